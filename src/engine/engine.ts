@@ -1,0 +1,78 @@
+import type { Columns } from '../lake/schema.ts';
+import type { Store, StoredObject } from '../lake/store.ts';
+import type { Params } from './sql.ts';
+
+/**
+ * A value from a result. Integers and decimals are numbers (a bigint only past 2^53), dates are YYYY-MM-DD,
+ * timestamps are ISO text in UTC, and structs and maps are objects.
+ */
+export type Value = null | boolean | number | bigint | string | Uint8Array | Value[] | { [key: string]: Value };
+export type Row = Record<string, Value>;
+
+/** Rows that TypeScript holds, in column order. Dates go in as YYYY-MM-DD and timestamps as milliseconds. */
+export type RowBatch = readonly (readonly unknown[])[];
+
+export interface ParquetFile extends StoredObject {
+  partitionValues: Record<string, string | null>;
+}
+
+export interface ParquetSource {
+  store: Store;
+  columns: Columns;
+  partitionBy: readonly string[];
+  files: readonly ParquetFile[];
+  /** Adds the column `_file`: the file's name, without its folder. */
+  withFileName?: boolean;
+}
+
+export interface ParquetTarget {
+  store: Store;
+  /** Files go below this folder under names of their own, in `column=value` subfolders when partitioned. */
+  folder: string;
+  /** The query's columns of these names are cast to these types. */
+  columns: Columns;
+  partitionBy: readonly string[];
+  /** An SQL expression: rows with different values go to different files, so that later reads can skip some. */
+  splitBy?: string;
+}
+
+/** Bounds by column, nested as structs are. Dates and timestamps are ISO text. */
+export interface Bounds {
+  [column: string]: number | string | Bounds;
+}
+
+export interface WrittenFile extends ParquetFile {
+  rows: number;
+  minValues: Bounds;
+  maxValues: Bounds;
+}
+
+/** Runs the project's SQL (see sql.ts) over named relations. Defining a name again replaces it. */
+export interface Engine {
+  readonly kind: 'duckdb' | 'spark';
+  /** For small results. */
+  query<Result = Row>(sql: string, params?: Params): Promise<Result[]>;
+  /** A large result, a batch at a time. Other calls may be made while it is open. */
+  stream<Result extends unknown[] = Value[]>(sql: string, params?: Params): AsyncIterable<Result[]>;
+  /** Names a query, which runs again wherever the name is used. */
+  view(name: string, sql: string, params?: Params): Promise<void>;
+  /** Names a query's result, computed once, and returns its row count. */
+  materialize(name: string, sql: string, params?: Params): Promise<number>;
+  /** Names rows that come from TypeScript. */
+  load(name: string, columns: Columns, batches: Iterable<RowBatch> | AsyncIterable<RowBatch>): Promise<void>;
+  /** Names the rows of some Parquet files; with no files, an empty relation with the same columns. */
+  scan(name: string, source: ParquetSource): Promise<void>;
+  /** Writes a query's rows to new files, which no table knows until `lake/` commits them. No rows, no files. */
+  writeParquet(target: ParquetTarget, sql: string, params?: Params): Promise<WrittenFile[]>;
+  /** Frees the relations; unknown names are ignored. */
+  drop(...names: string[]): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** The embedded engine, which also reads and writes files on this machine. */
+export interface LocalEngine extends Engine {
+  /** Runs DuckDB's own SQL as written, with no expansion. */
+  native(sql: string): Promise<{ columns: string[]; rows: Value[][] }>;
+  /** A fresh path in a scratch folder that is removed on `close`. */
+  scratchPath(suffix?: string): string;
+}

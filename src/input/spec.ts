@@ -1,0 +1,75 @@
+/**
+ * - `text`: as written. `id`: trimmed text that never passes through a float.
+ * - `integer` (BIGINT) and `number` (DOUBLE): also `12,300` and `"5"`.
+ * - `instant`: BIGINT milliseconds since 1970, from any unambiguous spelling or an epoch number.
+ * - `date`: DATE, the day as written.
+ * - `json`: a nested value as JSON text; a plain cell as it is.
+ */
+export type FieldType = 'text' | 'id' | 'integer' | 'number' | 'instant' | 'date' | 'json';
+
+export interface Field {
+  name: string;
+  type: FieldType;
+  /** Other usual column names, best first. Case, spaces, hyphens and underscores do not count. */
+  aliases?: readonly string[];
+  /** A file without the column is an error, and a row without a value is a reject. */
+  required?: boolean;
+  /** A value that is not of the type becomes null instead of rejecting its row; `<name>_text` keeps what was there. */
+  lenient?: boolean;
+  /** A smaller number is not of the type. */
+  min?: number;
+}
+
+/** What a pipeline wants from people's files. */
+export interface InputSpec {
+  /** Names the relations, so that several inputs can be open at once. */
+  name: string;
+  fields: readonly Field[];
+  /** For times written without a zone. UTC by default; 540 for Seoul. */
+  utcOffsetMinutes?: number;
+  /** An SQL expression over the typed fields: why the row is a reject, or null. */
+  rejectWhen?: string;
+  /** For JSON documents that wrap their rows, such as saved API replies. */
+  wrapper?: {
+    /** A document with one of these top-level keys is handed to `unwrap`. */
+    keys: readonly string[];
+    /** The flat rows inside, or undefined if it is an ordinary row after all. Throws a PipelineError to refuse it. */
+    unwrap(document: Record<string, unknown>): Record<string, unknown>[] | undefined;
+  };
+}
+
+/** The flags that settle what a file leaves open. */
+export interface InputOptions {
+  /** --map FIELD=COLUMN */
+  map?: Record<string, string>;
+  encoding?: string;
+  delimiter?: string;
+  dateOrder?: 'dmy' | 'mdy' | 'ymd' | 'ydm';
+  /** The decimal mark, for numbers such as 1.234. */
+  decimal?: '.' | ',';
+  sheet?: string;
+}
+
+/** A file on this machine, and the name that messages and rejects call it by. */
+export interface InputFile {
+  source: string;
+  path: string;
+}
+
+/** One JSON message of a stream. `source` is `topic/partition` and `line` is the offset. */
+export interface InputMessage {
+  source: string;
+  line: number;
+  value: Uint8Array | null;
+}
+
+export interface Input {
+  /** A relation on `context.engine`: `_source`, `_line` (BIGINT, rising within a source), then the fields. */
+  rows: string;
+  /** A relation on `context.engine`: `source`, `line`, `raw`, `reason`. */
+  rejects: string;
+  rowCount: number;
+  rejectCount: number;
+  /** `error` says why a whole file was unusable; only `tolerateBadFiles` gives such an entry. */
+  files: { source: string; rows: number; rejects: number; error?: string }[];
+}

@@ -1,0 +1,17 @@
+const secrets = new Set<string>();
+
+/** Masking shorter values would garble ordinary words. */
+const shortestSecret = 4;
+
+/** Registers a value that `redact` must hide from then on, and returns it. */
+export function secret<Value extends string | undefined>(value: Value): Value {
+  if (value !== undefined && value.length >= shortestSecret) secrets.add(value).add(encodeURIComponent(value));
+  return value;
+}
+
+/** Hides registered secrets and the password of any URL. Every log line and error passes through here. */
+export function redact(text: string): string {
+  let safe = text.replace(/(:\/\/[^\s/:@]*:)[^\s/]+@/g, '$1***@').replace(/([?&;](?:password|token|key)=)[^\s&;]+/gi, '$1***');
+  for (const value of secrets) safe = safe.replaceAll(value, '***');
+  return safe;
+}
