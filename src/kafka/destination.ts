@@ -1,0 +1,70 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { gzipSync } from 'node:zlib';
+import { describeConfigsV4, murmur2 } from '@platformatic/kafka';
+import { PipelineError } from '../runtime/errors.ts';
+import type { Cluster } from './cluster.ts';
+import { refusals } from './failures.ts';
+
+export interface OutgoingMessage {
+  key: Buffer;
+  value: Buffer;
+}
+
+/** A topic that we write to. */
+export interface Destination {
+  name: string;
+  partitions: number;
+  /** The most that the keys and values in one request may hold: the topic's limit, less the protocol's own bytes. */
+  maxBytes: number;
+}
+
+const defaultLimit = 1_048_588;
+const batchHeaderBytes = 61;
+export const recordOverheadBytes = 32;
+const topicResource = 2;
+const creationWaits = 12;
+
+async function sizeLimit(cluster: Cluster, name: string): Promise<number> {
+  const resource = {
+    resourceType: topicResource,
+    resourceName: name,
+    configurationKeys: ['max.message.bytes'],
+  } as const;
+  try {
+    const { results } = await describeConfigsV4.api.async(
+      await cluster.anyBroker(),
+      [{ ...resource, configurationKeys: [...resource.configurationKeys] }],
+      false,
+      false,
+    );
+    return Number(results[0]?.configs[0]?.value ?? defaultLimit);
+  } catch (error) {
+    // Writing to a topic does not bring the right to read its settings.
+    if (refusals(error).includes('TOPIC_AUTHORIZATION_FAILED')) return defaultLimit;
+    throw error;
+  }
+}
+
+/** Looks a topic up, and has the broker create it if the broker does that. */
+export async function findDestination(cluster: Cluster, name: string): Promise<Destination> {
+  for (let waits = 0; waits < creationWaits; waits++) {
+    const topic = await cluster.retry(`look up ${name}`, () => cluster.topic(name, true));
+    if (topic) {
+      const limit = await cluster.retry(`read the settings of ${name}`, () => sizeLimit(cluster, name));
+      return { name, partitions: topic.leaders.length, maxBytes: limit - batchHeaderBytes - recordOverheadBytes };
+    }
+    await sleep(50 * (waits + 1));
+  }
+  throw new PipelineError(`Kafka has no topic ${name} and does not create topics on demand. Create it first.`);
+}
+
+/** The Java client's rule, so that Kafka Streams can join our topics with others on the key. */
+export function partitionOf({ partitions }: Destination, key: Buffer): number {
+  return (murmur2(key) & 0x7fffffff) % partitions;
+}
+
+/** The broker's limit applies after compression, so a message above it is sent gzipped if that is enough. */
+export function fits({ maxBytes }: Destination, { key, value }: OutgoingMessage): boolean {
+  const slack = 2 * recordOverheadBytes;
+  return key.length + value.length <= maxBytes || key.length + gzipSync(value).length * 1.01 + slack <= maxBytes;
+}
