@@ -1,0 +1,99 @@
+import type { Forest } from '../forest/forest.ts';
+import { leaf } from '../forest/tree.ts';
+import type { Linear } from '../linear.ts';
+import type { Model } from '../model.ts';
+import { elementTypes, encodeModel, type Attribute, type Graph, type Port } from './protobuf.ts';
+
+/** Each is one value a row, because MLflow flattens every output into a column of one frame. */
+export function outputPorts(model: Model, className: string): Port[] {
+  const port = (name: string, type: Port['type']): Port => ({ name, type, shape: ['rows'] });
+  const chances = Array.from({ length: model.classes }, (_, label) => port(`p_${className}_${label + 1}`, 'double'));
+  return [port(className, 'int64'), ...chances];
+}
+
+/** The whole of `predict` as an ONNX graph: raw features in; the class, counted from 1, and each probability out. */
+export function toOnnx(model: Model, className: string): Uint8Array {
+  const outputs = outputPorts(model, className);
+  const input: Port = { name: 'features', type: 'double', shape: ['rows', model.features.length] };
+  const graph: Graph = { nodes: [], constants: [], inputs: [input], outputs };
+
+  const known = apply(graph, 'Where', [apply(graph, 'IsNaN', [input.name]), constant(graph, [0]), input.name]);
+  const prepared = model.scale === 'log' ? signedLog(graph, known) : known;
+  const { predictor } = model;
+  const probabilities =
+    predictor.kind === 'linear' ? linear(graph, predictor, prepared) : forest(graph, predictor, prepared);
+
+  const likeliest = apply(graph, 'ArgMax', [probabilities], { axis: 1, keepdims: 0 });
+  graph.nodes.push({ op: 'Add', inputs: [likeliest, constant(graph, [1], [], 'int64')], output: className });
+  outputs.slice(1).forEach(({ name }, label) => {
+    const inputs = [probabilities, constant(graph, [label], [], 'int64')];
+    graph.nodes.push({ op: 'Gather', inputs, output: name, attributes: { axis: 1 } });
+  });
+  return encodeModel(graph, { features: model.features.join(',') });
+}
+
+function signedLog(graph: Graph, input: string): string {
+  const size = apply(graph, 'Add', [apply(graph, 'Abs', [input]), constant(graph, [1])]);
+  return apply(graph, 'Mul', [apply(graph, 'Sign', [input]), apply(graph, 'Log', [size])]);
+}
+
+function linear(graph: Graph, { link, weights, intercepts }: Linear, input: string): string {
+  if (link !== 'softmax') throw new Error('Only a multinomial regression can be exported');
+  const matrix = constant(graph, weights, [intercepts.length, weights.length / intercepts.length]);
+  const scores = apply(graph, 'Gemm', [input, matrix, constant(graph, intercepts, [intercepts.length])], { transB: 1 });
+  return apply(graph, 'Softmax', [scores], { axis: 1 });
+}
+
+/** A regressor with a target for each class: the mean of the leaves' shares is the probability. */
+function forest(graph: Graph, { trees, classes }: Forest, input: string): string {
+  const ints = (): { ints: number[] } => ({ ints: [] });
+  const lists = {
+    nodes_treeids: ints(),
+    nodes_nodeids: ints(),
+    nodes_featureids: ints(),
+    nodes_truenodeids: ints(),
+    nodes_falsenodeids: ints(),
+    nodes_modes: { strings: [] as string[] },
+    nodes_values: { floats: [] as number[] },
+    target_treeids: ints(),
+    target_nodeids: ints(),
+    target_ids: ints(),
+    target_weights: { floats: [] as number[] },
+  };
+  trees.forEach(({ feature, threshold, next, shares }, tree) => {
+    feature.forEach((column, node) => {
+      const isLeaf = column === leaf;
+      lists.nodes_treeids.ints.push(tree);
+      lists.nodes_nodeids.ints.push(node);
+      lists.nodes_featureids.ints.push(isLeaf ? 0 : column);
+      lists.nodes_truenodeids.ints.push(isLeaf ? 0 : next[node]!);
+      lists.nodes_falsenodeids.ints.push(isLeaf ? 0 : next[node]! + 1);
+      lists.nodes_modes.strings.push(isLeaf ? 'LEAF' : 'BRANCH_LEQ');
+      lists.nodes_values.floats.push(threshold[node]!);
+      for (let label = 0; isLeaf && label < classes; label++) {
+        const share = shares[next[node]! + label]!;
+        if (share === 0) continue;
+        lists.target_treeids.ints.push(tree);
+        lists.target_nodeids.ints.push(node);
+        lists.target_ids.ints.push(label);
+        lists.target_weights.floats.push(share);
+      }
+    });
+  });
+  const inputs = [apply(graph, 'Cast', [input], { to: elementTypes.float })];
+  const attributes = { ...lists, n_targets: classes, aggregate_function: 'AVERAGE' };
+  graph.nodes.push({ op: 'TreeEnsembleRegressor', domain: 'ai.onnx.ml', inputs, output: 'shares', attributes });
+  return apply(graph, 'Cast', ['shares'], { to: elementTypes.double });
+}
+
+function apply(graph: Graph, op: string, inputs: string[], attributes?: Record<string, Attribute>): string {
+  const output = `${op.toLowerCase()}_${graph.nodes.length}`;
+  graph.nodes.push({ op, inputs, output, attributes });
+  return output;
+}
+
+function constant(graph: Graph, values: number[], shape: number[] = [], type: 'double' | 'int64' = 'double'): string {
+  const name = `constant_${graph.constants.length}`;
+  graph.constants.push({ name, type, shape, values });
+  return name;
+}

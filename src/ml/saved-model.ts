@@ -1,0 +1,45 @@
+import { createHash } from 'node:crypto';
+import type { Store } from '../lake/store.ts';
+import { PipelineError } from '../runtime/errors.ts';
+import type { Files } from './export/mlmodel.ts';
+
+const modelsFolder = 'artifacts/models';
+const arrayTypes = { Int32Array, Float32Array };
+
+/**
+ * Stores a model, with any exports beside it, and returns its folder. The folder is named after the model's hash, so its
+ * contents never change: a report that is written afterwards can only ever point at this very model.
+ */
+export async function saveModel(store: Store, kind: string, model: object, exports: Files): Promise<string> {
+  const text = JSON.stringify(model, packArray);
+  const folder = `${modelsFolder}/${kind}-${hashOf(text)}`;
+  const files = Object.entries({ ...exports, 'model.json': text });
+  await Promise.all(files.map(([name, content]) => store.replace(`${folder}/${name}`, content)));
+  return folder;
+}
+
+export async function loadModel<Saved>(store: Store, folder: string): Promise<Saved> {
+  const key = `${folder}/model.json`;
+  const text = (await store.read(key))?.toString();
+  if (text === undefined || !folder.endsWith(`-${hashOf(text)}`)) {
+    const fault = text === undefined ? 'missing' : 'damaged';
+    throw new PipelineError(`The saved model ${store.locate(key)} is ${fault}. Run \`pipeline train\` again.`);
+  }
+  return JSON.parse(text, unpackArray) as Saved;
+}
+
+function hashOf(text: string): string {
+  return createHash('sha256').update(text).digest('hex').slice(0, 16);
+}
+
+/** A forest holds about a million numbers, which read far faster as bytes than as decimals. */
+function packArray(_key: string, value: unknown): unknown {
+  if (!(value instanceof Int32Array || value instanceof Float32Array)) return value;
+  const base64 = Buffer.from(value.buffer, value.byteOffset, value.byteLength).toString('base64');
+  return { type: value instanceof Int32Array ? 'Int32Array' : 'Float32Array', base64 };
+}
+
+function unpackArray(_key: string, value: { type: keyof typeof arrayTypes; base64?: string } | null): unknown {
+  if (value?.base64 === undefined) return value;
+  return new arrayTypes[value.type](new Uint8Array(Buffer.from(value.base64, 'base64')).buffer);
+}
