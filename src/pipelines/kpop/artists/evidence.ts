@@ -1,0 +1,105 @@
+import type { Found } from './names.ts';
+import { scriptAt, scripts } from './text.ts';
+
+/** Whether a sticky pattern holds at a place in the text. */
+export function holdsAt(pattern: RegExp, text: string, index: number): boolean {
+  pattern.lastIndex = index;
+  return pattern.test(text);
+}
+
+const idolWords =
+  'm/?v|k-?pop|fancam|facecam|comeback|choreo(?:graphy)?|dance (?:practice|cover|challenge)|color coded|inkigayo|' +
+  'music ?bank|m ?countdown|line distribution|world tour|mini album|unboxing album|fan ?(?:meeting|chant)|lightstick';
+const musicWords =
+  'music video|lyrics?|official (?:audio|video|teaser)|visualizer|live (?:clip|stage|performance|in|at)|' +
+  'performance|concert|album|ost|feat|ft|cover|playlist|songs?|karaoke|encore|teaser';
+const koreanWords =
+  '직캠|뮤비|뮤직비디오|컴백|안무|교차편집|음방|뮤직뱅크|음악중심|인기가요|엠카|케이팝|걸그룹|보이그룹|아이돌|신곡|가사|콘서트|' +
+  '노래방|앨범|팬미팅|응원법';
+const musicWord = `(?:\\b(?:${idolWords}|${musicWords})\\b|${koreanWords})`;
+const aboutMusic = new RegExp(musicWord, 'i');
+const aboutIdols = new RegExp(`\\b(?:${idolWords})\\b|${koreanWords}`, 'i');
+const musicWordNext = new RegExp(`(?:['’]s|의)? ?(?:new |best )?(?:${musicWord}|members?\\b|멤버|무대|노래)`, 'iy');
+
+/** The start of the title, after any tags such as [MV], or of a part of it. */
+const opening = /(?<=(?:^|[|│\]】[])[^\p{L}\d'"‘“]{0,6})/uy;
+const afterPartner = /(?<=^[^-–—'"‘“]{1,40}(?:,| [x×&+]) )/iy;
+/** What sets a performer off from the song: a dash or a quote, perhaps after partners or the name's other spelling. */
+const songNext =
+  /\.?\)?(?: ?\([^()]{1,30}\)| [가-힣]{1,8}|(?:,| [xX×&+]) [^-–—'"‘“]{1,30})?(?: [-–—_] ?|[-–—_] | ?["“‘「『]| ['’])/y;
+/** The place of the song in `Performer - Song` and `Performer 'Song'`. */
+const songPlace = /(?<=\S [-–—_] ['"‘“]?|(?:^|[\s(])['"‘“「『](?:[^'"’”」』]{0,40} )?)/y;
+
+const sentenceBefore =
+  /(?<=(?:^|\s)(?:a|an|the|my|your|his|her|our|their|its?|this|that|them|me|you|him|at|only|just|am|i['’]m|was|than|think|thought|once or|not|won|lost|hit|[a-z]{2,}ed) |\w\.)/iy;
+const sentenceAfter =
+  /(?: (?:a|an|as|the|per|every|daily|been|got|never|seen|had|done|made|years?|days?|times|hours|minutes|people|of|in (?:a|one)|before)\b| ?(?:않|말|마|만|도|뭐|하[게다지]|히))/iy;
+/** 있지 closes a clause after its subject or a verb: 할 수 있지, 알고 있지. */
+const clauseBefore = /(?<=[가-힣] )/y;
+
+const isOpening = (text: string, { start }: Found): boolean => start === 0 || holdsAt(opening, text, start);
+const written = (text: string, { start, end }: Found): string => text.slice(start, end);
+
+/** Why a name that is also an ordinary word, or other people's name, means the act here; undefined if nothing shows it. */
+export function evidenceFor(found: Found, text: string, all: readonly Found[]): string | undefined {
+  return companyOf(found, text, all) ?? (found.name.kind === 'everyday' ? everyday(found, text) : shared(found, text));
+}
+
+function companyOf(found: Found, text: string, all: readonly Found[]): string | undefined {
+  const { act, kind, spelling } = found.name;
+  for (const other of all) {
+    if (other.name.spelling === spelling) continue;
+    const gap = Math.max(other.start - found.end, found.start - other.end);
+    const bothShared = kind === 'shared' && other.name.kind === 'shared';
+    if (other.name.act === act) {
+      if (!bothShared && (gap <= 3 || other.name.kind === 'distinct')) return 'another of its names is there too';
+      if (gap <= 3 && (aboutMusic.test(text) || holdsAt(songNext, text, Math.max(found.end, other.end))))
+        return 'it is given in two spellings';
+    } else if (gap <= 4 && !bothShared) {
+      if (other.name.act.key === act.memberOf) return 'its group is named beside it';
+      if (other.name.act.memberOf === act.key) return 'a member is named beside it';
+    }
+  }
+  return undefined;
+}
+
+/** Whether the name stands where `Performer - Song` and `Performer 'Song'` put the performer. */
+export function isPerformerPlace(found: Found, text: string): boolean {
+  return (isOpening(text, found) || holdsAt(afterPartner, text, found.start)) && holdsAt(songNext, text, found.end);
+}
+
+function everyday(found: Found, text: string): string | undefined {
+  const { start, end, name } = found;
+  if (text[start - 1] === '#') return 'it is a hashtag';
+  if (isPerformerPlace(found, text)) return 'it stands before a song title';
+  if (holdsAt(sentenceAfter, text, end) || holdsAt(sentenceBefore, text, start)) return undefined;
+  if (isStyled(found, text)) return 'it is written as the act writes it';
+  if (holdsAt(songPlace, text, start)) return undefined;
+  const isKorean = scriptAt(text, start) === scripts.hangul;
+  if (holdsAt(musicWordNext, text, end)) return 'a word about music follows it';
+  if (isKorean && name.spelling.endsWith('지') && holdsAt(clauseBefore, text, start)) return undefined;
+  if (aboutIdols.test(text)) return 'the title is about K-POP';
+  if (isOpening(text, found) && aboutMusic.test(text)) return 'it opens a title about music';
+  return undefined;
+}
+
+/** TWICE and tripleS stand out by their capitals, unless the words around them are shouted too. */
+function isStyled(found: Found, text: string): boolean {
+  const { spelling } = found.name;
+  if (written(text, found) !== spelling || !/\S\p{Lu}/u.test(spelling)) return false;
+  if (/[a-z.]/.test(spelling) || spelling === text) return true;
+  const shouted = holdsAt(/(?<=\b[A-Z]{2,} )/y, text, found.start) || holdsAt(/ [A-Z]{2,}\b/y, text, found.end);
+  return !shouted || (isOpening(text, found) && /[a-z가-힣]/.test(text));
+}
+
+function shared(found: Found, text: string): string | undefined {
+  if (!isOwnSpelling(written(text, found), found.name.spelling)) return undefined;
+  if (isPerformerPlace(found, text) && aboutMusic.test(text)) return 'it stands before a song title';
+  const idolWordNext = holdsAt(/ (?:직캠|컴백|신곡|뮤비|팬미팅|fancam|comeback)/iy, text, found.end);
+  return idolWordNext && isOpening(text, found) ? 'a word about K-POP follows it' : undefined;
+}
+
+/** Capitals tell LISA from LiSA, and BIBI from Bibi. A name listed in plain case may also be shouted. */
+export function isOwnSpelling(text: string, spelling: string): boolean {
+  return text === spelling || text === spelling.toUpperCase();
+}

@@ -1,0 +1,43 @@
+import { decodeHTML } from 'entities/decode';
+
+/** Words are runs of one script, so `BTS가` and `뉴진스MV` are two words each. */
+export const scripts = { none: 1, alphabet: 2, hangul: 3, otherLetters: 4 } as const;
+
+// Both tables are filled on first sight of a character, since titles use few of the 65,536.
+const scriptTable = new Uint8Array(0x10000);
+const lowerTable = new Uint16Array(0x10000);
+
+function learn(code: number): number {
+  const character = String.fromCharCode(code);
+  lowerTable[code] = character.toLowerCase().charCodeAt(0);
+  if (/[가-힣]/.test(character)) return (scriptTable[code] = scripts.hangul);
+  if (/[\d\p{Lu}\p{Ll}]/u.test(character)) return (scriptTable[code] = scripts.alphabet);
+  // Lone jamo (ㅋㅋ) are decoration, not part of the word beside them.
+  const isLetter = /\p{L}/u.test(character) && !/\p{Script=Hangul}/u.test(character);
+  return (scriptTable[code] = isLetter ? scripts.otherLetters : scripts.none);
+}
+
+/** The script of the character at an index; `none` for spaces, marks and places outside the text. */
+export function scriptAt(text: string, index: number): number {
+  if (index < 0 || index >= text.length) return scripts.none;
+  const code = text.charCodeAt(index);
+  return scriptTable[code] || learn(code);
+}
+
+/** The lower-case code of a character that `scriptAt` has seen. */
+export function lowerAt(text: string, index: number): number {
+  return lowerTable[text.charCodeAt(index)]!;
+}
+
+/** Anything but ASCII, whole Hangul syllables, curly quotes and emoji, which normalising would leave as they are. */
+const mayChange = /[^ -%'-~가-힣‘’“”\u{1f300}-\u{1faff}]/u;
+const invisible = /[\u00ad\u200b-\u200f\u2060\ufeff]/g;
+
+/** Undoes HTML escaping (search results are escaped, some exports twice) and styled or decomposed letters. */
+export function normalise(raw: string): string {
+  if (!mayChange.test(raw)) return raw;
+  let text = raw;
+  for (let pass = 0; pass < 2 && /&#?\w+;/.test(text); pass++) text = decodeHTML(text);
+  // Korean titles use the vowel ㅣ as a bar.
+  return text.replace(invisible, '').replaceAll('ㅣ', '|').normalize('NFKC');
+}
