@@ -16,7 +16,9 @@ await build({
   platform: 'node',
   target: 'node20.19',
   external: ['@duckdb/node-bindings', ...Object.keys(dependencies).filter((name) => !bundled.includes(name))],
-  banner: { js: "import { createRequire as __require_from } from 'node:module';\nconst require = __require_from(import.meta.url);" },
+  banner: {
+    js: "import { createRequire as __require_from } from 'node:module';\nconst require = __require_from(import.meta.url);",
+  },
   plugins: [assets],
   logLevel: 'warning',
 });

@@ -1,3 +1,4 @@
+import type { Bounds } from '../lake/files.ts';
 import type { Columns } from '../lake/schema.ts';
 import type { Store, StoredObject } from '../lake/store.ts';
 import type { Params } from './sql.ts';
@@ -23,6 +24,8 @@ export interface ParquetSource {
   files: readonly ParquetFile[];
   /** Adds the column `_file`: the file's name, without its folder. */
   withFileName?: boolean;
+  /** The files may lack some columns, as in a table whose schema another program has changed. */
+  mixedSchemas?: boolean;
 }
 
 export interface ParquetTarget {
@@ -34,11 +37,6 @@ export interface ParquetTarget {
   partitionBy: readonly string[];
   /** An SQL expression: rows with different values go to different files, so that later reads can skip some. */
   splitBy?: string;
-}
-
-/** Bounds by column, nested as structs are. Dates and timestamps are ISO text. */
-export interface Bounds {
-  [column: string]: number | string | Bounds;
 }
 
 export interface WrittenFile extends ParquetFile {

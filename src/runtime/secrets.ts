@@ -11,7 +11,9 @@ export function secret<Value extends string | undefined>(value: Value): Value {
 
 /** Hides registered secrets and the password of any URL. Every log line and error passes through here. */
 export function redact(text: string): string {
-  let safe = text.replace(/(:\/\/[^\s/:@]*:)[^\s/]+@/g, '$1***@').replace(/([?&;](?:password|token|key)=)[^\s&;]+/gi, '$1***');
+  let safe = text
+    .replace(/(:\/\/[^\s/:@]*:)[^\s/]+@/g, '$1***@')
+    .replace(/([?&;](?:password|token|key)=)[^\s&;]+/gi, '$1***');
   for (const value of secrets) safe = safe.replaceAll(value, '***');
   return safe;
 }

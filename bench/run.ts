@@ -1,0 +1,35 @@
+// npm run bench [-- CASE… --scale 0.1]
+import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { availableParallelism, cpus, tmpdir, totalmem } from 'node:os';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import type { BenchCase } from './measure.ts';
+
+const { values, positionals } = parseArgs({
+  options: { scale: { type: 'string', default: '1' } },
+  allowPositionals: true,
+});
+const scale = Number(values.scale);
+const known = readdirSync(new URL('cases', import.meta.url)).map((file) => file.replace(/\.ts$/, ''));
+const unknown = positionals.find((name) => !known.includes(name));
+if (unknown) throw new Error(`There is no case ${unknown}. The cases are: ${known.join(', ')}.`);
+
+const memoryGb = Math.round(totalmem() / 2 ** 30);
+console.log(`${availableParallelism()} cores of ${cpus()[0]?.model}, ${memoryGb} GB, Node ${process.versions.node}`);
+if (scale !== 1) console.log(`A trial at scale ${scale}: the targets are for the full size.`);
+console.log('\n| Work | Measured | Target | Met |\n| --- | --- | --- | --- |');
+
+for (const name of positionals.length > 0 ? positionals : known) {
+  const folder = mkdtempSync(join(tmpdir(), `pipeline-bench-${name}-`));
+  try {
+    const { run } = (await import(`./cases/${name}.ts`)) as { run: BenchCase };
+    for (const { work, measured, target, met } of await run({ folder, scale })) {
+      console.log(`| ${work} | ${measured} | ${target} | ${met ? 'yes' : '**no**'} |`);
+    }
+  } catch (error) {
+    console.error(`The case ${name} failed:`, error);
+    process.exitCode = 1;
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}

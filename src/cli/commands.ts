@@ -1,0 +1,28 @@
+import type { Command } from 'commander';
+
+export interface CommandEntry {
+  name: string;
+  summary: string;
+  group: string;
+  load(): Promise<{ define(command: Command): void }>;
+}
+
+type Entry = [name: string, summary: string, load: CommandEntry['load']];
+
+// prettier-ignore
+const groups: Record<string, Entry[]> = {
+  'K-POP:': [
+    ['scaffold', 'Make the folders of a new lake', () => import('./commands/scaffold.ts')],
+  ],
+  'Other pipelines:': [
+  ],
+  'Looking:': [
+    ['query', 'Run SQL over the tables', () => import('./commands/query.ts')],
+  ],
+  'Upkeep:': [
+  ],
+};
+
+export const commands: CommandEntry[] = Object.entries(groups).flatMap(([group, entries]) =>
+  entries.map(([name, summary, load]) => ({ name, summary, group, load })),
+);

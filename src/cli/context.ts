@@ -1,0 +1,55 @@
+import type { Context } from '../engine/context.ts';
+import { createDuckDb } from '../engine/duckdb/engine.ts';
+import type { Engine, LocalEngine } from '../engine/engine.ts';
+import { checkFormat } from '../lake/format.ts';
+import { openStore } from '../lake/open-store.ts';
+import { usageError } from '../runtime/errors.ts';
+import { createLog } from '../runtime/log.ts';
+import type { Settings } from './settings.ts';
+
+const signals = ['SIGINT', 'SIGTERM'] as const;
+
+/** Gives `work` its context, and cleans up after it, also when a signal ends the process. */
+export async function withContext<Result>(
+  settings: Settings,
+  work: (context: Context) => Promise<Result>,
+): Promise<Result> {
+  const log = createLog(settings.logLevel);
+  const effects = { env: process.env, log };
+  const store = await openStore(settings.root, effects);
+  await checkFormat(store);
+  const local = createDuckDb(settings, log);
+  const engine = await chooseEngine(settings, local);
+
+  let stop: AbortController | undefined;
+  const close = async (): Promise<void> => {
+    await Promise.allSettled([...new Set([engine, local])].map((opened) => opened.close()));
+    for (const signal of signals) process.off(signal, onSignal);
+  };
+  const onSignal = (signal: NodeJS.Signals): void => {
+    if (stop && !stop.signal.aborted) {
+      log.info('Stopping after the current batch. Signal again to stop at once.');
+      stop.abort();
+    } else {
+      // Every commit is atomic, so stopping here is safe. Dying by the signal tells the shell why.
+      void close().then(() => process.kill(process.pid, signal));
+    }
+  };
+  for (const signal of signals) process.on(signal, onSignal);
+
+  return work({
+    ...effects,
+    store,
+    engine,
+    local,
+    strict: settings.strict,
+    openStore: (location) => openStore(location, effects),
+    now: () => settings.now ?? Date.now(),
+    stopSignal: () => (stop ??= new AbortController()).signal,
+  }).finally(close);
+}
+
+async function chooseEngine(settings: Settings, local: LocalEngine): Promise<Engine> {
+  if (settings.engine === 'spark') throw usageError('This release has no Spark engine. Use --engine duckdb.');
+  return local;
+}

@@ -1,0 +1,38 @@
+import type { Command } from 'commander';
+import type { Context } from '../engine/context.ts';
+import type { PipelineError } from '../runtime/errors.ts';
+import { toJson } from '../runtime/json.ts';
+import { type CommonOptions, optionsOf } from './common-options.ts';
+import { withContext } from './context.ts';
+import { printError } from './failure.ts';
+import { readSettings, type Settings } from './settings.ts';
+
+export interface Outcome {
+  /** Printed with --json. Its keys are snake_case, and a contract. */
+  json: object;
+  /** Printed otherwise. */
+  text: string;
+  /** For a command that did part of its work: the result is printed, then this, and its exit code is used. */
+  failure?: PipelineError;
+}
+
+export type Handler<Options> = (context: Context, options: Options & CommonOptions, args: string[]) => Promise<Outcome>;
+
+/** Makes `handler` the command's action. `adjust` is for the rare command that overrides a common setting. */
+export function perform<Options>(
+  command: Command,
+  handler: Handler<Options>,
+  adjust?: (options: Options & CommonOptions) => Partial<Settings>,
+): Command {
+  return command.action(async () => {
+    const options = optionsOf<Options>(command);
+    const settings = { ...readSettings(options, process.env), ...adjust?.(options) };
+    const { json, text, failure } = await withContext(settings, (context) => handler(context, options, command.args));
+    const output = options.json ? toJson(json) : text;
+    if (output) process.stdout.write(output.endsWith('\n') ? output : `${output}\n`);
+    if (failure) {
+      printError(failure.message);
+      process.exitCode = failure.exitCode;
+    }
+  });
+}

@@ -1,0 +1,72 @@
+import { existsSync, readFileSync, statSync } from 'node:fs';
+import { parseEnv } from 'node:util';
+import { usageError } from '../runtime/errors.ts';
+import type { LogLevel } from '../runtime/log.ts';
+import { secret } from '../runtime/secrets.ts';
+import type { CommonOptions } from './common-options.ts';
+
+export interface Settings {
+  root: string;
+  engine: 'duckdb' | 'spark';
+  sparkUrl?: string;
+  memoryLimit?: string;
+  threads?: number;
+  logLevel: LogLevel;
+  strict: boolean;
+  /** PIPELINE_NOW: a fixed clock, for replaying history and for tests. */
+  now?: number;
+}
+
+const secretVariable = /^(YT|SEOUL|AWS|MLFLOW|KAFKA|SPARK|PG|PIPELINE).*(KEY|SECRET|TOKEN|PASSWORD)$/;
+
+/** Flag, then environment, then `.env`, then default. `.env` is merged into `env`, where clients look for it too. */
+export function readSettings(options: CommonOptions, env: NodeJS.ProcessEnv): Settings {
+  loadDotEnv('.env', env);
+  const root = options.root ?? (env.PIPELINE_ROOT || '.');
+  if (root === '') throw usageError('--root is empty. Give a folder or s3://bucket/prefix.');
+  for (const [name, value] of Object.entries(env)) if (secretVariable.test(name)) secret(value);
+
+  const setting = (
+    flag: string | undefined,
+    variable: string,
+    pattern: RegExp,
+    expected: string,
+  ): string | undefined => {
+    const value = flag ?? (env[variable] || undefined);
+    if (value === undefined || pattern.test(value)) return value;
+    const name =
+      flag === undefined ? variable : `--${variable.replace('PIPELINE_', '').replace('_', '-').toLowerCase()}`;
+    throw usageError(`${name} is "${value}". Give ${expected}.`);
+  };
+  const engine = setting(options.engine, 'PIPELINE_ENGINE', /^(duckdb|spark)$/, 'duckdb or spark');
+  const threads = setting(options.threads, 'PIPELINE_THREADS', /^[1-9]\d{0,3}$/, 'a whole number from 1');
+  const now = setting(
+    undefined,
+    'PIPELINE_NOW',
+    /^\d{4}-\d\d-\d\d(T[\d:.]+Z)?$/,
+    'a time such as 2026-01-31T09:00:00Z',
+  );
+  if (now && Number.isNaN(Date.parse(now))) throw usageError(`PIPELINE_NOW is "${now}", which is no time.`);
+  return {
+    root,
+    engine: engine === 'spark' ? 'spark' : 'duckdb',
+    sparkUrl: options.sparkUrl ?? (env.SPARK_REMOTE || undefined),
+    memoryLimit: setting(
+      options.memoryLimit,
+      'PIPELINE_MEMORY_LIMIT',
+      /^\d+(\.\d+)?\s*[MGT](i?B)?$/i,
+      'a size such as 2GB',
+    ),
+    threads: threads ? Number(threads) : undefined,
+    logLevel: options.verbose ? 'debug' : options.quiet ? 'warn' : 'info',
+    strict: options.strict ?? false,
+    now: now ? Date.parse(now) : undefined,
+  };
+}
+
+function loadDotEnv(path: string, env: NodeJS.ProcessEnv): void {
+  // Python users often call their virtual environment's folder `.env`.
+  if (!existsSync(path) || statSync(path).isDirectory()) return;
+  const text = readFileSync(path, 'utf8').replace(/^\uFEFF/, '');
+  for (const [name, value] of Object.entries(parseEnv(text))) env[name] ??= value;
+}

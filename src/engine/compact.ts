@@ -1,0 +1,62 @@
+import type { AddFile } from '../lake/actions.ts';
+import { commit, CommitConflict } from '../lake/commit.ts';
+import { statsOf } from '../lake/files.ts';
+import type { Snapshot } from '../lake/snapshot.ts';
+import type { Context } from './context.ts';
+import { rowsPerFile, scanTable, stageAppend } from './tables.ts';
+
+const smallFileRows = 20_000;
+/** As many small files in one partition make a routine run stop to merge them. */
+const crowdedFileCount = 16;
+
+const rowsIn = (file: AddFile): number => statsOf(file).numRecords ?? Infinity;
+
+/** Groups of small files to merge, each within one partition. Partitions with fewer than `fewest` are left alone. */
+export function planCompaction(snapshot: Snapshot, fewest = 2): AddFile[][] {
+  const partitions = new Map<string, AddFile[]>();
+  for (const file of snapshot.files) {
+    const key = JSON.stringify(Object.entries(file.partitionValues).sort());
+    if (!partitions.has(key)) partitions.set(key, []);
+    partitions.get(key)!.push(file);
+  }
+  return [...partitions.values()]
+    .filter((files) => files.length >= fewest)
+    .map((files) => files.filter((file) => rowsIn(file) < smallFileRows))
+    .filter((files) => files.length >= fewest)
+    .flatMap(pack);
+}
+
+/** Merges each group into one file. The rows and every step's progress stay as they are. */
+export async function compact(context: Context, snapshot: Snapshot, groups: AddFile[][]): Promise<Snapshot> {
+  if (groups.length === 0) return snapshot;
+  const as = `${snapshot.table.name}_small`;
+  const add: AddFile[] = [];
+  for (const files of groups) {
+    await scanTable(context.engine, snapshot, { as, files });
+    add.push(...(await stageAppend(context.engine, snapshot, { sql: `SELECT * FROM ${as}` })).add);
+  }
+  return commit(context, snapshot, { operation: 'compact', add, remove: groups.flat(), dataChange: false });
+}
+
+/** For after a commit. It costs nothing until a partition is crowded, and gives way to any other writer. */
+export async function compactIfNeeded(context: Context, snapshot: Snapshot): Promise<void> {
+  try {
+    await compact(context, snapshot, planCompaction(snapshot, crowdedFileCount));
+  } catch (error) {
+    if (!(error instanceof CommitConflict)) throw error;
+  }
+}
+
+function pack(files: AddFile[]): AddFile[][] {
+  const groups: AddFile[][] = [];
+  let rows = Infinity;
+  for (const file of files.toSorted((a, b) => a.modificationTime - b.modificationTime)) {
+    if (rows >= rowsPerFile) {
+      groups.push([]);
+      rows = 0;
+    }
+    groups.at(-1)!.push(file);
+    rows += rowsIn(file);
+  }
+  return groups.filter((group) => group.length > 1);
+}

@@ -1,0 +1,70 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
+
+export interface DuckDbSettings {
+  memoryLimit?: string;
+  threads?: number;
+}
+
+/** An in-memory DuckDB that starts on first use. Each call has a connection of its own, so calls may overlap. */
+export interface Database {
+  connect(): Promise<{ connection: DuckDBConnection; release(): void }>;
+  use<Result>(work: (connection: DuckDBConnection) => Promise<Result>): Promise<Result>;
+  scratchPath(suffix?: string): string;
+  /** Interrupts what is running and removes the scratch folder. */
+  close(): void;
+}
+
+export function createDatabase({ memoryLimit, threads }: DuckDbSettings): Database {
+  const connections = new Set<DuckDBConnection>();
+  let instance: Promise<DuckDBInstance> | undefined;
+  let scratch: string | undefined;
+  let scratchCount = 0;
+
+  function scratchPath(suffix = ''): string {
+    scratch ??= mkdtempSync(join(tmpdir(), 'pipeline-'));
+    return join(scratch, `${scratchCount++}${suffix}`);
+  }
+
+  async function start(): Promise<DuckDBInstance> {
+    const { DuckDBInstance } = await import('./library.ts');
+    const started = await DuckDBInstance.create(':memory:', {
+      autoinstall_known_extensions: 'false',
+      autoload_known_extensions: 'false',
+      temp_directory: scratchPath('-spill'),
+      ...(memoryLimit && { memory_limit: memoryLimit }),
+      ...(threads && { threads: String(threads) }),
+    });
+    const connection = await started.connect();
+    await connection.run("SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'");
+    connection.closeSync();
+    return started;
+  }
+
+  const connect: Database['connect'] = async () => {
+    const connection = await (await (instance ??= start())).connect();
+    connections.add(connection);
+    return {
+      connection,
+      release() {
+        connections.delete(connection);
+        connection.closeSync();
+      },
+    };
+  };
+
+  return {
+    connect,
+    async use(work) {
+      const { connection, release } = await connect();
+      return work(connection).finally(release);
+    },
+    scratchPath,
+    close() {
+      for (const connection of connections) connection.interrupt();
+      if (scratch) rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });
+    },
+  };
+}

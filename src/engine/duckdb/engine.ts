@@ -1,0 +1,110 @@
+import type { Log } from '../../runtime/log.ts';
+import type { LocalEngine, Value } from '../engine.ts';
+import { identifier, type Params, renderSql, typeName } from '../sql.ts';
+import { createDatabase, type DuckDbSettings } from './database.ts';
+import { scanSql, writeParquet } from './parquet.ts';
+import { appenderFor, rowsOf } from './values.ts';
+
+export function createDuckDb(settings: DuckDbSettings, log: Log): LocalEngine {
+  const database = createDatabase(settings);
+  const relations = new Map<string, 'TABLE' | 'VIEW'>();
+  const render = (sql: string, params?: Params): string => renderSql('duckdb', sql, params);
+
+  async function define(kind: 'TABLE' | 'VIEW', name: string, body: string): Promise<Value[][]> {
+    if (relations.get(name) !== kind) await engine.drop(name);
+    const { rows } = await engine.native(`CREATE OR REPLACE ${kind} ${identifier(name)} ${body}`);
+    relations.set(name, kind);
+    return rows;
+  }
+
+  const engine: LocalEngine = {
+    kind: 'duckdb',
+    scratchPath: database.scratchPath,
+
+    native: (sql) =>
+      database.use(async (connection) => {
+        const started = performance.now();
+        const result = await connection.run(sql);
+        const rows: Value[][] = [];
+        for (let index = 0; index < result.chunkCount; index++) rows.push(...rowsOf(result.getChunk(index)));
+        log.debug(
+          `duckdb ${Math.round(performance.now() - started)} ms: ${sql.slice(0, 400).replace(/\s+/g, ' ').slice(0, 90)}`,
+        );
+        return { columns: result.deduplicatedColumnNames(), rows };
+      }),
+
+    async query<Result>(sql: string, params?: Params) {
+      const { columns, rows } = await engine.native(render(sql, params));
+      return rows.map((row) => Object.fromEntries(columns.map((name, at) => [name, row[at]])) as Result);
+    },
+
+    async *stream<Result>(sql: string, params?: Params) {
+      const { connection, release } = await database.connect();
+      try {
+        // Not `connection.stream`: that ends early, with no error, when the query fails midway.
+        const result = await connection.run(render(sql, params));
+        for (let chunk; (chunk = await result.fetchChunk()) && chunk.rowCount > 0;) yield rowsOf(chunk) as Result[];
+      } finally {
+        release();
+      }
+    },
+
+    async view(name, sql, params) {
+      await define('VIEW', name, `AS ${render(sql, params)}`);
+    },
+
+    async materialize(name, sql, params) {
+      const [counted] = await define('TABLE', name, `AS ${render(sql, params)}`);
+      return counted![0] as number;
+    },
+
+    async load(name, columns, batches) {
+      const entries = Object.entries(columns);
+      await define(
+        'TABLE',
+        name,
+        `(${entries.map(([column, type]) => `${identifier(column)} ${typeof type === 'string' ? typeName(type, 'duckdb') : 'JSON'}`).join(', ')})`,
+      );
+      await database.use(async (connection) => {
+        const appender = await connection.createAppender(name);
+        const appends = entries.map(([, type]) => appenderFor(appender, type));
+        for await (const batch of batches) {
+          for (const row of batch) {
+            appends.forEach((append, at) =>
+              row[at] === null || row[at] === undefined ? appender.appendNull() : append(row[at]),
+            );
+            appender.endRow();
+          }
+        }
+        appender.closeSync();
+      });
+      for (const [column, type] of entries.filter(([, type]) => typeof type !== 'string')) {
+        await engine.native(
+          `ALTER TABLE ${identifier(name)} ALTER ${identifier(column)} TYPE ${typeName(type, 'duckdb')}`,
+        );
+      }
+    },
+
+    async scan(name, source) {
+      await define('VIEW', name, `AS ${await scanSql(source)}`);
+    },
+
+    writeParquet: (target, sql, params) =>
+      writeParquet(
+        engine,
+        { ...target, splitBy: target.splitBy && render(target.splitBy, params) },
+        render(sql, params),
+      ),
+
+    async drop(...names) {
+      for (const name of names) {
+        const kind = relations.get(name);
+        if (kind) await engine.native(`DROP ${kind} IF EXISTS ${identifier(name)}`);
+        relations.delete(name);
+      }
+    },
+
+    close: async () => database.close(),
+  };
+  return engine;
+}

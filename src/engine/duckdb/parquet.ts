@@ -1,0 +1,84 @@
+import { randomUUID } from 'node:crypto';
+import { rm } from 'node:fs/promises';
+import { basename } from 'node:path';
+import type { Bounds } from '../../lake/files.ts';
+import type { Columns } from '../../lake/schema.ts';
+import { boundedColumns, partitionFolder, setBound } from '../data-files.ts';
+import type { LocalEngine, ParquetSource, ParquetTarget, WrittenFile } from '../engine.ts';
+import { identifier, literal, typeName } from '../sql.ts';
+
+type ColumnStats = Record<string, { min?: string; max?: string } | undefined>;
+type CopyResult = [
+  path: string,
+  rows: number,
+  size: number,
+  footer: number,
+  ColumnStats,
+  Record<string, string | null> | null,
+];
+
+/** A path as a literal for DuckDB's readers, which would take `*`, `?` and `[` as a pattern. */
+export function pathLiteral(path: string): string {
+  return literal(path.replace(/[*?[]/g, '[$&]'));
+}
+
+export async function scanSql(source: ParquetSource): Promise<string> {
+  const { store, files, partitionBy, withFileName, mixedSchemas } = source;
+  const columns: Columns = withFileName ? { ...source.columns, _file: 'string' } : source.columns;
+  if (files.length === 0) return `SELECT ${castList(columns, () => 'NULL')} WHERE false`;
+
+  // The log is the authority on partition values; folder names are only a convention.
+  const perFile = (values: (string | null)[]): string =>
+    new Set(values).size === 1 ? literal(values[0]) : `[${literal(values)}][CAST(file_index AS BIGINT) + 1]`;
+  const valueOf = (name: string): string => {
+    if (partitionBy.includes(name)) return perFile(files.map((file) => file.partitionValues[name] || null));
+    return name === '_file' ? perFile(files.map((file) => basename(file.key))) : identifier(name);
+  };
+  const paths = (await store.localPaths([...files])).map(pathLiteral).join(', ');
+  const reader = `read_parquet([${paths}], hive_partitioning = false, union_by_name = ${Boolean(mixedSchemas)})`;
+  const from = mixedSchemas
+    ? `(SELECT *, file_index FROM ${reader} UNION ALL BY NAME SELECT ${castList(columns, () => 'NULL')} WHERE false)`
+    : reader;
+  return `SELECT ${castList(columns, valueOf)} FROM ${from}`;
+}
+
+/** Writes to the scratch folder first, so that a file reaches the store whole or not at all. */
+export async function writeParquet(engine: LocalEngine, target: ParquetTarget, sql: string): Promise<WrittenFile[]> {
+  const { store, folder, columns, partitionBy, splitBy } = target;
+  const groups = [...partitionBy.map((name) => identifier(name)), ...(splitBy ? ['_split'] : [])];
+  const scratch = engine.scratchPath();
+  const select = `SELECT ${castList(columns, identifier)}${splitBy ? `, ${splitBy} AS _split` : ''} FROM (${sql}\n)`;
+  const layout = groups.length > 0 ? `, PARTITION_BY (${groups.join(', ')})` : '';
+  try {
+    const { rows } = await engine.native(
+      `COPY (${select}) TO ${literal(scratch)} (FORMAT parquet, RETURN_STATS${layout})`,
+    );
+    const results = (rows as unknown as CopyResult[]).filter(([, rowCount]) => rowCount > 0);
+    return await Promise.all(
+      results.map(async ([path, rowCount, size, , stats, partitions]) => {
+        const partitionValues = Object.fromEntries(partitionBy.map((name) => [name, partitions?.[name] || null]));
+        const key = `${folder}/${partitionFolder(partitionValues)}part-${randomUUID()}.parquet`;
+        await store.createFromFile(key, path);
+        return { key, size, modifiedAt: Date.now(), partitionValues, rows: rowCount, ...boundsOf(target, stats) };
+      }),
+    );
+  } finally {
+    await rm(scratch, { recursive: true, force: true });
+  }
+}
+
+function castList(columns: Columns, valueOf: (name: string) => string): string {
+  return Object.entries(columns)
+    .map(([name, type]) => `CAST(${valueOf(name)} AS ${typeName(type, 'duckdb')}) AS ${identifier(name)}`)
+    .join(', ');
+}
+
+function boundsOf(target: ParquetTarget, stats: ColumnStats): { minValues: Bounds; maxValues: Bounds } {
+  const bounds = { minValues: {}, maxValues: {} };
+  for (const column of boundedColumns(target)) {
+    const { min, max } = stats[column.path.map((name) => identifier(name)).join('.')] ?? {};
+    setBound(bounds.minValues, column, min, 'min');
+    setBound(bounds.maxValues, column, max, 'max');
+  }
+  return bounds;
+}

@@ -1,0 +1,12 @@
+import { collectionFunctions } from './collections.ts';
+import type { SqlFunctions } from './function.ts';
+import { numberFunctions } from './numbers.ts';
+import { textFunctions } from './text.ts';
+import { timeFunctions } from './time.ts';
+
+export const functions: SqlFunctions = {
+  ...collectionFunctions,
+  ...numberFunctions,
+  ...textFunctions,
+  ...timeFunctions,
+};

@@ -1,0 +1,116 @@
+// Reading and staging a table's rows. Nothing here changes a table: `commit` does, with what these return.
+import { basename } from 'node:path';
+import type { AddFile } from '../lake/actions.ts';
+import { checkWritable, type Staged } from '../lake/commit.ts';
+import { countRows, keyOf, logPathOf } from '../lake/files.ts';
+import { type Snapshot, stateProperty, storedColumns, storedPartitionBy } from '../lake/snapshot.ts';
+import type { Engine } from './engine.ts';
+import { identifier, type Params } from './sql.ts';
+
+export interface ScanOptions {
+  /** The relation's name; the table's by default. */
+  as?: string;
+  /** Some of the snapshot's files, where the others are known not to matter. */
+  files?: readonly AddFile[];
+  withFileName?: boolean;
+}
+
+/** New rows: a query that has the table's columns, by name. */
+export interface Rows {
+  sql: string;
+  params?: Params;
+  /** See `ParquetTarget.splitBy`. */
+  splitBy?: string;
+}
+
+export interface Replacement extends Rows {
+  /** Picks the stored rows to remove, which it calls `old`: `EXISTS (SELECT 1 FROM fresh WHERE fresh.id = old.id)`. */
+  where: string;
+  /** The files that may hold such rows; all by default. */
+  candidates?: readonly AddFile[];
+}
+
+/** Below this many rows, one file is quicker to read and rewrite than several. */
+export const rowsPerFile = 250_000;
+
+/** Names a snapshot's rows in the engine. */
+export async function scanTable(engine: Engine, snapshot: Snapshot, options: ScanOptions = {}): Promise<void> {
+  const { as = snapshot.table.name, files = snapshot.files, withFileName } = options;
+  await engine.scan(as, {
+    store: snapshot.store,
+    columns: storedColumns(snapshot),
+    partitionBy: storedPartitionBy(snapshot),
+    files: files.map((file) => ({
+      key: keyOf(snapshot, file),
+      size: file.size,
+      modifiedAt: file.modificationTime,
+      partitionValues: file.partitionValues ?? {},
+    })),
+    withFileName,
+    mixedSchemas: snapshot.metadata?.configuration?.[stateProperty] === undefined,
+  });
+}
+
+export async function stageAppend(engine: Engine, snapshot: Snapshot, { sql, params, splitBy }: Rows): Promise<Staged> {
+  checkWritable(snapshot);
+  const { path: folder, columns, partitionBy = [] } = snapshot.table;
+  const written = await engine.writeParquet(
+    { store: snapshot.store, folder, columns, partitionBy, splitBy },
+    sql,
+    params,
+  );
+  const add = written.map(({ key, partitionValues, size, modifiedAt, rows, minValues, maxValues }) => ({
+    path: logPathOf(snapshot, key),
+    partitionValues,
+    size,
+    modificationTime: modifiedAt,
+    dataChange: true,
+    stats: JSON.stringify({ numRecords: rows, minValues, maxValues }),
+  }));
+  return { add, remove: [] };
+}
+
+/** The rows take the place of whole files: of all by default, or of one partition's. */
+export async function stageOverwrite(
+  engine: Engine,
+  snapshot: Snapshot,
+  rows: Rows,
+  remove = snapshot.files,
+): Promise<Staged> {
+  return { ...(await stageAppend(engine, snapshot, rows)), remove };
+}
+
+/** Removes some rows and adds others, rewriting only the files that held the removed ones. */
+export async function stageReplace(engine: Engine, snapshot: Snapshot, replacement: Replacement): Promise<Staged> {
+  const { where, sql, params, candidates = snapshot.files } = replacement;
+  const stored = `${snapshot.table.name}_stored`;
+  const affected =
+    candidates.length === 0 ? [] : await findAffected(engine, snapshot, stored, { ...replacement, candidates });
+  const splitBy = (countRows(affected) ?? 0) > rowsPerFile ? replacement.splitBy : undefined;
+  if (affected.length === 0) return stageAppend(engine, snapshot, { sql, params });
+
+  await scanTable(engine, snapshot, { as: stored, files: affected });
+  const columns = Object.keys(snapshot.table.columns)
+    .map((name) => identifier(name))
+    .join(', ');
+  const merged = `SELECT ${columns} FROM ${stored} AS old WHERE (${where}\n) IS NOT TRUE
+    UNION ALL SELECT ${columns} FROM (${sql}\n) AS fresh_rows`;
+  return stageOverwrite(engine, snapshot, { sql: merged, params, splitBy }, affected);
+}
+
+/** The files of the partitions for which `test` holds. */
+export function partitionFiles(snapshot: Snapshot, test: (values: AddFile['partitionValues']) => boolean): AddFile[] {
+  return snapshot.files.filter((file) => test(file.partitionValues));
+}
+
+async function findAffected(
+  engine: Engine,
+  snapshot: Snapshot,
+  as: string,
+  { where, params, candidates }: Replacement & { candidates: readonly AddFile[] },
+): Promise<AddFile[]> {
+  await scanTable(engine, snapshot, { as, files: candidates, withFileName: true });
+  const found = await engine.query<{ _file: string }>(`SELECT DISTINCT _file FROM ${as} AS old WHERE ${where}`, params);
+  const names = new Set(found.map((row) => row._file));
+  return candidates.filter((file) => names.has(basename(keyOf(snapshot, file))));
+}

@@ -1,0 +1,60 @@
+// The actions of a Delta log: https://github.com/delta-io/delta/blob/master/PROTOCOL.md#actions
+
+export interface Protocol {
+  minReaderVersion: number;
+  minWriterVersion: number;
+  readerFeatures?: string[];
+  writerFeatures?: string[];
+}
+
+export interface Metadata {
+  id: string;
+  name?: string;
+  format: { provider: string; options: Record<string, string> };
+  schemaString: string;
+  partitionColumns: string[];
+  configuration: Record<string, string>;
+  createdTime?: number;
+}
+
+export interface AddFile {
+  /** A URI, relative to the table. */
+  path: string;
+  partitionValues: Record<string, string | null>;
+  size: number;
+  modificationTime: number;
+  dataChange: boolean;
+  stats?: string;
+}
+
+export interface RemoveFile {
+  path: string;
+  deletionTimestamp?: number;
+  dataChange: boolean;
+}
+
+/** A writer's own cursor. Unlike `commitInfo`, it survives checkpoints. */
+export interface Txn {
+  appId: string;
+  version: number;
+  lastUpdated?: number;
+}
+
+export interface CommitInfo {
+  timestamp?: number;
+  operation?: string;
+  operationMetrics?: Record<string, string>;
+  engineInfo?: string;
+  txnId?: string;
+}
+
+export interface Action {
+  protocol?: Protocol;
+  metaData?: Metadata;
+  add?: AddFile;
+  remove?: RemoveFile;
+  txn?: Txn;
+  commitInfo?: CommitInfo;
+}
+
+export const supportedProtocol: Protocol = { minReaderVersion: 1, minWriterVersion: 2 };

@@ -1,0 +1,147 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { exitCodes, messageOf, PipelineError } from '../runtime/errors.ts';
+import type { Log } from '../runtime/log.ts';
+import { dayMs } from '../runtime/time.ts';
+import { type Action, type AddFile, type Metadata, supportedProtocol, type Txn } from './actions.ts';
+import { writeCheckpoint } from './checkpoint.ts';
+import { countRows, keyOf } from './files.ts';
+import { recordFormat } from './format.ts';
+import { logKey } from './log.ts';
+import { structOf } from './schema.ts';
+import { applyActions, type Snapshot, stateProperty, storedColumns, storedPartitionBy } from './snapshot.ts';
+
+/** Files that are written but not yet part of the table, and the files that they replace. */
+export interface Staged {
+  add: readonly AddFile[];
+  remove: readonly AddFile[];
+}
+
+export interface Commit extends Partial<Staged> {
+  /** Shown by `history`. */
+  operation: string;
+  /** The step's settings and progress, read back with `stateOf`. Left out, the last one stands. */
+  state?: object;
+  /** Numeric cursors, read back from `snapshot.txns`. */
+  txns?: readonly Txn[];
+  /** False when the rows only move between files. */
+  dataChange?: boolean;
+}
+
+export interface CommitEffects {
+  log: Log;
+  now(): number;
+}
+
+/** Another writer committed first. Nothing was changed, and the step must start again from a new snapshot. */
+export class CommitConflict extends PipelineError {
+  constructor(place: string) {
+    super(`Other writers keep changing ${place}. Try again when they have finished.`, exitCodes.tryLater);
+  }
+}
+
+/** Short, because a machine with an empty cache pays one request for each commit since the last checkpoint. */
+const checkpointInterval = 5;
+const tombstoneLifeMs = 7 * dayMs;
+const conflictAttempts = 30;
+
+/** Makes the change the table's next version, or throws CommitConflict if `base` is no longer the latest. */
+export async function commit(effects: CommitEffects, base: Snapshot, change: Commit): Promise<Snapshot> {
+  const { store, table } = base;
+  checkWritable(base);
+  await recordFormat(store);
+  const version = base.version + 1;
+  const actions = actionsOf(base, change, effects.now());
+  const content = actions.map((action) => `${JSON.stringify(action)}\n`).join('');
+
+  // The commit point: before this line nothing has happened, and after it everything has.
+  if (!(await store.create(logKey(table.path, version, '.json'), content))) {
+    await store.remove((change.add ?? []).map((file) => keyOf(base, file)));
+    throw new CommitConflict(store.locate(table.path));
+  }
+  effects.log.debug(`${table.name}: committed version ${version} (${change.operation})`);
+
+  const snapshot = applyActions(base, version, actions);
+  if (version > 0 && version % checkpointInterval === 0) {
+    await writeCheckpoint(store, table.path, version, fullState(snapshot, effects.now())).catch((error) =>
+      effects.log.warn(`${table.name} is committed, but its checkpoint is left for later: ${messageOf(error)}`),
+    );
+  }
+  return snapshot;
+}
+
+/** Runs a step again when it loses a race. The step must open its tables anew each time. */
+export async function retryOnConflict<Result>(step: () => Promise<Result>): Promise<Result> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await step();
+    } catch (error) {
+      if (!(error instanceof CommitConflict) || attempt === conflictAttempts) throw error;
+      await sleep(Math.random() * 25 * attempt);
+    }
+  }
+}
+
+/** Refuses a table that another program made with other columns, or with features that we would not keep up. */
+export function checkWritable(snapshot: Snapshot): void {
+  const { store, table, protocol } = snapshot;
+  if (protocol.minWriterVersion > supportedProtocol.minWriterVersion) {
+    const features = protocol.writerFeatures?.length ? ` (${protocol.writerFeatures.join(', ')})` : '';
+    throw new PipelineError(
+      `${store.locate(table.path)} needs Delta writer version ${protocol.minWriterVersion}${features}, and pipeline writes version 2. Use another --root.`,
+    );
+  }
+  const stored = JSON.stringify([storedColumns(snapshot), storedPartitionBy(snapshot)]);
+  if (stored !== JSON.stringify([table.columns, table.partitionBy ?? []])) {
+    throw new PipelineError(
+      `${store.locate(table.path)} holds a table with other columns than ${table.name}. Move it away, or use another --root.`,
+    );
+  }
+}
+
+function actionsOf(base: Snapshot, change: Commit, timestamp: number): Action[] {
+  const { operation, add = [], remove = [], txns = [], dataChange = true } = change;
+  const metaData = nextMetadata(base, change.state, timestamp);
+  const operationMetrics = {
+    numAddedFiles: String(add.length),
+    numRemovedFiles: String(remove.length),
+    numOutputRows: String(countRows(add) ?? ''),
+    numRemovedRows: String(countRows(remove) ?? ''),
+  };
+  return [
+    // The id makes these bytes unique, so that a store can recognise its own write after a timeout.
+    { commitInfo: { timestamp, operation, operationMetrics, engineInfo: 'pipeline', txnId: randomUUID() } },
+    ...(base.version < 0 ? [{ protocol: supportedProtocol }] : []),
+    ...(metaData ? [{ metaData }] : []),
+    ...txns.map((txn) => ({ txn })),
+    ...remove.map(({ path }) => ({ remove: { path, deletionTimestamp: timestamp, dataChange } })),
+    ...add.map((file) => ({ add: { ...file, dataChange } })),
+  ];
+}
+
+/** Undefined when the stored metadata still holds. */
+function nextMetadata({ metadata, table }: Snapshot, state: object | undefined, now: number): Metadata | undefined {
+  const stateText = state && JSON.stringify(state);
+  if (metadata && (stateText === undefined || stateText === metadata.configuration?.[stateProperty])) return undefined;
+  return {
+    id: metadata?.id ?? randomUUID(),
+    name: table.name,
+    format: { provider: 'parquet', options: {} },
+    schemaString: JSON.stringify(structOf(table.columns)),
+    partitionColumns: [...(table.partitionBy ?? [])],
+    configuration: { ...metadata?.configuration, [stateProperty]: stateText ?? 'null' },
+    createdTime: metadata?.createdTime ?? now,
+  };
+}
+
+function fullState({ protocol, metadata, txns, files, tombstones }: Snapshot, now: number): Action[] {
+  return [
+    { protocol },
+    { metaData: metadata },
+    ...[...txns.values()].map((txn) => ({ txn })),
+    ...files.map((file) => ({ add: { ...file, dataChange: false } })),
+    ...tombstones
+      .filter((file) => (file.deletionTimestamp ?? 0) > now - tombstoneLifeMs)
+      .map((file) => ({ remove: { ...file, dataChange: false } })),
+  ];
+}

@@ -1,0 +1,171 @@
+import { PipelineError } from '../runtime/errors.ts';
+import {
+  type Action,
+  type AddFile,
+  type Metadata,
+  type Protocol,
+  type RemoveFile,
+  supportedProtocol,
+  type Txn,
+} from './actions.ts';
+import { readCheckpoint, readCheckpointHint } from './checkpoint.ts';
+import { listLog, type LogListing, readCommits } from './log.ts';
+import { type Columns, columnsOf, type StructType, type Table } from './schema.ts';
+import type { Store, StoredObject } from './store.ts';
+
+/** A table as of one commit. It never changes: a commit gives a new snapshot. */
+export interface Snapshot {
+  store: Store;
+  table: Table;
+  /** -1 before the first commit. */
+  version: number;
+  /** When that commit was made. */
+  committedAt?: number;
+  protocol: Protocol;
+  metadata?: Metadata;
+  files: readonly AddFile[];
+  tombstones: readonly RemoveFile[];
+  txns: ReadonlyMap<string, Txn>;
+}
+
+/** The table property that holds a step's settings and progress, as JSON. */
+export const stateProperty = 'pipeline.state';
+
+/** The last snapshot read of each table, so that reading again costs one listing and only the new commits. */
+const lastRead = new WeakMap<Store, Map<string, { snapshot: Snapshot; commit: StoredObject }>>();
+
+/** The table's latest commit, or the given one. A table that does not exist yet is empty, at version -1. */
+export async function openTable(store: Store, table: Table, version?: number): Promise<Snapshot> {
+  if (version !== undefined) return replay(emptySnapshot(store, table), await listLog(store, table.path), version);
+
+  if (!lastRead.has(store)) lastRead.set(store, new Map());
+  const known = lastRead.get(store)!;
+  const [start, listing] = await findStart(store, table, known.get(table.path));
+  const snapshot = await replay(start, listing, latestVersion(listing));
+  const commit = listing.commits.get(snapshot.version);
+  if (commit) known.set(table.path, { snapshot, commit });
+  return snapshot;
+}
+
+/** The columns as stored, or as declared when there is no commit yet. */
+export function storedColumns({ metadata, table }: Snapshot): Columns {
+  return metadata ? columnsOf(JSON.parse(metadata.schemaString) as StructType) : table.columns;
+}
+
+export function storedPartitionBy({ metadata, table }: Snapshot): readonly string[] {
+  return metadata?.partitionColumns ?? table.partitionBy ?? [];
+}
+
+/** The `state` of the latest commit that gave one. */
+export function stateOf<State>(snapshot: Snapshot): State | undefined {
+  const text = snapshot.metadata?.configuration?.[stateProperty];
+  return (JSON.parse(text ?? 'null') as State | null) ?? undefined;
+}
+
+export function applyActions(snapshot: Snapshot, version: number, actions: Action[]): Snapshot {
+  let { protocol, metadata, committedAt } = snapshot;
+  const files = new Map(snapshot.files.map((file) => [file.path, file]));
+  const tombstones = new Map(snapshot.tombstones.map((file) => [file.path, file]));
+  const txns = new Map(snapshot.txns);
+  for (const action of actions) {
+    protocol = action.protocol ?? protocol;
+    metadata = action.metaData ?? metadata;
+    committedAt = action.commitInfo?.timestamp ?? committedAt;
+    if (action.txn) txns.set(action.txn.appId, action.txn);
+    if (action.remove) {
+      files.delete(action.remove.path);
+      tombstones.set(action.remove.path, action.remove);
+    }
+    if (action.add) {
+      tombstones.delete(action.add.path);
+      files.set(action.add.path, action.add);
+    }
+  }
+  return {
+    ...snapshot,
+    version,
+    committedAt,
+    protocol,
+    metadata,
+    files: [...files.values()],
+    tombstones: [...tombstones.values()],
+    txns,
+  };
+}
+
+function emptySnapshot(store: Store, table: Table): Snapshot {
+  return { store, table, version: -1, protocol: supportedProtocol, files: [], tombstones: [], txns: new Map() };
+}
+
+async function findStart(
+  store: Store,
+  table: Table,
+  known?: { snapshot: Snapshot; commit: StoredObject },
+): Promise<[Snapshot, LogListing]> {
+  if (known) {
+    const listing = await listLog(store, table.path, known.snapshot.version);
+    const commit = listing.commits.get(known.snapshot.version);
+    // Otherwise the table was deleted, and perhaps made again, since we read it.
+    if (commit?.modifiedAt === known.commit.modifiedAt && commit.size === known.commit.size) {
+      return [{ ...known.snapshot, table }, listing];
+    }
+  }
+  const hint = await readCheckpointHint(store, table.path);
+  const listing = await listLog(store, table.path, hint);
+  const isUsable = hint === 0 || listing.checkpoints.size > 0;
+  return [emptySnapshot(store, table), isUsable ? listing : await listLog(store, table.path)];
+}
+
+function latestVersion({ commits, checkpoints }: LogListing): number {
+  return [...commits.keys(), ...checkpoints.keys()].reduce((a, b) => Math.max(a, b), -1);
+}
+
+async function replay(start: Snapshot, listing: LogListing, version: number): Promise<Snapshot> {
+  const { store, table } = start;
+  const place = store.locate(table.path);
+  if (version > latestVersion(listing)) {
+    throw new PipelineError(`${table.name} has no version ${version}. \`pipeline history ${table.name}\` lists them.`);
+  }
+  if (version === start.version) return start;
+
+  const base = start.version < 0 ? await fromCheckpoint(start, listing, version) : start;
+  const commits: StoredObject[] = [];
+  for (let next = base.version + 1; next <= version; next++) {
+    const commit = listing.commits.get(next);
+    if (!commit) {
+      throw new PipelineError(
+        `The log of ${place} is not contiguous: version ${next} is missing, so version ${version} cannot be read. Restore it from a backup.`,
+      );
+    }
+    commits.push(commit);
+  }
+  // A checkpoint drops the commit's time, so the commit itself is read for it.
+  const last = commits.length === 0 ? listing.commits.get(version) : undefined;
+  const actions = (await readCommits(store, last ? [last] : commits)).flat();
+  const snapshot = applyActions(base, version, last ? actions.filter((action) => action.commitInfo) : actions);
+
+  if (!snapshot.metadata) throw new PipelineError(`The log of ${place} has no schema. Restore it from a backup.`);
+  const { minReaderVersion, readerFeatures } = snapshot.protocol;
+  if (minReaderVersion > supportedProtocol.minReaderVersion) {
+    const features = readerFeatures?.length ? ` (${readerFeatures.join(', ')})` : '';
+    throw new PipelineError(
+      `${place} needs Delta reader version ${minReaderVersion}${features}, and pipeline reads version 1. Rewrite it without those features.`,
+    );
+  }
+  return snapshot;
+}
+
+async function fromCheckpoint(empty: Snapshot, listing: LogListing, version: number): Promise<Snapshot> {
+  const usable = [...listing.checkpoints].filter(([at]) => at <= version).sort(([a], [b]) => b - a)[0];
+  if (!usable) return empty;
+  const [at, parts] = usable;
+  try {
+    return applyActions(empty, at, await readCheckpoint(empty.store, parts));
+  } catch (error) {
+    if (error instanceof PipelineError) throw error;
+    // A checkpoint only repeats the commits before it, so they can stand in for a damaged one.
+    const whole = await listLog(empty.store, empty.table.path);
+    for (const later of whole.checkpoints.keys()) if (later >= at) whole.checkpoints.delete(later);
+    return replay(empty, whole, at);
+  }
+}

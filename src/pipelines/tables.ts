@@ -1,0 +1,19 @@
+import type { Table } from '../lake/schema.ts';
+import { usageError } from '../runtime/errors.ts';
+import { kpopTables } from './kpop/tables.ts';
+import { rejectsTable } from './rejects.ts';
+
+/** Every table that `query`, `status` and upkeep know by name. Keep what is imported here light. */
+export const tables: readonly Table[] = [
+  ...kpopTables,
+  // Shared by all pipelines.
+  rejectsTable,
+];
+
+/** The table that a user named. */
+export function findTable(name: string): Table {
+  const table = tables.find((candidate) => candidate.name === name.toLowerCase());
+  if (!table)
+    throw usageError(`There is no table ${name}. The tables are: ${tables.map((known) => known.name).join(', ')}.`);
+  return table;
+}

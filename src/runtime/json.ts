@@ -1,0 +1,16 @@
+import { randomUUID } from 'node:crypto';
+
+/** JSON.stringify, with bigints as exact numbers and bytes as base64. */
+export function toJson(value: unknown, indent?: number): string {
+  let mark: string | undefined;
+  const text = JSON.stringify(
+    value,
+    function (this: Record<string, unknown>, key, item: unknown) {
+      const original = this[key];
+      if (original instanceof Uint8Array) return Buffer.from(original).toString('base64');
+      return typeof item === 'bigint' ? `${(mark ??= randomUUID())}${item}` : item;
+    },
+    indent,
+  );
+  return mark ? text.replace(new RegExp(`"${mark}(-?\\d+)"`, 'g'), '$1') : text;
+}
