@@ -4,6 +4,8 @@
  * - `instant`: BIGINT milliseconds since 1970, from any unambiguous spelling or an epoch number.
  * - `date`: DATE, the day as written.
  * - `json`: a nested value as JSON text; a plain cell as it is.
+ *
+ * An empty value is null in every type.
  */
 export type FieldType = 'text' | 'id' | 'integer' | 'number' | 'instant' | 'date' | 'json';
 
@@ -29,6 +31,8 @@ export interface InputSpec {
   utcOffsetMinutes?: number;
   /** An SQL expression over the typed fields: why the row is a reject, or null. */
   rejectWhen?: string;
+  /** A file with no rows at all, such as a header alone, is not an error. */
+  allowEmpty?: boolean;
   /** For JSON documents that wrap their rows, such as saved API replies. */
   wrapper?: {
     /** A document with one of these top-level keys is handed to `unwrap`. */
@@ -38,15 +42,18 @@ export interface InputSpec {
   };
 }
 
+export type DateOrder = 'dmy' | 'mdy' | 'ymd' | 'ydm';
+export type DecimalMark = '.' | ',';
+
 /** The flags that settle what a file leaves open. */
 export interface InputOptions {
   /** --map FIELD=COLUMN */
   map?: Record<string, string>;
   encoding?: string;
   delimiter?: string;
-  dateOrder?: 'dmy' | 'mdy' | 'ymd' | 'ydm';
+  dateOrder?: DateOrder;
   /** The decimal mark, for numbers such as 1.234. */
-  decimal?: '.' | ',';
+  decimal?: DecimalMark;
   sheet?: string;
 }
 
@@ -72,4 +79,6 @@ export interface Input {
   rejectCount: number;
   /** `error` says why a whole file was unusable; only `tolerateBadFiles` gives such an entry. */
   files: { source: string; rows: number; rejects: number; error?: string }[];
+  /** Frees the relations and what lies behind them. Reading again under the same name does so too. */
+  close(): Promise<void>;
 }

@@ -1,12 +1,14 @@
 import { collectionFunctions } from './collections.ts';
 import type { SqlFunctions } from './function.ts';
 import { numberFunctions } from './numbers.ts';
+import { parsingFunctions } from './parsing.ts';
 import { textFunctions } from './text.ts';
 import { timeFunctions } from './time.ts';
 
 export const functions: SqlFunctions = {
   ...collectionFunctions,
   ...numberFunctions,
+  ...parsingFunctions,
   ...textFunctions,
   ...timeFunctions,
 };

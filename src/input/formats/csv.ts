@@ -1,0 +1,71 @@
+import { longestRecord } from '../limits.ts';
+import { backslash, endOfLine, isLineEnd, quote, space, type Splitter } from './records.ts';
+
+const unfinished = -1;
+const unclosed = -2;
+const literal = -3;
+
+/** Records that are not empty. A line end inside quotes belongs to its cell. */
+export function splitCsv(delimiter: string): Splitter {
+  const separator = delimiter.charCodeAt(0);
+  return (bytes, from, isLast) => {
+    let start = from;
+    while (isLineEnd(bytes[start])) start++;
+    let end = start;
+    for (let cellStart = true; end < bytes.length && !isLineEnd(bytes[end]); end++) {
+      if (cellStart && bytes[end] === quote) {
+        const close = closingQuote(bytes, end, separator, isLast);
+        if (close === unfinished && bytes.length - start < longestRecord) return undefined;
+        // A stray quote costs its own line, and not the lines after it.
+        if (close === unclosed || close === unfinished) end = endOfLine(bytes, end) - 1;
+        else if (close !== literal) end = close;
+      }
+      cellStart = bytes[end] === separator || (cellStart && bytes[end] === space);
+    }
+    return end < bytes.length || isLast || start === end ? { start, end, next: end } : undefined;
+  };
+}
+
+/** A record's cells, or undefined if it opens a quote and never closes it. */
+export function csvCells(bytes: Buffer, delimiter: string): string[] | undefined {
+  if (!bytes.includes(quote)) return bytes.toString().split(delimiter);
+  const separator = delimiter.charCodeAt(0);
+  const cells: string[] = [];
+  for (let start = 0; start <= bytes.length;) {
+    let open = start;
+    while (bytes[open] === space && separator !== space) open++;
+    const close = bytes[open] === quote ? closingQuote(bytes, open, separator, true) : literal;
+    if (close === unclosed) return undefined;
+    const next = bytes.indexOf(separator, close === literal ? start : close);
+    const end = next < 0 ? bytes.length : next;
+    cells.push(
+      close === literal ? bytes.toString('utf8', start, end) : unquote(bytes.toString('utf8', open + 1, close)),
+    );
+    start = end + 1;
+  }
+  return cells;
+}
+
+function unquote(text: string): string {
+  return text.replace(/""|\\"(?!")/g, '"');
+}
+
+/** Where the quoted cell at `open` ends. `literal` is for a cell such as `"Hello" world`, which is not quoted at all. */
+function closingQuote(bytes: Buffer, open: number, separator: number, isLast: boolean): number {
+  for (let at = bytes.indexOf(quote, open + 1); at >= 0; at = bytes.indexOf(quote, at + 1)) {
+    let after = at + 1;
+    if (bytes[after] === quote) {
+      at++;
+      continue;
+    }
+    while (bytes[after] === space && separator !== space) after++;
+    if (after === bytes.length) return isLast ? at : unfinished;
+    if (bytes[after] === separator || isLineEnd(bytes[after])) return at;
+    if (bytes[at - 1] !== backslash) return endOfLine(bytes, open) < at ? unclosed : literal;
+  }
+  return isLast ? unclosed : unfinished;
+}
+
+export function csvLine(cells: readonly string[]): string {
+  return cells.map((cell) => (/[",\r\n]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell)).join();
+}

@@ -1,0 +1,107 @@
+import { isUtf8 } from 'node:buffer';
+import { literal } from '../../engine/sql.ts';
+import { PipelineError } from '../../runtime/errors.ts';
+import { notUtf8, type Reading, type Source, type SourceRecord } from '../source.ts';
+import { csvCells, splitCsv } from './csv.ts';
+import { bestHeader, fieldColumns, type Header, rowPicker, rowsSearched, totalLabels } from './header.ts';
+import { fieldList, pathList } from './native.ts';
+import { readRecords, splitChunk, type TextFile } from './records.ts';
+
+const delimiters = [',', '\t', ';', '|'];
+
+interface Layout extends Header {
+  delimiter: string;
+}
+
+/** CSV, TSV and their kin. */
+export async function openDelimited(reading: Reading, file: TextFile): Promise<Source> {
+  const { delimiter, line, names } = await findLayout(reading, file);
+  const columns = fieldColumns(reading, file.name, names);
+  const pick = rowPicker(names, columns);
+  const isPadded = names.length > 1 && names.slice(1).every((name) => name.startsWith(' '));
+  // DuckDB takes an empty line of a one-column file for a row, and counts the lines above the header in its own way.
+  const hasQuotesAbove =
+    line > 1 &&
+    file.head
+      .toString()
+      .split(/\r\n?|\n/, line - 1)
+      .some((it) => it.includes('"'));
+  const isRegular = names.length > 1 && !isPadded && !hasQuotesAbove && !names.some((name) => /[\r\n]/.test(name));
+  if (line > 1) reading.context.log.debug(`${file.name}: the header is on line ${line}`);
+
+  const sql = (paths: string[]): string => scanSql(reading, paths, { delimiter, line, names }, columns);
+  return {
+    name: file.name,
+    size: file.size,
+    firstLine: line + 1,
+    isTable: true,
+    scan: isRegular ? { path: file.path, shape: JSON.stringify([delimiter, line, names]), sql } : undefined,
+    async *records() {
+      for await (const batch of readRecords(file, splitCsv(delimiter))) yield batch.filter((it) => it.line > line);
+    },
+    parse(bytes) {
+      if (!isUtf8(bytes)) return notUtf8;
+      const cells = csvCells(bytes, delimiter);
+      if (!cells) return 'a quote is opened and never closed';
+      return pick(isPadded ? cells.map((cell, at) => (at > 0 ? cell.replace(/^ /, '') : cell)) : cells);
+    },
+  };
+}
+
+async function findLayout(reading: Reading, file: TextFile): Promise<Layout> {
+  const declared =
+    reading.options.delimiter ?? /^"?sep=([ -~\t])"?[\r\n]/i.exec(file.head.toString('latin1', 0, 8))?.[1];
+  const candidates = declared ? [declared] : delimiters;
+  let best: Layout | undefined;
+  // Nearly every file starts with its header, so the rows below are split only when that fails.
+  for (const depth of [1, rowsSearched]) {
+    for (const delimiter of candidates) {
+      const records = await firstRecords(file, delimiter, depth);
+      const rows = records.map(({ line, bytes }) => ({ line, names: csvCells(bytes, delimiter) ?? [] }));
+      const header = bestHeader(reading, rows);
+      if (!header) continue;
+      const lead = best ? header.score - best.score || header.names.length - best.names.length : 1;
+      if (lead > 0) best = { ...header, delimiter };
+    }
+    if (best && best.score > 1 && !reading.matcher.lack(best.names)) break;
+  }
+  if (!best) throw new PipelineError(`${file.name}: no header row; the first row must name the columns`);
+  return best;
+}
+
+async function firstRecords(file: TextFile, delimiter: string, count: number): Promise<SourceRecord[]> {
+  const split = splitCsv(delimiter);
+  let left = count;
+  const isWhole = file.head.length === file.size;
+  const { records } = splitChunk(file.name, file.head, (...at) => (left-- > 0 ? split(...at) : undefined), 1, isWhole);
+  if (records.length > 0) return records;
+  for await (const batch of readRecords(file, split)) if (batch.length > 0) return batch.slice(0, count);
+  return [];
+}
+
+function scanSql(
+  reading: Reading,
+  paths: string[],
+  { delimiter, line, names }: Omit<Layout, 'score'>,
+  columns: (number | undefined)[],
+): string {
+  const used = [...new Set(columns.filter((column) => column !== undefined))];
+  const cells = used.map((at) => `c${at}`).join(', ');
+  const doubts = [
+    `coalesce(${cells}, '') < '!' AND trim(concat(${cells})) = ''`,
+    `c0 IN (${literal(totalLabels)})`,
+    ...(used.length > 1
+      ? [
+          used
+            .map((at) => `c${at} = ${literal(names[at] ?? '')}`)
+            .slice(0, 2)
+            .join(' AND '),
+        ]
+      : []),
+  ];
+  const values = columns.map((at) => (at === undefined ? undefined : `c${at}`));
+  return `SELECT file_index, ${doubts.join(' OR ')} AS _doubt, ${fieldList(reading.spec, values)}
+    FROM read_csv(${pathList(paths)}, columns = {${names.map((_name, at) => `c${at}: 'VARCHAR'`).join(', ')}},
+      delim = ${literal(delimiter)}, quote = '"', escape = '"', skip = ${line}, header = false, auto_detect = false,
+      compression = 'none', hive_partitioning = false)`;
+}

@@ -1,0 +1,67 @@
+import { PipelineError } from '../../runtime/errors.ts';
+import { foldName } from '../columns.ts';
+import { type Cells, isBlank, noValues, type Reading } from '../source.ts';
+
+/** Titles and notes may fill this many rows above the header. */
+export const rowsSearched = 50;
+
+/** What the first cell of a row of sums says. */
+export const totalLabels = ['Total', 'TOTAL', 'total', 'Grand Total', '합계', '총계', '총합계', '소계'];
+
+export interface Header {
+  line: number;
+  names: string[];
+  /** How many fields it names. */
+  score: number;
+}
+
+/** The row that names the most fields; with none, the widest row, for the message that follows. */
+export function bestHeader(
+  { matcher }: Reading,
+  rows: readonly { line: number; names: string[] }[],
+): Header | undefined {
+  let best: Header | undefined;
+  for (const { line, names } of rows) {
+    const score = matcher.match(names).filter((positions) => positions.length > 0).length;
+    if (score > 1 && !matcher.lack(names)) return { line, names, score };
+    const isWider = score === 0 && best?.score === 0 && filled(names) > filled(best.names);
+    if (filled(names) > 0 && (!best || score > best.score || isWider)) best = { line, names, score };
+  }
+  return best;
+}
+
+function filled(cells: readonly string[]): number {
+  return cells.filter((cell) => !isBlank(cell)).length;
+}
+
+/** The column of each field, or undefined where the table has none. */
+export function fieldColumns(reading: Reading, source: string, names: readonly string[]): (number | undefined)[] {
+  const lack = reading.matcher.lack(names);
+  if (lack) throw new PipelineError(`${source}: ${lack}`);
+  return reading.matcher.match(names).map(([best, second]) => {
+    if (best === undefined || second === undefined || names[best] !== names[second]) return best;
+    throw new PipelineError(`${source}: columns ${best + 1} and ${second + 1} are both "${names[best]}"; rename one`);
+  });
+}
+
+/** Picks the fields from a row of a table. */
+export function rowPicker(names: string[], columns: (number | undefined)[]): (cells: string[]) => Cells[] | string {
+  const width = names.findLastIndex((name) => !isBlank(name)) + 1;
+  const used = columns.filter((column) => column !== undefined);
+  const sameAsName = (cells: string[], at: number): boolean =>
+    cells[at]?.length === names[at]?.length && foldName(cells[at] ?? '') === foldName(names[at] ?? '');
+  return (cells) => {
+    if (cells.every(isBlank)) return [];
+    if (cells.length < width || (cells.length > names.length && filled(cells.slice(names.length)) > 0)) {
+      return `${cells.length} ${cells.length === 1 ? 'cell' : 'cells'} where the header has ${width}`;
+    }
+    if (used.every((at) => isBlank(cells[at]))) return noValues;
+    if (used.length > 1 && used.every((at) => sameAsName(cells, at))) return 'repeats the header';
+    if (totalLabels.includes(cells[0] ?? '') && isSums(cells.slice(1))) return 'a row of totals';
+    return [columns.map((at) => (at === undefined ? null : cells[at] || null))];
+  };
+}
+
+function isSums(cells: string[]): boolean {
+  return cells.some(isBlank) && cells.every((cell) => /^[-\d.,\s]*$/.test(cell));
+}

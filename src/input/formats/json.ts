@@ -1,0 +1,73 @@
+import { open } from 'node:fs/promises';
+import type { Reading, Source, SourceRecord } from '../source.ts';
+import { jsonObjects, jsonRows, jsonScanSql, learnKeys } from './json-rows.ts';
+import { splitDocuments } from './json-text.ts';
+import { readRecords, splitChunk, splitLines, type TextFile } from './records.ts';
+
+/** Keys are looked for in this many bytes; a key that first comes later costs a second scan. */
+const sampleSize = 4096;
+
+export type JsonLayout = 'lines' | 'array' | 'documents';
+
+/** How a text holds JSON, or undefined if it does not. */
+export function jsonLayout(file: TextFile): JsonLayout | undefined {
+  const head = file.head.toString('latin1').trimStart();
+  const body = head.replace(/^((```|\/\/|#).*\s+)+/, '');
+  if (/^\[\s*([[\]{]|$)/.test(body)) return body === head ? 'array' : 'documents';
+  const isNamedJson = /\.(json|jsonl|ndjson)(\.gz)?$/i.test(file.name);
+  if (/^\{.*\}[ \t]*,?[ \t]*[\r\n]/.test(body)) return 'lines';
+  const hasWholeLines = /^\{".*\}[ \t]*$/m.test(body) && !/^\{.*[[{][ \t]*[\r\n]|^\{[ \t]*[\r\n]/.test(body);
+  if (hasWholeLines && (isNamedJson || body.startsWith('{'))) return 'lines';
+  return /^\{\s*["}]/.test(body) || (isNamedJson && /^[[{]/.test(body)) ? 'documents' : undefined;
+}
+
+export async function openJson(reading: Reading, file: TextFile, layout: JsonLayout): Promise<Source> {
+  const sample = file.head.subarray(0, sampleSize);
+  const seen = learnKeys(reading, sample.toString());
+  const [first] = splitChunk(
+    file.name,
+    sample,
+    layout === 'lines' ? splitLines : splitDocuments(file.name).split,
+    1,
+    file.size <= sampleSize,
+  ).records;
+  const objects = first && jsonObjects(reading, first.bytes);
+  const isWrapped = typeof objects === 'object' && objects.isWrapped;
+  // DuckDB does not notice an array that is cut after a comma.
+  const isWhole = layout === 'lines' || (await endsWithBracket(file));
+  const format = layout === 'lines' ? 'nd' : 'array';
+  const sql = (paths: string[]): string => jsonScanSql(reading, paths, format, seen);
+
+  return {
+    name: file.name,
+    size: file.size,
+    firstLine: 1,
+    isTable: false,
+    scan: layout !== 'documents' && isWhole && !isWrapped ? { path: file.path, shape: format, sql } : undefined,
+    records: () => (layout === 'lines' ? readRecords(file, splitLines) : documents(file)),
+    parse: (bytes) => jsonRows(reading, bytes),
+    lack: () =>
+      typeof objects === 'object' && objects.rows[0] ? reading.matcher.lack(Object.keys(objects.rows[0])) : undefined,
+  };
+}
+
+async function* documents(file: TextFile): AsyncGenerator<SourceRecord[]> {
+  const { split, isOpen } = splitDocuments(file.name);
+  let line = 1;
+  for await (const batch of readRecords(file, split)) {
+    line = batch.at(-1)?.line ?? line;
+    yield batch;
+  }
+  // An array that is cut between two elements has no broken record to show for it, so its bracket stands in.
+  if (isOpen()) yield [{ line, bytes: Buffer.from('[') }];
+}
+
+async function endsWithBracket({ path, size, head }: TextFile): Promise<boolean> {
+  let tail = head.subarray(-sampleSize);
+  if (size > head.length) {
+    const handle = await open(path);
+    tail = (await handle.read(Buffer.alloc(sampleSize), 0, sampleSize, size - sampleSize).finally(() => handle.close()))
+      .buffer;
+  }
+  return tail.toString('latin1').trimEnd().endsWith(']');
+}

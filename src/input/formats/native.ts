@@ -1,0 +1,18 @@
+import { pathLiteral } from '../../engine/duckdb/parquet.ts';
+import type { InputSpec } from '../spec.ts';
+import { rawColumn } from '../typing.ts';
+
+export function pathList(paths: readonly string[]): string {
+  return `[${paths.map(pathLiteral).join(', ')}]`;
+}
+
+/** Names the raw text of each field. Letters that macOS stores in parts are put together. */
+export function fieldList(spec: InputSpec, values: readonly (string | undefined)[]): string {
+  const columns = spec.fields.map(({ type }, index) => {
+    const value = values[index];
+    if (value === undefined || type !== 'text') return `${value ?? 'NULL::VARCHAR'} AS ${rawColumn(index)}`;
+    const isDecomposed = `regexp_matches(${value}, '[\\x{300}-\\x{36f}\\x{1160}-\\x{11ff}\\x{3099}\\x{309a}]')`;
+    return `CASE WHEN ${isDecomposed} THEN nfc_normalize(${value}) ELSE ${value} END AS ${rawColumn(index)}`;
+  });
+  return columns.join(', ');
+}

@@ -1,0 +1,138 @@
+import { PipelineError } from '../../runtime/errors.ts';
+import { dayMs, secondMs } from '../../runtime/time.ts';
+import type { Reading, Source } from '../source.ts';
+import { serialOf1970 } from '../values/dates.ts';
+import { csvCells, csvLine } from './csv.ts';
+import { bestHeader, fieldColumns, type Header, rowPicker, rowsSearched } from './header.ts';
+import type { TextFile } from './records.ts';
+import { attribute, cellText, elements, readWorkbook, textIn, type Workbook } from './workbook.ts';
+
+type Sheet = Workbook['sheets'][number];
+
+interface SheetRow {
+  line: number;
+  cells: string[];
+}
+
+const daysFrom1900To1904 = 1462;
+const lastSerial = 2_958_465;
+
+/** Lines are the sheet's row numbers, and the raw text of a row is CSV. */
+export async function openWorkbook(reading: Reading, file: TextFile): Promise<Source> {
+  const book = await readWorkbook(file.name, file.path);
+  const { sheet, header } = await chooseSheet(reading, file.name, book);
+  const pick = rowPicker(header.names, fieldColumns(reading, file.name, header.names));
+  return {
+    name: file.name,
+    size: file.size,
+    firstLine: header.line + 1,
+    isTable: true,
+    async *records() {
+      for await (const rows of sheetRows(book, sheet)) {
+        const below = rows.filter(({ line }) => line > header.line);
+        yield below.map(({ line, cells }) => ({
+          line,
+          bytes: Buffer.from(csvLine(header.names.map((_name, at) => cells[at] ?? ''))),
+        }));
+      }
+    },
+    parse: (bytes) => pick(csvCells(bytes, ',') ?? []),
+  };
+}
+
+/** The sheet that --sheet names, or else the only one whose header has the columns. */
+async function chooseSheet(
+  reading: Reading,
+  source: string,
+  book: Workbook,
+): Promise<{ sheet: Sheet; header: Header }> {
+  const wanted = reading.options.sheet;
+  const names = (sheets: Sheet[]): string => sheets.map(({ name }) => JSON.stringify(name)).join(', ');
+  let sheets = book.sheets.filter(({ isHidden }) => !isHidden);
+  if (wanted !== undefined) {
+    const named =
+      book.sheets.find(({ name }) => name.toLowerCase() === wanted.toLowerCase()) ?? book.sheets[Number(wanted) - 1];
+    if (!named) throw new PipelineError(`${source}: no sheet "${wanted}"; it has ${names(book.sheets)}`);
+    sheets = [named];
+  }
+
+  const tables: { sheet: Sheet; header: Header }[] = [];
+  for (const sheet of sheets) {
+    const top: SheetRow[] = [];
+    for await (const rows of sheetRows(book, sheet))
+      if (top.push(...rows.slice(0, rowsSearched)) >= rowsSearched) break;
+    const header = bestHeader(
+      reading,
+      top.slice(0, rowsSearched).map(({ line, cells }) => ({ line, names: Array.from(cells, (it) => it ?? '') })),
+    );
+    if (header) tables.push({ sheet, header });
+  }
+  const isUsable = ({ header }: { header: Header }): boolean => !reading.matcher.lack(header.names);
+  const [best] = tables.toSorted(
+    (a, b) => Number(isUsable(b)) - Number(isUsable(a)) || b.header.score - a.header.score,
+  );
+  if (!best) throw new PipelineError(`${source}: the workbook has no rows`);
+  const rivals = tables.filter((table) => isUsable(table) && table.header.score > best.header.score / 2);
+  if (rivals.length < 2) return best;
+  throw new PipelineError(
+    `${source}: the sheets ${names(rivals.map(({ sheet }) => sheet))} all hold such rows; choose one with --sheet`,
+  );
+}
+
+async function* sheetRows(book: Workbook, sheet: Sheet): AsyncGenerator<SheetRow[]> {
+  let line = 0;
+  for await (const piece of book.pieces(sheet.part, 'row')) {
+    const rows: SheetRow[] = [];
+    for (const row of elements(piece, 'row')) {
+      line = Number(attribute(row.attributes, 'r') ?? line + 1);
+      const cells: string[] = [];
+      let column = -1;
+      for (const { attributes, content } of elements(row.content, 'c')) {
+        column = columnOf(attribute(attributes, 'r')) ?? column + 1;
+        const value = content && cellValue(book, attributes, content);
+        if (value) cells[column] = value;
+      }
+      if (cells.length > 0) rows.push({ line, cells });
+    }
+    yield rows;
+  }
+}
+
+function columnOf(reference = ''): number | undefined {
+  const letters = /^[A-Z]{1,3}/.exec(reference)?.[0];
+  return letters === undefined
+    ? undefined
+    : [...letters].reduce((sum, letter) => sum * 26 + letter.charCodeAt(0) - 64, 0) - 1;
+}
+
+function cellValue(book: Workbook, attributes: string, content: string): string {
+  const type = attribute(attributes, 't') ?? 'n';
+  if (type === 'inlineStr') return textIn(content);
+  const [stored] = elements(content, 'v');
+  const value = stored?.content ?? '';
+  if (value === '') return '';
+  if (type === 's') return book.strings[Number(value)] ?? '';
+  if (type === 'b') return value === '1' ? 'true' : 'false';
+  return type === 'n'
+    ? numberText(book, value, book.formats[Number(attribute(attributes, 's') ?? 0)] ?? '')
+    : cellText(value);
+}
+
+function numberText(book: Workbook, stored: string, format: string): string {
+  const number = Number(stored);
+  const serial = number + (book.is1904 ? daysFrom1900To1904 : 0);
+  if (
+    format &&
+    /[yd]/i.test(format.replace(/"[^"]*"|\[[^\]]*\]|[\\_*]./g, '')) &&
+    serial >= 1 &&
+    serial <= lastSerial
+  ) {
+    // A serial is exact to about a microsecond, but many writers keep only ten decimals.
+    const ms = Math.round((serial - serialOf1970) * dayMs);
+    const written = new Date(ms).toISOString().slice(0, ms % secondMs === 0 ? 19 : 23);
+    return written.replace('T00:00:00', ms % secondMs === 0 ? '' : '$&');
+  }
+  // Larger numbers have lost digits, and stay as stored so that an id is seen to be damaged.
+  if (!(Math.abs(number) < 1e15)) return stored;
+  return /^0+$/.test(format) ? `${number}`.padStart(format.length, '0') : `${number}`;
+}

@@ -1,0 +1,38 @@
+import { Transform } from 'node:stream';
+import { PipelineError } from '../runtime/errors.ts';
+
+const megabyte = 2 ** 20;
+
+/** The longest line, or record of several lines. DuckDB's own readers give up at or before this size. */
+export const longestRecord = 32 * megabyte;
+export const deepestNesting = 1000;
+export const largestWorkbook = 512 * megabyte;
+
+/** How much of a file decides its encoding, format and header. */
+export const headSize = 64 * 1024;
+/** Rejects keep this many bytes of a record. */
+export const longestRaw = 64 * 1024;
+
+export function inMegabytes(bytes: number): string {
+  return `${Math.round(bytes / megabyte)} MB`;
+}
+
+export function recordTooLong(source: string, line?: number): PipelineError {
+  const limit = inMegabytes(longestRecord);
+  const place = line === undefined ? source : `${source} line ${line}`;
+  return new PipelineError(`${place}: a record is longer than the limit of ${limit}; write one row a line`);
+}
+
+export const nestedTooDeep = `JSON nested deeper than the limit of ${deepestNesting} levels`;
+
+/** Passes bytes on, but stops a pipe or a small archive from filling the disk with one endless line. */
+export function limitRuns(source: string): Transform {
+  let run = 0;
+  return new Transform({
+    transform(bytes: Buffer, _encoding, done) {
+      // A JSON array on one line is many records.
+      run = ['\n', '\r', '},'].some((mark) => bytes.includes(mark)) ? 0 : run + bytes.length;
+      done(run > longestRecord ? recordTooLong(source) : null, bytes);
+    },
+  });
+}

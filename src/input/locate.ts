@@ -1,0 +1,105 @@
+import { createReadStream, createWriteStream } from 'node:fs';
+import { readdir, realpath, stat } from 'node:fs/promises';
+import { basename, isAbsolute, join, resolve } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import type { Context } from '../engine/context.ts';
+import { codeOf, PipelineError, usageError } from '../runtime/errors.ts';
+import { limitRuns } from './limits.ts';
+import type { InputFile } from './spec.ts';
+
+const wildcard = /[*?[{]/;
+const hidden = /^(\.|~\$|_(SUCCESS|temporary|delta_log|spark_metadata|(common_)?metadata|started|committed)|__MACOSX)/;
+const notData =
+  /^(readme|licen[cs]e|notice|changelog|copying)([.-]|$)|^(thumbs\.db|desktop\.ini)$|~$|\.(md|rst|pdf|docx?|pptx?|hwpx?|png|jpe?g|gif|svg|py|ipynb|[jt]s|sh|sql|ya?ml|toml|crc|md5|sha\d+|lock|bak|swp|tmp|part|crdownload)$/i;
+
+/** Whether a path below a folder may hold rows: not hidden, not a marker or a half-written file, not a README. */
+export function isDataFile(relativePath: string): boolean {
+  const names = relativePath.split('/');
+  return !names.some((name) => hidden.test(name)) && !notData.test(names.at(-1) ?? '');
+}
+
+/** The files that `--from` means: in the order given, each folder and pattern sorted, and each file once. */
+export async function locateFiles(context: Context, paths: string[]): Promise<InputFile[]> {
+  const files = new Map<string, InputFile>();
+  for (const path of new Set(paths)) {
+    const found = await (path === '-' ? fromPipe(context, 'stdin', standardInput()) : locate(context, path));
+    if (found.length === 0) throw new PipelineError(`${path}: no data files there`);
+    for (const file of found) if (!files.has(resolve(file.path))) files.set(resolve(file.path), file);
+  }
+  return [...files.values()];
+}
+
+function standardInput(): NodeJS.ReadableStream {
+  if (process.stdin.isTTY) throw usageError('--from - reads standard input, and nothing is piped to it');
+  return process.stdin;
+}
+
+/** A pipe can be read only once, and rejects need a second look. */
+async function fromPipe({ local }: Context, source: string, stream: NodeJS.ReadableStream): Promise<InputFile[]> {
+  const path = local.scratchPath();
+  await pipeline(stream, limitRuns(source), createWriteStream(path));
+  return [{ source, path }];
+}
+
+async function locate(context: Context, path: string): Promise<InputFile[]> {
+  if (path.startsWith('s3://')) return inBucket(context, path);
+  if (/^[a-z][a-z\d+]+:\/\//i.test(path))
+    throw usageError(`${path}: only files and s3:// URLs can be read; download it first`);
+  const found = await stat(path).catch((error: unknown) => {
+    if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR') return undefined;
+    throw new PipelineError(`${path}: cannot read it (${codeOf(error)})`);
+  });
+  if (found?.isDirectory()) return inFolder(path, []);
+  if (found?.isFile()) return [{ source: path, path: resolve(path) }];
+  if (found) return fromPipe(context, path, createReadStream(path));
+  if (!wildcard.test(path)) throw new PipelineError(`${path}: no such file or folder`);
+
+  const { glob } = await import('tinyglobby');
+  const matches = await glob(path, { onlyFiles: false, expandDirectories: false, absolute: isAbsolute(path) });
+  const files: InputFile[] = [];
+  for (const match of matches.sort()) if (isDataFile(basename(match))) files.push(...(await locate(context, match)));
+  return files;
+}
+
+/** `above` holds the folders that led here, so that a link to one of them is not followed for ever. */
+async function inFolder(folder: string, above: string[]): Promise<InputFile[]> {
+  const real = await realpath(folder);
+  if (above.includes(real)) return [];
+  const entries = await readdir(folder, { withFileTypes: true });
+  const files: InputFile[] = [];
+  for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
+    if (entry.name === '_delta_log') throw deltaTable(folder);
+    if (hidden.test(entry.name)) continue;
+    const source = join(folder, entry.name);
+    const target = entry.isSymbolicLink() ? await stat(source) : entry;
+    if (target.isDirectory()) for (const file of await inFolder(source, [...above, real])) files.push(file);
+    else if (target.isFile() && isDataFile(entry.name)) files.push({ source, path: resolve(source) });
+  }
+  return files;
+}
+
+/** Its folder also holds the files of rows that were deleted or replaced. */
+function deltaTable(folder: string): PipelineError {
+  return new PipelineError(`${folder} is a Delta table, not a folder of plain files; export its rows first`);
+}
+
+async function inBucket(context: Context, url: string): Promise<InputFile[]> {
+  const [, bucket = '', path = ''] = /^(s3:\/\/[^/]*)\/?(.*?)\/*$/.exec(url) ?? [];
+  const store = await context.openStore(bucket);
+  const parent = path.slice(0, Math.max(path.lastIndexOf('/', `${path}*`.search(wildcard)), 0));
+  const below = (folder: string, key: string): string => key.slice(folder.length).replace(/^\//, '');
+
+  let objects = await store.list(path);
+  if (objects.some(({ key }) => below(path, key).startsWith('_delta_log/'))) throw deltaTable(url);
+  objects = objects.filter(({ key }) => !key.endsWith('/') && isDataFile(below(path, key)));
+  if (objects.length === 0 && path !== '') {
+    const siblings = await store.list(parent);
+    objects = siblings.filter(({ key }) => key === path);
+    if (objects.length === 0 && wildcard.test(path)) {
+      const matches = (await import('picomatch')).default([path, `${path}/**`]);
+      objects = siblings.filter(({ key }) => matches(key) && !key.endsWith('/') && isDataFile(below(parent, key)));
+    }
+  }
+  const local = await store.localPaths(objects);
+  return objects.map(({ key }, at) => ({ source: `${bucket}/${key}`, path: local[at]! }));
+}

@@ -1,0 +1,93 @@
+import { writeFile } from 'node:fs/promises';
+import type { Context } from '../engine/context.ts';
+import { checkParts } from './check.ts';
+import { jsonObjects, jsonRows, jsonScanSql, learnKeys } from './formats/json-rows.ts';
+import { carriageReturn, lineFeed, space } from './formats/records.ts';
+import { createPart } from './part.ts';
+import { goodRowsSql, runReading } from './reading.ts';
+import { findRejects, type Reject, rejectColumns } from './rejects.ts';
+import type { Reading, Source, SourceRecord } from './source.ts';
+import type { Input, InputMessage, InputOptions, InputSpec } from './spec.ts';
+
+/**
+ * A batch of JSON messages, typed as files are. Each message is judged alone, so that its fate does not depend on
+ * its batch; a malformed or ambiguous one is a reject.
+ */
+export function readMessages(
+  context: Context,
+  messages: InputMessage[],
+  spec: InputSpec,
+  options: InputOptions = {},
+): Promise<Input> {
+  const { local } = context;
+  return runReading(context, spec, options, async (reading, tables) => {
+    const part = createPart(0, 'messages', await openMessages(reading, messages));
+    const checked = await checkParts(reading, tables, [part], rethrow, false);
+
+    const rejected: Reject[] = [];
+    for await (const batch of findRejects(reading, [part], checked)) rejected.push(...(batch as Reject[]));
+    await local.load(tables.rejects, rejectColumns, [rejected]);
+
+    const origins = Array.from({ length: part.staged }, (_row, at) => messages[part.recordOfRow?.[at] ?? at]!);
+    const files = new Map<string, Input['files'][number]>();
+    for (const { source } of messages) if (!files.has(source)) files.set(source, { source, rows: 0, rejects: 0 });
+    for (const [source] of rejected) files.get(source)!.rejects++;
+
+    const places = `${tables.rows}_places`;
+    const columns = { _row: 'long', _source: 'string', _line: 'long' } as const;
+    await local.load(places, columns, [origins.map(({ source, line }, at) => [part.firstRow + at, source, line])]);
+    const from = `(${checked}) JOIN ${places} USING (_row)`;
+    await local.materialize(tables.rows, `${goodRowsSql(spec, [part], '_source, _line', from)} ORDER BY _row`);
+    await local.drop(places, tables.staged, tables.meanings);
+    const counts = await local.query<{ source: string; rows: number }>(
+      `SELECT _source AS source, count(*) AS "rows" FROM ${tables.rows} GROUP BY 1`,
+    );
+    return [...files.values()].map((file) => ({
+      ...file,
+      rows: counts.find(({ source }) => source === file.source)?.rows ?? 0,
+    }));
+  });
+}
+
+function rethrow(_part: unknown, error: Error): never {
+  throw error;
+}
+
+async function openMessages(reading: Reading, messages: InputMessage[]): Promise<Source> {
+  const records = messages.map(({ source, line, value }): SourceRecord => {
+    return { source, line, bytes: value ? Buffer.from(value.buffer, value.byteOffset, value.length) : Buffer.alloc(0) };
+  });
+  const source: Source = {
+    name: 'messages',
+    size: 0,
+    firstLine: 0,
+    isTable: false,
+    records: () => [records],
+    parse: (bytes) => (bytes.length === 0 ? 'the message is empty' : jsonRows(reading, bytes)),
+  };
+  const [first] = records;
+  const objects = first && jsonObjects(reading, first.bytes);
+  if (!objects || (typeof objects === 'object' && objects.isWrapped)) return source;
+
+  const seen = learnKeys(
+    reading,
+    Buffer.concat(records.slice(0, 10).map(({ bytes }) => bytes.subarray(0, 8192))).toString(),
+  );
+  const path = reading.scratch();
+  await writeFile(path, asLines(records));
+  return { ...source, scan: { path, shape: 'nd', sql: (paths) => jsonScanSql(reading, paths, 'nd', seen) } };
+}
+
+/** Exactly one line for each message: DuckDB would skip a blank one. */
+function asLines(records: SourceRecord[]): Buffer {
+  const placeholder = Buffer.from('null');
+  const values = records.map(({ bytes }) => (bytes.includes(0x7b) ? bytes : placeholder));
+  const gap = Buffer.from(' ');
+  const lines = Buffer.concat(values.flatMap((bytes) => [bytes, gap]));
+  for (const mark of [lineFeed, carriageReturn]) {
+    for (let at = lines.indexOf(mark); at >= 0; at = lines.indexOf(mark, at)) lines[at] = space;
+  }
+  let end = 0;
+  for (const { length } of values) lines[(end += length + 1) - 1] = lineFeed;
+  return lines;
+}

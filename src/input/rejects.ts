@@ -1,0 +1,59 @@
+import type { RowBatch } from '../engine/engine.ts';
+import { PipelineError } from '../runtime/errors.ts';
+import { longestRaw } from './limits.ts';
+import { type Part, type Refuse, withRecords } from './part.ts';
+import type { Reading } from './source.ts';
+
+export const rejectColumns = { source: 'string', line: 'long', raw: 'string', reason: 'string' } as const;
+
+export type Reject = [source: string, line: number, raw: string, reason: string];
+
+const batchSize = 2048;
+
+/** Goes back to the files for the line and text of each flagged row, and counts the parts' rejects. */
+export async function* findRejects(
+  reading: Reading,
+  parts: Part[],
+  checked: string,
+  refuse?: Refuse,
+): AsyncGenerator<RowBatch> {
+  const { context, spec } = reading;
+  let batch: Reject[] = [];
+  if (parts.some(({ staged, rows }) => staged > rows)) {
+    const flagged = context.local.stream<[number, number, string]>(
+      `SELECT _file, _row, _reason FROM (${checked}) WHERE _reason IS NOT NULL ORDER BY _file, _row`,
+    );
+    for await (const { part, source, record, row } of withRecords(parts, flagged)) {
+      const reason = row[2] || source.parse(record.bytes);
+      if (typeof reason !== 'string') continue;
+      if (part.rows === 0 && part.error === undefined) {
+        const lack = source.lack?.();
+        const cause = lack
+          ? `${part.name}: ${lack}`
+          : `${part.name} line ${record.line}: ${reason}, and no other row is usable`;
+        refuse?.(part, new PipelineError(cause));
+      }
+      if (context.strict) {
+        const place = record.source === undefined ? `${part.name} line` : `${record.source} offset`;
+        throw new PipelineError(`${place} ${record.line}: ${reason} (without --strict the row would go to rejects)`);
+      }
+      part.rejects++;
+      if (batch.push([record.source ?? part.name, record.line, rawText(record.bytes), reason]) < batchSize) continue;
+      yield batch;
+      batch = [];
+    }
+  }
+
+  for (const part of parts.filter(({ rows, rejects }) => rows + rejects === 0)) {
+    if (part.error === undefined && !spec.allowEmpty)
+      refuse?.(part, new PipelineError(`${part.name}: the file has no rows`));
+    if (part.error === undefined) continue;
+    part.rejects = 1;
+    batch.push([part.name, 1, '', part.error]);
+  }
+  yield batch;
+}
+
+function rawText(bytes: Buffer): string {
+  return bytes.length > longestRaw ? `${bytes.toString('utf8', 0, longestRaw)}…` : bytes.toString();
+}

@@ -1,0 +1,68 @@
+import type { Context } from '../engine/context.ts';
+import type { Matcher } from './columns.ts';
+import type { InputOptions, InputSpec } from './spec.ts';
+
+/** What every part of one read works from. */
+export interface Reading {
+  context: Context;
+  spec: InputSpec;
+  options: InputOptions;
+  matcher: Matcher;
+  /** The JSON keys met so far that may name a field. DuckDB is asked for these. */
+  keys: Set<string>;
+  /** A path for a file that is removed when the read ends. */
+  scratch(): string;
+}
+
+/** One row as a file holds it: a line, a CSV record, an element of a JSON array, a message. */
+export interface SourceRecord {
+  /** Only where it is not the name of the `Source`. */
+  source?: string;
+  line: number;
+  bytes: Buffer;
+}
+
+/** The text of a row's fields, in the spec's order. */
+export type Cells = (string | null)[];
+
+/** How DuckDB reads a file by itself. */
+export interface Scan {
+  path: string;
+  /** Files with the same shape are read together. */
+  shape: string;
+  /**
+   * One row for each record, in order: `file_index` into the paths, `_doubt`, and each field as text.
+   * A doubt hands the record to `parse`.
+   */
+  sql(paths: string[]): string;
+  /** The error to give if the scan fails, where there is no other way to read the file. */
+  refusal?(cause: unknown): Error;
+}
+
+/**
+ * A file, opened. DuckDB's scan is fast and knows only regular files, and no line numbers. `records` and `parse`
+ * read anything, and serve for irregular files and to describe rejects. Both must see the same records.
+ */
+export interface Source {
+  name: string;
+  size: number;
+  /** The line of the first record. */
+  firstLine: number;
+  /** Whether a spreadsheet may have written it, with dates as serial numbers. */
+  isTable: boolean;
+  scan?: Scan;
+  records(): AsyncIterable<SourceRecord[]> | Iterable<SourceRecord[]>;
+  /** The rows in a record (none for a blank one, many for a wrapper), or why it has none. */
+  parse(bytes: Buffer): Cells[] | string;
+  /** Why the file as a whole may have given no row. */
+  lack?(): string | undefined;
+  /** For a file whose head could not tell its encoding: the file again, if the rest of it is not UTF-8. */
+  reopen?(): Promise<Source | undefined>;
+}
+
+export const notUtf8 = 'not valid UTF-8; if the file has another encoding, name it with --encoding';
+export const noValues = 'no value in any known column';
+
+export function isBlank(cell: string | null | undefined): boolean {
+  return !cell || cell.trim() === '';
+}

@@ -1,0 +1,101 @@
+/**
+ * From columns of raw text to typed fields, in portable SQL. The usual spellings are read here. Any other is set
+ * aside as odd, and spellings.ts works out each distinct one once.
+ */
+import { identifier, literal } from '../engine/sql.ts';
+import { minuteMs } from '../runtime/time.ts';
+import { noValues } from './source.ts';
+import type { Field, FieldType, InputOptions, InputSpec } from './spec.ts';
+
+export const sqlTypes: Record<FieldType, string> = {
+  text: 'STRING',
+  json: 'STRING',
+  id: 'STRING',
+  integer: 'BIGINT',
+  number: 'DOUBLE',
+  instant: 'BIGINT',
+  date: 'DATE',
+};
+
+export const rawColumn = (index: number): string => `_raw${index}`;
+export const oddColumn = (index: number): string => `_odd${index}`;
+
+const year = '(19|20)[0-9]{2}';
+const day = `${year}-[0-9]{2}-[0-9]{2}`;
+const clock = '([01][0-9]|2[0-3]):[0-5][0-9]';
+const seconds = ':[0-5][0-9]([.][0-9]{1,9})?';
+const zonedTime = `${day}[T ]${clock}${seconds}(Z|[+-](0[0-9]|1[0-4])(:?[0-5][0-9])?)`;
+const localTime = `${day}([T ]${clock}(${seconds})?)?`;
+const dottedTime = `${year}[./][0-9]{2}[./][0-9]{2}( ${clock}(:[0-5][0-9])?)?`;
+
+export function isTyped({ type }: Field): boolean {
+  return type !== 'text' && type !== 'json';
+}
+
+export function fieldNames(spec: InputSpec): string[] {
+  return spec.fields.flatMap(({ name, lenient }) => (lenient ? [name, `${name}_text`] : [name]));
+}
+
+/** `_file`, `_doubt`, the fields and their odd spellings, from a query of `_file`, `_doubt` and raw columns. */
+export function typedSql(spec: InputSpec, options: InputOptions, raw: string): string {
+  const values = spec.fields.flatMap((field, index) =>
+    isTyped(field) ? `${usualValue(field, rawColumn(index), spec, options)} AS _value${index}` : [],
+  );
+  const columns = spec.fields.flatMap((field, index) => {
+    const text = rawColumn(index);
+    const kept = field.lenient ? [`${text} AS ${identifier(`${field.name}_text`)}`] : [];
+    if (!isTyped(field)) return [`${text} AS ${identifier(field.name)}`, ...kept];
+    const value = `_value${index}`;
+    const isUsual = field.min === undefined ? `${value} IS NOT NULL` : `${value} >= ${literal(field.min)}`;
+    return [
+      `${field.min === undefined ? value : `CASE WHEN ${isUsual} THEN ${value} END`} AS ${identifier(field.name)}`,
+      `CASE WHEN ${isUsual} THEN NULL ELSE ${text} END AS ${oddColumn(index)}`,
+      ...kept,
+    ];
+  });
+  return `SELECT _file, _doubt, ${columns.join(', ')} FROM (SELECT ${['*', ...values].join(', ')} FROM (${raw}))`;
+}
+
+/** Casts forgive too much (2.7 as an integer, `17-11-14` as a date), so each is guarded. */
+function usualValue({ type }: Field, text: string, spec: InputSpec, { decimal }: InputOptions): string {
+  const like = (pattern: string): string => `@is_spelled(${text}, '${pattern}')`;
+  const integer = `TRY_CAST(${text} AS BIGINT)`;
+  const dashed = `replace(replace(${text}, '.', '-'), '/', '-')`;
+  const offset = spec.utcOffsetMinutes ? ` - ${literal(spec.utcOffsetMinutes * minuteMs)}` : '';
+  switch (type) {
+    case 'integer': {
+      const grouped = `WHEN ${like('-?([1-9][0-9]{0,2}(,[0-9]{3})+|[0-9]{1,15}[.]0)')}
+        THEN TRY_CAST(replace(replace(${text}, '.0', ''), ',', '') AS BIGINT)`;
+      return `CASE WHEN CAST(${integer} AS STRING) = ${text} THEN ${integer} ${decimal === ',' ? '' : grouped} END`;
+    }
+    case 'number': {
+      // 1.234 is left out: the rest of its file may show that the point marks thousands.
+      const fraction = decimal === ',' ? '' : '([.]([0-9]{1,2}|[0-9]{4,40}))?|-?(0|[0-9]{4,40})[.][0-9]{3}';
+      return `CASE WHEN ${like(`-?[0-9]{1,40}${fraction}`)} THEN TRY_CAST(${text} AS DOUBLE) END`;
+    }
+    case 'instant':
+      return `CASE WHEN ${like('1[0-9]{12}')} THEN ${integer}
+        WHEN ${like(zonedTime)} THEN @iso_millis(${text})
+        WHEN ${like(localTime)} THEN @iso_millis(${text})${offset}
+        WHEN ${like(dottedTime)} THEN @iso_millis(${dashed})${offset}
+        WHEN ${like('1[0-8][0-9]{8}')} THEN ${integer} * 1000 END`;
+    case 'date':
+      return `CASE WHEN ${like(`${localTime}|${zonedTime}|${dottedTime}`)} THEN TRY_CAST(substr(${dashed}, 1, 10) AS DATE) END`;
+    default:
+      return `CASE WHEN @is_plain_id(${text}) THEN ${text} END`;
+  }
+}
+
+/** Why a typed row is a reject, or null. `_problem` holds what was wrong with a value. */
+export function reasonSql({ fields, rejectWhen }: InputSpec): string {
+  const present = (field: Field): string => identifier(field.lenient ? `${field.name}_text` : field.name);
+  const required = fields.filter((field) => field.required);
+  const checks = required.map((field) => {
+    const value = field.type === 'text' ? `nullif(trim(${present(field)}), '')` : present(field);
+    return `WHEN ${value} IS NULL THEN ${literal(`${field.name} is missing`)}`;
+  });
+  if (required.length === 0) {
+    checks.push(`WHEN ${fields.map((field) => `${present(field)} IS NULL`).join(' AND ')} THEN ${literal(noValues)}`);
+  }
+  return `CASE WHEN _problem IS NOT NULL THEN _problem ${checks.join(' ')} ${rejectWhen ? `ELSE (${rejectWhen}\n)` : ''} END`;
+}
