@@ -1,5 +1,5 @@
 import { otherArtist } from './dictionary.ts';
-import { isOwnSpelling } from './evidence.ts';
+import { isOwnSpelling, isStyledOtherwise } from './evidence.ts';
 import { findNames, type NameIndex } from './names.ts';
 import { normalise, scriptAt, scripts } from './text.ts';
 
@@ -28,7 +28,9 @@ export function artistOfChannelName(index: NameIndex, channelTitle: string): str
   if (isAllNames) {
     // Anyone may call a channel "Rain" or "태양", but "- Topic" and "Official" mark a musician's.
     const isMarked = text !== full;
-    const isOwn = isOwnSpelling(text.slice(first.start, first.end), spelling);
+    const written = text.slice(first.start, first.end);
+    if (isStyledOtherwise(written, spelling)) return undefined;
+    const isOwn = isOwnSpelling(written, spelling);
     const isStyled = isOwn && scriptAt(text, first.start) === scripts.alphabet;
     if (kind === 'everyday' ? isMarked || isStyled : isMarked && isOwn) return act.key;
     if (all.some(({ name }) => name !== first.name && (name.act === act || name.act.key === act.memberOf)))

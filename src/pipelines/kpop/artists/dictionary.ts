@@ -1,5 +1,6 @@
 import type { Context } from '../../../engine/context.ts';
 import shippedCsv from './acts.csv?raw';
+import { keyStyle } from './text.ts';
 
 /** The artist of a video that names no act. As an act's key, it lists phrases that only look like names. */
 export const otherArtist = 'OTHER';
@@ -23,6 +24,8 @@ export interface Dictionary {
   acts: Act[];
 }
 
+export const namesOf = (act: Act): string[] => [...act.names, ...act.everydayNames, ...act.sharedNames];
+
 export function shippedArtists(): Dictionary {
   const list = (cell = ''): string[] => (cell === '' ? [] : cell.split('|'));
   const [, ...lines] = shippedCsv.trim().split(/\r?\n/);
@@ -41,9 +44,37 @@ export function shippedArtists(): Dictionary {
 }
 
 /** The shipped acts, then those of the user's file. */
-export async function loadArtists(context: Context, file?: string): Promise<Dictionary> {
+export async function loadArtists(context: Context, file = context.env.PIPELINE_ARTISTS): Promise<Dictionary> {
   const { acts } = shippedArtists();
-  if (file === undefined) return { acts };
+  if (!file) return { acts };
   const { readActs } = await import('./user-file.ts');
   return { acts: [...acts, ...(await readActs(context, file, acts))] };
+}
+
+/** One entry per act, in order of key, with what the user's file adds or takes away. */
+export function listActs({ acts }: Dictionary): Act[] {
+  const owners = new Map(
+    acts.flatMap((act) => [...namesOf(act), ...act.channels].map((claim) => [claim.toLowerCase(), act.key] as const)),
+  );
+  const keys = [...new Set(acts.map(({ key }) => key))].filter((key) => key !== otherArtist).sort();
+  return keys.map((key) => {
+    const entries = acts.filter((act) => act.key === key);
+    const owned = (part: 'names' | 'everydayNames' | 'sharedNames' | 'channels'): string[] =>
+      [...new Set(entries.flatMap((act) => act[part]))].filter((claim) => owners.get(claim.toLowerCase()) === key);
+    return {
+      key,
+      names: owned('names'),
+      everydayNames: owned('everydayNames'),
+      sharedNames: owned('sharedNames'),
+      memberOf: entries.at(-1)!.memberOf,
+      channels: owned('channels'),
+    };
+  });
+}
+
+/** The act with this key or name, whatever its case, spaces and punctuation. */
+export function findAct(dictionary: Dictionary, name: string): Act | undefined {
+  const acts = listActs(dictionary);
+  const isWanted = (candidate: string): boolean => keyStyle(candidate) === keyStyle(name);
+  return acts.find(({ key }) => isWanted(key)) ?? acts.find((act) => namesOf(act).some(isWanted));
 }

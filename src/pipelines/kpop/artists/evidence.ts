@@ -12,14 +12,17 @@ const idolWords =
   'music ?bank|m ?countdown|line distribution|world tour|mini album|unboxing album|fan ?(?:meeting|chant)|lightstick';
 const musicWords =
   'music video|lyrics?|official (?:audio|video|teaser)|visualizer|live (?:clip|stage|performance|in|at)|' +
-  'performance|concert|album|ost|feat|ft|cover|playlist|songs?|karaoke|encore|teaser';
+  'performance|concert|album|ost|feat|ft|cover(?:ed)?|playlist|songs?|karaoke|encore|teaser';
 const koreanWords =
   '직캠|뮤비|뮤직비디오|컴백|안무|교차편집|음방|뮤직뱅크|음악중심|인기가요|엠카|케이팝|걸그룹|보이그룹|아이돌|신곡|가사|콘서트|' +
   '노래방|앨범|팬미팅|응원법';
 const musicWord = `(?:\\b(?:${idolWords}|${musicWords})\\b|${koreanWords})`;
 const aboutMusic = new RegExp(musicWord, 'i');
 const aboutIdols = new RegExp(`\\b(?:${idolWords})\\b|${koreanWords}`, 'i');
-const musicWordNext = new RegExp(`(?:['’]s|의)? ?(?:new |best )?(?:${musicWord}|members?\\b|멤버|무대|노래)`, 'iy');
+const musicWordNext = new RegExp(
+  `(?:['’]s|의)? ?(?:new |best )?(?:${musicWord}|(?:members?|stage|vlog|reaction)\\b|멤버|무대|노래)`,
+  'iy',
+);
 
 /** The start of the title, after any tags such as [MV], or of a part of it. */
 const opening = /(?<=(?:^|[|│\]】[])[^\p{L}\d'"‘“]{0,6})/uy;
@@ -33,7 +36,7 @@ const songPlace = /(?<=\S [-–—_] ['"‘“]?|(?:^|[\s(])['"‘“「『](?:[
 const sentenceBefore =
   /(?<=(?:^|\s)(?:a|an|the|my|your|his|her|our|their|its?|this|that|them|me|you|him|at|only|just|am|i['’]m|was|than|think|thought|once or|not|won|lost|hit|[a-z]{2,}ed) |\w\.)/iy;
 const sentenceAfter =
-  /(?: (?:a|an|as|the|per|every|daily|been|got|never|seen|had|done|made|years?|days?|times|hours|minutes|people|of|in (?:a|one)|before)\b| ?(?:않|말|마|만|도|뭐|하[게다지]|히))/iy;
+  /(?: (?:a|an|as|the|per|every|daily|been|got|never|seen|had|done|made|years?|days?|things|ways|tips|reasons|times|hours|minutes|people|of|in (?:a|one)|before)\b| ?(?:않|말|마|만|도|뭐|하[게다지]|히))/iy;
 /** 있지 closes a clause after its subject or a verb: 할 수 있지, 알고 있지. */
 const clauseBefore = /(?<=[가-힣] )/y;
 
@@ -71,6 +74,7 @@ export function isPerformerPlace(found: Found, text: string): boolean {
 function everyday(found: Found, text: string): string | undefined {
   const { start, end, name } = found;
   if (text[start - 1] === '#') return 'it is a hashtag';
+  if (isStyledOtherwise(written(text, found), name.spelling)) return undefined;
   if (isPerformerPlace(found, text)) return 'it stands before a song title';
   if (holdsAt(sentenceAfter, text, end) || holdsAt(sentenceBefore, text, start)) return undefined;
   if (isStyled(found, text)) return 'it is written as the act writes it';
@@ -83,23 +87,27 @@ function everyday(found: Found, text: string): string | undefined {
   return undefined;
 }
 
-/** TWICE and tripleS stand out by their capitals, unless the words around them are shouted too. */
+/** TWICE and tripleS stand out by their capitals, unless they are amid other shouted words. */
 function isStyled(found: Found, text: string): boolean {
   const { spelling } = found.name;
-  if (written(text, found) !== spelling || !/\S\p{Lu}/u.test(spelling)) return false;
-  if (/[a-z.]/.test(spelling) || spelling === text) return true;
-  const shouted = holdsAt(/(?<=\b[A-Z]{2,} )/y, text, found.start) || holdsAt(/ [A-Z]{2,}\b/y, text, found.end);
-  return !shouted || (isOpening(text, found) && /[a-z가-힣]/.test(text));
+  if (written(text, found) !== spelling || !/.\p{Lu}/u.test(spelling)) return false;
+  if (/[a-z.]/.test(spelling) || isOpening(text, found)) return true;
+  return !holdsAt(/(?<=\b[A-Z]{2,} )/y, text, found.start) && !holdsAt(/ [A-Z]{2,}\b/y, text, found.end);
 }
 
 function shared(found: Found, text: string): string | undefined {
   if (!isOwnSpelling(written(text, found), found.name.spelling)) return undefined;
   if (isPerformerPlace(found, text) && aboutMusic.test(text)) return 'it stands before a song title';
-  const idolWordNext = holdsAt(/ (?:직캠|컴백|신곡|뮤비|팬미팅|fancam|comeback)/iy, text, found.end);
+  const idolWordNext = holdsAt(/ (?:직캠|컴백|신곡|뮤비|팬미팅|fancam|comeback|solo debut)/iy, text, found.end);
   return idolWordNext && isOpening(text, found) ? 'a word about K-POP follows it' : undefined;
 }
 
-/** Capitals tell LISA from LiSA, and BIBI from Bibi. A name listed in plain case may also be shouted. */
+/** LiSA is not LISA, though Lisa and lisa may be. */
+export function isStyledOtherwise(text: string, spelling: string): boolean {
+  return /[a-z][A-Z]/.test(text) && text !== spelling;
+}
+
+/** Capitals tell BIBI from Bibi. A name listed in plain case may also be shouted. */
 export function isOwnSpelling(text: string, spelling: string): boolean {
   return text === spelling || text === spelling.toUpperCase();
 }

@@ -1,5 +1,6 @@
-import type { Act, Dictionary } from './dictionary.ts';
-import { lowerAt, normalise, scriptAt, scripts } from './text.ts';
+import { type Act, type Dictionary, namesOf } from './dictionary.ts';
+import { endOfRun, lowerAt, normalise, scriptAt, scripts } from './text.ts';
+import { addChild, childOf, createTrie, noNode, root, type Trie } from './trie.ts';
 
 /** How much a name proves by itself: see `Act`. */
 export type NameKind = 'distinct' | 'everyday' | 'shared';
@@ -19,9 +20,9 @@ export interface Found {
 
 /** A trie over lower-case letters, in which any short gap between two words is one space. */
 export interface NameIndex {
-  /** From `node * 65536 + character` to the next node. */
-  edges: Map<number, number>;
-  names: Map<number, Name>;
+  trie: Trie;
+  /** By the node at which each ends. */
+  names: (Name | undefined)[];
 }
 
 const space = 32;
@@ -37,10 +38,12 @@ const hashtagEnding =
   /(?:edits?|fancam|comeback|shorts|dance|challenge|official|cover|army|live|mv|20\d\d)(?![a-z\d])/iy;
 
 export function indexNames({ acts }: Dictionary): NameIndex {
-  const index: NameIndex = { edges: new Map(), names: new Map() };
+  const letters = normalise(acts.flatMap(namesOf).join(' ')).length;
+  const trie = createTrie(2 * letters);
+  const index: NameIndex = { trie, names: new Array(trie.parents.length).fill(undefined) };
   for (const act of acts) {
     const add = (kind: NameKind, written: string): void => {
-      const name = { act, kind, spelling: normalise(written) };
+      const name = { act, kind, spelling: normalise(written).replace(/[.!)]$/, '') };
       // Hashtags run a name's words together. That would turn T.O.P into "top", so only distinct names may.
       if (kind === 'distinct') insert(index, name, false);
       insert(index, name, true);
@@ -52,48 +55,39 @@ export function indexNames({ acts }: Dictionary): NameIndex {
   return index;
 }
 
-function insert({ edges, names }: NameIndex, name: Name, withGaps: boolean): void {
-  let node = 0;
-  const step = (code: number): void => {
-    const edge = node * 0x10000 + code;
-    if (!edges.has(edge)) edges.set(edge, edges.size + 1);
-    node = edges.get(edge)!;
-  };
+function insert({ trie, names }: NameIndex, name: Name, withGaps: boolean): void {
+  let node = root;
   for (let at = 0; at < name.spelling.length; at++) {
     if (scriptAt(name.spelling, at) === scripts.none) continue;
-    if (withGaps && node !== 0 && scriptAt(name.spelling, at - 1) === scripts.none) step(space);
-    step(lowerAt(name.spelling, at));
+    const isAfterGap = node !== root && scriptAt(name.spelling, at - 1) === scripts.none;
+    if (withGaps && isAfterGap) node = addChild(trie, node, space);
+    node = addChild(trie, node, lowerAt(name.spelling, at));
   }
-  if (node !== 0) names.set(node, name);
+  if (node !== root) names[node] = name;
 }
 
 /** The names that stand in a normalised text as whole words, in order. Of names that overlap, the longest counts. */
 export function findNames(index: NameIndex, text: string): Found[] {
   const found: Found[] = [];
-  let previous: number = scripts.none;
-  for (let at = 0; at < text.length; at++) {
-    const script = scriptAt(text, at);
-    const longest = script !== previous && script !== scripts.none ? longestAt(index, text, at) : undefined;
-    previous = script;
+  for (let at = 0; at < text.length; at = endOfRun(text, at)) {
+    const longest = scriptAt(text, at) === scripts.none ? undefined : longestAt(index, text, at);
     if (!longest) continue;
     found.push(longest);
     at = longest.end - 1;
-    previous = scriptAt(text, at);
   }
   return found;
 }
 
-function longestAt({ edges, names }: NameIndex, text: string, start: number): Found | undefined {
+function longestAt({ trie, names }: NameIndex, text: string, start: number): Found | undefined {
   let longest: Found | undefined;
-  let node: number | undefined = 0;
-  for (let at = start; at < text.length;) {
-    let next = at;
-    while (next - at <= longestGap && scriptAt(text, next) === scripts.none) next++;
+  for (let at = start, node = root; at < text.length;) {
+    const isGap = scriptAt(text, at) === scripts.none;
+    node = childOf(trie, node, isGap ? space : lowerAt(text, at));
+    if (node === noNode) break;
+    const next = isGap ? endOfRun(text, at) : at + 1;
     if (next - at > longestGap) break;
-    node = edges.get(node * 0x10000 + (next > at ? space : lowerAt(text, at)));
-    if (node === undefined) break;
-    at = Math.max(next, at + 1);
-    const name = names.get(node);
+    at = next;
+    const name = names[node];
     if (name && isWholeWord(text, start, at, name)) longest = { name, start, end: at };
   }
   return longest;
@@ -103,9 +97,7 @@ function isWholeWord(text: string, start: number, end: number, { spelling }: Nam
   if (spelling.startsWith('&') && text[start - 1] !== '&') return false;
   const script = scriptAt(text, end - 1);
   if (scriptAt(text, end) !== script) return true;
-  // Japanese and Chinese put no spaces between words.
-  if (script === scripts.otherLetters) return spelling.length > 3;
-  if (script === scripts.alphabet && text[start - 1] !== '#') return false;
+  if (script !== scripts.hangul && text[start - 1] !== '#') return false;
   const ending = script === scripts.hangul ? koreanEnding : hashtagEnding;
   ending.lastIndex = end;
   return ending.test(text);

@@ -56,7 +56,7 @@ function judge(found: Found, text: string, all: readonly Found[], channel: Chann
   const isCover = start > 0 && holdsAt(afterCoveredBy, text, start);
   if (isCover && name.kind !== 'shared') return ['singer', 'it sings this cover'];
 
-  let evidence: string | undefined = 'it is one of its names';
+  let evidence: string | undefined = 'only this act is called so';
   if (name.kind !== 'distinct') evidence = isNamesake ? 'the channel has its name too' : evidenceFor(found, text, all);
   if (!evidence)
     return ['ignored', `nothing shows that this is not ${name.kind === 'shared' ? 'a namesake' : 'an ordinary word'}`];

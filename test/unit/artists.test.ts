@@ -1,0 +1,265 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { shippedArtists } from '../../src/pipelines/kpop/artists/dictionary.ts';
+import { createMatcher } from '../../src/pipelines/kpop/artists/match.ts';
+
+const dictionary = shippedArtists();
+const match = createMatcher(dictionary);
+const artistOf = (title: string, channelTitle: string | null = null, channelId: string | null = null): string =>
+  match({ title, channelId, channelTitle }).artist;
+
+/** Checks a table from title to artist at once, so that a failure shows every wrong row. */
+function expectArtists(expected: Record<string, string>): void {
+  expect(Object.fromEntries(Object.keys(expected).map((title) => [title, artistOf(title)]))).toEqual(expected);
+}
+
+const expectNobody = (titles: string[]): void =>
+  expect(titles.filter((title) => artistOf(title) !== 'OTHER')).toEqual([]);
+
+describe('titles', () => {
+  it('reads names however they are escaped, styled or spaced', () => {
+    expectArtists({
+      'Girls&#39; Generation &quot;Gee&quot;': 'GIRLSGENERATION',
+      'Girls&amp;#39; Generation medley': 'GIRLSGENERATION',
+      '&amp;TEAM &#39;Firework&#39;': 'ANDTEAM',
+      'ｎｅｗｊｅａｎｓ ditto': 'NEWJEANS',
+      '𝐁𝐋𝐀𝐂𝐊𝐏𝐈𝐍𝐊 playlist': 'BLACKPINK',
+      ['뉴진스 하입보이'.normalize('NFD')]: 'NEWJEANS',
+      ['ROSÉ - toxic till the end'.normalize('NFD')]: 'ROSE',
+      'ae\u200bspa Drama': 'AESPA',
+      'stray_kids edit': 'STRAYKIDS',
+      '스트레이키즈 무대': 'STRAYKIDS',
+      '(여자)아이들 퀸카': 'GIDLE',
+      '(G)I-DLE Queencard': 'GIDLE',
+      'Kep1er WA DA DA': 'KEPLER',
+      'NCT DREAM Smoothie': 'NCT',
+      무대ㅣ엔믹스ㅣ라이브: 'NMIXX',
+      話題のニュージーンズを聴く: 'NEWJEANS',
+    });
+  });
+
+  it('allows Korean particles and hashtags, but no other word that starts with a name', () => {
+    expectArtists({
+      '뉴진스가 돌아왔다': 'NEWJEANS',
+      '오늘은 아이브의 날': 'IVE',
+      방탄소년단에게도: 'BTS',
+      'BTS는 왜': 'BTS',
+      '에스파랑 놀기': 'AESPA',
+      '블랙핑크팬들이 놀란 이유': 'BLACKPINK',
+      'TWICE의 새 앨범': 'TWICE',
+      '챌린지 #르세라핌#shorts': 'LESSERAFIM',
+      'so good #straykids': 'STRAYKIDS',
+      'so good #LE_SSERAFIM': 'LESSERAFIM',
+      'so good #newjeansedit': 'NEWJEANS',
+      'so good #twice': 'TWICE',
+      'so good #ive': 'IVE',
+      'so good #kissoflife': 'KISSOFLIFE',
+      'so good #redvelvet': 'REDVELVET',
+      '챌린지 #있지': 'ITZY',
+    });
+    expectNobody([
+      '에스파냐 여행',
+      '아이브로우 그리는 법',
+      'Live at five',
+      'Debts and doubts',
+      'exodus',
+      'My team wins',
+      '#live',
+    ]);
+  });
+
+  it('makes no artist out of an ordinary sentence', () => {
+    expectNobody([
+      'I watched this movie twice',
+      'Think twice before you buy',
+      'Twice a week workout',
+      'Twice Baked Potatoes Recipe',
+      'Twice as nice (Official Video)',
+      'I Died TWICE in this game',
+      'I FAILED MY TEST TWICE',
+      'SEKIRO: Shadows Die Twice - Boss Guide',
+      'He scored twice - match highlights',
+      'I sang this song twice in concert',
+      'When I was seventeen',
+      'Seventeen years later',
+      'SEVENTEEN things you never knew',
+      'Seventeen ways to cook eggs',
+      'Chapter Seventeen - The End',
+      "I've been waiting",
+      'I&#39;ve got a song',
+      'ive been waiting for this song',
+      'IVE NEVER SEEN THIS',
+      '나도 할 수 있지',
+      '여기 맛집 있지?',
+      '있지, 나 할 말이 있어',
+      '있지만 없는 것',
+      '뮤비에 나온 그 장면 있지',
+      '이런 노래 들어 본 적 있지 않아?',
+      '아이들이 좋아하는 노래',
+      '아이들 간식 만들기',
+      '코스피 지수 급등',
+      '로제 파스타 레시피',
+      '화사한 봄 메이크업',
+      '태연하게 거짓말하는 법',
+      '비 오는 날 Rain sounds',
+      '결승 하이라이트 HIGHLIGHT',
+      '빅뱅 이후의 우주',
+      '다비치안경 후기',
+      'I bought new jeans',
+      'New jeans haul',
+      'Red Velvet Cake Recipe',
+      'The Big Bang explained',
+      'I found the TREASURE',
+      'Hidden treasure in Minecraft',
+      'WINNER takes all',
+      'How to do a kickflip',
+      'Kepler telescope finds a planet',
+      'Day 6 of learning guitar',
+      'Live at 2PM today',
+      'Top 10 goals',
+      'Open a .txt file',
+      'Best TWS earbuds',
+      'Wedding photoshoot BTS',
+      'Sade - Kiss of Life (Official Video)',
+      'Bruno Mars - Treasure (Official Music Video)',
+      'Sharon Van Etten - Seventeen (Lyrics)',
+      'Coldplay - Everglow (Official Video)',
+      'LiSA - 紅蓮華 (Music Video)',
+      '리니지 신화 뽑기',
+    ]);
+  });
+
+  it('takes an everyday word for the act when the title shows it', () => {
+    expectArtists({
+      TWICE: 'TWICE',
+      'TWICE "FANCY" M/V': 'TWICE',
+      'Twice - Fancy': 'TWICE',
+      'twice fancy mv': 'TWICE',
+      'TWICE funny moments': 'TWICE',
+      'Reacting to TWICE for the first time': 'TWICE',
+      'Why TWICE is the best': 'TWICE',
+      'TWICE REALITY EP.01': 'TWICE',
+      'TWICE 5TH WORLD TOUR': 'TWICE',
+      'Fancy - TWICE': 'TWICE',
+      'twice nayeon fancam': 'TWICE',
+      "Twice's comeback is here": 'TWICE',
+      '[MV] SEVENTEEN _ Left & Right': 'SEVENTEEN',
+      '[GOING SEVENTEEN] EP.100': 'SEVENTEEN',
+      'SEVENTEEN at Glastonbury': 'SEVENTEEN',
+      'Seventeen dance practice': 'SEVENTEEN',
+      "IVE 'I AM' MV": 'IVE',
+      'IVE LOVE DIVE': 'IVE',
+      'IVE live stage': 'IVE',
+      'ive - love dive (lyrics)': 'IVE',
+      '있지 - 달라달라': 'ITZY',
+      '있지 예지 직캠': 'ITZY',
+      '있지(ITZY) WANNABE': 'ITZY',
+      '[입덕직캠] 있지 유나 4K': 'ITZY',
+      "아이들 '퀸카' MV": 'GIDLE',
+      'Red Velvet Psycho': 'REDVELVET',
+      '레드벨벳 웃긴 영상': 'REDVELVET',
+      '태연이 부르는 사계': 'TAEYEON',
+      'EXO Love Shot': 'EXO',
+      'exo love shot': 'EXO',
+      'iu palette': 'IU',
+      'IU Palette': 'IU',
+      'txt sugar rush ride mv': 'TXT',
+      'PSY - GANGNAM STYLE M/V': 'PSY',
+      'ROSÉ & Bruno Mars - APT. (Official Music Video)': 'ROSE',
+      "WINNER - 'REALLY REALLY' M/V": 'WINNER',
+      "지수 'FLOWER' M/V": 'JISOO',
+      "진 (Jin) 'Running Wild' Official MV": 'JIN',
+      '10CM - 그라데이션': '10CM',
+      'Crush - 잊어버리지마 (Feat. 태연)': 'CRUSH',
+    });
+  });
+
+  it('credits the performer named first', () => {
+    expectArtists({
+      'aespa x NewJeans mashup': 'AESPA',
+      'NewJeans x aespa mashup': 'NEWJEANS',
+      'TWICE reacts to BTS': 'TWICE',
+      'IVE vs BLACKPINK': 'IVE',
+      "IU 'eight' (Prod. & Feat. SUGA of BTS)": 'IU',
+      "BTS Jimin 'Who'": 'BTS',
+      "JENNIE (BLACKPINK) 'SOLO'": 'JENNIE',
+      '[원곡: 아이유] 좋은 날 - 엔믹스': 'NMIXX',
+      '(Feat. ZICO) 새 노래 - 아이유': 'IU',
+      "'Dynamite - BTS' Covered by ITZY": 'ITZY',
+      'BTS Dynamite | Cover by aespa': 'AESPA',
+      "'like JENNIE' dance by ILLIT": 'ILLIT',
+      'Somebody - Song (feat. ZICO)': 'ZICO',
+      'Somebody - Song (Prod. by ZICO)': 'OTHER',
+      '발라드 노래모음 성시경, 박효신, 임창정, 백지영': 'OTHER',
+    });
+  });
+});
+
+describe('channels', () => {
+  const channelOf = (key: string): string => dictionary.acts.find((act) => act.key === key)!.channels[0]!;
+
+  it("puts an act's own channel before the title, and the title before the channel's name", () => {
+    expect(artistOf('BTS Dynamite cover', 'aespa - Topic', channelOf('TWICE'))).toBe('TWICE');
+    expect(artistOf('BTS Dynamite cover', 'aespa fan')).toBe('BTS');
+    expect(artistOf('Supernova', 'aespa - Topic')).toBe('AESPA');
+  });
+
+  it.each([
+    ['TWICE - Topic', 'TWICE'],
+    ['Rain - Topic', 'RAIN'],
+    ['TREASURE (트레저)', 'TREASURE'],
+    ['DK (SEVENTEEN) - Topic', 'SEVENTEEN'],
+    ['IVEVEVO', 'IVE'],
+    ['EXO Official', 'EXO'],
+    ['Rain', 'OTHER'],
+    ['Forrest Rose - Topic', 'OTHER'],
+    ['LiSA - Topic', 'OTHER'],
+    ['Twice Baked Kitchen', 'OTHER'],
+    ['아이들 놀이터', 'OTHER'],
+    ['HYBE LABELS', 'OTHER'],
+    ['Mnet BTS Zone', 'OTHER'],
+  ])('reads the channel name %s as %s', (channelTitle, artist) => {
+    expect(artistOf('Episode 1', channelTitle)).toBe(artist);
+  });
+
+  it("reads a Topic channel's titles as the names of songs", () => {
+    expect(artistOf('SEVENTEEN', 'WOODZ - Topic')).toBe('WOODZ');
+    expect(artistOf('Song (Feat. G-DRAGON)', 'aespa - Topic')).toBe('AESPA');
+    expect(artistOf('Song (Feat. G-DRAGON)', 'Somebody - Topic')).toBe('OTHER');
+  });
+});
+
+describe('the shipped dictionary', () => {
+  const acts = dictionary.acts.filter(({ key }) => key !== 'OTHER');
+
+  it('has over 300 acts, and no key, name or channel twice', () => {
+    const keys = acts.map(({ key }) => key);
+    const channels = acts.flatMap((act) => act.channels);
+    expect(keys.length).toBeGreaterThan(300);
+    expect(keys.filter((key) => !/^[A-Z\d]+$/.test(key))).toEqual([]);
+    expect(channels.filter((id) => !/^UC[\w-]{22}$/.test(id))).toEqual([]);
+    expect(acts.filter(({ memberOf }) => memberOf && !keys.includes(memberOf))).toEqual([]);
+    const names = acts.flatMap((act) => [...act.names, ...act.everydayNames, ...act.sharedNames]);
+    for (const list of [keys, channels, names]) expect(new Set(list).size).toBe(list.length);
+  });
+
+  it('finds every act by each of its names in a music video title', () => {
+    const missed = acts.flatMap((act) =>
+      [...act.names, ...act.everydayNames, ...act.sharedNames].filter(
+        (name) => artistOf(`${name} 'Song' Official MV`) !== act.key,
+      ),
+    );
+    expect(missed).toEqual([]);
+  });
+
+  it('answers with a known key for any text', () => {
+    const keys = new Set(dictionary.acts.map(({ key }) => key));
+    const text = fc.string({
+      unit: fc.oneof(fc.constantFrom('IVE', '있지', '&#', '(', ' ', "'"), fc.string({ unit: 'binary' })),
+    });
+    fc.assert(
+      fc.property(text, text, (title, channel) => keys.has(artistOf(title, channel))),
+      { seed: 1, numRuns: 300 },
+    );
+  });
+});
