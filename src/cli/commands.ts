@@ -13,6 +13,8 @@ type Entry = [name: string, summary: string, load: CommandEntry['load']];
 const groups: Record<string, Entry[]> = {
   'K-POP:': [
     ['scaffold', 'Make the folders of a new lake', () => import('./commands/scaffold.ts')],
+    ['fetch', 'Land videos from YouTube or from files', () => import('./commands/fetch.ts')],
+    ['artists', 'Explain which act a title is credited to, or list the acts', () => import('./commands/artists.ts')],
   ],
   'Other pipelines:': [
   ],

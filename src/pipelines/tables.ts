@@ -1,11 +1,13 @@
 import type { Table } from '../lake/schema.ts';
 import { usageError } from '../runtime/errors.ts';
+import { goneTable } from './kpop/fetch/tables.ts';
 import { kpopTables } from './kpop/tables.ts';
 import { rejectsTable } from './rejects.ts';
 
 /** Every table that `query`, `status` and upkeep know by name. Keep what is imported here light. */
 export const tables: readonly Table[] = [
   ...kpopTables,
+  goneTable,
   // Shared by all pipelines.
   rejectsTable,
 ];

@@ -1,6 +1,9 @@
 import type { InputSpec } from '../../input/spec.ts';
+import { unwrapReply } from './fetch/replies.ts';
 
 export const landingFolder = 'data/landing';
+/** Bronze leaves this folder alone: its rows have landed already. */
+export const samplesFolder = `${landingFolder}/samples`;
 
 /** One sighting of a video. Times are milliseconds since 1970. */
 export interface LandingRow {
@@ -25,17 +28,61 @@ export const landingSpec: InputSpec = {
   name: 'sightings',
   fields: [
     { name: 'post_id', type: 'id' },
-    { name: 'text', type: 'text', aliases: ['title'] },
-    { name: 'lang', type: 'id', aliases: ['default_language'] },
-    { name: 'ts', type: 'instant', required: true, aliases: ['published_at', 'publish_time'] },
-    { name: 'author_id', type: 'id', aliases: ['channel_id'] },
-    { name: 'video_id', type: 'id', required: true },
+    { name: 'text', type: 'text', aliases: ['title', 'video_title', 'snippet.title', '제목', '영상 제목'] },
+    { name: 'lang', type: 'id', aliases: ['language', 'audio_language', 'default_audio_language', 'default_language'] },
+    {
+      name: 'ts',
+      type: 'instant',
+      required: true,
+      aliases: [
+        ...['published_at', 'publish_time', 'video_published_at', 'snippet.publishedAt', 'publish_date'],
+        ...['published_date', 'published_time', 'published', 'upload_date', 'uploaded_at', '게시일', '업로드일'],
+      ],
+    },
+    { name: 'author_id', type: 'id', aliases: ['channel_id', 'snippet.channelId', '채널 ID'] },
+    { name: 'video_id', type: 'id', required: true, aliases: ['youtube_id', 'yt_video_id', '영상 ID', 'id'] },
     { name: 'source', type: 'id' },
-    { name: 'channel_title', type: 'text' },
-    { name: 'fetched_at', type: 'instant', aliases: ['trending_date'] },
-    { name: 'view_count', type: 'integer', min: 0, aliases: ['views'] },
-    { name: 'like_count', type: 'integer', min: 0, aliases: ['likes'] },
-    { name: 'comment_count', type: 'integer', min: 0, aliases: ['comments'] },
+    {
+      name: 'channel_title',
+      type: 'text',
+      aliases: ['channel_name', 'snippet.channelTitle', 'channel', 'uploader', '채널명', '채널'],
+    },
+    {
+      name: 'fetched_at',
+      type: 'instant',
+      aliases: [
+        ...['fetch_time', 'collected_at', 'collection_date', 'crawled_at', 'scraped_at', 'retrieved_at', 'fetch_date'],
+        ...['snapshot_date', 'trending_date', 'video_trending_date', 'trending_at', '수집일', '수집일시'],
+      ],
+    },
+    {
+      name: 'view_count',
+      type: 'integer',
+      min: 0,
+      aliases: ['views', 'views_count', 'video_view_count', 'statistics.viewCount', '조회수'],
+    },
+    {
+      name: 'like_count',
+      type: 'integer',
+      min: 0,
+      aliases: ['likes', 'likes_count', 'video_like_count', 'statistics.likeCount', '좋아요', '좋아요 수'],
+    },
+    {
+      name: 'comment_count',
+      type: 'integer',
+      min: 0,
+      aliases: [
+        'comments_count',
+        'comment_total',
+        'video_comment_count',
+        'statistics.commentCount',
+        'comments',
+        '댓글 수',
+      ],
+    },
     { name: 'engagement_score', type: 'number', min: 0 },
   ],
+  // Left in, these would count as one video.
+  rejectWhen: `CASE WHEN video_id IN ('#NAME?', '#VALUE!') THEN 'video_id was lost: a spreadsheet took it for a formula' END`,
+  wrapper: { keys: ['items', 'error', 'snippet'], unwrap: unwrapReply },
 };

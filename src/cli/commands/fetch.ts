@@ -1,0 +1,17 @@
+import type { Command } from 'commander';
+import { failureOf, type FetchOptions, runFetch } from '../../pipelines/kpop/fetch/fetch.ts';
+import { addExamples } from '../examples.ts';
+import { addFetchOptions, describeFetch } from '../fetch-options.ts';
+import { perform } from '../perform.ts';
+
+export function define(command: Command): void {
+  addFetchOptions(command).option('--artists <file>', 'more acts and channels for --artist');
+  addExamples(command, [
+    'fetch --query NewJeans --query "BTS official" --max-items 100 --dry-run',
+    'fetch --trending --region-code KR --artist aespa --refresh --quota 200 --dry-run',
+  ]);
+  perform<FetchOptions>(command, async (context, options) => {
+    const result = await runFetch(context, options);
+    return { json: result, text: describeFetch(result), failure: failureOf(result) };
+  });
+}

@@ -1,0 +1,92 @@
+// What `fetch` and `run` share: the flags, and the report.
+import { type Command, InvalidArgumentError } from 'commander';
+import type { FetchResult, QuotaUse } from '../pipelines/kpop/fetch/fetch.ts';
+import { fetchDefaults } from '../pipelines/kpop/fetch/options.ts';
+import { formatNumber, formatTable, plural, printable } from './format.ts';
+import { addInputOptions, instantFlag } from './input-options.ts';
+import { integerIn, repeated } from './parsers.ts';
+
+/** `--artists` is left to the command, since bronze takes it too. */
+export function addFetchOptions(command: Command): Command {
+  const { maxItems, chartItems, regionCode, relevanceLanguage, quota, reservoirK } = fetchDefaults;
+  command
+    .optionsGroup('From YouTube (needs YT_API_KEY):')
+    .option('--query <words>', 'search for videos (repeatable)', repeated)
+    .option('--channel <id>', "a channel's uploads, by id, @handle or URL (repeatable)", repeated)
+    .option('--artist <name>', "the uploads of an act's own channels (repeatable)", repeated)
+    .option('--trending', 'the most-popular chart of --region-code')
+    .option('--refresh', 're-read the counts of known videos, recent and fast-moving ones first')
+    .option(
+      '--max-items <count>',
+      `videos from each query or channel (default: ${maxItems}), the chart (${chartItems}) or a refresh (all)`,
+      integerIn(1),
+    )
+    .option('--region-code <code>', `the country of a search or chart (default: ${regionCode})`, countryCode)
+    .option('--relevance-language <code>', `the language that a search prefers (default: ${relevanceLanguage})`)
+    .option('--published-after <time>', 'only videos from this day (UTC) or time on', instantFlag())
+    .option('--published-before <time>', 'only videos up to this time, or the start of this day (UTC)', instantFlag())
+    .option('--quota <units>', `the most to spend; each call costs 1 (default: ${quota})`, integerIn(1))
+    .option('--dry-run', 'show the calls and their cost; call and write nothing')
+    .optionsGroup('Reading files:')
+    .option('--from <path...>', 'landing files, saved API replies or trending exports: files, folders, globs or -');
+  addInputOptions(command);
+  return command
+    .optionsGroup('The sample:')
+    .option('--reservoir-k <rows>', `the size of the uniform sample (default: ${reservoirK})`, integerIn(1))
+    .option('--seed <number>', 'makes the sample repeatable (default: random)', integerIn(0, 2 ** 32 - 1))
+    .option('--sample-only', 'land the sample alone')
+    .optionsGroup('Options:');
+}
+
+function countryCode(text: string): string {
+  if (!/^[a-z]{2}$/i.test(text)) throw new InvalidArgumentError('Give two letters, such as KR.');
+  return text.toUpperCase();
+}
+
+export function describeFetch(result: FetchResult): string {
+  const lines = result.dry_run ? describePlan(result) : describeLanding(result);
+  return lines.filter(Boolean).join('\n');
+}
+
+type Line = string | false | null;
+
+function describeLanding(result: FetchResult): Line[] {
+  const { fetched, landed, file, sample, sources, gone, quota } = result;
+  const landedRows =
+    landed < fetched ? `a sample of ${formatNumber(landed)} from ${plural(fetched, 'row')}` : plural(landed, 'row');
+  return [
+    describeImport(result),
+    ...sources.map(({ source, videos }) => `${printable(source)}: ${plural(videos, 'video')}`),
+    gone > 0 && `${plural(gone, 'video')} deleted or private, and not to be asked for again`,
+    file ? `Landed ${landedRows} in ${file}` : 'Nothing to land.',
+    sample &&
+      (sample.file === file
+        ? `Seed: ${sample.seed}`
+        : `Sampled ${plural(sample.rows, 'row')} (seed ${sample.seed}) in ${sample.file}`),
+    quota && `Quota used: ${describeQuota(quota)}`,
+    quota && result.quota_limit_reached && `Stopped at --quota ${quota.limit}. Raise it to fetch more.`,
+  ];
+}
+
+function describePlan(result: FetchResult): Line[] {
+  const { plan, quota } = result;
+  const rows = plan?.map(({ resource, purpose, calls }) => [`${resource}.list`, purpose, calls, calls]);
+  return [
+    'Dry run: nothing was called or written.',
+    describeImport(result),
+    rows ? formatTable(['Call', 'For', 'Calls', 'Cost'], rows) : null,
+    quota && `Quota needed, if pages come full: ${describeQuota(quota)}, within --quota ${quota.limit}`,
+  ];
+}
+
+function describeImport({ imported, rejected, dry_run }: FetchResult): Line {
+  if (!imported) return null;
+  const where = dry_run ? '' : ' (see `pipeline query "SELECT * FROM rejects"`)';
+  const bad = rejected > 0 ? `, ${formatNumber(rejected)} of them rejected${where}` : '';
+  return `Read ${plural(imported.rows + rejected, 'row')} from ${plural(imported.files, 'file')}${bad}`;
+}
+
+function describeQuota({ units, searches }: QuotaUse): string {
+  const spent = `${plural(units, 'unit')} of the daily 10,000`;
+  return searches === 0 ? spent : `${spent}, and ${plural(searches, 'search', 'searches')} of the daily 100`;
+}

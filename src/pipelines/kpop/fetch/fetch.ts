@@ -1,0 +1,133 @@
+import type { Context } from '../../../engine/context.ts';
+import { locateFiles } from '../../../input/locate.ts';
+import { readInput } from '../../../input/read.ts';
+import type { Input } from '../../../input/spec.ts';
+import { exitCodes, PipelineError, usageError } from '../../../runtime/errors.ts';
+import { recordRejects } from '../../rejects.ts';
+import { landingSpec } from '../landing.ts';
+import { collect, type Collected } from './collect.ts';
+import { land } from './land.ts';
+import { listingsOf } from './listings.ts';
+import { fetchDefaults, type FetchOptions, wantsApi, wantsFetch } from './options.ts';
+import { planCalls, type PlannedCalls } from './plan.ts';
+import { refreshQueue, rememberGone } from './refresh.ts';
+import { connectYouTube, pageSize, type Resource } from './youtube.ts';
+
+export { type FetchOptions, wantsFetch } from './options.ts';
+
+/** Every call costs one: a search from the day's searches, and any other from the day's units. */
+export interface QuotaUse {
+  units: number;
+  searches: number;
+  /** Both together, which --quota limits. */
+  calls: number;
+  limit: number;
+}
+
+export interface FetchResult {
+  dry_run: boolean;
+  /** Good rows from all sources. `landed` is fewer only with --sample-only or --dry-run. */
+  fetched: number;
+  landed: number;
+  rejected: number;
+  file: string | null;
+  sample: { file: string; rows: number; seed: number } | null;
+  /** The good rows of --from. */
+  imported: { files: number; rows: number } | null;
+  sources: Collected['sources'];
+  /** Videos that a refresh found deleted or private. */
+  gone: number;
+  /** What was used, or with --dry-run would be. Null when the API took no part. */
+  quota: QuotaUse | null;
+  quota_limit_reached: boolean;
+  plan: PlannedCalls[] | null;
+  /** Why the fetch is incomplete. End with `failureOf` once the rows that came have been dealt with. */
+  incomplete: { message: string; exit_code: number } | null;
+}
+
+/** Lands what the options ask for. A failure of the API midway loses nothing: see `incomplete`. */
+export async function runFetch(outer: Context, options: FetchOptions): Promise<FetchResult> {
+  checkOptions(options);
+  // Landing files are made on this machine, whichever engine the later steps use.
+  const context = { ...outer, engine: outer.local };
+  const limit = options.quota ?? fetchDefaults.quota;
+  const listings = await listingsOf(context, options);
+  const youtube = wantsApi(options) && !options.dryRun ? await connectYouTube(context, limit) : undefined;
+  // Files come first, so that a bad one costs no quota.
+  const imported = options.from?.length
+    ? await readInput(context, await locateFiles(context, options.from), landingSpec, options)
+    : undefined;
+  const queue = options.refresh ? await refreshQueue(context, options.maxItems ?? limit * pageSize) : undefined;
+  if (queue?.known === 0) context.log.warn('there is no video to refresh yet: they come from bronze.');
+  const toRefresh = queue && Math.min(queue.known, options.maxItems ?? Infinity);
+
+  if (options.dryRun) {
+    const plan = wantsApi(options) ? planCalls(listings, toRefresh, limit) : null;
+    const quota =
+      plan &&
+      quotaUse(
+        plan.map(({ resource, calls }) => [resource, calls]),
+        limit,
+      );
+    return { ...resultOf(imported), dry_run: true, plan, quota };
+  }
+
+  const collected = youtube && (await collect(context, youtube, { listings, known: queue?.ids }, options));
+  if (imported) await recordRejects(context, 'fetch', imported);
+  const landed = await land(context, { collected: collected?.rows ?? [], imported }, options);
+  await imported?.close();
+  await rememberGone(context, collected?.gone ?? []);
+  return {
+    ...resultOf(imported, collected),
+    ...(landed && { landed: landed.rows, file: landed.file, sample: landed.sample }),
+    ...(youtube && { quota: quotaUse(Object.entries(youtube.calls) as [Resource, number][], limit) }),
+    quota_limit_reached: Boolean(collected?.budgetSpent) || (toRefresh ?? 0) > limit * pageSize,
+  };
+}
+
+export function failureOf({ incomplete }: FetchResult): PipelineError | undefined {
+  return incomplete ? new PipelineError(incomplete.message, incomplete.exit_code) : undefined;
+}
+
+function checkOptions(options: FetchOptions): void {
+  const { query = [], channel = [], artist = [], publishedAfter, publishedBefore } = options;
+  if (!wantsFetch(options))
+    throw usageError('Say what to fetch: --query, --channel, --artist, --trending, --refresh or --from.');
+  if (query.some((text) => text.trim() === '')) throw usageError('--query is empty. Give the words to search for.');
+  if ((publishedAfter ?? publishedBefore) !== undefined && query.length + channel.length + artist.length === 0)
+    throw usageError('--published-after and --published-before only narrow --query, --channel and --artist.');
+  if ((publishedAfter ?? -Infinity) > (publishedBefore ?? Infinity))
+    throw usageError('--published-after is later than --published-before, so no video could match.');
+}
+
+function quotaUse(calls: [Resource, number][], limit: number): QuotaUse {
+  const total = (some: typeof calls): number => some.reduce((sum, [, count]) => sum + count, 0);
+  const searches = total(calls.filter(([resource]) => resource === 'search'));
+  return { units: total(calls) - searches, searches, calls: total(calls), limit };
+}
+
+function resultOf(imported?: Input, collected?: Collected): FetchResult {
+  return {
+    dry_run: false,
+    fetched: (imported?.rowCount ?? 0) + (collected?.rows.length ?? 0),
+    landed: 0,
+    rejected: imported?.rejectCount ?? 0,
+    file: null,
+    sample: null,
+    imported: imported ? { files: imported.files.length, rows: imported.rowCount } : null,
+    sources: collected?.sources ?? [],
+    gone: collected?.gone.length ?? 0,
+    quota: null,
+    quota_limit_reached: false,
+    plan: null,
+    incomplete: summaryOf(collected?.failures ?? []),
+  };
+}
+
+/** "Try again later" is only the answer when waiting would mend everything. */
+function summaryOf(failures: PipelineError[]): FetchResult['incomplete'] {
+  if (failures.length === 0) return null;
+  const mayPass = failures.every(({ exitCode }) => exitCode === exitCodes.tryLater);
+  const message = failures.map((failure) => failure.message).join(' ');
+  return { message, exit_code: mayPass ? exitCodes.tryLater : exitCodes.failed };
+}

@@ -1,0 +1,45 @@
+import type { InputOptions } from '../../../input/spec.ts';
+
+export const fetchDefaults = {
+  maxItems: 50,
+  /** The length of YouTube's most-popular chart. */
+  chartItems: 200,
+  reservoirK: 64,
+  regionCode: 'KR',
+  relevanceLanguage: 'ko',
+  /** A tenth of a key's daily units. */
+  quota: 1000,
+} as const;
+
+export interface FetchOptions extends InputOptions {
+  from?: string[];
+  query?: string[];
+  channel?: string[];
+  artist?: string[];
+  trending?: boolean;
+  refresh?: boolean;
+  /** For each query, channel and chart. */
+  maxItems?: number;
+  regionCode?: string;
+  relevanceLanguage?: string;
+  /** Milliseconds since 1970. */
+  publishedAfter?: number;
+  publishedBefore?: number;
+  /** The most API calls that this command may make. */
+  quota?: number;
+  dryRun?: boolean;
+  reservoirK?: number;
+  seed?: number;
+  sampleOnly?: boolean;
+  /** A file that extends the artist dictionary, for `artist`. */
+  artists?: string;
+}
+
+export function wantsApi({ query, channel, artist, trending, refresh }: FetchOptions): boolean {
+  return Boolean(query?.length || channel?.length || artist?.length || trending || refresh);
+}
+
+/** Whether the options name anything to fetch. */
+export function wantsFetch(options: FetchOptions): boolean {
+  return wantsApi(options) || Boolean(options.from?.length);
+}

@@ -1,0 +1,72 @@
+import type { youtube_v3 } from '@googleapis/youtube';
+import { PipelineError } from '../../../runtime/errors.ts';
+import { unescapeHtml } from '../artists/text.ts';
+
+/** An item of `search.list`, `videos.list` or `playlistItems.list`. */
+export interface Item {
+  kind?: string | null;
+  id?: string | youtube_v3.Schema$ResourceId | null;
+  snippet?: youtube_v3.Schema$VideoSnippet & youtube_v3.Schema$PlaylistItemSnippet;
+  contentDetails?: youtube_v3.Schema$PlaylistItemContentDetails;
+  statistics?: youtube_v3.Schema$VideoStatistics;
+}
+
+/** What an item says about a video, under the landing names and as YouTube spells the values. */
+export type VideoFacts = Record<
+  'video_id' | 'text' | 'ts' | 'author_id' | 'channel_title' | 'lang' | 'view_count' | 'like_count' | 'comment_count',
+  string | null
+>;
+
+/** `video_id` is null for an item that is no video, such as a channel among search results. */
+export function factsOf({ kind, id, snippet, contentDetails, statistics }: Item): VideoFacts {
+  const isSearchResult = typeof id === 'object' && id !== null;
+  const ownId = isSearchResult ? id.videoId : (kind ?? 'youtube#video') === 'youtube#video' ? id : null;
+  // Search alone escapes its text.
+  const plain = (text?: string | null): string | null => (text && isSearchResult ? unescapeHtml(text) : (text ?? null));
+  return {
+    video_id: contentDetails?.videoId ?? snippet?.resourceId?.videoId ?? ownId ?? null,
+    text: plain(snippet?.title),
+    // A playlist item's own time and channel are those of its addition to the list.
+    ts: contentDetails?.videoPublishedAt ?? snippet?.publishedAt ?? null,
+    author_id: snippet?.videoOwnerChannelId ?? snippet?.channelId ?? null,
+    channel_title: plain(snippet?.videoOwnerChannelTitle ?? snippet?.channelTitle),
+    lang: snippet?.defaultAudioLanguage ?? snippet?.defaultLanguage ?? null,
+    view_count: statistics?.viewCount ?? null,
+    like_count: statistics?.likeCount ?? null,
+    comment_count: statistics?.commentCount ?? null,
+  };
+}
+
+/** A playlist keeps an entry for each video that is gone. */
+export function isPlaceholder({ snippet, contentDetails }: Item): boolean {
+  return (
+    !!snippet?.resourceId && !contentDetails?.videoPublishedAt && /^(Private|Deleted) video$/.test(snippet.title ?? '')
+  );
+}
+
+/** The reason and message of an error reply; both are empty for any other body. */
+export function errorOf(body: unknown): { reason: string; message: string } {
+  const { error } = (body ?? {}) as { error?: { message?: unknown; errors?: { reason?: unknown }[] } };
+  const message = String(error?.message ?? '')
+    .replace(/<[^>]*>/g, '')
+    .replace(/\s+/g, ' ');
+  return { reason: String(error?.errors?.[0]?.reason ?? ''), message };
+}
+
+const isObject = (value: unknown): value is Record<string, unknown> => typeof value === 'object' && value !== null;
+
+/** The rows of a saved reply or of one saved item; undefined for a document that is neither. */
+export function unwrapReply(document: Record<string, unknown>): Record<string, unknown>[] | undefined {
+  if (isObject(document.error) && 'code' in document.error) {
+    const { reason, message } = errorOf(document);
+    throw new PipelineError(`this is a saved API error (${reason || message}), with no videos. Fetch that page again.`);
+  }
+  if (isObject(document.snippet)) return [factsOf(document)];
+  if (!Array.isArray(document.items)) return undefined;
+  return document.items.map((item: unknown) => {
+    if (!isObject(item)) return {};
+    // With no publish time, it becomes a reject.
+    if (isPlaceholder(item)) return { ...factsOf(item), ts: null };
+    return 'snippet' in item || 'statistics' in item || 'etag' in item ? factsOf(item) : item;
+  });
+}

@@ -1,0 +1,136 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { youtube_v3 } from '@googleapis/youtube';
+import type { Context } from '../../../engine/context.ts';
+import { codeOf, exitCodes, PipelineError, tryLaterError } from '../../../runtime/errors.ts';
+import { redact, secret } from '../../../runtime/secrets.ts';
+import { secondMs } from '../../../runtime/time.ts';
+import { errorOf, type Item } from './replies.ts';
+
+interface Params {
+  search: youtube_v3.Params$Resource$Search$List;
+  videos: youtube_v3.Params$Resource$Videos$List;
+  playlistItems: youtube_v3.Params$Resource$Playlistitems$List;
+  channels: youtube_v3.Params$Resource$Channels$List;
+}
+
+export type Resource = keyof Params;
+export type Request = { [Name in Resource]: { resource: Name; params: Params[Name] } }[Resource];
+
+export interface Page {
+  items: Item[];
+  nextPageToken?: string;
+}
+
+export interface YouTube {
+  /** Calls `<resource>.list`, again if the failure may pass. Throws a PipelineError. */
+  list(request: Request): Promise<Page>;
+  /** Calls made so far, failed ones too: YouTube charges for those. */
+  calls: Record<Resource, number>;
+  /** How many more calls the budget allows. */
+  callsLeft(): number;
+}
+
+/** Search has a daily quota of its own, so this leaves the other calls working. */
+export class SearchQuotaError extends PipelineError {}
+/** One request was wrong, or named something that does not exist. Others may still work. */
+export class RequestError extends PipelineError {}
+
+export const pageSize = 50;
+const mostAttempts = 4;
+const firstWaitMs = 250;
+const longestWaitMs = 10 * secondMs;
+const timeoutMs = 15 * secondMs;
+
+function endpointOf({ YT_API_URL: url }: Context['env']): string | undefined {
+  if (!url) return undefined;
+  if (!/^https?:\/\//i.test(url) || !URL.canParse(url))
+    throw new PipelineError('YT_API_URL is not an http or https URL. Correct it, or unset it to use YouTube.');
+  return url.replace(/(\/youtube\/v3)?\/*$/, '');
+}
+
+export async function connectYouTube({ env, log }: Context, budget: number): Promise<YouTube> {
+  const key = secret(env.YT_API_KEY?.trim());
+  if (!key)
+    throw new PipelineError(
+      'YT_API_KEY is not set. Put a YouTube Data API key in the environment or in .env, or import files with --from.',
+    );
+  // The client's own retries would spend quota uncounted.
+  const options = { rootUrl: endpointOf(env), retry: false, timeout: timeoutMs, validateStatus: () => true };
+  const client = (await import('@googleapis/youtube')).youtube({ version: 'v3', auth: key });
+  const calls = { search: 0, videos: 0, playlistItems: 0, channels: 0 };
+  const callsLeft = (): number => Object.values(calls).reduce((left, made) => left - made, budget);
+
+  async function send({ resource, params }: Request): Promise<Reply> {
+    calls[resource]++;
+    log.debug(`${resource}.list ${JSON.stringify(params)}`);
+    try {
+      // Each resource takes its own parameters, which `Request` has already paired with it.
+      const { status, data, headers } = await (client[resource] as youtube_v3.Resource$Videos).list(params, options);
+      return { status, body: data, retryAfter: Number(new Headers(headers as never).get('retry-after')) || 0 };
+    } catch (error) {
+      // The client's errors hold the URL, and so the key: keep nothing but the code.
+      return { status: 0, body: { error: { message: codeOf(error) ?? 'no reply' } }, retryAfter: 0 };
+    }
+  }
+
+  async function list(request: Request): Promise<Page> {
+    for (let attempt = 1; ; attempt++) {
+      const reply = await send(request);
+      const page = pageOf(reply);
+      if (page) return page;
+      const refusal = refusalOf(request.resource, reply);
+      if (refusal) throw refusal;
+      const trouble = `${request.resource}.list failed (${describe(reply)})`;
+      if (attempt === mostAttempts || callsLeft() <= 0)
+        throw tryLaterError(`YouTube is not answering: ${trouble}. Try again later.`);
+      const waitMs = Math.min(longestWaitMs, Math.max(reply.retryAfter * secondMs, firstWaitMs * 3 ** (attempt - 1)));
+      log.info(`${trouble}; trying again`);
+      await sleep(waitMs);
+    }
+  }
+
+  return { list, calls, callsLeft };
+}
+
+interface Reply {
+  /** 0 when no reply came. */
+  status: number;
+  body: unknown;
+  /** In seconds. */
+  retryAfter: number;
+}
+
+function pageOf({ status, body }: Reply): Page | undefined {
+  if (status !== 200 || typeof body !== 'object' || body === null) return undefined;
+  const { kind, items, nextPageToken } = body as Partial<Page> & { kind?: string };
+  if (Array.isArray(items)) return { items, nextPageToken };
+  // `channels.list` leaves `items` out when nothing matches.
+  return kind?.endsWith('ListResponse') ? { items: [], nextPageToken } : undefined;
+}
+
+function describe({ status, body }: Reply): string {
+  if (status === 200) return 'the reply is not a page of results';
+  const { reason, message } = errorOf(body);
+  return redact([status && `HTTP ${status}`, reason, message.slice(0, 200)].filter(Boolean).join(', '));
+}
+
+/** The error for a reply that asking again would not change. */
+function refusalOf(resource: Resource, reply: Reply): PipelineError | undefined {
+  const { status, body } = reply;
+  const { reason, message } = errorOf(body);
+  const reset = 'It resets at midnight Pacific time.';
+  const isDailyLimit = reason === 'quotaExceeded' || reason === 'dailyLimitExceeded';
+  if (/Search Queries per day/i.test(JSON.stringify(body ?? '')) || (isDailyLimit && resource === 'search'))
+    return new SearchQuotaError(`Today's YouTube search quota is spent. ${reset}`, exitCodes.tryLater);
+  if (isDailyLimit) return tryLaterError(`Today's YouTube quota is spent. ${reset}`);
+  if (status < 400 || status === 408 || status === 429 || status >= 500 || /rateLimitExceeded/i.test(reason))
+    return undefined;
+  if (reason === 'keyInvalid' || /API key (not valid|expired)/i.test(message))
+    return new PipelineError('YouTube says that the API key is not valid. Check YT_API_KEY.');
+  if (status === 401 || (status === 403 && !reason.startsWith('playlist')))
+    return new PipelineError(
+      `YouTube refused the key (${describe(reply)}). Check that YT_API_KEY may use the YouTube Data API v3.`,
+    );
+  if (reason === 'playlistNotFound') return new RequestError('no such channel, or it has no uploads. Check the id.');
+  return new RequestError(`YouTube refused ${resource}.list (${describe(reply)}).`);
+}
