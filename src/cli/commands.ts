@@ -17,6 +17,8 @@ const groups: Record<string, Entry[]> = {
     ['artists', 'Explain which act a title is credited to, or list the acts', () => import('./commands/artists.ts')],
   ],
   'Other pipelines:': [
+    ['review', 'Clean, flag and total product reviews, from files or Kafka', () => import('./commands/review.ts')],
+    ['bicycle', 'Count bike rentals and returns, from files, Kafka or the Seoul API', () => import('./commands/bicycle.ts')],
   ],
   'Looking:': [
     ['query', 'Run SQL over the tables', () => import('./commands/query.ts')],

@@ -40,7 +40,7 @@ const quietRetriesMs = 2 * secondMs;
 const addressOf = ({ host, port }: Broker): string => `${host}:${port}`;
 
 export function openCluster(settings: KafkaSettings, log: Log): Cluster {
-  const connections = new Map<string, { connection: Connection; ready: Promise<void> }>();
+  const connections = new Map<string, { connection: Connection; ready: Promise<void> | void }>();
   const answers = new Map<string, { at: number; answer: unknown }>();
   const closing = new AbortController();
   const seeds = [...settings.brokers];

@@ -55,6 +55,7 @@ export async function openConsumer(
   completeCodecs();
   const topics = new Map<string, Topic>();
   const awaited = new Set<string>();
+  const reached = new Map<string, number>();
   let positions: Position[] = [];
   // Starts small and follows the compression ratio, since a fetch is decompressed all at once.
   let fetchLimit = fetchBytes.least * 4;
@@ -146,7 +147,11 @@ export async function openConsumer(
             batch.lost += await skipToEarliest(position);
             continue;
           }
-          const { messages, next } = committedMessages(`${topic}/${position.partition}`, position.next, reply);
+          const source = `${topic}/${position.partition}`;
+          // After a partition has gone back, its offsets wait for the next batch: within one, each is unique.
+          if (position.next < (reached.get(source) ?? 0)) return Infinity;
+          const { messages, next } = committedMessages(source, position.next, reply);
+          reached.set(source, next);
           if (!once) position.end = Number(reply.lastStableOffset);
           if (next === position.next) continue;
           position.next = next;
@@ -171,6 +176,7 @@ export async function openConsumer(
     const batch: Batch = { messages: new Map(topicNames.map((name) => [name, []])), positions: [], lost: 0 };
     const count = (): number => [...batch.messages.values()].reduce((sum, { length }) => sum + length, 0);
     let bytes = 0;
+    reached.clear();
     do {
       bytes += await cluster.retry(`read ${topicNames[0]}`, async () => {
         await discover(false);

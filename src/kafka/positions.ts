@@ -1,4 +1,4 @@
-import { listOffsetsV5, offsetCommitV8 } from '@platformatic/kafka';
+import { listOffsetsV5 } from '@platformatic/kafka';
 import { usageError } from '../runtime/errors.ts';
 import type { Cluster, Topic } from './cluster.ts';
 import type { StartingOffsets } from './settings.ts';
@@ -49,19 +49,4 @@ export function requestedStart(starting: StartingOffsets, topic: string, partiti
     throw usageError(`--starting-offsets leaves out partition ${partition} of ${topic}. Give -2 for its beginning.`);
   }
   return offset;
-}
-
-/** Copies offsets to the consumer group, where lag monitors look. Nothing reads them back. */
-export async function showToGroup(cluster: Cluster, group: string, positions: readonly Position[]): Promise<void> {
-  const topics = [...new Set(positions.map(({ topic }) => topic))].map((name) => ({
-    name,
-    partitions: positions
-      .filter(({ topic }) => topic === name)
-      .map(({ partition, next }) => ({
-        partitionIndex: partition,
-        committedOffset: BigInt(next),
-        committedLeaderEpoch: -1,
-      })),
-  }));
-  await offsetCommitV8.api.async(await cluster.coordinator('group', group), group, -1, '', null, topics);
 }

@@ -1,12 +1,16 @@
 import type { Table } from '../lake/schema.ts';
 import { usageError } from '../runtime/errors.ts';
 import { goneTable } from './kpop/fetch/tables.ts';
+import { bicycleTables } from './bicycle/tables.ts';
 import { kpopTables } from './kpop/tables.ts';
 import { rejectsTable } from './rejects.ts';
+import { reviewTables } from './review/tables.ts';
 
 /** Every table that `query`, `status` and upkeep know by name. Keep what is imported here light. */
 export const tables: readonly Table[] = [
   ...kpopTables,
+  ...reviewTables,
+  ...bicycleTables,
   goneTable,
   // Shared by all pipelines.
   rejectsTable,

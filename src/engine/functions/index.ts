@@ -1,4 +1,5 @@
 import { collectionFunctions } from './collections.ts';
+import { documentFunctions } from './documents.ts';
 import type { SqlFunctions } from './function.ts';
 import { numberFunctions } from './numbers.ts';
 import { parsingFunctions } from './parsing.ts';
@@ -7,6 +8,7 @@ import { timeFunctions } from './time.ts';
 
 export const functions: SqlFunctions = {
   ...collectionFunctions,
+  ...documentFunctions,
   ...numberFunctions,
   ...parsingFunctions,
   ...textFunctions,

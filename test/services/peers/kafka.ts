@@ -1,17 +1,13 @@
-import { execFile, spawn, spawnSync, type ChildProcess } from 'node:child_process';
+import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { createServer, type AddressInfo } from 'node:net';
-import { homedir, tmpdir } from 'node:os';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { promisify } from 'node:util';
 import { Admin } from '@platformatic/kafka';
+import { aptInstall, exec, freePort, installOnce } from './install.ts';
 
 const version = '4.1.0';
-const cache = join(homedir(), '.cache', 'pipeline-test-peers');
-const jars = join(cache, `kafka-${version}`);
-const run = promisify(execFile);
 
 export const kafkaUser = { name: 'reader', password: 'correct-horse-battery' };
 
@@ -32,36 +28,22 @@ export interface KafkaPeer {
   stop(): Promise<void>;
 }
 
-async function install(): Promise<void> {
+async function install(): Promise<string> {
   const packages = { kcat: 'kcat', java: 'default-jre-headless', mvn: 'maven' };
   const missing = Object.entries(packages).filter(([command]) => spawnSync('which', [command]).status !== 0);
-  if (missing.length > 0) {
-    // Another peer may be installing at the same time, and the lock on the package lists cannot be waited for.
-    await run('apt-get', ['update']).catch(() => sleep(30_000));
-    const names = missing.map(([, name]) => name);
-    await run('apt-get', ['-o', 'DPkg::Lock::Timeout=600', 'install', '-y', '--no-install-recommends', ...names]);
-  }
-  if (existsSync(jars)) return;
-  mkdirSync(cache, { recursive: true });
-  const staging = mkdtempSync(join(cache, 'kafka-install-'));
-  writeFileSync(
-    join(staging, 'pom.xml'),
-    `<project><modelVersion>4.0.0</modelVersion><groupId>test</groupId><artifactId>peer</artifactId><version>1</version>
-    <dependencies><dependency>
-      <groupId>org.apache.kafka</groupId><artifactId>kafka_2.13</artifactId><version>${version}</version>
-    </dependency></dependencies></project>`,
-  );
-  await run('mvn', ['-q', '-B', 'dependency:copy-dependencies', '-DoutputDirectory=jars'], { cwd: staging });
-  if (!existsSync(jars)) renameSync(join(staging, 'jars'), jars);
-  rmSync(staging, { recursive: true });
-}
-
-async function freePorts(count: number): Promise<number[]> {
-  const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'));
-  await Promise.all(servers.map((server) => once(server, 'listening')));
-  const ports = servers.map((server) => (server.address() as AddressInfo).port);
-  await Promise.all(servers.map((server) => once(server.close(), 'close')));
-  return ports;
+  if (missing.length > 0) await aptInstall(...missing.map(([, name]) => name));
+  return installOnce(`kafka-${version}`, (folder) => {
+    writeFileSync(
+      join(folder, 'pom.xml'),
+      `<project>
+        <modelVersion>4.0.0</modelVersion><groupId>test</groupId><artifactId>peer</artifactId><version>1</version>
+        <dependencies><dependency>
+          <groupId>org.apache.kafka</groupId><artifactId>kafka_2.13</artifactId><version>${version}</version>
+        </dependency></dependencies>
+      </project>`,
+    );
+    return exec('mvn', ['-q', '-B', 'dependency:copy-dependencies', '-DoutputDirectory=jars'], { cwd: folder });
+  });
 }
 
 function settings(folder: string, [plain, secure, controller]: number[]): string {
@@ -95,16 +77,16 @@ listener.name.sasl_ssl.scram-sha-512.sasl.jaas.config=${login}.scram.ScramLoginM
 }
 
 async function kcat(args: string[], input = ''): Promise<string> {
-  const running = run('kcat', args, { maxBuffer: 2 ** 29 });
+  const running = exec('kcat', args);
   running.child.stdin!.on('error', () => {}).end(input);
   return (await running).stdout;
 }
 
 /** One Apache Kafka node on loopback, installed first if need be. New topics get three partitions. */
 export async function startKafka(): Promise<KafkaPeer> {
-  await install();
+  const jars = join(await install(), 'jars');
   const folder = mkdtempSync(join(tmpdir(), 'pipeline-kafka-'));
-  const ports = await freePorts(3);
+  const ports = await Promise.all([freePort(), freePort(), freePort()]);
   const brokers = `127.0.0.1:${ports[0]}`;
   const config = join(folder, 'server.properties');
   const caFile = join(folder, 'ca.pem');
@@ -117,9 +99,18 @@ export async function startKafka(): Promise<KafkaPeer> {
     `SCRAM-SHA-${bits}=[name=${kafkaUser.name},password=${kafkaUser.password}]`,
   ]);
   await Promise.all([
-    run('java', [...java, 'kafka.tools.StorageTool', 'format', '-t', 'cGlwZWxpbmUtdGVzdHMhIQ', '-c', config, ...scram]),
-    run('keytool', ['-genkeypair', ...keys, '-keyalg', 'EC', '-dname', 'CN=broker', '-ext', 'SAN=ip:127.0.0.1']).then(
-      () => run('keytool', ['-exportcert', ...keys, '-rfc', '-file', caFile]),
+    exec('java', [
+      ...java,
+      'kafka.tools.StorageTool',
+      'format',
+      '-t',
+      'cGlwZWxpbmUtdGVzdHMhIQ',
+      '-c',
+      config,
+      ...scram,
+    ]),
+    exec('keytool', ['-genkeypair', ...keys, '-keyalg', 'EC', '-dname', 'CN=broker', '-ext', 'SAN=ip:127.0.0.1']).then(
+      () => exec('keytool', ['-exportcert', ...keys, '-rfc', '-file', caFile]),
     ),
   ]);
 

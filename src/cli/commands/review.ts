@@ -1,0 +1,97 @@
+import { resolve } from 'node:path';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { Context } from '../../engine/context.ts';
+import { locateFiles } from '../../input/locate.ts';
+import type { InputOptions } from '../../input/spec.ts';
+import { demoReviews } from '../../pipelines/review/demo.ts';
+import { importedLines, importReviews } from '../../pipelines/review/files.ts';
+import type { ReviewRules } from '../../pipelines/review/store.ts';
+import type { ReviewTopics } from '../../pipelines/review/stream.ts';
+import type { StreamSource } from '../../pipelines/stream.ts';
+import { usageError } from '../../runtime/errors.ts';
+import { dayOf } from '../../runtime/time.ts';
+import { addExamples } from '../examples.ts';
+import { plural } from '../format.ts';
+import { addInputOptions } from '../input-options.ts';
+import { addKafkaOptions, type KafkaOptions, streamSource, topicOption } from '../kafka-options.ts';
+import { writeOutFile } from '../out-file.ts';
+import { type Outcome, perform } from '../perform.ts';
+import { describeJobs } from '../review-report.ts';
+import { describeTally } from '../tally.ts';
+
+interface FileOptions extends InputOptions, ReviewRules {
+  out?: string;
+  json?: boolean;
+}
+
+type Options = FileOptions & KafkaOptions & ReviewTopics & { from?: string[] };
+
+export function define(command: Command): void {
+  command
+    .addOption(new Option('--from <paths...>', 'files, folders, globs, s3:// URLs or -').conflicts('brokers'))
+    .option('--job-id <id>', 'the job of reviews that name none (default for files: "default")', jobId)
+    .addOption(new Option('--out <file>', 'write {job_id, reviews} lines here; - for stdout').conflicts('brokers'))
+    .option('--literal', "apply the original job's rules to the letter");
+  addInputOptions(command);
+  addKafkaOptions(command, { topic: 'realtime-review-collection-topic', group: 'pipeline-review' });
+  command
+    .addOption(topicOption('--output-topic', 'gets {job_id, reviews}', 'realtime-review-transform-topic'))
+    .addOption(topicOption('--rows-topic', 'gets one flat row for each review', 'review-rows'))
+    .addOption(topicOption('--agg-topic', "gets each job's statistics", 'review-agg-by-job'))
+    .addOption(topicOption('--control-topic', "has the crawler's reports, and gets completions", 'job-control-topic'));
+  addExamples(command, [
+    'review --from reviews.csv --job-id vacuum --out vacuum.ndjson',
+    'review --brokers localhost:9092',
+    'review --brokers localhost:9092 --once',
+  ]);
+  perform<Options>(command, async (context, options) => {
+    if (options.from) return fromFiles(context, options.from, options);
+    const source = streamSource(options, context.env);
+    if (!source || options.out)
+      throw usageError('Give --from PATH to read files, or --brokers HOST:PORT to read Kafka.');
+    return fromKafka(context, source, options);
+  });
+}
+
+export async function runDemo(context: Context): Promise<Outcome> {
+  const key = 'data/review/demo/reviews.ndjson';
+  const lines = [...demoReviews({ rows: 6000, jobs: 6, crawledMs: Date.parse(dayOf(context.now())) })];
+  await context.store.replace(key, `${lines.join('\n')}\n`);
+  return fromFiles(context, [context.store.locate(key)], {});
+}
+
+function jobId(text: string): string {
+  if (text.trim() === '') throw new InvalidArgumentError('It is empty.');
+  return text.normalize('NFC').trim();
+}
+
+async function fromFiles(context: Context, paths: string[], options: FileOptions): Promise<Outcome> {
+  const { out } = options;
+  if (out === '-' && options.json) throw usageError('--out - and --json both want stdout. Give --out a file.');
+  const files = await locateFiles(context, paths);
+  if (out && files.some(({ path }) => path === resolve(out))) {
+    throw usageError(`--out would overwrite ${out}, which --from reads. Write it somewhere else.`);
+  }
+  const { jobs, ...tally } = await importReviews(context, files, options);
+  if (out) await writeOutFile(out, importedLines(context));
+
+  const summary = describeTally('review', tally);
+  const text = [summary.text + (out && out !== '-' ? `\nWrote ${out}.` : ''), describeJobs(jobs)].join('\n\n');
+  if (out === '-') context.log.info(text);
+  return { json: { ...summary.json, jobs }, text: out === '-' ? '' : text };
+}
+
+async function fromKafka(context: Context, source: StreamSource, options: Options): Promise<Outcome> {
+  const topics = [source.topic, options.outputTopic, options.rowsTopic, options.aggTopic, options.controlTopic];
+  const twice = topics.find((topic, index) => topics.indexOf(topic) < index);
+  if (twice) throw usageError(`Two flags name the topic ${twice}. Each needs a topic of its own.`);
+  // From here on a signal is a request to stop, even while the client is still loading.
+  context.stopSignal();
+  const { streamReviews } = await import('../../pipelines/review/stream.ts');
+  const { published, ...result } = await streamReviews(context, source, options);
+  const { json, text } = describeTally('review', result);
+  return {
+    json: { ...json, published_reviews: published.reviews, published_completions: published.completions },
+    text: `${text}\nPublished ${plural(published.reviews, 'review')} and ${plural(published.completions, 'completion')}.`,
+  };
+}

@@ -1,0 +1,23 @@
+import { createWriteStream } from 'node:fs';
+import { mkdir, realpath, rename, rm, stat } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { codeOf, PipelineError } from '../runtime/errors.ts';
+
+/** Writes a file that appears whole or not at all. `-` is standard output; pipes and devices are written as they are. */
+export async function writeOutFile(path: string, chunks: AsyncIterable<Uint8Array | string>): Promise<void> {
+  if (path === '-') return pipeline(chunks, process.stdout, { end: false });
+  const existing = await stat(path).catch(() => undefined);
+  try {
+    if (existing && !existing.isFile()) return await pipeline(chunks, createWriteStream(path));
+    const target = existing ? await realpath(path) : path;
+    const partial = `${target}.${process.pid}.tmp`;
+    await mkdir(dirname(target), { recursive: true });
+    await pipeline(chunks, createWriteStream(partial))
+      .then(() => rename(partial, target))
+      .finally(() => rm(partial, { force: true }));
+  } catch (error) {
+    if (!(error instanceof Error && 'syscall' in error)) throw error;
+    throw new PipelineError(`Cannot write ${path} (${codeOf(error)}). Give another --out.`);
+  }
+}

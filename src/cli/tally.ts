@@ -1,0 +1,19 @@
+import type { StreamResult } from '../pipelines/stream.ts';
+import type { Tally } from '../pipelines/tally.ts';
+import { formatNumber, plural } from './format.ts';
+import type { Outcome } from './perform.ts';
+
+/** What became of the rows. For a stream, also where it stands. */
+export function describeTally(noun: string, tally: Tally | StreamResult): Outcome {
+  const { rows, added, duplicates, rejected } = tally;
+  const json = { rows, added, duplicates, rejected };
+  const lines = [
+    `Read ${plural(rows, 'row')}: ${plural(added, `new ${noun}`)}, ${plural(duplicates, 'duplicate')}, ${formatNumber(rejected)} rejected.`,
+    ...(rejected > 0 ? ['See why with: pipeline query "SELECT source, line, reason FROM rejects"'] : []),
+  ];
+  if (!('lag' in tally)) return { json, text: lines.join('\n') };
+  const { batches, lag, lostOffsets } = tally;
+  const lost = lostOffsets > 0 ? ` ${plural(lostOffsets, 'offset')} lost to retention.` : '';
+  lines.push(`${plural(batches, 'batch', 'batches')}; lag ${formatNumber(lag)}.${lost}`);
+  return { json: { ...json, batches, lag, lost_offsets: lostOffsets }, text: lines.join('\n') };
+}

@@ -1,0 +1,50 @@
+import { PipelineError, tryLaterError } from '../../runtime/errors.ts';
+
+export type StationRow = Record<string, unknown>;
+
+const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+const fine = 'INFO-000';
+const noData = 'INFO-200';
+const badKey = 'INFO-100';
+const dailyLimit = 'ERROR-337';
+
+function refusal(code: string, message: unknown): PipelineError {
+  const said = `The Seoul API answered ${code} (${String(message ?? 'no message')
+    .split(/\r?\n/)[0]!
+    .slice(0, 200)})`;
+  if (code === badKey) return new PipelineError(`${said}: the key is not valid. Check SEOUL_API_KEY.`);
+  if (code === dailyLimit || /^ERROR-[56]/.test(code)) return tryLaterError(`${said}. Try again later.`);
+  return new PipelineError(`${said}: it refused the request.`);
+}
+
+/** The rows of a parsed reply, or undefined if it is no reply. Errors come with HTTP 200, in any of three places. */
+export function rowsOfReply(reply: Record<string, unknown>): StationRow[] | undefined {
+  const body = isObject(reply.rentBikeStatus) ? reply.rentBikeStatus : {};
+  const result = [body.RESULT, reply.RESULT, reply].filter(isObject).find(({ CODE }) => typeof CODE === 'string');
+  if (result?.CODE === noData) return [];
+  if (result && result.CODE !== fine) throw refusal(result.CODE as string, result.MESSAGE);
+  return Array.isArray(body.row) ? body.row.map((row) => (isObject(row) ? row : { row })) : undefined;
+}
+
+function parse(text: string): unknown {
+  // The gateway reports some errors in XML, even when asked for JSON.
+  if (text.trimStart().startsWith('<')) {
+    const element = (name: string): string | undefined =>
+      new RegExp(`<${name}>(?:<!\\[CDATA\\[)?([^<\\]]*)`).exec(text)?.[1]?.trim();
+    return { CODE: element('CODE'), MESSAGE: element('MESSAGE') };
+  }
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+export function readReply(text: string): StationRow[] {
+  const reply = parse(text);
+  const rows = isObject(reply) ? rowsOfReply(reply) : undefined;
+  if (!rows) throw tryLaterError('The Seoul API sent something other than a station list. Try again later.');
+  return rows;
+}

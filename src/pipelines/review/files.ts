@@ -1,0 +1,77 @@
+import { compactIfNeeded } from '../../engine/compact.ts';
+import type { Context } from '../../engine/context.ts';
+import { scanTable } from '../../engine/tables.ts';
+import { readInput } from '../../input/read.ts';
+import type { InputFile, InputOptions } from '../../input/spec.ts';
+import { commit, retryOnConflict } from '../../lake/commit.ts';
+import { countRows } from '../../lake/files.ts';
+import { openTable } from '../../lake/snapshot.ts';
+import { recordRejects } from '../rejects.ts';
+import { type Tally, tallyOf } from '../tally.ts';
+import { envelopeBytes, envelopePacker, type ReviewRow, reviewRowsSql } from './envelopes.ts';
+import { updateJobs } from './jobs.ts';
+import { reviewSpec } from './specs.ts';
+import { identifyReviews, type ReviewRules, stageReviews } from './store.ts';
+import { jobsTable, reviewsTable, statisticsColumns } from './tables.ts';
+
+export interface JobStatistics {
+  job_id: string;
+  total_reviews: number;
+  valid_reviews: number;
+  invalid_reviews: number;
+  empty_reviews: number;
+  invalid_ratings: number;
+  invalid_dates: number;
+  trial_reviews: number;
+  valid_trial_reviews: number;
+  avg_rating: number | null;
+  avg_rating_without_trial: number | null;
+  rating_distribution: Record<string, number>;
+  keyword_tags: { keyword: string; tag: string; count: number; share: number }[];
+}
+
+/** Not the file's name: a copy under another name would then be imported again. */
+export const defaultJobId = 'default';
+
+/** Loads files, and gives the statistics of every job that they mention, the largest first. */
+export async function importReviews(
+  context: Context,
+  files: InputFile[],
+  options: InputOptions & ReviewRules,
+): Promise<Tally & { jobs: JobStatistics[] }> {
+  const { engine, store } = context;
+  const rules = { ...options, jobId: options.jobId ?? defaultJobId };
+  const input = await readInput(context, files, reviewSpec(rules.jobId), options);
+  await recordRejects(context, 'review', input);
+  await identifyReviews(context, input, rules, 'files');
+  const added = await retryOnConflict(async () => {
+    const reviews = await openTable(store, reviewsTable);
+    const staged = await stageReviews(context, reviews, input, rules);
+    if (staged.add.length > 0) await commit(context, reviews, { operation: 'review', ...staged });
+    return countRows(staged.add)!;
+  });
+  await input.close();
+  await updateJobs(context);
+  await compactIfNeeded(context, await openTable(store, reviewsTable));
+
+  await scanTable(engine, await openTable(store, jobsTable));
+  const jobs = await engine.query<JobStatistics>(
+    `SELECT ${Object.keys(statisticsColumns).join(', ')} FROM review_jobs
+    WHERE job_id IN (SELECT job_id FROM review_ids) ORDER BY total_reviews DESC, job_id`,
+  );
+  return { ...tallyOf(input, added), jobs };
+}
+
+/**
+ * After `importReviews`: NDJSON envelopes of every review in those files, as the table has it. Reviews that an earlier
+ * run stored are there too, so that running again after a kill gives the whole output.
+ */
+export async function* importedLines({ engine, store }: Context): AsyncGenerator<Buffer | string> {
+  await scanTable(engine, await openTable(store, reviewsTable));
+  const packer = envelopePacker(envelopeBytes);
+  const sql = `${reviewRowsSql('reviews')} WHERE EXISTS (
+    SELECT 1 FROM review_ids AS ids WHERE ids.job_id = reviews.job_id AND ids.review_id = reviews.review_id)`;
+  for await (const rows of engine.stream<ReviewRow>(sql))
+    for (const { value } of packer.add(rows)) yield* [value, '\n'];
+  for (const { value } of packer.finish()) yield* [value, '\n'];
+}

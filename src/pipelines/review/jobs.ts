@@ -1,0 +1,53 @@
+import { compactIfNeeded } from '../../engine/compact.ts';
+import type { Context } from '../../engine/context.ts';
+import { scanTable, stageReplace } from '../../engine/tables.ts';
+import type { Input } from '../../input/spec.ts';
+import type { AddFile, Txn } from '../../lake/actions.ts';
+import type { Changes } from '../../lake/changes.ts';
+import { commit, retryOnConflict } from '../../lake/commit.ts';
+import { openTable, type Snapshot } from '../../lake/snapshot.ts';
+import { backlogOf } from '../derived.ts';
+import jobsSql from './jobs.sql';
+import { jobsTable, reviewsTable } from './tables.ts';
+
+/** Messages from the control topic, and their offsets. */
+export interface Control {
+  input?: Input;
+  offsets: readonly Txn[];
+}
+
+const reportsSql = `SELECT job_id, lower(status) AS status, expected_count, _line FROM {{input}}
+  WHERE lower(step) = 'collection' AND lower(status) IN ('done', 'fail')`;
+const noReportsSql = `SELECT '' AS job_id, '' AS status, 0 AS expected_count, 0 AS _line WHERE false`;
+
+/** The files whose counts can be added to the stored ones, unless rows were deleted or the files may be gone. */
+function addable(reviews: Snapshot, changes: Changes | undefined): AddFile[] | undefined {
+  const live = new Set(reviews.files.map(({ path }) => path));
+  return changes && !changes.removedRows && changes.added.every(({ path }) => live.has(path))
+    ? changes.added
+    : undefined;
+}
+
+/** Brings `review_jobs` up to date with `reviews`, whichever run added them, and takes in the crawler's reports. */
+export async function updateJobs(context: Context, { input, offsets }: Control = { offsets: [] }): Promise<void> {
+  const { engine, store } = context;
+  await retryOnConflict(async () => {
+    const jobs = await openTable(store, jobsTable);
+    const reviews = await openTable(store, reviewsTable);
+    const { changes, txns, isEmpty } = await backlogOf(jobs, reviews);
+    if (isEmpty && offsets.length === 0) return;
+
+    const added = addable(reviews, changes);
+    await scanTable(engine, reviews, { as: 'added_reviews', files: added ?? reviews.files });
+    await scanTable(engine, jobs);
+    await engine.view('crawler_reports', input ? reportsSql : noReportsSql, { input: input?.rows });
+    const changed = await engine.materialize('changed_jobs', jobsSql, { rebuild: !added });
+    const staged = await stageReplace(engine, jobs, {
+      sql: 'SELECT * FROM changed_jobs',
+      where: 'EXISTS (SELECT 1 FROM changed_jobs WHERE changed_jobs.job_id = old.job_id)',
+      candidates: changed > 0 ? jobs.files : [],
+    });
+    const change = { operation: 'review', ...staged, txns: [...txns, ...offsets] };
+    await compactIfNeeded(context, await commit(context, jobs, change));
+  });
+}

@@ -1,0 +1,101 @@
+import type { Context } from '../../engine/context.ts';
+import { scanTable } from '../../engine/tables.ts';
+import { type Destination, fits, type OutgoingMessage } from '../../kafka/destination.ts';
+import type { Producer } from '../../kafka/producer.ts';
+import { openTable, type Snapshot } from '../../lake/snapshot.ts';
+import { recordRejects } from '../rejects.ts';
+import { type Envelope, envelopeBytes, envelopePacker, jobField, type ReviewRow, reviewRowsSql } from './envelopes.ts';
+import { jobsTable, statisticsColumns } from './tables.ts';
+
+export interface Destinations {
+  envelopes: Destination;
+  rows: Destination;
+  statistics: Destination;
+  control: Destination;
+}
+
+export interface Published {
+  reviews: number;
+  completions: number;
+}
+
+type Send = (destination: Destination, messages: OutgoingMessage[]) => Promise<void>;
+
+const statisticsSql = `SELECT job_id, @json_bytes(${Object.keys(statisticsColumns).join(', ')}) AS json
+  FROM review_jobs WHERE job_id IN (SELECT job_id FROM due_reviews)`;
+
+const keyed = ({ jobId, value }: Envelope): OutgoingMessage => ({ key: Buffer.from(jobId), value });
+
+/** The review's own JSON with `job_id` put in front, which spares the engine writing every review twice. */
+function flatRows(rows: readonly ReviewRow[]): OutgoingMessage[] {
+  const jobs = new Map<string, { key: Buffer; opening: Buffer }>();
+  return rows.map(([jobId, json]) => {
+    if (!jobs.has(jobId)) jobs.set(jobId, { key: Buffer.from(jobId), opening: Buffer.from(jobField(jobId)) });
+    const { key, opening } = jobs.get(jobId)!;
+    return { key, value: Buffer.concat([opening, json.subarray(1)]) };
+  });
+}
+
+async function sendReviews({ engine, store }: Context, send: Send, to: Destinations): Promise<number> {
+  const packer = envelopePacker(Math.min(envelopeBytes, to.envelopes.maxBytes));
+  let count = 0;
+  for await (const rows of engine.stream<ReviewRow>(reviewRowsSql('due_reviews'))) {
+    await Promise.all([send(to.envelopes, packer.add(rows).map(keyed)), send(to.rows, flatRows(rows))]);
+    count += rows.length;
+  }
+  await send(to.envelopes, packer.finish().map(keyed));
+
+  await scanTable(engine, await openTable(store, jobsTable));
+  for await (const rows of engine.stream<[string, Uint8Array]>(statisticsSql)) {
+    await send(
+      to.statistics,
+      rows.map(([jobId, json]) => keyed({ jobId, value: Buffer.from(json) })),
+    );
+  }
+  return count;
+}
+
+async function sendCompletions({ engine, now }: Context, send: Send, to: Destination): Promise<number> {
+  const timestamp = new Date(now()).toISOString();
+  const jobs = await engine.query<{ job_id: string }>('SELECT * FROM due_completions ORDER BY job_id');
+  const messages = jobs.map(({ job_id, ...counts }) => ({
+    key: Buffer.from(`${job_id}|transform`),
+    value: Buffer.from(JSON.stringify({ job_id, step: 'transform', status: 'done', ...counts, timestamp })),
+  }));
+  await send(to, messages);
+  return jobs.length;
+}
+
+/** Sends the rows in the snapshots' files. A message that no request can hold goes to `rejects`, uncut. */
+export async function publishRows(
+  context: Context,
+  producer: Producer,
+  destinations: Destinations,
+  reviews: Snapshot,
+  completions: Snapshot,
+): Promise<Published> {
+  const { engine, log } = context;
+  const tooLarge: unknown[][] = [];
+  const send: Send = (destination, messages) => {
+    const sendable = messages.filter((message) => {
+      if (fits(destination, message)) return true;
+      const reason = `${message.value.length} bytes are too many for ${destination.name}; raise its max.message.bytes`;
+      log.warn(`A message is in rejects instead of Kafka: ${reason}.`);
+      tooLarge.push([destination.name, null, message.value.toString(), reason]);
+      return false;
+    });
+    return producer.send(destination, sendable);
+  };
+
+  await scanTable(engine, reviews, { as: 'due_reviews' });
+  await scanTable(engine, completions, { as: 'due_completions' });
+  const published = {
+    reviews: reviews.files.length > 0 ? await sendReviews(context, send, destinations) : 0,
+    completions: completions.files.length > 0 ? await sendCompletions(context, send, destinations.control) : 0,
+  };
+  if (tooLarge.length > 0) {
+    await engine.load('unsent', { source: 'string', line: 'long', raw: 'string', reason: 'string' }, [tooLarge]);
+    await recordRejects(context, 'review', { rejects: 'unsent', rejectCount: tooLarge.length });
+  }
+  return published;
+}

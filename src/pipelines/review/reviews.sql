@@ -1,0 +1,73 @@
+-- One row per review in the input that the table does not have yet.
+WITH new_ids AS (
+  SELECT *
+  FROM review_ids AS ids
+  WHERE NOT EXISTS (SELECT 1 FROM reviews WHERE reviews.job_id = ids.job_id AND reviews.review_id = ids.review_id)
+),
+
+normalised AS (
+  SELECT
+    new_ids.job_id,
+    new_ids.review_id,
+    product_id, title, tag, review_count, sales_price, final_price, rating, review_text, review_help_count, crawled_at,
+    review_date_text,
+    CASE
+      WHEN NOT $literal OR CAST(review_date AS STRING) = review_date_text THEN review_date
+    END AS written_on,
+    -- pandas writes a dictionary to CSV with single quotes.
+    coalesce(@json_to_map(keywords), @json_to_map(replace(keywords, '''', '"')), @json_to_map('{}')) AS keywords,
+    @replace_matches(coalesce(review_text, ''), $otherSpaces, ' ') AS spaced
+  FROM {{input}} AS input
+  JOIN new_ids ON new_ids._line = input._line AND new_ids._source = input._source
+),
+
+squeezed AS (
+  SELECT *, replace(spaced, ' ', '') AS letters FROM normalised
+),
+
+flagged AS (
+  SELECT
+    *,
+    CASE
+      WHEN $literal THEN coalesce(review_text LIKE '쿠팡체험단%', false)
+      WHEN contains(letters, '체험단') THEN @matches(@replace_matches(letters, $trialDenial, '.'), $trialClaim)
+      ELSE false
+    END AS is_trial,
+    letters = '' OR (NOT $literal AND letters IN ('등록된리뷰내용이없습니다', '등록된리뷰내용이없습니다.')) AS is_empty,
+    coalesce(rating BETWEEN 0 AND 5, false) AS has_rating,
+    written_on IS NOT NULL AS has_date,
+    @count_pieces(spaced, ' ') AS word_count
+  FROM squeezed
+)
+
+SELECT
+  job_id, review_id, product_id, title, tag, review_count, sales_price, final_price, rating,
+  coalesce(CAST(written_on AS STRING), nullif(review_date_text, '')) AS review_date,
+  review_text,
+  trim(@replace_matches(spaced, '[^가-힣a-zA-Z0-9 ]+', '')) AS clean_text,
+  keywords, review_help_count, crawled_at,
+  CAST(is_trial AS INT) AS is_coupang_trial,
+  CAST(is_empty AS INT) AS is_empty_review,
+  CAST(has_rating AS INT) AS is_valid_rating,
+  CAST(has_date AS INT) AS is_valid_date,
+  CAST(NOT is_empty AS INT) AS has_content,
+  CAST(has_rating AND has_date AND NOT is_empty AS INT) AS is_valid,
+  @array_without_nulls(
+    CASE WHEN NOT has_rating THEN 'invalid_rating' END,
+    CASE WHEN NOT has_date THEN 'invalid_date' END,
+    CASE WHEN is_empty THEN 'empty_review' END
+  ) AS invalid_reason,
+  year(written_on) AS year,
+  month(written_on) AS month,
+  day(written_on) AS day,
+  quarter(written_on) AS quarter,
+  @format_day(written_on, 'yyyyMM') AS yyyymm,
+  @format_day(written_on, 'yyyyMMdd') AS yyyymmdd,
+  @format_day(written_on, 'EEE') AS weekday,
+  @timestamp_ms(CAST(@days_between(DATE '1970-01-01', written_on) AS BIGINT) * 86400000) AS review_timestamp,
+  weekofyear(written_on) AS week_of_year,
+  coalesce(length(review_text), 0) AS text_length,
+  word_count,
+  @count_pieces(replace(replace(letters, '!', '.'), '?', '.'), '.') AS sentence_count,
+  coalesce(CAST(length(letters) AS DOUBLE) / nullif(word_count, 0), 0) AS avg_word_length
+FROM flagged
