@@ -1,0 +1,133 @@
+import type { Model } from './catalogue.ts';
+import { describe, type Description } from './description.ts';
+import { pickGeneration, type Evidence } from './generation.ts';
+import { sequenceRatio, similarity } from './similarity.ts';
+import { findKey, findMistyped, keyOf, lettersOf, without, wordsOf, type Span } from './spelling.ts';
+
+export interface Match {
+  /** A name from the catalogue, a bare model, `all` or `unknown`. */
+  carType: string;
+  method: 'all' | 'exact' | Evidence | 'fuzzy' | 'keyword' | 'unknown';
+  /** 1 where a rule decided; otherwise the best similarity to a name in the catalogue. */
+  score: number;
+}
+
+export interface Matcher {
+  match(spelling: string): Match;
+  /** Whether a model's name stands in the text as a word. */
+  namesModel(text: string): boolean;
+}
+
+export const allCars = 'all';
+export const unknownCar = 'unknown';
+
+const acceptedScore = 0.55;
+/** Longer text is prose: it could not reach the accepted score, and would be slow to compare. */
+const longestFuzzySpelling = 80;
+/** Also the make of the G80 and others, so it is the model only where no other is named. */
+const genesis = keyOf('제네시스');
+const makes = /현대(?:자동차|차)?|기아(?:자동차|차)?|hyundai|kia/g;
+/** Other makers' names that resemble ours: a 크루즈 is not a 맥스크루즈. */
+const otherMakers = (
+  '쉐보레 대우 르노 삼성 쌍용 벤츠 아우디 폭스바겐 토요타 도요타 렉서스 혼다 닛산 포드 지프 볼보 테슬라 bmw ' +
+  '크루즈 cruze 스파크 트랙스 렉스턴 이스타나 라세티 레조 프리우스'
+)
+  .split(' ')
+  .map(keyOf);
+
+/** Whether a spelling means that the part fits every car. */
+export function meansAllCars(spelling: string): boolean {
+  const words = wordsOf(
+    spelling
+      .toLowerCase()
+      .replace(makes, '')
+      .replace(/(?<=\S ?)\([^()]*\)/g, ''),
+  ).join('');
+  return /^(?:(?:전차종|전차량|전체차종|모든차종|모든차량|전모델)(?:공용|공통|적용|호환|가능|사용)*|전체|공용|공통|범용|all)$/.test(
+    words,
+  );
+}
+
+/** The model named first; of names that start together, the longest. */
+function findModel(models: readonly Model[], find: (key: string) => Span | undefined): [Model, Span] | undefined {
+  const found = models.flatMap((model) =>
+    model.keys.flatMap((key): [Model, Span][] => {
+      const span = find(key);
+      return span ? [[model, span]] : [];
+    }),
+  );
+  const isMake = (model: Model): number => Number(model.keys[0] === genesis);
+  return found.sort(([m, a], [n, b]) => isMake(m) - isMake(n) || a.start - b.start || b.end - a.end)[0];
+}
+
+/** For `AD` in `아반떼 MD/AD`: a spelling that is one code, which only one model uses. */
+function modelOfCode(models: readonly Model[], { name }: Description): Model | undefined {
+  const code = keyOf(name.replace(makes, ''));
+  const owners = models.filter(({ cars }) => cars.some((car) => car.codes.includes(code)));
+  return owners.length === 1 ? owners[0] : owners.find((model) => model.keys[0] === genesis);
+}
+
+function mostSimilar(models: readonly Model[], { text, name }: Description): { model?: Model; score: number } {
+  if (text.length > longestFuzzySpelling) return { score: 0 };
+  const key = keyOf(name.replace('그랜드', ''));
+  if (key.length < 3) return { score: 0 };
+  const foreign = wordsOf(name)
+    .map(keyOf)
+    .filter((word) => otherMakers.includes(word));
+  const spelling = text.replace(makes, ' ');
+  let best: { model?: Model; score: number } = { score: 0 };
+  for (const model of models) {
+    // Sharing 하이브리드 or a code is not enough: the model's own name must be half there.
+    if (sequenceRatio(key, model.keys[0]!) < 0.4) continue;
+    if (foreign.length > 0 && !wordsOf(model.name).some((word) => foreign.includes(keyOf(word)))) continue;
+    const names = [...model.cars.map((car) => car.name), ...(model.name.length > 3 ? [model.name] : [])];
+    const score = Math.max(...names.map((candidate) => similarity(spelling, candidate)));
+    if (score > best.score) best = { model, score };
+  }
+  return best;
+}
+
+/**
+ * Rules come first, because similarity alone takes 그랜드 카니발 for 그랜드 스타렉스. Similarity and keywords only ever
+ * choose the model: the generation always needs evidence.
+ */
+export function createMatcher(models: readonly Model[]): Matcher {
+  const exactNames = new Map(models.flatMap(({ cars }) => cars.map(({ name }) => [keyOf(name), name] as const)));
+
+  function match(spelling: string): Match {
+    if (spelling.trim() === '' || meansAllCars(spelling)) return { carType: allCars, method: 'all', score: 1 };
+    const exact = exactNames.get(keyOf(spelling));
+    if (exact) return { carType: exact, method: 'exact', score: 1 };
+
+    const description = describe(spelling);
+    const letters = lettersOf(description.name);
+    const pick = (model: Model, span?: Span): ReturnType<typeof pickGeneration> => {
+      // An alias such as 제네시스 RG3 holds a code, which must stay readable.
+      const holdsCode = span && /[가-힣][a-z]/.test(letters.text.slice(span.start, span.end));
+      return pickGeneration(model, span && !holdsCode ? without(letters, span) : letters, description);
+    };
+
+    const [named, span] = findModel(models, (key) => findKey(letters, key)) ?? [modelOfCode(models, description)];
+    if (named) {
+      const { name, evidence } = pick(named, span);
+      return { carType: name, method: evidence, score: 1 };
+    }
+
+    const similar = mostSimilar(models, description);
+    const score = Math.round(similar.score * 1e4) / 1e4;
+    const keyword =
+      findModel(models, (key) => findKey(letters, key, true)) ?? findModel(models, (key) => findMistyped(letters, key));
+    if (similar.model && similar.score >= acceptedScore && (!keyword || keyword[0] === similar.model)) {
+      return { carType: pick(similar.model, keyword?.[1]).name, method: 'fuzzy', score };
+    }
+    if (keyword) return { carType: pick(...keyword).name, method: 'keyword', score };
+    return { carType: unknownCar, method: 'unknown', score };
+  }
+
+  function namesModel(text: string): boolean {
+    const letters = lettersOf(describe(text).name);
+    return findModel(models, (key) => findKey(letters, key)) !== undefined;
+  }
+
+  return { match, namesModel };
+}

@@ -1,0 +1,104 @@
+/** A spelling reduced to what tells cars apart: its letters and digits run together, and where its words break. */
+export interface Letters {
+  text: string;
+  breaks: ReadonlySet<number>;
+}
+
+export interface Span {
+  start: number;
+  end: number;
+}
+
+const firstSyllable = 0xac00;
+/** Indexes of Unicode's initial consonants: ㄲ→ㅋ, ㄸ→ㅌ, ㅃ→ㅍ, ㅆ→ㅅ, ㅉ→ㅈ. */
+const alikeInitials: Record<number, number> = { 1: 15, 4: 16, 8: 17, 10: 9, 13: 12 };
+/** Indexes of its vowels: ㅐ ㅒ ㅖ→ㅔ, ㅑ→ㅏ, ㅕ→ㅓ, ㅠ→ㅜ. */
+const alikeVowels: Record<number, number> = { 1: 5, 3: 5, 7: 5, 2: 0, 6: 4, 17: 13 };
+
+/** Loan words are written by ear: 그랜져 and 그렌저 are 그랜저, 소나타 is 쏘나타. Each syllable stays one syllable. */
+function foldSounds(text: string): string {
+  return text.replace(/[가-힣]/g, (syllable) => {
+    const index = syllable.charCodeAt(0) - firstSyllable;
+    const [initial, vowel, final] = [Math.floor(index / 588), Math.floor(index / 28) % 21, index % 28];
+    const folded = (alikeInitials[initial] ?? initial) * 588 + (alikeVowels[vowel] ?? vowel) * 28 + final;
+    return String.fromCharCode(firstSyllable + folded);
+  });
+}
+
+/** Lower case, with one way to write numerals, and each marketing prefix as its Korean word. */
+export function plainText(text: string): string {
+  return text
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/(?<![a-z])(iii|ii)(?![a-z])|(?<=porter|bongo|sonata)(iii|ii)/g, (numeral) => ` ${numeral.length} `)
+    .replace(/(?<![a-z])(the[ -]?)?(all[ -]?)?new(?![a-z])(?! ?rise)/g, (_, the, all) =>
+      all ? `${the ? '디' : ''}올뉴` : `${the ? '더' : ''}뉴`,
+    );
+}
+
+export function wordsOf(text: string): string[] {
+  return text.match(/[\p{L}\p{N}]+/gu) ?? [];
+}
+
+/** What two spellings of one name have in common. */
+export function keyOf(text: string): string {
+  return foldSounds(wordsOf(plainText(text)).join(''));
+}
+
+/** Words that shops glue to a name, as in 더뉴레이 or 코나용. */
+const glued = new RegExp(
+  foldSounds(
+    '디올뉴|올뉴|더뉴|(?<!베)뉴|신형|구형|현대|기아|순정|정품|그랜드|플러그인|하이브리드|일렉트릭|전기차?|택시|쿠페|쿱|' +
+      '디젤|가솔린|터보|밴$|어반|부스터|플러스|더블캡|초장축|장축|탑차|전용$|용$|투$|쓰리$|^각',
+  ),
+  'g',
+);
+
+export function lettersOf(plain: string): Letters {
+  const breaks = new Set([0]);
+  let text = '';
+  for (const run of foldSounds(plain).match(/[a-z]+|\d+|[^\P{L}a-z]+/gu) ?? []) {
+    for (const { index, 0: word } of run.matchAll(glued)) {
+      breaks.add(text.length + index).add(text.length + index + word.length);
+    }
+    text += run;
+    breaks.add(text.length);
+  }
+  return { text, breaks };
+}
+
+/** Long enough not to turn up by chance inside another word, as 레이 does in 브레이크. */
+export function isDistinctive(key: string): boolean {
+  return /^(?:[가-힣]{3,}|[a-z]{6,})\d?$/.test(key);
+}
+
+/** Where a key stands as whole words; with `inside`, a distinctive one may also be part of a longer word. */
+export function findKey(letters: Letters, key: string, inside = false): Span | undefined {
+  const { text, breaks } = letters;
+  for (let start = text.indexOf(key); start >= 0; start = text.indexOf(key, start + 1)) {
+    const end = start + key.length;
+    if (breaks.has(start) && breaks.has(end)) return { start, end };
+    if (inside && isDistinctive(key) && (breaks.has(end) || !/\d$/.test(key))) return { start, end };
+  }
+  return undefined;
+}
+
+/** Where a Korean name of three syllables or more stands with one consonant or vowel mistyped: 티브론 for 티뷰론. */
+export function findMistyped({ text, breaks }: Letters, key: string): Span | undefined {
+  if (!/^[가-힣]{3,}$/.test(key)) return undefined;
+  const wanted = [...key.normalize('NFD')];
+  const start = [...breaks].find((at) => {
+    const typed = [...text.slice(at, at + key.length).normalize('NFD')];
+    const slips = typed.filter((letter, index) => letter !== wanted[index]).length;
+    return breaks.has(at + key.length) && typed.length === wanted.length && slips === 1;
+  });
+  return start === undefined ? undefined : { start, end: start + key.length };
+}
+
+/** The same letters with a span blanked, so that nothing else is read from it. */
+export function without(letters: Letters, { start, end }: Span): Letters {
+  return {
+    text: letters.text.slice(0, start) + ' '.repeat(end - start) + letters.text.slice(end),
+    breaks: new Set([...letters.breaks, start, end]),
+  };
+}
