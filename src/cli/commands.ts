@@ -19,6 +19,8 @@ const groups: Record<string, Entry[]> = {
   'Other pipelines:': [
     ['review', 'Clean, flag and total product reviews, from files or Kafka', () => import('./commands/review.ts')],
     ['bicycle', 'Count bike rentals and returns, from files, Kafka or the Seoul API', () => import('./commands/bicycle.ts')],
+    ['parts', 'Build the price mart of car parts, or look up a price', () => import('./commands/parts.ts')],
+    ['metrics', "Score a blog's articles, in PostgreSQL or from files", () => import('./commands/metrics.ts')],
   ],
   'Looking:': [
     ['query', 'Run SQL over the tables', () => import('./commands/query.ts')],

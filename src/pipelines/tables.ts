@@ -3,6 +3,8 @@ import { usageError } from '../runtime/errors.ts';
 import { goneTable } from './kpop/fetch/tables.ts';
 import { bicycleTables } from './bicycle/tables.ts';
 import { kpopTables } from './kpop/tables.ts';
+import { metricsTable } from './metrics/tables.ts';
+import { partsTables } from './parts/tables.ts';
 import { rejectsTable } from './rejects.ts';
 import { reviewTables } from './review/tables.ts';
 
@@ -12,6 +14,8 @@ export const tables: readonly Table[] = [
   ...reviewTables,
   ...bicycleTables,
   goneTable,
+  ...partsTables,
+  metricsTable,
   // Shared by all pipelines.
   rejectsTable,
 ];

@@ -1,0 +1,89 @@
+// PostgreSQL's own SQL. Only checked dates, finite numbers and a checked table name are written into it.
+import type { Scoring } from './snapshot.ts';
+
+/** The first of the scored days on which a row counts: null if it has no `created_at`. */
+function firstCountedDay({ pointInTime, firstDay }: Scoring): string {
+  const first = `DATE '${firstDay}'`;
+  return pointInTime ? `CASE WHEN created_at::date < ${first} THEN ${first} ELSE created_at::date END` : first;
+}
+
+function countedRows(table: string, { pointInTime, lastDay }: Scoring): string {
+  return pointInTime ? `${table} WHERE created_at::date <= DATE '${lastDay}' OR created_at IS NULL` : table;
+}
+
+export function firstArticleDay(scoring: Scoring): string {
+  return `SELECT to_char(min(${firstCountedDay(scoring)}), 'YYYY-MM-DD') AS day FROM ${countedRows('t_article', scoring)}`;
+}
+
+/** One row per source table, article and day on which it gained something. */
+export function activity(scoring: Scoring): string {
+  const day = firstCountedDay(scoring);
+  const grain = scoring.pointInTime ? '1, 2' : '1';
+  return `
+    SELECT id AS article_id, ${day} AS day, 1 AS articles, 0 AS likes, 0 AS comments
+    FROM ${countedRows('t_article', scoring)}
+    UNION ALL
+    SELECT article_id, ${day}, 0, count(*)::int, 0 FROM ${countedRows('article_likes', scoring)} GROUP BY ${grain}
+    UNION ALL
+    SELECT article_id, ${day}, 0, 0, count(*)::int FROM ${countedRows('comments', scoring)} GROUP BY ${grain}`;
+}
+
+/** An article's running totals hold from one day of activity until its next, so a backfill reads each table once. */
+function dailyTotals({ firstDay, lastDay }: Scoring): string {
+  const daily = `
+    SELECT article_id, day, sum(articles) AS articles, sum(likes) AS likes, sum(comments) AS comments
+    FROM activity WHERE day IS NOT NULL GROUP BY 1, 2`;
+  if (firstDay === lastDay) return daily;
+  return `
+    SELECT article_id, day + later AS day, articles, likes, comments
+    FROM (
+      SELECT article_id, day, lead(day, 1, DATE '${lastDay}' + 1) OVER history AS next_day,
+        sum(articles) OVER history AS articles, sum(likes) OVER history AS likes, sum(comments) OVER history AS comments
+      FROM (${daily}) AS daily
+      WINDOW history AS (PARTITION BY article_id ORDER BY day)
+    ) AS running, generate_series(0, next_day - day - 1) AS later`;
+}
+
+/** Inserts the scores, and returns one row: `snapshot`, the figures of the run as JSON. */
+export function insertScores(target: string, activitySql: string, scoring: Scoring): string {
+  return `
+    WITH activity AS (${activitySql}),
+    scores AS (
+      SELECT article_id, day AS metric_date, likes::int AS likes_count, comments::int AS comments_count,
+        likes::float8 * (${scoring.likeWeight}) + comments::float8 * (${scoring.commentWeight}) AS hot_score
+      FROM (${dailyTotals(scoring)}) AS totals
+      WHERE articles > 0
+    ),
+    inserted AS (
+      INSERT INTO ${target} (article_id, metric_date, likes_count, comments_count, hot_score, updated_at)
+      SELECT *, now() FROM scores ORDER BY metric_date, article_id
+    ),
+    latest AS (
+      SELECT article_id, likes_count, comments_count, hot_score FROM scores WHERE metric_date = DATE '${scoring.lastDay}'
+    ),
+    hottest AS (
+      SELECT article_id::text, likes_count, comments_count, hot_score
+      FROM latest ORDER BY hot_score DESC, latest.article_id LIMIT ${scoring.top}
+    )
+    SELECT to_json(figures) AS snapshot
+    FROM (
+      SELECT * FROM
+        (SELECT count(*) AS rows FROM scores) AS written,
+        (SELECT count(*) AS articles, sum(likes_count) AS likes, sum(comments_count) AS comments FROM latest) AS counted,
+        (SELECT coalesce(sum(likes), 0) AS orphan_likes, coalesce(sum(comments), 0) AS orphan_comments
+          FROM activity WHERE articles = 0 AND NOT EXISTS (SELECT FROM t_article WHERE id = activity.article_id)) AS orphans,
+        (SELECT coalesce(sum(articles + likes + comments), 0) AS undated FROM activity WHERE day IS NULL) AS skipped,
+        (SELECT coalesce(json_agg(hottest), '[]') AS hottest FROM hottest) AS ranking
+    ) AS figures`;
+}
+
+export function targetColumns(idType: string): string {
+  return `
+    article_id ${idType} NOT NULL,
+    metric_date date NOT NULL,
+    likes_count integer NOT NULL,
+    comments_count integer NOT NULL,
+    hot_score double precision NOT NULL,
+    updated_at timestamptz NOT NULL,
+    PRIMARY KEY (article_id, metric_date)`;
+}

@@ -1,0 +1,66 @@
+import { PipelineError, usageError } from '../../runtime/errors.ts';
+import { describeAddress, parseAddress, type Address, type Login } from '../postgres/address.ts';
+import { beginAsOnlyWriter, createTable, tableExists, withSession, type Query } from '../postgres/session.ts';
+import * as sql from './database-sql.ts';
+import { emptySnapshot, type Scoring, type Snapshot } from './snapshot.ts';
+
+export interface Target {
+  address: Address;
+  table: string;
+  createTable: boolean;
+}
+
+/** The original job's defaults, so that its command lines keep working. */
+export const defaults = {
+  url: 'jdbc:postgresql://localhost:15432/blog_article_db',
+  password: 'password',
+  table: 'article_metrics',
+};
+
+export function blogAddress(url: string | undefined, login: Login, env: Parameters<typeof parseAddress>[2]): Address {
+  const address = parseAddress(url ?? defaults.url, login, env);
+  return { ...address, password: address.password ?? defaults.password };
+}
+
+/** Folded to lower case, as PostgreSQL folds the original job's unquoted name. */
+export function checkedTableName(name: string): string {
+  if (/^[a-zA-Z0-9_]{1,63}$/.test(name)) return name.toLowerCase();
+  throw usageError(`Invalid table name ${JSON.stringify(name)}: use only letters, digits and _, at most 63 of them.`);
+}
+
+async function ensureTarget(query: Query, target: Target, quoted: string): Promise<void> {
+  if (await tableExists(query, quoted)) return;
+  if (!target.createTable) {
+    const place = describeAddress(target.address);
+    throw new PipelineError(`The table ${target.table} does not exist in ${place}: add --create-table to make it.`);
+  }
+  const [id] = await query<{ type: string }>('SELECT pg_typeof((SELECT id FROM t_article LIMIT 1))::text AS type');
+  await createTable(query, quoted, sql.targetColumns(id!.type));
+}
+
+/** PostgreSQL counts on several cores for CREATE TABLE AS, but never for INSERT. */
+async function countActivity(query: Query, scoring: Scoring): Promise<string> {
+  const [may] = await query<{ temp: boolean }>("SELECT has_database_privilege(current_database(), 'TEMP') AS temp");
+  if (!may!.temp) return sql.activity(scoring);
+  await query(`CREATE TEMP TABLE article_activity ON COMMIT DROP AS ${sql.activity(scoring)}`);
+  return 'TABLE article_activity';
+}
+
+/** Replaces the scored days in one transaction. No row leaves the server. Days without an article are left alone. */
+export function scoreInDatabase(target: Target, scoring: Scoring): Promise<Snapshot> {
+  const table = `"${target.table}"`;
+  return withSession(target.address, async (query) => {
+    await ensureTarget(query, target, table);
+    await beginAsOnlyWriter(query, table);
+    // Compiling these simple plans takes longer than it saves, and the default 4 MB makes the grouping spill.
+    await query("SET LOCAL jit = off; SET LOCAL work_mem = '64MB'");
+    const [first] = await query<{ day: string | null }>(sql.firstArticleDay(scoring));
+    if (first!.day === null) return emptySnapshot;
+
+    const activity = await countActivity(query, scoring);
+    await query(`DELETE FROM ${table} WHERE metric_date BETWEEN $1 AND $2`, [first!.day, scoring.lastDay]);
+    const [result] = await query<{ snapshot: Snapshot }>(sql.insertScores(table, activity, scoring));
+    await query('COMMIT');
+    return result!.snapshot;
+  });
+}

@@ -1,0 +1,70 @@
+import type { Context } from '../../engine/context.ts';
+import { partitionFiles, stageAppend } from '../../engine/tables.ts';
+import type { InputOptions } from '../../input/spec.ts';
+import { commit, retryOnConflict } from '../../lake/commit.ts';
+import { openTable } from '../../lake/snapshot.ts';
+import { dayMs } from '../../runtime/time.ts';
+import { readExports } from './exports.ts';
+import { emptySnapshot, type HotArticle, type Scoring, type Snapshot } from './snapshot.ts';
+import activitySql from './sql/activity.sql';
+import figuresSql from './sql/figures.sql';
+import scoresSql from './sql/scores.sql';
+import { metricsTable } from './tables.ts';
+
+export interface FileSnapshot extends Snapshot {
+  duplicates: number;
+  rejects: number;
+}
+
+/** Numeric ids tie in numeric order, as they do in PostgreSQL. */
+const hottestSql = `
+  SELECT article_id, likes_count, comments_count, hot_score FROM article_scores
+  WHERE metric_date = CAST($last_day AS DATE) ORDER BY hot_score DESC, length(article_id), article_id LIMIT $top`;
+
+/** One commit replaces every day that has new rows. */
+async function replaceDays(context: Context): Promise<void> {
+  await retryOnConflict(async () => {
+    const snapshot = await openTable(context.store, metricsTable);
+    const { add } = await stageAppend(context.engine, snapshot, { sql: 'SELECT * FROM article_scores' });
+    const days = new Set(add.map((file) => file.partitionValues.metric_date));
+    const remove = partitionFiles(snapshot, (values) => days.has(values.metric_date));
+    await commit(context, snapshot, { operation: 'metrics', add, remove });
+  });
+}
+
+/** Scores the blog's exported tables into the lake. Days without an article are left alone. */
+export async function scoreFiles(
+  context: Context,
+  from: string,
+  scoring: Scoring,
+  options: InputOptions,
+): Promise<FileSnapshot> {
+  const { engine } = context;
+  const inputs = await readExports(context, from, scoring.pointInTime, options);
+  const rejects = Object.values(inputs).reduce((total, input) => total + input.rejectCount, 0);
+  const params = {
+    ...Object.fromEntries(Object.entries(inputs).map(([table, input]) => [table, input.rows])),
+    day: scoring.pointInTime
+      ? 'greatest(@days_between(CAST($first_day AS DATE), @day_of_ms(created_at)), 0)'
+      : 'CAST(0 AS INT)',
+    first_day: scoring.firstDay,
+    last_day: scoring.lastDay,
+    days: (Date.parse(scoring.lastDay) - Date.parse(scoring.firstDay)) / dayMs + 1,
+    like_weight: scoring.likeWeight,
+    comment_weight: scoring.commentWeight,
+    top: scoring.top,
+    now: context.now(),
+  };
+  await engine.materialize('article_activity', activitySql, params);
+  for (const input of Object.values(inputs)) await input.close();
+  const rows = await engine.materialize('article_scores', scoresSql, params);
+  if (rows === 0) return { ...emptySnapshot, duplicates: 0, rejects };
+
+  const [figures] = await engine.query<Omit<FileSnapshot, 'rows' | 'hottest' | 'undated' | 'rejects'>>(
+    figuresSql,
+    params,
+  );
+  const hottest = await engine.query<HotArticle>(hottestSql, params);
+  await replaceDays(context);
+  return { rows, ...figures!, undated: 0, rejects, hottest };
+}

@@ -1,0 +1,43 @@
+/** Which days to score, and how. */
+export interface Scoring {
+  firstDay: string;
+  lastDay: string;
+  /** Count only the rows created on or before each day. */
+  pointInTime: boolean;
+  likeWeight: number;
+  commentWeight: number;
+  /** How many of the hottest articles to report. */
+  top: number;
+}
+
+export interface HotArticle {
+  article_id: string;
+  likes_count: number;
+  comments_count: number;
+  hot_score: number;
+}
+
+/** What a run wrote. `rows` covers every day; the other figures are those of the last day. */
+export interface Snapshot {
+  rows: number;
+  articles: number;
+  likes: number;
+  comments: number;
+  /** Likes and comments whose article does not exist. */
+  orphan_likes: number;
+  orphan_comments: number;
+  /** Rows that a point-in-time run left out for want of a `created_at`. */
+  undated: number;
+  hottest: HotArticle[];
+}
+
+export const emptySnapshot: Snapshot = {
+  rows: 0,
+  articles: 0,
+  likes: 0,
+  comments: 0,
+  orphan_likes: 0,
+  orphan_comments: 0,
+  undated: 0,
+  hottest: [],
+};

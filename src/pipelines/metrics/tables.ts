@@ -1,0 +1,15 @@
+import type { Table } from '../../lake/schema.ts';
+
+export const metricsTable: Table = {
+  name: 'article_metrics',
+  path: 'data/metrics/article_metrics',
+  columns: {
+    article_id: 'string',
+    metric_date: 'date',
+    likes_count: 'integer',
+    comments_count: 'integer',
+    hot_score: 'double',
+    updated_at: 'timestamp',
+  },
+  partitionBy: ['metric_date'],
+};

@@ -1,0 +1,89 @@
+import type { Context } from '../../engine/context.ts';
+import { readInput } from '../../input/read.ts';
+import type { InputFile, InputOptions } from '../../input/spec.ts';
+import { optionsFor } from '../shared-options.ts';
+import { recordRejects } from '../rejects.ts';
+import { createCellSplitter } from './cars/cell.ts';
+import type { Matcher } from './cars/matcher.ts';
+import { inputSpecOf, numberInNameSql, shops, type Shop } from './shops.ts';
+import cleanSql from './sql/clean.sql';
+import listingsSql from './sql/listings.sql';
+
+/** `rows_in` = `rows_kept` + `duplicates` + `rejects`. */
+export interface CleanReport {
+  source: string;
+  files: number;
+  rows_in: number;
+  rows_kept: number;
+  duplicates: number;
+  rejects: number;
+  without_price: number;
+  /** One for each kept row and car. */
+  rows_out: number;
+}
+
+export interface CleanOptions {
+  dt: string;
+  matcher: Matcher;
+  input: InputOptions;
+}
+
+export const cleanRelation = ({ source }: Shop): string => `clean_${source}`;
+
+/** Turns a shop's files into its `cleanRelation`. Only the distinct cells of cars pass through TypeScript. */
+export async function cleanShop(
+  context: Context,
+  shop: Shop,
+  files: InputFile[],
+  { dt, matcher, input: inputOptions }: CleanOptions,
+): Promise<CleanReport> {
+  const { engine } = context;
+  const { source } = shop;
+  const input = await readInput(
+    context,
+    files,
+    inputSpecOf(shop),
+    optionsFor(inputSpecOf(shop), shops.map(inputSpecOf), inputOptions),
+  );
+  await recordRejects(context, 'parts', input);
+
+  const relations = { listings: `${source}_listings`, cells: `${source}_cells`, cars: `${source}_cars` };
+  await engine.materialize(relations.listings, listingsSql, {
+    raw: input.rows,
+    name: shop.nameColumn,
+    cars: shop.carsColumn,
+    number_in_name: numberInNameSql(shop, 'raw_name'),
+  });
+  await engine.materialize(
+    relations.cells,
+    'SELECT row_number() OVER (ORDER BY cell) AS cell_id, cell FROM (SELECT DISTINCT cell FROM {{listings}}) AS found',
+    relations,
+  );
+
+  const split = createCellSplitter(matcher, shop.spaceAfterBracket ?? false);
+  async function* carsOfCells(): AsyncIterable<unknown[][]> {
+    for await (const batch of engine.stream<[number, string]>('SELECT cell_id, cell FROM {{cells}}', relations)) {
+      yield batch.flatMap(([id, cell]) => split(cell).map((car) => [id, car]));
+    }
+  }
+  await engine.load(relations.cars, { cell_id: 'integer', car_type: 'string' }, carsOfCells());
+  const rowsOut = await engine.materialize(cleanRelation(shop), cleanSql, { ...relations, source, dt });
+
+  const [counts] = await engine.query<{ kept: number; without_price: number }>(
+    `SELECT coalesce(sum(copies), 0) AS kept, coalesce(sum(CASE WHEN price IS NULL THEN copies END), 0) AS without_price
+     FROM {{listings}}`,
+    relations,
+  );
+  await input.close();
+  await engine.drop(...Object.values(relations));
+  return {
+    source,
+    files: files.length,
+    rows_in: input.rowCount + input.rejectCount,
+    rows_kept: counts!.kept,
+    duplicates: input.rowCount - counts!.kept,
+    rejects: input.rejectCount,
+    without_price: counts!.without_price,
+    rows_out: rowsOut,
+  };
+}

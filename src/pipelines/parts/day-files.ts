@@ -1,0 +1,80 @@
+// The clean/ and mart/ folders, which other programs read with a plain glob. Each holds one file under a fixed name,
+// so that replacing it is one atomic write and no reader ever meets two copies of a day.
+import { randomUUID } from 'node:crypto';
+import type { Context } from '../../engine/context.ts';
+import { writeCsv } from '../../engine/csv.ts';
+import { literal } from '../../engine/sql.ts';
+import type { Columns } from '../../lake/schema.ts';
+import type { Store, StoredObject } from '../../lake/store.ts';
+import { partsFolder } from './tables.ts';
+
+/** A day's folder, and the finished file that it is to hold; with none, the folder is emptied. */
+export interface DayFile {
+  folder: string;
+  file?: { name: string; path: string };
+}
+
+export interface Export {
+  /** Such as `clean/normalized`. */
+  dataset: string;
+  format: 'parquet' | 'csv';
+  relation: string;
+  columns: Columns;
+  orderBy?: string;
+}
+
+export function dayFolder(dataset: string, dt: string): string {
+  return `${partsFolder}/${dataset}/dt=${dt}`;
+}
+
+async function dataFilesIn(store: Store, folder: string): Promise<StoredObject[]> {
+  return (await store.list(folder)).filter(({ key }) => /\/[^./][^/]*\.(parquet|csv)$/.test(key));
+}
+
+/** Names the rows that an earlier step left in a day's folder, and says whether there are any. */
+export async function scanDay(context: Context, relation: string, folder: string, columns: Columns): Promise<boolean> {
+  const { engine, store } = context;
+  const files = (await dataFilesIn(store, folder)).map((file) => ({ ...file, partitionValues: {} }));
+  await engine.scan(relation, { store, columns, partitionBy: [], files });
+  return files.length > 0;
+}
+
+/** Writes a relation to one scratch file. Another engine's rows come to this machine as Parquet, through the lake. */
+export async function exportDay(context: Context, dt: string, what: Export): Promise<DayFile> {
+  const { engine, local, store } = context;
+  const { dataset, format, relation, columns, orderBy } = what;
+  const select = `SELECT ${Object.keys(columns).join(', ')} FROM ${relation}`;
+  const transfer = { store, columns, partitionBy: [], folder: `${partsFolder}/_transfer/${randomUUID()}` };
+  const files = engine === local ? [] : await engine.writeParquet(transfer, select);
+  try {
+    if (engine !== local) await local.scan(relation, { ...transfer, files });
+    const sql = orderBy ? `${select} ORDER BY ${orderBy}` : select;
+    const path = format === 'csv' ? await writeCsv(local, sql) : local.scratchPath('.parquet');
+    if (format === 'parquet') await local.native(`COPY (${sql}) TO ${literal(path)} (FORMAT parquet)`);
+    return { folder: dayFolder(dataset, dt), file: { name: `part-00000.${format}`, path } };
+  } finally {
+    await store.remove(files.map(({ key }) => key));
+  }
+}
+
+/** Puts all the files in place at once, then runs `finish`. If either fails, the old files are put back. */
+export async function replaceDayFiles(store: Store, days: DayFile[], finish: () => Promise<void>): Promise<string[]> {
+  const fresh = new Map(days.flatMap(({ folder, file }) => (file ? [[`${folder}/${file.name}`, file.path]] : [])));
+  const oldKeys = (await Promise.all(days.map(({ folder }) => dataFilesIn(store, folder))))
+    .flat()
+    .map(({ key }) => key);
+  const old = await Promise.all(oldKeys.map(async (key) => ({ key, bytes: await store.read(key) })));
+  try {
+    const writes = await Promise.allSettled([...fresh].map(([key, path]) => store.replaceFromFile(key, path)));
+    for (const write of writes) if (write.status === 'rejected') throw write.reason;
+    await store.remove(oldKeys.filter((key) => !fresh.has(key)));
+    await finish();
+    return [...fresh.keys()];
+  } catch (error) {
+    await Promise.allSettled([
+      ...old.map(({ key, bytes }) => bytes && store.replace(key, bytes)),
+      ...[...fresh.keys()].filter((key) => !oldKeys.includes(key)).map((key) => store.remove([key])),
+    ]);
+    throw error;
+  }
+}

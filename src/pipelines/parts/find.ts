@@ -1,0 +1,86 @@
+import type { Context } from '../../engine/context.ts';
+import { partitionFiles, scanTable } from '../../engine/tables.ts';
+import { openTable } from '../../lake/snapshot.ts';
+import { PipelineError } from '../../runtime/errors.ts';
+import { loadCatalogue } from './cars/catalogue-file.ts';
+import type { Model } from './cars/catalogue.ts';
+import { allCars, createMatcher, unknownCar } from './cars/matcher.ts';
+import { summaryTable } from './tables.ts';
+
+export interface Search {
+  text: string;
+  car?: string;
+  /** The latest day by default. */
+  dt?: string;
+  carTypes?: string;
+  limit: number;
+}
+
+export interface PriceRange {
+  part_official_name: string;
+  car_type: string;
+  min_price: number | null;
+  max_price: number | null;
+}
+
+export interface Found {
+  dt: string;
+  /** What `car` was taken to mean. */
+  car_type: string | null;
+  /** How many there are, of which `rows` has up to `limit`. */
+  total: number;
+  rows: PriceRange[];
+}
+
+/** A bare model stands for each of its generations. */
+function carTypesUnder(models: readonly Model[], carType: string): string[] {
+  const cars = models.flatMap((model) => model.cars.filter(({ title }) => model.name === carType || title === carType));
+  return [carType, ...cars.flatMap(({ name, title }) => [name, title])];
+}
+
+/** Price ranges of the parts whose name holds every word, for one car and for `all`. Spaces and case do not count. */
+export async function findParts(context: Context, search: Search): Promise<Found> {
+  const snapshot = await openTable(context.store, summaryTable);
+  const days = snapshot.files.map((file) => file.partitionValues.dt!).sort();
+  const dt = search.dt ?? days.at(-1);
+  if (!dt || !days.includes(dt)) {
+    throw new PipelineError(
+      `There are no prices${dt ? ` for ${dt}` : ' yet'}. Run \`pipeline parts --dt ${dt ?? 'DAY'}\` first.`,
+    );
+  }
+
+  const models = await loadCatalogue(context, search.carTypes);
+  const carType = search.car === undefined ? null : createMatcher(models).match(search.car).carType;
+  if (carType === unknownCar && search.car !== unknownCar) {
+    throw new PipelineError(
+      `No car is known as "${search.car}". Write it like "아반떼 AD", or add it with --car-types.`,
+    );
+  }
+
+  const words = search.text.normalize('NFC').toLowerCase().split(/\s+/);
+  const conditions = words.map((_, at) => `contains(replace(lower(part_official_name), ' ', ''), $word${at})`);
+  if (carType) conditions.push('car_type IN ($cars, $all)');
+  await scanTable(context.local, snapshot, { files: partitionFiles(snapshot, (values) => values.dt === dt) });
+  const rows = await context.local.query<PriceRange & { total: number }>(
+    `SELECT part_official_name, car_type, min_price, max_price, count(*) OVER () AS total
+     FROM parts_summary WHERE ${conditions.join(' AND ')}
+     ORDER BY car_type = $all, length(part_official_name), part_official_name, car_type LIMIT $limit`,
+    {
+      ...Object.fromEntries(words.map((word, at) => [`word${at}`, word])),
+      cars: carType && carTypesUnder(models, carType),
+      all: allCars,
+      limit: search.limit,
+    },
+  );
+  return {
+    dt,
+    car_type: carType,
+    total: rows[0]?.total ?? 0,
+    rows: rows.map(({ part_official_name, car_type, min_price, max_price }) => ({
+      part_official_name,
+      car_type,
+      min_price,
+      max_price,
+    })),
+  };
+}

@@ -1,0 +1,54 @@
+import type { Context } from '../../engine/context.ts';
+import { partitionFiles, stageAppend } from '../../engine/tables.ts';
+import { commit, retryOnConflict, type Staged } from '../../lake/commit.ts';
+import type { Table } from '../../lake/schema.ts';
+import { openTable } from '../../lake/snapshot.ts';
+import type { Address } from '../postgres/address.ts';
+import { exportDay, replaceDayFiles, type DayFile, type Export } from './day-files.ts';
+import { loadMaster } from './master.ts';
+
+/** Everything that a run's steps made, still only in the engine. */
+export interface Outputs {
+  exports: Export[];
+  tables: { table: Table; relation: string }[];
+  /** Folders of shops that have no listings for the day any more. */
+  emptied: string[];
+}
+
+/** Writes the day's rows for a table, and returns what commits them. */
+async function stageDay(context: Context, dt: string, table: Table, relation: string): Promise<() => Promise<unknown>> {
+  const rows = { sql: `SELECT * FROM ${relation}` };
+  let staged: Staged | undefined = await stageAppend(context.engine, await openTable(context.store, table), rows);
+  return () =>
+    retryOnConflict(async () => {
+      const snapshot = await openTable(context.store, table);
+      const { add } = staged ?? (await stageAppend(context.engine, snapshot, rows));
+      // A commit that loses its race deletes its files.
+      staged = undefined;
+      const remove = partitionFiles(snapshot, (values) => values.dt === dt);
+      return commit(context, snapshot, { operation: 'parts', add, remove });
+    });
+}
+
+/** Replaces the day everywhere, and returns the keys of its files. All is written before anything is replaced. */
+export async function publishDay(
+  context: Context,
+  dt: string,
+  outputs: Outputs,
+  database?: Address,
+): Promise<string[]> {
+  const files: DayFile[] = outputs.emptied.map((folder) => ({ folder }));
+  for (const what of outputs.exports) files.push(await exportDay(context, dt, what));
+  const commits: (() => Promise<unknown>)[] = [];
+  for (const { table, relation } of outputs.tables) commits.push(await stageDay(context, dt, table, relation));
+
+  const publish = (commitDatabase?: () => Promise<unknown>): Promise<string[]> => {
+    // From here on, Ctrl-C waits the moment that it takes to finish.
+    context.stopSignal();
+    return replaceDayFiles(context.store, files, async () => {
+      await commitDatabase?.();
+      await Promise.all(commits.map((commitTable) => commitTable()));
+    });
+  };
+  return database ? loadMaster(context.engine, database, dt, publish) : publish();
+}
