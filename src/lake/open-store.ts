@@ -8,8 +8,12 @@ export interface StoreEffects {
   log: Log;
 }
 
-export async function openStore(location: string, { log }: StoreEffects): Promise<Store> {
-  if (/^[a-z][a-z0-9]+:\/\//i.test(location)) throw usageError(`${location} is not a folder. Give a local path.`);
+/** `location` is a folder or s3://bucket/prefix. */
+export async function openStore(location: string, { env, log }: StoreEffects): Promise<Store> {
   log.debug(`opening ${location}`);
+  if (/^s3a?:\/\//i.test(location)) return (await import('./s3/store.ts')).s3Store(location, env, log);
+  if (/^([a-z][a-z0-9]+:\/\/|s3:)/i.test(location)) {
+    throw usageError(`${location} is neither a folder nor an S3 URL. Give a local path or s3://bucket/prefix.`);
+  }
   return localStore(location);
 }

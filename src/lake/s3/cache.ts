@@ -1,0 +1,175 @@
+// Local copies of objects. `kept/` is shared by all processes and held to the size limit. A process reads through
+// hard links of its own in `in-use/`, so no eviction, its own or another's, takes a file from under a query.
+import { createHash, randomUUID } from 'node:crypto';
+import { copyFileSync, linkSync, mkdirSync, readdirSync, renameSync, rmSync, statSync, utimesSync } from 'node:fs';
+import { hostname } from 'node:os';
+import { dirname, join, posix } from 'node:path';
+import { codeOf } from '../../runtime/errors.ts';
+import { dayMs, hourMs } from '../../runtime/time.ts';
+
+/** One version of one object: the same name always stands for the same bytes. */
+export interface Entry {
+  url: string;
+  version: string;
+}
+
+export interface Cache {
+  /** A path that holds the entry and ends in the object's base name, if it is cached with that size. */
+  borrow(entry: Entry, size: number): string | undefined;
+  /** A new path to fill, and then to give to `lend` or `keep`. */
+  draftPath(): string;
+  /** Moves a file into the cache, and returns a path as `borrow` does. */
+  lend(entry: Entry, path: string): string;
+  /** Adds a copy of a file, if it can. */
+  keep(entry: Entry, path: string): void;
+  /** Drops every version of objects that were deleted. */
+  forget(urls: string[]): void;
+}
+
+/** Evicting looks at every file, so their number is limited as well. */
+const mostFiles = 10_000;
+/** A process that runs for days gives back files that it has not asked for in this long, once over the limit. */
+const loanMs = hourMs;
+/** Whether a process on another machine lives cannot be asked, so its links go by age. */
+const abandonedMs = 7 * dayMs;
+
+const closers: (() => void)[] = [];
+
+const digest = (text: string): string => createHash('sha256').update(text).digest('hex').slice(0, 24);
+const nameOf = ({ url, version }: Entry): string => `${digest(url)}-${digest(version)}`;
+
+export function createCache(folder: string, limitBytes: number): Cache {
+  const kept = join(folder, 'kept');
+  const own = join(folder, 'in-use', `${digest(hostname())}-${process.pid}-${randomUUID()}`);
+  const loans = new Map<string, { size: number; at: number }>();
+  let addedBytes = 0;
+
+  function loanPath(entry: Entry, size: number): string {
+    const name = nameOf(entry);
+    loans.set(name, { size, at: Date.now() });
+    const base = posix.basename(entry.url).replace(/^\.*$|[\\\0]/g, '_');
+    mkdirSync(join(own, name), { recursive: true });
+    return join(own, name, Buffer.byteLength(base) > 255 ? base.slice(-60) : base);
+  }
+
+  function tidy(): void {
+    addedBytes = 0;
+    if ([...loans.values()].reduce((sum, { size }) => sum + size, 0) > limitBytes || loans.size > mostFiles) {
+      for (const [name, { at }] of loans) if (at < Date.now() - loanMs) giveBack(name);
+    }
+    evict(kept, limitBytes);
+    removeAbandoned(dirname(own));
+  }
+
+  function giveBack(name: string): void {
+    if (loans.delete(name)) remove(join(own, name));
+  }
+
+  const cache: Cache = {
+    borrow(entry, size) {
+      const source = join(kept, nameOf(entry));
+      const isKept = sizeOf(source) === size;
+      if (!isKept && !loans.has(nameOf(entry))) return undefined;
+      const path = loanPath(entry, size);
+      ignoreFailure(() => {
+        if (sizeOf(path) !== size) clone(source, path);
+        utimesSync(source, new Date(), new Date());
+      });
+      return sizeOf(path) === size ? path : undefined;
+    },
+    draftPath() {
+      mkdirSync(own, { recursive: true });
+      return join(own, randomUUID());
+    },
+    lend(entry, draft) {
+      const path = loanPath(entry, statSync(draft).size);
+      renameSync(draft, path);
+      cache.keep(entry, path);
+      return path;
+    },
+    keep(entry, path) {
+      ignoreFailure(() => {
+        const { size } = statSync(path);
+        if (size > limitBytes) return;
+        const draft = cache.draftPath();
+        clone(path, draft);
+        mkdirSync(kept, { recursive: true });
+        renameSync(draft, join(kept, nameOf(entry)));
+        // Counted with some overhead, so that many tiny files also lead to an eviction.
+        addedBytes += size + limitBytes / mostFiles;
+        if (addedBytes > limitBytes / 4) tidy();
+      });
+    },
+    forget(urls) {
+      const digests = new Set(urls.map(digest));
+      const isGone = (name: string): boolean => digests.has(name.split('-')[0]!);
+      for (const name of namesIn(kept).filter(isGone)) remove(join(kept, name));
+    },
+  };
+  if (closers.length === 0) process.once('exit', () => closers.forEach((close) => close()));
+  closers.push(() => {
+    remove(own);
+    if (addedBytes > 0) ignoreFailure(tidy);
+  });
+  return cache;
+}
+
+/** Removes the files that were used longest ago. */
+function evict(kept: string, limitBytes: number): void {
+  const files = namesIn(kept).flatMap((name) => {
+    const found = statSync(join(kept, name), { throwIfNoEntry: false });
+    return found ? [{ name, size: found.size, usedAt: found.mtimeMs }] : [];
+  });
+  let total = 0;
+  for (const [rank, { name, size }] of files.sort((a, b) => b.usedAt - a.usedAt).entries()) {
+    total += size;
+    if (total > limitBytes || rank >= mostFiles) remove(join(kept, name));
+  }
+}
+
+/** The links of processes that were killed. */
+function removeAbandoned(inUse: string): void {
+  for (const name of namesIn(inUse)) {
+    const [host, pid] = name.split('-');
+    const changedAt = statSync(join(inUse, name), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+    const isOver = host === digest(hostname()) ? !isRunning(Number(pid)) : changedAt < Date.now() - abandonedMs;
+    if (isOver) remove(join(inUse, name));
+  }
+}
+
+function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return codeOf(error) === 'EPERM';
+  }
+}
+
+function clone(source: string, target: string): void {
+  try {
+    linkSync(source, target);
+  } catch {
+    copyFileSync(source, target);
+  }
+}
+
+function namesIn(folder: string): string[] {
+  return ignoreFailure(() => readdirSync(folder)) ?? [];
+}
+
+function sizeOf(path: string): number | undefined {
+  return statSync(path, { throwIfNoEntry: false })?.size;
+}
+
+function remove(path: string): void {
+  ignoreFailure(() => rmSync(path, { recursive: true, force: true }));
+}
+
+/** Another process may evict a file at any moment, and a full disk only means that less is cached. */
+function ignoreFailure<Result>(work: () => Result): Result | undefined {
+  try {
+    return work();
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,76 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { S3Client, type S3ClientConfig } from '@aws-sdk/client-s3';
+import { messageOf, PipelineError } from '../../runtime/errors.ts';
+import type { Log } from '../../runtime/log.ts';
+import { secret } from '../../runtime/secrets.ts';
+import { isTransient, refused, unavailable } from './failures.ts';
+import type { Env, S3Settings } from './settings.ts';
+
+export interface Connection {
+  /** Undefined for AWS itself. */
+  endpoint?: string;
+  timeoutMs: number;
+  /**
+   * Runs `request`, and again after a passing failure, up to the bound. `action` completes "Could not …".
+   * The retries are ours, not the SDK's, because a conditional write must know whether it was tried before.
+   */
+  call<Result>(action: string, request: (client: S3Client, isRetry: boolean) => Promise<Result>): Promise<Result>;
+}
+
+const firstPauseMs = 100;
+const longestPauseMs = 5000;
+
+export async function connect(settings: S3Settings, env: Env, log: Log): Promise<Connection> {
+  const { attempts, timeoutMs } = settings;
+  const { client, endpoint } = await createClient(settings, env);
+  return {
+    endpoint,
+    timeoutMs,
+    async call(action, request) {
+      for (let attempt = 1; ; attempt++) {
+        log.debug(`s3: ${action}${attempt > 1 ? ` (attempt ${attempt})` : ''}`);
+        try {
+          return await request(client, attempt > 1);
+        } catch (error) {
+          if (error instanceof PipelineError) throw error;
+          if (!isTransient(error)) throw refused(error, action);
+          if (attempt >= attempts) throw unavailable(error, action, attempts, endpoint);
+          await sleep(Math.min(firstPauseMs * 2 ** (attempt - 1), longestPauseMs) * (0.5 + Math.random() / 2));
+        }
+      }
+    },
+  };
+}
+
+async function createClient(settings: S3Settings, env: Env): Promise<{ client: S3Client; endpoint?: string }> {
+  // The SDK's notice about its own future releases is nothing that a user can act on.
+  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';
+  const { AWS_ACCESS_KEY_ID: accessKeyId, AWS_SECRET_ACCESS_KEY: secretAccessKey, AWS_SESSION_TOKEN } = env;
+  const config: S3ClientConfig = {
+    // Keys in the environment come first, as in the AWS CLI. Without them the SDK walks the rest of the chain.
+    ...(accessKeyId &&
+      secretAccessKey && {
+        credentials: { accessKeyId, secretAccessKey, sessionToken: AWS_SESSION_TOKEN || undefined },
+      }),
+    maxAttempts: 1,
+    followRegionRedirects: true,
+    // Many compatible stores refuse the newer checksums. The signature covers every body's SHA-256 anyway.
+    requestChecksumCalculation: 'WHEN_REQUIRED',
+    responseChecksumValidation: 'WHEN_REQUIRED',
+    expectContinueHeader: false,
+    requestHandler: { connectionTimeout: settings.timeoutMs, socketTimeout: settings.timeoutMs },
+  };
+  const profile = new S3Client(config).config;
+  const endpoint = settings.endpoint ?? (await profile.serviceConfiguredEndpoint?.());
+  const region = env.AWS_REGION || env.AWS_DEFAULT_REGION || (await profile.region().catch(() => 'us-east-1'));
+  const client = new S3Client({ ...config, region, endpoint, forcePathStyle: endpoint !== undefined });
+  try {
+    const credentials = await client.config.credentials();
+    for (const value of [credentials.secretAccessKey, credentials.sessionToken]) secret(value);
+  } catch (error) {
+    throw new PipelineError(
+      `There are no AWS credentials (${messageOf(error).split('\n')[0]}). Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or AWS_PROFILE.`,
+    );
+  }
+  return { client, endpoint };
+}

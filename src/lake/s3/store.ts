@@ -1,0 +1,162 @@
+import { randomUUID } from 'node:crypto';
+import { open, rm, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { cacheFolder } from '../../runtime/cache-folder.ts';
+import { messageOf } from '../../runtime/errors.ts';
+import type { Log } from '../../runtime/log.ts';
+import { mapInParallel } from '../../runtime/parallel.ts';
+import { formatKey } from '../format.ts';
+import { draftPrefix } from '../local-store.ts';
+import type { Store } from '../store.ts';
+import { type Cache, createCache, type Entry } from './cache.ts';
+import { connect, type Connection } from './client.ts';
+import { download, missing } from './download.ts';
+import { type Bucket, deleteObject, getObject, headObject, type ListedObject, listObjects, urlOf } from './objects.ts';
+import { transferWidth } from './parts.ts';
+import { type Env, parseLocation, readS3Settings } from './settings.ts';
+import { bytesContent, checkConditionalPut, type Content, fileContent, upload, type WriteMode } from './upload.ts';
+
+interface Session {
+  connection: Connection;
+  cache: Cache;
+}
+
+/** All the stores of one command share their connections and their cache. */
+const sessions = new WeakMap<Env, Promise<Session>>();
+
+/** Delta writers name each data file once, with a UUID, and never write it again. */
+const uniqueName = /[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}[^/]*\.parquet$/;
+const deleteWidth = 16;
+
+export async function s3Store(url: string, env: Env, log: Log): Promise<Store> {
+  const { bucket: name, prefix } = parseLocation(url);
+  if (!sessions.has(env)) sessions.set(env, openSession(env, log));
+  const { connection, cache } = await sessions.get(env)!;
+  const bucket: Bucket = { ...connection, name };
+  const cacheUrl = (key: string): string => `${connection.endpoint ?? 'aws'}/${name}/${prefix}${key}`;
+  const entryOf = (key: string, version: string = randomUUID()): Entry => ({ url: cacheUrl(key), version });
+
+  // The write has happened by then, so a cache that cannot take a copy is no failure.
+  const notCached = (error: unknown): void => log.debug(`s3: not cached: ${messageOf(error)}`);
+
+  let format: Buffer | undefined;
+  let checked: Promise<void> | undefined;
+
+  /** Before the first write only, so that a run with nothing to write pays nothing for it. */
+  async function checkStore(): Promise<void> {
+    if (format) return checkConditionalPut(bucket, prefix + formatKey, format);
+    const probe = prefix + draftPrefix + randomUUID();
+    await upload(bucket, probe, bytesContent('probe'), 'replace');
+    await checkConditionalPut(bucket, probe, Buffer.from('probe')).finally(() =>
+      deleteObject(bucket, probe).catch(() =>
+        log.warn(`Could not remove ${urlOf(bucket, probe)}, which is not needed.`),
+      ),
+    );
+  }
+
+  function beforeWrite(): Promise<void> {
+    return (checked ??= checkStore().catch((error: unknown) => {
+      checked = undefined;
+      throw error;
+    }));
+  }
+
+  /** Gives the entry under which the content may be cached, or undefined when the key was taken. */
+  async function write(key: string, content: Content, mode: WriteMode): Promise<Entry | undefined> {
+    await beforeWrite();
+    const written = await upload(bucket, prefix + key, content, mode);
+    return written && entryOf(key, uniqueName.test(key) ? 'unique' : written.etag);
+  }
+
+  /**
+   * Any key but a data file's can be deleted and made again, so its copy goes by ETag. A listing gives that,
+   * and an object that the caller has described itself is looked up.
+   */
+  async function localPath({ key, size, etag }: ListedObject): Promise<string> {
+    const isUnique = !etag && uniqueName.test(key);
+    const known = etag || isUnique ? { etag, size } : await headObject(bucket, prefix + key);
+    if (!known) throw missing(bucket, prefix + key);
+    const cached = cache.borrow(entryOf(key, isUnique ? 'unique' : known.etag), known.size);
+    if (cached) return cached;
+    const draft = cache.draftPath();
+    try {
+      const copied = await download(bucket, prefix + key, known.size, draft);
+      return cache.lend(entryOf(key, isUnique ? 'unique' : copied), draft);
+    } finally {
+      await rm(draft, { force: true });
+    }
+  }
+
+  return {
+    kind: 's3',
+    locate: (key) => urlOf(bucket, prefix + key).replace(/\/$/, ''),
+    async read(key) {
+      const bytes = (await getObject(bucket, prefix + key))?.bytes;
+      if (key === formatKey) format = bytes;
+      return bytes;
+    },
+    async list(folder, { after = '' } = {}) {
+      const inside = folder.replace(/\/*$/, '/').replace(/^\/$/, '');
+      const objects = await listObjects(bucket, prefix + inside, after ? prefix + after : undefined);
+      return objects
+        .map((object) => ({ ...object, key: object.key.slice(prefix.length) }))
+        .filter(({ key }) => key > after && !key.endsWith('/'))
+        .sort((a, b) => (a.key < b.key ? -1 : 1));
+    },
+    async create(key, content) {
+      const entry = await write(key, bytesContent(content), 'create');
+      if (entry) await keepBytes(cache, entry, content).catch(notCached);
+      return entry !== undefined;
+    },
+    async replace(key, content) {
+      await write(key, bytesContent(content), 'replace');
+    },
+    async createFromFile(key, path) {
+      const entry = await write(key, await fileContent(path), 'create');
+      if (!entry) return false;
+      await keepFile(cache, entry, path).catch(notCached);
+      await rm(path);
+      return true;
+    },
+    async replaceFromFile(key, path) {
+      await write(key, await fileContent(path), 'replace');
+      await rm(path);
+    },
+    async remove(keys) {
+      if (keys.length === 0) return;
+      await beforeWrite();
+      cache.forget(keys.map(cacheUrl));
+      await mapInParallel(keys, deleteWidth, (key) => deleteObject(bucket, prefix + key));
+    },
+    async localPaths(objects) {
+      let done = 0;
+      return mapInParallel(objects, transferWidth, async (object) => {
+        const path = await localPath(object);
+        if (objects.length > transferWidth) log.progress('Reading from S3', ++done, objects.length);
+        return path;
+      });
+    },
+    makeFolder: async () => {},
+  };
+}
+
+async function openSession(env: Env, log: Log): Promise<Session> {
+  const settings = readS3Settings(env);
+  const connection = await connect(settings, env, log);
+  const cache = createCache(join(cacheFolder(env), 's3'), settings.cacheBytes);
+  return { connection, cache };
+}
+
+async function keepBytes(cache: Cache, entry: Entry, content: Uint8Array | string): Promise<void> {
+  const draft = cache.draftPath();
+  await writeFile(draft, content);
+  await keepFile(cache, entry, draft);
+  await rm(draft);
+}
+
+/** Flushed first, so that a power cut cannot leave the right name on the wrong bytes. */
+async function keepFile(cache: Cache, entry: Entry, path: string): Promise<void> {
+  const file = await open(path, 'r+');
+  await file.sync().finally(() => file.close());
+  cache.keep(entry, path);
+}

@@ -1,0 +1,37 @@
+/** Maps with at most `width` calls under way. After a failure no call starts, and the running ones are waited for. */
+export async function mapInParallel<Item, Result>(
+  items: readonly Item[],
+  width: number,
+  work: (item: Item, index: number) => Promise<Result>,
+): Promise<Result[]> {
+  const results: Result[] = [];
+  const failures: unknown[] = [];
+  let next = 0;
+  const lane = async (): Promise<void> => {
+    while (next < items.length && failures.length === 0) {
+      const index = next++;
+      results[index] = await work(items[index]!, index);
+    }
+  };
+  const lanes = Array.from({ length: Math.min(width, items.length) }, lane);
+  await Promise.all(lanes.map((running) => running.catch((error: unknown) => failures.push(error))));
+  if (failures.length > 0) throw failures[0];
+  return results;
+}
+
+/** A gate that lets at most `width` calls through at a time, in the order in which they came. */
+export function createGate(width: number): <Result>(work: () => Promise<Result>) => Promise<Result> {
+  const waiting: (() => void)[] = [];
+  let free = width;
+  return async (work) => {
+    if (free > 0) free--;
+    else await new Promise<void>((enter) => waiting.push(enter));
+    try {
+      return await work();
+    } finally {
+      const enter = waiting.shift();
+      if (enter) enter();
+      else free++;
+    }
+  };
+}
