@@ -49,7 +49,9 @@ test('of writers racing for one key, one wins, and nothing else is left in the b
   expect(String(await s3.get(`lake/race/${key}`))).toBe(`writer ${won.indexOf(true)}`);
   expect((await writers[0]!.list('')).map((object) => object.key)).toEqual([key]);
   expect(await writers[0]!.read('absent')).toBeUndefined();
-  await writers[0]!.remove([key, 'absent']);
+  await writers[0]!.move(key, `${key}2`);
+  expect(await readAll(writers[0]!)).toEqual([`writer ${won.indexOf(true)}`]);
+  await writers[0]!.remove([`${key}2`, 'absent']);
   expect(await s3.list('lake/race/')).toEqual([]);
 });
 

@@ -1,6 +1,7 @@
 // Single requests about objects. Keys here are whole keys, with the store's prefix.
 import type { IncomingMessage } from 'node:http';
 import {
+  CopyObjectCommand,
   DeleteObjectCommand,
   GetObjectCommand,
   HeadObjectCommand,
@@ -57,6 +58,13 @@ export async function headObject(bucket: Bucket, key: string): Promise<{ etag?: 
 export async function deleteObject(bucket: Bucket, key: string): Promise<void> {
   await bucket.call(`delete ${urlOf(bucket, key)}`, (client) =>
     client.send(new DeleteObjectCommand({ Bucket: bucket.name, Key: key })).catch(undefinedIfMissing),
+  );
+}
+
+export async function copyObject(bucket: Bucket, from: string, to: string): Promise<void> {
+  const CopySource = [bucket.name, ...from.split('/')].map(encodeURIComponent).join('/');
+  await bucket.call(`copy ${urlOf(bucket, from)}`, (client) =>
+    client.send(new CopyObjectCommand({ Bucket: bucket.name, Key: to, CopySource })),
   );
 }
 

@@ -24,7 +24,12 @@ export function parseLocation(url: string): S3Location {
 }
 
 export function readS3Settings(env: Env): S3Settings {
-  const setting = <Value>(name: string, fallback: string, parse: (text: string) => Value, expected: string) => {
+  const setting = <Value>(
+    name: string,
+    fallback: string,
+    parse: (text: string) => Value | undefined,
+    expected: string,
+  ): Value => {
     const value = parse(env[name] || fallback);
     if (!value) throw usageError(`${name} is "${env[name]}". Give ${expected}.`);
     return value;

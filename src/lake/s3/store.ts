@@ -11,7 +11,16 @@ import type { Store } from '../store.ts';
 import { type Cache, createCache, type Entry } from './cache.ts';
 import { connect, type Connection } from './client.ts';
 import { download, missing } from './download.ts';
-import { type Bucket, deleteObject, getObject, headObject, type ListedObject, listObjects, urlOf } from './objects.ts';
+import {
+  type Bucket,
+  copyObject,
+  deleteObject,
+  getObject,
+  headObject,
+  type ListedObject,
+  listObjects,
+  urlOf,
+} from './objects.ts';
 import { transferWidth } from './parts.ts';
 import { type Env, parseLocation, readS3Settings } from './settings.ts';
 import { bytesContent, checkConditionalPut, type Content, fileContent, upload, type WriteMode } from './upload.ts';
@@ -28,7 +37,11 @@ const sessions = new WeakMap<Env, Promise<Session>>();
 const uniqueName = /[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}[^/]*\.parquet$/;
 const deleteWidth = 16;
 
-export async function s3Store(url: string, env: Env, log: Log): Promise<Store> {
+export async function s3Store(
+  url: string,
+  env: Env,
+  log: Log,
+): Promise<Store & { move(from: string, to: string): Promise<void> }> {
   const { bucket: name, prefix } = parseLocation(url);
   if (!sessions.has(env)) sessions.set(env, openSession(env, log));
   const { connection, cache } = await sessions.get(env)!;
@@ -121,6 +134,11 @@ export async function s3Store(url: string, env: Env, log: Log): Promise<Store> {
     async replaceFromFile(key, path) {
       await write(key, await fileContent(path), 'replace');
       await rm(path);
+    },
+    async move(from: string, to: string) {
+      await beforeWrite();
+      await copyObject(bucket, prefix + from, prefix + to);
+      await deleteObject(bucket, prefix + from);
     },
     async remove(keys) {
       if (keys.length === 0) return;
