@@ -28,6 +28,8 @@ export interface Replacement extends Rows {
   where: string;
   /** The files that may hold such rows; all by default. */
   candidates?: readonly AddFile[];
+  /** About how many new rows there are. `splitBy` applies only when they and the rewritten ones are many. */
+  rowCount?: number;
 }
 
 /** Below this many rows, one file is quicker to read and rewrite than several. */
@@ -82,12 +84,12 @@ export async function stageOverwrite(
 
 /** Removes some rows and adds others, rewriting only the files that held the removed ones. */
 export async function stageReplace(engine: Engine, snapshot: Snapshot, replacement: Replacement): Promise<Staged> {
-  const { where, sql, params, candidates = snapshot.files } = replacement;
+  const { where, sql, params, candidates = snapshot.files, rowCount = 0 } = replacement;
   const stored = `${snapshot.table.name}_stored`;
   const affected =
     candidates.length === 0 ? [] : await findAffected(engine, snapshot, stored, { ...replacement, candidates });
-  const splitBy = (countRows(affected) ?? 0) > rowsPerFile ? replacement.splitBy : undefined;
-  if (affected.length === 0) return stageAppend(engine, snapshot, { sql, params });
+  const splitBy = (countRows(affected) ?? 0) + rowCount > rowsPerFile ? replacement.splitBy : undefined;
+  if (affected.length === 0) return stageAppend(engine, snapshot, { sql, params, splitBy });
 
   await scanTable(engine, snapshot, { as: stored, files: affected });
   const columns = Object.keys(snapshot.table.columns)

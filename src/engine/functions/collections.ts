@@ -3,6 +3,8 @@ import { named, type SqlFunctions } from './function.ts';
 const pairs = (args: string[]): string[] => args.flatMap((name, at) => (at % 2 ? [] : [`${name}: ${args[at + 1]}`]));
 
 export const collectionFunctions: SqlFunctions = {
+  /** `WITH a AS @inlined() (…)`: for a cheap step that is used twice, which DuckDB would otherwise copy into memory. */
+  inlined: { duckdb: () => 'NOT MATERIALIZED', spark: () => '' },
   array: named('list_value', 'array'),
   /** `@struct('a', 1, 'b', 2)` */
   struct: {

@@ -1,10 +1,31 @@
 import type { SqlFunctions } from './function.ts';
 
+function exactSum(value: string): string {
+  const whole = `sum(CAST(floor(${value}) AS BIGINT))`;
+  const billionths = `sum(CAST(floor(((${value}) - floor(${value})) * 1e9 + 0.5) AS BIGINT))`;
+  return `(CAST(${whole} AS DOUBLE) + CAST(${billionths} AS DOUBLE) / 1e9)`;
+}
+
 export const numberFunctions: SqlFunctions = {
   /** Integer division, towards zero. */
   div: {
     duckdb: (a, b) => `((${a}) // (${b}))`,
     spark: (a, b) => `((${a}) div (${b}))`,
+  },
+  /** A 64-bit hash of its arguments. It differs between engines, so it is never stored. */
+  hash: {
+    duckdb: (...values) => `CAST(hash(${values.join(', ')}) >> 1 AS BIGINT)`,
+    spark: (...values) => `xxhash64(${values.map((value) => `${value}, (${value}) IS NULL`).join(', ')})`,
+  },
+  /**
+   * An aggregate: the sum of doubles below 2^63, to nine decimals, as a DOUBLE. Unlike `sum`, it does not depend on the
+   * order of the rows, because whole parts and billionths are added as integers.
+   */
+  exact_sum: { duckdb: exactSum, spark: exactSum },
+  /** An aggregate for a few doubles of any size, which it adds in ascending order so that the result never varies. */
+  ordered_sum: {
+    duckdb: (value) => `list_sum(list_sort(list(${value})))`,
+    spark: (value) => `aggregate(sort_array(collect_list(${value})), 0D, (total, item) -> total + item)`,
   },
   /** The BIGINT that up to 15 hexadecimal digits spell. */
   hex_to_long: {

@@ -1,0 +1,123 @@
+// The filter of recently taken video ids. It is only a cache of bronze: whenever it is in doubt, it is made again.
+import { createHash } from 'node:crypto';
+import type { Context } from '../../../engine/context.ts';
+import { scanTable } from '../../../engine/tables.ts';
+import type { Snapshot } from '../../../lake/snapshot.ts';
+import type { Store } from '../../../lake/store.ts';
+import { dayMs } from '../../../runtime/time.ts';
+import { type BloomFilter, emptyFilter } from './bloom-hashing.ts';
+import { filesTakenSince, positionOf } from './state.ts';
+
+export const bloomKeys = { bits: 'artifacts/bronze_bloom.bin', about: 'artifacts/bronze_bloom.json' };
+
+export interface BloomSettings {
+  capacity: number;
+  errorRate: number;
+  lookbackMs: number;
+}
+
+export const defaultBloom: BloomSettings = { capacity: 500_000, errorRate: 0.01, lookbackMs: 7 * dayMs };
+
+/** The content of bronze_bloom.json. */
+export interface BloomAbout {
+  /** What the filter is sized for: more than `configured_capacity` once that has been outgrown. */
+  capacity: number;
+  configured_capacity: number;
+  error_rate: number;
+  lookback_days: number;
+  count: number;
+  size_bits: number;
+  hash_count: number;
+  /** It holds every id taken from this time on, up to this batch of this table. */
+  covers_from: number;
+  table_id: string;
+  batch: number;
+  /** When its oldest entry was taken. */
+  oldest_at: number | null;
+  sha256: string;
+}
+
+export interface Bloom {
+  filter: BloomFilter;
+  about: BloomAbout;
+}
+
+export type BloomFault = 'missing' | 'corrupt' | 'stale' | 'expired' | 'overfull' | 'resized';
+
+export async function readBloom(store: Store): Promise<Bloom | 'missing' | 'corrupt'> {
+  const [bits, text] = await Promise.all([store.read(bloomKeys.bits), store.read(bloomKeys.about)]);
+  if (!bits || !text) return 'missing';
+  let about: BloomAbout;
+  try {
+    about = JSON.parse(text.toString()) as BloomAbout;
+    if (about.sha256 !== checksum(bits, about)) return 'corrupt';
+  } catch {
+    return 'corrupt';
+  }
+  const filter = emptyFilter(about.capacity, about.error_rate);
+  filter._filter.array = bits;
+  return { filter, about };
+}
+
+export async function writeBloom(store: Store, { filter, about }: Bloom): Promise<void> {
+  const bits = filter._filter.array;
+  about.sha256 = checksum(bits, about);
+  await store.replace(bloomKeys.bits, bits);
+  await store.replace(bloomKeys.about, `${JSON.stringify(about, null, 2)}\n`);
+}
+
+export function settingsOf(about: BloomAbout): BloomSettings {
+  return { capacity: about.configured_capacity, errorRate: about.error_rate, lookbackMs: Math.round(about.lookback_days * dayMs) };
+}
+
+/** Why the filter cannot serve this snapshot now, if it cannot. */
+export function faultOf({ about }: Bloom, bronze: Snapshot, settings: BloomSettings, now: number): BloomFault | undefined {
+  const { tableId, batch } = positionOf(bronze);
+  const since = now - settings.lookbackMs;
+  const stored = settingsOf(about);
+  if (stored.capacity !== settings.capacity || stored.errorRate !== settings.errorRate) return 'resized';
+  if (stored.lookbackMs !== settings.lookbackMs) return 'resized';
+  if (about.table_id !== tableId || about.batch !== batch || about.covers_from > since) return 'stale';
+  if (about.count > about.capacity) return 'overfull';
+  // A filter cannot forget one entry. Rebuilding once a day is enough, since an old entry only costs a look-up.
+  if (about.oldest_at !== null && Math.floor(about.oldest_at / dayMs) < Math.floor(since / dayMs)) return 'expired';
+  return undefined;
+}
+
+/** A filter of the ids that bronze took within the look-back, with room for `incoming` more. */
+export async function buildBloom(context: Context, bronze: Snapshot, settings: BloomSettings, incoming = 0): Promise<Bloom> {
+  const { local } = context;
+  const since = context.now() - settings.lookbackMs;
+  await scanTable(local, bronze, { as: 'bloom_source', files: filesTakenSince(bronze, since) });
+  const sql = 'SELECT video_id, max(ingested_at) AS taken_at FROM bloom_source WHERE ingested_at >= $since GROUP BY video_id';
+  const count = await local.materialize('bloom_ids', sql, { since });
+  const [oldest] = await local.query<{ taken_at: number | null }>('SELECT min(taken_at) AS taken_at FROM bloom_ids');
+
+  const needed = count + incoming;
+  const capacity = needed > settings.capacity ? 2 * needed : settings.capacity;
+  const filter = emptyFilter(capacity, settings.errorRate);
+  for await (const rows of local.stream<[string]>('SELECT video_id FROM bloom_ids')) for (const [id] of rows) filter.add(id);
+  await local.drop('bloom_ids');
+
+  const { tableId, batch } = positionOf(bronze);
+  const about = {
+    capacity,
+    configured_capacity: settings.capacity,
+    error_rate: settings.errorRate,
+    lookback_days: settings.lookbackMs / dayMs,
+    count,
+    size_bits: filter.size,
+    hash_count: filter._nbHashes,
+    covers_from: since,
+    table_id: tableId,
+    batch,
+    oldest_at: oldest!.taken_at,
+    sha256: '',
+  };
+  return { filter, about };
+}
+
+/** Covers the description too: a wrong one could make the filter miss an id. */
+function checksum(bits: Uint8Array, about: BloomAbout): string {
+  return createHash('sha256').update(bits).update(JSON.stringify({ ...about, sha256: '' })).digest('hex');
+}

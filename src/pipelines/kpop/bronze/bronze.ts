@@ -1,0 +1,119 @@
+import type { Context } from '../../../engine/context.ts';
+import { scanTable, stageAppend, stageOverwrite } from '../../../engine/tables.ts';
+import { readInput } from '../../../input/read.ts';
+import { checkWritable, commit, retryOnConflict } from '../../../lake/commit.ts';
+import { countRows } from '../../../lake/files.ts';
+import { openTable, type Snapshot } from '../../../lake/snapshot.ts';
+import { dayOf } from '../../../runtime/time.ts';
+import { recordRejects } from '../../rejects.ts';
+import { loadArtists, otherArtist } from '../artists/dictionary.ts';
+import { createMatcher, type Matcher } from '../artists/match.ts';
+import { landingSpec } from '../landing.ts';
+import { bronzeTable } from '../tables.ts';
+import { type BloomSettings, defaultBloom } from './bloom.ts';
+import bronzeSql from './bronze.sql';
+import { inspectLanding, type LandingFile } from './landing-files.ts';
+import { type BloomReport, findTakenBefore, refreshBloom } from './prefilter.ts';
+import rematchedSql from './rematched.sql';
+import { bronzeState } from './state.ts';
+import { matchTitles } from './title-artists.ts';
+
+export interface BronzeOptions {
+  artists?: string;
+  rebuild?: boolean;
+  bloomCapacity?: number;
+  bloomErrorRate?: number;
+  /** In milliseconds. */
+  lookback?: number;
+}
+
+export interface BronzeResult {
+  files: number;
+  rows_in: number;
+  rows_kept: number;
+  duplicates: number;
+  rejects: number;
+  /** Files without one usable row. They count as taken, so that they do not block later runs. */
+  unusable_files: { source: string; error: string }[];
+  /** With --rebuild: the old rows whose artist changed. */
+  rematched: number | null;
+  bloom: BloomReport | null;
+}
+
+export async function runBronze(context: Context, options: BronzeOptions): Promise<BronzeResult> {
+  const dictionary = await loadArtists(context, options.artists);
+  const settings: BloomSettings = {
+    capacity: options.bloomCapacity ?? defaultBloom.capacity,
+    errorRate: options.bloomErrorRate ?? defaultBloom.errorRate,
+    lookbackMs: options.lookback ?? defaultBloom.lookbackMs,
+  };
+  const rematched = options.rebuild ? await retryOnConflict(() => rematch(context, createMatcher(dictionary))) : null;
+
+  return retryOnConflict(async () => {
+    let bronze = await openTable(context.store, bronzeTable);
+    checkWritable(bronze);
+    const { pending, touched } = await inspectLanding(bronze);
+    if (touched.length > 0) {
+      bronze = await commit(context, bronze, { operation: 'bronze', txns: touched.map((file) => file.receipt) });
+    }
+    if (pending.length > 0) return { ...(await take(context, bronze, pending, createMatcher(dictionary), settings)), rematched };
+    const bloom = await refreshBloom(context, bronze, settings);
+    return { files: 0, rows_in: 0, rows_kept: 0, duplicates: 0, rejects: 0, unusable_files: [], bloom, rematched };
+  });
+}
+
+async function take(
+  context: Context,
+  bronze: Snapshot,
+  files: LandingFile[],
+  match: Matcher,
+  settings: BloomSettings,
+): Promise<Omit<BronzeResult, 'rematched'>> {
+  const { engine, store } = context;
+  const paths = await store.localPaths(files);
+  const inputFiles = files.map((file, index) => ({ source: file.key, path: paths[index]! }));
+  const input = await readInput(context, inputFiles, landingSpec, { tolerateBadFiles: !context.strict });
+
+  const [prefilter] = await Promise.all([
+    findTakenBefore(context, bronze, settings, input.rows),
+    matchTitles(engine, input.rows, match),
+  ]);
+  const now = context.now();
+  const state = { ...bronzeState(bronze), batch: bronzeState(bronze).batch + 1 };
+  const params = { incoming: input.rows, other: otherArtist, today: dayOf(now), now, batch: state.batch };
+  const staged = await stageAppend(engine, bronze, { sql: bronzeSql, params });
+
+  await recordRejects(context, 'bronze', input);
+  const txns = files.map((file) => file.receipt);
+  const committed = await commit(context, bronze, { operation: 'bronze', ...staged, state, txns });
+  const bloom = await prefilter.save(committed);
+  await engine.drop(input.rows, input.rejects, 'title_artists', 'bloom_hits');
+
+  const kept = countRows(staged.add)!;
+  return {
+    files: files.length,
+    rows_in: input.rowCount + input.rejectCount,
+    rows_kept: kept,
+    duplicates: input.rowCount - kept,
+    rejects: input.rejectCount,
+    unusable_files: input.files.flatMap(({ source, error }) => (error ? [{ source, error }] : [])),
+    bloom,
+  };
+}
+
+/** Applies the dictionary to the rows that bronze already has, and returns how many changed artist. */
+async function rematch(context: Context, match: Matcher): Promise<number> {
+  const { engine } = context;
+  const bronze = await openTable(context.store, bronzeTable);
+  checkWritable(bronze);
+  await scanTable(engine, bronze);
+  await matchTitles(engine, 'bronze', match);
+  await engine.view('rematched', rematchedSql, { other: otherArtist });
+  const [counted] = await engine.query<{ changed: number }>('SELECT count(*) AS changed FROM rematched WHERE artist <> earlier_artist');
+  if (counted!.changed > 0) {
+    const staged = await stageOverwrite(engine, bronze, { sql: 'SELECT * FROM rematched' });
+    const state = { ...bronzeState(bronze), generation: bronzeState(bronze).generation + 1 };
+    await commit(context, bronze, { operation: 'bronze --rebuild', ...staged, state });
+  }
+  return counted!.changed;
+}

@@ -1,0 +1,58 @@
+import { createHash } from 'node:crypto';
+import { open } from 'node:fs/promises';
+import type { Txn } from '../../../lake/actions.ts';
+import type { Snapshot } from '../../../lake/snapshot.ts';
+import type { Store, StoredObject } from '../../../lake/store.ts';
+import { landingFolder } from '../landing.ts';
+
+export interface LandingFile extends StoredObject {
+  /** Bronze's record that it has taken the file: the content's fingerprint and the file's time. */
+  receipt: Txn;
+}
+
+export interface LandingState {
+  pending: LandingFile[];
+  /** Taken files that have a new time but the same content, as after a copy. Their receipts spare the next check. */
+  touched: LandingFile[];
+}
+
+/** Samples, hidden files, and the names that programs give a file while they write it. */
+const notForBronze = /^samples\/|(^|\/)([._]|~\$|readme|licen[cs]e)|\.(tmp|temp|part|partial|crdownload|swp|crc|md)$/i;
+const fingerprintedBytes = 256 * 1024;
+
+export const receiptId = (file: StoredObject): string => file.key;
+
+export async function listLanding(store: Store): Promise<StoredObject[]> {
+  const files = await store.list(landingFolder);
+  return files.filter(({ key, size }) => size > 0 && !notForBronze.test(key.slice(landingFolder.length + 1)));
+}
+
+/** A file is pending when its name is new or its content has changed, as when it was still being written last time. */
+export async function inspectLanding(bronze: Snapshot): Promise<LandingState> {
+  const { store, txns } = bronze;
+  const unsure = (await listLanding(store)).filter((file) => txns.get(receiptId(file))?.lastUpdated !== file.modifiedAt);
+  const paths = await store.localPaths(unsure);
+  const state: LandingState = { pending: [], touched: [] };
+  for (const [index, file] of unsure.entries()) {
+    const appId = receiptId(file);
+    const receipt = { appId, version: await fingerprint(paths[index]!, file.size), lastUpdated: file.modifiedAt };
+    (txns.get(appId)?.version === receipt.version ? state.touched : state.pending).push({ ...file, receipt });
+  }
+  return state;
+}
+
+/** 48 bits from the size and both ends of the file, which is all of a usual one. */
+async function fingerprint(path: string, size: number): Promise<number> {
+  const hash = createHash('sha256').update(String(size));
+  const buffer = Buffer.alloc(Math.min(size, fingerprintedBytes));
+  const file = await open(path);
+  try {
+    for (const position of [0, size - buffer.length]) {
+      await file.read(buffer, 0, buffer.length, position);
+      hash.update(buffer);
+    }
+  } finally {
+    await file.close();
+  }
+  return hash.digest().readUIntBE(0, 6);
+}

@@ -1,0 +1,49 @@
+import type { Store } from '../../../lake/store.ts';
+import { csvLine } from '../../../runtime/csv.ts';
+import { goldTable } from '../tables.ts';
+import type { Cutoffs } from './features.ts';
+import type { GoldRow } from './ranking.ts';
+import type { GoldState } from './state.ts';
+
+export const goldKeys = { features: 'data/gold/features.csv', tiers: 'artifacts/gold_tiers.json' };
+
+/** The content of gold_tiers.json. */
+export interface TierSummary {
+  as_of: string | null;
+  period_days: number | null;
+  gold_rows: number;
+  tier_distribution: Record<string, number>;
+  cutoffs: Cutoffs;
+  /** The lowest engagement that reaches each cutoff; null when none does. */
+  engagement_cutoffs: Record<keyof Cutoffs, number | null>;
+}
+
+export function summariseTiers(rows: GoldRow[], state: Pick<GoldState, 'cutoffs' | 'periodDays'> & { asOf: string | null }): TierSummary {
+  const { cutoffs } = state;
+  const lowestFrom = (cutoff: number): number | null => {
+    const reached = rows.filter((row) => row.percentile >= cutoff).map((row) => row.total_engagement);
+    return reached.length === 0 ? null : Math.min(...reached);
+  };
+  return {
+    as_of: state.asOf,
+    period_days: state.periodDays ?? null,
+    gold_rows: rows.length,
+    tier_distribution: Object.fromEntries([1, 2, 3, 4].map((tier) => [tier, rows.filter((row) => row.tier === tier).length])),
+    cutoffs,
+    engagement_cutoffs: { tier1: lowestFrom(cutoffs.tier1), tier2: lowestFrom(cutoffs.tier2), tier3: lowestFrom(cutoffs.tier3) },
+  };
+}
+
+/** Both files only repeat the table, so every run puts them right, whatever happened to the last one. */
+export async function writeExports(store: Store, rows: GoldRow[], summary: TierSummary): Promise<void> {
+  const columns = Object.keys(goldTable.columns) as (keyof GoldRow)[];
+  const contents = {
+    [goldKeys.features]: [columns, ...rows.map((row) => columns.map((name) => row[name]))].map(csvLine).join(''),
+    [goldKeys.tiers]: `${JSON.stringify(summary, null, 2)}\n`,
+  };
+  await Promise.all(
+    Object.entries(contents).map(async ([key, content]) => {
+      if ((await store.read(key))?.toString() !== content) await store.replace(key, content);
+    }),
+  );
+}

@@ -1,0 +1,8 @@
+-- One row per artist, as of one day.
+WITH best_windows AS (
+  SELECT artist, max(total_engagement) AS max_engagement FROM {{windows}} GROUP BY artist
+)
+
+SELECT features.*, coalesce(max_engagement, 0) AS max_engagement
+FROM artist_features AS features
+LEFT JOIN best_windows ON best_windows.artist = features.artist

@@ -1,0 +1,40 @@
+import { otherArtist } from '../artists/dictionary.ts';
+
+export interface GoldRow {
+  artist: string;
+  total_engagement: number;
+  avg_engagement: number;
+  max_engagement: number;
+  total_videos: number;
+  unique_viewers_est: number;
+  /** Null for growth from zero. */
+  growth_rate_7d: number | null;
+  growth_rate_30d: number | null;
+  momentum: number | null;
+  volatility: number;
+  market_share: number;
+  percentile: number;
+  tier: number;
+  trend_direction: 'RISING' | 'STEADY' | 'FALLING';
+}
+
+export function byEngagement(a: GoldRow, b: GoldRow): number {
+  return b.total_engagement - a.total_engagement || (a.artist < b.artist ? -1 : 1);
+}
+
+/** The named artists, best first. */
+export function ranking(rows: readonly GoldRow[]): GoldRow[] {
+  return rows.filter((row) => row.artist !== otherArtist).sort(byEngagement);
+}
+
+/** Artists in the lower two tiers whose week grew by over 50%, and by over 20 points more than their month. */
+export function risingStars(rows: readonly GoldRow[]): GoldRow[] {
+  return ranking(rows)
+    .filter((row) => row.tier >= 3 && (row.growth_rate_7d ?? 0) > 50 && (row.momentum ?? 0) > 20)
+    .sort((a, b) => b.momentum! - a.momentum!);
+}
+
+/** Lower-tier artists that the rising-star rule cannot judge, because their week or month grew from nothing. */
+export function newcomers(rows: readonly GoldRow[]): GoldRow[] {
+  return ranking(rows).filter((row) => row.tier >= 3 && row.momentum === null && (row.growth_rate_7d ?? Infinity) > 50);
+}
