@@ -11,9 +11,16 @@ type Entry = [name: string, summary: string, load: CommandEntry['load']];
 
 // prettier-ignore
 const groups: Record<string, Entry[]> = {
-  'K-POP:': [
+  'Getting started:': [
+    ['demo', 'Run a pipeline on generated data, in a folder of its own', () => import('./commands/demo.ts')],
     ['scaffold', 'Make the folders of a new lake', () => import('./commands/scaffold.ts')],
+  ],
+  'K-POP:': [
+    ['run', 'Do fetch, bronze, silver and gold, and print the ranking', () => import('./commands/run.ts')],
     ['fetch', 'Land videos from YouTube or from files', () => import('./commands/fetch.ts')],
+    ['bronze', 'Take new landing files: drop duplicates, name the artist', () => import('./commands/bronze.ts')],
+    ['silver', 'Add up engagement in sliding windows and by day', () => import('./commands/silver.ts')],
+    ['gold', 'Rank the artists: features, tiers and trends', () => import('./commands/gold.ts')],
     ['artists', 'Explain which act a title is credited to, or list the acts', () => import('./commands/artists.ts')],
   ],
   'Other pipelines:': [
@@ -23,6 +30,7 @@ const groups: Record<string, Entry[]> = {
     ['metrics', "Score a blog's articles, in PostgreSQL or from files", () => import('./commands/metrics.ts')],
   ],
   'Looking:': [
+    ['status', "Show each table's rows, freshness and pending work", () => import('./commands/status.ts')],
     ['query', 'Run SQL over the tables', () => import('./commands/query.ts')],
   ],
   'Upkeep:': [

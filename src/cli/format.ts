@@ -1,5 +1,6 @@
 // Text for people. Nothing here depends on the machine's locale.
 import stringWidth from 'string-width';
+import { dayMs, hourMs, minuteMs, secondMs } from '../runtime/time.ts';
 
 /** Numbers are aligned right. Wrap text in `right` to align it so too. */
 export type Cell = string | number | bigint | boolean | null | undefined | { right: string };
@@ -67,4 +68,16 @@ function textOf(cell: Cell): string {
   if (typeof cell === 'object') return printable(cell.right);
   if (typeof cell === 'number') return formatNumber(cell, Number.isInteger(cell) ? 0 : 2);
   return typeof cell === 'bigint' ? formatNumber(cell) : printable(String(cell));
+}
+
+export function formatBytes(bytes: number): string {
+  const power = Math.min(4, Math.floor(Math.log10(Math.max(bytes, 1)) / 3));
+  return `${formatNumber(bytes / 1000 ** power, power === 0 ? 0 : 1)} ${['B', 'kB', 'MB', 'GB', 'TB'][power]}`;
+}
+
+/** A span of time in its largest unit, such as `3 hours`. */
+export function formatAge(ms: number): string {
+  const units = Object.entries({ day: 2 * dayMs, hour: 2 * hourMs, minute: 2 * minuteMs });
+  const [name, twice] = units.find(([, least]) => ms >= least) ?? ['second', 2 * secondMs];
+  return plural(Math.max(0, Math.floor((2 * ms) / twice)), name);
 }

@@ -3,12 +3,14 @@ import type { Command } from 'commander';
 import { day, duration, integerIn, numberIn, wholeDays } from './parsers.ts';
 
 export function addBronzeOptions(command: Command): Command {
-  if (!command.options.some((option) => option.long === '--artists')) {
-    command.option('--artists <file>', 'more acts, added to the built-in dictionary (PIPELINE_ARTISTS)');
-  }
   return command
+    .option('--artists <file>', 'more acts, added to the built-in dictionary (PIPELINE_ARTISTS)')
     .option('--lookback <duration>', 'how long a row with the same counts is a duplicate (default: 7d)', duration)
-    .option('--bloom-capacity <count>', 'ids that the Bloom filter is sized for (default: 500000)', integerIn(1, 200_000_000))
+    .option(
+      '--bloom-capacity <count>',
+      'ids that the Bloom filter is sized for (default: 500000)',
+      integerIn(1, 200_000_000),
+    )
     .option('--bloom-error-rate <rate>', "the filter's false-positive rate (default: 0.01)", numberIn(1e-9, 0.999));
 }
 
@@ -17,7 +19,11 @@ export function addSilverOptions(command: Command): Command {
   return command
     .option('--window <duration>', 'the length of a window (default: as before, at first 1h)', duration)
     .option('--slide <duration>', 'the step between windows (default: as before, at first 5m)', duration)
-    .option('--watermark <duration>', 'how long after its end a window is final (default: as before, at first 10m)', duration)
+    .option(
+      '--watermark <duration>',
+      'how long after its end a window is final (default: as before, at first 10m)',
+      duration,
+    )
     .option('--drop-late', 'leave late rows out of final windows, as Spark does')
     .option('--view-weight <number>', 'points for a view (default: as before, at first 1)', weight)
     .option('--like-weight <number>', 'points for a like (default: as before, at first 10)', weight)

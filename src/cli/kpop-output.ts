@@ -20,7 +20,9 @@ export function describeBronze(result: BronzeResult): string {
 export function bronzeFailure({ unusable_files: [first, ...others] }: BronzeResult): PipelineError | undefined {
   if (!first) return undefined;
   const more = others.length > 0 ? ` ${plural(others.length, 'more file')} had no usable row either.` : '';
-  return new PipelineError(`${first.error}${more} Bronze takes such a file again once it changes; \`pipeline fetch --from\` can import it with flags.`);
+  return new PipelineError(
+    `${first.error}${more} Bronze takes such a file again once it changes; \`pipeline fetch --from\` can import it with flags.`,
+  );
 }
 
 export function describeSilver({ updated, rows_read, late_rows, late_policy, windows }: SilverResult): string {
@@ -31,7 +33,8 @@ export function describeSilver({ updated, rows_read, late_rows, late_policy, win
 }
 
 export function describeGold({ summary }: GoldResult): string {
-  if (summary.as_of === null) return 'gold: silver has no rows yet. Start with `pipeline run --from PATH` or `pipeline demo`.';
+  if (summary.as_of === null)
+    return 'gold: silver has no rows yet. Start with `pipeline run --from PATH` or `pipeline demo`.';
   const tiers = Object.entries(summary.tier_distribution).map(([tier, count]) => `${count} in Tier ${tier}`);
   return `gold: ${plural(summary.gold_rows, 'row')} as of ${summary.as_of}: ${tiers.join(', ')}`;
 }
@@ -46,7 +49,8 @@ const listedStars = 5;
 
 export function describeRanking({ summary, rows }: GoldResult, top: number): string {
   const ranked = ranking(rows);
-  if (ranked.length === 0) return rows.length === 0 ? '' : 'No video names a known act. `pipeline artists "TITLE"` explains a match.';
+  if (ranked.length === 0)
+    return rows.length === 0 ? '' : 'No video names a known act. `pipeline artists "TITLE"` explains a match.';
   const shown = ranked.slice(0, top);
   const table = formatTable(
     ['#', 'Artist', '', 'Engagement', 'Videos', 'Tier', '7 days', 'Trend'],
@@ -60,7 +64,8 @@ export function describeRanking({ summary, rows }: GoldResult, top: number): str
       right(growth(row.growth_rate_7d)),
       trends[row.trend_direction],
     ]),
-    (text, row, column) => (column === 2 ? paint('cyan', text) : column === 7 ? paint(trendColours[shown[row]!.trend_direction], text) : text),
+    (text, row, column) =>
+      column === 2 ? paint('cyan', text) : column === 7 ? paint(trendColours[shown[row]!.trend_direction], text) : text,
   );
   const span = summary.period_days ? `the ${plural(summary.period_days, 'day')} to` : 'all time up to';
   const title = `Top ${shown.length} of ${plural(ranked.length, 'artist')} by engagement, ${span} ${summary.as_of}`;
@@ -72,12 +77,19 @@ function describeRisers(rows: GoldRow[]): string[] {
   const fresh = newcomers(rows).slice(0, listedStars);
   const table = formatTable(
     ['Artist', 'Tier', '7 days', 'Momentum'],
-    stars.map((row) => [row.artist, row.tier, right(growth(row.growth_rate_7d)), right(`+${formatNumber(row.momentum!)}`)]),
+    stars.map((row) => [
+      row.artist,
+      row.tier,
+      right(growth(row.growth_rate_7d)),
+      right(`+${formatNumber(row.momentum!)}`),
+    ]),
   );
   return [
     `${paint('bold', 'Rising stars')} (Tier 3 or 4, 7-day growth over 50%, momentum over 20)${stars.length === 0 ? ': none' : ''}`,
     ...(stars.length > 0 ? [table] : []),
-    ...(fresh.length > 0 ? [`Growing from zero, so without a rate: ${printable(fresh.map((row) => row.artist).join(', '))}`] : []),
+    ...(fresh.length > 0
+      ? [`Growing from zero, so without a rate: ${printable(fresh.map((row) => row.artist).join(', '))}`]
+      : []),
   ];
 }
 

@@ -10,6 +10,9 @@ export function define(command: Command): void {
   addExamples(command, ['gold --top-pct 0.9', 'gold --period 30d --exclude-other']);
   perform<GoldOptions & { top: number }>(command, async (context, options) => {
     const result = await runGold(context, options);
-    return { json: goldJson(result), text: `${describeGold(result)}\n\n${describeRanking(result, options.top)}`.trimEnd() };
+    return {
+      json: goldJson(result),
+      text: `${describeGold(result)}\n\n${describeRanking(result, options.top)}`.trimEnd(),
+    };
   });
 }

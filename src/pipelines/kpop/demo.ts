@@ -1,8 +1,9 @@
 // Made-up sightings under real artists' names, for the demo and the benchmarks. The same options give the same rows.
+import type { Context } from '../../engine/context.ts';
 import { type Random, seededRandom } from '../../runtime/random.ts';
 import { dayMs, hourMs } from '../../runtime/time.ts';
 import { type Act, otherArtist, shippedArtists } from './artists/dictionary.ts';
-import type { LandingRow } from './landing.ts';
+import { landingFolder, type LandingRow } from './landing.ts';
 
 export interface GeneratorOptions {
   rows: number;
@@ -20,7 +21,7 @@ interface Star {
   fame: number;
   /** Attention comes in comebacks: it builds up for a week, peaks and fades. */
   cycleDays: number;
-  phaseDays: number;
+  firstComebackAt: number;
 }
 
 interface Video {
@@ -29,17 +30,56 @@ interface Video {
   sightingsLeft: number;
 }
 
-const firstNames = ['BLACKPINK', 'BTS', 'AESPA', 'NEWJEANS', 'STRAYKIDS', 'LESSERAFIM', 'ENHYPEN', 'BABYMONSTER', 'RIIZE', 'NMIXX'];
-const words = ['Neon', 'Orbit', 'Velvet', 'Echo', 'Satellite', 'Mirage', '새벽', '파도', '별빛', '소나기', '불꽃', '첫눈'];
-const formats = ['Official MV', '뮤직비디오', 'Dance Practice', '안무 영상', '4K 직캠', 'Performance Video', '교차편집', 'Lyrics 가사'];
-const topics = ['주말 캠핑 브이로그', '오늘의 게임 하이라이트', 'Live coding session', '집밥 레시피 모음', '월요일 경제 뉴스'];
+const firstNames = [
+  'BLACKPINK',
+  'BTS',
+  'AESPA',
+  'NEWJEANS',
+  'STRAYKIDS',
+  'LESSERAFIM',
+  'ENHYPEN',
+  'BABYMONSTER',
+  'RIIZE',
+  'NMIXX',
+];
+const words = [
+  'Neon',
+  'Orbit',
+  'Velvet',
+  'Echo',
+  'Satellite',
+  'Mirage',
+  '새벽',
+  '파도',
+  '별빛',
+  '소나기',
+  '불꽃',
+  '첫눈',
+];
+const formats = [
+  'Official MV',
+  '뮤직비디오',
+  'Dance Practice',
+  '안무 영상',
+  '4K 직캠',
+  'Performance Video',
+  '교차편집',
+  'Lyrics 가사',
+];
+const topics = [
+  '주말 캠핑 브이로그',
+  '오늘의 게임 하이라이트',
+  'Live coding session',
+  '집밥 레시피 모음',
+  '월요일 경제 뉴스',
+];
 const idCharacters = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_';
 
 /** The rows of each fetch, oldest first: skewed artists, repeated sightings, duplicates and late rows. */
 export function* generateFetches(options: GeneratorOptions): Iterable<{ fetchedAt: number; rows: LandingRow[] }> {
   const { rows: total, fetches, intervalMs = dayMs, lastFetchAt, artists = 150, seed = 42 } = options;
   const random = seededRandom(seed);
-  const stars = castStars(artists, random);
+  const stars = castStars(artists, lastFetchAt - fetches * intervalMs, random);
   let tracked: Video[] = [];
   let delayed: LandingRow[] = [];
   let made = 0;
@@ -66,8 +106,18 @@ export function* generateFetches(options: GeneratorOptions): Iterable<{ fetchedA
   }
 }
 
-function castStars(count: number, random: Random): Star[] {
-  const order = (act: Act): number => (firstNames.includes(act.key) ? firstNames.indexOf(act.key) - firstNames.length : random());
+/** Lands four months of daily fetches that end yesterday, unless the demo's folder has them already. */
+export async function landDemoData({ store, now }: Context): Promise<void> {
+  const lastFetchAt = Math.floor(now() / dayMs) * dayMs - dayMs + 9 * hourMs;
+  const rows = [...generateFetches({ rows: 18_000, fetches: 120, lastFetchAt, artists: 40 })].flatMap(
+    (fetch) => fetch.rows,
+  );
+  await store.create(`${landingFolder}/events_generated.json`, rows.map((row) => `${JSON.stringify(row)}\n`).join(''));
+}
+
+function castStars(count: number, startsAt: number, random: Random): Star[] {
+  const order = (act: Act): number =>
+    firstNames.includes(act.key) ? firstNames.indexOf(act.key) - firstNames.length : random();
   const acts = shippedArtists()
     .acts.filter((act) => act.key !== otherArtist && act.names.length > 1 && !act.memberOf)
     .map((act) => ({ act, at: order(act) }))
@@ -75,12 +125,17 @@ function castStars(count: number, random: Random): Star[] {
     .slice(0, count);
   return [undefined, ...acts.map(({ act }) => act)].map((act, rank) => {
     const cycleDays = 35 + random() * 60;
-    return { act, fame: 1 / Math.max(1, rank) ** 0.8, cycleDays, phaseDays: random() * cycleDays };
+    return {
+      act,
+      fame: 1 / Math.max(1, rank) ** 0.8,
+      cycleDays,
+      firstComebackAt: startsAt - random() * cycleDays * dayMs,
+    };
   });
 }
 
 function attention(star: Star, at: number): number {
-  const day = (at / dayMs + star.phaseDays) % star.cycleDays;
+  const day = ((at - star.firstComebackAt) / dayMs) % star.cycleDays;
   return 1 + 6 * (day < 10 ? (day / 10) ** 2 : Math.exp((10 - day) / 6));
 }
 
@@ -103,7 +158,9 @@ function newVideo(star: Star, fetchedAt: number, intervalMs: number, total: numb
   const age = random() < 0.02 ? random() * 30 * dayMs : random() * intervalMs;
   const row = {
     post_id: `demo_${id}`,
-    text: names ? `${names[0]} (${names[1]}) ${song} ${pick(formats)}` : `${pick(topics)} #${Math.floor(random() * 1000)}`,
+    text: names
+      ? `${names[0]} (${names[1]}) ${song} ${pick(formats)}`
+      : `${pick(topics)} #${Math.floor(random() * 1000)}`,
     lang: 'ko',
     ts: Math.floor((fetchedAt - age) / 1000) * 1000,
     author_id: `UCdemo${String(channel).padStart(18, '0')}`,
@@ -111,11 +168,18 @@ function newVideo(star: Star, fetchedAt: number, intervalMs: number, total: numb
     source: 'demo',
     channel_title: `데모 채널 ${channel}`,
   };
-  const finalViews = 150_000 * Math.sqrt(star.fame) * attention(star, fetchedAt) * Math.exp(2 * (random() + random() - 1));
+  const finalViews =
+    150_000 * Math.sqrt(star.fame) * attention(star, fetchedAt) * Math.exp(2 * (random() + random() - 1));
   return { row, finalViews, sightingsLeft: 1 + Math.floor(random() * 7) };
 }
 
 function sightingOf({ row, finalViews }: Video, fetchedAt: number): LandingRow {
   const views = Math.round(finalViews * (1 - Math.exp(-(fetchedAt - row.ts) / (3 * dayMs))));
-  return { ...row, fetched_at: fetchedAt, view_count: views, like_count: Math.round(views / 25), comment_count: Math.round(views / 600) };
+  return {
+    ...row,
+    fetched_at: fetchedAt,
+    view_count: views,
+    like_count: Math.round(views / 25),
+    comment_count: Math.round(views / 600),
+  };
 }

@@ -67,11 +67,20 @@ export async function writeBloom(store: Store, { filter, about }: Bloom): Promis
 }
 
 export function settingsOf(about: BloomAbout): BloomSettings {
-  return { capacity: about.configured_capacity, errorRate: about.error_rate, lookbackMs: Math.round(about.lookback_days * dayMs) };
+  return {
+    capacity: about.configured_capacity,
+    errorRate: about.error_rate,
+    lookbackMs: Math.round(about.lookback_days * dayMs),
+  };
 }
 
 /** Why the filter cannot serve this snapshot now, if it cannot. */
-export function faultOf({ about }: Bloom, bronze: Snapshot, settings: BloomSettings, now: number): BloomFault | undefined {
+export function faultOf(
+  { about }: Bloom,
+  bronze: Snapshot,
+  settings: BloomSettings,
+  now: number,
+): BloomFault | undefined {
   const { tableId, batch } = positionOf(bronze);
   const since = now - settings.lookbackMs;
   const stored = settingsOf(about);
@@ -85,18 +94,25 @@ export function faultOf({ about }: Bloom, bronze: Snapshot, settings: BloomSetti
 }
 
 /** A filter of the ids that bronze took within the look-back, with room for `incoming` more. */
-export async function buildBloom(context: Context, bronze: Snapshot, settings: BloomSettings, incoming = 0): Promise<Bloom> {
+export async function buildBloom(
+  context: Context,
+  bronze: Snapshot,
+  settings: BloomSettings,
+  incoming = 0,
+): Promise<Bloom> {
   const { local } = context;
   const since = context.now() - settings.lookbackMs;
   await scanTable(local, bronze, { as: 'bloom_source', files: filesTakenSince(bronze, since) });
-  const sql = 'SELECT video_id, max(ingested_at) AS taken_at FROM bloom_source WHERE ingested_at >= $since GROUP BY video_id';
+  const sql =
+    'SELECT video_id, max(ingested_at) AS taken_at FROM bloom_source WHERE ingested_at >= $since GROUP BY video_id';
   const count = await local.materialize('bloom_ids', sql, { since });
   const [oldest] = await local.query<{ taken_at: number | null }>('SELECT min(taken_at) AS taken_at FROM bloom_ids');
 
   const needed = count + incoming;
   const capacity = needed > settings.capacity ? 2 * needed : settings.capacity;
   const filter = emptyFilter(capacity, settings.errorRate);
-  for await (const rows of local.stream<[string]>('SELECT video_id FROM bloom_ids')) for (const [id] of rows) filter.add(id);
+  for await (const rows of local.stream<[string]>('SELECT video_id FROM bloom_ids'))
+    for (const [id] of rows) filter.add(id);
   await local.drop('bloom_ids');
 
   const { tableId, batch } = positionOf(bronze);
@@ -119,5 +135,8 @@ export async function buildBloom(context: Context, bronze: Snapshot, settings: B
 
 /** Covers the description too: a wrong one could make the filter miss an id. */
 function checksum(bits: Uint8Array, about: BloomAbout): string {
-  return createHash('sha256').update(bits).update(JSON.stringify({ ...about, sha256: '' })).digest('hex');
+  return createHash('sha256')
+    .update(bits)
+    .update(JSON.stringify({ ...about, sha256: '' }))
+    .digest('hex');
 }

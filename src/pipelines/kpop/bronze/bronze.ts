@@ -56,7 +56,8 @@ export async function runBronze(context: Context, options: BronzeOptions): Promi
     if (touched.length > 0) {
       bronze = await commit(context, bronze, { operation: 'bronze', txns: touched.map((file) => file.receipt) });
     }
-    if (pending.length > 0) return { ...(await take(context, bronze, pending, createMatcher(dictionary), settings)), rematched };
+    if (pending.length > 0)
+      return { ...(await take(context, bronze, pending, createMatcher(dictionary), settings)), rematched };
     const bloom = await refreshBloom(context, bronze, settings);
     return { files: 0, rows_in: 0, rows_kept: 0, duplicates: 0, rejects: 0, unusable_files: [], bloom, rematched };
   });
@@ -72,7 +73,12 @@ async function take(
   const { engine, store } = context;
   const paths = await store.localPaths(files);
   const inputFiles = files.map((file, index) => ({ source: file.key, path: paths[index]! }));
-  const input = await readInput(context, inputFiles, landingSpec, { tolerateBadFiles: !context.strict });
+  const input = await readInput(
+    context,
+    inputFiles,
+    { ...landingSpec, allowEmpty: true },
+    { tolerateBadFiles: !context.strict },
+  );
 
   const [prefilter] = await Promise.all([
     findTakenBefore(context, bronze, settings, input.rows),
@@ -87,7 +93,8 @@ async function take(
   const txns = files.map((file) => file.receipt);
   const committed = await commit(context, bronze, { operation: 'bronze', ...staged, state, txns });
   const bloom = await prefilter.save(committed);
-  await engine.drop(input.rows, input.rejects, 'title_artists', 'bloom_hits');
+  await input.close();
+  await engine.drop('title_artists', 'bloom_hits');
 
   const kept = countRows(staged.add)!;
   return {
@@ -109,7 +116,9 @@ async function rematch(context: Context, match: Matcher): Promise<number> {
   await scanTable(engine, bronze);
   await matchTitles(engine, 'bronze', match);
   await engine.view('rematched', rematchedSql, { other: otherArtist });
-  const [counted] = await engine.query<{ changed: number }>('SELECT count(*) AS changed FROM rematched WHERE artist <> earlier_artist');
+  const [counted] = await engine.query<{ changed: number }>(
+    'SELECT count(*) AS changed FROM rematched WHERE artist <> earlier_artist',
+  );
   if (counted!.changed > 0) {
     const staged = await stageOverwrite(engine, bronze, { sql: 'SELECT * FROM rematched' });
     const state = { ...bronzeState(bronze), generation: bronzeState(bronze).generation + 1 };

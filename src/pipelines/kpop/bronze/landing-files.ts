@@ -1,9 +1,10 @@
 import { createHash } from 'node:crypto';
 import { open } from 'node:fs/promises';
+import { isDataFile } from '../../../input/locate.ts';
 import type { Txn } from '../../../lake/actions.ts';
 import type { Snapshot } from '../../../lake/snapshot.ts';
 import type { Store, StoredObject } from '../../../lake/store.ts';
-import { landingFolder } from '../landing.ts';
+import { landingFolder, samplesFolder } from '../landing.ts';
 
 export interface LandingFile extends StoredObject {
   /** Bronze's record that it has taken the file: the content's fingerprint and the file's time. */
@@ -16,25 +17,25 @@ export interface LandingState {
   touched: LandingFile[];
 }
 
-/** Samples, hidden files, and the names that programs give a file while they write it. */
-const notForBronze = /^samples\/|(^|\/)([._]|~\$|readme|licen[cs]e)|\.(tmp|temp|part|partial|crdownload|swp|crc|md)$/i;
+/** The names that programs give a file while they write it. */
+const unfinished = /\.(tmp|temp|part|partial|crdownload)$/i;
 const fingerprintedBytes = 256 * 1024;
-
-export const receiptId = (file: StoredObject): string => file.key;
 
 export async function listLanding(store: Store): Promise<StoredObject[]> {
   const files = await store.list(landingFolder);
-  return files.filter(({ key, size }) => size > 0 && !notForBronze.test(key.slice(landingFolder.length + 1)));
+  return files.filter(
+    ({ key, size }) => size > 0 && !key.startsWith(`${samplesFolder}/`) && isDataFile(key) && !unfinished.test(key),
+  );
 }
 
 /** A file is pending when its name is new or its content has changed, as when it was still being written last time. */
 export async function inspectLanding(bronze: Snapshot): Promise<LandingState> {
   const { store, txns } = bronze;
-  const unsure = (await listLanding(store)).filter((file) => txns.get(receiptId(file))?.lastUpdated !== file.modifiedAt);
+  const unsure = (await listLanding(store)).filter((file) => txns.get(file.key)?.lastUpdated !== file.modifiedAt);
   const paths = await store.localPaths(unsure);
   const state: LandingState = { pending: [], touched: [] };
   for (const [index, file] of unsure.entries()) {
-    const appId = receiptId(file);
+    const appId = file.key;
     const receipt = { appId, version: await fingerprint(paths[index]!, file.size), lastUpdated: file.modifiedAt };
     (txns.get(appId)?.version === receipt.version ? state.touched : state.pending).push({ ...file, receipt });
   }

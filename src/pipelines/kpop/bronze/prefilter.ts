@@ -1,7 +1,15 @@
 import type { Context } from '../../../engine/context.ts';
 import { scanTable } from '../../../engine/tables.ts';
 import type { Snapshot } from '../../../lake/snapshot.ts';
-import { type Bloom, type BloomFault, type BloomSettings, buildBloom, faultOf, readBloom, writeBloom } from './bloom.ts';
+import {
+  type Bloom,
+  type BloomFault,
+  type BloomSettings,
+  buildBloom,
+  faultOf,
+  readBloom,
+  writeBloom,
+} from './bloom.ts';
 import { filesTakenSince, positionOf } from './state.ts';
 
 export interface BloomReport {
@@ -22,7 +30,11 @@ const recentRows = `SELECT video_id, view_count, like_count, comment_count, enga
   FROM recent_bronze WHERE ingested_at >= $since`;
 
 /** Mends the filter when there is nothing new to take. */
-export async function refreshBloom(context: Context, bronze: Snapshot, settings: BloomSettings): Promise<BloomReport | null> {
+export async function refreshBloom(
+  context: Context,
+  bronze: Snapshot,
+  settings: BloomSettings,
+): Promise<BloomReport | null> {
   if (context.engine.kind === 'spark' || bronze.version < 0) return null;
   const { bloom, rebuilt } = await openBloom(context, bronze, settings, 0);
   if (rebuilt) await writeBloom(context.store, bloom);
@@ -30,11 +42,17 @@ export async function refreshBloom(context: Context, bronze: Snapshot, settings:
 }
 
 /** Defines `taken_before`: the recent bronze rows of which `incoming` may hold duplicates. */
-export async function findTakenBefore(context: Context, bronze: Snapshot, settings: BloomSettings, incoming: string): Promise<Prefilter> {
+export async function findTakenBefore(
+  context: Context,
+  bronze: Snapshot,
+  settings: BloomSettings,
+  incoming: string,
+): Promise<Prefilter> {
   const { engine } = context;
   const now = context.now();
   const since = now - settings.lookbackMs;
-  const scanRecent = (files = filesTakenSince(bronze, since)): Promise<void> => scanTable(engine, bronze, { as: 'recent_bronze', files });
+  const scanRecent = (files = filesTakenSince(bronze, since)): Promise<void> =>
+    scanTable(engine, bronze, { as: 'recent_bronze', files });
 
   // On a cluster the join is cheaper than sending every id here. The filter goes stale, and is rebuilt when next needed.
   if (engine.kind === 'spark') {
@@ -64,7 +82,12 @@ export async function findTakenBefore(context: Context, bronze: Snapshot, settin
   return {
     async save(committed) {
       const { tableId, batch } = positionOf(committed);
-      Object.assign(about, { table_id: tableId, batch, count: about.count + idCount - hits, oldest_at: about.oldest_at ?? now });
+      Object.assign(about, {
+        table_id: tableId,
+        batch,
+        count: about.count + idCount - hits,
+        oldest_at: about.oldest_at ?? now,
+      });
       await writeBloom(context.store, bloom);
       return { rebuilt, hits, count: about.count, capacity: about.capacity };
     },

@@ -12,11 +12,15 @@ const bucketBits = 14;
  */
 export async function defineChannelCounts(engine: Engine, params: Params, forEveryDay: boolean): Promise<void> {
   const since = forEveryDay ? 'min(fetched_day)' : 'CAST($lastDay AS DATE)';
-  const steps = await engine.query<{ artist: string; since: string; registers: number[] }>(channelsSql, { ...params, since });
+  const steps = await engine.query<{ artist: string; since: string; registers: number[] }>(channelsSql, {
+    ...params,
+    since,
+  });
 
   let sketch = createSketch(bucketBits);
   const counts = steps.map(({ artist, since, registers }, index) => {
-    for (const register of registers) sketch.add([(register >> 6) << (32 - bucketBits), 0, 0, 1 << ((register & 63) - 1)]);
+    for (const register of registers)
+      sketch.add([(register >> 6) << (32 - bucketBits), 0, 0, 1 << ((register & 63) - 1)]);
     const channels = sketch.count();
     const next = steps[index + 1];
     if (next?.artist !== artist) sketch = createSketch(bucketBits);

@@ -18,7 +18,10 @@ export interface TierSummary {
   engagement_cutoffs: Record<keyof Cutoffs, number | null>;
 }
 
-export function summariseTiers(rows: GoldRow[], state: Pick<GoldState, 'cutoffs' | 'periodDays'> & { asOf: string | null }): TierSummary {
+export function summariseTiers(
+  rows: GoldRow[],
+  state: Pick<GoldState, 'cutoffs' | 'periodDays'> & { asOf: string | null },
+): TierSummary {
   const { cutoffs } = state;
   const lowestFrom = (cutoff: number): number | null => {
     const reached = rows.filter((row) => row.percentile >= cutoff).map((row) => row.total_engagement);
@@ -28,9 +31,15 @@ export function summariseTiers(rows: GoldRow[], state: Pick<GoldState, 'cutoffs'
     as_of: state.asOf,
     period_days: state.periodDays ?? null,
     gold_rows: rows.length,
-    tier_distribution: Object.fromEntries([1, 2, 3, 4].map((tier) => [tier, rows.filter((row) => row.tier === tier).length])),
+    tier_distribution: Object.fromEntries(
+      [1, 2, 3, 4].map((tier) => [tier, rows.filter((row) => row.tier === tier).length]),
+    ),
     cutoffs,
-    engagement_cutoffs: { tier1: lowestFrom(cutoffs.tier1), tier2: lowestFrom(cutoffs.tier2), tier3: lowestFrom(cutoffs.tier3) },
+    engagement_cutoffs: {
+      tier1: lowestFrom(cutoffs.tier1),
+      tier2: lowestFrom(cutoffs.tier2),
+      tier3: lowestFrom(cutoffs.tier3),
+    },
   };
 }
 

@@ -32,7 +32,9 @@ export async function defineFeatures(engine: Engine, name: string, days: string[
     firstDay: periodDays ? addDays(lastDay, 1 - periodDays) : null,
     inPeriod: periodDays ? 'event_day BETWEEN CAST($firstDay AS DATE) AND CAST($lastDay AS DATE)' : 'true',
     // A video is new on one day only, so all-time totals can add these up. A period cannot.
-    videos: periodDays ? 'coalesce((SELECT max(videos) FROM period_videos WHERE period_videos.artist = totals.artist), 0)' : 'videos',
+    videos: periodDays
+      ? 'coalesce((SELECT max(videos) FROM period_videos WHERE period_videos.artist = totals.artist), 0)'
+      : 'videos',
   };
   await engine.load('as_of_days', { as_of: 'date' }, [days.map((day) => [day])]);
   await defineChannelCounts(engine, params, days.length > 1);

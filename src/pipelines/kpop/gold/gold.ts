@@ -35,7 +35,8 @@ export function runGold(context: Context, options: GoldOptions): Promise<GoldRes
     let gold = await openTable(context.store, goldTable);
     const daily = await openTable(context.store, dailyTable);
     const silver = dailyState(daily);
-    if (!silver || silver.lastFetchedAt === null) return { summary: summariseTiers([], { ...rules, asOf: null }), rows: [] };
+    if (!silver || silver.lastFetchedAt === null)
+      return { summary: summariseTiers([], { ...rules, asOf: null }), rows: [] };
 
     const state: GoldState = { ...rules, asOf: options.asOf ?? dayOf(silver.lastFetchedAt), silver: silverMark(daily) };
     if (!isDeepStrictEqual(state, goldState(gold))) gold = await rewrite(context, gold, daily, state);
@@ -67,7 +68,11 @@ async function rewrite(context: Context, gold: Snapshot, daily: Snapshot, state:
 }
 
 /** The stored windows hold every row. To look back, or at a period, they are made again from the events concerned. */
-async function defineKnownWindows({ engine, store }: Context, silver: DailyState, { asOf, periodDays }: GoldState): Promise<string> {
+async function defineKnownWindows(
+  { engine, store }: Context,
+  silver: DailyState,
+  { asOf, periodDays }: GoldState,
+): Promise<string> {
   const end = Date.parse(asOf) + dayMs;
   if (silver.lastFetchedAt! < end && !periodDays) {
     await scanTable(engine, await openTable(store, windowsTable));
@@ -77,7 +82,10 @@ async function defineKnownWindows({ engine, store }: Context, silver: DailyState
   const inPeriod = periodDays ? 'event_ts >= $start AND event_ts < $end' : 'event_ts IS NOT NULL';
   const params = { end, start: end - (periodDays ?? 0) * dayMs };
   await engine.view('known_events', `SELECT * FROM silver_events WHERE fetched_at < $end AND ${inPeriod}`, params);
-  await engine.view('period_videos', 'SELECT artist, count(DISTINCT video_id) AS videos FROM known_events GROUP BY artist');
+  await engine.view(
+    'period_videos',
+    'SELECT artist, count(DISTINCT video_id) AS videos FROM known_events GROUP BY artist',
+  );
   await defineWindows(engine, 'known_windows', 'known_events', silver.settings);
   return 'known_windows';
 }

@@ -47,7 +47,12 @@ interface StagedEvents {
   rowsRead: number;
 }
 
-async function stageAll({ engine }: Context, bronze: Snapshot, events: Snapshot, settings: SilverSettings): Promise<StagedEvents> {
+async function stageAll(
+  { engine }: Context,
+  bronze: Snapshot,
+  events: Snapshot,
+  settings: SilverSettings,
+): Promise<StagedEvents> {
   const rowsRead = countRows(bronze.files) ?? 0;
   await scanTable(engine, bronze);
   await engine.view('all_sightings', allSightingsSql);

@@ -36,11 +36,15 @@ export function resolveSettings(
   const changed = names.filter((name) => stored && stored[name] !== settings[name]);
   if (stored && changed.length > 0 && !flags.rebuild) {
     const list = (of: SilverSettings): string => changed.map((name) => asFlag(of, name)).join(' ');
-    throw usageError(`Silver was built with ${list(stored)}. Add --rebuild to compute it again with ${list(settings)}.`);
+    throw usageError(
+      `Silver was built with ${list(stored)}. Add --rebuild to compute it again with ${list(settings)}.`,
+    );
   }
   return settings;
 }
 
 function asFlag(settings: SilverSettings, name: keyof SilverSettings): string {
-  return name.endsWith('Weight') ? `--${name.replace('Weight', '-weight')} ${settings[name]}` : `--${name} ${formatDuration(settings[name])}`;
+  return name.endsWith('Weight')
+    ? `--${name.replace('Weight', '-weight')} ${settings[name]}`
+    : `--${name} ${formatDuration(settings[name])}`;
 }

@@ -5,12 +5,11 @@ import { scanTable } from '../../../engine/tables.ts';
 import { checkWritable, commit, retryOnConflict } from '../../../lake/commit.ts';
 import { countRows } from '../../../lake/files.ts';
 import { openTable, type Snapshot, stateOf } from '../../../lake/snapshot.ts';
-import { continues, positionOf } from '../bronze/state.ts';
 import { bronzeTable, dailyTable, eventsTable, windowsTable } from '../tables.ts';
 import { stageDaily } from './daily.ts';
 import { updateEvents } from './events.ts';
 import { resolveSettings, type SilverSettings } from './settings.ts';
-import { type DailyState, dailyState, type EventsState } from './state.ts';
+import { type DailyState, dailyState, type EventsState, isSilverCurrent } from './state.ts';
 import { updateWindows } from './windows.ts';
 
 export interface SilverOptions extends Partial<SilverSettings> {
@@ -37,7 +36,8 @@ export function runSilver(context: Context, options: SilverOptions): Promise<Sil
     const bronze = await openTable(context.store, bronzeTable);
     checkWritable(bronze);
     const done = dailyState(daily);
-    const isCurrent = isSilverCurrent(done, bronze) && !options.rebuild && (options.dropLate || !done?.windows.hasDropped);
+    const isCurrent =
+      isSilverCurrent(done, bronze) && !options.rebuild && (options.dropLate || !done?.windows.hasDropped);
     if (!isCurrent) return update(context, daily, options);
     resolveSettings(options, done?.settings);
     return report(done, options, { updated: false, rows_read: 0, late_rows: 0 });
@@ -45,7 +45,11 @@ export function runSilver(context: Context, options: SilverOptions): Promise<Sil
 }
 
 /** Runs until signalled, and returns the last state with the counts of all batches. */
-export async function followSilver(context: Context, options: SilverOptions, intervalMs: number): Promise<SilverResult> {
+export async function followSilver(
+  context: Context,
+  options: SilverOptions,
+  intervalMs: number,
+): Promise<SilverResult> {
   const signal = context.stopSignal();
   const total = { updated: false, rows_read: 0, late_rows: 0 };
   context.log.info('Following bronze. Ctrl-C stops.');
@@ -58,11 +62,6 @@ export async function followSilver(context: Context, options: SilverOptions, int
     await sleep(intervalMs, undefined, { signal }).catch(() => {});
     if (signal.aborted) return { ...batch, ...total };
   }
-}
-
-export function isSilverCurrent(done: DailyState | undefined, bronze: Snapshot): boolean {
-  const position = positionOf(bronze);
-  return bronze.version < 0 || (continues(done?.bronze, position) && done.bronze.batch >= position.batch);
 }
 
 async function update(context: Context, daily: Snapshot, options: SilverOptions): Promise<SilverResult> {

@@ -1,6 +1,6 @@
 // Silver is three tables, committed in this order: events, windows, daily totals. Each records what it has consumed.
 import { type Snapshot, stateOf } from '../../../lake/snapshot.ts';
-import type { BronzePosition } from '../bronze/state.ts';
+import { type BronzePosition, continues, positionOf } from '../bronze/state.ts';
 import type { SilverSettings } from './settings.ts';
 
 export interface EventsState {
@@ -26,6 +26,11 @@ export interface DailyState extends EventsState {
 }
 
 export const dailyState = (daily: Snapshot): DailyState | undefined => stateOf<DailyState>(daily);
+
+export function isSilverCurrent(done: DailyState | undefined, bronze: Snapshot): boolean {
+  const position = positionOf(bronze);
+  return bronze.version < 0 || (continues(done?.bronze, position) && done.bronze.batch >= position.batch);
+}
 
 /** Large tables get a file per stretch of about a month, so that a routine run rewrites little. */
 export const byMonth = (milliseconds: string): string => `@div(${milliseconds}, 2592000000)`;

@@ -29,7 +29,12 @@ const beforeAnyTime = -(2 ** 52);
 const splitBy = byMonth('@epoch_ms("window"."start")');
 
 /** Defines the windows of any relation of events, with the columns of `silver`. */
-export async function defineWindows(engine: Engine, name: string, events: string, settings: SilverSettings): Promise<void> {
+export async function defineWindows(
+  engine: Engine,
+  name: string,
+  events: string,
+  settings: SilverSettings,
+): Promise<void> {
   await engine.view(`${name}_spans`, spansSql, { ...settings, events });
   await engine.view(name, windowsSql, { ...settings, spans: `${name}_spans`, finalUpTo: beforeAnyTime });
 }
@@ -67,7 +72,11 @@ export async function updateWindows(
     watermark: finalUpTo === beforeAnyTime ? null : finalUpTo,
     hasDropped: frozenUpTo !== beforeAnyTime && (stored!.hasDropped || late?.changes !== 0),
   };
-  return { snapshot: await commit(context, windows, { operation: 'silver', ...staged, state }), state, lateRows: late?.rows ?? 0 };
+  return {
+    snapshot: await commit(context, windows, { operation: 'silver', ...staged, state }),
+    state,
+    lateRows: late?.rows ?? 0,
+  };
 }
 
 interface Marks {
@@ -79,7 +88,11 @@ interface Marks {
 const isOpen = 'n * $slide + $window > $frozenUpTo';
 const oldIsOpen = '@epoch_ms(old."window"."end") > $frozenUpTo';
 
-async function countLate(engine: Engine, settings: SilverSettings, mark: number): Promise<{ rows: number; changes: number }> {
+async function countLate(
+  engine: Engine,
+  settings: SilverSettings,
+  mark: number,
+): Promise<{ rows: number; changes: number }> {
   const [late] = await engine.query<{ rows: number; changes: number }>(
     `SELECT count(CASE WHEN is_new THEN 1 END) AS "rows", count(*) AS changes
      FROM changed_spans WHERE first_window * $slide + $window <= $mark`,
@@ -88,11 +101,21 @@ async function countLate(engine: Engine, settings: SilverSettings, mark: number)
   return late!;
 }
 
-function stageAll(engine: Engine, windows: Snapshot, settings: SilverSettings, marks: Marks, eventCount: number): Promise<Staged> {
+function stageAll(
+  engine: Engine,
+  windows: Snapshot,
+  settings: SilverSettings,
+  marks: Marks,
+  eventCount: number,
+): Promise<Staged> {
   const params = { ...settings, ...marks, spans: 'event_spans' };
   const rowCount = eventCount * Math.ceil(settings.window / settings.slide);
   if (marks.frozenUpTo === beforeAnyTime) {
-    return stageOverwrite(engine, windows, { sql: windowsSql, params, splitBy: rowCount > 2 * rowsPerFile ? splitBy : undefined });
+    return stageOverwrite(engine, windows, {
+      sql: windowsSql,
+      params,
+      splitBy: rowCount > 2 * rowsPerFile ? splitBy : undefined,
+    });
   }
   const sql = `SELECT * FROM (${windowsSql}) AS computed WHERE ${isOpen}`;
   return stageReplace(engine, windows, { where: oldIsOpen, sql, params, splitBy });
@@ -101,7 +124,8 @@ function stageAll(engine: Engine, windows: Snapshot, settings: SilverSettings, m
 async function stageStale(engine: Engine, windows: Snapshot, settings: SilverSettings, marks: Marks): Promise<Staged> {
   const block = Math.ceil(settings.window / settings.slide);
   const crossedFrom = Math.min(marks.earlierMark, marks.finalUpTo) - settings.window;
-  const crossedTo = marks.earlierMark === marks.finalUpTo ? beforeAnyTime : Math.max(marks.earlierMark, marks.finalUpTo);
+  const crossedTo =
+    marks.earlierMark === marks.finalUpTo ? beforeAnyTime : Math.max(marks.earlierMark, marks.finalUpTo);
   const params = { ...settings, ...marks, block, crossedFrom, crossedTo, spans: 'stale_spans' };
 
   const blockCount = await engine.materialize('stale_blocks', staleBlocksSql, params);
@@ -117,7 +141,9 @@ async function stageStale(engine: Engine, windows: Snapshot, settings: SilverSet
       WHERE stale.artist = ${artist} AND stale.block = CAST(floor(${n} / $block) AS BIGINT))`;
   return stageReplace(engine, windows, {
     where: `${oldIsOpen} AND ${isStale('old.artist', '@epoch_ms(old."window"."start") / $slide')}`,
-    candidates: [...new Set(months.flatMap(({ first, last }) => filesInRange(windows.files, 'window.start', first, last)))],
+    candidates: [
+      ...new Set(months.flatMap(({ first, last }) => filesInRange(windows.files, 'window.start', first, last))),
+    ],
     sql: `SELECT * FROM (${windowsSql}) AS computed WHERE ${isOpen} AND ${isStale('computed.artist', 'computed.n')}`,
     params,
     splitBy,

@@ -1,0 +1,27 @@
+import type { Context } from '../../engine/context.ts';
+import { type BronzeOptions, type BronzeResult, runBronze } from './bronze/bronze.ts';
+import { type FetchOptions, type FetchResult, runFetch, wantsFetch } from './fetch/fetch.ts';
+import { type GoldOptions, type GoldResult, runGold } from './gold/gold.ts';
+import { runSilver, type SilverOptions, type SilverResult } from './silver/silver.ts';
+
+export type RunOptions = FetchOptions & BronzeOptions & SilverOptions & GoldOptions;
+
+export interface RunResult {
+  fetch: FetchResult | null;
+  /** Null after a dry run. */
+  tables: { bronze: BronzeResult; silver: SilverResult; gold: GoldResult } | null;
+}
+
+/** Fetch, if the options name a source, then bronze, silver and gold. What an incomplete fetch brought still goes on. */
+export async function runKpop(context: Context, options: RunOptions): Promise<RunResult> {
+  const step = <Result>(name: string, index: number, work: () => Promise<Result>): Promise<Result> => {
+    context.log.progress(name, index, 4);
+    return work().finally(() => context.log.progress(name, 4, 4));
+  };
+  const fetch = wantsFetch(options) || options.dryRun ? await step('fetch', 0, () => runFetch(context, options)) : null;
+  if (fetch?.dry_run) return { fetch, tables: null };
+  const bronze = await step('bronze', 1, () => runBronze(context, options));
+  const silver = await step('silver', 2, () => runSilver(context, options));
+  const gold = await step('gold', 3, () => runGold(context, options));
+  return { fetch, tables: { bronze, silver, gold } };
+}
