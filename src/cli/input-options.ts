@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { DateOrder } from '../input/spec.ts';
 import { parseInstant } from '../input/values/dates.ts';
+import { assignments } from './parsers.ts';
 
 const delimiterNames: Record<string, string> = {
   tab: '\t',
@@ -15,7 +16,9 @@ const dateOrders: DateOrder[] = ['dmy', 'mdy', 'ymd', 'ydm'];
 /** The flags that settle what a file leaves open. The parsed options then satisfy `InputOptions`. */
 export function addInputOptions<Host extends Command>(command: Host): Host {
   const options = [
-    new Option('--map <field=column>', 'take a field from a column of another name (repeatable)').argParser(addMapping),
+    new Option('--map <field=column>', 'take a field from a column of another name (repeatable)').argParser(
+      assignments,
+    ),
     new Option('--encoding <name>', 'the encoding, if not UTF-8, UTF-16 or CP949'),
     new Option('--delimiter <character>', 'the cell separator, if not a comma, semicolon, tab or bar').argParser(
       delimiter,
@@ -37,12 +40,6 @@ export function instantFlag(utcOffsetMinutes = 0): (text: string) => number {
       'It is no date, or could be several; write it like 2025-09-10 or "2025-09-10 14:30".',
     );
   };
-}
-
-function addMapping(text: string, earlier: Record<string, string> | undefined): Record<string, string> {
-  const [, field, column] = /^([^=]+)=(.+)$/s.exec(text) ?? [];
-  if (!field || !column) throw new InvalidArgumentError('Write it as FIELD=COLUMN, such as video_id=영상번호.');
-  return { ...earlier, [field.trim()]: column };
 }
 
 function delimiter(text: string): string {

@@ -1,7 +1,8 @@
 import { writeFile } from 'node:fs/promises';
 import type { Context } from '../engine/context.ts';
 import { checkParts } from './check.ts';
-import { jsonObjects, jsonRows, jsonScanSql, learnKeys } from './formats/json-rows.ts';
+import { jsonObjects, jsonRows } from './formats/json-rows.ts';
+import { jsonScan, learnKeys } from './formats/json-scan.ts';
 import { carriageReturn, lineFeed, space } from './formats/records.ts';
 import { createPart } from './part.ts';
 import { goodRowsSql, runReading } from './reading.ts';
@@ -69,13 +70,12 @@ async function openMessages(reading: Reading, messages: InputMessage[]): Promise
   const objects = first && jsonObjects(reading, first.bytes);
   if (!objects || (typeof objects === 'object' && objects.isWrapped)) return source;
 
-  const seen = learnKeys(
-    reading,
-    Buffer.concat(records.slice(0, 10).map(({ bytes }) => bytes.subarray(0, 8192))).toString(),
-  );
+  const keys = Object.keys((typeof objects === 'object' && objects.rows[0]) || {});
+  const sample = records.slice(0, 10).map(({ bytes }) => bytes.toString('utf8', 0, 8192));
+  learnKeys(reading, sample.join(), keys);
   const path = reading.scratch();
   await writeFile(path, asLines(records));
-  return { ...source, scan: { path, shape: 'nd', sql: (paths) => jsonScanSql(reading, paths, 'nd', seen) } };
+  return { ...source, scan: jsonScan(reading, path, 'nd', keys) };
 }
 
 /** Exactly one line for each message: DuckDB would skip a blank one. */

@@ -7,7 +7,7 @@ import { decoderFor, judgeEncoding, markedEncoding } from './encoding.ts';
 import { openDelimited } from './formats/delimited.ts';
 import { jsonLayout, openJson } from './formats/json.ts';
 import { openParquet } from './formats/parquet.ts';
-import { lineFeed, readRecords, splitChunk, splitLines, type TextFile } from './formats/records.ts';
+import { headRecords, lineFeed, readRecords, splitLines, type TextFile } from './formats/records.ts';
 import { headSize, limitRuns } from './limits.ts';
 import type { Reading, Source } from './source.ts';
 import type { InputFile } from './spec.ts';
@@ -40,8 +40,7 @@ export async function openSource(reading: Reading, { source, path }: InputFile):
     return openText(reading, await decode(reading, file, 'cp949'));
   };
   if (!isUtf8(wholeLines)) {
-    const { records } = splitChunk(source, wholeLines, splitLines, 1, true);
-    if ((await judgeEncoding(source, [records])) === 'cp949') return openKorean();
+    if ((await judgeEncoding(source, [headRecords(file, splitLines, Infinity)])) === 'cp949') return openKorean();
   } else if (!isAscii(wholeLines)) return openText(reading, file);
 
   const reopen = async (): Promise<Source | undefined> =>

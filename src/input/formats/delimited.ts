@@ -5,7 +5,7 @@ import { notUtf8, type Reading, type Source, type SourceRecord } from '../source
 import { csvCells, splitCsv } from './csv.ts';
 import { bestHeader, fieldColumns, type Header, rowPicker, rowsSearched, totalLabels } from './header.ts';
 import { fieldList, pathList } from './native.ts';
-import { readRecords, splitChunk, type TextFile } from './records.ts';
+import { headRecords, readRecords, type TextFile } from './records.ts';
 
 const delimiters = [',', '\t', ';', '|'];
 
@@ -71,9 +71,7 @@ async function findLayout(reading: Reading, file: TextFile): Promise<Layout> {
 
 async function firstRecords(file: TextFile, delimiter: string, count: number): Promise<SourceRecord[]> {
   const split = splitCsv(delimiter);
-  let left = count;
-  const isWhole = file.head.length === file.size;
-  const { records } = splitChunk(file.name, file.head, (...at) => (left-- > 0 ? split(...at) : undefined), 1, isWhole);
+  const records = headRecords(file, split, count);
   if (records.length > 0) return records;
   for await (const batch of readRecords(file, split)) if (batch.length > 0) return batch.slice(0, count);
   return [];

@@ -1,11 +1,8 @@
 import { isUtf8 } from 'node:buffer';
-import { literal } from '../../engine/sql.ts';
 import { messageOf } from '../../runtime/errors.ts';
-import { foldName } from '../columns.ts';
-import { deepestNesting, nestedTooDeep } from '../limits.ts';
+import { nestedTooDeep } from '../limits.ts';
 import { type Cells, noValues, notUtf8, type Reading } from '../source.ts';
 import { isCutShort, isTooDeep, parseJson } from './json-text.ts';
-import { fieldList, pathList } from './native.ts';
 
 type JsonObject = Record<string, unknown>;
 
@@ -71,52 +68,4 @@ function cellsOf(reading: Reading, row: JsonObject): Cells {
     }
     return cell;
   });
-}
-
-/** Notes the keys in a sample, so that the first scan already asks for them. */
-export function learnKeys({ keys, matcher }: Reading, sample: string): string[] {
-  const found = [...new Set(sample.match(/(?<=[{,]\s{0,40}")[^"\\]{1,100}(?="\s*:)/g))];
-  for (const positions of matcher.match(found)) for (const at of positions) keys.add(found[at] ?? '');
-  return found;
-}
-
-/**
- * Reads each object as a map, which costs little more than naming its keys and also shows the keys that we did
- * not expect. `others` are keys known to be of no use.
- */
-export function jsonScanSql(reading: Reading, paths: string[], format: 'nd' | 'array', others: string[]): string {
-  const { spec, matcher } = reading;
-  const keys = [...reading.keys];
-  const wrapperKeys = spec.wrapper?.keys ?? [];
-  const values = matcher.match(keys).map((positions) => {
-    const choices = positions.map((at) => `m[${literal(keys[at] ?? '')}]`);
-    if (choices.length === 0) return 'NULL::VARCHAR';
-    return choices.length === 1 ? choices[0] : `coalesce(${choices.map((it) => `nullif(${it}, '')`).join(', ')})`;
-  });
-  const expected = [...new Set([...keys, ...others])].filter((key) => keys.includes(key) || !wrapperKeys.includes(key));
-  const telling = [...matcher.names, ...wrapperKeys.map(foldName)];
-  const isNew = `NOT list_contains(${textList(expected)}, k)
-    AND list_contains(${textList(telling)}, regexp_replace(lower(k), '[^\\pL\\pN]', '', 'g'))`;
-  const mayBeDeep = `strlen(v) >= ${deepestNesting} AND (prefix(v, '[') OR prefix(v, '{'))
-    AND strlen(regexp_replace(v, '[^[{]+', '', 'g')) >= ${deepestNesting}`;
-  const names = values.map((_value, index) => `v${index}`);
-  const required = names.filter((_name, index) => spec.fields[index]?.required);
-  const isEmpty = `coalesce(${names.join(', ')}) IS NULL`;
-  const mayWrap =
-    required.length > 0 ? `has_list AND (${required.map((name) => `${name} IS NULL`).join(' OR ')})` : 'false';
-
-  return `SELECT file_index, odd OR ${isEmpty} OR ${mayWrap} AS _doubt, ${fieldList(
-    spec,
-    names.map((name) => `nullif(${name}, '')`),
-  )}
-    FROM (
-      SELECT file_index, ${values.map((value, index) => `${value} AS v${index}`).join(', ')},
-        len(list_filter(map_keys(m), lambda k: ${isNew})) + len(list_filter(map_values(m), lambda v: ${mayBeDeep})) > 0 AS odd,
-        len(list_filter(map_values(m), lambda v: prefix(v, '[{'))) > 0 AS has_list
-      FROM read_json(${pathList(paths)}, columns = {m: 'MAP(VARCHAR, VARCHAR)'}, records = false, format = '${format}',
-        ignore_errors = ${format === 'nd'}, compression = 'uncompressed', hive_partitioning = false))`;
-}
-
-function textList(values: readonly string[]): string {
-  return `[${values.length > 0 ? literal(values) : ''}]::VARCHAR[]`;
 }

@@ -1,8 +1,9 @@
 import { open } from 'node:fs/promises';
 import type { Reading, Source, SourceRecord } from '../source.ts';
-import { jsonObjects, jsonRows, jsonScanSql, learnKeys } from './json-rows.ts';
+import { jsonObjects, jsonRows } from './json-rows.ts';
+import { jsonScan, learnKeys } from './json-scan.ts';
 import { splitDocuments } from './json-text.ts';
-import { readRecords, splitChunk, splitLines, type TextFile } from './records.ts';
+import { headRecords, readRecords, splitLines, type TextFile } from './records.ts';
 
 /** Keys are looked for in this many bytes; a key that first comes later costs a second scan. */
 const sampleSize = 4096;
@@ -22,32 +23,25 @@ export function jsonLayout(file: TextFile): JsonLayout | undefined {
 }
 
 export async function openJson(reading: Reading, file: TextFile, layout: JsonLayout): Promise<Source> {
-  const sample = file.head.subarray(0, sampleSize);
-  const seen = learnKeys(reading, sample.toString());
-  const [first] = splitChunk(
-    file.name,
-    sample,
-    layout === 'lines' ? splitLines : splitDocuments(file.name).split,
-    1,
-    file.size <= sampleSize,
-  ).records;
+  const [first] = headRecords(file, layout === 'lines' ? splitLines : splitDocuments(file.name).split, 1);
   const objects = first && jsonObjects(reading, first.bytes);
+  const [firstRow] = typeof objects === 'object' ? objects.rows : [];
+  const keys = Object.keys(firstRow ?? {});
+  learnKeys(reading, file.head.toString('utf8', 0, sampleSize), keys);
   const isWrapped = typeof objects === 'object' && objects.isWrapped;
   // DuckDB does not notice an array that is cut after a comma.
   const isWhole = layout === 'lines' || (await endsWithBracket(file));
-  const format = layout === 'lines' ? 'nd' : 'array';
-  const sql = (paths: string[]): string => jsonScanSql(reading, paths, format, seen);
+  const isRegular = layout !== 'documents' && isWhole && !isWrapped;
 
   return {
     name: file.name,
     size: file.size,
     firstLine: 1,
     isTable: false,
-    scan: layout !== 'documents' && isWhole && !isWrapped ? { path: file.path, shape: format, sql } : undefined,
+    scan: isRegular ? jsonScan(reading, file.path, layout === 'lines' ? 'nd' : 'array', keys) : undefined,
     records: () => (layout === 'lines' ? readRecords(file, splitLines) : documents(file)),
     parse: (bytes) => jsonRows(reading, bytes),
-    lack: () =>
-      typeof objects === 'object' && objects.rows[0] ? reading.matcher.lack(Object.keys(objects.rows[0])) : undefined,
+    lack: () => firstRow && reading.matcher.lack(keys),
   };
 }
 

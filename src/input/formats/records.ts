@@ -46,8 +46,19 @@ export async function* readRecords(file: TextFile, split: Splitter): AsyncGenera
   }
 }
 
+/** The first few records, as far as the head holds them. */
+export function headRecords(file: TextFile, split: Splitter, count: number): SourceRecord[] {
+  let left = count;
+  const limited: Splitter = (...at) => {
+    const piece = left > 0 ? split(...at) : undefined;
+    if (piece && piece.end > piece.start) left--;
+    return piece;
+  };
+  return splitChunk(file.name, file.head, limited, 1, file.head.length === file.size).records;
+}
+
 /** The whole records in some bytes, what is left over, and the line on which that starts. */
-export function splitChunk(
+function splitChunk(
   name: string,
   bytes: Buffer,
   split: Splitter,
