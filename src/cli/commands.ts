@@ -21,6 +21,9 @@ const groups: Record<string, Entry[]> = {
     ['bronze', 'Take new landing files: drop duplicates, name the artist', () => import('./commands/bronze.ts')],
     ['silver', 'Add up engagement in sliding windows and by day', () => import('./commands/silver.ts')],
     ['gold', 'Rank the artists: features, tiers and trends', () => import('./commands/gold.ts')],
+    ['train', 'Fit and compare the tier models and the forecasts', () => import('./commands/train.ts')],
+    ['predict', 'Say who breaks out next, or simulate a tier', () => import('./commands/predict.ts')],
+    ['runs', 'List and compare training runs', () => import('./commands/runs.ts')],
     ['artists', 'Explain which act a title is credited to, or list the acts', () => import('./commands/artists.ts')],
   ],
   'Other pipelines:': [

@@ -1,7 +1,7 @@
 import { fitCommonest, fitPersistence, predictBaseline, type Baseline } from './baselines.ts';
 import { fit, rowsUsed, type Candidate, type FitOptions } from './candidates.ts';
 import { columnOf, pickRows, type Dataset, type Features } from './dataset.ts';
-import { calibrationOf, classScores, precisionAtK, type Calibration, type ClassScores } from './metrics.ts';
+import { amongTopK, calibrationOf, classScores, precisionAtK, type Calibration, type ClassScores } from './metrics.ts';
 import { chancesOf, predict, type Model, type Predictions } from './model.ts';
 import type { Fold, WalkForward } from './walk-forward.ts';
 
@@ -9,6 +9,8 @@ import type { Fold, WalkForward } from './walk-forward.ts';
 export interface History extends Dataset {
   /** Each row's day. */
   days: Int32Array;
+  /** The amounts that decided the labels. Only scoring reads them. */
+  outcomes: Float64Array;
   /** The features that hold the last period's class, counted from 1, and the amount that decided it. */
   lastClass: string;
   lastAmount: string;
@@ -22,6 +24,8 @@ export type Contender = Candidate | (typeof baselineNames)[number];
 export interface ForecastScores extends ClassScores, Calibration {
   /** Of each day's five rows most likely to be in the top class, the share that were. */
   precision_at_5: number;
+  /** Stricter: the share of those five that were among the day's five largest outcomes. */
+  top_5_overlap: number;
 }
 
 /** The scores are those of the final period. */
@@ -110,7 +114,12 @@ export function forecast(forecaster: Forecaster, data: Features): Predictions {
 function splitAt(history: History, fold: Fold): { train: History; test: History } {
   const between = (from: number, until: number): History => {
     const rows = [...history.days.keys()].filter((row) => history.days[row]! >= from && history.days[row]! <= until);
-    return { ...history, ...pickRows(history, rows), days: Int32Array.from(rows, (row) => history.days[row]!) };
+    return {
+      ...history,
+      ...pickRows(history, rows),
+      days: Int32Array.from(rows, (row) => history.days[row]!),
+      outcomes: Float64Array.from(rows, (row) => history.outcomes[row]!),
+    };
   };
   return { train: between(-Infinity, fold.trainUntil), test: between(fold.testFrom, fold.testUntil) };
 }
@@ -124,6 +133,7 @@ function score(contender: Contender, forecaster: Forecaster, test: History): For
   return {
     ...classScores(test.labels, predictions.labels),
     precision_at_5: precisionAtK(5, test.days, ranking, isTop),
+    top_5_overlap: precisionAtK(5, test.days, ranking, amongTopK(5, test.days, test.outcomes)),
     ...calibrationOf(chances, isTop),
   };
 }

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { pickRows, shuffledRows, type Dataset } from './dataset.ts';
 import { fitForest } from './forest/forest.ts';
 import { fitLibraryForest, fitLibraryLogistic } from './libraries.ts';
@@ -28,6 +29,8 @@ export function rowsUsed({ learner }: Candidate, rows: number): number {
 }
 
 export async function fit(candidate: Candidate, data: Dataset, options: FitOptions): Promise<Model> {
+  // Fitting never waits for anything, so this is the only chance that Ctrl-C gets.
+  await setImmediate();
   const { features, scale, learner } = candidate;
   const budget = rowsUsed(candidate, data.rows);
   const rows = budget < data.rows ? pickRows(data, shuffledRows(data.rows, options.seed).slice(0, budget)) : data;

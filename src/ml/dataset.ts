@@ -60,12 +60,6 @@ export function shuffledRows(count: number, seed: number): number[] {
   return rows;
 }
 
-export function randomSplit(data: Dataset, testShare: number, seed: number): { train: Dataset; test: Dataset } {
-  const rows = shuffledRows(data.rows, seed);
-  const testRows = Math.round(data.rows * testShare);
-  return { train: pickRows(data, rows.slice(testRows)), test: pickRows(data, rows.slice(0, testRows)) };
-}
-
 export function classCounts(labels: Uint8Array, classes: number): number[] {
   const counts = new Array<number>(classes).fill(0);
   for (const label of labels) counts[label]!++;

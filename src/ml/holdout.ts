@@ -1,5 +1,5 @@
 import { fit, rowsUsed, type Candidate, type FitOptions } from './candidates.ts';
-import { pickRows, randomSplit, type Dataset } from './dataset.ts';
+import { pickRows, shuffledRows, type Dataset } from './dataset.ts';
 import { classScores, type ClassScores } from './metrics.ts';
 import { predict, workOf, type Model } from './model.ts';
 import { chooseModel, paretoFront, type Objectives } from './pareto.ts';
@@ -12,9 +12,10 @@ export interface HoldoutResult extends ClassScores, Objectives {
 }
 
 export interface Holdout {
-  /** Both in the order of the candidates. */
+  /** All three in the order of the candidates. */
   results: HoldoutResult[];
   models: Model[];
+  fitMs: number[];
   chosen: number;
 }
 
@@ -22,16 +23,26 @@ export const testShare = 0.2;
 const latencyRows = 1000;
 const latencyRounds = 5;
 
+export function splitRows(count: number, seed: number): { train: number[]; test: number[] } {
+  const rows = shuffledRows(count, seed);
+  const testRows = Math.round(count * testShare);
+  return { train: rows.slice(testRows), test: rows.slice(0, testRows) };
+}
+
 /** Fits every candidate to one random 80% of the rows, and scores it on the rest. */
 export async function compareOnHoldout(
   candidates: readonly Candidate[],
   data: Dataset,
   options: FitOptions & { onFit?: () => void },
 ): Promise<Holdout> {
-  const { train, test } = randomSplit(data, testShare, options.seed);
+  const split = splitRows(data.rows, options.seed);
+  const [train, test] = [pickRows(data, split.train), pickRows(data, split.test)];
   const models: Model[] = [];
+  const fitMs: number[] = [];
   for (const candidate of candidates) {
+    const start = performance.now();
     models.push(await fit(candidate, train, options));
+    fitMs.push(Math.round(performance.now() - start));
     options.onFit?.();
   }
   const measured = models.map((model, index) => ({
@@ -44,7 +55,12 @@ export async function compareOnHoldout(
   }));
   const { chosen, settled } = chooseModel(measured, models.map(workOf));
   const front = paretoFront(settled);
-  return { results: settled.map((result) => ({ ...result, is_pareto: front.includes(result) })), models, chosen };
+  return {
+    results: settled.map((result) => ({ ...result, is_pareto: front.includes(result) })),
+    models,
+    fitMs,
+    chosen,
+  };
 }
 
 /** Milliseconds to predict 1,000 rows. The fastest round is the one that other work disturbed least. */

@@ -26,7 +26,7 @@ export interface Calibration {
 const calibrationBins = 5;
 
 export function classScores(actual: Uint8Array, predicted: Uint8Array): ClassScores {
-  const classes = [...new Set(actual), ...new Set(predicted)].filter((label, at, all) => all.indexOf(label) === at);
+  const classes = [...new Set([...actual, ...predicted])];
   let [hits, weighted, plain] = [0, 0, 0];
   for (const label of classes.sort((a, b) => a - b)) {
     let [occurs, claimed, right] = [0, 0, 0];
@@ -47,12 +47,8 @@ export function classScores(actual: Uint8Array, predicted: Uint8Array): ClassSco
  * The share of each group's `k` highest-scored rows that are hits, averaged over the groups. Rows tied for the last
  * places count by their mean, so that the order of the rows cannot help.
  */
-export function precisionAtK(k: number, groups: ArrayLike<number>, scores: Float64Array, hits: Uint8Array): number {
-  const rowsByGroup = new Map<number, number[]>();
-  scores.forEach((_, row) => {
-    if (!rowsByGroup.get(groups[row]!)?.push(row)) rowsByGroup.set(groups[row]!, [row]);
-  });
-  const precisions = [...rowsByGroup.values()].map((rows) => {
+export function precisionAtK(k: number, groups: Int32Array, scores: Float64Array, hits: Uint8Array): number {
+  const precisions = rowsByGroup(groups).map((rows) => {
     const places = Math.min(k, rows.length);
     const lastScore = rows.map((row) => scores[row]!).sort((a, b) => b - a)[places - 1]!;
     const above = rows.filter((row) => scores[row]! > lastScore).map((row) => hits[row]!);
@@ -60,6 +56,25 @@ export function precisionAtK(k: number, groups: ArrayLike<number>, scores: Float
     return (sum(above) + (places - above.length) * mean(tied)) / places;
   });
   return mean(precisions);
+}
+
+/** Marks each group's `k` largest amounts. Equal amounts take the lowest of their places, so a crowd of zeros is out. */
+export function amongTopK(k: number, groups: Int32Array, amounts: Float64Array): Uint8Array {
+  const marks = new Uint8Array(amounts.length);
+  for (const rows of rowsByGroup(groups)) {
+    const firstOut = rows.map((row) => amounts[row]!).sort((a, b) => b - a)[k] ?? -Infinity;
+    for (const row of rows) marks[row] = Number(amounts[row]! > firstOut);
+  }
+  return marks;
+}
+
+function rowsByGroup(groups: Int32Array): number[][] {
+  const found = new Map<number, number[]>();
+  groups.forEach((group, row) => {
+    if (!found.has(group)) found.set(group, []);
+    found.get(group)!.push(row);
+  });
+  return [...found.values()];
 }
 
 export function calibrationOf(chances: Float64Array, happened: Uint8Array): Calibration {

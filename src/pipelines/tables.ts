@@ -3,6 +3,7 @@ import { usageError } from '../runtime/errors.ts';
 import { goneTable } from './kpop/fetch/tables.ts';
 import { bicycleTables } from './bicycle/tables.ts';
 import { kpopTables } from './kpop/tables.ts';
+import { runsTable } from './kpop/train/runs-table.ts';
 import { metricsTable } from './metrics/tables.ts';
 import { partsTables } from './parts/tables.ts';
 import { rejectsTable } from './rejects.ts';
@@ -11,6 +12,7 @@ import { reviewTables } from './review/tables.ts';
 /** Every table that `query`, `status` and upkeep know by name. Keep what is imported here light. */
 export const tables: readonly Table[] = [
   ...kpopTables,
+  runsTable,
   ...reviewTables,
   ...bicycleTables,
   goneTable,

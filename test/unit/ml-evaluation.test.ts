@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { backtest, nameOf, type History } from '../../src/ml/backtest.ts';
 import type { Candidate } from '../../src/ml/candidates.ts';
 import { shuffledRows } from '../../src/ml/dataset.ts';
-import { calibrationOf, classScores, precisionAtK } from '../../src/ml/metrics.ts';
+import { amongTopK, calibrationOf, classScores, precisionAtK } from '../../src/ml/metrics.ts';
 import { chooseModel, paretoFront } from '../../src/ml/pareto.ts';
 import { labelledDaysNeeded, planWalkForward } from '../../src/ml/walk-forward.ts';
 import { seededRandom } from '../../src/runtime/random.ts';
@@ -22,8 +22,10 @@ describe('metrics', () => {
 
   test('precision is taken day by day, and ties share the last places', () => {
     // Day 1: one sure hit, and one place among three tied rows with one hit. Day 2 has a single row.
-    const [days, scores] = [[1, 1, 1, 1, 1, 2], Float64Array.of(9, 5, 5, 5, 1, 0)];
+    const [days, scores] = [Int32Array.of(1, 1, 1, 1, 1, 2), Float64Array.of(9, 5, 5, 5, 1, 0)];
     expect(precisionAtK(2, days, scores, Uint8Array.of(1, 1, 0, 0, 1, 1))).toBeCloseTo(((1 + 1 / 3) / 2 + 1) / 2, 12);
+    expect([...amongTopK(2, days, scores)]).toEqual([1, 0, 0, 0, 0, 1]);
+    expect([...amongTopK(4, days, scores)]).toEqual([1, 1, 1, 1, 0, 1]);
   });
 
   test('calibration compares the chance given with what happened', () => {
@@ -107,9 +109,9 @@ describe('the backtest', () => {
     const rows = range(2400)
       .map(() => [random(), random()])
       .map(([last, signal]) => [classOf(last!) + 1, last!, signal!]);
-    const labels = rows.map(([, last, signal]) => classOf(last! + 0.6 * (signal! - 0.5)));
+    const outcomes = Float64Array.from(rows, ([, last, signal]) => last! + 0.6 * (signal! - 0.5));
     const days = Int32Array.from(rows, (_, row) => Math.floor(row / 30));
-    return { ...datasetOf(rows, labels, 4), days, lastClass: 'x0', lastAmount: 'x1' };
+    return { ...datasetOf(rows, [...outcomes].map(classOf), 4), days, outcomes, lastClass: 'x0', lastAmount: 'x1' };
   }
 
   test('finds a real signal, and chooses without the final period', async () => {

@@ -2,10 +2,11 @@ import fc from 'fast-check';
 import { RandomForestClassifier } from 'ml-random-forest';
 import { describe, expect, test } from 'vitest';
 import { fit, type Learner } from '../../src/ml/candidates.ts';
-import { randomSplit, type Dataset } from '../../src/ml/dataset.ts';
+import { pickRows, type Dataset } from '../../src/ml/dataset.ts';
 import { groupEffects } from '../../src/ml/explain.ts';
 import { binFeatures } from '../../src/ml/forest/bins.ts';
 import { fitForest } from '../../src/ml/forest/forest.ts';
+import { splitRows } from '../../src/ml/holdout.ts';
 import { classScores } from '../../src/ml/metrics.ts';
 import { predict, type Model } from '../../src/ml/model.ts';
 import { datasetOf, tierLikeDataset } from '../support/datasets.ts';
@@ -58,7 +59,8 @@ describe('random forest', () => {
   test('learns an interaction that no line separates, but not at depth 1', async () => {
     const rows = Array.from({ length: 400 }, (_, at) => [at % 20, Math.floor(at / 20)]);
     const labels = rows.map(([x, y]) => Number(x! < 10 !== y! < 10));
-    const { train: known, test: unseen } = randomSplit(datasetOf(rows, labels, 2), 0.2, 1);
+    const split = splitRows(rows.length, 1);
+    const [known, unseen] = [split.train, split.test].map((picked) => pickRows(datasetOf(rows, labels, 2), picked));
     const accuracy = async (max_depth: number) =>
       classScores(unseen.labels, predict(await train({ ...forest, max_depth }, known), unseen).labels).accuracy;
     expect(await accuracy(12)).toBeGreaterThan(0.95);

@@ -1,0 +1,65 @@
+-- One row per named artist and day from $firstDay on: gold's features, and how its last days went.
+-- Every column comes from rows that had been fetched by that day.
+WITH days AS (
+  SELECT * FROM artist_days WHERE artist <> $other AND as_of >= CAST($firstDay AS DATE)
+),
+
+known_gains AS (
+  SELECT
+    days.artist,
+    days.as_of,
+    @days_between(daily.event_day, days.as_of) AS age,
+    @days_between(daily.fetched_day, days.as_of) AS known_for,
+    daily.total_engagement AS gain,
+    daily.event_count,
+    daily.new_videos
+  FROM days
+  JOIN silver_daily AS daily
+    ON daily.artist = days.artist
+    AND daily.fetched_day <= days.as_of
+    AND daily.event_day <= days.as_of
+    AND daily.event_day > @add_days(days.as_of, -$lookback)
+),
+
+-- A new video's first score is dated at its release, days back, so the last days go by when a gain came to light.
+recent AS (
+  SELECT
+    artist,
+    as_of,
+    @exact_sum(CASE WHEN known_for = 0 THEN gain ELSE 0 END) AS gain_1d,
+    @exact_sum(CASE WHEN known_for = 1 THEN gain ELSE 0 END) AS gain_day_before,
+    @exact_sum(CASE WHEN known_for < 3 THEN gain ELSE 0 END) AS gain_3d,
+    @exact_sum(CASE WHEN age < $horizon THEN gain ELSE 0 END) AS gain_period,
+    sum(event_count) FILTER (WHERE known_for = 0) AS events_1d,
+    sum(new_videos) FILTER (WHERE known_for < 3) AS new_videos_3d,
+    min(age) FILTER (WHERE new_videos > 0) AS days_since_release,
+    min(known_for) AS days_since_gain
+  FROM known_gains
+  GROUP BY artist, as_of
+),
+
+filled AS (
+  SELECT
+    days.*,
+    coalesce(recent.gain_1d, 0) AS gain_1d,
+    coalesce(recent.gain_day_before, 0) AS gain_day_before,
+    coalesce(recent.gain_3d, 0) AS gain_3d,
+    coalesce(recent.gain_period, 0) AS gain_period,
+    CAST(coalesce(recent.events_1d, 0) AS BIGINT) AS events_1d,
+    CAST(coalesce(recent.new_videos_3d, 0) AS BIGINT) AS new_videos_3d,
+    coalesce(recent.days_since_release, $lookback) AS days_since_release,
+    coalesce(recent.days_since_gain, $lookback) AS days_since_gain
+  FROM days
+  LEFT JOIN recent ON recent.artist = days.artist AND recent.as_of = days.as_of
+),
+
+ranked AS (
+  SELECT
+    *,
+    percent_rank() OVER (PARTITION BY as_of ORDER BY gain_1d) AS rank_1d,
+    percent_rank() OVER (PARTITION BY as_of ORDER BY gain_3d) AS rank_3d,
+    percent_rank() OVER (PARTITION BY as_of ORDER BY gain_period) AS rank_period
+  FROM filled
+)
+
+SELECT *, {{tierOfPeriod}} AS tier_period FROM ranked

@@ -1,0 +1,31 @@
+-- One row per named artist and day whose horizon has passed: its features, and its tier by what it then gained.
+-- A label counts only rows fetched within the horizon, so it is known when the horizon ends and never changes.
+WITH features AS (
+  SELECT * FROM forecast_features WHERE @add_days(as_of, $horizon) <= CAST($lastDay AS DATE)
+),
+
+next_gains AS (
+  SELECT features.artist, features.as_of, @exact_sum(coalesce(daily.total_engagement, 0)) AS next_gain
+  FROM features
+  LEFT JOIN silver_daily AS daily
+    ON daily.artist = features.artist
+    AND daily.event_day > features.as_of
+    AND daily.event_day <= @add_days(features.as_of, $horizon)
+    AND daily.fetched_day <= @add_days(features.as_of, $horizon)
+  GROUP BY features.artist, features.as_of
+),
+
+ranked AS (
+  SELECT
+    *,
+    percent_rank() OVER (PARTITION BY as_of ORDER BY next_gain) AS next_rank,
+    max(next_gain) OVER (PARTITION BY as_of) AS best_gain
+  FROM next_gains
+)
+
+-- Where nobody gained anything, collecting had paused: such a day has no labels.
+SELECT features.*, ranked.next_gain, {{nextTier}} AS next_tier
+FROM features
+JOIN ranked ON ranked.artist = features.artist AND ranked.as_of = features.as_of
+WHERE ranked.best_gain > 0
+ORDER BY features.as_of, features.artist

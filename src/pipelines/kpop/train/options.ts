@@ -1,0 +1,15 @@
+import { modelNames, type Target } from './candidates.ts';
+
+export interface TrainOptions {
+  target: Target | 'both';
+  /** In days. */
+  horizon: number;
+  models: readonly string[];
+  seed: number;
+  mlflow: boolean;
+  exportRows?: boolean;
+  /** The common flag, as typed and already checked. */
+  threads?: string;
+}
+
+export const trainDefaults: TrainOptions = { target: 'both', horizon: 7, models: modelNames, seed: 42, mlflow: true };

@@ -1,0 +1,98 @@
+import { compactIfNeeded } from '../../../engine/compact.ts';
+import type { Context } from '../../../engine/context.ts';
+import { scanTable, stageAppend } from '../../../engine/tables.ts';
+import { commit, retryOnConflict } from '../../../lake/commit.ts';
+import { openTable } from '../../../lake/snapshot.ts';
+import { usageError } from '../../../runtime/errors.ts';
+import type { Target } from './candidates.ts';
+import { runsTable } from './runs-table.ts';
+import type { Trained, Trial } from './trial.ts';
+
+export interface Run {
+  id: string;
+  startedAt: number;
+  tableVersions: Record<string, number>;
+  trained: Trained[];
+}
+
+export interface RecordedTrial extends Pick<Trial, 'model' | 'params' | 'metrics'> {
+  target: Target;
+  selected: boolean;
+  /** The folder in the lake, for a selected model. */
+  model_path: string | null;
+}
+
+export interface RecordedRun {
+  run_id: string;
+  started_at: string;
+  as_of: string;
+  table_versions: Record<string, number>;
+  models: RecordedTrial[];
+}
+
+type AsJson = 'params' | 'metrics' | 'table_versions';
+type StoredRow = Omit<RecordedRun & RecordedTrial, AsJson | 'models'> & Record<AsJson, string>;
+
+export async function recordRun(context: Context, run: Run): Promise<void> {
+  const rows = run.trained.flatMap(({ target, report, trials }) =>
+    trials.map(({ model, params, metrics }) => {
+      const selected = model === report.selected;
+      const asJson = [params, metrics, run.tableVersions].map((value) => JSON.stringify(value));
+      const path = selected ? report.model_path : null;
+      return [
+        run.id,
+        run.startedAt,
+        report.as_of,
+        target,
+        model,
+        selected,
+        metrics.accuracy,
+        metrics.f1,
+        ...asJson,
+        path,
+      ];
+    }),
+  );
+  await context.local.load('new_run', runsTable.columns, [rows]);
+  await retryOnConflict(async () => {
+    const snapshot = await openTable(context.store, runsTable);
+    const staged = await stageAppend(context.local, snapshot, { sql: 'SELECT * FROM new_run' });
+    await compactIfNeeded(context, await commit(context, snapshot, { operation: 'train', ...staged }));
+  });
+}
+
+/** Newest first; within a run, the tier models and then the forecasts, each from the highest F1 down. */
+export async function listRuns(context: Context): Promise<RecordedRun[]> {
+  await scanTable(context.local, await openTable(context.store, runsTable));
+  const rows = await context.local.query<StoredRow>(
+    'SELECT * FROM runs ORDER BY started_at DESC, run_id, target DESC, f1 DESC, model',
+  );
+  const runs = new Map<string, RecordedRun>();
+  for (const {
+    run_id,
+    started_at,
+    as_of,
+    table_versions,
+    target,
+    model,
+    selected,
+    model_path,
+    params,
+    metrics,
+  } of rows) {
+    if (!runs.has(run_id))
+      runs.set(run_id, { run_id, started_at, as_of, table_versions: JSON.parse(table_versions), models: [] });
+    runs
+      .get(run_id)!
+      .models.push({ target, model, selected, model_path, params: JSON.parse(params), metrics: JSON.parse(metrics) });
+  }
+  return [...runs.values()];
+}
+
+/** The run whose id starts with the text. */
+export function findRun(runs: readonly RecordedRun[], id: string): RecordedRun {
+  const [run, ...others] = runs.filter(({ run_id }) => run_id.startsWith(id));
+  if (!run) throw usageError(`There is no run ${id}. \`pipeline runs\` lists them.`);
+  if (others.length > 0) throw usageError(`Several runs start with "${id}". Give more of the id.`);
+  return run;
+}

@@ -1,0 +1,86 @@
+import { randomBytes } from 'node:crypto';
+import { availableParallelism } from 'node:os';
+import type { Context } from '../../../engine/context.ts';
+import type { TrackedRun } from '../../../ml/mlflow/run.ts';
+import { track, type Tracking } from '../../../ml/mlflow/track.ts';
+import { PipelineError } from '../../../runtime/errors.ts';
+import { defineArtistDays } from '../gold/history.ts';
+import { trainForecast } from './forecast.ts';
+import { trainDefaults, type TrainOptions } from './options.ts';
+import { reportKeys, type ForecastReport, type ParetoReport } from './reports.ts';
+import { recordRun, type Run } from './runs.ts';
+import { fewestRows, trainTier } from './tier.ts';
+
+export interface TrainResult {
+  run_id: string;
+  tier: ParetoReport | null;
+  forecast: ForecastReport | null;
+  /** Why there is no forecast, where one was asked for. */
+  forecast_waiting: string | null;
+  mlflow: Tracking | null;
+}
+
+const experiment = 'train_pareto';
+
+export async function runTrain(context: Context, options: Partial<TrainOptions> = {}): Promise<TrainResult> {
+  const {
+    target = trainDefaults.target,
+    horizon = trainDefaults.horizon,
+    models = trainDefaults.models,
+    seed = trainDefaults.seed,
+    mlflow = trainDefaults.mlflow,
+    exportRows = false,
+  } = options;
+  const startedAt = context.now();
+  const threads = Number(options.threads ?? context.env.PIPELINE_THREADS) || availableParallelism();
+  const artistDays = await defineArtistDays(context);
+  if (artistDays.days.length === 0)
+    throw new PipelineError(
+      `There is nothing to train on in ${context.store.locate('')}: it needs at least ${fewestRows} rows, one per artist and day. Start with \`pipeline run\`.`,
+    );
+  const training = { runId: randomBytes(4).toString('hex'), artistDays, models, seed, threads, exportRows };
+
+  const tier = target === 'forecast' ? undefined : await trainTier(context, training);
+  const attempt = target === 'tier' ? undefined : await trainForecast(context, training, horizon);
+  const [forecast, waiting] = attempt && 'waiting' in attempt ? [undefined, attempt.waiting] : [attempt, undefined];
+  if (waiting && !tier) throw new PipelineError(waiting);
+
+  const trained = [tier, forecast].filter((done) => done !== undefined);
+  const run = { id: training.runId, startedAt, tableVersions: artistDays.versions, trained };
+  await recordRun(context, run);
+  // The commit point. Each report names a model that is already stored and never changes, so a reader finds a matching
+  // pair wherever this run is killed and whichever of two runs writes last.
+  for (const { target, report } of trained) {
+    await context.store.replace(reportKeys[target], `${JSON.stringify(report, null, 2)}\n`);
+  }
+  return {
+    run_id: run.id,
+    tier: tier?.report ?? null,
+    forecast: forecast?.report ?? null,
+    forecast_waiting: waiting ?? null,
+    mlflow: mlflow ? await track(context, experiment, trackedRuns(run, context.now())) : null,
+  };
+}
+
+/** An MLflow run for each model tried. */
+function trackedRuns({ id, startedAt, tableVersions, trained }: Run, endedAt: number): TrackedRun[] {
+  const asText = (values: object, prefix = ''): Record<string, string> =>
+    Object.fromEntries(Object.entries(values).map(([name, value]) => [prefix + name, String(value)]));
+  return trained.flatMap(({ target, report, trials }) =>
+    trials.map(({ model, params, metrics, exports }) => ({
+      name: target === 'tier' ? model : `forecast-${model}`,
+      startedAt,
+      endedAt,
+      params: asText(params),
+      metrics,
+      tags: {
+        ...asText({ train_run: id, target, as_of: report.as_of, selected: model === report.selected }),
+        ...asText(tableVersions, 'table_version.'),
+      },
+      artifacts: {
+        ...Object.fromEntries(Object.entries(exports()).map(([name, content]) => [`model/${name}`, content])),
+        [reportKeys[target].replace('artifacts/', '')]: JSON.stringify(report, null, 2),
+      },
+    })),
+  );
+}

@@ -1,0 +1,53 @@
+import type { Candidate, FitOptions } from '../../../ml/candidates.ts';
+import { mlflowModelFiles, type Files } from '../../../ml/export/mlmodel.ts';
+import type { Model } from '../../../ml/model.ts';
+import type { Log } from '../../../runtime/log.ts';
+import type { ArtistDays } from '../gold/history.ts';
+import type { Target } from './candidates.ts';
+import type { Report } from './reports.ts';
+
+/** What both targets of one `train` share. */
+export interface Training extends FitOptions {
+  runId: string;
+  artistDays: ArtistDays;
+  models: readonly string[];
+  exportRows: boolean;
+}
+
+/** One candidate or baseline, as the lake and MLflow record it. */
+export interface Trial {
+  model: string;
+  params: Record<string, string | number>;
+  metrics: Record<string, number>;
+  /** Its ONNX folder; empty where it has none. */
+  exports(): Files;
+}
+
+export interface Trained<Outcome extends Report = Report> {
+  target: Target;
+  report: Outcome;
+  trials: Trial[];
+}
+
+export function paramsOf({ learner, features, scale }: Candidate, { seed }: Training): Trial['params'] {
+  return { ...learner, features: features.join(','), scale, seed };
+}
+
+/** The numbers among an object's own values. */
+export function metricsOf(result: object, prefix = ''): Trial['metrics'] {
+  const numbers = Object.entries(result).filter(([, value]) => typeof value === 'number');
+  return Object.fromEntries(numbers.map(([name, value]) => [prefix + name, value]));
+}
+
+/** Only the project's own models are exported, and each at most once, since a forest's export is megabytes. */
+export function exporterOf({ learner }: Candidate, model: Model): () => Files {
+  let files: Files | undefined;
+  return () => (files ??= learner.model_type.startsWith('ml-') ? {} : mlflowModelFiles(model, 'tier'));
+}
+
+/** Returns the function that moves the bar on by one step. */
+export function progressBar(log: Log, label: string, steps: number): () => void {
+  let done = 0;
+  log.progress(label, done, steps);
+  return () => log.progress(label, ++done, steps);
+}
