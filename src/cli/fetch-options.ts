@@ -70,11 +70,11 @@ function describeLanding(result: FetchResult): Line[] {
 
 function describePlan(result: FetchResult): Line[] {
   const { plan, quota } = result;
-  const rows = plan?.map(({ resource, purpose, calls }) => [`${resource}.list`, purpose, calls, calls]);
+  const rows = plan?.map(({ resource, purpose, calls }) => [`${resource}.list`, purpose, calls]);
   return [
     'Dry run: nothing was called or written.',
     describeImport(result),
-    rows ? formatTable(['Call', 'For', 'Calls', 'Cost'], rows) : null,
+    rows ? formatTable(['Call', 'For', 'Cost (1 a call)'], rows) : null,
     quota && `Quota needed, if pages come full: ${describeQuota(quota)}, within --quota ${quota.limit}`,
   ];
 }

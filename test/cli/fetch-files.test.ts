@@ -17,6 +17,7 @@ test('imports exports, landing files and saved replies, and keeps the bad rows',
       '-0012,"뉴진스, ""Ditto""",2026-01-05T09:00:00Z,UCone,One,2026-01-07T00:00:00Z,"5,000,000,000",,3',
       '#NAME?,lost,2026-01-05T09:00:00Z,UCone,One,2026-01-07T00:00:00Z,1,1,1',
       'negative,bad,2026-01-05T09:00:00Z,UCone,One,2026-01-07T00:00:00Z,-4,1,1',
+      'huge,bad,2026-01-05T09:00:00Z,UCone,One,2026-01-07T00:00:00Z,1,900000000000000,1',
     ].join('\r\n'),
   );
   const original = {
@@ -38,7 +39,7 @@ test('imports exports, landing files and saved replies, and keeps the bad rows',
   lake.write('in/d.json', reply([videoResource({ ...video('counted'), statistics: { viewCount: '12' } })]));
   lake.write('in/e.json', reply([playlistItem(video('listed')), playlistItem({ ...video('private'), isGone: true })]));
 
-  expect(await lake.json(['fetch', '--from', 'in'])).toMatchObject({ landed: 5, rejected: 4, quota: null });
+  expect(await lake.json(['fetch', '--from', 'in'])).toMatchObject({ landed: 5, rejected: 5, quota: null });
   expect(landedRows(lake)).toMatchObject([
     {
       ...{ video_id: '-0012', text: '뉴진스, "Ditto"', ts: published, author_id: 'UCone', channel_title: 'One' },
@@ -53,6 +54,7 @@ test('imports exports, landing files and saved replies, and keeps the bad rows',
   expect(rejects).toEqual([
     { line: 3, reason: expect.stringContaining('spreadsheet') },
     { line: 4, reason: expect.stringContaining('view_count') },
+    { line: 5, reason: expect.stringContaining('like_count') },
   ]);
 });
 
@@ -69,6 +71,7 @@ test('writes nothing for --strict with a bad row, a saved error, a dry run or wr
   ]);
   expect(runs.map(({ code }) => code)).toEqual([1, 1, 0, 2, 2]);
   expect(runs[1]!.stderr).toMatch(/error\.json.*quotaExceeded/);
+  expect(runs[2]!.stderr).toContain('no row has a title');
   expect(existsSync(lake.path('data'))).toBe(false);
 });
 

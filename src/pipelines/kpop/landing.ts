@@ -23,6 +23,8 @@ export interface LandingRow {
   engagement_score?: number;
 }
 
+const counts = ['view_count', 'like_count', 'comment_count', 'engagement_score'];
+
 /** Landing rows, under the names that exports usually give them. `fetch --from` and `bronze` both read through it. */
 export const landingSpec: InputSpec = {
   name: 'sightings',
@@ -82,7 +84,10 @@ export const landingSpec: InputSpec = {
     },
     { name: 'engagement_score', type: 'number', min: 0 },
   ],
-  // Left in, these would count as one video.
-  rejectWhen: `CASE WHEN video_id IN ('#NAME?', '#VALUE!') THEN 'video_id was lost: a spreadsheet took it for a formula' END`,
+  // Lost ids would all count as one video, and silver's exact sums would overflow on absurd counts.
+  rejectWhen: `CASE
+    WHEN video_id IN ('#NAME?', '#VALUE!') THEN 'video_id was lost: a spreadsheet took it for a formula'
+    ${counts.map((name) => `WHEN ${name} > 1e14 THEN '${name} is above 100 trillion'`).join(' ')}
+  END`,
   wrapper: { keys: ['items', 'error', 'snippet'], unwrap: unwrapReply },
 };

@@ -54,9 +54,7 @@ export async function runFetch(outer: Context, options: FetchOptions): Promise<F
   const listings = await listingsOf(context, options);
   const youtube = wantsApi(options) && !options.dryRun ? await connectYouTube(context, limit) : undefined;
   // Files come first, so that a bad one costs no quota.
-  const imported = options.from?.length
-    ? await readInput(context, await locateFiles(context, options.from), landingSpec, options)
-    : undefined;
+  const imported = options.from?.length ? await readFiles(context, options.from, options) : undefined;
   const queue = options.refresh ? await refreshQueue(context, options.maxItems ?? limit * pageSize) : undefined;
   if (queue?.known === 0) context.log.warn('there is no video to refresh yet: they come from bronze.');
   const toRefresh = queue && Math.min(queue.known, options.maxItems ?? Infinity);
@@ -87,6 +85,16 @@ export async function runFetch(outer: Context, options: FetchOptions): Promise<F
 
 export function failureOf({ incomplete }: FetchResult): PipelineError | undefined {
   return incomplete ? new PipelineError(incomplete.message, incomplete.exit_code) : undefined;
+}
+
+async function readFiles(context: Context, paths: string[], options: FetchOptions): Promise<Input> {
+  const input = await readInput(context, await locateFiles(context, paths), landingSpec, options);
+  const titled = await context.engine.query('SELECT 1 FROM {{rows}} WHERE text IS NOT NULL LIMIT 1', {
+    rows: input.rows,
+  });
+  if (input.rowCount > 0 && titled.length === 0)
+    context.log.warn('no row has a title, so few will get an artist. Name its column with --map text=COLUMN.');
+  return input;
 }
 
 function checkOptions(options: FetchOptions): void {

@@ -59,7 +59,7 @@ const isObject = (value: unknown): value is Record<string, unknown> => typeof va
 export function unwrapReply(document: Record<string, unknown>): Record<string, unknown>[] | undefined {
   if (isObject(document.error) && 'code' in document.error) {
     const { reason, message } = errorOf(document);
-    throw new PipelineError(`this is a saved API error (${reason || message}), with no videos. Fetch that page again.`);
+    throw new PipelineError(`a saved API error (${reason || message}) in place of videos`);
   }
   if (isObject(document.snippet)) return [factsOf(document)];
   if (!Array.isArray(document.items)) return undefined;
