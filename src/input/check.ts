@@ -58,13 +58,17 @@ export async function checkParts(
   const odd = [...new Set(tallies.flatMap((it) => it.odd_fields))]
     .filter((index) => index !== null)
     .sort((a, b) => a - b);
-  if (odd.length === 0) return checkedSql([]);
-  for (const [part, { row, problem }] of await learnSpellings(reading, tables, parts, odd, asFiles)) {
+  const ambiguities = odd.length > 0 ? await learnSpellings(reading, tables, parts, odd, asFiles) : [];
+  for (const [part, { row, problem }] of ambiguities) {
     const finder = recordFinder(part, part.source!);
     const { line } = await finder.find(row).finally(finder.close);
     refuse(part, new PipelineError(`${part.name} line ${line}: ${problem}`));
   }
-  await tally(reading, parts, checkedSql(odd));
+  // JSON has no header: only now is it known that no row had some key.
+  const lacking = reading.matcher.lack([...reading.keys]) ? parts.filter((part) => part.source?.lack?.()) : [];
+  for (const part of lacking) refuse(part, new PipelineError(`${part.name}: ${part.source?.lack?.()}`));
+
+  if (odd.length + lacking.length > 0) await tally(reading, parts, checkedSql(odd));
   return checkedSql(odd);
 }
 

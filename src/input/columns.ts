@@ -49,7 +49,9 @@ export function createMatcher(spec: InputSpec, { map = {} }: InputOptions): Matc
   function lack(columns: readonly string[]): string | undefined {
     const found = match(columns);
     const has = `it has ${listNames(columns)}`;
-    const absent = spec.fields.filter(({ required }, index) => required && found[index]?.length === 0);
+    const absent = spec.fields.filter(
+      (field, index) => (field.required || field.needsColumn) && found[index]?.length === 0,
+    );
     const names = absent.map(({ name }) => name);
     if (names.length > 0) return `no column for ${names.join(', ')} (${has}); name it with --map ${names[0]}=COLUMN`;
     if (found.some((positions) => positions.length > 0)) return undefined;

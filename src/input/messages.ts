@@ -1,7 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import type { Context } from '../engine/context.ts';
 import { checkParts } from './check.ts';
-import { jsonObjects, jsonRows } from './formats/json-rows.ts';
+import { jsonObjects, jsonRows, unwrappedRows } from './formats/json-rows.ts';
 import { jsonScan, learnKeys } from './formats/json-scan.ts';
 import { carriageReturn, lineFeed, space } from './formats/records.ts';
 import { createPart } from './part.ts';
@@ -65,6 +65,7 @@ async function openMessages(reading: Reading, messages: InputMessage[]): Promise
     isTable: false,
     records: () => [records],
     parse: (bytes) => (bytes.length === 0 ? 'the message is empty' : jsonRows(reading, bytes)),
+    unwrapped: (bytes) => unwrappedRows(reading, bytes),
   };
   const [first] = records;
   const objects = first && jsonObjects(reading, first.bytes);

@@ -2,7 +2,7 @@ import type { RowBatch } from '../engine/engine.ts';
 import { PipelineError } from '../runtime/errors.ts';
 import { longestRaw } from './limits.ts';
 import { type Part, type Refuse, withRecords } from './part.ts';
-import type { Reading } from './source.ts';
+import type { Reading, SourceRecord } from './source.ts';
 
 export const rejectColumns = { source: 'string', line: 'long', raw: 'string', reason: 'string' } as const;
 
@@ -23,6 +23,7 @@ export async function* findRejects(
     const flagged = context.local.stream<[number, number, string]>(
       `SELECT _file, _row, _reason FROM (${checked}) WHERE _reason IS NOT NULL ORDER BY _file, _row`,
     );
+    const rawOf = rawTexts();
     for await (const { part, source, record, row } of withRecords(parts, flagged)) {
       const reason = row[2] || source.parse(record.bytes);
       if (typeof reason !== 'string') continue;
@@ -38,7 +39,8 @@ export async function* findRejects(
         throw new PipelineError(`${place} ${record.line}: ${reason} (without --strict the row would go to rejects)`);
       }
       part.rejects++;
-      if (batch.push([record.source ?? part.name, record.line, rawText(record.bytes), reason]) < batchSize) continue;
+      if (batch.push([record.source ?? part.name, record.line, rawOf(part, record, row[1]), reason]) < batchSize)
+        continue;
       yield batch;
       batch = [];
     }
@@ -54,6 +56,18 @@ export async function* findRejects(
   yield batch;
 }
 
-function rawText(bytes: Buffer): string {
-  return bytes.length > longestRaw ? `${bytes.toString('utf8', 0, longestRaw)}…` : bytes.toString();
+/** Gives the text of a row: its record, or its own part of a wrapper, which is taken apart only once. */
+function rawTexts(): (part: Part, record: SourceRecord, row: number) => string {
+  let wrapper: { record: SourceRecord; first: number; texts?: string[] } | undefined;
+  return ({ source, recordOfRow, firstRow }, record, row) => {
+    const at = row - firstRow;
+    if (recordOfRow && wrapper?.record !== record) {
+      let first = at;
+      while (first > 0 && recordOfRow[first - 1] === recordOfRow[at]) first--;
+      wrapper = { record, first, texts: source?.unwrapped?.(record.bytes) };
+    }
+    const inner = wrapper?.record === record ? wrapper.texts?.[at - wrapper.first] : undefined;
+    const bytes = inner === undefined ? record.bytes : Buffer.from(inner);
+    return bytes.length > longestRaw ? `${bytes.toString('utf8', 0, longestRaw)}…` : bytes.toString();
+  };
 }

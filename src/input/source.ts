@@ -54,6 +54,8 @@ export interface Source {
   records(): AsyncIterable<SourceRecord[]> | Iterable<SourceRecord[]>;
   /** The rows in a record (none for a blank one, many for a wrapper), or why it has none. */
   parse(bytes: Buffer): Cells[] | string;
+  /** For a record that wraps rows, the text of each. */
+  unwrapped?(bytes: Buffer): string[] | undefined;
   /** Why the file as a whole may have given no row. */
   lack?(): string | undefined;
   /** For a file whose head could not tell its encoding: the file again, if the rest of it is not UTF-8. */

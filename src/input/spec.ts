@@ -16,6 +16,8 @@ export interface Field {
   aliases?: readonly string[];
   /** A file without the column is an error, and a row without a value is a reject. */
   required?: boolean;
+  /** A file without the column is an error, though a value may be empty. */
+  needsColumn?: boolean;
   /** A value that is not of the type becomes null instead of rejecting its row; `<name>_text` keeps what was there. */
   lenient?: boolean;
   /** A smaller number is not of the type. */

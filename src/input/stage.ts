@@ -33,7 +33,10 @@ export function createStage(reading: Reading, table: string, refuse: Refuse): St
       group.length === 1 ? `${group[0]?.index}` : `[${group.map(({ index }) => index)}][file_index::BIGINT + 1]`;
     for (const part of group) part.keysAtScan = reading.keys.size;
     try {
-      await insert(`SELECT ${file} AS _file, * FROM (${scans[0]?.sql(scans.map(({ path }) => path))})`);
+      const raw = `SELECT ${file} AS _file, * FROM (${scans[0]?.sql(scans.map(({ path }) => path))})`;
+      // Each file would get blocks of its own in the table. Sorting, in the order they have, packs small ones together.
+      const isCrumbs = group.length > 8 && group.every(({ source }) => source!.size < smallFile);
+      await insert(isCrumbs ? `${raw} ORDER BY row_number() OVER ()` : raw);
       return [];
     } catch (error) {
       if (!/^(Invalid|Conversion|IO|Not implemented)/.test(messageOf(error)) || /No space/.test(messageOf(error)))

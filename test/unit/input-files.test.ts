@@ -209,6 +209,7 @@ describe('JSON', () => {
     );
     expect(idsOf(found)).toEqual(['a', 'c', 'a']);
     expect(found.rejects.map(({ source, line }) => `${source}:${line}`)).toEqual(['a.json:1', 'b.json:2']);
+    expect(found.rejects[0].raw).toBe('{"id":"b","views":"many"}');
   });
 });
 
@@ -290,6 +291,17 @@ describe('a file of no use', () => {
     expect([found.rows, found.rejects]).toEqual([[], []]);
   });
 
+  test('when it lacks a column that may be empty but not absent', async () => {
+    const spec: InputSpec = {
+      name: 'a',
+      fields: [videoSpec.fields[0]!, { name: 'price', type: 'text', needsColumn: true }],
+    };
+    await expect(read({ 'a.csv': 'id,cost\na,1' }, { spec })).rejects.toThrow('--map price=COLUMN');
+    await expect(read({ 'a.json': '{"id":"a","cost":1}' }, { spec })).rejects.toThrow('--map price=COLUMN');
+    const found = await read({ 'a.csv': 'id,price\na,', 'a.json': '{"id":"b"}\n{"id":"c","price":null}' }, { spec });
+    expect(idsOf(found)).toEqual(['a', 'b', 'c']);
+  });
+
   test('or is set aside, while the others go on', async () => {
     const found = await read({ ...bad, 'good.csv': csv }, { tolerateBadFiles: true });
     expect(found.rows).toEqual(expected);
@@ -310,6 +322,16 @@ describe('a file of no use', () => {
     const deep = await read({ 'a.ndjson': `{"id":"a"}\n{"id":"b","x":${'['.repeat(1000)}${']'.repeat(1000)}}\n` });
     expect(deep.rejects).toMatchObject([{ line: 2, reason: 'JSON nested deeper than the limit of 1000 levels' }]);
   });
+});
+
+test('many small files keep their own rows and lines', async () => {
+  const files = Array.from({ length: 30 }, (_, at) => [
+    `m/${at + 10}.csv`,
+    `id,views\n${'a,1\n'.repeat(at + 1)}b${at},x\n`,
+  ]);
+  const found = await read(Object.fromEntries(files));
+  expect(found.files.map(({ rows }) => rows)).toEqual(files.map((_file, at) => at + 1));
+  expect(found.rejects.map(({ line, raw }) => [line, raw])).toEqual(files.map((_file, at) => [at + 3, `b${at},x`]));
 });
 
 test('rows reach another engine', async () => {

@@ -14,6 +14,12 @@ export function jsonRows(reading: Reading, bytes: Buffer): Cells[] | string {
   return !objects.isWrapped && rows[0]?.every((cell) => cell === null) ? noValues : rows;
 }
 
+/** The JSON of each row inside a wrapper. */
+export function unwrappedRows(reading: Reading, bytes: Buffer): string[] | undefined {
+  const objects = jsonObjects(reading, bytes);
+  return typeof objects === 'object' && objects.isWrapped ? objects.rows.map((row) => JSON.stringify(row)) : undefined;
+}
+
 export function jsonObjects(reading: Reading, bytes: Buffer): { rows: JsonObject[]; isWrapped: boolean } | string {
   if (!isUtf8(bytes)) return notUtf8;
   if (isTooDeep(bytes)) return nestedTooDeep;

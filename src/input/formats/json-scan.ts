@@ -18,10 +18,11 @@ export function jsonScan(reading: Reading, path: string, format: 'nd' | 'array',
   function sql(paths: string[]): string {
     const keys = [...reading.keys];
     const values = reading.matcher.match(keys).map((positions) => {
-      const choices = positions.map((at) => `nullif(m[${literal(keys[at])}], '')`);
-      return choices.length > 1 ? `coalesce(${choices.join(', ')})` : choices[0];
+      const choices = positions.map((at) => `m[${literal(keys[at])}]`);
+      return choices.length > 1 ? `coalesce(${choices.map((it) => `nullif(${it}, '')`).join(', ')})` : choices[0];
     });
-    const names = values.map((value, index) => value && `v${index}`);
+    // `nullif` works its argument out twice, so it gets the name of a value and not the look-up.
+    const names = values.map((value, index) => value && `nullif(v${index}, '')`);
     const extracted = values.flatMap((value, index) => (value ? `${value} AS v${index}` : []));
     return `SELECT file_index, ${doubtSql(reading, names, usualKeys)} AS _doubt, ${fieldList(reading.spec, names)}
       FROM (

@@ -1,6 +1,6 @@
 import { open } from 'node:fs/promises';
 import type { Reading, Source, SourceRecord } from '../source.ts';
-import { jsonObjects, jsonRows } from './json-rows.ts';
+import { jsonObjects, jsonRows, unwrappedRows } from './json-rows.ts';
 import { jsonScan, learnKeys } from './json-scan.ts';
 import { splitDocuments } from './json-text.ts';
 import { headRecords, readRecords, splitLines, type TextFile } from './records.ts';
@@ -41,6 +41,7 @@ export async function openJson(reading: Reading, file: TextFile, layout: JsonLay
     scan: isRegular ? jsonScan(reading, file.path, layout === 'lines' ? 'nd' : 'array', keys) : undefined,
     records: () => (layout === 'lines' ? readRecords(file, splitLines) : documents(file)),
     parse: (bytes) => jsonRows(reading, bytes),
+    unwrapped: (bytes) => unwrappedRows(reading, bytes),
     lack: () => firstRow && reading.matcher.lack(keys),
   };
 }
