@@ -1,9 +1,10 @@
 import type { Context } from '../engine/context.ts';
 import { createDuckDb } from '../engine/duckdb/engine.ts';
-import type { Engine, LocalEngine } from '../engine/engine.ts';
+import type { Engine } from '../engine/engine.ts';
+import { parseSparkUrl } from '../engine/spark/address.ts';
+import type { SparkEffects } from '../engine/spark/engine.ts';
 import { checkFormat } from '../lake/format.ts';
 import { openStore } from '../lake/open-store.ts';
-import { usageError } from '../runtime/errors.ts';
 import { createLog } from '../runtime/log.ts';
 import type { Settings } from './settings.ts';
 
@@ -19,7 +20,7 @@ export async function withContext<Result>(
   const store = await openStore(settings.root, effects);
   await checkFormat(store);
   const local = createDuckDb(settings, log);
-  const engine = await chooseEngine(settings, local);
+  const engine = await chooseEngine(settings, { store, local, log });
 
   let stop: AbortController | undefined;
   const close = async (): Promise<void> => {
@@ -49,7 +50,8 @@ export async function withContext<Result>(
   }).finally(close);
 }
 
-async function chooseEngine(settings: Settings, local: LocalEngine): Promise<Engine> {
-  if (settings.engine === 'spark') throw usageError('This release has no Spark engine. Use --engine duckdb.');
-  return local;
+async function chooseEngine(settings: Settings, effects: SparkEffects): Promise<Engine> {
+  if (settings.engine !== 'spark') return effects.local;
+  const { createSpark } = await import('../engine/spark/engine.ts');
+  return createSpark(parseSparkUrl(settings.sparkUrl, process.env.SPARK_CONNECT_AUTHENTICATE_TOKEN), effects);
 }

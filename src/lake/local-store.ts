@@ -32,6 +32,10 @@ export function localStore(folder: string): Store {
       await publish(locate(key), cloneOf(path), overwrite);
       await rm(path);
     },
+    async move(from, to) {
+      await publish(locate(to), cloneOf(locate(from)), overwrite);
+      await rm(locate(from));
+    },
     async remove(keys) {
       for (const key of keys) await rm(locate(key), { force: true });
     },

@@ -1,0 +1,65 @@
+import grpc from '@grpc/grpc-js';
+import type { SparkAddress } from './address.ts';
+import { encode, type Message, type Method } from './protocol.ts';
+
+/** gRPC calls to one Spark Connect server. Their errors are gRPC's own: see failures.ts. */
+export interface Channel {
+  call(method: Method, request: Message, timeoutMs: number): Promise<Buffer>;
+  stream(method: Method, request: Message): AsyncIterable<Buffer>;
+  /** Also cancels the calls that are open. */
+  close(): void;
+}
+
+const pathOf = (method: Method): string => `/spark.connect.SparkConnectService/${method}`;
+const asIs = (bytes: Buffer): Buffer => bytes;
+
+export function openChannel({ endpoint, tls, isLoopback, headers }: SparkAddress): Channel {
+  const client = new grpc.Client(endpoint, tls ? grpc.credentials.createSsl() : grpc.credentials.createInsecure(), {
+    'grpc.max_receive_message_length': -1,
+    'grpc.enable_http_proxy': isLoopback ? 0 : 1,
+    'grpc.service_config_disable_resolution': 1,
+    'grpc.initial_reconnect_backoff_ms': 250,
+    'grpc.max_reconnect_backoff_ms': 1000,
+  });
+  const metadata = new grpc.Metadata();
+  for (const [name, value] of Object.entries(headers)) metadata.set(name, value);
+  const open = new Set<{ cancel(): void }>();
+
+  return {
+    call: (method, request, timeoutMs) =>
+      new Promise((resolve, reject) => {
+        const options = { deadline: Date.now() + timeoutMs };
+        const call = client.makeUnaryRequest(
+          pathOf(method),
+          encode,
+          asIs,
+          request,
+          metadata,
+          options,
+          (error, reply) => {
+            open.delete(call);
+            if (error) reject(error);
+            else resolve(reply!);
+          },
+        );
+        open.add(call);
+      }),
+
+    async *stream(method, request) {
+      const call = client.makeServerStreamRequest(pathOf(method), encode, asIs, request, metadata);
+      // Cancelling raises an error on the call, when its reader may be gone.
+      open.add(call.on('error', () => {}));
+      try {
+        yield* call as AsyncIterable<Buffer>;
+      } finally {
+        open.delete(call);
+        call.cancel();
+      }
+    },
+
+    close() {
+      for (const call of open) call.cancel();
+      client.close();
+    },
+  };
+}

@@ -1,0 +1,133 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { PipelineError } from '../../runtime/errors.ts';
+import type { SparkAddress } from './address.ts';
+import type { Channel } from './channel.ts';
+import { explain, isConnectionFault, isUnknownOperation } from './failures.ts';
+import {
+  type Caller,
+  decodeResponse,
+  decodeServerSessionId,
+  type Message,
+  requests,
+  type Response,
+} from './protocol.ts';
+
+/** A Spark Connect session, which opens on first use. */
+export interface Session {
+  /** Runs a plan, and gives each response once, also when the connection breaks and is made again. */
+  execute(plan: Message): AsyncIterable<Response>;
+  /** Cancels what is running, and frees all that the session holds on the cluster. */
+  close(): Promise<void>;
+}
+
+/** Whatever the cluster's defaults are, our SQL must mean what it means to DuckDB, and our files must be Delta's. */
+const settings = {
+  'spark.sql.session.timeZone': 'UTC',
+  'spark.sql.ansi.enabled': 'true',
+  'spark.sql.caseSensitive': 'false',
+  'spark.sql.timestampType': 'TIMESTAMP_LTZ',
+  'spark.sql.legacy.timeParserPolicy': 'CORRECTED',
+  'spark.sql.parser.escapedStringLiterals': 'false',
+  // Otherwise ${…} in a user's text is replaced, even inside a string.
+  'spark.sql.variable.substitute': 'false',
+  'spark.sql.json.enableExactStringParsing': 'false',
+  'spark.sql.files.ignoreMissingFiles': 'false',
+  'spark.sql.files.ignoreCorruptFiles': 'false',
+  'spark.sql.parquet.outputTimestampType': 'TIMESTAMP_MICROS',
+  'spark.sql.parquet.datetimeRebaseModeInWrite': 'CORRECTED',
+  'spark.sql.parquet.writeLegacyFormat': 'false',
+  'spark.sql.adaptive.enabled': 'true',
+  // Past 32 files, Spark would otherwise start a job only to look at them.
+  'spark.sql.sources.parallelPartitionDiscovery.threshold': '1000',
+};
+
+const heartbeatMs = 10_000;
+const patienceMs = 60_000;
+const farewellMs = 5000;
+/** The waits before each new try on a broken connection. */
+const retryDelaysMs = [100, 400, 1000, 1500, 3000, 4000];
+
+export function createSession(address: SparkAddress): Session {
+  const caller: Caller = { sessionId: randomUUID(), user: address.user };
+  let opening: Promise<Channel> | undefined;
+  let channel: Channel | undefined;
+  let heartbeat: NodeJS.Timeout | undefined;
+  /** Why the session can run nothing more. */
+  let ended: PipelineError | undefined;
+  let isLost = false;
+
+  function lose(cause: unknown): PipelineError {
+    isLost = true;
+    ended ??= explain(cause, address.endpoint, caller.serverSessionId !== undefined);
+    channel?.close();
+    return ended;
+  }
+
+  async function open(): Promise<Channel> {
+    const opened = (await import('./channel.ts')).openChannel(address);
+    channel = opened;
+    const configure = (values: Record<string, string>): Promise<Buffer> =>
+      opened.call('Config', requests.configure(caller, values), patienceMs);
+    caller.serverSessionId = decodeServerSessionId(
+      await configure(settings).catch((error) => Promise.reject(lose(error))),
+    );
+    // A machine that vanishes closes no connection, so only an unanswered question shows that it is gone.
+    const beat = (): unknown => ended ?? configure({}).catch((error) => isConnectionFault(error) || lose(error));
+    heartbeat = setInterval(beat, heartbeatMs).unref();
+    return opened;
+  }
+
+  async function* execute(plan: Message): AsyncGenerator<Response> {
+    if (ended) throw ended;
+    const opened = await (opening ??= open());
+    const operationId = randomUUID();
+    const release = (responseId?: string): unknown =>
+      ended ??
+      opened.call('ReleaseExecute', requests.release(caller, operationId, responseId), patienceMs).catch(() => {});
+    let lastId: string | undefined;
+    let isSent = false;
+    let faults = 0;
+    try {
+      // The server ends a long call after about two minutes, and expects to be asked for the rest.
+      while (!ended) {
+        const replies = isSent
+          ? opened.stream('ReattachExecute', requests.reattach(caller, operationId, lastId))
+          : opened.stream('ExecutePlan', requests.execute(caller, operationId, plan));
+        isSent = true;
+        try {
+          for await (const reply of replies) {
+            const response = decodeResponse(reply);
+            [lastId, faults] = [response.id, 0];
+            yield response;
+            if (response.isLast) return;
+            if (response.arrow) release(lastId);
+          }
+        } catch (error) {
+          if (ended) break;
+          const neverArrived = faults > 0 && lastId === undefined && isUnknownOperation(error);
+          if (!neverArrived && !isConnectionFault(error)) throw explain(error, address.endpoint, true);
+          if (faults === retryDelaysMs.length) throw lose(error);
+          isSent = !neverArrived;
+          await sleep(retryDelaysMs[faults++]);
+        }
+      }
+      throw ended;
+    } finally {
+      release();
+    }
+  }
+
+  return {
+    execute,
+    async close() {
+      ended ??= new PipelineError('The Spark job was cancelled.');
+      clearInterval(heartbeat);
+      if (channel && caller.serverSessionId && !isLost) {
+        await channel.call('Interrupt', requests.interrupt(caller), farewellMs).catch(() => {});
+        await channel.call('ReleaseSession', requests.endSession(caller), farewellMs).catch(() => {});
+      }
+      channel?.close();
+    },
+  };
+}

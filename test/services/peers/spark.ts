@@ -1,0 +1,154 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, openSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { aptInstall, exec, freePort, installOnce, waitFor } from './install.ts';
+import { pythonPeer } from './python.ts';
+
+// These go with the PySpark of requirements/spark.txt, and with the Hadoop inside it.
+const delta = 'io.delta:delta-spark_4.2_2.13:4.4.1';
+const s3a = 'org.apache.hadoop:hadoop-aws:3.5.0';
+
+export interface SparkInstall {
+  /** The `bin` folder of a Python that has PySpark. */
+  bin: string;
+  /** The environment for a PySpark script. It keeps Spark on loopback, and names Delta's jars in DELTA_CLASSPATH. */
+  env: Record<string, string>;
+}
+
+export interface SparkOptions {
+  /** An S3 server for s3a:// paths. */
+  s3?: { endpoint: string; accessKey: string; secretKey: string };
+  token?: string;
+  /** Two executor processes by default. */
+  master?: string;
+  /** The most heap for each process. */
+  memoryMb?: number;
+  /** More of Spark's settings. */
+  settings?: Record<string, string>;
+}
+
+export interface SparkPeer {
+  port: number;
+  /** For --spark-url. */
+  url: string;
+  /** What the driver has logged so far. */
+  log(): string;
+  /** SIGKILL for the driver and its executors. */
+  stop(): Promise<void>;
+}
+
+export async function installSpark(): Promise<SparkInstall> {
+  if (spawnSync('mvn', ['--version']).status !== 0) await aptInstall('default-jre-headless', 'maven');
+  const [bin, deltaJars] = await Promise.all([pythonPeer('spark'), jarsOf(delta)]);
+  const [python] = readdirSync(join(bin, '../lib'));
+  const env = {
+    SPARK_HOME: join(bin, '../lib', python!, 'site-packages/pyspark'),
+    SPARK_SCALA_VERSION: '2.13',
+    SPARK_LOCAL_IP: '127.0.0.1',
+    SPARK_LOCAL_HOSTNAME: '127.0.0.1',
+    PYSPARK_PYTHON: join(bin, 'python'),
+    DELTA_CLASSPATH: deltaJars,
+    AWS_EC2_METADATA_DISABLED: 'true',
+    LC_ALL: 'C.UTF-8',
+  };
+  return { bin, env };
+}
+
+/** A class path with a Maven artifact and what it needs. */
+async function jarsOf(coordinates: string) {
+  const [group, artifact, version] = coordinates.split(':');
+  const folder = await installOnce(`jars-${artifact}-${version}`, async (cwd) => {
+    const dependency = `<groupId>${group}</groupId><artifactId>${artifact}</artifactId><version>${version}</version>`;
+    writeFileSync(
+      join(cwd, 'pom.xml'),
+      `<project><modelVersion>4.0.0</modelVersion><groupId>test</groupId><artifactId>peer</artifactId>
+      <version>1</version><dependencies><dependency>${dependency}</dependency></dependencies></project>`,
+    );
+    // Spark brings the rest, in versions of its own.
+    const wanted = [
+      '-DincludeGroupIds=io.delta,io.unitycatalog,org.apache.hadoop,software.amazon',
+      '-DexcludeArtifactIds=hadoop-client-api,hadoop-client-runtime',
+    ];
+    await exec('mvn', ['-q', '-B', 'dependency:copy-dependencies', '-DoutputDirectory=.', ...wanted], { cwd });
+  });
+  return join(folder, '*');
+}
+
+/** A Spark Connect server on loopback, in a zone that must not matter. It has no Delta jars: the product needs none. */
+export async function startSpark(options: SparkOptions = {}): Promise<SparkPeer> {
+  const { s3, token, memoryMb = 1024, master = `local-cluster[2,1,${memoryMb}]` } = options;
+  const [{ env }, port, classPath] = await Promise.all([installSpark(), freePort(), s3 && jarsOf(s3a)]);
+  const folder = mkdtempSync(join(tmpdir(), 'pipeline-spark-'));
+  // Small jobs spend their time in code that runs once, so the optimising compiler only costs.
+  const java = `-XX:+UseSerialGC -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m -Djava.io.tmpdir=${folder}`;
+  const settings = {
+    'spark.master': master,
+    'spark.connect.grpc.binding.address': '127.0.0.1',
+    'spark.connect.grpc.binding.port': port,
+    'spark.ui.enabled': false,
+    'spark.master.rest.enabled': false,
+    'spark.sql.shuffle.partitions': 2,
+    'spark.sql.session.timeZone': 'Asia/Seoul',
+    'spark.locality.wait': 0,
+    ...forEachProcess({ memory: `${memoryMb}m`, extraJavaOptions: java, extraClassPath: classPath }),
+    ...(s3 && s3Settings(s3)),
+    ...options.settings,
+  };
+  const args = Object.entries(settings).flatMap(([key, value]) =>
+    value === undefined ? [] : ['-c', `${key}=${value}`],
+  );
+  const logFile = join(folder, 'driver.log');
+  const output = openSync(logFile, 'w');
+  const server = spawn(
+    join(env.SPARK_HOME!, 'bin/spark-submit'),
+    [...args, '--class', 'org.apache.spark.sql.connect.service.SparkConnectServer', 'spark-internal'],
+    {
+      cwd: folder,
+      env: { PATH: process.env.PATH, ...env, SPARK_LOCAL_DIRS: folder, SPARK_CONNECT_AUTHENTICATE_TOKEN: token },
+      stdio: ['ignore', output, output],
+      detached: true,
+    },
+  );
+  const exited = once(server, 'exit');
+  const isRunning = () => server.exitCode === null && server.signalCode === null;
+  const kill = () => void (isRunning() && process.kill(-server.pid!, 'SIGKILL'));
+  process.once('exit', kill);
+
+  const log = () => readFileSync(logFile, 'utf8');
+  const executors = master.startsWith('local-cluster') ? 2 : 0;
+  const isReady = () =>
+    log().includes('Spark Connect server started') && log().split('Registered executor').length > executors;
+  await waitFor('Spark to start', () => !isRunning() || isReady());
+  if (!isRunning()) throw new Error(`Spark did not start:\n${log().slice(-4000)}`);
+  return {
+    port,
+    url: `sc://127.0.0.1:${port}${token ? `/;token=${token}` : ''}`,
+    log,
+    async stop() {
+      kill();
+      await exited;
+      process.off('exit', kill);
+      rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+    },
+  };
+}
+
+function forEachProcess(settings: Record<string, string | undefined>) {
+  const entries = Object.entries(settings);
+  return Object.fromEntries(
+    ['driver', 'executor'].flatMap((role) => entries.map(([key, value]) => [`spark.${role}.${key}`, value])),
+  );
+}
+
+function s3Settings({ endpoint, accessKey, secretKey }: NonNullable<SparkOptions['s3']>) {
+  return {
+    'spark.hadoop.fs.s3a.endpoint': endpoint,
+    'spark.hadoop.fs.s3a.endpoint.region': 'us-east-1',
+    'spark.hadoop.fs.s3a.path.style.access': true,
+    'spark.hadoop.fs.s3a.access.key': accessKey,
+    'spark.hadoop.fs.s3a.secret.key': secretKey,
+    'spark.hadoop.fs.s3a.aws.credentials.provider': 'org.apache.hadoop.fs.s3a.SimpleAWSCredentialsProvider',
+  };
+}
