@@ -6,6 +6,8 @@ import { type Outcome, perform } from '../perform.ts';
 
 const demos: Record<string, () => Promise<{ runDemo(context: Context): Promise<Outcome> }>> = {
   kpop: () => import('./run.ts'),
+  parts: () => import('./parts.ts'),
+  metrics: () => import('./metrics.ts'),
 };
 
 /** Below the root, so that generated rows never mix with real ones. */
