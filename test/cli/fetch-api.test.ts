@@ -72,12 +72,13 @@ describe('fetch --query', () => {
     expect(landedRows(lake).filter((row) => row.view_count > 0)).toHaveLength(49);
   });
 
-  test('keeps search results without counts when the units run out', async () => {
+  test('`run` ranks search results without counts when the units run out, and then exits 75', async () => {
     const lake = await setUp(videos(3, 'aespa'));
     youtube.quota.units = 0;
-    const { code, stdout } = await lake.run(['fetch', '--query', 'aespa', '--json']);
-    expect([code, JSON.parse(stdout).landed, callsTo('videos').length]).toEqual([75, 3, 1]);
+    const { code, stdout } = await lake.run(['run', '--query', 'aespa', '--json']);
+    expect([code, JSON.parse(stdout).fetch.landed, callsTo('videos').length]).toEqual([75, 3, 1]);
     expect(landedRows(lake)[0]).toMatchObject({ text: "aespa 'Song 1' & more", view_count: null });
+    expect(await lake.query('SELECT artist, total_videos FROM gold')).toEqual([{ artist: 'AESPA', total_videos: 3 }]);
   });
 
   test('tries again after passing trouble, and counts those calls', async () => {

@@ -12,17 +12,18 @@ const idolWords =
   'music ?bank|m ?countdown|line distribution|world tour|mini album|unboxing album|fan ?(?:meeting|chant)|lightstick';
 const musicWords =
   'music video|lyrics?|official (?:audio|video|teaser)|visualizer|live (?:clip|stage|performance|in|at)|' +
-  'performance|concert|album|ost|feat|ft|cover(?:ed)?|playlist|songs?|karaoke|encore|teaser';
+  'performance|concert|album|ost|feat|ft|cover(?:ed)?|playlist|songs?|karaoke|encore|teaser|performing';
 const koreanWords =
   '직캠|뮤비|뮤직비디오|컴백|안무|교차편집|음방|뮤직뱅크|음악중심|인기가요|엠카|케이팝|걸그룹|보이그룹|아이돌|신곡|가사|콘서트|' +
   '노래방|앨범|팬미팅|응원법';
-const musicWord = `(?:\\b(?:${idolWords}|${musicWords})\\b|${koreanWords})`;
+const musicWord = `(?:\\b(?:${idolWords}|${musicWords})\\b|${koreanWords}|라이브|무대)`;
 const aboutMusic = new RegExp(musicWord, 'i');
 const aboutIdols = new RegExp(`\\b(?:${idolWords})\\b|${koreanWords}`, 'i');
 const musicWordNext = new RegExp(
-  `(?:['’]s|의)? ?(?:new |best )?(?:${musicWord}|(?:members?|stage|vlog|reaction)\\b|멤버|무대|노래)`,
+  `(?:['’]s|의)? ?(?:new |best )?(?:${musicWord}|(?:members?|stage|vlog|reaction)\\b|멤버|노래)`,
   'iy',
 );
+const idolWordNext = / (?:(?:[가-힣]{2,3} )?직캠|컴백|신곡|뮤비|팬미팅|fancam|comeback|solo debut)/iy;
 
 /** The start of the title, after any tags such as [MV], or of a part of it. */
 const opening = /(?<=(?:^|[|│\]】[])[^\p{L}\d'"‘“]{0,6})/uy;
@@ -34,9 +35,9 @@ const songNext =
 const songPlace = /(?<=\S [-–—_] ['"‘“]?|(?:^|[\s(])['"‘“「『](?:[^'"’”」』]{0,40} )?)/y;
 
 const sentenceBefore =
-  /(?<=(?:^|\s)(?:a|an|the|my|your|his|her|our|their|its?|this|that|them|me|you|him|at|only|just|am|i['’]m|was|than|think|thought|once or|not|won|lost|hit|[a-z]{2,}ed) |\w\.)/iy;
+  /(?<=(?:^|\s)(?:a|an|the|my|your|his|her|our|their|its?|this|that|them|me|you|him|at|only|just|am|i['’]m|was|than|think|thought|once or|not|won|lost|hit|song|video|turn(?:s|ing)|[a-z]{2,}ed) |\w\.)/iy;
 const sentenceAfter =
-  /(?: (?:a|an|as|the|per|every|daily|been|got|never|seen|had|done|made|years?|days?|things|ways|tips|reasons|times|hours|minutes|people|of|in (?:a|one)|before)\b| ?(?:않|말|마|만|도|뭐|하[게다지]|히))/iy;
+  /(?: (?:a|an|as|the|per|every|daily|been|got|never|seen|had|done|made|years?|days?|things|ways|tips|reasons|times|hours|minutes|people|of|in (?:a|one)|before)\b|(?<=지),| ?(?:않|말|마|만|도|뭐|하[게다지]|히))/iy;
 /** 있지 closes a clause after its subject or a verb: 할 수 있지, 알고 있지. */
 const clauseBefore = /(?<=[가-힣] )/y;
 
@@ -76,8 +77,9 @@ function everyday(found: Found, text: string): string | undefined {
   if (text[start - 1] === '#') return 'it is a hashtag';
   if (isStyledOtherwise(written(text, found), name.spelling)) return undefined;
   if (isPerformerPlace(found, text)) return 'it stands before a song title';
-  if (holdsAt(sentenceAfter, text, end) || holdsAt(sentenceBefore, text, start)) return undefined;
-  if (isStyled(found, text)) return 'it is written as the act writes it';
+  const isSentence = holdsAt(sentenceAfter, text, end) || holdsAt(sentenceBefore, text, start);
+  if (isStyled(found, text) && (!isSentence || aboutIdols.test(text))) return 'it is written as the act writes it';
+  if (isSentence) return undefined;
   if (holdsAt(songPlace, text, start)) return undefined;
   const isKorean = scriptAt(text, start) === scripts.hangul;
   if (holdsAt(musicWordNext, text, end)) return 'a word about music follows it';
@@ -98,8 +100,7 @@ function isStyled(found: Found, text: string): boolean {
 function shared(found: Found, text: string): string | undefined {
   if (!isOwnSpelling(written(text, found), found.name.spelling)) return undefined;
   if (isPerformerPlace(found, text) && aboutMusic.test(text)) return 'it stands before a song title';
-  const idolWordNext = holdsAt(/ (?:직캠|컴백|신곡|뮤비|팬미팅|fancam|comeback|solo debut)/iy, text, found.end);
-  return idolWordNext && isOpening(text, found) ? 'a word about K-POP follows it' : undefined;
+  return holdsAt(idolWordNext, text, found.end) && isOpening(text, found) ? 'a word about K-POP follows it' : undefined;
 }
 
 /** LiSA is not LISA, though Lisa and lisa may be. */
