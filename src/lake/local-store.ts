@@ -17,6 +17,11 @@ export function localStore(folder: string): Store {
     kind: 'local',
     locate,
     read: (key) => readFile(locate(key)).catch((error) => (isMissing(error) ? undefined : Promise.reject(error))),
+    async readRange(key, start, length) {
+      const file = await open(locate(key));
+      const { buffer, bytesRead } = await file.read(Buffer.alloc(length), 0, length, start).finally(() => file.close());
+      return buffer.subarray(0, bytesRead);
+    },
     list: async (folder, { after = '' } = {}) =>
       walk(root, folder.replace(/\/+$/, ''), after).sort((a, b) => (a.key < b.key ? -1 : 1)),
     create: (key, content) => publish(locate(key), (draft) => writeFile(draft, content), linkIfAbsent),

@@ -48,6 +48,7 @@ test('of writers racing for one key, one wins, and nothing else is left in the b
   expect(won.filter(Boolean)).toHaveLength(1);
   expect(String(await s3.get(`lake/race/${key}`))).toBe(`writer ${won.indexOf(true)}`);
   expect((await writers[0]!.list('')).map((object) => object.key)).toEqual([key]);
+  expect(String(await writers[0]!.readRange(key, 1, 4))).toBe('rite');
   expect(await writers[0]!.read('absent')).toBeUndefined();
   await writers[0]!.move(key, `${key}2`);
   expect(await readAll(writers[0]!)).toEqual([`writer ${won.indexOf(true)}`]);

@@ -37,11 +37,7 @@ const sessions = new WeakMap<Env, Promise<Session>>();
 const uniqueName = /[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}[^/]*\.parquet$/;
 const deleteWidth = 16;
 
-export async function s3Store(
-  url: string,
-  env: Env,
-  log: Log,
-): Promise<Store & { move(from: string, to: string): Promise<void> }> {
+export async function s3Store(url: string, env: Env, log: Log): Promise<Store> {
   const { bucket: name, prefix } = parseLocation(url);
   if (!sessions.has(env)) sessions.set(env, openSession(env, log));
   const { connection, cache } = await sessions.get(env)!;
@@ -108,6 +104,12 @@ export async function s3Store(
       if (key === formatKey) format = bytes;
       return bytes;
     },
+    async readRange(key, start, length) {
+      const piece = await getObject(bucket, prefix + key, { start, length });
+      if (!piece) throw missing(bucket, prefix + key);
+      // A store may ignore the range, and send everything.
+      return piece.bytes.length === piece.size ? piece.bytes.subarray(start, start + length) : piece.bytes;
+    },
     async list(folder, { after = '' } = {}) {
       const inside = folder.replace(/\/*$/, '/').replace(/^\/$/, '');
       const objects = await listObjects(bucket, prefix + inside, after ? prefix + after : undefined);
@@ -135,7 +137,7 @@ export async function s3Store(
       await write(key, await fileContent(path), 'replace');
       await rm(path);
     },
-    async move(from: string, to: string) {
+    async move(from, to) {
       await beforeWrite();
       await copyObject(bucket, prefix + from, prefix + to);
       await deleteObject(bucket, prefix + from);
