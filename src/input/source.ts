@@ -32,7 +32,7 @@ export interface Scan {
   shape: string;
   /**
    * One row for each record, in order: `file_index` into the paths, `_doubt`, and each field as text.
-   * A doubt hands the record to `parse`.
+   * A doubt hands the record to `parse`. A join would lose the order, and DuckDB makes one of a long IN list.
    */
   sql(paths: string[]): string;
   /** The error to give if the scan fails, where there is no other way to read the file. */

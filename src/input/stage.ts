@@ -91,7 +91,7 @@ async function parseAll(reading: Reading, parts: Part[], refuse: Refuse): Promis
   return `SELECT cells[1]::INT AS _file, len(cells) = 1 AS _doubt, ${fieldList(reading.spec, cells)}
     FROM read_json(${pathList([path])}, columns = {cells: 'VARCHAR[]'}, records = false, format = 'nd',
       maximum_object_size = ${Math.max(3 * longest, 1 << 24)}, hive_partitioning = false)
-    ${failed.length > 0 ? `WHERE cells[1]::INT NOT IN (${literal(failed)})` : ''}`;
+    ${failed.length > 0 ? `WHERE NOT list_contains([${literal(failed)}], cells[1]::INT)` : ''}`;
 }
 
 /** A JSON array for each row: the part, then the cells. A record that has no row to give has no cells. */

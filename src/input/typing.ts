@@ -75,7 +75,7 @@ function usualValue({ type }: Field, text: string, spec: InputSpec, { decimal }:
     }
     case 'instant':
       return `CASE WHEN ${like('1[0-9]{12}')} THEN ${integer}
-        WHEN ${like(zonedTime)} THEN @iso_millis(${text})
+        WHEN ${like(zonedTime)} THEN @zoned_millis(${text})
         WHEN ${like(localTime)} THEN @iso_millis(${text})${offset}
         WHEN ${like(dottedTime)} THEN @iso_millis(${dashed})${offset}
         WHEN ${like('1[0-8][0-9]{8}')} THEN ${integer} * 1000 END`;

@@ -1,7 +1,8 @@
 import { readFileSync, symlinkSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import iconv from 'iconv-lite';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { createDuckDb } from '../../src/engine/duckdb/engine.ts';
 import { localStore } from '../../src/lake/local-store.ts';
 import { locateFiles } from '../../src/input/locate.ts';
 import { readInput } from '../../src/input/read.ts';
@@ -42,6 +43,7 @@ describe('the same data gives the same rows', () => {
     ['names.csv', csv.replace(/.*/, '영상번호, 제목 ,PublishedAt,View Count,SCORE')],
     ['spelled.csv', csv.replace('12300', '"12,300"').replace('2025-09-30', '2025년 9월 30일').replace(',5,', ',5.0,')],
     ["we[i]rd*?'$x@y(.csv", csv],
+    ['offset.csv', csv.replace('01:02:03Z', '06:32:03+05:30')],
     ['packed.csv.gz', gzipSync(iconv.encode(csv, 'cp949'))],
     ['lines.ndjson', ndjson(expected)],
     ['strings.json', ndjson(expected.map((row) => ({ ...row, views: `${row.views}`, score: row.score ?? '' })))],
@@ -332,6 +334,25 @@ test('many small files keep their own rows and lines', async () => {
   const found = await read(Object.fromEntries(files));
   expect(found.files.map(({ rows }) => rows)).toEqual(files.map((_file, at) => at + 1));
   expect(found.rejects.map(({ line, raw }) => [line, raw])).toEqual(files.map((_file, at) => [at + 3, `b${at},x`]));
+});
+
+test('rows keep their order when several threads scan', async () => {
+  const local = createDuckDb({ threads: 4 }, context.log);
+  onTestFinished(() => local.close());
+  const numbers = Array.from({ length: 30_000 }, (_, at) => at);
+  const texts = {
+    csv: `id,views\n${numbers.map((at) => `a,${at}\n`).join('')}`,
+    json: ndjson(numbers.map((views) => ({ id: 'a', views }))),
+  };
+  const files = Object.entries(texts).flatMap(([type, text]) =>
+    [1, 2, 3].map((copy) => ({ source: `${copy}.${type}`, path: box.write(`${copy}.${type}`, text) })),
+  );
+  const { rows } = await readInput({ ...context, engine: local, local }, files, videoSpec);
+  const shifts = await local.query(`SELECT _line - views AS shift, count(*) AS n FROM ${rows} GROUP BY 1 ORDER BY 1`);
+  expect(shifts).toEqual([
+    { shift: 1, n: 90_000 },
+    { shift: 2, n: 90_000 },
+  ]);
 });
 
 test('rows reach another engine', async () => {

@@ -6,9 +6,14 @@ export const parsingFunctions: SqlFunctions = {
     duckdb: (text, pattern) => `regexp_full_match(${text}, ${pattern})`,
     spark: (text, pattern) => `regexp_like(${text}, concat('^(?:', ${pattern}, ')\\\\z'))`,
   },
-  /** The milliseconds since 1970 of an ISO time, which is UTC unless it has an offset. Null for a day such as 02-30. */
+  /** The milliseconds since 1970 of an ISO time with no zone, taken as UTC. Null for a day such as 02-30. */
   iso_millis: {
     duckdb: (text) => `(epoch_us(TRY_CAST(${text} AS TIMESTAMP)) // 1000)`,
+    spark: (text) => `unix_millis(TRY_CAST(${text} AS TIMESTAMP))`,
+  },
+  /** The same for a time with an offset, which DuckDB's plain TIMESTAMP would ignore. */
+  zoned_millis: {
+    duckdb: (text) => `(epoch_us(TRY_CAST(${text} AS TIMESTAMPTZ)) // 1000)`,
     spark: (text) => `unix_millis(TRY_CAST(${text} AS TIMESTAMP))`,
   },
   /**

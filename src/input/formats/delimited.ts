@@ -87,7 +87,7 @@ function scanSql(
   const cells = used.map((at) => `c${at}`).join(', ');
   const doubts = [
     `coalesce(${cells}, '') < '!' AND trim(concat(${cells})) = ''`,
-    `c0 IN (${literal(totalLabels)})`,
+    `list_contains([${literal(totalLabels)}], c0)`,
     ...(used.length > 1
       ? [
           used
