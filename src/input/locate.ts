@@ -3,6 +3,7 @@ import { readdir, realpath, stat } from 'node:fs/promises';
 import { basename, isAbsolute, join, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import type { Context } from '../engine/context.ts';
+import type { Store, StoredObject } from '../lake/store.ts';
 import { codeOf, PipelineError, usageError } from '../runtime/errors.ts';
 import { limitRuns } from './limits.ts';
 import type { InputFile } from './spec.ts';
@@ -100,6 +101,23 @@ async function inBucket(context: Context, url: string): Promise<InputFile[]> {
       objects = siblings.filter(({ key }) => matches(key) && !key.endsWith('/') && isDataFile(below(parent, key)));
     }
   }
-  const local = await store.localPaths(objects);
-  return objects.map(({ key }, at) => ({ source: `${bucket}/${key}`, path: local[at]! }));
+  return storedFiles(context, store, objects, (key) => `${bucket}/${key}`);
+}
+
+/** A store's objects as input. They are downloaded now, unless Spark may spare that. */
+export async function storedFiles(
+  { engine }: Context,
+  store: Store,
+  objects: StoredObject[],
+  sourceOf: (key: string) => string,
+): Promise<InputFile[]> {
+  if (engine.kind === 'spark' && store.kind === 's3') {
+    return objects.map((object) => ({
+      source: sourceOf(object.key),
+      path: store.locate(object.key),
+      download: async () => (await store.localPaths([object]))[0]!,
+    }));
+  }
+  const paths = await store.localPaths(objects);
+  return objects.map(({ key }, at) => ({ source: sourceOf(key), path: paths[at]! }));
 }

@@ -1,11 +1,13 @@
 import type { Context } from '../engine/context.ts';
 import { literal } from '../engine/sql.ts';
 import { PipelineError } from '../runtime/errors.ts';
-import { checkParts } from './check.ts';
+import { checkParts, type Tables } from './check.ts';
+import { createMatcher, type Matcher } from './columns.ts';
 import { openSource } from './open.ts';
 import { attempt, createPart, type Part, type Refuse } from './part.ts';
 import { goodRowsSql, runReading } from './reading.ts';
 import { findRejects, rejectColumns } from './rejects.ts';
+import type { Reading } from './source.ts';
 import type { Input, InputFile, InputOptions, InputSpec } from './spec.ts';
 
 export interface ReadOptions extends InputOptions {
@@ -14,17 +16,36 @@ export interface ReadOptions extends InputOptions {
 }
 
 /** People's files in, typed rows and rejects out. */
-export function readInput(
+export async function readInput(
   context: Context,
   files: InputFile[],
   spec: InputSpec,
   options: ReadOptions = {},
 ): Promise<Input> {
+  const matcher = createMatcher(spec, options);
+  const here = { ...context, engine: context.local };
+  const read = (some: InputFile[]): Promise<Input> => readHere(here, some, spec, options, matcher);
+  if (context.engine === context.local) return read(files);
+  const { readOnCluster } = await import('./cluster/read.ts');
+  return readOnCluster(
+    { context, spec, options, matcher, keys: new Set(), scratch: context.local.scratchPath },
+    files,
+    read,
+  );
+}
+
+function readHere(
+  context: Context,
+  files: InputFile[],
+  spec: InputSpec,
+  options: ReadOptions,
+  matcher: Matcher,
+): Promise<Input> {
   const refuse: Refuse = (part, error) => {
     if (!options.tolerateBadFiles || context.strict) throw error;
     part.error = error.message;
   };
-  return runReading(context, spec, options, async (reading, tables) => {
+  const read = async (reading: Reading, tables: Tables): Promise<Input['files']> => {
     const parts = files.map(({ source }, index) => createPart(index, source));
     for (const part of parts) {
       await attempt(part, refuse, async () => void (part.source = await openSource(reading, files[part.index]!)));
@@ -44,7 +65,8 @@ export function readInput(
     const place = `${ofFile(parts, 'VARCHAR', (part) => part.name)} AS _source, _row + ${shift} AS _line`;
     await context.local.view(tables.rows, goodRowsSql(spec, parts, place, `(${checked})`));
     return parts.map(({ name, rows, rejects, error }) => ({ source: name, rows, rejects, ...(error && { error }) }));
-  });
+  };
+  return runReading(context, spec, options, read, matcher);
 }
 
 /** A value for each row's file. One literal is planned much faster than a list of a thousand, or a join. */

@@ -26,11 +26,12 @@ export async function runReading(
   spec: InputSpec,
   options: InputOptions,
   read: (reading: Reading, tables: Tables) => Promise<Input['files']>,
+  matcher = createMatcher(spec, options),
 ): Promise<Input> {
   const { engine, local } = context;
   const scratchFiles: string[] = [];
   const scratch = (): string => scratchFiles[scratchFiles.push(local.scratchPath()) - 1]!;
-  const reading = { context, spec, options, matcher: createMatcher(spec, options), keys: new Set<string>(), scratch };
+  const reading = { context, spec, options, matcher, keys: new Set<string>(), scratch };
   const table = (role: string): string => `${spec.name}_input_${role}`;
   const tables: Tables = {
     staged: table('staged'),
@@ -68,7 +69,7 @@ export function goodRowsSql(spec: InputSpec, parts: readonly Part[], place: stri
     .join(', ')} FROM ${from} ${filter}`;
 }
 
-function rowColumns({ fields }: InputSpec): Columns {
+export function rowColumns({ fields }: InputSpec): Columns {
   const columns = fields.flatMap(({ name, type, lenient }) => [
     [name, dataTypes[type]],
     ...(lenient ? [[`${name}_text`, 'string']] : []),

@@ -63,6 +63,8 @@ export interface InputOptions {
 export interface InputFile {
   source: string;
   path: string;
+  /** For a file in a bucket, which Spark may read where it is: `path` is then its URL, and this gives a local one. */
+  download?(): Promise<string>;
 }
 
 /** One JSON message of a stream. `source` is `topic/partition` and `line` is the offset. */

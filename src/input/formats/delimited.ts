@@ -48,7 +48,7 @@ export async function openDelimited(reading: Reading, file: TextFile): Promise<S
   };
 }
 
-async function findLayout(reading: Reading, file: TextFile): Promise<Layout> {
+export async function findLayout(reading: Reading, file: TextFile): Promise<Layout> {
   const declared =
     reading.options.delimiter ?? /^"?sep=([ -~\t])"?[\r\n]/i.exec(file.head.toString('latin1', 0, 8))?.[1];
   const candidates = declared ? [declared] : delimiters;

@@ -1,4 +1,5 @@
-import { isDataFile } from '../../input/locate.ts';
+import type { Context } from '../../engine/context.ts';
+import { isDataFile, storedFiles } from '../../input/locate.ts';
 import type { InputFile } from '../../input/spec.ts';
 import type { Store } from '../../lake/store.ts';
 
@@ -26,7 +27,12 @@ export function pathsOfDay(paths: readonly string[], dt: string): string[] {
   return finished.filter(({ day }) => !isDated || day === dt).map(({ path }) => path);
 }
 
-export async function rawFilesOf({ store, prefix }: RawFolder, source: string, dt: string): Promise<InputFile[]> {
+export async function rawFilesOf(
+  context: Context,
+  { store, prefix }: RawFolder,
+  source: string,
+  dt: string,
+): Promise<InputFile[]> {
   const folder = `${prefix}${source}/`;
   const listed = await store.list(folder.slice(0, -1));
   const wanted = new Set(
@@ -36,6 +42,5 @@ export async function rawFilesOf({ store, prefix }: RawFolder, source: string, d
     ),
   );
   const objects = listed.filter(({ key }) => wanted.has(key.slice(folder.length)));
-  const paths = await store.localPaths(objects);
-  return objects.map(({ key }, at) => ({ source: store.locate(key), path: paths[at]! }));
+  return storedFiles(context, store, objects, store.locate);
 }

@@ -62,7 +62,7 @@ async function clean({ context, options, matcher, outputs, report }: Run, wanted
   const raw = from
     ? { store: await context.openStore(from), prefix: '' }
     : { store: context.store, prefix: `${partsFolder}/raw/` };
-  const found = await Promise.all(wanted.map(({ source }) => rawFilesOf(raw, source, dt)));
+  const found = await Promise.all(wanted.map(({ source }) => rawFilesOf(context, raw, source, dt)));
   const folderOf = (source: string): string => raw.store.locate(raw.prefix + source);
   if (found.every((files) => files.length === 0)) {
     const names = wanted.map(({ source }) => `${source}/`).join(', ');

@@ -27,7 +27,7 @@ const isObject = (value: unknown): value is Cells => typeof value === 'object' &
 /** The acts in a user's file. `shipped` tells which of them are additions to a known act. */
 export async function readActs(context: Context, path: string, shipped: readonly Act[]): Promise<Act[]> {
   const entries: Entry[] = [];
-  for (const file of await locateFiles(context, [path]))
+  for (const file of await locateFiles({ ...context, engine: context.local }, [path]))
     entries.push(...((await readDocument(file)) ?? (await readTable(context, file))));
   return entries.map((entry) => actOf(entry, shipped));
 }

@@ -1,5 +1,6 @@
 import type { Context } from '../../../engine/context.ts';
 import { scanTable, stageAppend, stageOverwrite } from '../../../engine/tables.ts';
+import { storedFiles } from '../../../input/locate.ts';
 import { readInput } from '../../../input/read.ts';
 import { checkWritable, commit, retryOnConflict } from '../../../lake/commit.ts';
 import { countRows } from '../../../lake/files.ts';
@@ -71,11 +72,9 @@ async function take(
   settings: BloomSettings,
 ): Promise<Omit<BronzeResult, 'rematched'>> {
   const { engine, store } = context;
-  const paths = await store.localPaths(files);
-  const inputFiles = files.map((file, index) => ({ source: file.key, path: paths[index]! }));
   const input = await readInput(
     context,
-    inputFiles,
+    await storedFiles(context, store, files, (key) => key),
     { ...landingSpec, allowEmpty: true },
     { tolerateBadFiles: !context.strict },
   );

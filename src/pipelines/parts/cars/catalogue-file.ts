@@ -32,6 +32,6 @@ async function readEntries({ source, path }: InputFile): Promise<Entry[]> {
 
 /** The built-in catalogue, extended by the file that --car-types names. */
 export async function loadCatalogue(context: Context, carTypes?: string): Promise<Model[]> {
-  const files = carTypes === undefined ? [] : await locateFiles(context, [carTypes]);
+  const files = carTypes === undefined ? [] : await locateFiles({ ...context, engine: context.local }, [carTypes]);
   return buildCatalogue((await Promise.all(files.map(readEntries))).flat());
 }

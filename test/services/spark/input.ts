@@ -1,0 +1,97 @@
+// People's files, read by Spark and by DuckDB. The CLI tests establish that DuckDB's reading is right.
+import { gzipSync } from 'node:zlib';
+import iconv from 'iconv-lite';
+import { expect, test } from 'vitest';
+import type { Context } from '../../../src/engine/context.ts';
+import { literal } from '../../../src/engine/sql.ts';
+import { readInput } from '../../../src/input/read.ts';
+import type { InputFile, InputSpec } from '../../../src/input/spec.ts';
+import { sandbox } from '../../support/cli.ts';
+import { openSpark } from './engine.ts';
+
+const spec: InputSpec = {
+  name: 'things',
+  fields: [
+    { name: 'id', type: 'id', required: true },
+    { name: 'title', type: 'text', aliases: ['제목'] },
+    { name: 'views', type: 'integer', min: 0 },
+    { name: 'score', type: 'number' },
+    { name: 'seen', type: 'instant' },
+    { name: 'day', type: 'date', lenient: true },
+  ],
+  rejectWhen: `CASE WHEN views = 13 THEN 'unlucky' END`,
+  wrapper: { keys: ['items'], unwrap: ({ items }) => items as Record<string, unknown>[] },
+};
+
+const jsonLines = String.raw`{"id":"007","title":"똠 \ud83d\ude00 [MV]","views":"12,300","score":12345678.5,"seen":"2025-03-01T09:00:00.5+09:00"}
+{"id":9007199254740993,"Title":"","views":20000000.0,"score":0.00025,"seen":1740787200000,"day":"2025.03.01"}
+
+{"id":"cut","title":"sho
+{"id":"a","views":2.7}
+{"id":"b","views":13}
+{"id":" c ","seen":"1 March 2025","day":"someday"}
+{"id":"d"} {"id":"e"}
+{'id':'f'}
+{"id":"half","title":"\ud83d"}
+{"id":"parts","title":"\u1112\u1161\u11ab"}
+{"title":"no id"}
+{"id":"last","views":null,"other":{"deep":[1]}}
+`;
+const table = [
+  'ID,제목,Views,Day',
+  '1,"two\r\nlines, ""quoted""",5,2025-03-01',
+  ',,,',
+  '2,short',
+  '3,,"1,000",25/03/2025',
+  '4,plain,-1,',
+  '5,"a\n\nb",7,04/03/2025',
+  '6,last,8,2025-03-02',
+].join('\r\n');
+const many = Array.from({ length: 3000 }, (_, at) => `${at}\t${'x'.repeat(40)}\t${at === 2900 ? 'many' : at + 20}\n`);
+
+const regular = {
+  'lines + 100%.ndjson': jsonLines,
+  'table.csv': `\ufeff${table}`,
+  'packed.csv.gz': gzipSync('id;views\n1;2\n2;x\n'),
+  'several-blocks.tsv': `id\ttitle\tviews\n${many.join('')}`,
+};
+const odd = {
+  'korean.csv': iconv.encode('id,제목\n1,똠방각하\n', 'cp949'),
+  'stray.csv': 'id,title\n1,15" wheel\n2,17" wheel\n3,x\n',
+  'titled.csv': 'Report\n\nid,title\n1,x\n',
+  'array.json': '[{"id":"1"},\n{"id":"2"}]',
+  'wrapped.json': '{"id":"0"}\n{"items":[{"id":"1"},{"id":"2"}]}\n',
+  'ambiguous.csv': 'id,seen\n1,2025-03-01\n2,01/02/2025\n',
+};
+
+async function read(context: Context, files: InputFile[]) {
+  const input = await readInput(context, files, spec, { tolerateBadFiles: true });
+  const rows = await context.engine.query(`SELECT * FROM ${input.rows} ORDER BY _source, _line`);
+  const rejects = await context.engine.query(`SELECT * FROM ${input.rejects} ORDER BY source, line`);
+  await input.close();
+  // Only the order of `_line` is promised.
+  return { files: input.files, count: input.rowCount, rows: rows.map((row) => ({ ...row, _line: 0 })), rejects };
+}
+
+export function inputTests(url: () => string) {
+  test('Spark reads regular files itself, and every file gives the rows and rejects that it gives on DuckDB', async () => {
+    const { spark, ...context } = openSpark(url());
+    const box = sandbox();
+    const files = Object.entries({ ...regular, ...odd }).map(([source, content]) => ({
+      source,
+      path: box.write(source, content),
+    }));
+    const parquet = { source: 'typed.parquet', path: box.path('typed.parquet') };
+    await context.local.native(`COPY (
+      SELECT range AS id, range + 12 AS views, 0.5::DOUBLE AS score FROM range(3)) TO ${literal(parquet.path)}`);
+    await spark.query('SET spark.sql.files.maxPartitionBytes = 65536');
+
+    const said: string[] = [];
+    const log = { ...context.log, info: (line: string) => said.push(line), debug: (line: string) => said.push(line) };
+    const onSpark = await read({ ...context, log, engine: spark }, [...files, parquet]);
+    expect(onSpark).toEqual(await read(context, [...files, parquet]));
+    expect(onSpark.rejects).toContainEqual(expect.objectContaining({ source: 'several-blocks.tsv', line: 2902 }));
+    const decoded = said.flatMap((line) => /(?:not by Spark|decoded here): (\S+)/.exec(line)?.[1] ?? []);
+    expect(decoded).toEqual(Object.keys(odd));
+  });
+}
