@@ -35,8 +35,13 @@ const groups: Record<string, Entry[]> = {
   'Looking:': [
     ['status', "Show each table's rows, freshness and pending work", () => import('./commands/status.ts')],
     ['query', 'Run SQL over the tables', () => import('./commands/query.ts')],
+    ['export', 'Write a table as CSV, xlsx or Parquet', () => import('./commands/export.ts')],
+    ['history', "List a table's commits", () => import('./commands/history.ts')],
   ],
   'Upkeep:': [
+    ['doctor', 'Check the settings, the store and the tables', () => import('./commands/doctor.ts')],
+    ['maintain', 'Compact small files and remove unused ones', () => import('./commands/maintain.ts')],
+    ['completion', 'Print a shell completion script', () => import('./commands/completion.ts')],
   ],
 };
 

@@ -1,6 +1,7 @@
 import type { AddFile } from '../lake/actions.ts';
 import { commit, CommitConflict } from '../lake/commit.ts';
 import { statsOf } from '../lake/files.ts';
+import { upkeepOperations } from '../lake/history.ts';
 import type { Snapshot } from '../lake/snapshot.ts';
 import type { Context } from './context.ts';
 import { rowsPerFile, scanTable, stageAppend } from './tables.ts';
@@ -35,7 +36,12 @@ export async function compact(context: Context, snapshot: Snapshot, groups: AddF
     await scanTable(context.engine, snapshot, { as, files });
     add.push(...(await stageAppend(context.engine, snapshot, { sql: `SELECT * FROM ${as}` })).add);
   }
-  return commit(context, snapshot, { operation: 'compact', add, remove: groups.flat(), dataChange: false });
+  return commit(context, snapshot, {
+    operation: upkeepOperations.compact,
+    add,
+    remove: groups.flat(),
+    dataChange: false,
+  });
 }
 
 /** For after a commit. It costs nothing until a partition is crowded, and gives way to any other writer. */

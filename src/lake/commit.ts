@@ -42,7 +42,7 @@ export class CommitConflict extends PipelineError {
 
 /** Short, because a machine with an empty cache pays one request for each commit since the last checkpoint. */
 const checkpointInterval = 5;
-const tombstoneLifeMs = 7 * dayMs;
+export const tombstoneLifeMs = 7 * dayMs;
 const conflictAttempts = 30;
 
 /** Makes the change the table's next version, or throws CommitConflict if `base` is no longer the latest. */

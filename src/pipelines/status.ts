@@ -1,6 +1,7 @@
 import type { Context } from '../engine/context.ts';
 import { scanTable } from '../engine/tables.ts';
 import { countRows } from '../lake/files.ts';
+import { lastChangedAt } from '../lake/history.ts';
 import type { Table } from '../lake/schema.ts';
 import { openTable } from '../lake/snapshot.ts';
 import { tables } from './tables.ts';
@@ -22,7 +23,8 @@ export async function tableStatuses(context: Context): Promise<TableStatus[]> {
 
 async function statusOf({ store, local }: Context, table: Table): Promise<TableStatus> {
   const snapshot = await openTable(store, table);
-  const { version, files, committedAt } = snapshot;
+  const { version, files } = snapshot;
+  const changedAt = await lastChangedAt(snapshot);
   let rows = countRows(files);
   if (rows === undefined) {
     await scanTable(local, snapshot);
@@ -35,6 +37,6 @@ async function statusOf({ store, local }: Context, table: Table): Promise<TableS
     rows,
     files: files.length,
     bytes: files.reduce((total, file) => total + file.size, 0),
-    updated_at: committedAt === undefined ? null : new Date(committedAt).toISOString(),
+    updated_at: changedAt === undefined ? null : new Date(changedAt).toISOString(),
   };
 }

@@ -43,7 +43,7 @@ export async function inspectLanding(bronze: Snapshot): Promise<LandingState> {
 }
 
 /** 48 bits from the size and both ends of the file, which is all of a usual one. */
-async function fingerprint(path: string, size: number): Promise<number> {
+export async function fingerprint(path: string, size: number): Promise<number> {
   const hash = createHash('sha256').update(String(size));
   const buffer = Buffer.alloc(Math.min(size, fingerprintedBytes));
   const file = await open(path);

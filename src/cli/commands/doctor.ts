@@ -1,0 +1,37 @@
+import type { Command } from 'commander';
+import { type DoctorOptions, examine } from '../../pipelines/upkeep/doctor.ts';
+import type { Finding } from '../../pipelines/upkeep/finding.ts';
+import { PipelineError } from '../../runtime/errors.ts';
+import { addExamples } from '../examples.ts';
+import { paint, plural, printable } from '../format.ts';
+import { duration, repeated } from '../parsers.ts';
+import { perform } from '../perform.ts';
+
+const colours = { ok: 'green', warning: 'yellow', fault: 'red' } as const;
+
+export function define(command: Command): void {
+  command
+    .option('--max-age <duration>', 'fail when a pipeline has written nothing for this long', duration)
+    .option('--table <name>', 'apply --max-age to this table only (repeatable)', repeated)
+    .option('--deep', 'read every value of every table')
+    .option('--online', 'try the YouTube key, for one unit of quota');
+  addExamples(command, ['doctor', 'doctor --deep']);
+  perform<DoctorOptions>(command, async (context, options) => {
+    const findings = await examine(context, options);
+    const faults = findings.filter((finding) => finding.status === 'fault');
+    const summary = `Found ${plural(faults.length, 'fault')}: ${[...new Set(faults.map(({ check }) => check))].join(', ')}. Each says how to mend it.`;
+    return {
+      json: { ok: faults.length === 0, findings },
+      text: [...describe(findings), ...(faults.length === 0 ? ['', 'No faults.'] : [])].join('\n'),
+      failure: faults.length > 0 ? new PipelineError(summary) : undefined,
+    };
+  });
+}
+
+function describe(findings: Finding[]): string[] {
+  const width = Math.max(...findings.map(({ check }) => check.length));
+  return findings.flatMap(({ check, status, detail, fix }) => [
+    `${paint(colours[status], status.padEnd(7))}  ${check.padEnd(width)}  ${printable(detail)}`,
+    ...(fix ? [`${' '.repeat(width + 11)}→ ${fix}`] : []),
+  ]);
+}

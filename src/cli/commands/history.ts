@@ -1,0 +1,35 @@
+import type { Command } from 'commander';
+import { readHistory } from '../../lake/history.ts';
+import { openTable } from '../../lake/snapshot.ts';
+import { findTable } from '../../pipelines/tables.ts';
+import { addExamples } from '../examples.ts';
+import { formatTable, right } from '../format.ts';
+import { integerIn } from '../parsers.ts';
+import { perform } from '../perform.ts';
+
+export function define(command: Command): void {
+  command
+    .argument('<table>', 'a table, as `pipeline status` names it')
+    .option('--limit <count>', 'how many commits to list, newest first', integerIn(1), 100);
+  addExamples(command, ['history gold', 'history bronze --limit 5']);
+  perform<{ limit: number }>(command, async ({ store }, { limit }, [name]) => {
+    const table = findTable(name!);
+    const commits = await readHistory(await openTable(store, table), limit);
+    const listing = formatTable(
+      ['Version', 'Time (UTC)', 'Operation', 'Rows written', 'Rows replaced', 'Files'],
+      commits.map((commit) => [
+        right(String(commit.version)),
+        commit.timestamp.slice(0, 19).replace('T', ' '),
+        commit.operation,
+        commit.rows_added,
+        commit.rows_removed,
+        `+${commit.files_added} −${commit.files_removed}`,
+      ]),
+    );
+    const hint = `Read one with: pipeline query "SELECT * FROM ${table.name}" --version ${table.name}=${commits.at(-1)?.version}`;
+    return {
+      json: { table: table.name, commits },
+      text: commits.length === 0 ? `${table.name} has no commits yet.` : `${listing}\n\n${hint}`,
+    };
+  });
+}

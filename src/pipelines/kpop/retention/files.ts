@@ -1,0 +1,81 @@
+import { stat } from 'node:fs/promises';
+import type { Context } from '../../../engine/context.ts';
+import { literal } from '../../../engine/sql.ts';
+import { isDataFile } from '../../../input/locate.ts';
+import { readInput } from '../../../input/read.ts';
+import { commit, retryOnConflict } from '../../../lake/commit.ts';
+import { upkeepOperations } from '../../../lake/history.ts';
+import { openTable } from '../../../lake/snapshot.ts';
+import type { StoredObject } from '../../../lake/store.ts';
+import { fingerprint, inspectLanding, listLanding } from '../bronze/landing-files.ts';
+import { landingSpec, samplesFolder } from '../landing.ts';
+import { bronzeTable } from '../tables.ts';
+import type { Expiry } from './tables.ts';
+
+export interface ExpiredFiles {
+  rows: number;
+  removed: number;
+  /** Files that keep their recent rows. */
+  trimmed: number;
+  /** Landing files that stay because bronze has not taken them. */
+  waiting: number;
+}
+
+const fetchedAt = 'coalesce(fetched_at, ts)';
+
+/** Removes the old rows of the samples, and of the landing files that bronze has taken. */
+export async function expireFiles(outer: Context, { cutoff, dryRun }: Expiry): Promise<ExpiredFiles> {
+  const context = { ...outer, engine: outer.local, strict: false };
+  const { local, store } = context;
+  const landing = await listLanding(store);
+  const bronze = await openTable(store, bronzeTable);
+  const pending = new Set((await inspectLanding(bronze)).pending.map((file) => file.key));
+  const samples = (await store.list(samplesFolder)).filter(({ key }) => isDataFile(key));
+  const files = [...landing.filter(({ key }) => bronze.txns.has(key) && !pending.has(key)), ...samples];
+  const result = { rows: 0, removed: 0, trimmed: 0, waiting: pending.size };
+  if (files.length === 0) return result;
+
+  const paths = await store.localPaths(files);
+  const inputFiles = files.map(({ key }, index) => ({ source: key, path: paths[index]! }));
+  const input = await readInput(context, inputFiles, { ...landingSpec, allowEmpty: true }, { tolerateBadFiles: true });
+  const counts = await local.query<{ key: string; old: number; total: number }>(
+    `SELECT _source AS key, count(CASE WHEN ${fetchedAt} < $cutoff THEN 1 END) AS old, count(*) AS total
+     FROM ${input.rows} GROUP BY _source`,
+    { cutoff },
+  );
+  const countsByKey = new Map(counts.map((count) => [count.key, count]));
+
+  const gone: string[] = [];
+  for (const file of files) {
+    const { old = 0, total = 0 } = countsByKey.get(file.key) ?? {};
+    // A file without a readable row can only be dated by its own time.
+    if (total === 0 ? file.modifiedAt >= cutoff : old === 0) continue;
+    result.rows += old;
+    result[old === total ? 'removed' : 'trimmed']++;
+    if (dryRun) continue;
+    if (old < total) await keepRecentRows(context, file, input.rows, cutoff);
+    gone.push(file.key);
+  }
+  await store.remove(gone);
+  await input.close();
+  return result;
+}
+
+/** The recent rows move to a new name, of which bronze is told first, so that it never takes them a second time. */
+async function keepRecentRows(context: Context, file: StoredObject, rows: string, cutoff: number): Promise<void> {
+  const { local, store } = context;
+  const path = local.scratchPath('.json');
+  await local.native(
+    `COPY (SELECT * EXCLUDE (_source, _line) FROM ${rows} WHERE _source = ${literal(file.key)} AND ${fetchedAt} >= ${cutoff} ORDER BY _line)
+     TO ${literal(path)} (FORMAT json)`,
+  );
+  const [, stem, trims = '0'] = /^(.*?)(?:\.kept(\d+)\.json)?$/s.exec(file.key)!;
+  const key = `${stem}.kept${Number(trims) + 1}.json`;
+  if (!key.startsWith(`${samplesFolder}/`)) {
+    const txns = [{ appId: key, version: await fingerprint(path, (await stat(path)).size) }];
+    await retryOnConflict(async () =>
+      commit(context, await openTable(store, bronzeTable), { operation: upkeepOperations.retain, txns }),
+    );
+  }
+  await store.replaceFromFile(key, path);
+}

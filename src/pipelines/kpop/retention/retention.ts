@@ -1,0 +1,36 @@
+import type { Context } from '../../../engine/context.ts';
+import type { Table } from '../../../lake/schema.ts';
+import { rejectsTable } from '../../rejects.ts';
+import { bronzeTable, eventsTable } from '../tables.ts';
+import { expireFiles } from './files.ts';
+import { expireBronze, expireRejects, type Expiry } from './tables.ts';
+
+export interface RetentionResult {
+  cutoff: string;
+  bronze_rows: number;
+  reject_rows: number;
+  /** In landing files and samples. */
+  file_rows: number;
+  files_removed: number;
+  files_trimmed: number;
+  /** What stays because the next step has not read it yet. */
+  waiting: { landing_files: number; bronze_rows: number };
+}
+
+/** Their replaced files still hold the removed rows, so they get no grace. */
+export const rawTables: readonly Table[] = [bronzeTable, eventsTable, rejectsTable];
+
+/** Removes raw YouTube rows fetched before the cutoff. No total changes, now or in a later run. */
+export async function applyRetention(context: Context, expiry: Expiry): Promise<RetentionResult> {
+  const bronze = await expireBronze(context, expiry);
+  const files = await expireFiles(context, expiry);
+  return {
+    cutoff: new Date(expiry.cutoff).toISOString(),
+    bronze_rows: bronze.removed,
+    reject_rows: await expireRejects(context, expiry),
+    file_rows: files.rows,
+    files_removed: files.removed,
+    files_trimmed: files.trimmed,
+    waiting: { landing_files: files.waiting, bronze_rows: bronze.waiting },
+  };
+}

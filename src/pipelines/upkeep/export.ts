@@ -1,0 +1,112 @@
+import { createReadStream } from 'node:fs';
+import type { Context } from '../../engine/context.ts';
+import { writeCsv } from '../../engine/csv.ts';
+import type { LocalEngine, Value } from '../../engine/engine.ts';
+import { identifier, literal } from '../../engine/sql.ts';
+import { scanTable } from '../../engine/tables.ts';
+import { type Columns, columnsOf, type DataType, type Table } from '../../lake/schema.ts';
+import { openTable, storedColumns } from '../../lake/snapshot.ts';
+import { PipelineError } from '../../runtime/errors.ts';
+
+export const exportFormats = ['csv', 'xlsx', 'parquet'] as const;
+export type ExportFormat = (typeof exportFormats)[number];
+
+export interface Exported {
+  rows: number;
+  bytes: AsyncIterable<Uint8Array>;
+}
+
+const excel = { mostRows: 1_048_575, longestCell: 32_767, mostDigits: 15 };
+/** Without it, Korean Excel reads UTF-8 as CP949. */
+const byteOrderMark = Buffer.from('\uFEFF');
+
+export async function exportTable({ store, local }: Context, table: Table, format: ExportFormat): Promise<Exported> {
+  const snapshot = await openTable(store, table);
+  if (snapshot.version < 0)
+    throw new PipelineError(`${table.name} has not been written yet. \`pipeline status\` shows what is there.`);
+  await scanTable(local, snapshot, { as: 'exported' });
+  const rows = (await local.query<{ n: number }>('SELECT count(*) AS n FROM exported'))[0]!.n;
+
+  if (format === 'parquet') {
+    const path = local.scratchPath('.parquet');
+    await local.native(`COPY (FROM exported) TO ${literal(path)} (FORMAT parquet)`);
+    return { rows, bytes: createReadStream(path) };
+  }
+  const cells = flatten(storedColumns(snapshot));
+  if (format === 'csv') return { rows, bytes: withByteOrderMark(await writeCsv(local, select(cells, csvValue))) };
+  if (rows > excel.mostRows) {
+    throw new PipelineError(
+      `${table.name} has ${rows} rows, and a sheet holds ${excel.mostRows}. Use --format csv or parquet.`,
+    );
+  }
+  return { rows, bytes: await workbook(local, table.name, cells) };
+}
+
+interface Cell {
+  name: string;
+  sql: string;
+  type: DataType;
+}
+
+/** A struct's fields get columns of their own; lists and maps become JSON. */
+function flatten(columns: Columns, parent?: Cell): Cell[] {
+  return Object.entries(columns).flatMap(([name, type]) => {
+    const cell = {
+      name: parent ? `${parent.name}_${name}` : name,
+      sql: `${parent ? `${parent.sql}.` : ''}${identifier(name)}`,
+      type,
+    };
+    if (typeof type === 'string') return type === 'binary' ? { ...cell, sql: `base64(${cell.sql})` } : cell;
+    return type.type === 'struct'
+      ? flatten(columnsOf(type), cell)
+      : { ...cell, sql: `CAST(to_json(${cell.sql}) AS VARCHAR)` };
+  });
+}
+
+function select(cells: Cell[], valueOf: (cell: Cell) => string): string {
+  return `SELECT ${cells.map((cell) => `${valueOf(cell)} AS ${identifier(cell.name)}`).join(', ')} FROM exported`;
+}
+
+/** Excel takes a time with a zone for text, so times are in UTC without one. */
+function csvValue({ sql, type }: Cell): string {
+  return type === 'timestamp' ? `CAST(${sql} AS TIMESTAMP)` : sql;
+}
+
+async function* withByteOrderMark(path: string): AsyncIterable<Uint8Array> {
+  yield byteOrderMark;
+  yield* createReadStream(path);
+}
+
+async function workbook(local: LocalEngine, sheet: string, cells: Cell[]): Promise<AsyncIterable<Uint8Array>> {
+  const { default: writeExcelFile } = await import('write-excel-file/node');
+  const { rows } = await local.native(select(cells, (cell) => cell.sql));
+  const header = cells.map(({ name }) => ({ value: name, fontWeight: 'bold' as const }));
+  const body = rows.map((row) => row.map((value, at) => sheetCell(value, cells[at]!)));
+  const columns = cells.map(({ name, type }) => ({
+    width: Math.max(name.length + 2, type === 'timestamp' || type === 'string' ? 20 : 14),
+  }));
+  return (await writeExcelFile([header, ...body], {
+    sheet,
+    columns,
+    stickyRowsCount: 1,
+  }).toStream()) as unknown as AsyncIterable<Uint8Array>;
+}
+
+type SheetCell = null | boolean | string | { value: number | Date; format?: string };
+
+/** Text is stored as text, so ids keep their zeros and nothing runs as a formula. */
+function sheetCell(value: Value, { name, type }: Cell): SheetCell {
+  if (value === null || typeof value === 'boolean') return value;
+  if (type === 'date') return { value: new Date(value as string), format: 'yyyy-mm-dd' };
+  if (type === 'timestamp') return { value: new Date(value as string), format: 'yyyy-mm-dd hh:mm:ss' };
+  if (typeof value === 'number' && Math.abs(value) < 10 ** excel.mostDigits) {
+    return Number.isInteger(value) ? { value, format: '0' } : { value };
+  }
+  const text = String(value);
+  if (text.length > excel.longestCell) {
+    throw new PipelineError(
+      `A value of ${name} has ${text.length} characters, and a cell holds ${excel.longestCell}. Use --format csv or parquet.`,
+    );
+  }
+  return text;
+}
