@@ -14,6 +14,8 @@ const advice: [pattern: RegExp, advice: string][] = [
 /** The one place that turns an error into output and an exit code. */
 export function reportFailure(error: unknown, argv: string[]): number {
   if (error instanceof CommanderError && error.exitCode === 0) return exitCodes.done;
+  // The reader of our output, such as `head`, has had enough.
+  if (codeOf(error) === 'EPIPE' && process.stdout.errored) return exitCodes.done;
   const exitCode = exitCodeOf(error);
   const message = describe(error);
   // Commander has already printed the help for a missing command.

@@ -1,4 +1,5 @@
 import { createReadStream } from 'node:fs';
+import { Readable } from 'node:stream';
 import type { Context } from '../../engine/context.ts';
 import { writeCsv } from '../../engine/csv.ts';
 import type { LocalEngine, Value } from '../../engine/engine.ts';
@@ -85,11 +86,7 @@ async function workbook(local: LocalEngine, sheet: string, cells: Cell[]): Promi
   const columns = cells.map(({ name, type }) => ({
     width: Math.max(name.length + 2, type === 'timestamp' || type === 'string' ? 20 : 14),
   }));
-  return (await writeExcelFile([header, ...body], {
-    sheet,
-    columns,
-    stickyRowsCount: 1,
-  }).toStream()) as unknown as AsyncIterable<Uint8Array>;
+  return Readable.from(await writeExcelFile([header, ...body], { sheet, columns, stickyRowsCount: 1 }).toBuffer());
 }
 
 type SheetCell = null | boolean | string | { value: number | Date; format?: string };

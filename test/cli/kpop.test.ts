@@ -1,0 +1,254 @@
+import { existsSync, readdirSync, rmSync, utimesSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { describe, expect, test } from 'vitest';
+import { ndjson, realData, sandbox } from '../support/cli.ts';
+
+const at = (time: string) => Date.parse(`2026-03-${time}Z`);
+const row = (video_id: string, fields: object = {}) => ({
+  video_id,
+  text: 'aespa MV',
+  author_id: 'c1',
+  ts: at('01T09:02'),
+  ...fields,
+});
+const on = (day: string) => ({ env: { PIPELINE_NOW: `2026-03-${day}` } });
+
+describe('bronze', () => {
+  test('accounts for every row, and a duplicate lasts seven days', async () => {
+    const lake = sandbox();
+    const first = [row('a', { view_count: 5 }), row('a', { view_count: 5 }), row('a', { view_count: 6 }), row('b')];
+    lake.write('data/landing/first.json', `${ndjson(first)}{"video_id": "cut`);
+    lake.write('data/landing/next.json.tmp', ndjson([row('unfinished')]));
+    expect(await lake.json(['bronze'], on('01'))).toMatchObject({
+      files: 1,
+      rows_in: 5,
+      rows_kept: 3,
+      duplicates: 1,
+      rejects: 1,
+    });
+
+    lake.write('data/landing/other/export.csv', 'video_id,published_at,views\na,2026-03-01,5\na,2026-03-01,7\n');
+    utimesSync(lake.path('data/landing/first.json'), 1, 1);
+    expect(await lake.json(['bronze'], on('07'))).toMatchObject({
+      files: 1,
+      rows_kept: 1,
+      duplicates: 1,
+      bloom: { rebuilt: null, hits: 1 },
+    });
+
+    lake.write('data/landing/third.json', ndjson([row('a', { view_count: 5 }), row('a', { view_count: 7 })]));
+    expect(await lake.json(['bronze'], on('09'))).toMatchObject({
+      rows_kept: 1,
+      duplicates: 1,
+      bloom: { rebuilt: 'expired', count: 1 },
+    });
+    expect(await lake.query('SELECT source, line FROM rejects')).toEqual([
+      { source: 'data/landing/first.json', line: 5 },
+    ]);
+    expect(readdirSync(lake.path('data/bronze'))).toContain('ingest_date=2026-03-09');
+  });
+
+  test('false positives lose nothing, and a corrupt or overfull filter is rebuilt', async () => {
+    const lake = sandbox();
+    const ids = (from: number, count: number) => ndjson(Array.from({ length: count }, (_, n) => row(`v${from + n}`)));
+    const bronze = () => lake.json(['bronze', '--bloom-capacity', '1000', '--bloom-error-rate', '0.4']);
+    lake.write('data/landing/1.json', ids(0, 500));
+    await bronze();
+    lake.write('data/landing/2.json', ids(500, 500));
+    const second = await bronze();
+    expect([second.rows_kept, second.bloom.hits > 20]).toEqual([500, true]);
+
+    lake.write('data/landing/3.json', ids(900, 600));
+    expect(await bronze()).toMatchObject({ rows_kept: 500, duplicates: 100, bloom: { rebuilt: 'overfull' } });
+    lake.write('artifacts/bronze_bloom.bin', Buffer.alloc(lake.read('artifacts/bronze_bloom.bin').length));
+    lake.write('data/landing/4.json', ids(0, 10));
+    expect(await bronze()).toMatchObject({ rows_kept: 0, duplicates: 10, bloom: { rebuilt: 'corrupt', count: 1500 } });
+  });
+
+  test('two batches of 100,000 new ids give 200,000 rows', async () => {
+    const lake = sandbox();
+    for (const batch of ['x', 'y']) {
+      lake.write(
+        `data/landing/${batch}.csv`,
+        `video_id,ts\n${Array.from({ length: 100_000 }, (_, n) => `${batch}${n},1772355720000\n`).join('')}`,
+      );
+      await lake.json(['bronze']);
+    }
+    expect(await lake.query('SELECT count(*) AS n, count(DISTINCT video_id) AS ids FROM bronze')).toEqual([
+      { n: 200_000, ids: 200_000 },
+    ]);
+  });
+
+  test('--strict commits nothing; a useless file fails once; a file that grows is taken again', async () => {
+    const lake = sandbox();
+    lake.write('data/landing/good.json', ndjson([row('a')]));
+    lake.write('data/landing/bad.json', '{"video_id": "b", "te');
+    expect((await lake.run(['bronze', '--strict'])).code).toBe(1);
+    expect(existsSync(lake.path('data/bronze/_delta_log'))).toBe(false);
+
+    const { code, stdout, stderr } = await lake.run(['bronze']);
+    expect([code, stdout, stderr]).toEqual([1, expect.stringContaining('1 kept'), expect.stringContaining('bad.json')]);
+    lake.write('data/landing/bad.json', ndjson([row('b')]));
+    expect(await lake.json(['bronze'])).toMatchObject({ files: 1, rows_kept: 1 });
+  });
+
+  test('--rebuild applies a new dictionary to old rows, all the way to gold', async () => {
+    const lake = sandbox();
+    lake.write('data/landing/1.json', ndjson([row('a', { text: 'Zzyzx Nine - debut MV', view_count: 9 })]));
+    lake.write('acts.json', JSON.stringify({ ZZYZX: ['Zzyzx Nine'] }));
+    expect((await lake.json(['run'])).gold.ranking).toEqual([]);
+    expect((await lake.json(['bronze', '--rebuild', '--artists', 'acts.json'])).rematched).toBe(1);
+    expect((await lake.json(['run'])).gold).toMatchObject({
+      gold_rows: 1,
+      ranking: [{ artist: 'ZZYZX', total_engagement: 9 }],
+    });
+  });
+});
+
+describe('silver', () => {
+  test('--drop-late leaves final windows alone, and a plain run reopens them', async () => {
+    const lake = sandbox();
+    const holdingLate = () =>
+      lake.query(`SELECT count(*) AS n, min("window"."end") AS first FROM silver WHERE artist = 'BTS'`);
+    lake.write('data/landing/1.json', ndjson([row('a', { ts: at('01T10:00') })]));
+    await lake.json(['run', '--drop-late']);
+    // The watermark is 09:50. Of this row's windows, which end from 09:25 to 10:20, the last six are still open.
+    lake.write('data/landing/2.json', ndjson([row('late', { text: 'BTS MV', ts: at('01T09:22') })]));
+    expect((await lake.json(['run', '--drop-late'])).silver).toMatchObject({
+      late_rows: 1,
+      watermark: '2026-03-01T09:50:00.000Z',
+    });
+    expect(await holdingLate()).toEqual([{ n: 6, first: '2026-03-01T09:55:00.000Z' }]);
+    await lake.json(['silver']);
+    expect(await holdingLate()).toEqual([{ n: 12, first: '2026-03-01T09:25:00.000Z' }]);
+  });
+
+  test('changed settings need --rebuild, and then stay', async () => {
+    const lake = sandbox();
+    lake.write('data/landing/1.json', ndjson([row('a', { view_count: 1, like_count: 1 })]));
+    await lake.json(['run']);
+    const changed = ['silver', '--window', '30 minutes', '--like-weight', '3'];
+    expect(await lake.run(changed)).toMatchObject({ code: 2, stderr: expect.stringContaining('--rebuild') });
+    await lake.json([...changed, '--rebuild']);
+    lake.write('data/landing/2.json', ndjson([row('b', { like_count: 2 })]));
+    expect(await lake.json(['run'])).toMatchObject({
+      silver: { windows: 6 },
+      gold: { ranking: [{ total_engagement: 10 }] },
+    });
+  });
+
+  test('--no-once follows bronze until signalled', async () => {
+    const lake = sandbox();
+    const { child, output, done } = lake.start(['silver', '--no-once', '--interval', '100ms', '--json']);
+    lake.write('data/landing/1.json', ndjson([row('a')]));
+    await lake.json(['bronze']);
+    while (!output.stderr.includes('1 rows read') && child.exitCode === null) await sleep(50);
+    child.kill('SIGTERM');
+    const { code, stdout } = await done;
+    expect([code, JSON.parse(stdout)]).toMatchObject([0, { rows_read: 1, windows: 12 }]);
+  });
+});
+
+describe('gold', () => {
+  test('writes the table, features.csv and the cutoffs, for all time or a period', async () => {
+    const lake = sandbox();
+    const seen = (id: string, text: string, day: string, view_count: number) =>
+      row(id, { text, view_count, fetched_at: at(`${day}T12:00`) });
+    lake.write(
+      'data/landing/1.json',
+      ndjson([
+        ...[
+          seen('a', 'BTS MV', '01', 1000),
+          seen('a', 'BTS MV', '10', 1100),
+          seen('a', 'BTS MV', '20', 1110),
+          seen('a2', 'BTS MV', '01', 90),
+        ],
+        ...[seen('b', 'aespa MV', '01', 50), seen('b', 'aespa MV', '20', 250), seen('c', 'cooking', '01', 5000)],
+      ]),
+    );
+    const { stdout } = await lake.run(['run', '--top-pct', '0.5']);
+    expect(stdout).toMatch(/1 +BTS +█+ +1,200 +2 +1 +-90% +▼ FALLING\n2 +AESPA +█+░+ +250 +1 +4 +from 0 +▲ RISING/);
+    expect(stdout).not.toContain('OTHER');
+    expect(JSON.parse(lake.read('artifacts/gold_tiers.json'))).toMatchObject({
+      as_of: '2026-03-20',
+      cutoffs: { tier1: 0.5, tier2: 0.75, tier3: 0.4 },
+      engagement_cutoffs: { tier1: 1200, tier2: 5000, tier3: 1200 },
+    });
+    const [header, other] = lake.read('data/gold/features.csv').split('\n');
+    expect(header).toBe(
+      'artist,total_engagement,avg_engagement,max_engagement,total_videos,unique_viewers_est,growth_rate_7d,growth_rate_30d,momentum,volatility,market_share,percentile,tier,trend_direction',
+    );
+    expect(other).toMatch(/^OTHER,5000,5000,5000,1,1,0,,,/);
+
+    expect(await lake.json(['gold', '--period', '7d', '--exclude-other'])).toMatchObject({
+      gold_rows: 2,
+      ranking: [
+        { artist: 'AESPA', total_engagement: 200, tier: 1 },
+        { artist: 'BTS', total_engagement: 10, total_videos: 1, max_engagement: 10 },
+      ],
+    });
+    expect(await lake.run(['gold', '--as-of', '2026-02-01'])).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('2026-03-01'),
+    });
+  });
+
+  test('merged sketches count 20,000 channels to within 2%', async () => {
+    const lake = sandbox();
+    const rows = Array.from(
+      { length: 30_000 },
+      (_, n) => `v${n},BTS MV,UC${n % 20_000},${at('01T09:00') + (n % 7) * 86_400_000}\n`,
+    );
+    lake.write('data/landing/1.csv', `video_id,text,author_id,ts\n${rows.join('')}`);
+    const [{ unique_viewers_est }] = (await lake.json(['run'])).gold.ranking;
+    expect(Math.abs(unique_viewers_est / 20_000 - 1)).toBeLessThan(0.02);
+  });
+});
+
+test('status names the work that is pending, step by step', async () => {
+  const lake = sandbox();
+  expect((await lake.json(['run'])).gold.gold_rows).toBe(0);
+  lake.write('data/landing/1.json', ndjson([row('a'), row('b')]));
+  expect((await lake.run(['status'])).stdout).toContain('bronze has 1 landing file to take');
+  await lake.json(['bronze']);
+  const { tables, kpop } = await lake.json(['status']);
+  expect([tables[0], kpop]).toMatchObject([
+    { name: 'bronze', rows: 2, version: 0 },
+    { landing_files: 0, bronze_rows: 2 },
+  ]);
+});
+
+describe.skipIf(!realData)('on real data', () => {
+  const contents = `SELECT (SELECT md5(string_agg(s::VARCHAR, '' ORDER BY artist, "window")) FROM silver s) AS silver,
+    (SELECT md5(string_agg(g::VARCHAR, '' ORDER BY artist)) FROM gold g) AS gold`;
+
+  test('the trending lists add up, again and in pieces out of order', async () => {
+    const trending = join(realData!, 'youtube/trending');
+    const whole = sandbox();
+    const { bronze, gold } = await whole.json(['run', '--from', trending]);
+    expect(bronze.rows_kept + bronze.duplicates + bronze.rejects).toBe(8645);
+    expect(gold.ranking.some((artist: any) => artist.growth_rate_7d > 0)).toBe(true);
+    expect(await whole.query('SELECT sum(total_videos) AS videos, sum(total_engagement) AS total FROM gold')).toEqual([
+      { videos: 5152, total: 2_865_093_197 },
+    ]);
+    const expected = await whole.query(contents);
+    rmSync(whole.path('artifacts'), { recursive: true });
+    await whole.json(['run', '--from', trending]);
+    expect(await whole.query(contents)).toEqual(expected);
+
+    const pieces = sandbox();
+    const files = readdirSync(trending).map((name) => join(trending, name));
+    for (const piece of [1, 0])
+      await pieces.json(['run', '--from', ...files.filter((_, index) => index % 2 === piece)]);
+    expect(await pieces.query(contents)).toEqual(expected);
+  });
+
+  test("the original tool's landing file loads, with the label's videos under their act", async () => {
+    const lake = sandbox();
+    await lake.json(['run', '--from', join(realData!, 'youtube/events_1766892339.json')]);
+    expect(await lake.query("SELECT DISTINCT artist FROM bronze WHERE author_id = 'UC3IZKseVpdzPSBaWxBxundA'")).toEqual(
+      [{ artist: 'NEWJEANS' }],
+    );
+  });
+});
