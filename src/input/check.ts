@@ -1,6 +1,6 @@
 import { literal } from '../engine/sql.ts';
 import { PipelineError } from '../runtime/errors.ts';
-import { attempt, type Part, recordFinder, type Refuse, withRecords } from './part.ts';
+import { attempt, isCountedAlike, type Part, recordFinder, type Refuse, withRecords } from './part.ts';
 import { notUtf8, type Reading } from './source.ts';
 import { learnSpellings, mendedSql } from './spellings.ts';
 import { createStage } from './stage.ts';
@@ -96,9 +96,14 @@ async function settleDoubts(
   doubted: Part[],
   refuse: Refuse,
 ): Promise<Part[]> {
-  const scanned = doubted.filter(({ recordOfRow }) => !recordOfRow);
-  if (scanned.length === 0) return [];
   const misread = new Set<Part>();
+  const scanned: Part[] = [];
+  for (const part of doubted.filter(({ recordOfRow }) => !recordOfRow)) {
+    await attempt(part, refuse, async () => void ((await isCountedAlike(part, part.source!)) && scanned.push(part)));
+    if (!scanned.includes(part)) misread.add(part);
+  }
+  if (scanned.length + misread.size === 0) return [];
+
   const notDecoded = new Set<Part>();
   const doubts = reading.context.local.stream<[number, number]>(
     `SELECT _file, rowid FROM ${tables.staged} WHERE _doubt AND _file IN ($files) ORDER BY ALL`,
@@ -112,7 +117,7 @@ async function settleDoubts(
 
   for (const part of misread) {
     const hasNewKeys = reading.keys.size > part.keysAtScan && reading.keys.size <= mostKeys;
-    if (!hasNewKeys) part.source = { ...part.source!, scan: undefined };
+    if (part.source && !hasNewKeys) part.source = { ...part.source, scan: undefined };
   }
   for (const part of notDecoded) {
     await attempt(part, refuse, async () => {

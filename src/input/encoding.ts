@@ -24,7 +24,8 @@ export function markedEncoding(head: Buffer): string | undefined {
   if (start.startsWith('fffe')) return 'utf16le';
   if (start.startsWith('feff')) return 'utf16be';
   const sample = head.subarray(0, 1024);
-  if (!sample.includes(0)) return undefined;
+  // A first line of plain ASCII shows that zero bytes further down are strays.
+  if (!sample.includes(0) || /^[ -~\t]{5,}[\r\n]/.test(sample.toString('latin1'))) return undefined;
   const zeros = (parity: number): number => sample.filter((byte, at) => byte === 0 && at % 2 === parity).length;
   const [even, odd] = [zeros(0), zeros(1)];
   if (Math.max(even, odd) < sample.length / 16 || Math.min(even, odd) > Math.max(even, odd) / 4) return undefined;

@@ -20,7 +20,8 @@ export const sqlTypes: Record<FieldType, string> = {
 export const rawColumn = (index: number): string => `_raw${index}`;
 export const oddColumn = (index: number): string => `_odd${index}`;
 
-const year = '(19|20)[0-9]{2}';
+// Not before 1970, where division would round a fraction of a millisecond up.
+const year = '(19[89][0-9]|20[0-9]{2})';
 const day = `${year}-[0-9]{2}-[0-9]{2}`;
 const clock = '([01][0-9]|2[0-3]):[0-5][0-9]';
 const seconds = ':[0-5][0-9]([.][0-9]{1,9})?';

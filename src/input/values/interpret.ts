@@ -73,7 +73,7 @@ function numberOf(field: Field, text: string, { decimal }: ValueSettings, eviden
   let reading = decimal ? readings[decimal] : (withPoint ?? withComma);
 
   // 12,300 and 1.234 fit both marks. As a count the first is plainly 12300, and as a measure the second is 1.234.
-  if (!decimal && withPoint && withComma && withPoint !== withComma && !(isWhole && text.includes(','))) {
+  if (!decimal && withPoint && withComma && withPoint !== withComma && !(isWhole && withComma.includes('.'))) {
     const marks = settled(evidence, 'decimal', field) as DecimalMark[] | undefined;
     const mark = marks?.length === 1 ? marks[0] : undefined;
     if (mark) reading = readings[mark];
