@@ -8,7 +8,7 @@ import { metricsTable } from '../../pipelines/metrics/tables.ts';
 import { describeAddress } from '../../pipelines/postgres/address.ts';
 import { usageError } from '../../runtime/errors.ts';
 import type { LogLevel } from '../../runtime/log.ts';
-import { dayOf, isDay } from '../../runtime/time.ts';
+import { addDays, dayOf, isDay } from '../../runtime/time.ts';
 import { addExamples } from '../examples.ts';
 import { formatTable, plural, right } from '../format.ts';
 import { addInputOptions } from '../input-options.ts';
@@ -136,8 +136,9 @@ function describe(snapshot: Snapshot & Partial<FileSnapshot>, scoring: Scoring, 
 export async function runDemo(context: Context): Promise<Outcome> {
   const { demoBlog } = await import('../../pipelines/metrics/demo.ts');
   const folder = 'data/metrics/raw';
-  for (const [name, chunks] of demoBlog(dayOf(context.now()), { articles: 500, likes: 20_000, comments: 4000 })) {
+  const today = dayOf(context.now());
+  for (const [name, chunks] of demoBlog(today, { articles: 500, likes: 20_000, comments: 4000 })) {
     await context.store.replace(`${folder}/${name}`, [...chunks].join(''));
   }
-  return score(context, { ...usual, from: context.store.locate(folder) });
+  return score(context, { ...usual, from: context.store.locate(folder), metricDate: [addDays(today, -29), today] });
 }

@@ -6,6 +6,7 @@ import { type PartsReport, runParts, steps, summaryStep } from '../../pipelines/
 import { partsFolder } from '../../pipelines/parts/tables.ts';
 import { parseAddress } from '../../pipelines/postgres/address.ts';
 import { usageError } from '../../runtime/errors.ts';
+import { addDays } from '../../runtime/time.ts';
 import { addCommonOptions } from '../common-options.ts';
 import { addExamples } from '../examples.ts';
 import { formatNumber, formatTable, plural, printable, right } from '../format.ts';
@@ -122,9 +123,12 @@ function describeFound({ dt, car_type, total, rows }: Found, text: string): stri
 
 export async function runDemo(context: Context): Promise<Outcome> {
   const { demoListings } = await import('../../pipelines/parts/demo.ts');
-  const dt = demoDay;
-  for (const [path, csv] of demoListings(dt, 3000)) await context.store.replace(`${partsFolder}/raw/${path}`, csv);
-  const { json, text } = await build(context, { dt });
-  const example = await findParts(context, { text: '오일 필터', car: '아반떼 AD', dt, limit: 5 });
+  async function buildDay(dt: string): Promise<Outcome> {
+    for (const [path, csv] of demoListings(dt, 3000)) await context.store.replace(`${partsFolder}/raw/${path}`, csv);
+    return build(context, { dt });
+  }
+  for (const daysBefore of [4, 3, 2, 1]) await buildDay(addDays(demoDay, -daysBefore));
+  const { json, text } = await buildDay(demoDay);
+  const example = await findParts(context, { text: '오일 필터', car: '아반떼 AD', limit: 5 });
   return { json, text: `${text}\n\n${describeFound(example, '오일 필터')}` };
 }

@@ -1,8 +1,8 @@
 import type { Context } from '../../engine/context.ts';
+import type { Engine } from '../../engine/engine.ts';
 import { readInput } from '../../input/read.ts';
-import type { InputFile, InputOptions } from '../../input/spec.ts';
+import type { Input, InputFile, InputOptions } from '../../input/spec.ts';
 import { optionsFor } from '../shared-options.ts';
-import { recordRejects } from '../rejects.ts';
 import { createCellSplitter } from './cars/cell.ts';
 import type { Matcher } from './cars/matcher.ts';
 import { inputSpecOf, numberInNameSql, shops, type Shop } from './shops.ts';
@@ -22,31 +22,22 @@ export interface CleanReport {
   rows_out: number;
 }
 
-export interface CleanOptions {
-  dt: string;
-  matcher: Matcher;
-  input: InputOptions;
-}
-
 export const cleanRelation = ({ source }: Shop): string => `clean_${source}`;
 
-/** Turns a shop's files into its `cleanRelation`. Only the distinct cells of cars pass through TypeScript. */
-export async function cleanShop(
-  context: Context,
-  shop: Shop,
-  files: InputFile[],
-  { dt, matcher, input: inputOptions }: CleanOptions,
-): Promise<CleanReport> {
-  const { engine } = context;
-  const { source } = shop;
-  const input = await readInput(
-    context,
-    files,
-    inputSpecOf(shop),
-    optionsFor(inputSpecOf(shop), shops.map(inputSpecOf), inputOptions),
-  );
-  await recordRejects(context, 'parts', input);
+export function readShop(context: Context, shop: Shop, files: InputFile[], options: InputOptions): Promise<Input> {
+  const spec = inputSpecOf(shop);
+  return readInput(context, files, spec, optionsFor(spec, shops.map(inputSpecOf), options));
+}
 
+/** Turns a shop's rows into its `cleanRelation`. Only the distinct cells of cars pass through TypeScript. */
+export async function cleanShop(
+  engine: Engine,
+  shop: Shop,
+  input: Input,
+  dt: string,
+  matcher: Matcher,
+): Promise<CleanReport> {
+  const { source } = shop;
   const relations = { listings: `${source}_listings`, cells: `${source}_cells`, cars: `${source}_cars` };
   await engine.materialize(relations.listings, listingsSql, {
     raw: input.rows,
@@ -63,10 +54,10 @@ export async function cleanShop(
   const split = createCellSplitter(matcher, shop.spaceAfterBracket ?? false);
   async function* carsOfCells(): AsyncIterable<unknown[][]> {
     for await (const batch of engine.stream<[number, string]>('SELECT cell_id, cell FROM {{cells}}', relations)) {
-      yield batch.flatMap(([id, cell]) => split(cell).map((car) => [id, car]));
+      yield batch.map(([id, cell]) => [id, split(cell).join('\n')]);
     }
   }
-  await engine.load(relations.cars, { cell_id: 'integer', car_type: 'string' }, carsOfCells());
+  await engine.load(relations.cars, { cell_id: 'integer', lines: 'string' }, carsOfCells());
   const rowsOut = await engine.materialize(cleanRelation(shop), cleanSql, { ...relations, source, dt });
 
   const [counts] = await engine.query<{ kept: number; without_price: number }>(
@@ -78,7 +69,7 @@ export async function cleanShop(
   await engine.drop(...Object.values(relations));
   return {
     source,
-    files: files.length,
+    files: input.files.length,
     rows_in: input.rowCount + input.rejectCount,
     rows_kept: counts!.kept,
     duplicates: input.rowCount - counts!.kept,

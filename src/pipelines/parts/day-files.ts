@@ -1,17 +1,17 @@
 // The clean/ and mart/ folders, which other programs read with a plain glob. Each holds one file under a fixed name,
 // so that replacing it is one atomic write and no reader ever meets two copies of a day.
-import { randomUUID } from 'node:crypto';
 import type { Context } from '../../engine/context.ts';
 import { writeCsv } from '../../engine/csv.ts';
 import { literal } from '../../engine/sql.ts';
 import type { Columns } from '../../lake/schema.ts';
 import type { Store, StoredObject } from '../../lake/store.ts';
 import { partsFolder } from './tables.ts';
+import { together } from './together.ts';
 
 /** A day's folder, and the finished file that it is to hold; with none, the folder is emptied. */
 export interface DayFile {
   folder: string;
-  file?: { name: string; path: string };
+  file?: { name: string; stagedKey: string };
 }
 
 export interface Export {
@@ -39,34 +39,33 @@ export async function scanDay(context: Context, relation: string, folder: string
   return files.length > 0;
 }
 
-/** Writes a relation to one scratch file. Another engine's rows come to this machine as Parquet, through the lake. */
-export async function exportDay(context: Context, dt: string, what: Export): Promise<DayFile> {
+/**
+ * Writes a relation to one file in the store, under a key that starts with `staging`. Another engine's rows first come
+ * to this machine as Parquet.
+ */
+export async function stageExport(context: Context, staging: string, dt: string, what: Export): Promise<DayFile> {
   const { engine, local, store } = context;
   const { dataset, format, relation, columns, orderBy } = what;
   const select = `SELECT ${Object.keys(columns).join(', ')} FROM ${relation}`;
-  const transfer = { store, columns, partitionBy: [], folder: `${partsFolder}/_transfer/${randomUUID()}` };
-  const files = engine === local ? [] : await engine.writeParquet(transfer, select);
-  try {
-    if (engine !== local) await local.scan(relation, { ...transfer, files });
-    const sql = orderBy ? `${select} ORDER BY ${orderBy}` : select;
-    const path = format === 'csv' ? await writeCsv(local, sql) : local.scratchPath('.parquet');
-    if (format === 'parquet') await local.native(`COPY (${sql}) TO ${literal(path)} (FORMAT parquet)`);
-    return { folder: dayFolder(dataset, dt), file: { name: `part-00000.${format}`, path } };
-  } finally {
-    await store.remove(files.map(({ key }) => key));
+  if (engine !== local) {
+    const transfer = { store, columns, partitionBy: [], folder: staging };
+    await local.scan(relation, { ...transfer, files: await engine.writeParquet(transfer, select) });
   }
+  const sql = orderBy ? `${select} ORDER BY ${orderBy}` : select;
+  const path = format === 'csv' ? await writeCsv(local, sql) : local.scratchPath('.parquet');
+  if (format === 'parquet') await local.native(`COPY (${sql}) TO ${literal(path)} (FORMAT parquet)`);
+  const stagedKey = `${staging}-${relation}`;
+  await store.replaceFromFile(stagedKey, path);
+  return { folder: dayFolder(dataset, dt), file: { name: `part-00000.${format}`, stagedKey } };
 }
 
-/** Puts all the files in place at once, then runs `finish`. If either fails, the old files are put back. */
+/** Moves all the staged files into place at once, then runs `finish`. If either fails, the old files are put back. */
 export async function replaceDayFiles(store: Store, days: DayFile[], finish: () => Promise<void>): Promise<string[]> {
-  const fresh = new Map(days.flatMap(({ folder, file }) => (file ? [[`${folder}/${file.name}`, file.path]] : [])));
-  const oldKeys = (await Promise.all(days.map(({ folder }) => dataFilesIn(store, folder))))
-    .flat()
-    .map(({ key }) => key);
-  const old = await Promise.all(oldKeys.map(async (key) => ({ key, bytes: await store.read(key) })));
+  const fresh = new Map(days.flatMap(({ folder, file }) => (file ? [[`${folder}/${file.name}`, file.stagedKey]] : [])));
+  const oldKeys = (await together(days, ({ folder }) => dataFilesIn(store, folder))).flat().map(({ key }) => key);
+  const old = await together(oldKeys, async (key) => ({ key, bytes: await store.read(key) }));
   try {
-    const writes = await Promise.allSettled([...fresh].map(([key, path]) => store.replaceFromFile(key, path)));
-    for (const write of writes) if (write.status === 'rejected') throw write.reason;
+    await together([...fresh], ([key, stagedKey]) => store.move(stagedKey, key));
     await store.remove(oldKeys.filter((key) => !fresh.has(key)));
     await finish();
     return [...fresh.keys()];

@@ -1,6 +1,7 @@
 // A made-up day of listings, with the habits of the three shops. The same seed gives the same files.
 import { csvLine } from '../../runtime/csv.ts';
 import { seededRandom, type Random } from '../../runtime/random.ts';
+import { dayMs } from '../../runtime/time.ts';
 
 interface Fit {
   spellings: string[];
@@ -121,11 +122,12 @@ const listingOf: Record<keyof typeof shares, (random: Random, part: Part) => str
   },
 };
 
-/** The day's CSV files, by their path below the raw folder. */
+/** The day's CSV files, by their path below the raw folder. Prices drift from day to day. */
 export function demoListings(dt: string, rows: number, seed = 1): Map<string, string> {
   const random = seededRandom(seed);
   const commonParts = 1200;
   const parts = Array.from({ length: Math.ceil(rows * 0.7) }, (_, at) => makePart(random, at >= commonParts));
+  for (const [at, part] of parts.entries()) part.price *= 1 + 0.04 * Math.sin(Date.parse(dt) / dayMs / 3 + at);
   const files = new Map<string, string>();
   for (const source of Object.keys(shares) as (keyof typeof shares)[]) {
     const header =

@@ -1,11 +1,16 @@
+import { randomUUID } from 'node:crypto';
 import type { Context } from '../../engine/context.ts';
 import { partitionFiles, stageAppend } from '../../engine/tables.ts';
 import { commit, retryOnConflict, type Staged } from '../../lake/commit.ts';
 import type { Table } from '../../lake/schema.ts';
 import { openTable } from '../../lake/snapshot.ts';
 import type { Address } from '../postgres/address.ts';
-import { exportDay, replaceDayFiles, type DayFile, type Export } from './day-files.ts';
+import { replaceDayFiles, stageExport, type DayFile, type Export } from './day-files.ts';
 import { loadMaster } from './master.ts';
+import { together } from './together.ts';
+
+/** `maintain` clears what a killed run leaves here. */
+const stagingFolder = 'data/_staging';
 
 /** Everything that a run's steps made, still only in the engine. */
 export interface Outputs {
@@ -37,18 +42,22 @@ export async function publishDay(
   outputs: Outputs,
   database?: Address,
 ): Promise<string[]> {
-  const files: DayFile[] = outputs.emptied.map((folder) => ({ folder }));
-  for (const what of outputs.exports) files.push(await exportDay(context, dt, what));
-  const commits: (() => Promise<unknown>)[] = [];
-  for (const { table, relation } of outputs.tables) commits.push(await stageDay(context, dt, table, relation));
-
-  const publish = (commitDatabase?: () => Promise<unknown>): Promise<string[]> => {
-    // From here on, Ctrl-C waits the moment that it takes to finish.
-    context.stopSignal();
-    return replaceDayFiles(context.store, files, async () => {
-      await commitDatabase?.();
-      await Promise.all(commits.map((commitTable) => commitTable()));
-    });
-  };
-  return database ? loadMaster(context.engine, database, dt, publish) : publish();
+  const staging = `${stagingFolder}/${randomUUID()}`;
+  try {
+    const exported = await together(outputs.exports, (what) => stageExport(context, staging, dt, what));
+    const commits = await together(outputs.tables, ({ table, relation }) => stageDay(context, dt, table, relation));
+    const files: DayFile[] = [...exported, ...outputs.emptied.map((folder) => ({ folder }))];
+    const publish = (commitDatabase?: () => Promise<unknown>): Promise<string[]> => {
+      // From here on, Ctrl-C waits the moment that it takes to finish.
+      context.stopSignal();
+      return replaceDayFiles(context.store, files, async () => {
+        await commitDatabase?.();
+        await together(commits, (commitTable) => commitTable());
+      });
+    };
+    return await (database ? loadMaster(context.engine, database, dt, publish) : publish());
+  } finally {
+    const left = (await context.store.list(stagingFolder)).filter(({ key }) => key.startsWith(staging));
+    await context.store.remove(left.map(({ key }) => key));
+  }
 }

@@ -2,9 +2,10 @@ import type { Context } from '../../engine/context.ts';
 import type { InputOptions } from '../../input/spec.ts';
 import { PipelineError } from '../../runtime/errors.ts';
 import type { Address } from '../postgres/address.ts';
+import { recordRejects } from '../rejects.ts';
 import { loadCatalogue } from './cars/catalogue-file.ts';
 import { createMatcher, type Matcher } from './cars/matcher.ts';
-import { cleanRelation, cleanShop, type CleanReport } from './clean.ts';
+import { cleanRelation, cleanShop, readShop, type CleanReport } from './clean.ts';
 import { dayFolder, scanDay } from './day-files.ts';
 import { normalizeCars, type NormalizeReport } from './normalize.ts';
 import { publishDay, type Outputs } from './publish.ts';
@@ -20,6 +21,7 @@ import {
   summaryColumns,
   summaryTable,
 } from './tables.ts';
+import { together } from './together.ts';
 
 const cleanStep = ({ source }: Shop): string => `${source}_clean`;
 const normalizeStep = 'normalize_car_type';
@@ -62,33 +64,44 @@ async function clean({ context, options, matcher, outputs, report }: Run, wanted
   const raw = from
     ? { store: await context.openStore(from), prefix: '' }
     : { store: context.store, prefix: `${partsFolder}/raw/` };
-  const found = await Promise.all(wanted.map(({ source }) => rawFilesOf(context, raw, source, dt)));
+  const found = await together(wanted, async (shop) => ({
+    shop,
+    files: await rawFilesOf(context, raw, shop.source, dt),
+  }));
   const folderOf = (source: string): string => raw.store.locate(raw.prefix + source);
-  if (found.every((files) => files.length === 0)) {
+  const present = found.filter(({ files }) => files.length > 0);
+  if (present.length === 0) {
     const names = wanted.map(({ source }) => `${source}/`).join(', ');
     throw new PipelineError(
       `No CSV files for ${dt} under ${names} in ${folderOf('')}. Check --dt and --from, or try \`pipeline demo parts\`.`,
     );
   }
-
-  for (const [at, shop] of wanted.entries()) {
-    const dataset = `clean/${shop.source}`;
-    if (found[at]!.length === 0) {
-      context.log.warn(`${shop.source} has no CSV files for ${dt} in ${folderOf(shop.source)}; going on without it`);
-      report.missing_sources.push(shop.source);
-      outputs.emptied.push(dayFolder(dataset, dt));
-    } else {
-      report.sources.push(await cleanShop(context, shop, found[at]!, { dt, matcher, input }));
-      outputs.exports.push({ dataset, format: 'parquet', relation: cleanRelation(shop), columns: cleanColumns });
-    }
+  for (const { shop } of found.filter(({ files }) => files.length === 0)) {
+    context.log.warn(`${shop.source} has no CSV files for ${dt} in ${folderOf(shop.source)}; going on without it`);
+    report.missing_sources.push(shop.source);
+    outputs.emptied.push(dayFolder(`clean/${shop.source}`, dt));
   }
-  const empty = report.sources.filter((source) => source.rows_kept === 0).map(({ source }) => source);
-  if (empty.length === report.sources.length) {
+
+  const read = await together(present, async ({ shop, files }) => ({
+    shop,
+    rows: await readShop(context, shop, files, input),
+  }));
+  if (read.every(({ rows }) => rows.rowCount === 0)) {
     throw new PipelineError(
       `The files for ${dt} in ${folderOf('')} hold no listings, so the day is left as it was. Check the crawler.`,
     );
   }
-  for (const source of empty) context.log.warn(`${source}'s files for ${dt} hold no listings`);
+  for (const { shop, rows } of read) {
+    if (rows.rowCount === 0) context.log.warn(`${shop.source}'s files for ${dt} hold no listings`);
+    await recordRejects(context, 'parts', rows);
+    outputs.exports.push({
+      dataset: `clean/${shop.source}`,
+      format: 'parquet',
+      relation: cleanRelation(shop),
+      columns: cleanColumns,
+    });
+  }
+  report.sources = await together(read, ({ shop, rows }) => cleanShop(context.engine, shop, rows, dt, matcher));
 }
 
 async function readCleanFiles({ context, options: { dt }, report }: Run): Promise<void> {

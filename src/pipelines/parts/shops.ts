@@ -33,12 +33,18 @@ export function inputSpecOf(shop: Shop): InputSpec {
     allowEmpty: true,
     fields: [
       { name: nameColumn, type: 'text', required: true, aliases: ['정식 부품명', '부품명'] },
-      { name: 'part_no', type: 'id', aliases: ['part_number', '부품번호', '품번'] },
-      { name: 'price', type: 'text', aliases: ['판매가', '가격'] },
-      { name: carsColumn, type: 'text', aliases: ['applicable', 'car_type', '적용차(생산연도)', '적용차종', '차종'] },
+      { name: 'part_no', type: 'id', needsColumn: true, aliases: ['part_number', '부품번호', '품번'] },
+      { name: 'price', type: 'text', needsColumn: true, aliases: ['판매가', '가격'] },
+      {
+        name: carsColumn,
+        type: 'text',
+        needsColumn: true,
+        aliases: ['applicable', 'car_type', '적용차(생산연도)', '적용차종', '차종'],
+      },
     ],
     rejectWhen: rejectReason
       .replaceAll('{{name}}', nameColumn)
+      .replaceAll('{{cars}}', carsColumn)
       .replaceAll('{{number_in_name}}', () => numberInNameSql(shop, nameColumn)),
   };
 }

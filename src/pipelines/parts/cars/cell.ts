@@ -12,8 +12,10 @@ interface Piece {
 type Kind = 'car' | 'all' | 'detail' | 'variant' | 'noise';
 
 const label = /\[\s*(?:차종\s*및\s*연식|적용\s*차종|차종)\s*\]\s*:?|^\s*(?:차종\s*및\s*연식|적용\s*차종)\s*:/g;
-const separators = /[,/;|、·\n]|(?<= )[및&+](?= )/g;
-const separatorsOrBracketSpace = new RegExp(String.raw`${separators.source}|(?<=\)) `, 'g');
+/** Stands for the `)` of a hidden pair of brackets. */
+const closed = '\x01';
+const separators = /[,/;|、·\n]|(?<= )[및&+](?= )/;
+const separatorsOrBracketSpace = new RegExp(`${separators.source}|(?<=[)${closed}]) `);
 /** Separators that are part of a word: `16,19년식`, `2015/09`, `A/T`. */
 const joined =
   /(?<![a-z\d])(?:\d\d|\d{4})(?: ?[,/] ?(?:\d\d|\d{4})){1,20} ?년|(?<!\d)(?:19|20)\d\d\/[01]?\d(?!\d)|\b[amn]\/[ta]\b/gi;
@@ -28,33 +30,30 @@ const partWords = new RegExp(
 const fillerWords =
   /^(?:등|외|기타|공용|호환|적용|전용|포함|현재|이후|이전|년식|연식|좌|우|lpi|n|a|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|\d+)$/;
 
-/** For each position, whether it is inside brackets. A bracket that never closes holds nothing. */
-function bracketed(cell: string): Uint8Array {
-  const inside = new Uint8Array(cell.length);
-  const open: number[] = [];
-  const closedAt = new Map<number, number>();
-  for (const { index, 0: bracket } of cell.matchAll(/[()[\]]/g)) {
-    if ('(['.includes(bracket)) open.push(index);
-    else if (open.length > 0) closedAt.set(open.pop()!, index);
+const innermostBrackets = /[([][^()[\]]*[)\]]/g;
+const deepestBrackets = 4;
+
+/** The cell with every stretch that must stay whole hidden, letter for letter. A bracket that never closes hides nothing. */
+function masked(cell: string): string {
+  let mask = cell;
+  for (let depth = 0; depth < deepestBrackets && /[([]/.test(mask); depth++) {
+    mask = mask.replace(innermostBrackets, (inside) =>
+      (inside.endsWith(')') ? closed : '#').padStart(inside.length, '#'),
+    );
   }
-  let reached = 0;
-  for (const [start, end] of [...closedAt].sort(([a], [b]) => a - b)) {
-    if (start >= reached) inside.fill(1, start, (reached = end));
-  }
-  return inside;
+  return mask.replace(joined, (word) => '#'.repeat(word.length));
 }
 
 function piecesOf(cell: string, spaceAfterBracket: boolean): Piece[] {
-  const kept = bracketed(cell);
-  for (const { index, 0: word } of cell.matchAll(joined)) kept.fill(1, index, index + word.length);
-  const pieces: Piece[] = [];
-  let [start, separator] = [0, ''];
-  for (const { index, 0: found } of cell.matchAll(spaceAfterBracket ? separatorsOrBracketSpace : separators)) {
-    if (kept[index]) continue;
-    pieces.push({ separator, text: cell.slice(start, index) });
-    [start, separator] = [index + 1, found === '\n' ? ',' : found];
-  }
-  return [...pieces, { separator, text: cell.slice(start) }];
+  let start = 0;
+  // Every separator is one character long.
+  return masked(cell)
+    .split(spaceAfterBracket ? separatorsOrBracketSpace : separators)
+    .map(({ length }) => {
+      const piece = { separator: cell.charAt(start - 1), text: cell.slice(start, start + length) };
+      start += length + 1;
+      return piece;
+    });
 }
 
 function kindOf(text: string, matcher: Matcher): Kind {
@@ -66,9 +65,11 @@ function kindOf(text: string, matcher: Matcher): Kind {
   return variant ? 'variant' : 'detail';
 }
 
+/** Plain punctuation and single spaces. Line ends stay, as separators. */
 function tidy(cell: string): string {
+  const plain = cell.replace(label, ',');
+  if (!/[^\x20-\x7e가-힣]|[&<]| {2}/.test(plain)) return plain;
   return cell
-    .normalize('NFC')
     .replace(/[！-～]/g, (wide) => String.fromCharCode(wide.charCodeAt(0) - 0xfee0))
     .replace(/&amp;/g, '&')
     .replace(/&nbsp;|[\u200b\ufeff]/g, ' ')
@@ -80,22 +81,32 @@ function tidy(cell: string): string {
 /** Returns a function that lists the cars in a cell, each once and as written; `all` for a cell that names none. */
 export function createCellSplitter(matcher: Matcher, spaceAfterBracket: boolean): (cell: string) => string[] {
   // A day has far fewer distinct pieces than cells.
-  const kinds = new Map<string, Kind>();
+  const known = new Map<string, { text: string; kind: Kind }>();
+  function read(written: string): { text: string; kind: Kind } {
+    const text = written.replaceAll('\n', ' ').replace(/^[ .:*-]+|[ :*]+$/g, '');
+    const piece = { text, kind: kindOf(text, matcher) };
+    known.set(written, piece);
+    return piece;
+  }
+
   return (cell) => {
     const cars: string[] = [];
     let leading = '';
-    for (const piece of piecesOf(tidy(cell), spaceAfterBracket)) {
-      const text = piece.text.replace(/^[ .:*·-]+|[ :*·]+$/g, '');
-      const kind = kinds.get(text) ?? kindOf(text, matcher);
-      kinds.set(text, kind);
-      const previous = cars.at(-1) === allCars ? undefined : cars.at(-1);
+    for (const { separator, text: written } of piecesOf(tidy(cell), spaceAfterBracket)) {
+      const { text, kind } = known.get(written) ?? read(written);
+      const previous = cars.at(-1);
       if (kind === 'noise') continue;
-      if (kind === 'all') cars.push(allCars);
-      else if (kind === 'car') [cars[cars.length], leading] = [leading + text, ''];
-      else if (previous === undefined) leading += `${text} `;
-      // `코나 OS/하이브리드` is two cars, and `코나(OS) 하이브리드` is one.
-      else if (kind === 'variant' && piece.separator !== ' ') cars.push(`${withoutVariant(previous).trim()} ${text}`);
-      else cars[cars.length - 1] += piece.separator + text;
+      if (kind === 'all' || kind === 'car') {
+        cars.push(kind === 'all' ? allCars : leading + text);
+        leading = '';
+      } else if (previous === undefined || previous === allCars) {
+        leading += `${text} `;
+      } else if (kind === 'variant' && separator !== ' ') {
+        // `코나 OS/하이브리드` is two cars, and `코나(OS) 하이브리드` is one.
+        cars.push(`${withoutVariant(previous).trim()} ${text}`);
+      } else {
+        cars[cars.length - 1] = previous + separator.replace('\n', ' ') + text;
+      }
     }
     return cars.length > 0 ? [...new Set(cars)] : [leading.trim() || allCars];
   };

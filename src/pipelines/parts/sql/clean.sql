@@ -2,9 +2,14 @@
 WITH repeated AS (
   SELECT part_no, name, price, cell, @series(1, copies, 1) AS nth
   FROM {{listings}}
+),
+
+cars AS (
+  SELECT cells.cell, @explode(split(parsed.lines, chr(10))) AS car_type
+  FROM {{cells}} AS cells
+  JOIN {{cars}} AS parsed ON parsed.cell_id = cells.cell_id
 )
 
 SELECT repeated.part_no, repeated.name, repeated.price, cars.car_type, $source AS source, CAST($dt AS DATE) AS dt
 FROM repeated
-JOIN {{cells}} AS cells ON cells.cell = repeated.cell
-JOIN {{cars}} AS cars ON cars.cell_id = cells.cell_id
+JOIN cars ON cars.cell = repeated.cell
