@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Context } from '../../engine/context.ts';
+import { stagingFolder } from '../../engine/spark/staging.ts';
 import { partitionFiles, stageAppend } from '../../engine/tables.ts';
 import { commit, retryOnConflict, type Staged } from '../../lake/commit.ts';
 import type { Table } from '../../lake/schema.ts';
@@ -8,9 +9,6 @@ import type { Address } from '../postgres/address.ts';
 import { replaceDayFiles, stageExport, type DayFile, type Export } from './day-files.ts';
 import { loadMaster } from './master.ts';
 import { together } from './together.ts';
-
-/** `maintain` clears what a killed run leaves here. */
-const stagingFolder = 'data/_staging';
 
 /** Everything that a run's steps made, still only in the engine. */
 export interface Outputs {
