@@ -1,9 +1,12 @@
 // npm run bench [-- CASE… --scale 0.1]
 import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { register } from 'node:module';
 import { availableParallelism, cpus, tmpdir, totalmem } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import type { BenchCase } from './measure.ts';
+
+register('../scripts/asset-hooks.js', import.meta.url);
 
 const { values, positionals } = parseArgs({
   options: { scale: { type: 'string', default: '1' } },
