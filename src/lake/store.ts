@@ -28,7 +28,7 @@ export interface Store {
   createFromFile(key: string, path: string): Promise<boolean>;
   /** `replace` for a finished local file, which is consumed. */
   replaceFromFile(key: string, path: string): Promise<void>;
-  /** Gives an object a key that nothing else has, without its bytes passing through this process. */
+  /** Gives an object another key, replacing what is there, without its bytes passing through this process. */
   move(from: string, to: string): Promise<void>;
   /** Missing keys are ignored. */
   remove(keys: string[]): Promise<void>;

@@ -32,7 +32,7 @@ const longestInline = 256 * 1024;
 
 export function createSpark(address: SparkAddress, { store, local, log }: SparkEffects): SparkEngine {
   const cluster = createCluster(address, log);
-  const staging = createStaging(store);
+  const staging = createStaging();
   const defined = new Map<string, Release | undefined>();
   const render = (sql: string, params?: Params): string => renderSql('spark', sql, params);
   let closing: Promise<void> | undefined;
@@ -103,13 +103,16 @@ export function createSpark(address: SparkAddress, { store, local, log }: SparkE
     },
 
     async upload(name, columns, localRelation) {
-      const folder = await staging.newFolder();
+      const folder = await staging.newFolder(store);
       const layout = { store, columns, partitionBy: [] };
-      const files = await local.writeParquet({ ...layout, folder }, `SELECT * FROM ${identifier(localRelation)}`);
+      const files = await local.writeParquet(
+        { ...layout, folder: folder.key },
+        `SELECT * FROM ${identifier(localRelation)}`,
+      );
       const locations = files.map(({ key }) => store.locate(key));
       const body =
         files.length > 0 ? readFiles({ format: 'parquet', locations, columns, select: ['*'] }) : rowsSql(columns, []);
-      await define(name, body, () => staging.remove(folder));
+      await define(name, body, folder.remove);
     },
 
     read: (name, files) => define(name, readFiles(files)),
@@ -121,10 +124,10 @@ export function createSpark(address: SparkAddress, { store, local, log }: SparkE
     },
 
     async writeParquet(target, sql, params) {
-      const folder = await staging.newFolder();
+      const folder = await staging.newFolder(target.store);
       const splitBy = target.splitBy && render(target.splitBy, params);
-      const files = await writeParquet(cluster, folder, { ...target, splitBy }, render(sql, params));
-      await staging.remove(folder);
+      const files = await writeParquet(cluster, folder.key, { ...target, splitBy }, render(sql, params));
+      await folder.remove();
       return files;
     },
 

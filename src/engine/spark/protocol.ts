@@ -1,5 +1,6 @@
 // The messages of Spark Connect that we use. The numbers are those of the fields in Apache Spark's
 // sql/connect/common/src/main/protobuf/spark/connect/{base,commands,relations,expressions}.proto.
+import { randomUUID } from 'node:crypto';
 import { PbfReader, PbfWriter } from 'pbf';
 
 type Field = undefined | boolean | number | string | Message | Field[];
@@ -47,8 +48,8 @@ export const relations = {
   aggregate: (input: Message, key: string, measures: string[]): Message => ({
     9: { 1: input, 2: groupBy, 3: expression(key), 4: measures.map(expression) },
   }),
-  /** The same rows, which Spark counts as they pass. */
-  counted: (input: Message): Message => ({ 1: { 2: 1 }, 29: { 1: input, 2: 'rows', 3: expression('count(1)') } }),
+  /** The same rows, which Spark counts as they pass. Counts that run at the same time must differ in name. */
+  counted: (input: Message): Message => ({ 1: { 2: 1 }, 29: { 1: input, 2: randomUUID(), 3: expression('count(1)') } }),
   checkpointed: (id: string): Message => ({ 37: { 1: id } }),
 };
 

@@ -3,44 +3,53 @@ import { rm } from 'node:fs/promises';
 import type { Store } from '../../lake/store.ts';
 import { dayMs } from '../../runtime/time.ts';
 
-export const stagingFolder = 'data/_staging';
+const stagingFolder = 'data/_staging';
 
 /** What a killed run left is removed after this long. No run that is still alive is so old. */
 const abandonedAfterMs = 7 * dayMs;
 
-/** Folders in the lake that this machine and the cluster both see, and that no table refers to. */
+export interface StagedFolder {
+  key: string;
+  remove(): Promise<void>;
+}
+
+/** Folders in a lake that this machine and the cluster both see, and that no table refers to. */
 export interface Staging {
-  newFolder(): Promise<string>;
-  remove(folder: string): Promise<void>;
+  newFolder(store: Store): Promise<StagedFolder>;
+  /** Removes the folders that are left. */
   close(): Promise<void>;
 }
 
-export function createStaging(store: Store): Staging {
-  const folders = new Set<string>();
-  let swept: Promise<unknown> | undefined;
-
-  async function remove(folder: string): Promise<void> {
-    if (store.kind === 'local') await rm(store.locate(folder), { recursive: true, force: true, maxRetries: 3 });
-    else await store.remove((await store.list(folder)).map(({ key }) => key));
-    folders.delete(folder);
-  }
-
-  async function sweep(): Promise<void> {
-    const found = (await store.list(stagingFolder)).map(({ key }) => key.split('/', 3).join('/'));
-    for (const folder of new Set(found)) {
-      const createdAt = Number(/\/(\d+)-/.exec(folder)?.[1]);
-      if (createdAt < Date.now() - abandonedAfterMs) await remove(folder);
-    }
-  }
-
+export function createStaging(): Staging {
+  const folders = new Set<StagedFolder>();
+  const swept = new Set<Store>();
   return {
-    async newFolder() {
-      await (swept ??= sweep());
-      const folder = `${stagingFolder}/${Date.now()}-${randomUUID()}`;
+    async newFolder(store) {
+      if (!swept.has(store) && swept.add(store)) await sweep(store);
+      const key = `${stagingFolder}/${Date.now()}-${randomUUID()}`;
+      const folder: StagedFolder = {
+        key,
+        remove: () => removeFolder(store, key).then(() => void folders.delete(folder)),
+      };
       folders.add(folder);
       return folder;
     },
-    remove,
-    close: async () => void (await Promise.all([...folders].map(remove))),
+    close: async () => void (await Promise.all([...folders].map((folder) => folder.remove()))),
   };
+}
+
+async function sweep(store: Store): Promise<void> {
+  const found = (await store.list(stagingFolder)).map(({ key }) => key.split('/', 3).join('/'));
+  for (const folder of new Set(found)) {
+    const createdAt = Number(/\/(\d+)-/.exec(folder)?.[1]);
+    if (createdAt < Date.now() - abandonedAfterMs) await removeFolder(store, folder);
+  }
+}
+
+async function removeFolder(store: Store, folder: string): Promise<void> {
+  if (store.kind === 'local') return rm(store.locate(folder), { recursive: true, force: true, maxRetries: 3 });
+  const keys = (await store.list(folder)).map(({ key }) => key);
+  // Hadoop marks each folder that it makes with an empty object, which listings hide.
+  const markers = new Set([`${folder}/`, ...keys.map((key) => key.replace(/[^/]*$/, ''))]);
+  await store.remove([...keys, ...markers]);
 }
