@@ -3,7 +3,7 @@ import { rm } from 'node:fs/promises';
 import type { Store } from '../../lake/store.ts';
 import { dayMs } from '../../runtime/time.ts';
 
-const stagingFolder = 'data/_staging';
+export const stagingFolder = 'data/_staging';
 
 /** What a killed run left is removed after this long. No run that is still alive is so old. */
 const abandonedAfterMs = 7 * dayMs;
