@@ -1,3 +1,6 @@
+import http from 'node:http';
+import https from 'node:https';
+import { text as readText } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, messageOf, PipelineError } from '../../runtime/errors.ts';
 import { secret } from '../../runtime/secrets.ts';
@@ -19,8 +22,13 @@ export class Refusal extends PipelineError {
   }
 }
 
-const callTimeoutMs = 15 * secondMs;
-const uploadTimeoutMs = 120 * secondMs;
+interface Request {
+  method: 'GET' | 'POST' | 'PUT';
+  path: string;
+  body?: Uint8Array | string;
+}
+
+const silenceMs = 20 * secondMs;
 const retryWaitsMs = [500, 2000];
 const busyStatuses = [429, 502, 503, 504];
 
@@ -39,42 +47,48 @@ export function serverOf(uri: string, env: Readonly<Record<string, string | unde
 
 /** Calls the tracking API: a POST when there is a body. */
 export async function call<Reply>(server: Server, endpoint: string, body?: object): Promise<Reply> {
-  const request = body && { method: 'POST', body: JSON.stringify(body) };
-  const text = await send(server, `mlflow/${endpoint}`, 'application/json', callTimeoutMs, request);
+  const method = body ? 'POST' : 'GET';
+  const reply = await send(server, { method, path: `mlflow/${endpoint}`, body: body && JSON.stringify(body) });
   try {
-    return JSON.parse(text) as Reply;
+    return JSON.parse(reply) as Reply;
   } catch {
     throw new PipelineError('its reply is not JSON; check that MLFLOW_TRACKING_URI is an MLflow server');
   }
 }
 
 export async function upload(server: Server, path: string, body: Uint8Array | string): Promise<void> {
-  const request = { method: 'PUT', body };
-  await send(server, `mlflow-artifacts/artifacts/${path}`, 'application/octet-stream', uploadTimeoutMs, request);
+  await send(server, { method: 'PUT', path: `mlflow-artifacts/artifacts/${path}`, body });
 }
 
-async function send(
-  server: Server,
-  path: string,
-  type: string,
-  timeoutMs: number,
-  request?: RequestInit,
-): Promise<string> {
-  const headers = { 'content-type': type, ...(server.authorization && { authorization: server.authorization }) };
+async function send(server: Server, request: Request): Promise<string> {
   for (let attempt = 0; ; attempt++) {
-    let status: number, text: string;
-    try {
-      const signal = AbortSignal.timeout(timeoutMs);
-      const response = await fetch(`${server.url}/api/2.0/${path}`, { ...request, headers, signal });
-      [status, text] = [response.status, await response.text()];
-    } catch (error) {
-      const cause = (error as Error).cause ?? error;
-      throw new PipelineError(`it cannot be reached (${messageOf(cause) || codeOf(cause)})`);
-    }
-    if (status < 300) return text;
-    if (!busyStatuses.includes(status) || attempt === retryWaitsMs.length) throw refusalOf(status, text);
+    const { status, reply } = await exchange(server, request).catch((error: unknown) => {
+      throw new PipelineError(`it cannot be reached (${messageOf(error) || codeOf(error)})`);
+    });
+    if (status < 300) return reply;
+    if (!busyStatuses.includes(status) || attempt === retryWaitsMs.length) throw refusalOf(status, reply);
     await sleep(retryWaitsMs[attempt]);
   }
+}
+
+/** Not `fetch`, which on Node 20 never settles when a server closes the first connection as soon as it opens. */
+async function exchange(server: Server, { method, path, body }: Request): Promise<{ status: number; reply: string }> {
+  const headers = {
+    'content-type': method === 'PUT' ? 'application/octet-stream' : 'application/json',
+    ...(server.authorization && { authorization: server.authorization }),
+  };
+  const client = server.url.startsWith('https:') ? https : http;
+  const response = await new Promise<http.IncomingMessage>((resolve, reject) => {
+    const request = client.request(`${server.url}/api/2.0/${path}`, {
+      method,
+      headers,
+      agent: false,
+      timeout: silenceMs,
+    });
+    request.on('timeout', () => request.destroy(new Error(`no answer for ${silenceMs / secondMs} s`)));
+    request.on('response', resolve).on('error', reject).end(body);
+  });
+  return { status: response.statusCode!, reply: await readText(response) };
 }
 
 function refusalOf(status: number, text: string): Refusal {
