@@ -118,7 +118,7 @@ describe('parts', () => {
       'normalize_car_type',
       'name_price_summary',
     ]) {
-      expect(await step(name)).toMatchObject({ code: 0, stderr: '' });
+      expect(await step(name)).toMatchObject({ code: 0, stderr: expect.not.stringContaining('without') });
     }
     expect(box.read(summaryCsv)).toBe(expected('name_price_summary.csv'));
   });
@@ -163,6 +163,11 @@ describe('parts', () => {
     expect(await box.run(['parts', 'find', '필터'])).toMatchObject({
       code: 1,
       stderr: expect.stringContaining('no prices'),
+    });
+    box.write(`${raw}/hyunki_market/a.csv`, 'name,part_no,cost,car_type\n필터,2630035505,900,베뉴\n');
+    expect(await box.run(['parts', '--dt', dt])).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('--map price='),
     });
   });
 });

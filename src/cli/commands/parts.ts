@@ -125,7 +125,8 @@ export async function runDemo(context: Context): Promise<Outcome> {
   const { demoListings } = await import('../../pipelines/parts/demo.ts');
   async function buildDay(dt: string): Promise<Outcome> {
     for (const [path, csv] of demoListings(dt, 3000)) await context.store.replace(`${partsFolder}/raw/${path}`, csv);
-    return build(context, { dt });
+    // The generated rejects are there on purpose, and the report counts them.
+    return build({ ...context, log: { ...context.log, warn: context.log.debug } }, { dt });
   }
   for (const daysBefore of [4, 3, 2, 1]) await buildDay(addDays(demoDay, -daysBefore));
   const { json, text } = await buildDay(demoDay);

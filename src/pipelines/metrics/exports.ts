@@ -59,6 +59,10 @@ export async function readExports(
   for (const [at, table] of sourceTables.entries()) {
     inputs.push([table, await readInput(context, filesOf(table), specs[at]!, optionsFor(specs[at]!, specs, options))]);
   }
-  for (const [, input] of inputs) await recordRejects(context, 'metrics', input);
+  for (const [table, input] of inputs) {
+    for (const { source, rows } of input.files) if (rows === 0) context.log.warn(`${source} has no rows`);
+    if (input.rejectCount > 0) context.log.warn(`${table}: ${input.rejectCount} of its rows went to rejects`);
+    await recordRejects(context, 'metrics', input);
+  }
   return Object.fromEntries(inputs) as Record<SourceTable, Input>;
 }

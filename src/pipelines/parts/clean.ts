@@ -5,7 +5,7 @@ import type { Input, InputFile, InputOptions } from '../../input/spec.ts';
 import { optionsFor } from '../shared-options.ts';
 import { createCellSplitter } from './cars/cell.ts';
 import type { Matcher } from './cars/matcher.ts';
-import { inputSpecOf, numberInNameSql, shops, type Shop } from './shops.ts';
+import { inputSpecOf, numberInNameSql, shops, tidyNameSql, type Shop } from './shops.ts';
 import cleanSql from './sql/clean.sql';
 import listingsSql from './sql/listings.sql';
 
@@ -43,7 +43,8 @@ export async function cleanShop(
     raw: input.rows,
     name: shop.nameColumn,
     cars: shop.carsColumn,
-    number_in_name: numberInNameSql(shop, 'raw_name'),
+    tidy_name: tidyNameSql('raw_name'),
+    number_in_name: numberInNameSql(shop, 'full_name'),
   });
   await engine.materialize(
     relations.cells,

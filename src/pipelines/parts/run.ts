@@ -93,6 +93,7 @@ async function clean({ context, options, matcher, outputs, report }: Run, wanted
   }
   for (const { shop, rows } of read) {
     if (rows.rowCount === 0) context.log.warn(`${shop.source}'s files for ${dt} hold no listings`);
+    if (rows.rejectCount > 0) context.log.warn(`${shop.source}: ${rows.rejectCount} of its rows went to rejects`);
     await recordRejects(context, 'parts', rows);
     outputs.exports.push({
       dataset: `clean/${shop.source}`,

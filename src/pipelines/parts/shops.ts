@@ -1,6 +1,7 @@
 import type { InputSpec } from '../../input/spec.ts';
 import nameNumber from './sql/name-number.sql';
 import rejectReason from './sql/reject-reason.sql';
+import tidyName from './sql/tidy-name.sql';
 
 export interface Shop {
   /** The folder's name, and the value of `source`. */
@@ -20,13 +21,23 @@ export const shops: readonly Shop[] = [
   { source: 'hyunki_market', nameColumn: 'name', carsColumn: 'car_type', spaceAfterBracket: true },
 ];
 
-/** An SQL expression for the part number that ends the name in `column`; null where there is none. */
-export function numberInNameSql({ numberInName }: Shop, column: string): string {
-  return numberInName ? nameNumber.replaceAll('{{name}}', column) : 'CAST(NULL AS STRING)';
+/** An input's `rejectWhen` takes no parameters, so the pieces that it shares with listings.sql are filled in here. */
+function filled(sql: string, pieces: Record<string, string>): string {
+  return sql.replace(/\{\{(\w+)\}\}/g, (_, name: string) => pieces[name]!);
+}
+
+export function tidyNameSql(name: string): string {
+  return filled(tidyName, { name });
+}
+
+/** An SQL expression for the part number that ends a tidy name; null where there is none. */
+export function numberInNameSql({ numberInName }: Shop, name: string): string {
+  return numberInName ? filled(nameNumber, { name }) : 'CAST(NULL AS STRING)';
 }
 
 export function inputSpecOf(shop: Shop): InputSpec {
   const { source, nameColumn, carsColumn } = shop;
+  const name = tidyNameSql(nameColumn);
   return {
     name: `raw_${source}`,
     // A retry that found nothing leaves a header alone.
@@ -42,9 +53,6 @@ export function inputSpecOf(shop: Shop): InputSpec {
         aliases: ['applicable', 'car_type', '적용차(생산연도)', '적용차종', '차종'],
       },
     ],
-    rejectWhen: rejectReason
-      .replaceAll('{{name}}', nameColumn)
-      .replaceAll('{{cars}}', carsColumn)
-      .replaceAll('{{number_in_name}}', () => numberInNameSql(shop, nameColumn)),
+    rejectWhen: filled(rejectReason, { name, cars: carsColumn, number_in_name: numberInNameSql(shop, name) }),
   };
 }

@@ -19,8 +19,7 @@ once AS (
 
 tidied AS (
   SELECT
-    trim(@replace_matches(replace(raw_name, '&amp;', '&'), '[\x00-\x20\xA0\x{200B}\x{3000}]{2,}|[\x00-\x1F\xA0\x{200B}\x{3000}]', ' ')) AS full_name,
-    {{number_in_name}} AS name_number,
+    {{tidy_name}} AS full_name,
     -- One spelling for a hyphen, a space and a pack: 2741025000 × 4개 becomes 2741025000x4.
     CASE
       WHEN @matches(raw_number, '^[A-Za-z0-9-]*$') THEN raw_number
@@ -29,6 +28,10 @@ tidied AS (
     END AS number_text,
     raw_price, cell, copies
   FROM once
+),
+
+named AS (
+  SELECT {{number_in_name}} AS name_number, * FROM tidied
 ),
 
 numbered AS (
@@ -46,7 +49,7 @@ numbered AS (
       )
     END AS written_number,
     full_name, name_number, number_text, raw_price, cell, copies
-  FROM tidied
+  FROM named
 ),
 
 compacted AS (
