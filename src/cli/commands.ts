@@ -33,6 +33,8 @@ const groups: Record<string, Entry[]> = {
     ['metrics', "Score a blog's articles, in PostgreSQL or from files", () => import('./commands/metrics.ts')],
   ],
   'Looking:': [
+    ['ui', 'Serve the dashboard', () => import('./commands/ui.ts')],
+    ['report', 'Write the K-POP overview as one HTML file', () => import('./commands/report.ts')],
     ['status', "Show each table's rows, freshness and pending work", () => import('./commands/status.ts')],
     ['query', 'Run SQL over the tables', () => import('./commands/query.ts')],
     ['export', 'Write a table as CSV, xlsx or Parquet', () => import('./commands/export.ts')],

@@ -1,0 +1,39 @@
+import { once } from 'node:events';
+import { type Command, InvalidArgumentError } from 'commander';
+import { toJson } from '../../runtime/json.ts';
+import { isLoopback } from '../../ui/hosts.ts';
+import type { ServerOptions } from '../../ui/server.ts';
+import { optionsOf } from '../common-options.ts';
+import { withContext } from '../context.ts';
+import { addExamples } from '../examples.ts';
+import { integerIn, repeated } from '../parsers.ts';
+import { readSettings } from '../settings.ts';
+
+export function define(command: Command): void {
+  command
+    .option('--port <number>', 'the port to listen on; 0 takes a free one', integerIn(0, 65_535), 8501)
+    .option('--host <address>', 'the address to listen on; 0.0.0.0 lets other machines in', address, '127.0.0.1')
+    .option('--allow-host <name>', 'another name that it is reached by, such as a proxy’s (repeatable)', repeated);
+  addExamples(command, ['ui', 'ui --root pipeline-demo --port 8600']);
+  // Not `perform`, which prints when the work is over: the address is needed while the server runs.
+  command.action(async () => {
+    const options = optionsOf<ServerOptions>(command);
+    await withContext({ ...readSettings(options, process.env), engine: 'duckdb' }, async (context) => {
+      const { startDashboard } = await import('../../ui/server.ts');
+      const { url, port, close } = await startDashboard(context, options);
+      const stopped = once(context.stopSignal(), 'abort');
+      const { host } = options;
+      const root = context.store.locate('');
+      if (!isLoopback(host)) context.log.warn(`There is no login: anyone who can reach ${host} can read this lake.`);
+      console.log(options.json ? toJson({ url, host, port, root }) : `Dashboard: ${url}\nLake: ${root} (Ctrl-C stops)`);
+      await stopped;
+      await close();
+    });
+  });
+}
+
+/** To Node, an empty address means every one. */
+function address(text: string): string {
+  if (text.trim() === '') throw new InvalidArgumentError('Give an address, such as 127.0.0.1.');
+  return text.trim().replace(/^\[(.*)\]$/, '$1');
+}

@@ -1,0 +1,160 @@
+import { scanTable } from '../../engine/tables.ts';
+import { filesInRange } from '../../lake/files.ts';
+import { openTable } from '../../lake/snapshot.ts';
+import { findAct, shippedArtists } from '../../pipelines/kpop/artists/dictionary.ts';
+import { keyStyle, unescapeHtml } from '../../pipelines/kpop/artists/text.ts';
+import { defaultSilver } from '../../pipelines/kpop/silver/settings.ts';
+import { dailyState } from '../../pipelines/kpop/silver/state.ts';
+import { bronzeTable, dailyTable, eventsTable, windowsTable } from '../../pipelines/kpop/tables.ts';
+import type { Prediction } from '../../pipelines/kpop/train/predict.ts';
+import { usageError } from '../../runtime/errors.ts';
+import { addDays, dayMs, formatDuration } from '../../runtime/time.ts';
+import { type Reader, stampOf } from '../reader.ts';
+import { type DailyEngagement, dailyEngagement, type TierDay, tierHistory } from './history.ts';
+import { outlook } from './overview.ts';
+import { dayIn, integerIn, textIn } from './query.ts';
+import { type RankedRow, type Ranking, ranking } from './ranking.ts';
+import topVideosSql from './sql/top-videos.sql';
+import windowsSql from './sql/windows.sql';
+
+export interface ArtistHistory extends RankedRow {
+  daily: DailyEngagement[];
+  tiers: TierDay[];
+  prediction: Prediction | null;
+}
+
+export interface TopVideo {
+  video_id: string;
+  title: string | null;
+  channel: string | null;
+  published: string;
+  engagement: number;
+  views: number | null;
+  /** A generated video has no page on YouTube. */
+  is_generated: boolean;
+}
+
+export interface SlidingWindow {
+  start: number;
+  end: number;
+  engagement: number;
+  events: number;
+  videos: number;
+}
+
+export interface WindowWeek {
+  from: string;
+  until: string;
+  /** The window's length and slide, as `1h` and `5m`. */
+  length: string;
+  slide: string;
+  rows: SlidingWindow[];
+}
+
+interface Choices {
+  as_of: string | null;
+  days: number;
+  /** Every ranked artist, best first. */
+  names: string[];
+  /** Names that were asked for and are not in the ranking. */
+  unknown: string[];
+}
+
+export interface ArtistAnswer extends Choices {
+  artist: (ArtistHistory & { windows: WindowWeek; videos: TopVideo[] }) | null;
+}
+
+export interface Comparison extends Choices {
+  artists: ArtistHistory[];
+  most_artists: number;
+}
+
+const defaultDays = 90;
+const mostDays = 3660;
+const videosShown = 20;
+/** As many as there are colours that colour-blind readers can tell apart. */
+const mostCompared = 6;
+
+export async function artist(reader: Reader, query: URLSearchParams): Promise<ArtistAnswer> {
+  const name = textIn(query, 'name');
+  const until = dayIn(query, 'until');
+  const { artists, ...choices } = await histories(reader, query, name ? [name] : [], 1);
+  const [found] = artists;
+  if (!found) return { ...choices, artist: null };
+  const lastActive = found.daily.findLast(({ engagement }) => engagement > 0) ?? found.daily.at(-1)!;
+  const windows = await windowWeek(reader, found.artist, until ?? lastActive.day);
+  return { ...choices, artist: { ...found, windows, videos: await topVideos(reader, found.artist) } };
+}
+
+export async function compare(reader: Reader, query: URLSearchParams): Promise<Comparison> {
+  const names = query.getAll('name').filter((name) => name.trim() !== '');
+  if (names.length > mostCompared) throw usageError(`Compare at most ${mostCompared} artists at a time.`);
+  return { ...(await histories(reader, query, names, 2)), most_artists: mostCompared };
+}
+
+/** The artists of these names; with no names, the first `byDefault` of the ranking. */
+async function histories(
+  reader: Reader,
+  query: URLSearchParams,
+  names: string[],
+  byDefault: number,
+): Promise<Choices & { artists: ArtistHistory[] }> {
+  const days = integerIn(query, 'days', 1, mostDays) ?? defaultDays;
+  const ranked = await ranking(reader);
+  const found = names.map((name) => findRanked(ranked, name));
+  const choices = {
+    as_of: ranked.as_of,
+    days,
+    names: ranked.artists.map((row) => row.artist),
+    unknown: names.filter((_, index) => !found[index]),
+  };
+  const artists: ArtistHistory[] = [];
+  if (ranked.as_of === null) return { ...choices, artists };
+
+  const daysOf = await dailyEngagement(reader, ranked.as_of, days);
+  const { forecast } = await outlook(reader);
+  for (const row of new Set(names.length > 0 ? found : ranked.artists.slice(0, byDefault))) {
+    if (!row) continue;
+    artists.push({
+      ...row,
+      daily: daysOf(row.artist),
+      tiers: await tierHistory(reader, row.artist, addDays(ranked.as_of, 1 - days), ranked.as_of),
+      prediction: forecast?.predictions.find((prediction) => prediction.artist === row.artist) ?? null,
+    });
+  }
+  return { ...choices, artists };
+}
+
+/** By key, or by any name in the dictionary, so that a link may say 뉴진스. */
+function findRanked({ artists }: Ranking, name: string): RankedRow | undefined {
+  const withKey = (key?: string): RankedRow | undefined => artists.find((row) => row.artist === key);
+  return withKey(name) ?? withKey(keyStyle(name)) ?? withKey(findAct(shippedArtists(), name)?.key);
+}
+
+async function windowWeek({ store, local }: Reader, artist: string, until: string): Promise<WindowWeek> {
+  const { window, slide } = dailyState(await openTable(store, dailyTable))?.settings ?? defaultSilver;
+  const endMs = Date.parse(until) + dayMs;
+  const startMs = endMs - 7 * dayMs;
+  const windows = await openTable(store, windowsTable);
+  await scanTable(local, windows, { files: filesInRange(windows.files, 'window.start', startMs - window, endMs) });
+  return {
+    from: addDays(until, -6),
+    until,
+    length: formatDuration(window),
+    slide: formatDuration(slide),
+    rows: await local.query<SlidingWindow>(windowsSql, { artist, startMs, endMs }),
+  };
+}
+
+/** Finding titles means reading all of bronze, so it is done for every artist at once. */
+async function topVideos(reader: Reader, artist: string): Promise<TopVideo[]> {
+  const stamps = [stampOf(await openTable(reader.store, eventsTable))];
+  const videos = await reader.remember('top videos', stamps, async () => {
+    await reader.open(eventsTable);
+    await reader.open(bronzeTable);
+    return reader.local.query<TopVideo & { artist: string }>(topVideosSql, { most: videosShown });
+  });
+  return videos
+    .filter((video) => video.artist === artist)
+    .map((video) => ({ ...video, title: video.title && unescapeHtml(video.title) }));
+}

@@ -1,0 +1,67 @@
+import { partitionFiles, scanTable } from '../../engine/tables.ts';
+import { openTable } from '../../lake/snapshot.ts';
+import { unknownCar } from '../../pipelines/parts/cars/matcher.ts';
+import { findParts, type Found } from '../../pipelines/parts/find.ts';
+import { normalizedTable, summaryTable } from '../../pipelines/parts/tables.ts';
+import { PipelineError } from '../../runtime/errors.ts';
+import { partitionsOf, type Reader, stampOf } from '../reader.ts';
+import { dayIn, textIn } from './query.ts';
+
+export interface PriceDay {
+  dt: string;
+  min_price: number | null;
+  max_price: number | null;
+}
+
+export interface UnknownSpelling {
+  spelling: string | null;
+  listings: number;
+  example: string;
+}
+
+export interface PartsAnswer {
+  days: string[];
+  dt: string | null;
+  cars: string[];
+  /** What was found, or why nothing could be looked for. */
+  found: Found | string;
+  /** The chosen part, or else the first one found. */
+  history: { part: string; car_type: string; days: PriceDay[] } | null;
+  unknown: UnknownSpelling[];
+}
+
+const partsShown = 500;
+
+const historySql = `
+  SELECT dt, min_price, max_price FROM parts_summary WHERE part_official_name = $part AND car_type = $car ORDER BY dt`;
+const unknownSql = `
+  SELECT car_type_raw AS spelling, count(*) AS listings, min(name) AS example
+  FROM parts_normalized WHERE car_type = $unknownCar GROUP BY car_type_raw ORDER BY listings DESC, spelling`;
+
+export async function parts(reader: Reader, query: URLSearchParams): Promise<PartsAnswer> {
+  const { local, store } = reader;
+  const summary = await openTable(store, summaryTable);
+  const days = partitionsOf(summary, 'dt');
+  const dt = dayIn(query, 'dt') ?? days.at(-1) ?? null;
+  const search = { text: textIn(query, 'q') ?? '', car: textIn(query, 'car'), dt: dt ?? undefined, limit: partsShown };
+  const found = await findParts(reader, search).catch((error: unknown) => {
+    if (error instanceof PipelineError) return error.message;
+    throw error;
+  });
+
+  await scanTable(local, summary);
+  const first = typeof found === 'string' ? undefined : found.rows[0];
+  const part = textIn(query, 'part') ?? first?.part_official_name;
+  const car = textIn(query, 'fits') ?? first?.car_type;
+  const history =
+    part && car ? { part, car_type: car, days: await local.query<PriceDay>(historySql, { part, car }) } : null;
+
+  const normalized = await openTable(store, normalizedTable);
+  const ofDay = await reader.remember('parts of a day', [stampOf(normalized), String(dt)], async () => {
+    await scanTable(local, normalized, { files: partitionFiles(normalized, (values) => values.dt === dt) });
+    const cars = await local.query<{ car_type: string }>('SELECT DISTINCT car_type FROM parts_normalized ORDER BY 1');
+    const unknown = await local.query<UnknownSpelling>(unknownSql, { unknownCar });
+    return { cars: cars.map((row) => row.car_type), unknown };
+  });
+  return { days, dt, found, history, ...ofDay };
+}

@@ -1,0 +1,51 @@
+import { openTable } from '../../lake/snapshot.ts';
+import { otherArtist } from '../../pipelines/kpop/artists/dictionary.ts';
+import { summariseTiers, type TierSummary } from '../../pipelines/kpop/gold/exports.ts';
+import { defaultCutoffs } from '../../pipelines/kpop/gold/features.ts';
+import { type GoldRow, newcomers, ranking as rank, risingStars } from '../../pipelines/kpop/gold/ranking.ts';
+import { goldState } from '../../pipelines/kpop/gold/state.ts';
+import { goldTable } from '../../pipelines/kpop/tables.ts';
+import { type Reader, stampOf } from '../reader.ts';
+import tierProfilesSql from './sql/tier-profiles.sql';
+
+export interface RankedRow extends GoldRow {
+  rank: number;
+}
+
+/** What the named artists of a tier have in common. */
+export interface TierProfile {
+  tier: number;
+  artists: number;
+  market_share: number;
+  mean_videos: number;
+  mean_per_video: number;
+  median_engagement: number;
+  median_channels: number;
+  median_growth_7d: number | null;
+  rising_share: number;
+}
+
+export interface Ranking extends TierSummary {
+  /** The named artists, best first. */
+  artists: RankedRow[];
+  /** The videos that name no act. They have no rank, but take part in the percentiles. */
+  other: GoldRow | null;
+  rising_stars: GoldRow[];
+  newcomers: GoldRow[];
+  profiles: TierProfile[];
+}
+
+export async function ranking(reader: Reader): Promise<Ranking> {
+  return reader.remember('ranking', [stampOf(await openTable(reader.store, goldTable))], async () => {
+    const state = goldState(await reader.open(goldTable));
+    const rows = await reader.local.query<GoldRow>('SELECT * FROM gold');
+    return {
+      ...summariseTiers(rows, state ?? { asOf: null, cutoffs: defaultCutoffs }),
+      artists: rank(rows).map((row, index) => ({ rank: index + 1, ...row })),
+      other: rows.find((row) => row.artist === otherArtist) ?? null,
+      rising_stars: risingStars(rows),
+      newcomers: newcomers(rows),
+      profiles: await reader.local.query<TierProfile>(tierProfilesSql, { other: otherArtist }),
+    };
+  });
+}

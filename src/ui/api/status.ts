@@ -1,0 +1,36 @@
+import { createHash } from 'node:crypto';
+import { openTable } from '../../lake/snapshot.ts';
+import { bronzeTable } from '../../pipelines/kpop/tables.ts';
+import { reportKeys } from '../../pipelines/kpop/train/reports.ts';
+import { tables } from '../../pipelines/tables.ts';
+import { type Reader, stampOf } from '../reader.ts';
+
+export interface Status {
+  /** Changes with every commit and every training run, so that an open page knows when to read again. */
+  stamp: string;
+  /** Whether the lake holds made-up rows. */
+  generated: boolean;
+}
+
+/** Where `pipeline demo` keeps its lake. Only K-POP's generated rows say what they are. */
+const demoFolder = 'pipeline-demo';
+
+export async function status(reader: Reader): Promise<Status> {
+  const { store } = reader;
+  // A damaged table should fail its own page only.
+  const marks = await Promise.all([
+    ...tables.map((table) => openTable(store, table).then(stampOf, () => 'unreadable')),
+    ...Object.values(reportKeys).map((key) => store.read(key)),
+  ]);
+  return {
+    stamp: createHash('sha256').update(marks.join()).digest('hex').slice(0, 16),
+    generated: store.locate('').split(/[\\/]/).findLast(Boolean) === demoFolder || (await hasDemoRows(reader)),
+  };
+}
+
+async function hasDemoRows(reader: Reader): Promise<boolean> {
+  return reader.remember('demo rows', [stampOf(await openTable(reader.store, bronzeTable))], async () => {
+    await reader.open(bronzeTable);
+    return (await reader.local.query("SELECT 1 FROM bronze WHERE source = 'demo' LIMIT 1")).length > 0;
+  });
+}

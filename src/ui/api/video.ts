@@ -1,0 +1,75 @@
+import { unescapeHtml } from '../../pipelines/kpop/artists/text.ts';
+import { type BloomAbout, defaultBloom, faultOf, readBloom, settingsOf } from '../../pipelines/kpop/bronze/bloom.ts';
+import { bronzeTable } from '../../pipelines/kpop/tables.ts';
+import { dayMs } from '../../runtime/time.ts';
+import type { Reader } from '../reader.ts';
+import { videoIdIn } from '../video-id.ts';
+import { textIn } from './query.ts';
+
+export interface FilterFigures extends BloomAbout {
+  /** The chance of a false "maybe" at its present fill: (1 − e^(−kn/m))^k. */
+  current_error_rate: number;
+  /** Bronze has rows that the filter has not seen, so its "no" cannot be trusted. */
+  is_stale: boolean;
+}
+
+export interface Sightings {
+  sightings: number;
+  title: string | null;
+  artist: string | null;
+  last_taken_at: number | null;
+}
+
+export interface VideoCheck extends Sightings {
+  video_id: string;
+  /** The filter's answer, where there is a filter. */
+  maybe_seen: boolean | null;
+  /** The exact answer to the same question: whether bronze took it within the look-back. */
+  taken_recently: boolean;
+}
+
+export interface VideoAnswer {
+  has_videos: boolean;
+  lookback_days: number;
+  filter: FilterFigures | 'missing' | 'corrupt';
+  /** Null when nothing was asked. */
+  check: VideoCheck | 'not a video' | null;
+}
+
+const sightingsSql = `
+  SELECT count(*) AS sightings, max_by("text", fetched_at) AS title, max_by(artist, fetched_at) AS artist,
+    max(ingested_at) AS last_taken_at
+  FROM bronze WHERE video_id = $id`;
+
+export async function video(reader: Reader, query: URLSearchParams): Promise<VideoAnswer> {
+  const typed = textIn(query, 'id');
+  const bronze = await reader.open(bronzeTable);
+  const stored = await readBloom(reader.store);
+  const bloom = typeof stored === 'string' ? undefined : stored;
+  const settings = bloom ? settingsOf(bloom.about) : defaultBloom;
+  const common = {
+    has_videos: bronze.files.length > 0,
+    lookback_days: settings.lookbackMs / dayMs,
+    filter:
+      typeof stored === 'string'
+        ? stored
+        : figuresOf(stored.about, faultOf(stored, bronze, settings, reader.now()) === 'stale'),
+  };
+  const id = typed && videoIdIn(typed);
+  if (!id) return { ...common, check: typed ? 'not a video' : null };
+
+  const found = (await reader.local.query<Sightings>(sightingsSql, { id }))[0]!;
+  const check = {
+    ...found,
+    video_id: id,
+    title: found.title && unescapeHtml(found.title),
+    maybe_seen: bloom?.filter.has(id) ?? null,
+    taken_recently: (found.last_taken_at ?? -Infinity) >= reader.now() - settings.lookbackMs,
+  };
+  return { ...common, check };
+}
+
+function figuresOf(about: BloomAbout, isStale: boolean): FilterFigures {
+  const { hash_count: hashes, count, size_bits: bits } = about;
+  return { ...about, current_error_rate: (1 - Math.exp((-hashes * count) / bits)) ** hashes, is_stale: isStale };
+}

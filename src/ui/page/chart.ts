@@ -1,0 +1,76 @@
+import * as Plot from '@observablehq/plot';
+import { fill, h, isInteractive } from './dom.ts';
+
+/** Okabe and Ito's colours, which colour-blind readers can tell apart. theme.css has them for each theme. */
+export const seriesColour = (index: number): string => `var(--series-${(index % 6) + 1})`;
+
+const reportWidth = 480;
+
+/** A plot that is drawn again whenever its place changes width. Colours are CSS variables, so themes need no redraw. */
+export function chart(
+  description: string,
+  optionsFor: (width: number) => Plot.PlotOptions,
+  onPick?: (datum: unknown) => void,
+): HTMLElement {
+  const { height = 240 } = optionsFor(reportWidth);
+  const holder = h('div.chart', { style: isInteractive ? { 'min-height': `${height}px` } : null });
+  let drawnWidth = 0;
+
+  function draw(width: number): void {
+    if (width === drawnWidth || width === 0) return;
+    drawnWidth = width;
+    const margins = { marginLeft: 48, marginTop: 26, marginRight: 16, marginBottom: 38 };
+    const plot = Plot.plot({ document, width, height, ...margins, ariaLabel: description, ...optionsFor(width) });
+    // The content security policy allows no inline stylesheet. widgets.css stands in for Plot's.
+    plot.querySelector('style')?.remove();
+    plot.setAttribute('role', 'img');
+    if (onPick) plot.addEventListener('click', () => plot.value && onPick(plot.value));
+    fill(holder, plot).style.removeProperty('min-height');
+  }
+
+  if (!isInteractive) draw(reportWidth);
+  else new ResizeObserver(() => requestAnimationFrame(() => draw(holder.clientWidth))).observe(holder);
+  return holder;
+}
+
+/** What a reader sees on pointing at the nearest datum. */
+export function tip<Datum>(
+  data: readonly Datum[],
+  options: { x: Plot.ChannelValue; y: Plot.ChannelValue; title(datum: Datum): string },
+  pointer = Plot.pointer,
+): Plot.Markish {
+  return isInteractive ? Plot.tip(data, pointer(options)) : null;
+}
+
+/** Ticks for a count: whole numbers only. */
+export function countTick(value: number): string {
+  return Number.isInteger(value) ? Intl.NumberFormat('en-US', { notation: 'compact' }).format(value) : '';
+}
+
+/** An axis of days. Left alone, Plot would divide a short range into hours. */
+export function dayAxis(days: readonly string[], width: number): Plot.ScaleOptions {
+  const spanDays = (Date.parse(days.at(-1)!) - Date.parse(days[0]!)) / 86_400_000;
+  const ticks = Math.round(width / 90);
+  return {
+    type: 'utc',
+    label: null,
+    inset: 8,
+    ...(spanDays <= ticks ? { ticks: 'day', tickFormat: '%b %-d' } : { ticks }),
+  };
+}
+
+/** A line with no axes. It is drawn by hand, since a table may hold hundreds. */
+export function sparkline(values: readonly number[] = []): Element {
+  const element = (tag: string, attributes: Record<string, string>): Element => {
+    const made = document.createElementNS('http://www.w3.org/2000/svg', tag);
+    for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+    return made;
+  };
+  const highest = Math.max(...values) || 1;
+  const points = values.map((value, day) => `${day},${(19 - (18 * value) / highest).toFixed(1)}`).join(' ');
+  const last = Math.max(1, values.length - 1);
+  const attributes = { class: 'sparkline', viewBox: `0 0 ${last} 20`, preserveAspectRatio: 'none' };
+  const svg = element('svg', { ...attributes, 'aria-hidden': 'true' });
+  svg.append(element('polygon', { points: `0,20 ${points} ${last},20` }), element('polyline', { points }));
+  return svg;
+}

@@ -1,0 +1,33 @@
+export type Child = Node | string | number | false | null | undefined | readonly Child[];
+type Attribute = string | number | boolean | null | undefined | ((event: Event) => void) | Record<string, string>;
+type Attributes = Record<string, Attribute>;
+
+/** The report is drawn with no window around it, and whoever reads it can click nothing. */
+export const isInteractive = typeof window !== 'undefined';
+
+/** Makes an element from `tag.class.class`. Strings become text nodes, so nothing from the lake is ever markup. */
+export function h(selector: string, attributes: Attributes = {}, ...children: Child[]): HTMLElement {
+  const [tag, ...classes] = selector.split('.');
+  const element = document.createElement(tag!);
+  if (classes.length > 0) element.className = classes.join(' ');
+  for (const [name, value] of Object.entries(attributes)) {
+    if (value === false || value === null || value === undefined) continue;
+    if (typeof value === 'function') element.addEventListener(name.replace(/^on/, ''), value);
+    // The content security policy forbids the style attribute, but not the style object.
+    else if (typeof value === 'object')
+      for (const [key, text] of Object.entries(value)) element.style.setProperty(key, text);
+    else element.setAttribute(name, value === true ? '' : String(value));
+  }
+  return fill(element, children);
+}
+
+export function fill(element: HTMLElement, children: Child): HTMLElement {
+  element.replaceChildren(...nodesOf(children));
+  return element;
+}
+
+function nodesOf(child: Child): (Node | string)[] {
+  if (Array.isArray(child)) return child.flatMap(nodesOf);
+  if (child === false || child === null || child === undefined) return [];
+  return [typeof child === 'number' ? String(child) : (child as Node | string)];
+}

@@ -1,0 +1,108 @@
+import * as Plot from '@observablehq/plot';
+import type { ArtistAnswer, ArtistHistory, SlidingWindow, TopVideo, WindowWeek } from '../../api/artists.ts';
+import { chart, tip } from '../chart.ts';
+import { input, periodSelect, select } from '../controls.ts';
+import { type Child, h } from '../dom.ts';
+import { clock, compact, growth, percent, plural, share, signed, whole } from '../format.ts';
+import { noRanking, tierBadge, trend } from '../panels/artist-cells.ts';
+import { reasons } from '../panels/forecast.ts';
+import { dailyPanel, tierHistoryPanel } from '../panels/history.ts';
+import { chartTable, type Column, minor, numberColumn, table } from '../table.ts';
+import { view } from '../view.ts';
+import { figures, heading, link, notice, panel, quiet } from '../widgets.ts';
+
+export async function artistPage(): Promise<Child> {
+  return [
+    heading('Artist', 'One artist’s days, hours, tiers and videos.'),
+    await view('artist', {
+      empty: ({ names }) => names.length === 0 && noRanking(),
+      controls: ({ names, unknown, artist, days, as_of }) => [
+        select('Artist', 'name', names.toSorted(), artist?.artist ?? unknown[0]!),
+        periodSelect(days),
+        input('Hourly windows up to', 'until', { type: 'date', max: as_of }),
+      ],
+      panels,
+    }),
+  ];
+}
+
+function panels({ artist, unknown, names, as_of }: ArtistAnswer): Child {
+  if (!artist) return notice(`No artist called “${unknown[0]}” is in the ranking. Choose one above.`);
+  return [
+    summaryPanel(artist, `Number ${artist.rank} of ${names.length} as of ${as_of}. `),
+    dailyPanel([artist]),
+    windowsPanel(artist.windows),
+    tierHistoryPanel([artist], 'half'),
+    videosPanel(artist.videos),
+  ];
+}
+
+function summaryPanel(row: ArtistHistory, standing: string): HTMLElement {
+  const { artist, prediction } = row;
+  const note = [standing, link(`/compare?${new URLSearchParams({ name: artist })}`, 'Compare with others')];
+  return panel(
+    { id: 'summary', title: artist, note },
+    figures([
+      ['Tier', tierBadge(row.tier), `ahead of ${percent(row.percentile)}`],
+      ['Engagement', compact(row.total_engagement), `${share(row.market_share)} of all`],
+      ['Videos', whole(row.total_videos), `on ${plural(Math.round(row.unique_viewers_est), 'channel')}`],
+      ['7-day growth', trend(row, growth(row.growth_rate_7d)), `30 days: ${growth(row.growth_rate_30d)}`],
+      ['Momentum', signed(row.momentum), 'points'],
+      prediction
+        ? ['Forecast', tierBadge(prediction.predicted_tier), `${percent(prediction.probabilities[0])} chance of Tier 1`]
+        : ['Forecast', '–', 'not trained yet'],
+    ]),
+    prediction &&
+      prediction.reasons.length > 0 &&
+      h('div.why', {}, h('span', {}, 'Behind that chance:'), reasons(prediction, 3)),
+  );
+}
+
+function windowsPanel({ from, until, length, slide, rows }: WindowWeek): HTMLElement {
+  const note = `Windows of ${length}, one every ${slide}, from ${from} to ${until} in UTC.`;
+  const point = { x: (row: SlidingWindow) => new Date(row.end), y: 'engagement' };
+  const title = (row: SlidingWindow): string =>
+    `${clock(row.start)} to ${clock(row.end).slice(11)}\n${whole(row.engagement)} from ${plural(row.videos, 'video')}`;
+  const columns: Column<SlidingWindow>[] = [
+    { key: 'start', label: 'Start', value: (row) => clock(row.start) },
+    minor({ key: 'end', label: 'End', value: (row) => clock(row.end) }),
+    numberColumn('videos', 'Videos'),
+    numberColumn('engagement', 'Engagement'),
+  ];
+  return panel(
+    { id: 'windows', title: 'Hourly windows', note, size: 'half' },
+    rows.length === 0
+      ? quiet('Nothing was gained in that week.')
+      : [
+          chart('Engagement in each sliding window of one week', () => ({
+            x: { type: 'utc', domain: [new Date(from), new Date(`${until}T24:00Z`)], ticks: 7, label: null },
+            y: { label: null, tickFormat: compact, grid: true, ticks: 5, nice: true },
+            marks: [
+              Plot.ruleX(rows, { ...point, stroke: 'var(--series-1)' }),
+              tip(rows, { ...point, title }, Plot.pointerX),
+            ],
+          })),
+          chartTable({ id: 'windows', columns, rows }),
+        ],
+  );
+}
+
+function videosPanel(rows: TopVideo[]): HTMLElement {
+  const titleOf = ({ video_id: v, title, is_generated }: TopVideo): Child =>
+    is_generated || !/^[\w-]{11}$/.test(v)
+      ? (title ?? v)
+      : h('a', { href: `https://www.youtube.com/watch?v=${v}`, target: '_blank', rel: 'noreferrer' }, title ?? v);
+  const columns: Column<TopVideo>[] = [
+    { key: 'title', label: 'Title', kind: 'prose', show: titleOf },
+    minor({ key: 'channel', label: 'Channel' }),
+    minor({ key: 'published', label: 'Published' }),
+    minor(numberColumn('views', 'Views', compact)),
+    numberColumn('engagement', 'Engagement', compact),
+    minor({
+      key: 'video_id',
+      label: 'Id',
+      show: ({ video_id: id }) => link(`/video?${new URLSearchParams({ id })}`, h('code', {}, id)),
+    }),
+  ];
+  return panel({ id: 'top-videos', title: 'Top videos' }, table({ id: 'videos', columns, rows, shown: 10 }));
+}

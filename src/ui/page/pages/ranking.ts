@@ -1,0 +1,25 @@
+import { filters } from '../address.ts';
+import { topSelect } from '../controls.ts';
+import type { Child } from '../dom.ts';
+import { noRanking } from '../panels/artist-cells.ts';
+import { distributionPanels } from '../panels/distribution.ts';
+import { rankingPanel, tierProfilesPanel } from '../panels/ranking.ts';
+import { view } from '../view.ts';
+import { heading } from '../widgets.ts';
+
+const top = (): number => Math.max(0, Math.floor(Number(filters().get('top')))) || 10;
+
+export async function rankingPage(): Promise<Child> {
+  return [
+    heading('Ranking', 'Who leads today, and what it takes to reach each tier.'),
+    await view('ranking', {
+      empty: ({ artists }) => artists.length === 0 && noRanking(),
+      controls: () => topSelect(top()),
+      panels: (ranking) => [
+        rankingPanel(ranking, top(), 'full'),
+        distributionPanels(ranking),
+        tierProfilesPanel(ranking),
+      ],
+    }),
+  ];
+}

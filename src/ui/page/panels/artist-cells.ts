@@ -1,0 +1,41 @@
+// How an artist, a tier and a trend look, wherever they appear. None relies on colour alone.
+import type { GoldRow } from '../../../pipelines/kpop/gold/ranking.ts';
+import { type Child, h } from '../dom.ts';
+import { growth, signed } from '../format.ts';
+import { type Column, numberColumn } from '../table.ts';
+import { emptyPage, legend, link } from '../widgets.ts';
+
+export const tiers = [1, 2, 3, 4];
+export const tierColour = (tier: number): string => `var(--tier-${tier})`;
+export const tierBadge = (tier: number): HTMLElement => h(`span.tier.tier-${tier}`, {}, `Tier ${tier}`);
+export const tierLegend = (): HTMLElement => legend(tiers.map((tier) => [tierColour(tier), `Tier ${tier}`]));
+
+export function artistLink(artist: string): Child {
+  return link(`/artist?${new URLSearchParams({ name: artist })}`, artist);
+}
+
+const trendMarks = { RISING: '▲', STEADY: '●', FALLING: '▼' };
+
+export function trend({ trend_direction: direction }: GoldRow, text: string = direction.toLowerCase()): HTMLElement {
+  const mark = h(`span.mark.${direction.toLowerCase()}`, { 'aria-hidden': 'true' }, trendMarks[direction]);
+  return h('span.trend', {}, text, mark);
+}
+
+export const artistColumn: Column<{ artist: string }> = {
+  key: 'artist',
+  label: 'Artist',
+  show: ({ artist }) => h('strong', {}, artistLink(artist)),
+};
+export const tierColumn: Column<{ tier: number }> = { key: 'tier', label: 'Tier', show: ({ tier }) => tierBadge(tier) };
+export const weekColumn: Column<GoldRow> = {
+  key: 'growth_rate_7d',
+  label: '7 days',
+  kind: 'number',
+  show: (row) => trend(row, growth(row.growth_rate_7d)),
+};
+export const monthColumn = numberColumn<GoldRow>('growth_rate_30d', '30 days', growth);
+export const momentumColumn = numberColumn<GoldRow>('momentum', 'Momentum', signed);
+
+export function noRanking(): HTMLElement {
+  return emptyPage('No artist is ranked yet', 'run --from videos.csv', 'kpop');
+}

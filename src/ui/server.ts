@@ -1,0 +1,104 @@
+import { once } from 'node:events';
+import { createServer, type IncomingMessage } from 'node:http';
+import { type AddressInfo, isIPv6 } from 'node:net';
+import type { Context } from '../engine/context.ts';
+import { codeOf, exitCodes, messageOf, PipelineError } from '../runtime/errors.ts';
+import { toJson } from '../runtime/json.ts';
+import { redact } from '../runtime/secrets.ts';
+import { type Endpoint, endpoints } from './api/endpoints.ts';
+import { assets, type Content } from './assets.ts';
+import { hostCheck } from './hosts.ts';
+import { createReader } from './reader.ts';
+
+export interface ServerOptions {
+  host: string;
+  port: number;
+  allowHost?: string[];
+}
+
+export interface Dashboard {
+  url: string;
+  port: number;
+  close(): Promise<void>;
+}
+
+interface Reply extends Content {
+  status: number;
+}
+
+const headers = {
+  'Content-Security-Policy':
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
+  'Cross-Origin-Resource-Policy': 'same-origin',
+  'Referrer-Policy': 'no-referrer',
+  'X-Content-Type-Options': 'nosniff',
+  'Cache-Control': 'no-store',
+  Allow: 'GET, HEAD',
+};
+
+const api = new Map<string, Endpoint>(Object.entries(endpoints).map(([name, endpoint]) => [`/api/${name}`, endpoint]));
+
+const json = (status: number, value: unknown): Reply => ({ status, type: 'application/json', body: toJson(value) });
+const refusal = (status: number, error: string): Reply => json(status, { error: redact(error) });
+
+export async function startDashboard(context: Context, options: ServerOptions): Promise<Dashboard> {
+  const reader = createReader(context);
+  const isOurHost = hostCheck(options.host, options.allowHost ?? []);
+  // Endpoints share the engine's relation names, so they take turns. Each query has all the cores anyway.
+  let lastTurn: Promise<unknown> = Promise.resolve();
+
+  async function answer(request: IncomingMessage): Promise<Reply> {
+    if (!isOurHost(request.headers.host))
+      return refusal(403, 'This server does not answer to that host name. Start it with --allow-host NAME.');
+    if (request.method !== 'GET' && request.method !== 'HEAD') return refusal(405, 'The dashboard is read-only.');
+
+    const [, path = '', query] = /^([^?]*)(.*)$/s.exec(request.url ?? '')!;
+    const asset = assets.get(path);
+    if (asset) return { status: 200, ...asset };
+    const endpoint = api.get(path);
+    if (!endpoint) return refusal(404, 'There is no such page. Start at /.');
+
+    const turn = lastTurn.then(async () => {
+      // A reader who types quickly leaves requests behind that nobody waits for.
+      if (request.socket.destroyed) return refusal(400, 'The request was cancelled.');
+      return json(200, await endpoint(reader, new URLSearchParams(query)));
+    });
+    const reply = turn.catch((error: unknown) => {
+      const isBadRequest = error instanceof PipelineError && error.exitCode === exitCodes.usage;
+      if (!isBadRequest && server.listening) context.log.warn(`${path}: ${messageOf(error)}`);
+      return refusal(isBadRequest ? 400 : 500, messageOf(error));
+    });
+    lastTurn = reply;
+    return reply;
+  }
+
+  const server = createServer((request, response) => {
+    void answer(request).then(({ status, type, body }) => {
+      const content = { 'Content-Type': `${type}; charset=utf-8`, 'Content-Length': Buffer.byteLength(body) };
+      response.writeHead(status, { ...headers, ...content }).end(body);
+    });
+  });
+  await once(server.listen(options.port, options.host), 'listening').catch((error: unknown) => {
+    throw listenError(error, options);
+  });
+
+  const { port } = server.address() as AddressInfo;
+  const host = ['0.0.0.0', '::'].includes(options.host) ? 'localhost' : options.host;
+  return {
+    url: `http://${isIPv6(host) ? `[${host}]` : host}:${port}/`,
+    port,
+    async close() {
+      const closed = once(server.close(), 'close');
+      server.closeAllConnections();
+      await closed;
+    },
+  };
+}
+
+function listenError(error: unknown, { host, port }: ServerOptions): PipelineError {
+  const code = codeOf(error);
+  if (code === 'EADDRINUSE')
+    return new PipelineError(`Port ${port} on ${host} is already in use. Stop what uses it, or give another --port.`);
+  if (code === 'EACCES') return new PipelineError(`You may not listen on port ${port}. Give a --port above 1023.`);
+  return new PipelineError(`Cannot listen on ${host} (${code}). Give --host an address of this machine.`);
+}
