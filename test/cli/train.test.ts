@@ -178,8 +178,10 @@ describe('the forecast', () => {
     });
 
     const waiting = copyOf(untrained);
-    const { code, stdout } = await waiting.run(['train', '--horizon', '30d', ...quick]);
+    const env = { MLFLOW_TRACKING_URI: 'file:elsewhere' };
+    const { code, stdout } = await waiting.run(['train', '--horizon', '30d', ...quick], { env });
     expect(code).toBe(0);
+    expect(waiting.read('elsewhere/1/meta.yaml')).toContain('train_pareto');
     expect(stdout).toMatch(/does not forecast[^]*needs 102 days of fetches, and there are only 60/);
     expect(await waiting.run(['train', '--horizon', '30d', '--target', 'forecast'])).toMatchObject(failure(1, '102'));
     expect(await waiting.run(['predict'])).toMatchObject(failure(1, 'no forecast'));

@@ -86,7 +86,7 @@ function tableOf(predictions: readonly Prediction[]): string {
       predicted_tier,
       reasons
         .slice(0, 2)
-        .map(({ text, effect }) => `${effect > 0 ? '+' : '−'} ${text}`)
+        .map(({ text, effect }) => `${effect > 0 ? '+ ' : effect < 0 ? '− ' : ''}${text}`)
         .join('  '),
     ]),
   );

@@ -7,8 +7,11 @@ interface RunInfo {
   artifact_uri: string;
 }
 
+const servedArtifacts = /^(?:mlflow-artifacts:(?:\/\/[^/]*)?|https?:.*\/mlflow-artifacts\/artifacts)\/(.+)$/;
+
 export async function logToServer(server: Server, experiment: string, runs: TrackedRun[]): Promise<void> {
   const experimentId = await openExperiment(server, experiment);
+  let tookArtifacts = true;
   for (const run of runs) {
     const created = await call<{ run: { info: RunInfo } }>(server, 'runs/create', {
       experiment_id: experimentId,
@@ -20,7 +23,7 @@ export async function logToServer(server: Server, experiment: string, runs: Trac
     const end = (status: string): Promise<unknown> =>
       call(server, 'runs/update', { run_id: info.run_id, status, end_time: run.endedAt });
     try {
-      await fillRun(server, info, run);
+      tookArtifacts = await fillRun(server, info, run);
     } catch (error) {
       // The first failure is the one to report, whether or not the run can still be closed.
       await end('FAILED').catch(() => undefined);
@@ -28,18 +31,19 @@ export async function logToServer(server: Server, experiment: string, runs: Trac
     }
     await end('FINISHED');
   }
+  if (!tookArtifacts) {
+    throw new PipelineError('it has the parameters and metrics, but takes no files; start it with --serve-artifacts');
+  }
 }
 
-async function fillRun(server: Server, { run_id, artifact_uri }: RunInfo, run: TrackedRun): Promise<void> {
+/** Says whether the server took the artifacts too. */
+async function fillRun(server: Server, { run_id, artifact_uri }: RunInfo, run: TrackedRun): Promise<boolean> {
   const metrics = pairsOf(run.metrics).map((metric) => ({ ...metric, timestamp: run.endedAt, step: 0 }));
   await call(server, 'runs/log-batch', { run_id, params: pairsOf(run.params), metrics });
-  const folder = /^(?:mlflow-artifacts:(?:\/\/[^/]*)?|https?:.*\/mlflow-artifacts\/artifacts)\/(.+)$/.exec(
-    artifact_uri,
-  )?.[1];
-  if (folder === undefined) {
-    throw new PipelineError(`it takes no uploads for ${artifact_uri}; start it with --serve-artifacts`);
-  }
+  const folder = servedArtifacts.exec(artifact_uri)?.[1];
+  if (folder === undefined) return false;
   for (const [path, content] of Object.entries(run.artifacts)) await upload(server, `${folder}/${path}`, content);
+  return true;
 }
 
 async function openExperiment(server: Server, name: string): Promise<string> {

@@ -26,8 +26,8 @@ export async function track(context: Context, experiment: string, runs: TrackedR
     try {
       return { ...inLake, location: await logToUri(context, uri, experiment, runs) };
     } catch (error) {
-      inLake.error = redact(`MLflow at ${uri} did not take the runs: ${messageOf(error)}`);
-      context.log.warn(`${inLake.error}. The models are saved, and the runs go to ${inLake.location} instead.`);
+      inLake.error = redact(`Logging to MLflow at ${uri.replace(/\/\/.*@/, '//')} failed: ${messageOf(error)}`);
+      context.log.warn(`${inLake.error}. The models are saved, and the runs go to ${inLake.location}.`);
     }
   }
   await logToFolder(context.store, `${lakeFolder}/`, experiment, runs);

@@ -65,6 +65,7 @@ export function reasonsFor(
   const groups = themes.map(({ features }) => features);
   return groupEffects(data, groups, (changed) => chancesOf(0, forecast(forecaster, changed))).map((effects, row) => {
     const strongest = Math.max(...effects.map(Math.abs));
+    if (strongest === 0) return [{ text: 'nothing sets it apart from the other artists', effect: 0 }];
     return effects
       .map((effect, theme) => ({ text: themes[theme]!.describe(rows[row]!, horizonDays), effect }))
       .filter(({ effect }) => Math.abs(effect) > strongest * smallestShare)

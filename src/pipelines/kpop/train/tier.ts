@@ -77,7 +77,7 @@ function checkEnough(rows: readonly TierRow[]): void {
   const tiers = new Set(rows.map(({ tier }) => tier)).size;
   if (rows.length >= fewestRows && tiers >= 2) return;
   throw new PipelineError(
-    `Too little data to train: it needs at least ${fewestRows} rows (one per named artist and day) in 2 or more tiers, such as 5 artists over ${fewestRows / 5} days, and has ${rows.length} in ${tiers}. Fetch more artists or more days.`,
+    `Too little data to train: it needs at least ${fewestRows} rows (one per named artist and day) in 2 or more tiers, such as 5 artists over ${fewestRows / 5} days, and has ${rows.length} (tiers found: ${tiers}). Fetch more artists or more days.`,
   );
 }
 
