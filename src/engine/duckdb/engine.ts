@@ -23,13 +23,13 @@ export function createDuckDb(settings: DuckDbSettings, log: Log): LocalEngine {
 
     native: (sql) =>
       database.use(async (connection) => {
-        const started = performance.now();
+        const [started, cpuBefore] = [performance.now(), process.cpuUsage()];
         const result = await connection.run(sql);
         const rows: Value[][] = [];
         for (let index = 0; index < result.chunkCount; index++) rows.push(...rowsOf(result.getChunk(index)));
-        log.debug(
-          `duckdb ${Math.round(performance.now() - started)} ms: ${sql.slice(0, 400).replace(/\s+/g, ' ').slice(0, 90)}`,
-        );
+        const { user, system } = process.cpuUsage(cpuBefore);
+        const spent = `${Math.round(performance.now() - started)} ms, ${Math.round((user + system) / 1000)} of CPU`;
+        log.debug(`duckdb ${spent}: ${sql.slice(0, 400).replace(/\s+/g, ' ').slice(0, 90)}`);
         return { columns: result.deduplicatedColumnNames(), rows };
       }),
 
