@@ -27,7 +27,7 @@ export interface StreamHandler {
   /** Each topic, with the table whose commits hold its offsets. */
   topics: Record<string, Snapshot>;
   /** Also called first with no messages, to record where reading begins and to finish what a killed run left. */
-  store(batch: Record<string, TopicBatch>): Promise<Tally>;
+  store(batch: Record<string, TopicBatch>, lag: number): Promise<Tally>;
   /** Called again and again while no messages come. */
   idle?(): Promise<void>;
 }
@@ -76,7 +76,7 @@ export async function consumeStream(
       messages: messages.get(name) ?? [],
       offsets: moved.filter((cursor) => cursor.topic === name).map(({ appId, version }) => ({ appId, version })),
     });
-    const tally = await handler.store(Object.fromEntries(topics.map((name) => [name, partOf(name)])));
+    const tally = await handler.store(Object.fromEntries(topics.map((name) => [name, partOf(name)])), lagOf(positions));
     for (const { appId, version } of moved) saved[appId] = version;
     mirror.show(positions);
     Object.assign(result, addUp(result, tally), { lostOffsets: result.lostOffsets + lost, lag: lagOf(positions) });

@@ -1,15 +1,22 @@
 // For taking JSON and prose apart, and for putting messages together.
-import type { SqlFunctions } from './function.ts';
+import { named, type SqlFunctions } from './function.ts';
 
 const strftimeCodes = { yyyy: '%Y', MM: '%m', dd: '%d', HH: '%H', mm: '%M', ss: '%S', EEE: '%a' };
 const strftimeOf = (pattern: string): string =>
   pattern.replace(/yyyy|MM|dd|HH|mm|ss|EEE/g, (code) => strftimeCodes[code as keyof typeof strftimeCodes]);
 
 export const documentFunctions: SqlFunctions = {
-  /** How many pieces that are not empty lie between the separators. The separator is plain text. */
-  count_pieces: {
-    duckdb: (text, separator) => `len(list_filter(string_split(${text}, ${separator}), lambda piece: piece <> ''))`,
-    spark: (text, separator) => `size(array_remove(split(${text}, concat('\\\\Q', ${separator})), ''))`,
+  /** The list of the pieces between a separator, which is plain text. */
+  split: {
+    duckdb: (text, separator) => `string_split(${text}, ${separator})`,
+    spark: (text, separator) => `split(${text}, concat('\\\\Q', ${separator}))`,
+  },
+  split_at_matches: named('string_split_regex', 'split'),
+  /** How many items a list of text has, and how many of them are not empty. */
+  size: named('len', 'size'),
+  count_filled: {
+    duckdb: (list) => `len(list_filter(${list}, lambda item: item <> ''))`,
+    spark: (list) => `size(array_remove(${list}, ''))`,
   },
   /** A date as text. The pattern is a literal, made of yyyy, MM, dd and EEE. */
   format_day: {
@@ -25,6 +32,13 @@ export const documentFunctions: SqlFunctions = {
   json_to_map: {
     duckdb: (text) => `TRY_CAST(TRY_CAST(${text} AS JSON) AS MAP(VARCHAR, VARCHAR))`,
     spark: (text) => `from_json(${text}, 'MAP<STRING, STRING>')`,
+  },
+  /** JSON may repeat a key, which a Parquet map may not. The first is kept. */
+  with_distinct_keys: {
+    duckdb: (map) => `CASE WHEN list_unique(map_keys(${map})) = cardinality(${map}) THEN ${map} ELSE map_from_entries(
+      list_filter(map_entries(${map}), lambda entry, place: list_position(map_keys(${map}), entry.key) = place)) END`,
+    spark: (map) => `map_from_entries(
+      filter(map_entries(${map}), (entry, place) -> array_position(map_keys(${map}), entry.key) = place + 1))`,
   },
   /** `@map('a', 1, 'b', 2)` */
   map: {
@@ -46,6 +60,4 @@ export const documentFunctions: SqlFunctions = {
     duckdb: (...columns) => `encode(CAST(to_json(struct_pack(${columns.join(', ')})) AS VARCHAR))`,
     spark: (...columns) => `encode(to_json(struct(${columns.join(', ')}), map('ignoreNullFields', 'false')), 'UTF-8')`,
   },
-  /** A number from 0 that is the same for equal values, within one engine. */
-  hash_of: { duckdb: (value) => `hash(${value})`, spark: (value) => `abs(CAST(hash(${value}) AS BIGINT))` },
 };

@@ -16,7 +16,7 @@ import { completionsTable, reviewsTable } from './tables.ts';
 export interface Outbox {
   /** The cursors that mark the commit after `base` as due. If an earlier one is still due, it is published first. */
   mark(base: Snapshot, staged: Staged): Promise<Txn[]>;
-  /** Publishes what is due. */
+  /** Publishes what is due. Calls take turns, and once one has failed, all later ones fail with it. */
   flush(): Promise<void>;
   /** Copies the bookmark to the lake, since Kafka forgets that of an idle producer after a week. */
   settle(): Promise<void>;
@@ -57,7 +57,7 @@ export async function openOutbox(context: Context, cluster: Cluster, destination
     Math.max(bookmark[snapshot.metadata?.id ?? ''] ?? -1, cursorOf(snapshot, sentCursor));
   const isDue = (snapshot: Snapshot): boolean => cursorOf(snapshot, dueCursor) > sentOf(snapshot);
 
-  async function flush(): Promise<void> {
+  async function publishDue(): Promise<void> {
     const reviews = await openTable(store, reviewsTable);
     const completions = await openTable(store, completionsTable);
     const due = [reviews, completions].filter(isDue);
@@ -74,6 +74,9 @@ export async function openOutbox(context: Context, cluster: Cluster, destination
     published.completions += sent.completions;
   }
 
+  let publishing = Promise.resolve();
+  const flush = (): Promise<void> => (publishing = publishing.then(publishDue));
+
   return {
     published,
     flush,
@@ -83,6 +86,7 @@ export async function openOutbox(context: Context, cluster: Cluster, destination
       return [{ appId: dueCursor, version: base.version + 1 }];
     },
     async settle() {
+      await flush();
       for (const table of [reviewsTable, completionsTable]) {
         await retryOnConflict(async () => {
           const snapshot = await openTable(store, table);

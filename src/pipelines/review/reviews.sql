@@ -21,8 +21,12 @@ normalised AS (
   JOIN new_ids ON new_ids._line = input._line AND new_ids._source = input._source
 ),
 
-squeezed AS (
-  SELECT *, replace(spaced, ' ', '') AS letters FROM normalised
+word_lists AS (
+  SELECT *, @split(spaced, ' ') AS pieces FROM normalised
+),
+
+measured AS (
+  SELECT *, @count_filled(pieces) AS word_count, length(spaced) - (@size(pieces) - 1) AS letter_count FROM word_lists
 ),
 
 flagged AS (
@@ -30,14 +34,17 @@ flagged AS (
     *,
     CASE
       WHEN $literal THEN coalesce(review_text LIKE '쿠팡체험단%', false)
-      WHEN contains(letters, '체험단') THEN @matches(@replace_matches(letters, $trialDenial, '.'), $trialClaim)
+      WHEN contains(spaced, '체험')
+        THEN @matches(@replace_matches(replace(spaced, ' ', ''), $trialDenial, '.'), $trialClaim)
       ELSE false
     END AS is_trial,
-    letters = '' OR (NOT $literal AND letters IN ('등록된리뷰내용이없습니다', '등록된리뷰내용이없습니다.')) AS is_empty,
+    CASE
+      WHEN NOT $literal AND letter_count IN (12, 13) THEN @matches(spaced, '^ *등록된 *리뷰 *내용이 *없습니다[.]? *$')
+      ELSE word_count = 0
+    END AS is_empty,
     coalesce(rating BETWEEN 0 AND 5, false) AS has_rating,
-    written_on IS NOT NULL AS has_date,
-    @count_pieces(spaced, ' ') AS word_count
-  FROM squeezed
+    written_on IS NOT NULL AS has_date
+  FROM measured
 )
 
 SELECT
@@ -45,7 +52,8 @@ SELECT
   coalesce(CAST(written_on AS STRING), nullif(review_date_text, '')) AS review_date,
   review_text,
   trim(@replace_matches(spaced, '[^가-힣a-zA-Z0-9 ]+', '')) AS clean_text,
-  keywords, review_help_count, crawled_at,
+  @with_distinct_keys(keywords) AS keywords,
+  review_help_count, crawled_at,
   CAST(is_trial AS INT) AS is_coupang_trial,
   CAST(is_empty AS INT) AS is_empty_review,
   CAST(has_rating AS INT) AS is_valid_rating,
@@ -68,6 +76,6 @@ SELECT
   weekofyear(written_on) AS week_of_year,
   coalesce(length(review_text), 0) AS text_length,
   word_count,
-  @count_pieces(replace(replace(letters, '!', '.'), '?', '.'), '.') AS sentence_count,
-  coalesce(CAST(length(letters) AS DOUBLE) / nullif(word_count, 0), 0) AS avg_word_length
+  @count_filled(@split_at_matches(ltrim(spaced), '[.!?][.!? ]*')) AS sentence_count,
+  coalesce(CAST(letter_count AS DOUBLE) / nullif(word_count, 0), 0) AS avg_word_length
 FROM flagged

@@ -32,13 +32,15 @@ type Options = InputOptions & ReviewRules & ReviewTopics;
 const settleAfterMs = minuteMs;
 
 async function storeReviews(context: Context, outbox: Outbox, batch: TopicBatch, options: Options): Promise<Tally> {
-  if (batch.offsets.length === 0) return noRows;
+  if (batch.offsets.length === 0) return outbox.flush().then(() => noRows);
   const input = await readMessages(context, batch.messages, reviewSpec(options.jobId), options);
-  await recordRejects(context, 'review', input);
   await identifyReviews(context, input, options, 'stream');
   return retryOnConflict(async () => {
     const reviews = await openTable(context.store, reviewsTable);
     const staged = await stageReviews(context, reviews, input, options);
+    // Up to here, the batch before may still have been on its way to Kafka.
+    await outbox.flush();
+    await recordRejects(context, 'review', input);
     const txns = [...batch.offsets, ...(await outbox.mark(reviews, staged))];
     await commit(context, reviews, { operation: 'review', ...staged, txns });
     return tallyOf(input, countRows(staged.add)!);
@@ -65,6 +67,11 @@ async function recordCompletions(context: Context, outbox: Outbox): Promise<void
   });
 }
 
+async function compactTables(context: Context): Promise<void> {
+  for (const table of [reviewsTable, completionsTable])
+    await compactIfNeeded(context, await openTable(context.store, table));
+}
+
 /** Every step picks up what the one before it has committed, so a run may be killed between any two. */
 export async function streamReviews(
   context: Context,
@@ -86,13 +93,13 @@ export async function streamReviews(
         [source.topic]: await openTable(store, reviewsTable),
         [options.controlTopic]: await openTable(store, jobsTable),
       },
-      async store(batch) {
+      async store(batch, lag) {
         const reviews = await storeReviews(context, outbox, batch[source.topic]!, options);
         const reports = await storeReports(context, batch[options.controlTopic]!);
         await recordCompletions(context, outbox);
-        await outbox.flush();
-        for (const table of [reviewsTable, completionsTable])
-          await compactIfNeeded(context, await openTable(store, table));
+        // On a backlog, the next batch is parsed meanwhile, and meets any failure when it waits its turn.
+        if (lag > 0) outbox.flush().catch(() => {});
+        else await outbox.flush().then(() => compactTables(context));
         return addUp(reviews, reports);
       },
       async idle() {
