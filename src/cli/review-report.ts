@@ -1,4 +1,5 @@
 import type { JobStatistics } from '../pipelines/review/files.ts';
+import type { StuckJob } from '../pipelines/review/pending.ts';
 import { bar, type Cell, formatNumber, formatTable, paint, plural, printable, right } from './format.ts';
 
 const shown = { jobs: 20, details: 3, keywords: 8, tags: 4 };
@@ -54,4 +55,16 @@ export function describeJobs(jobs: JobStatistics[]): string {
     ]);
   const more = jobs.length > shown.details ? [`All ${plural(jobs.length, 'job')} are in the table review_jobs.`] : [];
   return [overview, ...details, ...more].join('\n\n');
+}
+
+/** Lines for `status`. */
+export function describeStuckJobs(jobs: StuckJob[]): string[] {
+  const lines = jobs.slice(0, shown.jobs).map(({ job_id, collection_status, expected_count, actual_count }) => {
+    const job = `review job ${printable(job_id, 60)}`;
+    if (collection_status === 'fail') return `${job} failed in the crawler, after ${plural(actual_count, 'review')}`;
+    return `${job} is stuck at ${formatNumber(actual_count)} of ${plural(expected_count!, 'review')}`;
+  });
+  return jobs.length > shown.jobs
+    ? [...lines, `and ${plural(jobs.length - shown.jobs, 'more job')}: see --json`]
+    : lines;
 }

@@ -8,6 +8,8 @@ const demos: Record<string, () => Promise<{ runDemo(context: Context): Promise<O
   kpop: () => import('./run.ts'),
   parts: () => import('./parts.ts'),
   metrics: () => import('./metrics.ts'),
+  review: () => import('./review.ts'),
+  bicycle: () => import('./bicycle.ts'),
 };
 
 /** Below the root, so that generated rows never mix with real ones. */

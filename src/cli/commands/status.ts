@@ -1,9 +1,11 @@
 import type { Command } from 'commander';
 import { type KpopProgress, kpopProgress } from '../../pipelines/kpop/pending.ts';
+import { stuckJobs } from '../../pipelines/review/pending.ts';
 import { type TableStatus, tableStatuses } from '../../pipelines/status.ts';
 import { addExamples } from '../examples.ts';
 import { formatAge, formatBytes, formatTable, plural, right } from '../format.ts';
 import { perform } from '../perform.ts';
+import { describeStuckJobs } from '../review-report.ts';
 
 export function define(command: Command): void {
   addExamples(command, ['status', 'status --json']);
@@ -11,7 +13,8 @@ export function define(command: Command): void {
     const root = context.store.locate('');
     const tables = await tableStatuses(context);
     const kpop = await kpopProgress(context);
-    const pending = [...pendingKpop(kpop)];
+    const stuck = await stuckJobs(context);
+    const pending = [...pendingKpop(kpop), ...describeStuckJobs(stuck)];
     const ago = (time: string): string => `${formatAge(context.now() - Date.parse(time))} ago`;
     const sections = [
       `Lake: ${root}`,
@@ -19,7 +22,7 @@ export function define(command: Command): void {
       kpop.last_fetched_at && `YouTube data was last fetched ${ago(kpop.last_fetched_at)} (${kpop.last_fetched_at}).`,
       pending.length === 0 ? 'Nothing is pending.' : ['Pending:', ...pending].join('\n  '),
     ];
-    return { json: { root, tables, kpop, pending }, text: sections.filter(Boolean).join('\n\n') };
+    return { json: { root, tables, kpop, stuck_jobs: stuck, pending }, text: sections.filter(Boolean).join('\n\n') };
   });
 }
 

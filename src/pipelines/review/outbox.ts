@@ -69,7 +69,9 @@ export async function openOutbox(context: Context, cluster: Cluster, destination
     });
     const sent = await publishRows(context, producer, destinations, await duePart(reviews), await duePart(completions));
     for (const snapshot of due) bookmark[snapshot.metadata!.id] = cursorOf(snapshot, dueCursor);
+    context.log.debug(`sent ${sent.reviews} reviews and ${sent.completions} completions`);
     await producer.commit(JSON.stringify(bookmark));
+    context.log.debug('committed the Kafka transaction');
     published.reviews += sent.reviews;
     published.completions += sent.completions;
   }

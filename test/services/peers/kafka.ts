@@ -18,6 +18,7 @@ export interface KafkaPeer {
   caFile: string;
   /** For creating topics and deleting records. Messages go through kcat, which shares no code with our client. */
   admin: Admin;
+  createTopic(name: string, partitions: number, configs?: Record<string, string>): Promise<void>;
   /** Sends one message a line. */
   produce(topic: string, lines: readonly string[] | string, ...kcatFlags: string[]): Promise<void>;
   /** Every message that a read-committed consumer sees. */
@@ -139,6 +140,10 @@ export async function startKafka(): Promise<KafkaPeer> {
     secureBrokers: `127.0.0.1:${ports[1]}`,
     caFile,
     admin,
+    async createTopic(name, partitions, configs = {}) {
+      const settings = Object.entries(configs).map(([name, value]) => ({ name, value }));
+      await admin.createTopics({ topics: [name], partitions, replicas: 1, configs: settings });
+    },
     async produce(topic, lines, ...flags) {
       // Without sticky partitioning, even a few messages spread over the partitions.
       const spread = ['-X', 'sticky.partitioning.linger.ms=0', '-X', 'enable.idempotence=true'];
