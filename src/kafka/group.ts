@@ -10,7 +10,9 @@ import type { KafkaSettings } from './settings.ts';
 /** Copies the lake's offsets to the consumer group, where lag monitors look. Nothing reads them back, or waits on it. */
 export interface GroupMirror {
   show(positions: readonly Position[]): void;
-  close(): Promise<void>;
+  /** Gives the last copy a moment to arrive. */
+  settle(): Promise<unknown>;
+  close(): void;
 }
 
 const lastCopyMs = 3 * secondMs;
@@ -49,9 +51,7 @@ export function openGroupMirror(settings: KafkaSettings, group: string, log: Log
         .then(copyLatest)
         .catch((error) => log.debug(`group ${group} is not updated: ${rootCause(error)}`));
     },
-    async close() {
-      await Promise.race([copying, sleep(lastCopyMs, 0, { ref: false })]);
-      cluster.close();
-    },
+    settle: () => Promise.race([copying, sleep(lastCopyMs, 0, { ref: false })]),
+    close: cluster.close,
   };
 }

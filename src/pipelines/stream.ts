@@ -108,9 +108,10 @@ export async function consumeStream(
       if (hasMoved)
         await unlessStopped(sleep(Math.max(0, started + shortestBatchMs - performance.now()), 0, { signal: stop }));
     }
+    await mirror.settle();
     return result;
   } finally {
     cluster.close();
-    await mirror.close();
+    mirror.close();
   }
 }

@@ -29,9 +29,12 @@ async function requestPage({ url, key }: SeoulApi, first: number, stop: AbortSig
   const { host } = new URL(url);
   let status: number;
   let text: string;
+  // AbortSignal.timeout would not keep the process alive for a request that Node's fetch has lost.
+  const tooSlow = new AbortController();
+  const timer = setTimeout(() => tooSlow.abort(), requestTimeoutMs);
   try {
     const address = `${url}/${encodeURIComponent(key)}/json/bikeList/${first}/${first + pageRows - 1}/`;
-    const response = await fetch(address, { signal: AbortSignal.timeout(requestTimeoutMs) });
+    const response = await fetch(address, { signal: tooSlow.signal });
     status = response.status;
     text = await response.text();
   } catch (error) {
@@ -39,6 +42,8 @@ async function requestPage({ url, key }: SeoulApi, first: number, stop: AbortSig
     const cause = error instanceof Error && error.cause ? error.cause : error;
     const reason = cause instanceof DOMException ? 'no answer in time' : (codeOf(cause) ?? messageOf(cause));
     throw tryLaterError(`Cannot reach the Seoul API at ${host}: ${reason}. Try again later.`);
+  } finally {
+    clearTimeout(timer);
   }
   if (status >= 500 || status === 429) throw tryLaterError(`The Seoul API answered HTTP ${status}. Try again later.`);
   if (status !== 200) throw new PipelineError(`The Seoul API at ${host} answered HTTP ${status}. Check SEOUL_API_URL.`);
