@@ -1,0 +1,37 @@
+import { appendFileSync } from 'node:fs';
+import { demoSnapshots } from '../src/pipelines/bicycle/demo.ts';
+import { demoReviews } from '../src/pipelines/review/demo.ts';
+import { describe, type Finding, type Measured } from './measure.ts';
+
+const linesPerWrite = 10_000;
+
+function writeLines(path: string, lines: Iterable<string>): void {
+  let held: string[] = [];
+  for (const line of lines) {
+    if (held.push(`${line}\n`) < linesPerWrite) continue;
+    appendFileSync(path, held.join(''));
+    held = [];
+  }
+  appendFileSync(path, held.join(''));
+}
+
+/** NDJSON from a crawler whose jobs average 2,000 reviews. */
+export function writeReviews(path: string, rows: number): void {
+  writeLines(path, demoReviews({ rows, jobs: Math.ceil(rows / 2000), crawledMs: Date.parse('2025-09-10T23:30:00Z') }));
+}
+
+/** NDJSON from polling a network the size of Seoul's. */
+export function writeSnapshots(path: string, rows: number): void {
+  writeLines(path, demoSnapshots({ rows, stations: 2730, startMs: Date.parse('2025-09-10T00:00:00+09:00') }));
+}
+
+/** A run that dropped or rejected rows would look fast, so it fails the case. */
+export function checkAllRead({ stdout }: Measured, rows: number): void {
+  const { added, duplicates } = JSON.parse(stdout) as { added: number; duplicates: number };
+  if (added + duplicates !== rows) throw new Error(`only ${added + duplicates} of ${rows} rows were read`);
+}
+
+export function fileFinding(work: string, measured: Measured): Finding {
+  const met = measured.seconds <= 20 && measured.peakMb <= 2048;
+  return { work, measured: describe(measured), target: 'within 20 s and 2 GB', met };
+}
