@@ -91,9 +91,9 @@ export function define(command: Command): void {
 
 async function score(context: Context, options: Options): Promise<Outcome> {
   const { metricDate = [], likeWeight, commentWeight, top, from } = options;
-  if (options.master !== undefined) context.log.warn('--master has no effect: no Spark job is started');
+  if (options.master !== undefined) context.log.warn('--master has no effect, and can be left out');
   if (options.shufflePartitions !== undefined)
-    context.log.warn('--shuffle-partitions has no effect: no Spark job is started');
+    context.log.warn('--shuffle-partitions has no effect, and can be left out');
   const [firstDay = dayOf(context.now()), lastDay = firstDay] = metricDate;
   const pointInTime = Boolean(options.pointInTime) || metricDate.length === 2;
   const scoring = { firstDay, lastDay, pointInTime, likeWeight, commentWeight, top };

@@ -88,8 +88,8 @@ function mostSimilar(models: readonly Model[], { text, name }: Description): { m
 }
 
 /**
- * Rules come first, because similarity alone takes 그랜드 카니발 for 그랜드 스타렉스. Similarity and keywords only ever
- * choose the model: the generation always needs evidence.
+ * Rules come first, because similarity gives 아반떼 whichever generation has the shortest name. Similarity and keywords
+ * only ever choose the model: the generation always needs evidence.
  */
 export function createMatcher(models: readonly Model[]): Matcher {
   const exactNames = new Map(models.flatMap(({ cars }) => cars.map(({ name }) => [keyOf(name), name] as const)));
