@@ -37,6 +37,8 @@ export interface ParquetTarget {
   partitionBy: readonly string[];
   /** An SQL expression: rows with different values go to different files, so that later reads can skip some. */
   splitBy?: string;
+  /** With neither partitions nor `splitBy`: one file, however many rows there are. */
+  oneFile?: boolean;
 }
 
 export interface WrittenFile extends ParquetFile {

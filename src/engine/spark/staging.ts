@@ -26,7 +26,7 @@ export function createStaging(): Staging {
   return {
     async newFolder(store) {
       if (!swept.has(store) && swept.add(store)) await sweep(store);
-      const key = `${stagingFolder}/${Date.now()}-${randomUUID()}`;
+      const key = `${stagingFolder}/${randomUUID()}`;
       const folder: StagedFolder = {
         key,
         remove: () => removeFolder(store, key).then(() => void folders.delete(folder)),
@@ -39,11 +39,8 @@ export function createStaging(): Staging {
 }
 
 async function sweep(store: Store): Promise<void> {
-  const found = (await store.list(stagingFolder)).map(({ key }) => key.split('/', 3).join('/'));
-  for (const folder of new Set(found)) {
-    const createdAt = Number(/\/(\d+)-/.exec(folder)?.[1]);
-    if (createdAt < Date.now() - abandonedAfterMs) await removeFolder(store, folder);
-  }
+  const old = (await store.list(stagingFolder)).filter(({ modifiedAt }) => modifiedAt < Date.now() - abandonedAfterMs);
+  for (const folder of new Set(old.map(({ key }) => key.split('/', 3).join('/')))) await removeFolder(store, folder);
 }
 
 async function removeFolder(store: Store, folder: string): Promise<void> {

@@ -60,7 +60,7 @@ export async function writeParquet(
 async function write(
   cluster: Cluster,
   location: string,
-  { columns, partitionBy, splitBy }: ParquetTarget,
+  { columns, partitionBy, splitBy, oneFile }: ParquetTarget,
   sql: string,
 ): Promise<number> {
   const typed = `SELECT ${castList(columns)}${splitBy ? `, ${splitBy} AS _split` : ''} FROM (${sql}\n)`;
@@ -74,10 +74,10 @@ async function write(
   // REBALANCE merges small outputs into one file, and splits a large partition among tasks.
   const rows =
     keys.length === 0
-      ? `SELECT /*+ REBALANCE */ * FROM (${typed})`
+      ? `SELECT /*+ ${oneFile ? 'REPARTITION(1)' : 'REBALANCE'} */ * FROM (${typed})`
       : `SELECT /*+ REBALANCE(${group}) */ * FROM (
           SELECT ${stored.join(', ')}, 'x' || concat_ws('-', ${keys.join(', ')}) AS ${group} FROM (${typed}))`;
-  const options = { compression: 'snappy', maxRecordsPerFile: String(mostRowsPerFile) };
+  const options = { compression: 'snappy', maxRecordsPerFile: String(oneFile ? 0 : mostRowsPerFile) };
   const plan = plans.writeParquet(
     relations.counted(relations.sql(rows)),
     hadoopPath(location),
