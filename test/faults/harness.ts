@@ -1,0 +1,158 @@
+// Disturbs a command, runs it again, and compares every table with that of a run that nothing disturbed.
+import { createHash } from 'node:crypto';
+import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
+import { availableParallelism, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { messageOf } from '../../src/runtime/errors.ts';
+import { mapInParallel } from '../../src/runtime/parallel.ts';
+import { seededRandom } from '../../src/runtime/random.ts';
+import { type Contents, contentsOf, differences } from './contents.ts';
+import { type Course, type Kind, kinds } from './kinds.ts';
+import { type Files, filesOf } from './places.ts';
+import type { Scenario, Step } from './scenarios.ts';
+import { startServices } from './services.ts';
+import { type Ended, type Place, type Rig, startTrial, type Trial } from './trial.ts';
+
+export interface Fault {
+  /** scenario/place/kind/point */
+  name: string;
+  course: Course;
+  kind: Kind;
+  at: number;
+}
+
+export interface Result extends Fault {
+  struck: boolean;
+  problems: string[];
+}
+
+export interface Plan {
+  seed: number;
+  scenarios: Scenario[];
+  /** Picks from the faults of a full run. */
+  choose?(faults: Fault[]): Fault[];
+  /** Tries every point of every kind, where a full run draws some. */
+  exhaustive?: boolean;
+  onResult?(result: Result, total: number): void;
+}
+
+const width = availableParallelism();
+
+/** The same seed and name give the same numbers, whichever other faults run. */
+export const randomFor = (seed: number, name: string) =>
+  seededRandom(createHash('sha256').update(`${seed} ${name}`).digest().readUInt32BE());
+
+export async function runFaults(plan: Plan): Promise<Result[]> {
+  const folder = realpathSync(mkdtempSync(join(tmpdir(), 'pipeline-faults-')));
+  const { s3, env, stop } = await startServices(plan.scenarios.some(({ usesKafka }) => usesKafka));
+  const prepare = preparer({ folder, s3, env, trials: 0 });
+  try {
+    const expected = new Map<Scenario, Contents>();
+    const courses = await mapInParallel(plan.scenarios, width, async (scenario) => {
+      const [local, remote] = [
+        await undisturbed(prepare, scenario, 'local'),
+        await undisturbed(prepare, scenario, 's3'),
+      ];
+      const unequal = differences(local.contents, remote.contents);
+      if (local.contents.size === 0) throw new Error(`${scenario.name} wrote no table`);
+      if (unequal.length > 0) throw new Error(`${scenario.name} differs on S3 with no fault: ${unequal.join('\n')}`);
+      expected.set(scenario, local.contents);
+      return [local.course, remote.course];
+    });
+    const all = courses.flat().flatMap((course) => faultsOf(course, plan));
+    const faults = plan.choose?.(all) ?? all;
+    return await mapInParallel(faults, width, async (fault) => {
+      const { scenario, place } = fault.course;
+      const trial = await prepare(scenario, place);
+      const result = await attempt(trial, fault, expected.get(scenario)!, plan.seed).finally(trial.end);
+      plan.onResult?.(result, faults.length);
+      return result;
+    });
+  } finally {
+    await stop();
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+/** Gives trials whose lake has the scenario's history, which is lived through once and then copied. */
+function preparer(rig: Rig) {
+  const lakes = new Map<Step, Promise<Files>>();
+  async function liveThrough(history: Step[]): Promise<Files> {
+    const trial = await prepare({ ...history.at(-1)!, history: history.slice(0, -1) }, 'local');
+    await trial.succeed(history.at(-1)!);
+    return filesOf(trial.lake).finally(trial.end);
+  }
+  async function prepare({ history, files }: Pick<Scenario, 'history' | 'files'>, place: Place): Promise<Trial> {
+    const last = history.at(-1);
+    if (last && !lakes.has(last)) lakes.set(last, liveThrough(history));
+    const past = last ? await lakes.get(last)! : {};
+    const trial = await startTrial(rig, place);
+    await trial.lake.write(past);
+    await trial.write(files);
+    return trial;
+  }
+  return prepare;
+}
+
+async function undisturbed(prepare: ReturnType<typeof preparer>, scenario: Scenario, place: Place) {
+  const trial = await prepare(scenario, place);
+  try {
+    const network = place === 's3' ? () => 'pass' as const : undefined;
+    const { operations, requests } = await trial.succeed(scenario, { disk: { action: 'count' }, network });
+    await carryOn(trial, scenario);
+    return { course: { scenario, place, operations, requests }, contents: await contentsOf(trial.lake) };
+  } finally {
+    trial.end();
+  }
+}
+
+async function carryOn(trial: Trial, { then }: Scenario) {
+  if (!then) return;
+  await trial.write(then.files);
+  await trial.succeed(then);
+}
+
+function faultsOf(course: Course, { seed, exhaustive }: Plan): Fault[] {
+  return kinds.flatMap((kind) => {
+    const name = `${course.scenario.name}/${course.place}/${kind.name}`;
+    const random = randomFor(seed, name);
+    return kind
+      .points(course)
+      .map((at) => ({ at, rank: random() }))
+      .sort((a, b) => a.rank - b.rank)
+      .slice(0, exhaustive ? undefined : kind.draws)
+      .map(({ at }) => ({ name: `${name}/${at}`, course, kind, at }));
+  });
+}
+
+async function attempt(trial: Trial, fault: Fault, expected: Contents, seed: number): Promise<Result> {
+  const { kind, at, name } = fault;
+  const { scenario } = fault.course;
+  const random = randomFor(seed, name);
+  const problems: string[] = [];
+  const compare = async (when: string) => {
+    const found = differences(expected, await contentsOf(trial.lake), kind.spoilsInput ? /\/rejects$/ : undefined);
+    problems.push(...found.map((difference) => `${when}, ${difference}`));
+  };
+  try {
+    const { struck, runs } = await kind.inflict(trial, scenario, at, random);
+    problems.push(...runs.flatMap((ended) => misbehaviour(ended, kind)));
+    if (runs.every(({ code }) => code === 0) && !kind.spoilsInput && !scenario.then) await compare('after exit 0');
+    // Half of the re-runs are on a new machine.
+    if (random() < 0.5) trial.emptyCache();
+    await trial.succeed(scenario);
+    await carryOn(trial, scenario);
+    await compare('after the re-run');
+    return { ...fault, struck, problems };
+  } catch (error) {
+    return { ...fault, struck: true, problems: [...problems, messageOf(error)] };
+  }
+}
+
+/** A command that a fault stops must say so in a line, with a stated exit code. */
+function misbehaviour({ code, signal, stderr }: Ended, kind: Kind): string[] {
+  if (code === 0 || (signal === 'SIGKILL' && kind.name === 'kill')) return [];
+  const codes = kind.isAbsorbed ? [] : kind.name === 'outage' ? [75] : [1];
+  const isOrderly = codes.includes(code!) && /^error: .*\n$/m.test(stderr) && !/^\s+at /m.test(stderr);
+  return isOrderly ? [] : [`the disturbed run ended with ${code ?? signal}: ${stderr.trim().slice(-600)}`];
+}

@@ -1,0 +1,102 @@
+// Every command that writes to the lake, each on a lake with a past.
+import { addDays } from '../../src/runtime/time.ts';
+import { artistsFile, blog, listings, reviews, sightings, snapshots, today } from './inputs.ts';
+
+export interface Step {
+  /** {lake} stands for the root, and {trial} for a name that no other trial has. */
+  args: string[];
+  /** Written first, in the working folder; below lake/ they go into the lake. */
+  files?: Record<string, string>;
+  daysAgo?: number;
+}
+
+export interface Scenario extends Step {
+  name: string;
+  /** What made the lake. Scenarios that share the array share the work. */
+  history: Step[];
+  /** Run after the re-run, where harm would only show in a later step. */
+  then?: Step;
+  /** Its `files` are data that another program may still be writing. */
+  readsInput?: boolean;
+  usesBloom?: boolean;
+  /** What runs beside it in place of `maintain`, when it is `maintain` itself. */
+  neighbour?: Step;
+  usesKafka?: boolean;
+}
+
+const words = (text: string) => text.split(' ');
+const landed = (daysAgo: number) => ({ [`lake/data/landing/events_${9 - daysAgo}.json`]: sightings(daysAgo) });
+const smallBloom = '--bloom-capacity 500';
+const bronze = { args: words(`bronze ${smallBloom}`) };
+const run = { args: words(`run ${smallBloom}`) };
+
+// Five commits each, so that the next one also writes a checkpoint.
+const five = [0, 1, 2, 3, 4];
+const kpop = five.map((at) => ({ ...run, files: landed(5 - at), daysAgo: 5 - at }));
+const afterBronze = [...kpop, { ...bronze, files: landed(0) }];
+const afterSilver = [...afterBronze, { args: ['silver'] }];
+
+const review = (batch: number) => ({
+  args: words('review --from in/reviews.ndjson'),
+  files: { 'in/reviews.ndjson': reviews(batch) },
+});
+const bicycle = (batch: number) => ({
+  args: words('bicycle --from in/polls.ndjson'),
+  files: { 'in/polls.ndjson': snapshots(batch) },
+});
+const parts = (seed: number) => ({ args: words(`parts --dt ${today} --from in/parts`), files: listings(seed) });
+const metrics = (seed: number) => ({
+  args: words(`metrics --from in/blog --metric-date ${addDays(today, -1)}..${today}`),
+  files: blog(seed),
+});
+const stream = (name: string) => words(`${name} --once --group {trial} --topic ${name}`);
+const nextRun = { ...run, files: landed(0) };
+const reviewed = five.map(review);
+const polled = five.map(bicycle);
+
+export const scenarios: Scenario[] = [
+  { name: 'scaffold', history: [], args: ['scaffold'], then: nextRun },
+  {
+    name: 'fetch-files',
+    history: kpop,
+    args: words('fetch --from in/videos.ndjson --seed 1'),
+    files: { 'in/videos.ndjson': sightings(0) },
+    readsInput: true,
+    then: bronze,
+  },
+  { name: 'fetch-api', history: kpop, args: words('fetch --query Song --refresh --seed 1'), then: bronze },
+  { name: 'bronze', history: kpop, ...bronze, files: landed(0), readsInput: true, usesBloom: true },
+  { name: 'silver', history: afterBronze, args: ['silver'] },
+  { name: 'gold', history: afterSilver, args: ['gold'] },
+  { name: 'first-run', history: [], ...nextRun },
+  { name: 'run', history: kpop, ...nextRun, readsInput: true, usesBloom: true },
+  {
+    name: 'rebuild',
+    history: kpop,
+    args: [...run.args, ...words('--rebuild --artists artists.csv')],
+    files: { 'artists.csv': artistsFile },
+  },
+  {
+    name: 'train',
+    history: kpop,
+    args: words('train --target tier --models LogisticRegression-lean'),
+    then: { args: words('predict --set total_videos=5') },
+  },
+  { name: 'review', history: reviewed, ...review(5), readsInput: true },
+  { name: 'bicycle', history: polled, ...bicycle(5), readsInput: true },
+  { name: 'parts', history: [parts(1)], ...parts(2), readsInput: true },
+  { name: 'metrics', history: [metrics(1)], ...metrics(2), readsInput: true },
+  { name: 'bicycle-poll', history: polled, args: words('bicycle --poll --once') },
+  { name: 'bicycle-kafka', history: polled, args: stream('bicycle'), usesKafka: true },
+  { name: 'review-kafka', history: [], args: stream('review'), usesKafka: true },
+  { name: 'demo', history: [], args: words('demo metrics') },
+  { name: 'export', history: kpop, args: words('export gold --out {lake}/out/gold.csv') },
+  {
+    name: 'maintain',
+    history: [...kpop, review(0), review(1), bicycle(0), bicycle(1)],
+    args: words('maintain --grace 0s'),
+    neighbour: run,
+    then: nextRun,
+  },
+  { name: 'retain', history: kpop, args: words('maintain --retain 3d'), neighbour: run, then: nextRun },
+];
