@@ -1,5 +1,6 @@
 // Loaded into the CLI with --require. It numbers the file operations that change anything below DISK_FAULT's folder,
 // reports each on descriptor 3, and strikes at the chosen one. The product knows nothing of it.
+/* global process, Buffer */
 const fs = process.getBuiltinModule('node:fs');
 const { syncBuiltinESMExports } = process.getBuiltinModule('node:module');
 const { resolve } = process.getBuiltinModule('node:path');
@@ -15,7 +16,7 @@ const needsSpace = ['writeFile', 'createWriteStream', 'copyFile', 'link'];
 /** A write that is interrupted leaves its first half. */
 function writeHalf(name, [path, content]) {
   if (name !== 'writeFile') return;
-  const bytes = globalThis.Buffer.from(content);
+  const bytes = Buffer.from(content);
   const file = openSync(path, 'w');
   writeSync(file, bytes.subarray(0, bytes.length / 2));
   closeSync(file);
