@@ -1,15 +1,13 @@
 import { literal } from '../engine/sql.ts';
 import { PipelineError } from '../runtime/errors.ts';
-import { attempt, isCountedAlike, type Part, recordFinder, type Refuse, withRecords } from './part.ts';
-import { notUtf8, type Reading } from './source.ts';
-import { learnSpellings, mendedSql } from './spellings.ts';
+import { settleDoubts } from './doubts.ts';
+import { type Part, recordFinder, type Refuse } from './part.ts';
+import type { Reading } from './source.ts';
+import { type Ambiguity, mendSpellings } from './spellings.ts';
 import { createStage } from './stage.ts';
 import { isTyped, oddColumn, reasonSql } from './typing.ts';
 
-/** Past this many spellings of JSON keys, a scan that names them all is slower than JavaScript. */
-const mostKeys = 200;
-
-export type Tables = Record<'staged' | 'spellings' | 'meanings' | 'rows' | 'rejects', string>;
+export type Tables = Record<'staged' | 'rows' | 'rejects', string>;
 
 interface Tally {
   file: number;
@@ -26,105 +24,73 @@ interface Tally {
  */
 export async function checkParts(
   reading: Reading,
-  tables: Tables,
+  { staged }: Tables,
   parts: Part[],
   refuse: Refuse,
   asFiles: boolean,
 ): Promise<string> {
-  const stage = createStage(reading, tables.staged, refuse);
-  const checkedSql = (mended: number[]): string => {
-    const refused = parts.filter(({ source, error }) => source && error !== undefined);
-    const verdicts = refused.map(({ index, error }) => `WHEN _file = ${index} AND NOT _doubt THEN ${literal(error)}`);
-    const reason =
-      verdicts.length > 0 ? `CASE ${verdicts.join(' ')} ELSE ${reasonSql(reading.spec)} END` : reasonSql(reading.spec);
-    return `SELECT *, ${reason} AS _reason FROM (${mendedSql(reading, tables, mended)})`;
-  };
-
+  const stage = createStage(reading, staged, refuse);
   let tallies: Tally[];
   let pending = parts;
   do {
     await stage.add(pending);
-    tallies = await tally(reading, parts, checkedSql([]));
-    const doubted = tallies.filter(({ doubts }) => doubts > 0).map(({ file }) => parts[file]!);
-    pending = await settleDoubts(
-      reading,
-      tables,
-      parts,
-      doubted.filter((part) => pending.includes(part)),
-      refuse,
+    tallies = await tally(reading, staged, parts);
+    const withDoubts = new Set(tallies.filter(({ doubts }) => doubts > 0).map(({ file }) => file));
+    // A scan that gave nothing is doubted as a whole.
+    const doubted = pending.filter(
+      (it) => it.source && !it.recordOfRow && (withDoubts.has(it.index) || it.staged === 0),
     );
+    pending = doubted.length > 0 ? await settleDoubts(reading, staged, doubted, refuse) : [];
   } while (pending.length > 0);
 
-  const odd = [...new Set(tallies.flatMap((it) => it.odd_fields))]
-    .filter((index) => index !== null)
-    .sort((a, b) => a - b);
-  const ambiguities = odd.length > 0 ? await learnSpellings(reading, tables, parts, odd, asFiles) : [];
-  for (const [part, { row, problem }] of ambiguities) {
-    const finder = recordFinder(part, part.source!);
-    const { line } = await finder.find(row).finally(finder.close);
-    refuse(part, new PipelineError(`${part.name} line ${line}: ${problem}`));
-  }
+  const odd = [...reading.spec.fields.keys()].filter((index) => tallies.some((it) => it.odd_fields.includes(index)));
+  const ambiguities = odd.length > 0 ? await mendSpellings(reading, staged, parts, odd, asFiles) : [];
+  for (const [part, ambiguity] of asFiles ? ambiguities : []) await reportAmbiguity(reading, part, ambiguity, refuse);
+
   // JSON has no header: only now is it known that no row had some key.
   const lacking = reading.matcher.lack([...reading.keys]) ? parts.filter((part) => part.source?.lack?.()) : [];
   for (const part of lacking) refuse(part, new PipelineError(`${part.name}: ${part.source?.lack?.()}`));
 
-  if (odd.length + lacking.length > 0) await tally(reading, parts, checkedSql(odd));
-  return checkedSql(odd);
+  if (odd.length + lacking.length > 0) await tally(reading, staged, parts);
+  return checkedSql(reading, staged, parts);
 }
 
-async function tally({ context, spec }: Reading, parts: Part[], checked: string): Promise<Tally[]> {
+/** A few ambiguous values are bad values like any other. When they are the rule, the file needs its flag. */
+async function reportAmbiguity(
+  { context }: Reading,
+  part: Part,
+  { row, problem, count }: Ambiguity,
+  refuse: Refuse,
+): Promise<void> {
+  const finder = recordFinder(part, part.source!);
+  const { line } = await finder.find(row).finally(finder.close);
+  const message = `${part.name} line ${line}: ${problem}`;
+  if (2 * count >= part.staged || context.strict) refuse(part, new PipelineError(message));
+  else context.log.warn(`${message}. ${count === 1 ? 'It counts' : `${count} such values count`} as invalid.`);
+}
+
+function checkedSql({ spec }: Reading, staged: string, parts: Part[]): string {
+  const refused = parts.filter(({ source, error }) => source && error !== undefined);
+  const verdicts = refused.map(
+    ({ index, error }) => `WHEN _file = ${index} AND _doubt IS NOT true THEN ${literal(error)}`,
+  );
+  const reason = verdicts.length > 0 ? `CASE ${verdicts.join(' ')} ELSE ${reasonSql(spec)} END` : reasonSql(spec);
+  return `SELECT *, rowid AS _row, ${reason} AS _reason FROM ${staged}`;
+}
+
+async function tally(reading: Reading, table: string, parts: Part[]): Promise<Tally[]> {
+  const { context, spec } = reading;
   const odd = spec.fields.flatMap((field, index) =>
     isTyped(field) ? `CASE WHEN count(${oddColumn(index)}) > 0 THEN ${index} END` : [],
   );
   const tallies = await context.local.query<Tally>(
     `SELECT _file AS file, min(_row) AS first_row, count(*) AS staged, count(_reason) AS flagged,
       count(nullif(_doubt, false)) AS doubts, [${odd.join(', ')}] AS odd_fields
-    FROM (${checked}) GROUP BY _file`,
+    FROM (${checkedSql(reading, table, parts)}) GROUP BY _file`,
   );
   for (const part of parts) Object.assign(part, { staged: 0, rows: 0 });
   for (const { file, first_row: firstRow, staged, flagged } of tallies) {
     Object.assign(parts[file]!, { firstRow, staged, rows: staged - flagged });
   }
   return tallies;
-}
-
-/** Asks JavaScript about the records that DuckDB doubted. Returns the parts in which it missed rows. */
-async function settleDoubts(
-  reading: Reading,
-  tables: Tables,
-  parts: Part[],
-  doubted: Part[],
-  refuse: Refuse,
-): Promise<Part[]> {
-  const misread = new Set<Part>();
-  const scanned: Part[] = [];
-  for (const part of doubted.filter(({ recordOfRow }) => !recordOfRow)) {
-    await attempt(part, refuse, async () => void ((await isCountedAlike(part, part.source!)) && scanned.push(part)));
-    if (!scanned.includes(part)) misread.add(part);
-  }
-  if (scanned.length + misread.size === 0) return [];
-
-  const notDecoded = new Set<Part>();
-  const doubts = reading.context.local.stream<[number, number]>(
-    `SELECT _file, rowid FROM ${tables.staged} WHERE _doubt AND _file IN ($files) ORDER BY ALL`,
-    { files: scanned.map(({ index }) => index) },
-  );
-  for await (const { part, source, record } of withRecords(parts, doubts)) {
-    const rows = source.parse(record.bytes);
-    if (rows === notUtf8) notDecoded.add(part);
-    else if (typeof rows !== 'string' && rows.length > 0) misread.add(part);
-  }
-
-  for (const part of misread) {
-    const hasNewKeys = reading.keys.size > part.keysAtScan && reading.keys.size <= mostKeys;
-    if (part.source && !hasNewKeys) part.source = { ...part.source, scan: undefined };
-  }
-  for (const part of notDecoded) {
-    await attempt(part, refuse, async () => {
-      const decoded = await part.source?.reopen?.();
-      if (decoded) misread.add(Object.assign(part, { source: decoded }));
-    });
-    if (!part.source) misread.add(part);
-  }
-  return [...misread];
 }

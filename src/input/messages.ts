@@ -39,7 +39,7 @@ export function readMessages(
     await local.load(places, columns, [origins.map(({ source, line }, at) => [part.firstRow + at, source, line])]);
     const from = `(${checked}) JOIN ${places} USING (_row)`;
     await local.materialize(tables.rows, `${goodRowsSql(spec, [part], '_source, _line', from)} ORDER BY _row`);
-    await local.drop(places, tables.staged, tables.meanings);
+    await local.drop(places, tables.staged);
     const counts = await local.query<{ source: string; rows: number }>(
       `SELECT _source AS source, count(*) AS "rows" FROM ${tables.rows} GROUP BY 1`,
     );

@@ -88,10 +88,3 @@ export async function* withRecords<Row extends [file: number, row: number, ...un
     await current?.finder.close();
   }
 }
-
-/** Whether JavaScript sees as many records as DuckDB staged. Around broken lines the two may part ways. */
-export async function isCountedAlike(part: Part, source: Source): Promise<boolean> {
-  let count = 0;
-  for await (const batch of source.records()) count += batch.length;
-  return count === part.staged;
-}

@@ -1,24 +1,14 @@
 import { rm } from 'node:fs/promises';
 import type { Context } from '../engine/context.ts';
 import { identifier } from '../engine/sql.ts';
-import type { Columns, DataType } from '../lake/schema.ts';
+import type { Columns } from '../lake/schema.ts';
 import type { Tables } from './check.ts';
 import { createMatcher } from './columns.ts';
 import type { Part } from './part.ts';
 import { rejectColumns } from './rejects.ts';
 import type { Reading } from './source.ts';
-import type { FieldType, Input, InputOptions, InputSpec } from './spec.ts';
-import { fieldNames } from './typing.ts';
-
-const dataTypes: Record<FieldType, DataType> = {
-  text: 'string',
-  json: 'string',
-  id: 'string',
-  integer: 'long',
-  number: 'double',
-  instant: 'long',
-  date: 'date',
-};
+import type { Input, InputOptions, InputSpec } from './spec.ts';
+import { dataTypes, fieldNames } from './typing.ts';
 
 /** Runs one read, which defines the tables `rows` and `rejects` on DuckDB, and hands them to the chosen engine. */
 export async function runReading(
@@ -35,8 +25,6 @@ export async function runReading(
   const table = (role: string): string => `${spec.name}_input_${role}`;
   const tables: Tables = {
     staged: table('staged'),
-    spellings: table('spellings'),
-    meanings: table('meanings'),
     rows: table('rows'),
     rejects: table('rejects'),
   };

@@ -35,6 +35,8 @@ export interface Scan {
    * A doubt hands the record to `parse`. A join would lose the order, and DuckDB makes one of a long IN list.
    */
   sql(paths: string[]): string;
+  /** If the scan fails: a copy of the file in which each irregular record is a doubt, for one more try. */
+  evenCopy?(): Promise<string>;
   /** The error to give if the scan fails, where there is no other way to read the file. */
   refusal?(cause: unknown): Error;
 }

@@ -1,34 +1,45 @@
 import type { RowBatch } from '../engine/engine.ts';
-import { identifier } from '../engine/sql.ts';
+import { identifier, typeName } from '../engine/sql.ts';
 import type { Part } from './part.ts';
 import type { Reading } from './source.ts';
-import { isTyped, oddColumn, sqlTypes } from './typing.ts';
+import { dataTypes, oddColumn } from './typing.ts';
 import { type Evidence, interpret, observe } from './values/interpret.ts';
 
-type Spelling = [file: number, field: number, text: string, row: number];
+type Spelling = [file: number, field: number, text: string, firstRow: number, rows: number];
 
+/** A file's values that could mean several things: the first of them, and how many there are. */
 export interface Ambiguity {
   row: number;
   problem: string;
+  count: number;
 }
 
+const meaningColumns = {
+  file: 'integer',
+  field: 'integer',
+  spelling: 'string',
+  meaning: 'string',
+  problem: 'string',
+} as const;
+
 /**
- * Works out each distinct odd spelling of these fields, into the table `meanings`. With `asFiles`, the other values
- * of a file may settle what one leaves open. Returns, by part, the first value that stays ambiguous.
+ * Works out each distinct odd spelling of these fields once, and gives the staged rows its meaning or its problem.
+ * With `asFiles`, the other values of a file may settle what one leaves open.
  */
-export async function learnSpellings(
+export async function mendSpellings(
   { context: { local }, spec, options }: Reading,
-  tables: { staged: string; spellings: string; meanings: string },
+  staged: string,
   parts: readonly Part[],
   fields: number[],
   asFiles: boolean,
 ): Promise<Map<Part, Ambiguity>> {
+  const [spellingTable, meaningTable] = [`${staged}_spellings`, `${staged}_meanings`];
   const distinct = fields.map(
-    (index) => `SELECT _file, ${index} AS field, ${oddColumn(index)} AS spelling, min(rowid) AS first_row
-      FROM ${tables.staged} WHERE ${oddColumn(index)} IS NOT NULL GROUP BY ALL`,
+    (index) => `SELECT _file, ${index} AS field, ${oddColumn(index)} AS spelling, min(rowid), count(*)
+      FROM ${staged} WHERE ${oddColumn(index)} IS NOT NULL AND _doubt IS NOT true GROUP BY ALL`,
   );
-  await local.materialize(tables.spellings, distinct.join(' UNION ALL '));
-  const spellings = (): AsyncIterable<Spelling[]> => local.stream<Spelling>(`FROM ${tables.spellings}`);
+  await local.materialize(spellingTable, distinct.join(' UNION ALL '));
+  const spellings = (): AsyncIterable<Spelling[]> => local.stream<Spelling>(`FROM ${spellingTable}`);
 
   const evidence = parts.map((): Evidence => new Map());
   for await (const batch of asFiles ? spellings() : []) {
@@ -37,47 +48,33 @@ export async function learnSpellings(
 
   const ambiguities = new Map<Part, Ambiguity>();
   const { dateOrder, decimal } = options;
-  async function* meanings(): AsyncGenerator<RowBatch> {
-    for await (const batch of spellings()) {
-      yield batch.map(([file, index, text, row]) => {
-        const [part, field] = [parts[file]!, spec.fields[index]!];
-        const settings = { dateOrder, decimal, utcOffsetMinutes: spec.utcOffsetMinutes, serials: part.source?.isTable };
-        const { value, problem, ambiguous } = interpret(field, text, settings, evidence[file]);
-        if (problem && ambiguous && row < (ambiguities.get(part)?.row ?? Infinity))
-          ambiguities.set(part, { row, problem });
-        return [file, index, text, value, field.lenient ? null : problem];
-      });
+  function meaningOf([file, index, text, row, count]: Spelling): unknown[] {
+    const [part, field] = [parts[file]!, spec.fields[index]!];
+    const settings = { dateOrder, decimal, utcOffsetMinutes: spec.utcOffsetMinutes, serials: part.source?.isTable };
+    const { value, problem, ambiguous } = interpret(field, text, settings, evidence[file]);
+    if (problem && ambiguous) {
+      const known = ambiguities.get(part);
+      const first = known && known.row < row ? known : { row, problem };
+      ambiguities.set(part, { ...first, count: count + (known?.count ?? 0) });
     }
+    return [file, index, text, value, field.lenient ? null : problem];
   }
-  const columns = {
-    file: 'integer',
-    field: 'integer',
-    spelling: 'string',
-    meaning: 'string',
-    problem: 'string',
-  } as const;
-  await local.load(tables.meanings, columns, meanings());
-  await local.drop(tables.spellings);
-  return asFiles ? ambiguities : new Map();
-}
+  async function* meanings(): AsyncGenerator<RowBatch> {
+    for await (const batch of spellings()) yield batch.map(meaningOf);
+  }
+  await local.load(meaningTable, meaningColumns, meanings());
 
-/** The staged rows, with the meanings of these fields' odd spellings filled in, and `_problem` for one that has none. */
-export function mendedSql({ spec }: Reading, tables: { staged: string; meanings: string }, mended: number[]): string {
-  const columns = spec.fields.flatMap((field, index) => {
-    const name = identifier(field.name);
-    return [
-      mended.includes(index) ? `coalesce(s.${name}, m${index}.meaning) AS ${name}` : `s.${name}`,
-      ...(field.lenient ? [`s.${identifier(`${field.name}_text`)}`] : []),
-      ...(isTyped(field) ? [`s.${oddColumn(index)}`] : []),
-    ];
-  });
-  const joins = mended.map(
-    (index) => `LEFT JOIN (
-      SELECT file, spelling, TRY_CAST(meaning AS ${sqlTypes[spec.fields[index]!.type]}) AS meaning, problem
-      FROM ${tables.meanings} WHERE field = ${index}
-    ) AS m${index} ON m${index}.file = s._file AND m${index}.spelling = s.${oddColumn(index)}`,
-  );
-  const problems = [`CASE WHEN s._doubt THEN '' END`, ...mended.map((index) => `m${index}.problem`)];
-  return `SELECT s._file, s.rowid AS _row, s._doubt, coalesce(${problems.join(', ')}) AS _problem, ${columns.join(', ')}
-    FROM ${tables.staged} AS s ${joins.join(' ')}`;
+  // In place: a join in every later read would cost more, and lose the order of the rows.
+  for (const index of fields) {
+    const { name, type } = spec.fields[index]!;
+    const matching = `FROM ${meaningTable} AS m
+      WHERE m.field = ${index} AND m.file = s._file AND m.spelling = s.${oddColumn(index)}`;
+    await local.native(
+      `UPDATE ${staged} AS s SET ${identifier(name)} = CAST(m.meaning AS ${typeName(dataTypes[type], 'duckdb')})
+        ${matching} AND m.meaning IS NOT NULL;
+      UPDATE ${staged} AS s SET _problem = m.problem ${matching} AND m.problem IS NOT NULL AND s._problem IS NULL`,
+    );
+  }
+  await local.drop(spellingTable, meaningTable);
+  return ambiguities;
 }

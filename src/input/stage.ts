@@ -20,7 +20,7 @@ export function createStage(reading: Reading, table: string, refuse: Refuse): St
   let exists = false;
 
   async function insert(raw: string): Promise<void> {
-    const sql = typedSql(spec, options, raw);
+    const sql = `SELECT *, CASE WHEN _doubt THEN '' END AS _problem FROM (${typedSql(spec, options, raw)})`;
     if (exists) await context.local.native(`INSERT INTO ${table} ${renderSql('duckdb', sql)}`);
     else await context.local.materialize(table, sql);
     exists = true;
@@ -43,14 +43,23 @@ export function createStage(reading: Reading, table: string, refuse: Refuse): St
         throw error;
       context.log.debug(`DuckDB could not scan ${group[0]?.name}: ${messageOf(error).split('\n', 1)[0]}`);
       const left: Part[] = [];
-      for (const [at, part] of group.entries()) {
-        const refusal = scans[at]?.refusal;
-        if (group.length > 1 && (refusal || (part.source?.size ?? 0) > smallFile)) left.push(...(await scan([part])));
-        else if (refusal) await attempt(part, refuse, () => Promise.reject(refusal(error)));
-        else left.push(part);
-      }
+      for (const part of group) left.push(...(await tryAgain(part, group.length > 1, error)));
       return left;
     }
+  }
+
+  /** After a failed scan: alone if the fault may have been another file's, and then from an even copy. */
+  async function tryAgain(part: Part, hadCompany: boolean, error: unknown): Promise<Part[]> {
+    const source = part.source!;
+    const { evenCopy, refusal, ...rest } = source.scan!;
+    if (!refusal && source.size <= smallFile) return [part];
+    if (hadCompany) return scan([part]);
+    if (!refusal && !evenCopy) return [part];
+    await attempt(part, refuse, async () => {
+      if (!evenCopy) throw refusal?.(error);
+      part.source = { ...source, scan: { ...rest, path: await evenCopy() } };
+    });
+    return part.source ? scan([part]) : [];
   }
 
   return {

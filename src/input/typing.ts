@@ -3,18 +3,19 @@
  * aside as odd, and spellings.ts works out each distinct one once.
  */
 import { identifier, literal } from '../engine/sql.ts';
+import type { DataType } from '../lake/schema.ts';
 import { minuteMs } from '../runtime/time.ts';
 import { noValues } from './source.ts';
 import type { Field, FieldType, InputOptions, InputSpec } from './spec.ts';
 
-export const sqlTypes: Record<FieldType, string> = {
-  text: 'STRING',
-  json: 'STRING',
-  id: 'STRING',
-  integer: 'BIGINT',
-  number: 'DOUBLE',
-  instant: 'BIGINT',
-  date: 'DATE',
+export const dataTypes: Record<FieldType, DataType> = {
+  text: 'string',
+  json: 'string',
+  id: 'string',
+  integer: 'long',
+  number: 'double',
+  instant: 'long',
+  date: 'date',
 };
 
 export const rawColumn = (index: number): string => `_raw${index}`;

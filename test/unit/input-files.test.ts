@@ -1,15 +1,14 @@
 import { readFileSync, symlinkSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import iconv from 'iconv-lite';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { createDuckDb } from '../../src/engine/duckdb/engine.ts';
 import { localStore } from '../../src/lake/local-store.ts';
 import { locateFiles } from '../../src/input/locate.ts';
 import { readInput } from '../../src/input/read.ts';
 import type { InputSpec } from '../../src/input/spec.ts';
 import { ndjson } from '../support/cli.ts';
-import { testContext } from '../support/context.ts';
-import { contentOf, inputBench, videoSpec } from '../support/input.ts';
+import { inputBench, videoSpec } from '../support/input.ts';
 
 const { box, context, read, locate } = inputBench();
 
@@ -38,6 +37,8 @@ describe('the same data gives the same rows', () => {
     ['cr.csv', outsideQuotes('\r')],
     ['mixed-ends.csv', csv.replace('\n', '\r\n').trimEnd()],
     ['title.csv', `Weekly "top" report,,,,\n\n# exported today\n${csv},,,,\n\n`],
+    ['title-other-end.csv', `Report\r\n${csv}`],
+    ['stray-quote-in-header.csv', csv.replace('id,', '"id"!,')],
     ['blank-rows.csv', `Report\n\n${outsideQuotes('\n\n,,,,\n')}`],
     ['spaces-line.csv', outsideQuotes('\n   \n')],
     ['names.csv', csv.replace(/.*/, '영상번호, 제목 ,PublishedAt,View Count,SCORE')],
@@ -116,6 +117,16 @@ describe('rejects', () => {
       [3, 'a quote is opened and never closed'],
       [6, '2 cells where the header has 3'],
       [7, 'a quote is opened and never closed'],
+    ]);
+  });
+
+  test('in a large file too', async () => {
+    const lines = Array.from({ length: 20_000 }, (_, at) => `v${at},"a, b",${at}`);
+    const { rows, rejects } = await read({ 'a.csv': `Title\nid,title,views\nx,y\n  \r\n${lines.join('\n')}\nz,"cut` });
+    expect([rows.length, rows.at(-1)]).toMatchObject([20_000, { id: 'v19999', title: 'a, b', views: 19_999 }]);
+    expect(rejects).toMatchObject([
+      { line: 3, raw: 'x,y' },
+      { line: 20_005, raw: 'z,"cut' },
     ]);
   });
 
@@ -229,7 +240,13 @@ describe('what a file leaves open', () => {
     await expect(days(['03/03/2024', '01/02/2024'])).rejects.toThrow(
       'a.csv line 3: at "01/02/2024" could be 2024-02-01 (dmy) or 2024-01-02 (mdy); say which with --date-order',
     );
-    await expect(days(['13/02/2024', '02/13/2024', '01/02/2024'])).rejects.toThrow('line 4');
+    await expect(days(['13/02/2024', '02/13/2024', '01/02/2024', '02/01/2024'])).rejects.toThrow('line 4');
+  });
+
+  test('a stray ambiguous value costs only its row', async () => {
+    const warn = vi.spyOn(context.log, 'warn').mockImplementationOnce(() => {});
+    expect(await days(['2024-01-01', '01/02/2024', '2024-01-03'])).toEqual(['2024-01-01', '2024-01-03']);
+    expect(warn.mock.calls).toEqual([[expect.stringMatching(/^a.csv line 3: .*--date-order. It counts as invalid/)]]);
   });
 
   test('so is the decimal mark', async () => {
@@ -353,13 +370,6 @@ test('rows keep their order when several threads scan', async () => {
     { shift: 1, n: 90_000 },
     { shift: 2, n: 90_000 },
   ]);
-});
-
-test('rows reach another engine', async () => {
-  const other = testContext();
-  const files = [{ source: 'a.csv', path: box.write('a.csv', `${csv},x,,,\n`) }];
-  const input = await readInput({ ...context, engine: other.engine }, files, videoSpec);
-  expect(await contentOf(other, input)).toMatchObject({ rows: expected, rejects: [{ line: 5 }] });
 });
 
 describe('locating files', () => {

@@ -59,6 +59,16 @@ test('a batch may be empty, all bad, or wrapped; strict names the offset', async
   await expect(strict).rejects.toThrow('t/1 offset 10: not valid JSON');
 });
 
+test('rows reach another engine', async () => {
+  const other = testContext();
+  const input = await readMessages(
+    { ...context, engine: other.engine },
+    batchOf(['{"id":1,"score":0.5}', 'x']),
+    videoSpec,
+  );
+  expect(await contentOf(other, input)).toMatchObject({ rows: [{ id: '1', score: 0.5 }], rejects: [{ line: 10 }] });
+});
+
 test('nothing is left behind', async () => {
   await (await readMessages(context, batchOf(['{"id":1,"views":"x"}', '{"id":2}']), videoSpec)).close();
   expect(await context.local.query('SHOW TABLES')).toEqual([]);

@@ -46,6 +46,20 @@ export function csvCells(bytes: Buffer, delimiter: string): string[] | undefined
   return cells;
 }
 
+/** How many cells a record has, without decoding them. Undefined if its quotes are not the standard's. */
+export function cellCount(bytes: Buffer, delimiter: string): number | undefined {
+  const separator = delimiter.charCodeAt(0);
+  let count = 1;
+  for (let at = 0; at < bytes.length; at++) {
+    if (bytes[at] === separator) count++;
+    else if (bytes[at] === quote && (at === 0 || bytes[at - 1] === separator)) {
+      at = closingQuote(bytes, at, separator, true);
+      if (at < 0) return undefined;
+    }
+  }
+  return count;
+}
+
 function unquote(text: string): string {
   return text.replace(/""|\\"(?!")/g, '"');
 }

@@ -1,8 +1,9 @@
 import { isUtf8 } from 'node:buffer';
+import { writeFile } from 'node:fs/promises';
 import { literal } from '../../engine/sql.ts';
 import { PipelineError } from '../../runtime/errors.ts';
-import { notUtf8, type Reading, type Source, type SourceRecord } from '../source.ts';
-import { csvCells, splitCsv } from './csv.ts';
+import { notUtf8, type Reading, type Scan, type Source, type SourceRecord } from '../source.ts';
+import { cellCount, csvCells, splitCsv } from './csv.ts';
 import { bestHeader, fieldColumns, type Header, rowPicker, rowsSearched, totalLabels } from './header.ts';
 import { fieldList, pathList } from './native.ts';
 import { headRecords, readRecords, type TextFile } from './records.ts';
@@ -19,26 +20,30 @@ export async function openDelimited(reading: Reading, file: TextFile): Promise<S
   const columns = fieldColumns(reading, file.name, names);
   const pick = rowPicker(names, columns);
   const isPadded = names.length > 1 && names.slice(1).every((name) => name.startsWith(' '));
-  // DuckDB takes an empty line of a one-column file for a row, and counts the lines above the header in its own way.
-  const hasQuotesAbove =
-    line > 1 &&
-    file.head
-      .toString()
-      .split(/\r\n?|\n/, line - 1)
-      .some((it) => it.includes('"'));
-  const isRegular = names.length > 1 && !isPadded && !hasQuotesAbove && !names.some((name) => /[\r\n]/.test(name));
+  // DuckDB would take an empty line of a one-column file for a row.
+  const isRegular = names.length > 1 && !isPadded && hasPlainTop(file, line, delimiter);
   if (line > 1) reading.context.log.debug(`${file.name}: the header is on line ${line}`);
 
-  const sql = (paths: string[]): string => scanSql(reading, paths, { delimiter, line, names }, columns);
+  async function* records(): AsyncGenerator<SourceRecord[]> {
+    for await (const batch of readRecords(file, splitCsv(delimiter))) yield batch.filter((it) => it.line > line);
+  }
+  const scan: Scan = {
+    path: file.path,
+    shape: JSON.stringify([delimiter, line, names]),
+    sql: (paths) => scanSql(reading, paths, { delimiter, line, names }, columns),
+    async evenCopy() {
+      const path = reading.scratch();
+      await writeFile(path, evenLines({ delimiter, line, names }, records()));
+      return path;
+    },
+  };
   return {
     name: file.name,
     size: file.size,
     firstLine: line + 1,
     isTable: true,
-    scan: isRegular ? { path: file.path, shape: JSON.stringify([delimiter, line, names]), sql } : undefined,
-    async *records() {
-      for await (const batch of readRecords(file, splitCsv(delimiter))) yield batch.filter((it) => it.line > line);
-    },
+    scan: isRegular ? scan : undefined,
+    records,
     parse(bytes) {
       if (!isUtf8(bytes)) return notUtf8;
       const cells = csvCells(bytes, delimiter);
@@ -46,6 +51,19 @@ export async function openDelimited(reading: Reading, file: TextFile): Promise<S
       return pick(isPadded ? cells.map((cell, at) => (at > 0 ? cell.replace(/^ /, '') : cell)) : cells);
     },
   };
+}
+
+/** DuckDB is told to skip the header and the lines above it. If they are irregular it skips rows too, with no error. */
+function hasPlainTop({ head }: TextFile, headerLine: number, delimiter: string): boolean {
+  const pieces = head.toString('latin1').split(/(\r\n?|\n)/, 2 * headerLine + 2);
+  const ends = pieces.filter((_piece, at) => at % 2 === 1);
+  const lines = pieces.filter((_piece, at) => at % 2 === 0).slice(0, headerLine);
+  const isPlainCell = (cell: string): boolean => /^("[^"]*"|[^"]*)$/.test(cell);
+  return (
+    ends.length >= headerLine &&
+    new Set(ends).size === 1 &&
+    lines.every((line) => line.split(delimiter).every(isPlainCell) && isUtf8(Buffer.from(line, 'latin1')))
+  );
 }
 
 export async function findLayout(reading: Reading, file: TextFile): Promise<Layout> {
@@ -75,6 +93,21 @@ async function firstRecords(file: TextFile, delimiter: string, count: number): P
   if (records.length > 0) return records;
   for await (const batch of readRecords(file, split)) if (batch.length > 0) return batch.slice(0, count);
   return [];
+}
+
+/** The records with one kind of line end, and a row of empty cells in place of each that is ragged or broken. */
+async function* evenLines(
+  { delimiter, line, names }: Omit<Layout, 'score'>,
+  batches: AsyncIterable<SourceRecord[]>,
+): AsyncGenerator<Buffer> {
+  const [empty, lineEnd] = [Buffer.from(delimiter.repeat(names.length - 1)), Buffer.from('\n')];
+  yield Buffer.from(`${empty}\n`.repeat(line));
+  for await (const batch of batches) {
+    const pieces: Buffer[] = [];
+    for (const { bytes } of batch)
+      pieces.push(cellCount(bytes, delimiter) === names.length && isUtf8(bytes) ? bytes : empty, lineEnd);
+    yield Buffer.concat(pieces);
+  }
 }
 
 function scanSql(

@@ -30,7 +30,7 @@ export function observe(evidence: Evidence, field: Field, text: string): void {
     }
   };
   if (field.type === 'integer' || field.type === 'number') note('decimal', Object.keys(readNumber(text)));
-  if (field.type !== 'instant' && field.type !== 'date') return;
+  if ((field.type !== 'instant' && field.type !== 'date') || /^\d{4}/.test(text)) return;
   const { shape, readings } = readDate(text);
   if (shape !== 'fixed')
     note(
