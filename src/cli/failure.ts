@@ -41,9 +41,14 @@ function describe(error: unknown): string {
   const oneLine = (lines: string): string => lines.trim().replace(/\s*\n\s*/g, ' ');
   if (error instanceof PipelineError) return oneLine(text);
   if (error instanceof CommanderError)
-    return `${oneLine(text.replace(/^error: /, '')).replace(/([^.)])$/, '$1.')} See --help.`;
+    return `${oneLine(withoutFlagValue(text.replace(/^error: /, ''))).replace(/([^.)])$/, '$1.')} See --help.`;
   const next = advice.find(([pattern]) => pattern.test(text))?.[1] ?? 'Run it again with --verbose for details.';
   return `${text.split('\n')[0]!.replace(/\.$/, '')}. ${next}`;
+}
+
+/** A mistyped flag may carry a password. */
+function withoutFlagValue(text: string): string {
+  return text.replace(/^(unknown option '[^=]*)=.*'/s, "$1'");
 }
 
 /** Stacks only: the other fields of a client's error can hold whole requests, with their credentials. */

@@ -49,4 +49,6 @@ export interface Table {
   path: string;
   columns: Columns;
   partitionBy?: readonly string[];
+  /** How `export` sorts the rows, as SQL; by all columns from the left by default. */
+  exportOrder?: string;
 }

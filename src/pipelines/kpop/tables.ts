@@ -98,6 +98,7 @@ export const goldTable: Table = {
     tier: 'integer',
     trend_direction: 'string',
   },
+  exportOrder: 'total_engagement DESC, artist',
 };
 
 export const kpopTables: readonly Table[] = [bronzeTable, eventsTable, windowsTable, dailyTable, goldTable];

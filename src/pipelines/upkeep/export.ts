@@ -25,8 +25,10 @@ export async function exportTable({ store, local }: Context, table: Table, forma
   const snapshot = await openTable(store, table);
   if (snapshot.version < 0)
     throw new PipelineError(`${table.name} has not been written yet. \`pipeline status\` shows what is there.`);
-  await scanTable(local, snapshot, { as: 'exported' });
-  const rows = (await local.query<{ n: number }>('SELECT count(*) AS n FROM exported'))[0]!.n;
+  await scanTable(local, snapshot);
+  // Files hold rows in no set order. Sorted, the same table always gives the same export.
+  await local.view('exported', `SELECT * FROM ${table.name} ORDER BY ${table.exportOrder ?? 'ALL'}`);
+  const rows = (await local.query<{ n: number }>(`SELECT count(*) AS n FROM ${table.name}`))[0]!.n;
 
   if (format === 'parquet') {
     const path = local.scratchPath('.parquet');
