@@ -105,16 +105,14 @@ function stepsPanel(station: Station & { steps: Step[] }): HTMLElement {
       },
       y: { label: null, grid: true, ticks: 5, zero: true, tickFormat: countTick },
       marks: [
-        keys
-          .toReversed()
-          .map((key) =>
-            Plot.lineY(times, {
-              x: at,
-              y: (time) => seen.get(time)?.[key],
-              stroke: colours[key],
-              marker: steps.length < 20 ? 'circle' : null,
-            }),
-          ),
+        keys.toReversed().map((key) =>
+          Plot.lineY(times, {
+            x: at,
+            y: (time) => seen.get(time)?.[key],
+            stroke: colours[key],
+            marker: steps.length < 20 ? 'circle' : null,
+          }),
+        ),
         tip(steps, { x: (step) => at(step.time), y: 'rentals', title }, Plot.pointerX),
       ],
     })),

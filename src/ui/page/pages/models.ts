@@ -103,7 +103,13 @@ function calibrationPanel({ results, baselines, selected }: ForecastReport): HTM
           strokeWidth: 1,
         }),
         Plot.line(bins, { ...point, stroke: 'var(--accent)', marker: 'circle' }),
-        Plot.text(bins, { ...point, text: (bin) => whole(bin.rows), dy: -12 }),
+        Plot.text(bins, {
+          ...point,
+          text: (bin) => whole(bin.rows),
+          dy: -12,
+          fill: 'currentColor',
+          stroke: 'var(--surface)',
+        }),
         tip(bins, {
           ...point,
           title: (bin) =>

@@ -1,10 +1,12 @@
 import type { TierFeature } from '../../../pipelines/kpop/train/features.ts';
 import type { Simulation } from '../../../pipelines/kpop/train/simulate.ts';
+import type { SimulatorAnswer } from '../../api/models.ts';
 import { filters } from '../address.ts';
 import { input } from '../controls.ts';
 import { type Child, h } from '../dom.ts';
 import { decimal, listed, percent } from '../format.ts';
 import { tierColour } from '../panels/artist-cells.ts';
+import { cutoffFigures } from '../panels/distribution.ts';
 import { type Column, numberColumn, table } from '../table.ts';
 import { view } from '../view.ts';
 import { emptyPage, heading, meter, meters, notice, panel } from '../widgets.ts';
@@ -35,12 +37,16 @@ export async function simulatorPage(): Promise<Child> {
     await view('simulator', {
       empty: ({ simulation }) => !simulation && emptyPage('No tier model is saved yet', 'train', 'kpop'),
       controls: () => features.filter((name) => !derived.includes(name)).map(fieldFor),
-      panels: ({ simulation }) => simulation && [answerPanel(simulation), featuresPanel(simulation)],
+      panels: ({ simulation, engagement_cutoffs }) =>
+        simulation && [answerPanel(simulation, engagement_cutoffs), featuresPanel(simulation)],
     }),
   ];
 }
 
-function answerPanel({ model, predicted_tier, probabilities, unused }: Simulation): HTMLElement {
+function answerPanel(
+  { model, predicted_tier, probabilities, unused }: Simulation,
+  cutoffs: SimulatorAnswer['engagement_cutoffs'],
+): HTMLElement {
   const note = `By ${model}, the saved model. It describes today’s tier; it does not forecast.`;
   const ignored = unused.map((name) => `“${labels[name]}”`);
   return panel(
@@ -48,6 +54,8 @@ function answerPanel({ model, predicted_tier, probabilities, unused }: Simulatio
     h('p.answer', { role: 'status' }, `Tier ${predicted_tier}`),
     meters(probabilities.map((chance, at) => [`Tier ${at + 1}`, meter(chance, percent(chance), tierColour(at + 1))])),
     ignored.length > 0 && notice(`This model does not read ${listed(ignored)}.`),
+    h('p.note', {}, 'For comparison, the engagement at which the tiers begin today:'),
+    cutoffFigures(cutoffs),
   );
 }
 

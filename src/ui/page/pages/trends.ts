@@ -43,9 +43,16 @@ export async function trendsPage(): Promise<Child> {
 }
 
 /** One artist a line. Growth runs from −100% to many thousands, so the scale is linear near zero and logarithmic beyond. */
-function byArtist(rows: RankedRow[], values: number[], format: (value: number) => string): Plot.PlotOptions {
-  const ticks = [-1e5, -1e4, -1000, -100, 0, 100, 1000, 1e4, 1e5];
-  const domain = [Math.min(-100, ...values), Math.max(100, ...values)];
+function byArtist(
+  rows: RankedRow[],
+  values: number[],
+  format: (value: number) => string,
+  width: number,
+): Plot.PlotOptions {
+  const ticks = [-1e5, -1e4, -1000, -100, 0, 100, 1000, 1e4, 1e5].filter(
+    (tick) => width > 420 || Math.abs(tick) !== 100,
+  );
+  const domain = [Math.min(-100, ...values), Math.max(width > 420 ? 100 : 1000, ...values)];
   return {
     height: 50 + 26 * rows.length,
     marginTop: 4,
@@ -69,8 +76,8 @@ function growthPanel(rows: RankedRow[]): HTMLElement {
   const week = { y: 'artist', x: 'growth_rate_7d' };
   return panel(
     { id: 'growth', title: 'Growth', note: 'The leading artists that were active in the last 30 days.', size: 'half' },
-    chart('7-day and 30-day growth of the leading artists', () => ({
-      ...byArtist(rows, rates, growth),
+    chart('7-day and 30-day growth of the leading artists', (width) => ({
+      ...byArtist(rows, rates, growth, width),
       marks: [
         Plot.ruleX([0], { stroke: 'var(--muted)' }),
         Plot.ruleY(rows, {
@@ -119,11 +126,12 @@ function momentumPanel(rows: RankedRow[]): HTMLElement {
       note: `In percentage points; within ${steadyWithin} of zero is steady.`,
       size: 'half',
     },
-    chart('Momentum of the leading artists', () => ({
+    chart('Momentum of the leading artists', (width) => ({
       ...byArtist(
         rows,
         rows.map((row) => row.momentum!),
         signed,
+        width,
       ),
       marks: [
         Plot.barX(rows, { ...bar, fill: (row) => paceOf(row.momentum)[0], rx: 2 }),

@@ -9,6 +9,10 @@ import { tierColour, tierLegend, tiers } from './artist-cells.ts';
 
 const binsPerDecade = 4;
 
+export function cutoffFigures({ tier1, tier2, tier3 }: Ranking['engagement_cutoffs']): HTMLElement {
+  return figures([tier1, tier2, tier3].map((lowest, index) => [`Tier ${index + 1} from`, compact(lowest)]));
+}
+
 /** The CDF and PDF of engagement, over the very rows from which gold took its percentiles. */
 export function distributionPanels(ranking: Ranking): Child {
   const all = [...ranking.artists, ...(ranking.other ? [ranking.other] : [])];
@@ -36,7 +40,7 @@ export function distributionPanels(ranking: Ranking): Child {
       Plot.ruleY(cutoffs, { y: 'percentile', ...dashed }),
       Plot.text(cutoffs, {
         y: 'percentile',
-        text: (cutoff) => `Tier ${cutoff.tier} from ${percent(cutoff.percentile)}`,
+        text: (cutoff) => `T${cutoff.tier}: ${percent(cutoff.percentile)}`,
         frameAnchor: 'left',
         dx: 6,
         dy: -8,
@@ -78,7 +82,6 @@ export function distributionPanels(ranking: Ranking): Child {
     ranking.other && ' Videos that name no artist count as one more, OTHER.',
     zeros > 0 && ` A log scale cannot show the ${plural(zeros, 'artist')} with no engagement.`,
   ];
-  const thresholds = figures(cutoffs.map(({ tier, engagement }) => [`Tier ${tier} from`, compact(engagement)]));
   return [
     panel(
       {
@@ -88,7 +91,7 @@ export function distributionPanels(ranking: Ranking): Child {
         size: 'half',
       },
       cdf,
-      thresholds,
+      cutoffFigures(ranking.engagement_cutoffs),
     ),
     panel(
       { id: 'pdf', title: 'How engagement is spread (PDF)', note: 'Four bars to each factor of ten.', size: 'half' },
