@@ -3,10 +3,10 @@ import { once } from 'node:events';
 import { appendFileSync, mkdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { demoSnapshots } from '../../src/pipelines/bicycle/demo.ts';
-import { generateFetches } from '../../src/pipelines/kpop/demo.ts';
 import { demoBlog } from '../../src/pipelines/metrics/demo.ts';
 import { demoListings } from '../../src/pipelines/parts/demo.ts';
 import { demoJobId, demoReviews } from '../../src/pipelines/review/demo.ts';
+import { landYear } from '../kpop-data.ts';
 import { type BenchCase, launcher, measurePipeline, median } from '../measure.ts';
 
 const lastDay = '2026-02-16';
@@ -20,13 +20,7 @@ async function fillLake(folder: string, events: number): Promise<void> {
     appendFileSync(join(folder, path), [...pieces].join(separator) + separator);
   };
   const rows = Math.round(events / 4);
-  for (const fetch of generateFetches({ rows: events, fetches: 120, lastFetchAt: lastMs })) {
-    append(
-      'data/landing/events.json',
-      fetch.rows.map((row) => JSON.stringify(row)),
-      '\n',
-    );
-  }
+  landYear(folder, events);
   append('reviews.ndjson', demoReviews({ rows, jobs: 50, crawledMs: lastMs }), '\n');
   append('polls.ndjson', demoSnapshots({ rows, stations: 2700, startMs: lastMs }), '\n');
   for (const [path, csv] of demoListings(lastDay, rows)) append(`raw/${path}`, [csv]);
@@ -34,7 +28,8 @@ async function fillLake(folder: string, events: number): Promise<void> {
     append(`blog/${name}`, chunks);
   }
   for (const command of [
-    'run --train',
+    'run',
+    'train --no-mlflow --models RandomForest',
     'review --from reviews.ndjson',
     'bicycle --from polls.ndjson',
     `parts --dt ${lastDay} --from raw`,

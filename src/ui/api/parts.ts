@@ -1,7 +1,7 @@
 import { partitionFiles, scanTable } from '../../engine/tables.ts';
 import { openTable } from '../../lake/snapshot.ts';
-import { unknownCar } from '../../pipelines/parts/cars/matcher.ts';
-import { findParts, type Found } from '../../pipelines/parts/find.ts';
+import { allCars, unknownCar } from '../../pipelines/parts/cars/matcher.ts';
+import { findParts, type Found, type Search } from '../../pipelines/parts/find.ts';
 import { normalizedTable, summaryTable } from '../../pipelines/parts/tables.ts';
 import { PipelineError } from '../../runtime/errors.ts';
 import { partitionsOf, type Reader, stampOf } from '../reader.ts';
@@ -30,7 +30,7 @@ export interface PartsAnswer {
   unknown: UnknownSpelling[];
 }
 
-const partsShown = 500;
+const partsShown = 1000;
 
 const historySql = `
   SELECT dt, min_price, max_price FROM parts_summary WHERE part_official_name = $part AND car_type = $car ORDER BY dt`;
@@ -42,12 +42,10 @@ export async function parts(reader: Reader, query: URLSearchParams): Promise<Par
   const { local, store } = reader;
   const summary = await openTable(store, summaryTable);
   const days = partitionsOf(summary, 'dt');
-  const dt = dayIn(query, 'dt') ?? days.at(-1) ?? null;
-  const search = { text: textIn(query, 'q') ?? '', car: textIn(query, 'car'), dt: dt ?? undefined, limit: partsShown };
-  const found = await findParts(reader, search).catch((error: unknown) => {
-    if (error instanceof PipelineError) return error.message;
-    throw error;
-  });
+  const dt = dayIn(query, 'dt') ?? days.at(-1);
+  const { cars, unknown } = await carsOn(reader, dt);
+  const search = { text: textIn(query, 'q') ?? '', car: textIn(query, 'car'), dt, limit: partsShown };
+  const found = await findAmong(reader, cars, search);
 
   await scanTable(local, summary);
   const first = typeof found === 'string' ? undefined : found.rows[0];
@@ -55,13 +53,29 @@ export async function parts(reader: Reader, query: URLSearchParams): Promise<Par
   const car = textIn(query, 'fits') ?? first?.car_type;
   const history =
     part && car ? { part, car_type: car, days: await local.query<PriceDay>(historySql, { part, car }) } : null;
+  return { days, dt: dt ?? null, cars, found, history, unknown };
+}
 
+async function carsOn(reader: Reader, dt: string | undefined): Promise<Pick<PartsAnswer, 'cars' | 'unknown'>> {
+  const { local, store } = reader;
   const normalized = await openTable(store, normalizedTable);
-  const ofDay = await reader.remember('parts of a day', [stampOf(normalized), String(dt)], async () => {
+  return reader.remember('cars of a day', [stampOf(normalized), String(dt)], async () => {
     await scanTable(local, normalized, { files: partitionFiles(normalized, (values) => values.dt === dt) });
     const cars = await local.query<{ car_type: string }>('SELECT DISTINCT car_type FROM parts_normalized ORDER BY 1');
     const unknown = await local.query<UnknownSpelling>(unknownSql, { unknownCar });
     return { cars: cars.map((row) => row.car_type), unknown };
   });
-  return { days, dt, found, history, ...ofDay };
+}
+
+/** A car that came from the user's --car-types file is in the table but not in our catalogue, so it is matched as it is. */
+async function findAmong(reader: Reader, cars: string[], search: Search): Promise<Found | string> {
+  const { car } = search;
+  const found = await findParts(reader, search).catch((error: unknown) => {
+    if (error instanceof PipelineError) return error.message;
+    throw error;
+  });
+  if (!car || !cars.includes(car) || (typeof found !== 'string' && found.car_type === car)) return found;
+  const all = await findParts(reader, { ...search, car: undefined, limit: Number.MAX_SAFE_INTEGER });
+  const rows = all.rows.filter(({ car_type }) => car_type === car || car_type === allCars);
+  return { dt: all.dt, car_type: car, total: rows.length, rows: rows.slice(0, search.limit) };
 }

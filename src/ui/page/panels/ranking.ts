@@ -1,6 +1,6 @@
 import type { GoldRow } from '../../../pipelines/kpop/gold/ranking.ts';
 import type { RankedRow, Ranking, TierProfile } from '../../api/ranking.ts';
-import { h } from '../dom.ts';
+import { type Child, h } from '../dom.ts';
 import { compact, decimal, growth, percent, plural, share } from '../format.ts';
 import { type Column, minor, numberColumn, table } from '../table.ts';
 import { meter, panel, type PanelOptions, quiet } from '../widgets.ts';
@@ -44,7 +44,7 @@ export function risingStarsPanel({ rising_stars, newcomers }: Ranking, size: Pan
   return panel(
     { id: 'rising-stars', title: 'Rising stars', note, size },
     rising_stars.length > 0
-      ? table({ id: 'rising-stars', columns, rows: rising_stars, shown: 5 })
+      ? table({ id: 'rising-stars', columns, rows: rising_stars, shown: size === 'full' ? 15 : 5 })
       : quiet('No artist meets the rule at present.'),
     newcomers.length > 0 && [
       h('h3', {}, 'Growing from nothing, so without a momentum'),
@@ -53,7 +53,8 @@ export function risingStarsPanel({ rising_stars, newcomers }: Ranking, size: Pan
   );
 }
 
-export function tierProfilesPanel({ profiles }: Ranking): HTMLElement {
+export function tierProfilesPanel({ profiles }: Ranking): Child {
+  if (profiles.length === 0) return null;
   const columns: Column<TierProfile>[] = [
     tierColumn,
     numberColumn('artists', 'Artists'),

@@ -1,0 +1,295 @@
+import { pathToFileURL } from 'node:url';
+import type { Browser } from 'playwright-core';
+import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
+import { generateFetches } from '../../src/pipelines/kpop/demo.ts';
+import { expanded, openTab, percent, recordsOf, type Tab, toThreeDigits, whole } from '../support/browser.ts';
+import { ndjson, sandbox } from '../support/cli.ts';
+import { type Dashboard, markup, serveDashboard } from '../support/dashboard.ts';
+import { startChromium } from './peers/chromium.ts';
+
+const asOf = '2026-03-31';
+const lastFetchAt = Date.parse(`${asOf}T09:00Z`);
+const box = sandbox();
+let browser: Browser;
+let dashboard: Dashboard;
+let tab: Tab;
+let gold: any[];
+
+const sighting = (video_id: string, text: string, daysBefore: number, view_count: number) => {
+  const ts = lastFetchAt - daysBefore * 86_400_000;
+  return { video_id, text, ts, fetched_at: ts, view_count, author_id: 'UCtest' };
+};
+
+beforeAll(async () => {
+  const generated = [...generateFetches({ rows: 6000, fetches: 100, lastFetchAt, artists: 24 })].flatMap(
+    ({ rows }) => rows,
+  );
+  const added = [
+    sighting('markupvideo', `aespa ${markup}`, 2, 9_000_000),
+    // A rising star: +200% on the week before, and +100% on the month before.
+    ...[
+      [40, 200],
+      [10, 100],
+      [1, 300],
+    ].map(([days, views]) => sighting(`risingvid${days}`, '십센치 신곡', days!, views!)),
+  ];
+  box.write('data/landing/events_1.json', ndjson([...generated, ...added]));
+  await box.json(['run']);
+  await box.json(['train', '--no-mlflow', '--models', 'LogisticRegression-log,LogisticRegression,RandomForest-tiny']);
+  gold = await box.query("SELECT * FROM gold WHERE artist <> 'OTHER' ORDER BY total_engagement DESC");
+  [browser, dashboard] = await Promise.all([startChromium(), serveDashboard(box)]);
+  tab = await openTab(browser, dashboard.url);
+});
+
+afterEach(() => expect(tab.faults.splice(0)).toEqual([]));
+afterAll(() => Promise.all([browser?.close(), dashboard?.stop()]));
+
+const artifact = (name: string) => JSON.parse(box.read(`artifacts/${name}.json`));
+
+test('the front page gives the forecast, its score beside the baselines, and its dates', async () => {
+  const { predictions } = await box.json(['predict']);
+  const { results, baselines, selected } = artifact('forecast');
+  await tab.visit('/');
+
+  expect(await tab.text('h1')).toBe('Who breaks out next?');
+  expect(await tab.text('.generated')).toContain('Generated data');
+  expect(await tab.text('#freshness')).toMatch(
+    new RegExp(`As of ${asOf}Last fetched \\d+ days ago${gold.length} artists`),
+  );
+  const breakouts = predictions.filter((row: any) => row.breakout).slice(0, 3);
+  if (breakouts.length === 0) breakouts.push(...predictions.filter((row: any) => row.tier >= 3).slice(0, 3));
+  expect(await tab.texts('.card h3')).toEqual(breakouts.map((row: any) => row.artist));
+  expect(await tab.texts('.chance strong')).toEqual(breakouts.map((row: any) => percent(row.probabilities[0])));
+  const scored = [...results.filter((row: any) => row.model === selected), ...baselines];
+  expect((await tab.texts('#trust .value')).sort()).toEqual(scored.map((row) => row.f1.toFixed(3)).sort());
+  expect((await tab.rows('forecast')).map((cells) => cells.slice(0, 4))).toEqual(
+    predictions
+      .slice(0, 10)
+      .map((row: any) => [row.artist, `Tier ${row.tier}`, `Tier ${row.predicted_tier}`, percent(row.probabilities[0])]),
+  );
+  const { y, height } = (await tab.page.locator('#trust').boundingBox())!;
+  expect(y + height).toBeLessThan(720);
+});
+
+test('the ranking, its distribution and the tier profiles are gold’s', async () => {
+  await tab.visit('/ranking');
+  await tab.choose('top', '20');
+  expect(tab.filters()).toEqual({ top: '20' });
+  expect(
+    (await tab.rows('ranking')).map(([, artist, tier, total, , videos]) => [artist, tier, expanded(total!), videos]),
+  ).toEqual(
+    gold
+      .slice(0, 20)
+      .map((row) => [row.artist, `Tier ${row.tier}`, toThreeDigits(row.total_engagement), whole(row.total_videos)]),
+  );
+
+  const cutoffs = Object.values<number>(artifact('gold_tiers').engagement_cutoffs);
+  expect((await tab.texts('#cdf dd')).map(expanded)).toEqual(cutoffs.map(toThreeDigits));
+  expect(await tab.text('#cdf svg')).toMatch(/T1: 90%.*T2: 75%.*T3: 40%/);
+  // On a log scale, position is proportional to the logarithm. OTHER is a dot too.
+  const logs = (await box.query('SELECT ln(total_engagement) AS value FROM gold ORDER BY 1')).map((row) => row.value);
+  const xs = await tab.page
+    .locator('#cdf circle')
+    .evaluateAll((dots) => dots.map((dot) => Number(dot.getAttribute('cx'))));
+  const scaled = (values: number[]) => values.map((value) => (value - values[0]!) / (values.at(-1)! - values[0]!));
+  expect(scaled(xs)).toEqual(scaled(logs).map((value) => expect.closeTo(value, 3)));
+  const heights = await tab.page
+    .locator('#pdf rect')
+    .evaluateAll((bars) => bars.map((bar) => Number(bar.getAttribute('height'))));
+  const oneArtist = Math.min(...heights.filter(Boolean));
+  expect(heights.reduce((sum, height) => sum + height / oneArtist, 0)).toBeCloseTo(logs.length, 1);
+  expect(await tab.count('#pdf [aria-label="rule"] line')).toBe(3);
+
+  const profiles = [1, 2, 3, 4].map((tier) => {
+    const rows = gold.filter((row) => row.tier === tier);
+    const videos = rows.reduce((sum, row) => sum + row.total_videos, 0);
+    return { tier, artists: rows.length, mean_videos: expect.closeTo(videos / rows.length, 6) };
+  });
+  expect(recordsOf(await tab.csv('tiers'))).toMatchObject(profiles);
+});
+
+test('a table sorts from the keyboard, keeps its order in the URL, and downloads every row', async () => {
+  await tab.visit('/ranking');
+  await tab.page.focus('#ranking-by-total_videos');
+  await tab.page.keyboard.press('Enter');
+  expect(tab.filters()).toEqual({ 'sort-ranking': '-total_videos' });
+  await tab.page.keyboard.press('Enter');
+  await tab.visit(tab.page.url());
+  const fewestFirst = gold.toSorted((a, b) => a.total_videos - b.total_videos);
+  expect((await tab.rows('ranking')).map((cells) => cells[1])).toEqual(
+    fewestFirst.slice(0, 10).map((row) => row.artist),
+  );
+  const csv = await tab.csv('ranking');
+  expect(csv).toMatch(/^\ufeffrank,artist,tier,total_engagement,/);
+  expect(recordsOf(csv)).toMatchObject(
+    fewestFirst.map(({ artist, total_engagement }) => ({ artist, total_engagement })),
+  );
+});
+
+test('growth, momentum and rising stars', async () => {
+  await tab.visit('/trends');
+  expect(await tab.rows('rising-stars')).toContainEqual(['10CM', 'Tier 4', '+200%', '+100', '+100%', '600']);
+  const stars = gold.filter((row) => row.tier >= 3 && row.growth_rate_7d > 50 && row.momentum > 20);
+  expect(recordsOf(await tab.csv('rising-stars'))).toHaveLength(stars.length);
+
+  await tab.choose('tier', '2');
+  const second = gold.filter((row) => row.tier === 2);
+  expect(recordsOf(await tab.csv('trends'))).toMatchObject(
+    second.map(({ artist, growth_rate_7d, momentum }) => ({ artist, growth_rate_7d, momentum })),
+  );
+  expect(await tab.texts('#growth [aria-label="y-axis tick label"] text')).toEqual(second.map((row) => row.artist));
+  const fills = await tab.page
+    .locator('#momentum rect')
+    .evaluateAll((bars) => bars.map((bar) => bar.getAttribute('fill')));
+  expect(fills).toEqual(
+    second.map(({ momentum }) => `var(--${momentum > 5 ? 'up' : momentum < -5 ? 'down' : 'tier-4'})`),
+  );
+});
+
+test('an artist’s days, windows, tiers and videos, with titles as text', async () => {
+  await tab.visit('/ranking?top=100');
+  await tab.click('td a:text-is("AESPA")');
+  await tab.choose('days', '30');
+  await tab.type('until', '2026-03-20');
+  expect(tab.filters()).toEqual({ name: 'AESPA', days: '30', until: '2026-03-20' });
+  const row = gold.find(({ artist }) => artist === 'AESPA');
+  expect(await tab.text('#summary')).toContain(`Number ${gold.indexOf(row) + 1} of ${gold.length}`);
+
+  const daily =
+    await box.query(`SELECT CAST(epoch_ms(event_ts) AS DATE) AS day, sum(gain) AS engagement FROM silver_events
+    WHERE artist = 'AESPA' AND epoch_ms(event_ts) >= '2026-03-02' GROUP BY 1 ORDER BY 1`);
+  const shownDays = recordsOf(await tab.csv('daily'));
+  expect(shownDays).toHaveLength(30);
+  expect(shownDays.filter((day) => day.engagement)).toMatchObject(daily);
+  const windows =
+    await box.query(`SELECT strftime("window".start, '%Y-%m-%d %H:%M') AS start, total_engagement AS engagement
+    FROM silver WHERE artist = 'AESPA' AND "window"."end" > '2026-03-14' AND "window"."end" <= '2026-03-21' ORDER BY 1`);
+  expect(recordsOf(await tab.csv('windows'))).toMatchObject(windows);
+  expect(await tab.count('#windows [aria-label="rule"] line')).toBe(windows.length);
+  expect(recordsOf(await tab.csv('tier-history')).at(-1)).toMatchObject({
+    day: asOf,
+    tier: row.tier,
+    percentile: row.percentile,
+  });
+
+  const videos = await box.query(
+    `SELECT video_id FROM silver_events WHERE artist = 'AESPA' GROUP BY 1 ORDER BY sum(gain) DESC LIMIT 10`,
+  );
+  const shown = await tab.rows('videos');
+  expect(shown.map((cells) => cells.at(-1))).toEqual(videos.map((video) => video.video_id));
+  expect(shown[0]![0]).toBe(`aespa ${markup}`);
+  expect(await tab.count('main img, main b')).toBe(0);
+});
+
+test('artists join and leave a comparison, and Back undoes it', async () => {
+  const compared = async () => (await tab.rows('compare')).map(([artist, , total]) => [artist, expanded(total!)]);
+  const expected = (...ranks: number[]) =>
+    ranks.map((at) => [gold[at].artist, toThreeDigits(gold[at].total_engagement)]);
+  await tab.visit('/compare');
+  await tab.choose('other', gold[7].artist);
+  await tab.click('#add');
+  expect(await compared()).toEqual(expected(0, 1, 7));
+  expect([
+    await tab.count('#daily [aria-label="line"] path'),
+    await tab.count('#tier-history [aria-label="line"] path'),
+  ]).toEqual([3, 3]);
+  await tab.click('.chip');
+  expect(await compared()).toEqual(expected(1, 7));
+  await tab.page.goBack();
+  await expect.poll(compared, { timeout: 60_000 }).toEqual(expected(0, 1, 7));
+});
+
+test('the simulator agrees with `predict --set`', async () => {
+  await tab.visit('/simulator');
+  for (const total of [1000, Math.round(gold[0].total_engagement)]) {
+    await tab.type('total_engagement', String(total));
+    const { predicted_tier, probabilities } = await box.json(['predict', '--set', `total_engagement=${total}`]);
+    expect(await tab.text('.answer')).toBe(`Tier ${predicted_tier}`);
+    expect(await tab.texts('#simulated .value')).toEqual(probabilities.map(percent));
+    expect((await tab.rows('features'))[0]).toEqual(['Engagement', whole(total), 'you']);
+  }
+});
+
+test('the model tables and the Pareto plot are the artifacts’', async () => {
+  const { results, pareto } = artifact('pareto');
+  const forecast = artifact('forecast');
+  await tab.visit('/models');
+  expect((await tab.rows('tier-models')).map((cells) => cells.slice(2, 4))).toEqual(
+    results.map((row: any) => [row.accuracy.toFixed(3), row.f1.toFixed(3)]),
+  );
+  const fills = await tab.page
+    .locator('#pareto circle')
+    .evaluateAll((dots) => dots.map((dot) => dot.getAttribute('fill')));
+  expect([fills.length, fills.filter((fill) => fill === 'var(--accent)').length]).toEqual([
+    results.length,
+    pareto.length,
+  ]);
+  const scored = [...forecast.results, ...forecast.baselines];
+  expect(recordsOf(await tab.csv('forecast-models'))).toMatchObject(scored.map(({ model, f1 }) => ({ model, f1 })));
+  const { calibration } = scored.find((row) => row.model === forecast.selected);
+  expect(await tab.texts('#calibration [aria-label="text"] text')).toEqual(
+    calibration.map((bin: any) => whole(bin.rows)),
+  );
+});
+
+test('the Bloom check takes an id or a link, and gives both answers', async () => {
+  const [{ ids }] = await box.query('SELECT count(DISTINCT video_id) AS ids FROM bronze');
+  await tab.visit('/video');
+  expect((await tab.texts('#filter dd:not(.note)')).slice(0, 3)).toEqual([whole(ids), '500,000', '1%']);
+  await tab.type('id', 'https://www.youtube.com/watch?v=markupvideo&t=1');
+  expect(await tab.texts('#answer h2, #answer dd:not(.note)')).toEqual([
+    'Already collected',
+    'Maybe',
+    'Yes',
+    '1',
+    'AESPA',
+  ]);
+  expect(await tab.text('#answer p')).toContain(markup);
+  await tab.type('id', 'unseenvideo');
+  expect(await tab.texts('#answer h2, #answer dd:not(.note)')).toEqual(['New video', 'No', 'No', '0', '–']);
+  await tab.type('id', 'https://www.youtube.com/@channel');
+  expect(await tab.text('.panels .notice')).toContain('names no YouTube video');
+});
+
+test('every page fits a phone, and the theme follows the system until it is switched', async () => {
+  const phone = await openTab(browser, dashboard.url, { viewport: { width: 360, height: 740 }, colorScheme: 'dark' });
+  for (const path of ['/', '/ranking', '/trends', '/artist', '/compare', '/simulator', '/models', '/video']) {
+    await phone.visit(path);
+    expect(await phone.page.evaluate(() => document.documentElement.scrollWidth), path).toBe(360);
+  }
+  const background = () => phone.page.evaluate(() => getComputedStyle(document.body).backgroundColor);
+  expect(await background()).toBe('rgb(16, 18, 22)');
+  await phone.click('#theme');
+  await phone.visit('/video');
+  expect(await background()).toBe('rgb(246, 246, 244)');
+
+  await phone.page.keyboard.press('Tab');
+  expect(await phone.text(':focus')).toBe('Skip to the content');
+  expect(phone.faults).toEqual([]);
+});
+
+test('the report shows the same overview from a file, with scripts off', async () => {
+  await tab.visit('/');
+  await box.json(['report', '--out', 'report.html']);
+  const file = pathToFileURL(box.path('report.html')).href;
+  const mail = await openTab(browser, file, { javaScriptEnabled: false });
+  await mail.page.goto(file);
+  for (const part of ['.generated', '.card', '#trust .value', '#chances td', '#top-artists td', '#rising-stars td']) {
+    expect(await mail.texts(part), part).toEqual(await tab.texts(part));
+  }
+  expect(await mail.count('#cdf circle')).toBe(gold.length + 1);
+  expect((await mail.page.locator('#cdf svg').boundingBox())!.height).toBeGreaterThan(200);
+  expect(mail.faults).toEqual([]);
+});
+
+test('an open page takes up a new commit by itself', async () => {
+  const open = await openTab(browser, dashboard.url);
+  await open.page.clock.install();
+  await open.visit('/ranking');
+  await box.json(['run', '--from', box.write('hit.ndjson', ndjson([sighting('overnighthit', '십센치 신곡', 0, 5e9)]))]);
+  await open.page.clock.fastForward(30_000);
+  await expect
+    .poll(async () => (await open.rows('ranking'))[0]!.slice(1, 4), { timeout: 60_000 })
+    .toEqual(['10CM', 'Tier 1', '5B']);
+  expect(open.faults).toEqual([]);
+});
