@@ -127,7 +127,7 @@ test('a table sorts from the keyboard, keeps its order in the URL, and downloads
 });
 
 test('growth, momentum and rising stars', async () => {
-  await tab.visit('/trends');
+  await tab.visit('/trends?sort-rising-stars=total_engagement');
   expect(await tab.rows('rising-stars')).toContainEqual(['10CM', 'Tier 4', '+200%', '+100', '+100%', '600']);
   const stars = gold.filter((row) => row.tier >= 3 && row.growth_rate_7d > 50 && row.momentum > 20);
   expect(recordsOf(await tab.csv('rising-stars'))).toHaveLength(stars.length);

@@ -14,8 +14,14 @@ export interface PanelOptions {
 }
 
 export function panel({ id, title, note, size = 'full' }: PanelOptions, ...content: Child[]): HTMLElement {
-  const caption = [h('h2', { id: `${id}-title` }, title), note ? h('p.note', {}, note) : null];
+  const caption = [h('h2', { id: `${id}-title` }, title), note ? h('p.note', {}, withWholeDates(note)) : null];
   return h(`section.panel.${size}`, { id, 'aria-labelledby': `${id}-title` }, caption, content);
+}
+
+/** Browsers break lines at hyphens, also in the middle of a date. */
+function withWholeDates(note: Child): Child {
+  if (typeof note !== 'string') return note;
+  return note.split(/(\d{4}-\d\d-\d\d)/).map((piece, index) => (index % 2 === 1 ? h('time', {}, piece) : piece));
 }
 
 export function figures(items: [label: string, value: Child, note?: Child][]): HTMLElement {

@@ -47,7 +47,7 @@ function summaryPanel(row: ArtistHistory, standing: string): HTMLElement {
       ['Engagement', compact(row.total_engagement), `${share(row.market_share)} of all`],
       ['Videos', whole(row.total_videos), `on ${plural(Math.round(row.unique_viewers_est), 'channel')}`],
       ['7-day growth', trend(row, growth(row.growth_rate_7d)), `30 days: ${growth(row.growth_rate_30d)}`],
-      ['Momentum', signed(row.momentum), 'points'],
+      ['Momentum', signed(row.momentum), row.momentum === null ? 'needs both rates' : 'points'],
       prediction
         ? ['Forecast', tierBadge(prediction.predicted_tier), `${percent(prediction.probabilities[0])} chance of Tier 1`]
         : ['Forecast', '–', 'not trained yet'],

@@ -29,7 +29,7 @@ function answerPanel({ check, lookback_days }: VideoAnswer): HTMLElement {
     { id: 'answer', title: headline, note: [h('code', {}, video_id), ' ', title] },
     figures([
       ['Bloom filter', maybe_seen === null ? '–' : maybe_seen ? 'Maybe' : 'No', filterVerdict(check)],
-      ['Exact answer', taken_recently ? 'Yes' : 'No', `taken in ${lookback}`],
+      ['Exact answer', taken_recently ? 'Yes' : 'No', `${taken_recently ? 'taken' : 'not taken'} in ${lookback}`],
       ['Sightings', whole(sightings), last_taken_at !== null && `last taken ${clock(last_taken_at)} UTC`],
       ['Artist', artist === 'OTHER' ? 'none named' : artist ? artistLink(artist) : '–'],
     ]),

@@ -70,7 +70,7 @@ export function trustPanel({ as_of, report }: Forecast): HTMLElement {
     baselineLabels[model] ?? 'This forecast',
     meter(f1, score(f1), model === selected ? 'var(--accent)' : 'var(--tier-4)'),
   ]);
-  const note = `F1, out of 1, on ${whole(chosen.test_count)} trial forecasts made from ${period.test_from} to ${period.test_until}, from earlier days only.`;
+  const note = `F1, out of 1, of ${whole(chosen.test_count)} trial forecasts from ${period.test_from} to ${period.test_until}.`;
   return panel(
     { id: 'trust', title: 'How well it tested', note, size: 'third' },
     h('div.stacked', {}, meters(bars)),

@@ -31,7 +31,7 @@ export function rankingPanel(ranking: Ranking, top: number, size: 'full' | 'half
     size === 'full' && other && ` Videos that name no artist hold ${share(other.market_share)} and have no rank.`,
   ];
   return panel(
-    { id: 'top-artists', title: `Top ${Math.min(top, artists.length)} artists`, note, size },
+    { id: 'top-artists', title: `Top ${plural(Math.min(top, artists.length), 'artist')}`, note, size },
     table({ id: 'ranking', columns, rows: artists, shown: top }),
   );
 }
@@ -44,7 +44,12 @@ export function risingStarsPanel({ rising_stars, newcomers }: Ranking, size: Pan
   return panel(
     { id: 'rising-stars', title: 'Rising stars', note, size },
     rising_stars.length > 0
-      ? table({ id: 'rising-stars', columns, rows: rising_stars, shown: size === 'full' ? 15 : 5 })
+      ? table({
+          id: 'rising-stars',
+          columns,
+          rows: rising_stars,
+          shown: size === 'half' && newcomers.length > 0 ? 5 : 10,
+        })
       : quiet('No artist meets the rule at present.'),
     newcomers.length > 0 && [
       h('h3', {}, 'Growing from nothing, so without a momentum'),
