@@ -146,10 +146,18 @@ describe('parts', () => {
     const box = sandbox();
     const lines = cases.map(([number, price], at) => `${dt},,,"${price}",부품 ${at + 10},${number},티볼리 에어`);
     box.write('in/partsro/a.csv', iconv.encode([shopHeader, ...lines].join('\r\n').replace('₩', '￦'), 'cp949'));
+    const inNames = ['252128W905', '58101-2WA00', '0K2A133X28', '1234500000'];
+    const notNumbers = ['10W-40', '1600CC', '2015-2018', '2.0', 'LH', '2WD'];
+    const named = [...inNames, ...notNumbers].map((text, at) => `${dt},,,100,품 ${at} (${text}),COLUMN1,티볼리`);
+    box.write('in/hyunki_store/a.csv', [shopHeader, ...named].join('\n'));
     box.write('cars.txt', iconv.encode('티볼리(X100)\r\n', 'cp949'));
     await box.json(['parts', '--dt', dt, '--from', 'in', '--car-types', 'cars.txt']);
     expect(await box.query('SELECT part_no, price, car_type FROM parts_normalized ORDER BY name')).toEqual(
-      cases.map(([, , part_no, price]) => ({ part_no, price, car_type: '티볼리(X100)' })),
+      [
+        ...cases.map(([, , part_no, price]) => ({ part_no, price })),
+        ...inNames.map((number) => ({ part_no: number.replace('-', ''), price: 100 })),
+        ...notNumbers.map(() => ({ part_no: 'COLUMN1', price: 100 })),
+      ].map((row) => ({ ...row, car_type: '티볼리(X100)' })),
     );
   });
 

@@ -40,23 +40,28 @@ export async function scanDay(context: Context, relation: string, folder: string
 }
 
 /**
- * Writes a relation to one file in the store, under a key that starts with `staging`. Another engine's rows first come
- * to this machine as Parquet.
+ * Writes a relation to one file in the store, under a key that starts with `staging`. Another engine writes Parquet
+ * itself; for CSV, its rows first come to this machine.
  */
 export async function stageExport(context: Context, staging: string, dt: string, what: Export): Promise<DayFile> {
   const { engine, local, store } = context;
   const { dataset, format, relation, columns, orderBy } = what;
   const select = `SELECT ${Object.keys(columns).join(', ')} FROM ${relation}`;
+  const staged = (stagedKey: string): DayFile => ({
+    folder: dayFolder(dataset, dt),
+    file: { name: `part-00000.${format}`, stagedKey },
+  });
   if (engine !== local) {
-    const transfer = { store, columns, partitionBy: [], folder: staging };
-    await local.scan(relation, { ...transfer, files: await engine.writeParquet(transfer, select) });
+    const transfer = { store, columns, partitionBy: [], folder: staging, oneFile: format === 'parquet' };
+    const files = await engine.writeParquet(transfer, select);
+    if (transfer.oneFile && files[0]) return staged(files[0].key);
+    await local.scan(relation, { ...transfer, files });
   }
   const sql = orderBy ? `${select} ORDER BY ${orderBy}` : select;
   const path = format === 'csv' ? await writeCsv(local, sql) : local.scratchPath('.parquet');
   if (format === 'parquet') await local.native(`COPY (${sql}) TO ${literal(path)} (FORMAT parquet)`);
-  const stagedKey = `${staging}-${relation}`;
-  await store.replaceFromFile(stagedKey, path);
-  return { folder: dayFolder(dataset, dt), file: { name: `part-00000.${format}`, stagedKey } };
+  await store.replaceFromFile(`${staging}-${relation}`, path);
+  return staged(`${staging}-${relation}`);
 }
 
 /** Moves all the staged files into place at once, then runs `finish`. If either fails, the old files are put back. */
