@@ -41,7 +41,7 @@ export class CommitConflict extends PipelineError {
 }
 
 /** Short, because a machine with an empty cache pays one request for each commit since the last checkpoint. */
-const checkpointInterval = 5;
+const checkpointInterval = 4;
 export const tombstoneLifeMs = 7 * dayMs;
 const conflictAttempts = 30;
 

@@ -35,3 +35,11 @@ export function createGate(width: number): <Result>(work: () => Promise<Result>)
     }
   };
 }
+
+/** `Promise.all`, but a failure waits for the rest, so that nothing is still running when the caller tries again. */
+export async function together<const Work extends readonly unknown[]>(
+  ...work: Work
+): Promise<{ -readonly [At in keyof Work]: Awaited<Work[At]> }> {
+  await Promise.allSettled(work);
+  return Promise.all(work);
+}

@@ -35,10 +35,10 @@ test('delta-rs reads the K-POP tables after overwrites, from their checkpoints a
     await lake.json(['run'], { env: { PIPELINE_NOW: new Date(fetchedAt).toISOString() } });
   }
   await lake.json(['silver', '--rebuild']);
-  for (const { path, version } of (await lake.json(['status'])).tables.filter((table: any) => table.version >= 5)) {
+  for (const { path, version } of (await lake.json(['status'])).tables.filter((table: any) => table.version >= 4)) {
     const log = lake.path(`${path}/_delta_log`);
-    expect(readdirSync(log), `${path} at ${version}`).toContain('00000000000000000005.checkpoint.parquet');
-    for (const name of readdirSync(log)) if (Number(name.slice(0, 20)) < 5) rmSync(`${log}/${name}`);
+    expect(readdirSync(log), `${path} at ${version}`).toContain('00000000000000000004.checkpoint.parquet');
+    for (const name of readdirSync(log)) if (Number(name.slice(0, 20)) < 4) rmSync(`${log}/${name}`);
   }
   expect(await expectSameRows(lake)).toEqual(['bronze', 'silver_events', 'silver', 'silver_daily', 'gold', 'rejects']);
 });

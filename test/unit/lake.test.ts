@@ -51,7 +51,7 @@ test('racing writers lose nothing, and cursors survive the commits before a chec
   );
   const [context] = writers;
   expect(readdirSync(`${dir}/data/t/part=a`)).toHaveLength(12);
-  for (let version = 0; version < 10; version++) rmSync(context.store.locate(logKey(table.path, version, '.json')));
+  for (let version = 0; version < 8; version++) rmSync(context.store.locate(logKey(table.path, version, '.json')));
 
   const snapshot = await reopen(context);
   expect([snapshot.version, countRows(snapshot.files), snapshot.txns.size, stateOf(snapshot)]).toEqual([
@@ -88,7 +88,7 @@ test('replacing rewrites only the files concerned, and compaction keeps rows, st
 test('a damaged checkpoint or hint is passed over', async () => {
   const context = testContext();
   for (let id = 0; id < 7; id++) await append(context, id);
-  writeFileSync(context.store.locate(logKey(table.path, 5, '.checkpoint.parquet')), 'PAR1 cut short');
+  writeFileSync(context.store.locate(logKey(table.path, 4, '.checkpoint.parquet')), 'PAR1 cut short');
   expect(await rowsOf(context)).toHaveLength(7);
   writeFileSync(context.store.locate('data/t/_delta_log/_last_checkpoint'), '{"version": 900}');
   expect(await rowsOf(context)).toHaveLength(7);

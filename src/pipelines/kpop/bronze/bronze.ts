@@ -5,6 +5,7 @@ import { readInput } from '../../../input/read.ts';
 import { checkWritable, commit, retryOnConflict } from '../../../lake/commit.ts';
 import { countRows } from '../../../lake/files.ts';
 import { openTable, type Snapshot } from '../../../lake/snapshot.ts';
+import { together } from '../../../runtime/parallel.ts';
 import { dayOf } from '../../../runtime/time.ts';
 import { recordRejects } from '../../rejects.ts';
 import { loadArtists, otherArtist } from '../artists/dictionary.ts';
@@ -79,10 +80,10 @@ async function take(
     { tolerateBadFiles: !context.strict },
   );
 
-  const [prefilter] = await Promise.all([
+  const [prefilter] = await together(
     findTakenBefore(context, bronze, settings, input.rows),
-    matchTitles(engine, input.rows, match),
-  ]);
+    matchTitles(engine, input.rows, input.rowCount, match),
+  );
   const now = context.now();
   const state = { ...bronzeState(bronze), batch: bronzeState(bronze).batch + 1 };
   const params = { incoming: input.rows, other: otherArtist, today: dayOf(now), now, batch: state.batch };
@@ -113,7 +114,7 @@ async function rematch(context: Context, match: Matcher): Promise<number> {
   const bronze = await openTable(context.store, bronzeTable);
   checkWritable(bronze);
   await scanTable(engine, bronze);
-  await matchTitles(engine, 'bronze', match);
+  await matchTitles(engine, 'bronze', countRows(bronze.files) ?? 0, match);
   await engine.view('rematched', rematchedSql, { other: otherArtist });
   const [counted] = await engine.query<{ changed: number }>(
     'SELECT count(*) AS changed FROM rematched WHERE artist <> earlier_artist',

@@ -8,8 +8,10 @@ WITH revised AS (
   )
 )
 
-SELECT video_id, artist, event_ts, fetched_at, is_new FROM touched_events WHERE is_new AND event_ts IS NOT NULL
+SELECT video_id, author_id, artist, event_ts, gain, fetched_at, is_new
+FROM touched_events
+WHERE is_new AND event_ts IS NOT NULL
 UNION ALL
-SELECT video_id, artist, event_ts, fetched_at, is_new FROM revised
+SELECT video_id, author_id, artist, event_ts, gain, fetched_at, is_new FROM revised
 UNION ALL
-SELECT video_id, old_artist, old_event_ts, fetched_at, is_new FROM revised
+SELECT video_id, author_id, old_artist, old_event_ts, old_gain, fetched_at, is_new FROM revised

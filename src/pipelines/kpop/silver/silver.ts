@@ -5,6 +5,7 @@ import { scanTable } from '../../../engine/tables.ts';
 import { checkWritable, commit, retryOnConflict } from '../../../lake/commit.ts';
 import { countRows } from '../../../lake/files.ts';
 import { openTable, type Snapshot, stateOf } from '../../../lake/snapshot.ts';
+import { together } from '../../../runtime/parallel.ts';
 import { bronzeTable, dailyTable, eventsTable, windowsTable } from '../tables.ts';
 import { stageDaily } from './daily.ts';
 import { updateEvents } from './events.ts';
@@ -77,10 +78,10 @@ async function update(context: Context, daily: Snapshot, options: SilverOptions)
   const [last] = await engine.query<{ event: number | null; fetched: number | null }>(
     'SELECT max(event_ts) AS event, max(fetched_at) AS fetched FROM silver_events',
   );
-  const [windowed, stagedDaily] = await Promise.all([
+  const [windowed, stagedDaily] = await together(
     updateWindows(context, windows, events, { ...options, lastEventAt: last!.event }),
     stageDaily(engine, daily, events),
-  ]);
+  );
   const state: DailyState = {
     ...events.state,
     windows: windowed.state,

@@ -8,7 +8,6 @@ import type { EventsUpdate } from './events.ts';
 import type { SilverSettings } from './settings.ts';
 import spansSql from './spans.sql';
 import staleBlocksSql from './stale-blocks.sql';
-import staleSpansSql from './stale-spans.sql';
 import { byMonth, type WindowsState } from './state.ts';
 import windowsSql from './windows.sql';
 
@@ -28,6 +27,13 @@ interface WindowsOptions {
 const beforeAnyTime = -(2 ** 52);
 const splitBy = byMonth('@epoch_ms("window"."start")');
 
+/** Windows to a block. About a fifth of the events then fall in two blocks, and none in more. */
+const blockOf = ({ window, slide }: SilverSettings): number => 5 * Math.ceil(window / slide);
+
+function defineSpans(engine: Engine, name: string, events: string, settings: SilverSettings): Promise<void> {
+  return engine.view(name, spansSql, { ...settings, block: blockOf(settings), events });
+}
+
 /** Defines the windows of any relation of events, with the columns of `silver`. */
 export async function defineWindows(
   engine: Engine,
@@ -35,7 +41,7 @@ export async function defineWindows(
   events: string,
   settings: SilverSettings,
 ): Promise<void> {
-  await engine.view(`${name}_spans`, spansSql, { ...settings, events });
+  await defineSpans(engine, `${name}_spans`, events, settings);
   await engine.view(name, windowsSql, { ...settings, spans: `${name}_spans`, finalUpTo: beforeAnyTime });
 }
 
@@ -54,8 +60,7 @@ export async function updateWindows(
 
   const earlierMark = stored?.watermark ?? beforeAnyTime;
   const hasChanges = stored !== undefined && stored.revision === events.changedFrom;
-  await engine.view('event_spans', spansSql, { ...settings, events: 'silver_events' });
-  if (hasChanges) await engine.view('changed_spans', spansSql, { ...settings, events: 'event_changes' });
+  await defineSpans(engine, 'event_spans', 'silver_events', settings);
   const late = hasChanges ? await countLate(engine, settings, earlierMark) : undefined;
 
   // Spark drops a row from each window that ended by the watermark of earlier batches: those windows stay as they are.
@@ -95,7 +100,7 @@ async function countLate(
 ): Promise<{ rows: number; changes: number }> {
   const [late] = await engine.query<{ rows: number; changes: number }>(
     `SELECT count(CASE WHEN is_new THEN 1 END) AS "rows", count(*) AS changes
-     FROM changed_spans WHERE first_window * $slide + $window <= $mark`,
+     FROM event_changes WHERE (floor((event_ts - $window) / $slide) + 1) * $slide + $window <= $mark`,
     { ...settings, mark },
   );
   return late!;
@@ -122,31 +127,41 @@ function stageAll(
 }
 
 async function stageStale(engine: Engine, windows: Snapshot, settings: SilverSettings, marks: Marks): Promise<Staged> {
-  const block = Math.ceil(settings.window / settings.slide);
+  const block = blockOf(settings);
   const crossedFrom = Math.min(marks.earlierMark, marks.finalUpTo) - settings.window;
   const crossedTo =
     marks.earlierMark === marks.finalUpTo ? beforeAnyTime : Math.max(marks.earlierMark, marks.finalUpTo);
   const params = { ...settings, ...marks, block, crossedFrom, crossedTo, spans: 'stale_spans' };
 
+  await defineSpans(engine, 'changed_spans', 'event_changes', settings);
   const blockCount = await engine.materialize('stale_blocks', staleBlocksSql, params);
   if (blockCount === 0) return { add: [], remove: [] };
-  await engine.materialize('stale_spans', staleSpansSql, params);
   const months = await engine.query<{ first: number; last: number }>(
     `SELECT min(block) * $block * $slide AS "first", (max(block) + 1) * $block * $slide AS "last"
      FROM stale_blocks GROUP BY ${byMonth('block * $block * $slide')}`,
     params,
   );
-  const isStale = (artist: string, n: string): string =>
-    `EXISTS (SELECT 1 FROM stale_blocks AS stale
-      WHERE stale.artist = ${artist} AND stale.block = CAST(floor(${n} / $block) AS BIGINT))`;
+  const isStale = (artist: string, block: string): string =>
+    `EXISTS (SELECT 1 FROM stale_blocks AS stale WHERE stale.artist = ${artist} AND stale.block = ${block})`;
+  // The times only let the engine skip most of the events unread.
+  await engine.materialize(
+    'stale_spans',
+    `SELECT * FROM event_spans AS span
+     WHERE event_ts >= $from AND event_ts < $to + $window AND ${isStale('span.artist', 'span.block')}`,
+    {
+      ...settings,
+      from: Math.min(...months.map(({ first }) => first)),
+      to: Math.max(...months.map(({ last }) => last)),
+    },
+  );
   return stageReplace(engine, windows, {
-    where: `${oldIsOpen} AND ${isStale('old.artist', '@epoch_ms(old."window"."start") / $slide')}`,
+    where: `${oldIsOpen} AND ${isStale('old.artist', 'CAST(floor(@epoch_ms(old."window"."start") / $slide / $block) AS BIGINT)')}`,
     candidates: [
       ...new Set(months.flatMap(({ first, last }) => filesInRange(windows.files, 'window.start', first, last))),
     ],
-    sql: `SELECT * FROM (${windowsSql}) AS computed WHERE ${isOpen} AND ${isStale('computed.artist', 'computed.n')}`,
+    sql: `SELECT * FROM (${windowsSql}) AS computed WHERE ${isOpen}`,
     params,
     splitBy,
-    rowCount: blockCount * block,
+    rowCount: (blockCount * block) / 2,
   });
 }
