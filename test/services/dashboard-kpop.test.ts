@@ -35,7 +35,13 @@ beforeAll(async () => {
   ];
   box.write('data/landing/events_1.json', ndjson([...generated, ...added]));
   await box.json(['run']);
-  await box.json(['train', '--no-mlflow', '--models', 'LogisticRegression-log,LogisticRegression,RandomForest-tiny']);
+  await box.json([
+    'train',
+    '--no-mlflow',
+    '--export-rows',
+    '--models',
+    'LogisticRegression-log,LogisticRegression,RandomForest-tiny',
+  ]);
   gold = await box.query("SELECT * FROM gold WHERE artist <> 'OTHER' ORDER BY total_engagement DESC");
   [browser, dashboard] = await Promise.all([startChromium(), serveDashboard(box)]);
   tab = await openTab(browser, dashboard.url);
@@ -166,11 +172,13 @@ test('an artist’s days, windows, tiers and videos, with titles as text', async
     FROM silver WHERE artist = 'AESPA' AND "window"."end" > '2026-03-14' AND "window"."end" <= '2026-03-21' ORDER BY 1`);
   expect(recordsOf(await tab.csv('windows'))).toMatchObject(windows);
   expect(await tab.count('#windows [aria-label="rule"] line')).toBe(windows.length);
-  expect(recordsOf(await tab.csv('tier-history')).at(-1)).toMatchObject({
-    day: asOf,
-    tier: row.tier,
-    percentile: row.percentile,
-  });
+  // The rows that the tier model learnt from are gold's, worked out for each day.
+  const learnt = recordsOf(box.read('artifacts/tier_rows.csv')).filter(
+    ({ artist, as_of }) => artist === 'AESPA' && as_of! >= '2026-03-02',
+  );
+  const tiers = recordsOf(await tab.csv('tier-history'));
+  expect(tiers).toMatchObject(learnt.map(({ as_of, tier }) => ({ day: as_of, tier })));
+  expect(tiers.at(-1)).toMatchObject({ day: asOf, tier: row.tier, percentile: row.percentile });
 
   const videos = await box.query(
     `SELECT video_id FROM silver_events WHERE artist = 'AESPA' GROUP BY 1 ORDER BY sum(gain) DESC LIMIT 10`,

@@ -1,9 +1,11 @@
 // Every artist's days, held in memory until silver or gold changes: a few hundred artists by a few hundred days.
 import { openTable } from '../../lake/snapshot.ts';
-import { defineArtistDays } from '../../pipelines/kpop/gold/history.ts';
+import { otherArtist } from '../../pipelines/kpop/artists/dictionary.ts';
+import { goldState } from '../../pipelines/kpop/gold/state.ts';
 import { dailyTable, goldTable } from '../../pipelines/kpop/tables.ts';
 import { addDays } from '../../runtime/time.ts';
 import { type Reader, stampOf } from '../reader.ts';
+import tierHistorySql from './sql/tier-history.sql';
 
 export interface DailyEngagement {
   day: string;
@@ -40,10 +42,10 @@ export async function dailyEngagement(
 /** An artist's tier on each day fetched in the range, as gold would have written it that day. */
 export async function tierHistory(reader: Reader, artist: string, from: string, until: string): Promise<TierDay[]> {
   const byArtist = await reader.remember('tier history', await historyStamps(reader), async () => {
-    await defineArtistDays(reader);
-    const rows = await reader.local.query<{ artist: string; days: TierDay[] }>(
-      'SELECT artist, list(struct_pack(day := as_of, tier, percentile) ORDER BY as_of) AS days FROM artist_days GROUP BY artist',
-    );
+    await reader.open(dailyTable);
+    const { cutoffs, excludeOther, asOf } = goldState(await openTable(reader.store, goldTable))!;
+    const params = { ...cutoffs, excludeOther, other: otherArtist, lastDay: asOf };
+    const rows = await reader.local.query<{ artist: string; days: TierDay[] }>(tierHistorySql, params);
     return new Map(rows.map((row) => [row.artist, row.days]));
   });
   return (byArtist.get(artist) ?? []).filter(({ day }) => day >= from && day <= until);
