@@ -116,8 +116,11 @@ test('invalid reviews are flagged and kept, and text is measured as written', as
 
 test('--literal takes only the prefix, blank text and dashed dates', async () => {
   const lake = sandbox();
-  await lake.json(['review', '--from', '-', '--literal', '--out', 'out/a.ndjson'], { input: ndjson(awkward) });
+  await lake.json(['review', '--from', '-', '--literal', '--out', 'out/a.ndjson'], {
+    input: `${ndjson(awkward)}broken\n`,
+  });
   const [{ reviews }] = envelopes(lake.read('out/a.ndjson'));
+  expect(reviews.map((row: any) => row.review_id)).toEqual(awkward.map((row) => row.review_id));
   const rows = Object.fromEntries(reviews.map((row: any) => [row.review_id, row]));
   expect(texts.map((_, at) => rows[`text${at}`].is_coupang_trial)).toEqual(texts.map(([, , literal]) => literal));
   expect(rows.placeholder).toMatchObject({ review_date: '2025.09.10', invalid_reason: ['invalid_date'], year: null });

@@ -33,6 +33,9 @@ export interface JobStatistics {
 /** Not the file's name: a copy under another name would then be imported again. */
 export const defaultJobId = 'default';
 
+const fewestPageRows = 200_000;
+const mostPages = 16;
+
 /** Loads files, and gives the statistics of every job that they mention, the largest first. */
 export async function importReviews(
   context: Context,
@@ -63,15 +66,24 @@ export async function importReviews(
 }
 
 /**
- * After `importReviews`: NDJSON envelopes of every review in those files, as the table has it. Reviews that an earlier
+ * After `importReviews`: NDJSON envelopes of every review in those files, in order and as the table has it. Reviews that an earlier
  * run stored are there too, so that running again after a kill gives the whole output.
  */
 export async function* importedLines({ engine, store }: Context): AsyncGenerator<Buffer | string> {
   await scanTable(engine, await openTable(store, reviewsTable));
+  const count = await engine.materialize(
+    'ordered_ids',
+    'SELECT job_id, review_id, row_number() OVER (ORDER BY _source, _line) AS place FROM review_ids WHERE NOT is_repeat',
+  );
+  const sql = `${reviewRowsSql('reviews JOIN ordered_ids USING (job_id, review_id)')}
+    WHERE place > $done AND place <= $done + $pageRows ORDER BY place`;
+  // A page is held in memory whole, and each costs a pass over the table.
+  const pageRows = Math.max(fewestPageRows, Math.ceil(count / mostPages));
   const packer = envelopePacker(envelopeBytes);
-  const sql = `${reviewRowsSql('reviews')} WHERE EXISTS (
-    SELECT 1 FROM review_ids AS ids WHERE ids.job_id = reviews.job_id AND ids.review_id = reviews.review_id)`;
-  for await (const rows of engine.stream<ReviewRow>(sql))
-    for (const { value } of packer.add(rows)) yield* [value, '\n'];
+  for (let done = 0; done < count; done += pageRows) {
+    for await (const rows of engine.stream<ReviewRow>(sql, { done, pageRows })) {
+      for (const { value } of packer.add(rows)) yield* [value, '\n'];
+    }
+  }
   for (const { value } of packer.finish()) yield* [value, '\n'];
 }

@@ -1,14 +1,8 @@
 -- One row per review in the input that the table does not have yet.
-WITH new_ids AS (
-  SELECT *
-  FROM review_ids AS ids
-  WHERE NOT EXISTS (SELECT 1 FROM reviews WHERE reviews.job_id = ids.job_id AND reviews.review_id = ids.review_id)
-),
-
-normalised AS (
+WITH normalised AS (
   SELECT
-    new_ids.job_id,
-    new_ids.review_id,
+    coalesce(input.job_id, $jobId) AS job_id,
+    coalesce(input.review_id, made_ids.review_id) AS review_id,
     product_id, title, tag, review_count, sales_price, final_price, rating, review_text, review_help_count, crawled_at,
     review_date_text,
     CASE
@@ -18,7 +12,9 @@ normalised AS (
     coalesce(@json_to_map(keywords), @json_to_map(replace(keywords, '''', '"')), @json_to_map('{}')) AS keywords,
     @replace_matches(coalesce(review_text, ''), $otherSpaces, ' ') AS spaced
   FROM {{input}} AS input
-  JOIN new_ids ON new_ids._line = input._line AND new_ids._source = input._source
+  -- Joining the exceptions, which are few, lets the wide rows stream past instead of being held for a join.
+  LEFT JOIN made_ids USING (_source, _line)
+  ANTI JOIN duplicate_reviews USING (_source, _line)
 ),
 
 word_lists AS (

@@ -44,7 +44,8 @@ export function reviewSpec(jobId: string | undefined): InputSpec {
     name: 'review',
     fields: reviewFields,
     rejectWhen: `CASE
-      WHEN coalesce(review_id, review_text, rating_text) IS NULL THEN 'not a review: it has no id, text or rating'
+      WHEN coalesce(review_id, review_text, title, product_id) IS NULL AND rating IS NULL AND review_date IS NULL
+        THEN 'not a review: it has no id, product, text, rating or date'
       WHEN coalesce(job_id, ${literal(jobId && 'given')}) IS NULL THEN 'job_id is missing'
     END`,
   };
