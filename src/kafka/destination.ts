@@ -1,9 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
-import { describeConfigsV4, murmur2 } from '@platformatic/kafka';
+import { describeConfigsV4 } from '@platformatic/kafka';
 import { PipelineError } from '../runtime/errors.ts';
 import type { Cluster } from './cluster.ts';
 import { refusals } from './failures.ts';
+import { murmur2 } from './murmur2.ts';
 
 export interface OutgoingMessage {
   key: Buffer;
@@ -25,18 +26,11 @@ const topicResource = 2;
 const creationWaits = 12;
 
 async function sizeLimit(cluster: Cluster, name: string): Promise<number> {
-  const resource = {
-    resourceType: topicResource,
-    resourceName: name,
-    configurationKeys: ['max.message.bytes'],
-  } as const;
+  const resources: describeConfigsV4.DescribeConfigsRequestResource[] = [
+    { resourceType: topicResource, resourceName: name, configurationKeys: ['max.message.bytes'] },
+  ];
   try {
-    const { results } = await describeConfigsV4.api.async(
-      await cluster.anyBroker(),
-      [{ ...resource, configurationKeys: [...resource.configurationKeys] }],
-      false,
-      false,
-    );
+    const { results } = await describeConfigsV4.api.async(await cluster.anyBroker(), resources, false, false);
     return Number(results[0]?.configs[0]?.value ?? defaultLimit);
   } catch (error) {
     // Writing to a topic does not bring the right to read its settings.

@@ -36,7 +36,7 @@ const allReplicas = -1;
 const replicationWaitMs = 10 * secondMs;
 const requestBytes = 2 ** 20;
 // A killed run's transaction holds up read-committed consumers until the next run starts, or for this long.
-const transactionTimeoutMs = 2 * minuteMs;
+const transactionTimeoutMs = 5 * minuteMs;
 
 const sizeOf = ({ key, value }: OutgoingMessage): number => key.length + value.length;
 

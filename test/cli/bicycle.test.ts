@@ -31,11 +31,12 @@ test('every form of message gives rows in Seoul time', async () => {
       snapshot('ST-1', '13 00:30', 2),
       snapshot('ST-1', '13 00:30', 9),
       snapshot('ST-1', '13 00:31', -1),
+      snapshot('ST-1', '', 1, { crt_dttm: '9999-12-31T23:59:59Z' }),
     ]),
   );
   lake.write('in/b.json', JSON.stringify({ rentBikeStatus: { RESULT: { CODE: 'INFO-000' }, row: [apiRow(1, 0)] } }));
   const { stdout } = await lake.run(['bicycle', '--from', 'in', '--at', '2025-01-13 00:40']);
-  expect(stdout).toContain('Read 7 rows: 5 new snapshots, 1 duplicate, 1 rejected.');
+  expect(stdout).toContain('Read 8 rows: 5 new snapshots, 1 duplicate, 2 rejected.');
   expect(stdout).toMatch(/9 rentals and 5 returns[^]*Busiest[^]*ST-1[^]*Empty stations: 1[^]*ST-1/);
 
   const rows = await lake.query('SELECT * FROM bicycle ORDER BY crt_ts');

@@ -5,7 +5,7 @@ import { type AddressInfo, createServer } from 'node:net';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { openCluster } from '../../src/kafka/cluster.ts';
 import { findDestination } from '../../src/kafka/destination.ts';
-import { openTransactionalProducer } from '../../src/kafka/producer.ts';
+import { openProducer, openTransactionalProducer } from '../../src/kafka/producer.ts';
 import { createLog } from '../../src/runtime/log.ts';
 import { type Sandbox, sandbox } from '../support/cli.ts';
 import { apiRow, startSeoulApi } from '../support/seoul.ts';
@@ -34,6 +34,13 @@ const values = async (topic: string) => (await kafka.consume(topic)).map(({ valu
 const bicycle = (topic: string) => ['bicycle', '--brokers', kafka.brokers, '--topic', topic, '--once'];
 const drain = (lake: Sandbox, topic: string, ...flags: string[]) => lake.json([...bicycle(topic), ...flags]);
 
+function ownCluster() {
+  const [host, port] = kafka.brokers.split(':') as [string, string];
+  const cluster = openCluster({ brokers: [{ host, port: Number(port) }], patienceMs: 60_000 }, createLog('warn'));
+  onTestFinished(cluster.close);
+  return cluster;
+}
+
 test('all four codecs, as librdkafka writes them and as Java does', async () => {
   const lake = sandbox();
   for (const codec of ['gzip', 'snappy', 'lz4', 'zstd']) {
@@ -52,9 +59,7 @@ test('malformed messages go to rejects, and aborted ones are never seen', async 
   await kafka.produce('mixed', ['not json', first, '{"stt_id":', '[1]', '{"stt_id":"ST-9","tot_prk_cnt":"many"}']);
   await kafka.produce('mixed', ['tombstone#'], '-K', '#', '-Z');
 
-  const [host, port] = kafka.brokers.split(':') as [string, string];
-  const cluster = openCluster({ brokers: [{ host, port: Number(port) }], patienceMs: 60_000 }, createLog('warn'));
-  onTestFinished(cluster.close);
+  const cluster = ownCluster();
   const mixed = await findDestination(cluster, 'mixed');
   const abandoned = await openTransactionalProducer(cluster, 'writer', mixed);
   await abandoned.send(mixed, [{ key: Buffer.from('k'), value: Buffer.from(aborted) }]);
@@ -92,9 +97,13 @@ test('latest holds for the first run only, lost offsets are reported, and a topi
   });
 
   await kafka.admin.deleteTopics({ topics: ['aging'] });
+  await waitFor('the deletion', async () => !(await kafka.admin.listTopics()).includes('aging'));
   await kafka.createTopic('aging', 1);
   await kafka.produce('aging', snapshots('anew', 20));
   expect(await drain(lake, 'aging', '--starting-offsets', 'latest')).toMatchObject({ added: 20, lost_offsets: 0 });
+  await kafka.admin.createPartitions({ topics: [{ name: 'aging', count: 2, assignments: null }] });
+  await waitFor('the new partition', () => kafka.produce('aging', snapshots('wider', 4), '-p', '1').then(() => true));
+  expect(await drain(lake, 'aging', '--starting-offsets', 'latest')).toMatchObject({ added: 4 });
   expect(await lake.run(bicycle('mistyped'))).toMatchObject({
     code: 1,
     stderr: expect.stringContaining('no topic mistyped'),
@@ -175,19 +184,25 @@ test('a job completes once, in either order of arrival, on the default topics', 
     const latest = (await values('review-agg-by-job')).findLast(({ job_id }) => job_id === 'told-last');
     return latest.valid_reviews === 2 && latest.avg_rating === 5;
   });
+});
 
-  // Kafka Streams joins by key only if we place keys where the Java client does.
-  const envelopes = await kafka.consume('realtime-review-transform-topic');
+test('keys go to the partitions that the Java client picks, as joins in Kafka Streams need', async () => {
+  const keys = [...Array.from({ length: 40 }, (_, at) => `${'작업-'.repeat(at % 7)}${at}`), 'k'.repeat(200_000)];
+  for (const topic of ['ours', 'theirs']) await kafka.createTopic(topic, 7);
   await kafka.produce(
-    'by-java-rule',
-    envelopes.map(({ key }) => `${key}#x`),
+    'theirs',
+    keys.map((key) => `${key}#x`),
     '-K',
     '#',
     '-X',
     'partitioner=murmur2',
   );
-  const places = (messages: typeof envelopes) => messages.map(({ key, partition }) => `${key} ${partition}`).sort();
-  expect(places(envelopes)).toEqual(places(await kafka.consume('by-java-rule')));
+  const cluster = ownCluster();
+  const messages = keys.map((key) => ({ key: Buffer.from(key), value: Buffer.from('x') }));
+  await (await openProducer(cluster)).send(await findDestination(cluster, 'ours'), messages);
+  const places = async (topic: string) =>
+    (await kafka.consume(topic)).map(({ key, partition }) => `${partition} ${key}`).sort();
+  expect(await places('ours')).toEqual(await places('theirs'));
 });
 
 test("a large job is split under the topic's limit, and no text is cut", async () => {

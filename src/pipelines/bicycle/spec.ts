@@ -4,6 +4,8 @@ import { seoulOffsetMinutes } from './seoul-time.ts';
 
 /** Far above any station, and low enough for every count and difference to fit its column. */
 const mostBikes = 1_000_000;
+/** `9999-12-31` and its like stand for "unknown", and in Seoul may have no four-digit year. */
+const lastYear = 2999;
 
 /** With `hasDefaultTime`, a row needs no time of its own: the API's rows have none. */
 export function snapshotSpec(hasDefaultTime: boolean): InputSpec {
@@ -35,6 +37,7 @@ export function snapshotSpec(hasDefaultTime: boolean): InputSpec {
       WHEN coalesce(tot_prk_cnt, rent_cnt, return_cnt) IS NULL
         THEN 'tot_prk_cnt is missing; if its column has another name, give --map tot_prk_cnt=COLUMN'
       WHEN greatest(tot_prk_cnt, tot_rack_cnt, rent_cnt, return_cnt) > ${mostBikes} THEN 'a count is above ${mostBikes}'
+      WHEN crt_dttm >= ${Date.UTC(lastYear + 1, 0)} THEN 'crt_dttm is after the year ${lastYear}'
       WHEN crt_dttm IS NULL AND ${!hasDefaultTime} THEN 'crt_dttm is missing; for files without a time, give --at TIME'
     END`,
     wrapper: { keys: ['rentBikeStatus', 'RESULT', 'CODE'], unwrap: rowsOfReply },

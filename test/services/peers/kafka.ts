@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Admin } from '@platformatic/kafka';
-import { aptInstall, exec, freePort, installOnce } from './install.ts';
+import { aptInstall, exec, freePort, installOnce, waitFor } from './install.ts';
 
 const version = '4.1.0';
 
@@ -143,6 +143,9 @@ export async function startKafka(): Promise<KafkaPeer> {
     async createTopic(name, partitions, configs = {}) {
       const settings = Object.entries(configs).map(([name, value]) => ({ name, value }));
       await admin.createTopics({ topics: [name], partitions, replicas: 1, configs: settings });
+      // The controller answers before the broker knows the topic.
+      const listed = `topic "${name}" with ${partitions} partitions`;
+      await waitFor(listed, async () => (await kcat(['-b', brokers, '-L'])).includes(listed));
     },
     async produce(topic, lines, ...flags) {
       // Without sticky partitioning, even a few messages spread over the partitions.
