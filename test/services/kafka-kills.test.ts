@@ -55,8 +55,11 @@ async function rideOutRestart(lake: Sandbox, args: string[], step: RegExp, produ
   await at(step);
   await kafka.crash();
   await kafka.restart();
+  const finished = (batch: number) =>
+    waitFor(`batch ${batch}`, () => output.stderr.includes(` batch ${batch}: `) || child.exitCode !== null);
+  await finished(1);
   await produceMore();
-  await waitFor('a second batch', () => output.stderr.includes(' batch 2: ') || child.exitCode !== null);
+  await finished(2);
   child.kill('SIGTERM');
   expect((await done).code).toBe(0);
 }

@@ -52,8 +52,8 @@ export function define(command: Command): void {
   addInputOptions(command);
   addKafkaOptions(command, { topic: 'apis.seouldata.rt-bicycle', group: 'rt_bicycle_rent' });
   addExamples(command, [
-    'bicycle --from polls/',
-    'bicycle --from bikeList.json --at "2025-07-25 16:54"',
+    'demo bicycle',
+    'bicycle --from pipeline-demo/data/bicycle/demo/polls.ndjson --max-gap 15m',
     'bicycle --poll --interval 60s',
     'bicycle --poll --publish --brokers localhost:9092',
     'bicycle --brokers localhost:9092 --once',

@@ -40,7 +40,8 @@ export function define(command: Command): void {
     .addOption(topicOption('--agg-topic', "gets each job's statistics", 'review-agg-by-job'))
     .addOption(topicOption('--control-topic', "has the crawler's reports, and gets completions", 'job-control-topic'));
   addExamples(command, [
-    'review --from reviews.csv --job-id vacuum --out vacuum.ndjson',
+    'demo review',
+    'review --from pipeline-demo/data/review/demo/reviews.ndjson --out jobs.ndjson',
     'review --brokers localhost:9092',
     'review --brokers localhost:9092 --once',
   ]);
