@@ -57,11 +57,11 @@ function describeForecast(report: ForecastReport): string {
   const { results, baselines, selected, folds, final_period: final } = report;
   const all = [...results, ...baselines];
   const table = formatTable(
-    ['Model', 'Folds F1', 'Accuracy', 'F1', 'Macro F1', 'Top 5', 'Best 5', 'Brier', ''],
+    ['Model', 'Folds F1', 'Accuracy', 'F1', 'Macro F1', 'Top 5', 'In Tier 1', 'Brier', ''],
     all.map((result) => [
       result.model,
       ...[result.validation.f1, result.accuracy, result.f1, result.macro_f1].map(score),
-      ...[result.precision_at_5, result.top_5_overlap, result.brier].map(score),
+      ...[result.precision_at_5, result.top_class_at_5, result.brier].map(score),
       [baselines.includes(result) && 'baseline', result.model === selected && 'chosen'].filter(Boolean).join(', '),
     ]),
   );
@@ -73,7 +73,7 @@ function describeForecast(report: ForecastReport): string {
     `${paint('bold', 'Forecast')}: the tier by engagement gained in the next ${plural(report.horizon_days, 'day')}`,
     `Chosen by F1 on ${plural(folds.length, 'fold')} up to ${folds.at(-1)!.test_until}; the other scores are from ${final.test_from} to ${final.test_until}.`,
     table,
-    "Of each day's five likeliest, Top 5 is the share that reached Tier 1, and Best 5 the share among the five best.",
+    "Of each day's five likeliest, Top 5 is the share among the five largest gains; In Tier 1, the share that got there.",
     'Brier is the squared error of the chance of Tier 1: lower is better.',
     `Chance of Tier 1 given → how often it came true (rows): ${bins.join(', ')}`,
     report.verdict,

@@ -22,10 +22,10 @@ export type Forecaster = Model | Baseline;
 export type Contender = Candidate | (typeof baselineNames)[number];
 
 export interface ForecastScores extends ClassScores, Calibration {
-  /** Of each day's five rows most likely to be in the top class, the share that were. */
+  /** Of each day's five rows most likely to be in the top class, the share among the day's five largest outcomes. */
   precision_at_5: number;
-  /** Stricter: the share of those five that were among the day's five largest outcomes. */
-  top_5_overlap: number;
+  /** Easier, when the top class has more than five rows: the share of those five that were in it. */
+  top_class_at_5: number;
 }
 
 /** The scores are those of the final period. */
@@ -132,8 +132,8 @@ function score(contender: Contender, forecaster: Forecaster, test: History): For
   const ranking = contender === 'same-as-last-period' ? columnOf(test, test.lastAmount) : chances;
   return {
     ...classScores(test.labels, predictions.labels),
-    precision_at_5: precisionAtK(5, test.days, ranking, isTop),
-    top_5_overlap: precisionAtK(5, test.days, ranking, amongTopK(5, test.days, test.outcomes)),
+    top_class_at_5: precisionAtK(5, test.days, ranking, isTop),
+    precision_at_5: precisionAtK(5, test.days, ranking, amongTopK(5, test.days, test.outcomes)),
     ...calibrationOf(chances, isTop),
   };
 }

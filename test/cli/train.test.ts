@@ -89,7 +89,8 @@ describe('the forecast', () => {
     }
     expect(final_period).toEqual({ train_until: '2026-02-04', test_from: '2026-02-12', test_until: '2026-02-22' });
     // Two of the twenty artists are in Tier 1, so a blind pick finds a tenth.
-    expect(baselines[1].precision_at_5).toBeCloseTo(0.1, 9);
+    expect(baselines[1].top_class_at_5).toBeCloseTo(0.1, 9);
+    expect(baselines[1].precision_at_5).toBeCloseTo(5 / 20, 9);
     const final = rowsOf(lake, 'forecast').filter(({ as_of }) => as_of! >= '2026-02-12');
     expect(baselines[0].accuracy).toBe(final.filter((row) => row.tier_period === row.next_tier).length / final.length);
   });

@@ -37,7 +37,11 @@ export async function loadPredictions(context: Context): Promise<Forecast | unde
   const report = await readForecast(context.store);
   if (!report) return undefined;
   const { forecaster, horizonDays } = await loadModel<SavedForecast>(context.store, report.model_path);
-  const rows = await readLatestRows(context.engine, await defineArtistDays(context), horizonDays);
+  const rows = await readLatestRows(
+    context.engine,
+    await defineArtistDays(context, { lastDayOnly: true }),
+    horizonDays,
+  );
   const data = featuresOf(forecastFeatures, rows);
   const { labels, probabilities } = forecast(forecaster, data);
   const reasons = reasonsFor(forecaster, rows, data, horizonDays);

@@ -79,7 +79,7 @@ export function trustPanel({ as_of, report }: Forecast): HTMLElement {
       {},
       'Of its five best chances each day, ',
       h('strong', {}, percent(chosen.precision_at_5)),
-      ' were then in Tier 1; of the better baseline’s, ',
+      ' were then among the five largest gains; of the better baseline’s, ',
       percent(Math.max(...baselines.map((row) => row.precision_at_5))),
       '.',
     ),
