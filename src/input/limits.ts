@@ -6,6 +6,8 @@ const megabyte = 2 ** 20;
 /** The longest line, or record of several lines. DuckDB's own readers give up at or before this size. */
 export const longestRecord = 32 * megabyte;
 export const deepestNesting = 1000;
+/** As many as Excel has. */
+export const mostColumns = 16_384;
 export const largestWorkbook = 512 * megabyte;
 
 /** How much of a file decides its encoding, format and header. */

@@ -337,6 +337,7 @@ describe('a file of no use', () => {
     await expect(read({ 'a.csv.gz': gzipSync(`id,title\na,${long}${long}`, { level: 1 }) })).rejects.toThrow(
       'limit of 32 MB',
     );
+    await expect(read({ 'a.csv': `id,title\n${'"a"b,'.repeat(200_000)}` })).rejects.toThrow('limit of 16384');
     await expect(read({ 'a.json': '['.repeat(100_000) })).rejects.toThrow('limit of 1000 levels');
     const deep = await read({ 'a.ndjson': `{"id":"a"}\n{"id":"b","x":${'['.repeat(1000)}${']'.repeat(1000)}}\n` });
     expect(deep.rejects).toMatchObject([{ line: 2, reason: 'JSON nested deeper than the limit of 1000 levels' }]);

@@ -1,4 +1,4 @@
-import { longestRecord } from '../limits.ts';
+import { longestRecord, mostColumns } from '../limits.ts';
 import { backslash, endOfLine, isLineEnd, quote, space, type Splitter } from './records.ts';
 
 const unfinished = -1;
@@ -26,12 +26,12 @@ export function splitCsv(delimiter: string): Splitter {
   };
 }
 
-/** A record's cells, or undefined if it opens a quote and never closes it. */
+/** A record's cells, up to one past the limit, or undefined if it opens a quote and never closes it. */
 export function csvCells(bytes: Buffer, delimiter: string): string[] | undefined {
-  if (!bytes.includes(quote)) return bytes.toString().split(delimiter);
+  if (!bytes.includes(quote)) return bytes.toString().split(delimiter, mostColumns + 1);
   const separator = delimiter.charCodeAt(0);
   const cells: string[] = [];
-  for (let start = 0; start <= bytes.length;) {
+  for (let start = 0; start <= bytes.length && cells.length <= mostColumns;) {
     let open = start;
     while (bytes[open] === space && separator !== space) open++;
     const close = bytes[open] === quote ? closingQuote(bytes, open, separator, true) : literal;
@@ -75,7 +75,7 @@ function closingQuote(bytes: Buffer, open: number, separator: number, isLast: bo
     while (bytes[after] === space && separator !== space) after++;
     if (after === bytes.length) return isLast ? at : unfinished;
     if (bytes[after] === separator || isLineEnd(bytes[after])) return at;
-    if (bytes[at - 1] !== backslash) return endOfLine(bytes, open) < at ? unclosed : literal;
+    if (bytes[at - 1] !== backslash) return bytes.subarray(open, at).some(isLineEnd) ? unclosed : literal;
   }
   return isLast ? unclosed : unfinished;
 }

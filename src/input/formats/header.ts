@@ -1,5 +1,6 @@
 import { PipelineError } from '../../runtime/errors.ts';
 import { foldName } from '../columns.ts';
+import { mostColumns } from '../limits.ts';
 import { type Cells, isBlank, noValues, type Reading } from '../source.ts';
 
 /** Titles and notes may fill this many rows above the header. */
@@ -7,6 +8,8 @@ export const rowsSearched = 50;
 
 /** What the first cell of a row of sums says. */
 export const totalLabels = ['Total', 'TOTAL', 'total', 'Grand Total', '합계', '총계', '총합계', '소계'];
+
+const tooWide = `more columns than the limit of ${mostColumns}`;
 
 export interface Header {
   line: number;
@@ -36,7 +39,7 @@ function filled(cells: readonly string[]): number {
 
 /** The column of each field, or undefined where the table has none. */
 export function fieldColumns(reading: Reading, source: string, names: readonly string[]): (number | undefined)[] {
-  const lack = reading.matcher.lack(names);
+  const lack = names.length > mostColumns ? tooWide : reading.matcher.lack(names);
   if (lack) throw new PipelineError(`${source}: ${lack}`);
   return reading.matcher.match(names).map(([best, second]) => {
     if (best === undefined || second === undefined || names[best] !== names[second]) return best;
@@ -51,6 +54,7 @@ export function rowPicker(names: string[], columns: (number | undefined)[]): (ce
   const sameAsName = (cells: string[], at: number): boolean =>
     cells[at]?.length === names[at]?.length && foldName(cells[at] ?? '') === foldName(names[at] ?? '');
   return (cells) => {
+    if (cells.length > mostColumns) return tooWide;
     if (cells.every(isBlank)) return [];
     if (cells.length < width || (cells.length > names.length && filled(cells.slice(names.length)) > 0)) {
       return `${cells.length} ${cells.length === 1 ? 'cell' : 'cells'} where the header has ${width}`;

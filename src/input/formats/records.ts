@@ -75,6 +75,7 @@ function splitChunk(
     if (piece.end > piece.start)
       records.push({ line: lineAt(piece.start), bytes: bytes.subarray(piece.start, piece.end) });
   }
+  while (isLineEnd(usable[from])) from++;
   return { records, rest: bytes.subarray(from), line: lineAt(from) };
 }
 
