@@ -1,6 +1,6 @@
 import { compactIfNeeded } from '../../engine/compact.ts';
 import type { Context } from '../../engine/context.ts';
-import { partitionFiles, scanTable, stageReplace } from '../../engine/tables.ts';
+import { scanTable, stageReplace } from '../../engine/tables.ts';
 import type { Input } from '../../input/spec.ts';
 import type { AddFile, Txn } from '../../lake/actions.ts';
 import { commit, retryOnConflict } from '../../lake/commit.ts';
@@ -52,12 +52,13 @@ export function combine(a: Stored, b: Stored): Stored {
 
 /** A diff never reaches further than the gap, so the rest of the table's history is not read. */
 function filesNear(snapshot: Snapshot, hours: Span[], maxGapMs: number): AddFile[] {
-  const near = hours.flatMap(({ firstMs, lastMs }) => {
-    const [from, to] = [firstMs - maxGapMs, lastMs + maxGapMs];
-    const files = partitionFiles(snapshot, (hour) => startOfHour(hour) <= to && startOfHour(hour) + hourMs > from);
-    return filesInRange(files, 'crt_ts', from, to);
+  const reaches = hours.map(({ firstMs, lastMs }) => [firstMs - maxGapMs, lastMs + maxGapMs] as const);
+  return snapshot.files.filter((file) => {
+    const start = startOfHour(file.partitionValues);
+    return reaches.some(
+      ([from, to]) => start <= to && start + hourMs > from && filesInRange([file], 'crt_ts', from, to).length > 0,
+    );
   });
-  return [...new Set(near)];
 }
 
 async function commitSnapshots(context: Context, input: Input, options: StoreOptions): Promise<Stored> {
