@@ -15,7 +15,7 @@ interface Options {
 
 export function define(command: Command): void {
   command.option('--out <file>', 'where to write the page; - for stdout', 'report.html');
-  addExamples(command, ['report --root pipeline-demo --out report.html']);
+  addExamples(command, ['demo', 'report --root pipeline-demo --out report.html']);
   perform<Options>(command, writeReport, () => ({ engine: 'duckdb' }));
 }
 

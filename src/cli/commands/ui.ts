@@ -14,7 +14,7 @@ export function define(command: Command): void {
     .option('--port <number>', 'the port to listen on; 0 takes a free one', integerIn(0, 65_535), 8501)
     .option('--host <address>', 'the address to listen on; 0.0.0.0 lets other machines in', address, '127.0.0.1')
     .option('--allow-host <name>', 'another name that it is reached by, such as a proxy’s (repeatable)', repeated);
-  addExamples(command, ['ui', 'ui --root pipeline-demo --port 8600']);
+  addExamples(command, ['ui', 'demo', 'ui --root pipeline-demo --port 8600']);
   // Not `perform`, which prints when the work is over: the address is needed while the server runs.
   command.action(async () => {
     const options = optionsOf<ServerOptions>(command);

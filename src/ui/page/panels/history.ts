@@ -8,6 +8,11 @@ import { chartTable, numberColumn } from '../table.ts';
 import { legend, panel, type PanelOptions } from '../widgets.ts';
 import { tiers } from './artist-cells.ts';
 
+const dayAndArtist = [
+  { key: 'day', label: 'Day' },
+  { key: 'artist', label: 'Artist' },
+];
+
 const dateOf = ({ day }: { day: string }): Date => new Date(day);
 
 function artistLegend(artists: ArtistHistory[]): Child {
@@ -38,11 +43,7 @@ export function dailyPanel(artists: ArtistHistory[]): HTMLElement {
     chartTable<(typeof rows)[number]>({
       id: 'daily',
       rows,
-      columns: [
-        { key: 'day', label: 'Day' },
-        { key: 'artist', label: 'Artist' },
-        numberColumn('engagement', 'Engagement'),
-      ],
+      columns: [...dayAndArtist, numberColumn('engagement', 'Engagement')],
     }),
   );
 }
@@ -72,12 +73,7 @@ export function tierHistoryPanel(artists: ArtistHistory[], size: PanelOptions['s
     chartTable<(typeof rows)[number]>({
       id: 'tier-history',
       rows,
-      columns: [
-        { key: 'day', label: 'Day' },
-        { key: 'artist', label: 'Artist' },
-        numberColumn('tier', 'Tier'),
-        numberColumn('percentile', 'Percentile', percent),
-      ],
+      columns: [...dayAndArtist, numberColumn('tier', 'Tier'), numberColumn('percentile', 'Percentile', percent)],
     }),
   );
 }
