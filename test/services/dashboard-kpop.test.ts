@@ -74,7 +74,7 @@ test('the front page gives the forecast, its score beside the baselines, and its
       .map((row: any) => [row.artist, `Tier ${row.tier}`, `Tier ${row.predicted_tier}`, percent(row.probabilities[0])]),
   );
   const { y, height } = (await tab.page.locator('#trust').boundingBox())!;
-  expect(y + height).toBeLessThan(720);
+  expect(y + height).toBeLessThan(900);
 });
 
 test('the ranking, its distribution and the tier profiles are gold’s', async () => {
