@@ -67,8 +67,8 @@ describe('parts', () => {
     const { stdout } = await box.run(['parts', 'find', '오일 필터', '--car', '아반테AD']);
     expect(stdout).toMatch(/^오일 필터 +아반떼\(AD\) +4,900원 +6,300원$/m);
     expect(stdout).not.toContain('쏘나타');
-    const bare = await box.json(['parts', 'find', '필터', '--car', '쏘나타']);
-    expect(bare.rows.map((row: any) => row.car_type)).toEqual(['쏘나타(LF)', '쏘나타(YF)']);
+    const bare = await box.json(['parts', 'find', '필터', '--car', '쏘나타', '--limit', '1']);
+    expect(bare).toMatchObject({ car_type: '쏘나타', total: 2, rows: [{ car_type: '쏘나타(LF)' }] });
   });
 
   test('a re-run replaces the day, and a failed one leaves it whole', async () => {

@@ -57,30 +57,27 @@ export async function findParts(context: Context, search: Search): Promise<Found
     );
   }
 
-  const words = search.text.normalize('NFC').toLowerCase().split(/\s+/);
+  const words = search.text.normalize('NFC').toLowerCase().match(/\S+/g) ?? [];
   const conditions = words.map((_, at) => `contains(replace(lower(part_official_name), ' ', ''), $word${at})`);
   if (carType) conditions.push('car_type IN ($cars, $all)');
-  await scanTable(context.local, snapshot, { files: partitionFiles(snapshot, (values) => values.dt === dt) });
-  const rows = await context.local.query<PriceRange & { total: number }>(
-    `SELECT part_official_name, car_type, min_price, max_price, count(*) OVER () AS total
-     FROM parts_summary WHERE ${conditions.join(' AND ')}
-     ORDER BY car_type = $all, length(part_official_name), part_official_name, car_type LIMIT $limit`,
-    {
-      ...Object.fromEntries(words.map((word, at) => [`word${at}`, word])),
-      cars: carType && carTypesUnder(models, carType),
-      all: allCars,
-      limit: search.limit,
-    },
-  );
-  return {
-    dt,
-    car_type: carType,
-    total: rows[0]?.total ?? 0,
-    rows: rows.map(({ part_official_name, car_type, min_price, max_price }) => ({
-      part_official_name,
-      car_type,
-      min_price,
-      max_price,
-    })),
+  const matching = `FROM parts_summary WHERE ${conditions.join(' AND ') || 'true'}`;
+  const params = {
+    ...Object.fromEntries(words.map((word, at) => [`word${at}`, word])),
+    cars: carType && carTypesUnder(models, carType),
+    all: allCars,
+    limit: search.limit,
   };
+  const { local } = context;
+  await scanTable(local, snapshot, { files: partitionFiles(snapshot, (values) => values.dt === dt) });
+  const rows = await local.query<PriceRange>(
+    `SELECT part_official_name, car_type, min_price, max_price ${matching}
+     ORDER BY car_type = $all, length(part_official_name), part_official_name, car_type LIMIT $limit`,
+    params,
+  );
+  // Counted apart, because a window count would make the query above sort every match.
+  const [counted] =
+    rows.length < search.limit
+      ? []
+      : await local.query<{ total: number }>(`SELECT count(*) AS total ${matching}`, params);
+  return { dt, car_type: carType, total: counted?.total ?? rows.length, rows };
 }
