@@ -1,4 +1,4 @@
-import { formulaPattern, numberPattern } from '../runtime/csv.ts';
+import { formulaStarts, numberPattern } from '../runtime/csv.ts';
 import type { LocalEngine } from './engine.ts';
 import { identifier, literal, type Params, renderSql } from './sql.ts';
 
@@ -8,10 +8,9 @@ export async function writeCsv(local: LocalEngine, sql: string, params?: Params)
   const { rows: described } = await local.native(`DESCRIBE SELECT * FROM ${query}`);
   const cells = described.map(([name, type]) => {
     const column = identifier(name as string);
-    const isFormula = `regexp_matches(${column}, ${literal(formulaPattern)}) AND NOT regexp_matches(${column}, ${literal(numberPattern)})`;
-    return type === 'VARCHAR'
-      ? `CASE WHEN ${isFormula} THEN '''' || ${column} ELSE ${column} END AS ${column}`
-      : column;
+    const starts = formulaStarts.map((start) => `prefix(${column}, ${literal(start)})`).join(' OR ');
+    const disarmed = `CASE WHEN regexp_matches(${column}, ${literal(numberPattern)}) THEN ${column} ELSE '''' || ${column} END`;
+    return type === 'VARCHAR' ? `CASE WHEN ${starts} THEN ${disarmed} ELSE ${column} END AS ${column}` : column;
   });
   const path = local.scratchPath('.csv');
   await local.native(`COPY (SELECT ${cells.join(', ')} FROM ${query}) TO ${literal(path)} (FORMAT csv, HEADER)`);

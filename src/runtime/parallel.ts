@@ -43,3 +43,11 @@ export async function together<const Work extends readonly unknown[]>(
   await Promise.allSettled(work);
   return Promise.all(work);
 }
+
+/** `together` for each item. Of several failures, the first item's is thrown. */
+export function mapTogether<Item, Result>(
+  items: readonly Item[],
+  work: (item: Item) => Promise<Result>,
+): Promise<Result[]> {
+  return together(...items.map(work));
+}

@@ -18,7 +18,7 @@ type CopyResult = [
 ];
 
 /** DuckDB's default dictionaries take a third of the time of a write, and save next to no space. */
-const encoding = 'DICTIONARY_SIZE_LIMIT 4096, WRITE_BLOOM_FILTER false';
+export const quickParquet = 'FORMAT parquet, DICTIONARY_SIZE_LIMIT 4096, WRITE_BLOOM_FILTER false';
 
 /** A path as a literal for DuckDB's readers, which would take `*`, `?` and `[` as a pattern. */
 export function pathLiteral(path: string): string {
@@ -54,7 +54,7 @@ export async function writeParquet(engine: LocalEngine, target: ParquetTarget, s
   const layout = groups.length > 0 ? `, PARTITION_BY (${groups.join(', ')})` : '';
   try {
     const { rows } = await engine.native(
-      `COPY (${select}) TO ${literal(scratch)} (FORMAT parquet, RETURN_STATS, ${encoding}${layout})`,
+      `COPY (${select}) TO ${literal(scratch)} (${quickParquet}, RETURN_STATS${layout})`,
     );
     const results = (rows as unknown as CopyResult[]).filter(([, rowCount]) => rowCount > 0);
     return await Promise.all(

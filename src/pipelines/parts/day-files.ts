@@ -2,11 +2,12 @@
 // so that replacing it is one atomic write and no reader ever meets two copies of a day.
 import type { Context } from '../../engine/context.ts';
 import { writeCsv } from '../../engine/csv.ts';
+import { quickParquet } from '../../engine/duckdb/parquet.ts';
 import { literal } from '../../engine/sql.ts';
 import type { Columns } from '../../lake/schema.ts';
 import type { Store, StoredObject } from '../../lake/store.ts';
+import { mapTogether } from '../../runtime/parallel.ts';
 import { partsFolder } from './tables.ts';
-import { together } from './together.ts';
 
 /** A day's folder, and the finished file that it is to hold; with none, the folder is emptied. */
 export interface DayFile {
@@ -59,7 +60,7 @@ export async function stageExport(context: Context, staging: string, dt: string,
   }
   const sql = orderBy ? `${select} ORDER BY ${orderBy}` : select;
   const path = format === 'csv' ? await writeCsv(local, sql) : local.scratchPath('.parquet');
-  if (format === 'parquet') await local.native(`COPY (${sql}) TO ${literal(path)} (FORMAT parquet)`);
+  if (format === 'parquet') await local.native(`COPY (${sql}) TO ${literal(path)} (${quickParquet})`);
   await store.replaceFromFile(`${staging}-${relation}`, path);
   return staged(`${staging}-${relation}`);
 }
@@ -67,10 +68,10 @@ export async function stageExport(context: Context, staging: string, dt: string,
 /** Moves all the staged files into place at once, then runs `finish`. If either fails, the old files are put back. */
 export async function replaceDayFiles(store: Store, days: DayFile[], finish: () => Promise<void>): Promise<string[]> {
   const fresh = new Map(days.flatMap(({ folder, file }) => (file ? [[`${folder}/${file.name}`, file.stagedKey]] : [])));
-  const oldKeys = (await together(days, ({ folder }) => dataFilesIn(store, folder))).flat().map(({ key }) => key);
-  const old = await together(oldKeys, async (key) => ({ key, bytes: await store.read(key) }));
+  const oldKeys = (await mapTogether(days, ({ folder }) => dataFilesIn(store, folder))).flat().map(({ key }) => key);
+  const old = await mapTogether(oldKeys, async (key) => ({ key, bytes: await store.read(key) }));
   try {
-    await together([...fresh], ([key, stagedKey]) => store.move(stagedKey, key));
+    await mapTogether([...fresh], ([key, stagedKey]) => store.move(stagedKey, key));
     await store.remove(oldKeys.filter((key) => !fresh.has(key)));
     await finish();
     return [...fresh.keys()];

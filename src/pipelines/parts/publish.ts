@@ -5,10 +5,10 @@ import { partitionFiles, stageAppend } from '../../engine/tables.ts';
 import { commit, retryOnConflict, type Staged } from '../../lake/commit.ts';
 import type { Table } from '../../lake/schema.ts';
 import { openTable } from '../../lake/snapshot.ts';
+import { mapTogether } from '../../runtime/parallel.ts';
 import type { Address } from '../postgres/address.ts';
 import { replaceDayFiles, stageExport, type DayFile, type Export } from './day-files.ts';
 import { loadMaster } from './master.ts';
-import { together } from './together.ts';
 
 /** Everything that a run's steps made, still only in the engine. */
 export interface Outputs {
@@ -42,15 +42,15 @@ export async function publishDay(
 ): Promise<string[]> {
   const staging = `${stagingFolder}/${randomUUID()}`;
   try {
-    const exported = await together(outputs.exports, (what) => stageExport(context, staging, dt, what));
-    const commits = await together(outputs.tables, ({ table, relation }) => stageDay(context, dt, table, relation));
+    const exported = await mapTogether(outputs.exports, (what) => stageExport(context, staging, dt, what));
+    const commits = await mapTogether(outputs.tables, ({ table, relation }) => stageDay(context, dt, table, relation));
     const files: DayFile[] = [...exported, ...outputs.emptied.map((folder) => ({ folder }))];
     const publish = (commitDatabase?: () => Promise<unknown>): Promise<string[]> => {
       // From here on, Ctrl-C waits the moment that it takes to finish.
       context.stopSignal();
       return replaceDayFiles(context.store, files, async () => {
         await commitDatabase?.();
-        await together(commits, (commitTable) => commitTable());
+        await mapTogether(commits, (commitTable) => commitTable());
       });
     };
     return await (database ? loadMaster(context.engine, database, dt, publish) : publish());

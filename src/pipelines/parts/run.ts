@@ -1,6 +1,7 @@
 import type { Context } from '../../engine/context.ts';
 import type { InputOptions } from '../../input/spec.ts';
 import { PipelineError } from '../../runtime/errors.ts';
+import { mapTogether } from '../../runtime/parallel.ts';
 import type { Address } from '../postgres/address.ts';
 import { recordRejects } from '../rejects.ts';
 import { loadCatalogue } from './cars/catalogue-file.ts';
@@ -21,7 +22,6 @@ import {
   summaryColumns,
   summaryTable,
 } from './tables.ts';
-import { together } from './together.ts';
 
 const cleanStep = ({ source }: Shop): string => `${source}_clean`;
 const normalizeStep = 'normalize_car_type';
@@ -64,7 +64,7 @@ async function clean({ context, options, matcher, outputs, report }: Run, wanted
   const raw = from
     ? { store: await context.openStore(from), prefix: '' }
     : { store: context.store, prefix: `${partsFolder}/raw/` };
-  const found = await together(wanted, async (shop) => ({
+  const found = await mapTogether(wanted, async (shop) => ({
     shop,
     files: await rawFilesOf(context, raw, shop.source, dt),
   }));
@@ -82,7 +82,7 @@ async function clean({ context, options, matcher, outputs, report }: Run, wanted
     outputs.emptied.push(dayFolder(`clean/${shop.source}`, dt));
   }
 
-  const read = await together(present, async ({ shop, files }) => ({
+  const read = await mapTogether(present, async ({ shop, files }) => ({
     shop,
     rows: await readShop(context, shop, files, input),
   }));
@@ -102,7 +102,7 @@ async function clean({ context, options, matcher, outputs, report }: Run, wanted
       columns: cleanColumns,
     });
   }
-  report.sources = await together(read, ({ shop, rows }) => cleanShop(context.engine, shop, rows, dt, matcher));
+  report.sources = await mapTogether(read, ({ shop, rows }) => cleanShop(context.engine, shop, rows, dt, matcher));
 }
 
 async function readCleanFiles({ context, options: { dt }, report }: Run): Promise<void> {
