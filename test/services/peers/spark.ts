@@ -10,6 +10,10 @@ import { pythonPeer } from './python.ts';
 const delta = 'io.delta:delta-spark_4.2_2.13:4.4.1';
 const s3a = 'org.apache.hadoop:hadoop-aws:3.5.0';
 
+const executors = 2;
+/** Small jobs spend their time in code that runs once, so the optimising compiler only costs. */
+const quickStart = '-XX:+UseSerialGC -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m';
+
 export interface SparkInstall {
   /** The `bin` folder of a Python that has PySpark. */
   bin: string;
@@ -21,8 +25,7 @@ export interface SparkOptions {
   /** An S3 server for s3a:// paths. */
   s3?: { endpoint: string; accessKey: string; secretKey: string };
   token?: string;
-  /** Two executor processes by default. */
-  master?: string;
+  javaOptions?: string;
   /** The most heap for each process. */
   memoryMb?: number;
   /** More of Spark's settings. */
@@ -76,15 +79,14 @@ async function jarsOf(coordinates: string) {
   return join(folder, '*');
 }
 
-/** A Spark Connect server on loopback, in a zone that must not matter. It has no Delta jars: the product needs none. */
+/** A Spark Connect server with two executor processes, in a zone that must not matter, and without Delta's jars. */
 export async function startSpark(options: SparkOptions = {}): Promise<SparkPeer> {
-  const { s3, token, memoryMb = 1024, master = `local-cluster[2,1,${memoryMb}]` } = options;
+  const { s3, token, memoryMb = 1024, javaOptions = quickStart } = options;
   const [{ env }, port, classPath] = await Promise.all([installSpark(), freePort(), s3 && jarsOf(s3a)]);
   const folder = mkdtempSync(join(tmpdir(), 'pipeline-spark-'));
-  // Small jobs spend their time in code that runs once, so the optimising compiler only costs.
-  const java = `-XX:+UseSerialGC -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m -Djava.io.tmpdir=${folder}`;
+  const java = `${javaOptions} -Djava.io.tmpdir=${folder}`;
   const settings = {
-    'spark.master': master,
+    'spark.master': `local-cluster[${executors},1,${memoryMb}]`,
     'spark.connect.grpc.binding.address': '127.0.0.1',
     'spark.connect.grpc.binding.port': port,
     'spark.ui.enabled': false,
@@ -117,11 +119,11 @@ export async function startSpark(options: SparkOptions = {}): Promise<SparkPeer>
   process.once('exit', kill);
 
   const log = () => readFileSync(logFile, 'utf8');
-  const executors = master.startsWith('local-cluster') ? 2 : 0;
   const isReady = () =>
     log().includes('Spark Connect server started') && log().split('Registered executor').length > executors;
   await waitFor('Spark to start', () => !isRunning() || isReady());
   if (!isRunning()) throw new Error(`Spark did not start:\n${log().slice(-4000)}`);
+  const application = /app-\d+-\d+/.exec(log())![0];
   return {
     port,
     url: `sc://127.0.0.1:${port}${token ? `/;token=${token}` : ''}`,
@@ -130,7 +132,9 @@ export async function startSpark(options: SparkOptions = {}): Promise<SparkPeer>
       kill();
       await exited;
       process.off('exit', kill);
-      rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+      // The executors keep their logs inside Spark's own folder.
+      const work = join(env.SPARK_HOME!, 'work', application);
+      for (const path of [folder, work]) rmSync(path, { recursive: true, force: true, maxRetries: 5 });
     },
   };
 }
@@ -147,6 +151,7 @@ function s3Settings({ endpoint, accessKey, secretKey }: NonNullable<SparkOptions
     'spark.hadoop.fs.s3a.endpoint': endpoint,
     'spark.hadoop.fs.s3a.endpoint.region': 'us-east-1',
     'spark.hadoop.fs.s3a.path.style.access': true,
+    'spark.hadoop.fs.s3a.multipart.size': '8M',
     'spark.hadoop.fs.s3a.access.key': accessKey,
     'spark.hadoop.fs.s3a.secret.key': secretKey,
     'spark.hadoop.fs.s3a.aws.credentials.provider': 'org.apache.hadoop.fs.s3a.SimpleAWSCredentialsProvider',

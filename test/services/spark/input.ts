@@ -83,7 +83,8 @@ export function inputTests(url: () => string) {
     }));
     const parquet = { source: 'typed.parquet', path: box.path('typed.parquet') };
     await context.local.native(`COPY (
-      SELECT range AS id, range + 12 AS views, 0.5::DOUBLE AS score FROM range(3)) TO ${literal(parquet.path)}`);
+      SELECT range AS id, range + 12 AS views, 0.5::DOUBLE AS score,
+        CASE WHEN range > 1 THEN TIMESTAMPTZ '2025-03-01 09:00:00.25+09' END AS seen FROM range(3)) TO ${literal(parquet.path)}`);
     await spark.query('SET spark.sql.files.maxPartitionBytes = 65536');
 
     const said: string[] = [];
@@ -93,5 +94,13 @@ export function inputTests(url: () => string) {
     expect(onSpark.rejects).toContainEqual(expect.objectContaining({ source: 'several-blocks.tsv', line: 2902 }));
     const decoded = said.flatMap((line) => /(?:not by Spark|decoded here): (\S+)/.exec(line)?.[1] ?? []);
     expect(decoded).toEqual(Object.keys(odd));
+  });
+
+  test('a file that Spark cannot read gets the usual explanation', async () => {
+    const { spark, ...context } = openSpark(url());
+    const path = sandbox().write('cut.csv.gz', gzipSync(regular['several-blocks.tsv']).subarray(0, 2000));
+    await expect(readInput({ ...context, engine: spark }, [{ source: 'cut.csv.gz', path }], spec)).rejects.toThrow(
+      'cut.csv.gz: the gzip file is cut short',
+    );
   });
 }

@@ -1,0 +1,24 @@
+import { expect } from 'vitest';
+import type { Context } from '../../../src/engine/context.ts';
+import { scanTable } from '../../../src/engine/tables.ts';
+import { openTable } from '../../../src/lake/snapshot.ts';
+import type { Store } from '../../../src/lake/store.ts';
+import { findTable } from '../../../src/pipelines/tables.ts';
+
+/** Expects two relations to hold the same rows, each as often, and returns how many. */
+export async function expectSameRows({ local }: Context, what: string, left: string, right: string) {
+  const only = async (a: string, b: string) =>
+    (await local.native(`FROM ${a} EXCEPT ALL FROM ${b} ORDER BY ALL LIMIT 3`)).rows;
+  expect(await only(right, left), what).toEqual(await only(left, right));
+  return (await local.native(`SELECT count(*) FROM ${left}`)).rows[0]![0] as number;
+}
+
+/** Expects these tables to have rows, and exactly the same ones in the context's lake and in the other. */
+export async function expectSameTables(context: Context, other: Store, names: string[]) {
+  for (const name of names) {
+    await scanTable(context.local, await openTable(context.store, findTable(name)), { as: 'expected' });
+    await scanTable(context.local, await openTable(other, findTable(name)), { as: 'found' });
+    expect(await expectSameRows(context, name, 'expected', 'found'), name).toBeGreaterThan(0);
+  }
+  expect(await other.list('data/_staging')).toEqual([]);
+}
