@@ -106,6 +106,11 @@ describe('bronze', () => {
   });
 });
 
+test('NDJSON on standard input is known for that even when its first line is broken', async () => {
+  const input = `ut": 5}\n${ndjson([row('a'), row('b')])}`;
+  expect(await sandbox().json(['fetch', '--from', '-'], { input })).toMatchObject({ landed: 2, rejected: 1 });
+});
+
 describe('silver', () => {
   test('--drop-late leaves final windows alone, and a plain run reopens them', async () => {
     const lake = sandbox();

@@ -18,8 +18,14 @@ export function jsonLayout(file: TextFile): JsonLayout | undefined {
   const isNamedJson = /\.(json|jsonl|ndjson)(\.gz)?$/i.test(file.name);
   if (/^\{.*\}[ \t]*,?[ \t]*[\r\n]/.test(body)) return 'lines';
   const hasWholeLines = /^\{".*\}[ \t]*$/m.test(body) && !/^\{.*[[{][ \t]*[\r\n]|^\{[ \t]*[\r\n]/.test(body);
-  if (hasWholeLines && (isNamedJson || body.startsWith('{'))) return 'lines';
+  if (hasWholeLines && (isNamedJson || body.startsWith('{') || isMostlyObjects(body))) return 'lines';
   return /^\{\s*["}]/.test(body) || (isNamedJson && /^[[{]/.test(body)) ? 'documents' : undefined;
+}
+
+/** For text without a telling name, such as standard input, whose first line is broken. */
+function isMostlyObjects(text: string): boolean {
+  const lines = text.split(/[\r\n]+/).filter(Boolean);
+  return 2 * lines.filter((line) => /^\{"[^"].*\}[ \t]*$/.test(line)).length >= lines.length;
 }
 
 export async function openJson(reading: Reading, file: TextFile, layout: JsonLayout): Promise<Source> {
