@@ -151,6 +151,8 @@ test('parts: search by name and car, prices across days, and unknown spellings',
     const tab = await openTab(browser, demo.url, { viewport: { width: 360, height: 740 } });
     await tab.visit('/parts');
     expect(await tab.text('.generated')).toContain('Generated data');
+    await tab.type('q', '.* (\\ [');
+    expect(await tab.text('#prices .quiet')).toBe('No part has all those words in its name.');
     await tab.type('q', '필터 오일');
     await tab.type('car', '아반떼 ad');
     const found = await query(`SELECT part_official_name, car_type, min_price, max_price FROM parts_summary
