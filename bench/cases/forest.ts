@@ -53,7 +53,7 @@ async function againstSklearn(folder: string): Promise<Finding> {
 async function againstSpark(folder: string): Promise<Finding> {
   const peer = await installSpark();
   const ours = await train(folder, 'LogisticRegression,RandomForest');
-  const theirs = await python(folder, peer, '../baselines/train.py');
+  const theirs = await python(folder, peer, '../spark/train.py');
   const spark = JSON.parse(theirs.stdout.trim().split('\n').at(-1)!);
   const accuracies = ours.results.map(({ model, accuracy }) => [accuracy, spark[model].accuracy] as [number, number]);
   const ratio = theirs.seconds / ours.seconds;

@@ -1,0 +1,83 @@
+// One piece of work, done by us, by a PySpark job and by the floor, each as a whole process.
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { installSpark } from '../../test/services/peers/spark.ts';
+import { describe, type Finding, measure, type Measured, measurePipeline } from '../measure.ts';
+
+export interface SparkRun extends Measured {
+  /** The part of `seconds` that passed before the session was ready. */
+  startupSeconds: number;
+}
+
+export interface Trial {
+  ours: Measured;
+  spark: SparkRun;
+  floor: Measured;
+}
+
+const here = (name: string): string => fileURLToPath(new URL(name, import.meta.url));
+const tolerance = 1e-10;
+
+export function makeFolder(...path: string[]): string {
+  mkdirSync(join(...path), { recursive: true });
+  return join(...path);
+}
+
+export function writeFile(path: string, content: string): string {
+  makeFolder(dirname(path));
+  writeFileSync(path, content);
+  return path;
+}
+
+/** Runs a script of this folder, which keeps its tables in `lake` at the paths where we keep ours. */
+export async function measureSpark(script: string, args: string[], lake: string): Promise<SparkRun> {
+  const { bin, env } = await installSpark();
+  const measured = await measure(join(bin, 'python'), ['-B', here(script), ...args], { cwd: lake, env });
+  return { ...measured, startupSeconds: Number(/startup_seconds=(\S+)/.exec(measured.stdout)![1]) };
+}
+
+export function measureFloor(files: string[], folder: string): Promise<Measured> {
+  return measure(process.execPath, [here('floor.js'), ...files], { cwd: folder });
+}
+
+/** The run with the middle time of three. Short runs vary more than Spark's long ones. */
+export async function middleOfThree(run: (round: number) => Promise<Measured>): Promise<Measured> {
+  const runs = [await run(0), await run(1), await run(2)];
+  return runs.sort((a, b) => a.seconds - b.seconds)[1]!;
+}
+
+/** Throws unless each query gives the same rows, and some, in both lakes. Floats may differ in their last digits. */
+export async function checkAgreement(lakes: [string, string], queries: string[]): Promise<void> {
+  for (const sql of queries) {
+    const [ours, theirs] = (await Promise.all(
+      lakes.map(async (cwd) => JSON.parse((await measurePipeline(['query', sql, '--json'], { cwd })).stdout).rows),
+    )) as [object[], object[]];
+    if (ours.length === 0 || ours.length !== theirs.length) {
+      throw new Error(`${ours.length} rows against Spark's ${theirs.length} for ${sql}`);
+    }
+    const at = ours.findIndex((row, index) => !isClose(row, theirs[index]));
+    if (at >= 0)
+      throw new Error(`${JSON.stringify(ours[at])} against Spark's ${JSON.stringify(theirs[at])} for ${sql}`);
+  }
+}
+
+function isClose(a: unknown, b: unknown): boolean {
+  if (typeof a === 'number' && typeof b === 'number') return Math.abs(a - b) <= tolerance * Math.max(1, Math.abs(a));
+  if (!a || !b || typeof a !== 'object' || typeof b !== 'object') return a === b;
+  const [left, right] = [Object.values(a), Object.values(b)];
+  return left.length === right.length && left.every((value, at) => isClose(value, right[at]));
+}
+
+export function againstSpark(work: string, { ours, spark, floor }: Trial, times: number): Finding {
+  const ratio = spark.seconds / ours.seconds;
+  const warm = (spark.seconds - spark.startupSeconds) / ours.seconds;
+  return {
+    work,
+    measured:
+      `${ratio.toFixed(1)}× faster than Spark, ${warm.toFixed(1)}× without its ${spark.startupSeconds.toFixed(1)} s ` +
+      `of start-up (ours ${describe(ours)}; Spark ${describe(spark)}; floor ${describe(floor)})`,
+    target: `${times}×`,
+    met: ratio >= times,
+  };
+}
