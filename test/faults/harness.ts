@@ -30,7 +30,7 @@ export interface Plan {
   seed: number;
   scenarios: Scenario[];
   /** Picks from the faults of a full run. */
-  choose?(faults: Fault[]): Fault[];
+  choose(faults: Fault[]): Fault[];
   /** Tries every point of every kind, where a full run draws some. */
   exhaustive?: boolean;
   onResult?(result: Result, total: number): void;
@@ -39,7 +39,7 @@ export interface Plan {
 const width = availableParallelism();
 
 /** The same seed and name give the same numbers, whichever other faults run. */
-export const randomFor = (seed: number, name: string) =>
+const randomFor = (seed: number, name: string) =>
   seededRandom(createHash('sha256').update(`${seed} ${name}`).digest().readUInt32BE());
 
 export async function runFaults(plan: Plan): Promise<Result[]> {
@@ -60,7 +60,9 @@ export async function runFaults(plan: Plan): Promise<Result[]> {
       return [local.course, remote.course];
     });
     const all = courses.flat().flatMap((course) => faultsOf(course, plan));
-    const faults = plan.choose?.(all) ?? all;
+    // Shuffled, so that the first minutes of a long run already try a bit of everything.
+    const rank = new Map(all.map((fault) => [fault, randomFor(plan.seed, fault.name)()]));
+    const faults = plan.choose(all.sort((a, b) => rank.get(a)! - rank.get(b)!));
     return await mapInParallel(faults, width, async (fault) => {
       const { scenario, place } = fault.course;
       const trial = await prepare(scenario, place);

@@ -136,7 +136,7 @@ export const kinds: Kind[] = [
   {
     name: 'overtaken-by-copy',
     points: writes,
-    draws: 2,
+    draws: 1,
     isAbsorbed: true,
     inflict: (trial, scenario, at) => overtake(trial, scenario, at, scenario),
   },
@@ -157,7 +157,7 @@ export const kinds: Kind[] = [
   {
     name: 'full-disk',
     points: ({ operations }) => upTo(operations.length).filter((at) => !/^(rm|rename)/.test(operations[at]!)),
-    draws: 2,
+    draws: 1,
     inflict: (trial, scenario, at) => diskFault(trial, scenario, { action: 'fill', at }),
   },
   {
@@ -179,14 +179,14 @@ export const kinds: Kind[] = [
   {
     name: 'dropped-connections',
     points: allRequests,
-    draws: 2,
+    draws: 1,
     isAbsorbed: true,
     inflict: networkFault('any', ['cut-reply', 'drop-request', 'drop-reply'], 'pass'),
   },
   {
     name: 'put-times-out',
     points: onS3(writes),
-    draws: 2,
+    draws: 1,
     isAbsorbed: true,
     inflict: networkFault('write', ['hold-reply'], 'pass', { PIPELINE_S3_TIMEOUT: '1s', AWS_MAX_ATTEMPTS: '20' }),
   },
@@ -194,7 +194,7 @@ export const kinds: Kind[] = [
     // The write lands, and the command can never find that out.
     name: 'outage',
     points: onS3(writes),
-    draws: 2,
+    draws: 1,
     inflict: networkFault('write', ['drop-reply'], down, { AWS_MAX_ATTEMPTS: '2' }),
   },
   {

@@ -24,7 +24,7 @@ const results = await runFaults({
   choose: (faults) => faults.filter(({ name }) => new RegExp(values.only).test(name)),
   onResult({ name, problems }, total) {
     for (const problem of problems) console.log(`FAILED ${name}: ${problem}`);
-    if (++done % 50 === 0) console.error(`${done} of ${total}, after ${Math.round(performance.now() / 1000)} s`);
+    if (done++ % 50 === 0) console.error(`${done} of ${total}, after ${Math.round(performance.now() / 1000)} s`);
   },
 });
 

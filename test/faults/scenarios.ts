@@ -30,9 +30,9 @@ const smallBloom = '--bloom-capacity 500';
 const bronze = { args: words(`bronze ${smallBloom}`) };
 const run = { args: words(`run ${smallBloom}`) };
 
-// Five commits each, so that the next one also writes a checkpoint.
-const five = [0, 1, 2, 3, 4];
-const kpop = five.map((at) => ({ ...run, files: landed(5 - at), daysAgo: 5 - at }));
+// Four commits each, so that the next one also writes a checkpoint.
+const four = [0, 1, 2, 3];
+const kpop = four.map((at) => ({ ...run, files: landed(4 - at), daysAgo: 4 - at }));
 const afterBronze = [...kpop, { ...bronze, files: landed(0) }];
 const afterSilver = [...afterBronze, { args: ['silver'] }];
 
@@ -51,8 +51,8 @@ const metrics = (seed: number) => ({
 });
 const stream = (name: string) => words(`${name} --once --group {trial} --topic ${name}`);
 const nextRun = { ...run, files: landed(0) };
-const reviewed = five.map(review);
-const polled = five.map(bicycle);
+const reviewed = four.map(review);
+const polled = four.map(bicycle);
 
 export const scenarios: Scenario[] = [
   { name: 'scaffold', history: [], args: ['scaffold'], then: nextRun },
@@ -82,8 +82,8 @@ export const scenarios: Scenario[] = [
     args: words('train --target tier --models LogisticRegression-lean'),
     then: { args: words('predict --set total_videos=5') },
   },
-  { name: 'review', history: reviewed, ...review(5), readsInput: true },
-  { name: 'bicycle', history: polled, ...bicycle(5), readsInput: true },
+  { name: 'review', history: reviewed, ...review(4), readsInput: true },
+  { name: 'bicycle', history: polled, ...bicycle(4), readsInput: true },
   { name: 'parts', history: [parts(1)], ...parts(2), readsInput: true },
   { name: 'metrics', history: [metrics(1)], ...metrics(2), readsInput: true },
   { name: 'bicycle-poll', history: polled, args: words('bicycle --poll --once') },

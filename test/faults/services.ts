@@ -21,7 +21,7 @@ export async function startServices(withKafka: boolean) {
 async function startFilledKafka() {
   const kafka = await startKafka();
   const report = { job_id: 'job-0001', step: 'collection', status: 'done', expected_count: 16 };
-  await kafka.produce('bicycle', snapshots(5).trim().split('\n'));
+  await kafka.produce('bicycle', snapshots(4).trim().split('\n'));
   await kafka.produce('review', reviews(0).trim().split('\n'));
   await kafka.produce('job-control-topic', [JSON.stringify(report)]);
   return kafka;
