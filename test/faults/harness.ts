@@ -36,7 +36,8 @@ export interface Plan {
   onResult?(result: Result, total: number): void;
 }
 
-const width = availableParallelism();
+/** Trials also wait, for timeouts and between retries. */
+const width = availableParallelism() + 2;
 
 /** The same seed and name give the same numbers, whichever other faults run. */
 const randomFor = (seed: number, name: string) =>
@@ -138,7 +139,7 @@ async function attempt(trial: Trial, fault: Fault, expected: Contents, seed: num
   };
   try {
     const { struck, runs } = await kind.inflict(trial, scenario, at, random);
-    problems.push(...runs.flatMap((ended) => misbehaviour(ended, kind)));
+    problems.push(...runs.flatMap((ended) => misbehaviour(ended, kind, scenario)));
     if (runs.every(({ code }) => code === 0) && !kind.spoilsInput && !scenario.then) await compare('after exit 0');
     // Half of the re-runs are on a new machine.
     if (random() < 0.5) trial.emptyCache();
@@ -152,9 +153,10 @@ async function attempt(trial: Trial, fault: Fault, expected: Contents, seed: num
 }
 
 /** A command that a fault stops must say so in a line, with a stated exit code. */
-function misbehaviour({ code, signal, stderr }: Ended, kind: Kind): string[] {
+function misbehaviour({ code, signal, stderr }: Ended, kind: Kind, { isExclusive }: Scenario): string[] {
   if (code === 0 || (signal === 'SIGKILL' && kind.name === 'kill')) return [];
-  const codes = kind.isAbsorbed ? [] : kind.name === 'outage' ? [75] : [1];
+  const isToldToWait = kind.name === 'outage' || (isExclusive && /copy|copies/.test(kind.name));
+  const codes = isToldToWait ? [75] : kind.isAbsorbed ? [] : [1];
   const isOrderly = codes.includes(code!) && /^error: .*\n$/m.test(stderr) && !/^\s+at /m.test(stderr);
   return isOrderly ? [] : [`the disturbed run ended with ${code ?? signal}: ${stderr.trim().slice(-600)}`];
 }

@@ -24,7 +24,8 @@ function writeHalf(name, [path, content]) {
 
 function intercept(name, args) {
   const path = resolve(String(args[targets[name]]));
-  if (!path.startsWith(`${folder}/`)) return;
+  // Removing a draft only tidies up after a write: no reader can tell before it from after it.
+  if (!path.startsWith(`${folder}/`) || (name === 'rm' && path.includes('/.draft-'))) return;
   const index = count++;
   const isStruck = action === 'fill' ? index >= at && needsSpace.includes(name) : index === at;
   writeSync(3, `${isStruck ? '!' : ''}${name} ${path.slice(folder.length + 1)}\n`);

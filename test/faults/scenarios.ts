@@ -22,6 +22,8 @@ export interface Scenario extends Step {
   /** What runs beside it in place of `maintain`, when it is `maintain` itself. */
   neighbour?: Step;
   usesKafka?: boolean;
+  /** A second copy takes over, and the first exits 75. */
+  isExclusive?: boolean;
 }
 
 const words = (text: string) => text.split(' ');
@@ -88,7 +90,7 @@ export const scenarios: Scenario[] = [
   { name: 'metrics', history: [metrics(1)], ...metrics(2), readsInput: true },
   { name: 'bicycle-poll', history: polled, args: words('bicycle --poll --once') },
   { name: 'bicycle-kafka', history: polled, args: stream('bicycle'), usesKafka: true },
-  { name: 'review-kafka', history: [], args: stream('review'), usesKafka: true },
+  { name: 'review-kafka', history: [], args: stream('review'), usesKafka: true, isExclusive: true },
   { name: 'demo', history: [], args: words('demo metrics') },
   { name: 'export', history: kpop, args: words('export gold --out {lake}/out/gold.csv') },
   {
