@@ -3,7 +3,15 @@ import { build } from 'esbuild';
 import { assets } from './assets.ts';
 
 // Packages that most runs load are bundled, because opening their many files costs more than a small run's work.
-const bundled = ['commander', '@duckdb/node-api', 'bloom-filters', 'hyparquet', 'hyparquet-writer', 'string-width'];
+const bundled = [
+  'commander',
+  '@duckdb/node-api',
+  'bloom-filters',
+  'hyparquet',
+  'hyparquet-writer',
+  'get-east-asian-width',
+  'entities',
+];
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8')) as { dependencies: Record<string, string> };
 
 rmSync('dist/app', { recursive: true, force: true });

@@ -1,5 +1,5 @@
 // Text for people. Nothing here depends on the machine's locale.
-import stringWidth from 'string-width';
+import { eastAsianWidth } from 'get-east-asian-width';
 import { dayMs, hourMs, minuteMs, secondMs } from '../runtime/time.ts';
 
 /** Numbers are aligned right. Wrap text in `right` to align it so too. */
@@ -44,19 +44,26 @@ export function formatTable(
 ): string {
   const lines = [header, ...rows].map((row) => row.map(textOf));
   const widths = header.map((_, column) =>
-    lines.reduce((widest, line) => Math.max(widest, stringWidth(line[column] ?? '')), 0),
+    lines.reduce((widest, line) => Math.max(widest, widthOf(line[column] ?? '')), 0),
   );
   const isRight = header.map((_, column) => rows.some((row) => alignsRight(row[column])));
   return lines
     .map((line, row) => {
       const cells = line.map((text, column) => {
-        const padding = ' '.repeat(widths[column]! - stringWidth(text));
+        const padding = ' '.repeat(widths[column]! - widthOf(text));
         const shown = row === 0 ? paint('bold', text) : style(text, row - 1, column);
         return isRight[column] ? padding + shown : shown + padding;
       });
       return cells.join('  ').trimEnd();
     })
     .join('\n');
+}
+
+/** Terminal cells: two for Hangul and most emoji, and none for a mark that joins the character before it. */
+function widthOf(text: string): number {
+  if (/^[ -~]*$/.test(text)) return text.length;
+  const spacing = text.replace(/[\p{Mn}\p{Me}\p{Cf}\u1160-\u11ff]/gu, '');
+  return [...spacing].reduce((width, character) => width + eastAsianWidth(character.codePointAt(0)!), 0);
 }
 
 function alignsRight(cell: Cell): boolean {
