@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { type BenchCase, measurePipeline } from '../measure.ts';
-import { againstSpark, checkAgreement, makeFolder, measureFloor, measureSpark } from '../spark/compare.ts';
+import { againstSpark, resultsAgree, makeFolder, measureFloor, measureSpark } from '../spark/compare.ts';
 import { writeSnapshots } from '../stream-data.ts';
 
 export const run: BenchCase = async ({ folder, scale }) => {
@@ -13,10 +13,10 @@ export const run: BenchCase = async ({ folder, scale }) => {
     spark: await measureSpark('bicycle.py', [file], lakes[1]),
     floor: await measureFloor([file], folder),
   };
-  await checkAgreement(lakes, [
+  const agree = await resultsAgree(lakes, [
     'SELECT ymd, hh, basis, count(*), sum(rent_cnt), sum(return_cnt), max(crt_ts) FROM bicycle GROUP BY ALL ORDER BY ALL',
     `SELECT ymd, hh, count(*), sum(rent_cnt), sum(empty_snapshots), sum(lst_prk_cnt), avg(avg_prk_cnt)
       FROM bicycle_hourly GROUP BY ALL ORDER BY ALL`,
   ]);
-  return [againstSpark(`bicycle, ${rows.toLocaleString('en')} rows`, trial, 8)];
+  return [againstSpark(`bicycle, ${rows.toLocaleString('en')} rows`, { ...trial, agree }, 8)];
 };

@@ -3,12 +3,13 @@ import { availableParallelism } from 'node:os';
 import { startSpark } from '../../test/services/peers/spark.ts';
 import { landYear } from '../kpop-data.ts';
 import { type BenchCase, measurePipeline } from '../measure.ts';
-import { checkAgreement, makeFolder } from '../spark/compare.ts';
+import { resultsAgree, makeFolder } from '../spark/compare.ts';
 
 interface Timing {
   rows: number;
   duckdb: number;
   spark: number;
+  agree: boolean;
 }
 
 async function timeBoth(folder: string, rows: number, url: string): Promise<Timing> {
@@ -16,8 +17,8 @@ async function timeBoth(folder: string, rows: number, url: string): Promise<Timi
   for (const lake of lakes) landYear(lake, rows);
   const duckdb = await measurePipeline(['run'], { cwd: lakes[0] });
   const spark = await measurePipeline(['run', '--engine', 'spark', '--spark-url', url], { cwd: lakes[1] });
-  await checkAgreement(lakes, ['SELECT * FROM gold ORDER BY artist']);
-  return { rows, duckdb: duckdb.seconds, spark: spark.seconds };
+  const agree = await resultsAgree(lakes, ['SELECT * FROM gold ORDER BY artist']);
+  return { rows, duckdb: duckdb.seconds, spark: spark.seconds, agree };
 }
 
 export const run: BenchCase = async ({ folder, scale }) => {
@@ -39,7 +40,7 @@ export const run: BenchCase = async ({ folder, scale }) => {
           `${times(small)}; ${times(large)}. Each further million takes ${perMillion('spark').toFixed(0)} s against ` +
           `${perMillion('duckdb').toFixed(1)} s, so Spark needs ${ratio.toFixed(0)} cores for each of DuckDB's ${availableParallelism()} to keep up`,
         target: 'the same gold',
-        met: true,
+        met: small.agree && large.agree,
       },
     ];
   } finally {

@@ -6,7 +6,7 @@ import { landYear, lastFetchAt, writeLandingFile } from '../kpop-data.ts';
 import { type BenchCase, type Finding, type Measured, measurePipeline } from '../measure.ts';
 import {
   againstSpark,
-  checkAgreement,
+  resultsAgree,
   makeFolder,
   measureFloor,
   measureSpark,
@@ -56,9 +56,13 @@ async function daily(folder: string, scale: number): Promise<Finding> {
   const files = landingFiles(lakes[0]);
   await runSpark(lakes[1], files.slice(0, -1));
   const spark = await runSpark(lakes[1], files.slice(-1));
-  await checkAgreement(lakes, agreements);
+  const agree = await resultsAgree(lakes, agreements);
   const floor = await measureFloor(files.slice(-1), folder);
-  return againstSpark(`Daily K-POP run: 150 new rows on ${days - 3} days of history`, { ours, spark, floor }, 50);
+  return againstSpark(
+    `Daily K-POP run: 150 new rows on ${days - 3} days of history`,
+    { ours, spark, floor, agree },
+    50,
+  );
 }
 
 async function million(folder: string, scale: number): Promise<Finding[]> {
@@ -70,12 +74,12 @@ async function million(folder: string, scale: number): Promise<Finding[]> {
   });
   const lakes: [string, string] = [join(folder, 'ours-0'), makeFolder(folder, 'spark')];
   const spark = await runSpark(lakes[1], landingFiles(folder));
-  await checkAgreement(lakes, agreements);
+  const agree = await resultsAgree(lakes, agreements);
   const floor = await middleOfThree(() => measureFloor(landingFiles(folder), folder));
 
   const [memory, overFloor] = [ours.peakMb / spark.peakMb, ours.seconds / floor.seconds];
   return [
-    againstSpark(`${rows.toLocaleString('en')} events, landing to gold`, { ours, spark, floor }, 10),
+    againstSpark(`${rows.toLocaleString('en')} events, landing to gold`, { ours, spark, floor, agree }, 10),
     {
       work: 'The same: memory',
       measured: `${memory.toFixed(2)} of Spark's`,

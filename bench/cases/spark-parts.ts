@@ -2,7 +2,15 @@ import { join } from 'node:path';
 import { demoListings } from '../../src/pipelines/parts/demo.ts';
 import { csvLine } from '../../src/runtime/csv.ts';
 import { type BenchCase, measurePipeline } from '../measure.ts';
-import { againstSpark, checkAgreement, makeFolder, measureFloor, measureSpark, writeFile } from '../spark/compare.ts';
+import {
+  againstSpark,
+  resultsAgree,
+  makeFolder,
+  measureFloor,
+  measureSpark,
+  queryLake,
+  writeFile,
+} from '../spark/compare.ts';
 
 const dt = '2026-02-16';
 
@@ -14,9 +22,7 @@ export const run: BenchCase = async ({ folder, scale }) => {
   const ours = await measurePipeline(['parts', '--dt', dt, '--from', raw], { cwd: lakes[0] });
 
   // Spark is handed the car of each spelling, while our time includes working those out.
-  const matched = 'SELECT DISTINCT car_type_raw, car_type FROM parts_normalized';
-  const cars = JSON.parse((await measurePipeline(['query', matched, '--json'], { cwd: lakes[0] })).stdout)
-    .rows as object[];
+  const cars = await queryLake(lakes[0], 'SELECT DISTINCT car_type_raw, car_type FROM parts_normalized');
   const lines = [['car_type_raw', 'car_type'], ...cars.map(Object.values)].map(csvLine);
   const spark = await measureSpark(
     'parts.py',
@@ -24,7 +30,7 @@ export const run: BenchCase = async ({ folder, scale }) => {
     lakes[1],
   );
 
-  await checkAgreement(lakes, [
+  const agree = await resultsAgree(lakes, [
     'SELECT source, count(*), count(DISTINCT part_no), sum(price) FROM parts_normalized GROUP BY ALL ORDER BY ALL',
     `SELECT car_type, count(*), sum(length(part_official_name)), sum(min_price), sum(max_price)
       FROM parts_summary GROUP BY ALL ORDER BY ALL`,
@@ -32,7 +38,7 @@ export const run: BenchCase = async ({ folder, scale }) => {
   return [
     againstSpark(
       `parts, ${rows.toLocaleString('en')} listings`,
-      { ours, spark, floor: await measureFloor(files, folder) },
+      { ours, spark, floor: await measureFloor(files, folder), agree },
       8,
     ),
   ];

@@ -14,6 +14,7 @@ export interface Trial {
   ours: Measured;
   spark: SparkRun;
   floor: Measured;
+  agree: boolean;
 }
 
 const here = (name: string): string => fileURLToPath(new URL(name, import.meta.url));
@@ -47,19 +48,28 @@ export async function middleOfThree(run: (round: number) => Promise<Measured>): 
   return runs.sort((a, b) => a.seconds - b.seconds)[1]!;
 }
 
-/** Throws unless each query gives the same rows, and some, in both lakes. Floats may differ in their last digits. */
-export async function checkAgreement(lakes: [string, string], queries: string[]): Promise<void> {
+/**
+ * Each query must give the same rows, and some, in both lakes; floats may differ in their last digits. A difference
+ * fails the benchmark, but lets it go on, since the times took minutes to get.
+ */
+export async function resultsAgree(lakes: [string, string], queries: string[]): Promise<boolean> {
   for (const sql of queries) {
-    const [ours, theirs] = (await Promise.all(
-      lakes.map(async (cwd) => JSON.parse((await measurePipeline(['query', sql, '--json'], { cwd })).stdout).rows),
-    )) as [object[], object[]];
-    if (ours.length === 0 || ours.length !== theirs.length) {
-      throw new Error(`${ours.length} rows against Spark's ${theirs.length} for ${sql}`);
-    }
+    const [ours, theirs] = [await queryLake(lakes[0], sql), await queryLake(lakes[1], sql)];
+    if (ours.length > 0 && isClose(ours, theirs)) continue;
     const at = ours.findIndex((row, index) => !isClose(row, theirs[index]));
-    if (at >= 0)
-      throw new Error(`${JSON.stringify(ours[at])} against Spark's ${JSON.stringify(theirs[at])} for ${sql}`);
+    console.error(
+      `The results differ (${ours.length} rows, and Spark's ${theirs.length}): ${sql}`,
+      ours[at],
+      theirs[at],
+    );
+    process.exitCode = 1;
+    return false;
   }
+  return true;
+}
+
+export async function queryLake(cwd: string, sql: string): Promise<object[]> {
+  return JSON.parse((await measurePipeline(['query', sql, '--json'], { cwd })).stdout).rows;
 }
 
 function isClose(a: unknown, b: unknown): boolean {
@@ -69,15 +79,15 @@ function isClose(a: unknown, b: unknown): boolean {
   return left.length === right.length && left.every((value, at) => isClose(value, right[at]));
 }
 
-export function againstSpark(work: string, { ours, spark, floor }: Trial, times: number): Finding {
+export function againstSpark(work: string, { ours, spark, floor, agree }: Trial, times: number): Finding {
   const ratio = spark.seconds / ours.seconds;
   const warm = (spark.seconds - spark.startupSeconds) / ours.seconds;
   return {
     work,
     measured:
       `${ratio.toFixed(1)}× faster than Spark, ${warm.toFixed(1)}× without its ${spark.startupSeconds.toFixed(1)} s ` +
-      `of start-up (ours ${describe(ours)}; Spark ${describe(spark)}; floor ${describe(floor)})`,
+      `of start-up (ours ${describe(ours)}; Spark ${describe(spark)}; floor ${describe(floor)}); results ${agree ? 'agree' : 'DIFFER'}`,
     target: `${times}×`,
-    met: ratio >= times,
+    met: agree && ratio >= times,
   };
 }
