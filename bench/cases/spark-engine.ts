@@ -1,5 +1,4 @@
 // What `--engine spark` costs on the same cores, with the cluster already up. It says when a cluster starts to pay.
-import { availableParallelism } from 'node:os';
 import { startSpark } from '../../test/services/peers/spark.ts';
 import { landYear } from '../kpop-data.ts';
 import { type BenchCase, measurePipeline } from '../measure.ts';
@@ -27,7 +26,7 @@ export const run: BenchCase = async ({ folder, scale }) => {
     const time = (name: string, rows: number): Promise<Timing> =>
       timeBoth(makeFolder(folder, name), Math.round(rows), cluster.url);
     await time('warm-up', 2000);
-    const [small, large] = [await time('small', 2000), await time('large', 2000 + 300_000 * scale)];
+    const [small, large] = [await time('small', 2000), await time('large', 2000 + 500_000 * scale)];
     const perMillion = (engine: 'duckdb' | 'spark'): number =>
       ((large[engine] - small[engine]) / (large.rows - small.rows)) * 1e6;
     const ratio = perMillion('spark') / perMillion('duckdb');
@@ -38,7 +37,7 @@ export const run: BenchCase = async ({ folder, scale }) => {
         work: '`--engine spark` against DuckDB, landing to gold',
         measured:
           `${times(small)}; ${times(large)}. Each further million takes ${perMillion('spark').toFixed(0)} s against ` +
-          `${perMillion('duckdb').toFixed(1)} s, so Spark needs ${ratio.toFixed(0)} cores for each of DuckDB's ${availableParallelism()} to keep up`,
+          `${perMillion('duckdb').toFixed(1)} s, so Spark needs at least ${ratio.toFixed(1)}× the cores to keep up`,
         target: 'the same gold',
         met: small.agree && large.agree,
       },
