@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { writeFile } from 'node:fs/promises';
 import { literal } from '../../engine/sql.ts';
 import { PipelineError } from '../../runtime/errors.ts';
+import { mostColumns } from '../limits.ts';
 import { notUtf8, type Reading, type Scan, type Source, type SourceRecord } from '../source.ts';
 import { cellCount, csvCells, splitCsv } from './csv.ts';
 import { bestHeader, fieldColumns, type Header, rowPicker, rowsSearched, totalLabels } from './header.ts';
@@ -78,6 +79,8 @@ export async function findLayout(reading: Reading, file: TextFile): Promise<Layo
       const rows = records.map(({ line, bytes }) => ({ line, names: csvCells(bytes, delimiter) ?? [] }));
       const header = bestHeader(reading, rows);
       if (!header) continue;
+      // It will be refused, and splitting so long a line in every other way takes seconds.
+      if (depth === 1 && header.names.length > mostColumns) return { ...header, delimiter };
       const lead = best ? header.score - best.score || header.names.length - best.names.length : 1;
       if (lead > 0) best = { ...header, delimiter };
     }
