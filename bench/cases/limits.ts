@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { deepestNesting, largestWorkbook, longestRecord } from '../../src/input/limits.ts';
+import { deepestNesting, largestWorkbook, longestRecord, mostColumns } from '../../src/input/limits.ts';
 import { workbookParts, zipOf } from '../../test/support/workbook.ts';
 import { type BenchCase, describe, launcher, measure } from '../measure.ts';
 
@@ -21,6 +21,7 @@ const inputs: Record<string, () => string | Buffer> = {
   'endless-line.ndjson.gz': () => bomb('{"text":"'),
   'deep.json': () => deep,
   'deep.ndjson': () => `{"video_id":"a","ts":1,"text":${deep}${']'.repeat(deep.length)}}\n`,
+  'wide.csv': () => `${'c,'.repeat(500 * mostColumns)}${header}a,1,x\n`,
   'long-cell.xlsx': () => zipOf(workbookParts({ one: `<row><c t="inlineStr"><is><t>${long}</t></is></c></row>` })),
   'huge.xlsx': () => zipOf(workbookParts({ one: '' }), { 'xl/worksheets/0.xml': largestWorkbook + 1 }),
 };
@@ -41,7 +42,7 @@ export const run: BenchCase = async ({ folder }) => {
   }
   return [
     {
-      work: `Refusing ${Object.keys(inputs).length} inputs past the limits on record size, nesting and workbook size`,
+      work: `Refusing ${Object.keys(inputs).length} inputs past the limits on record size, nesting, columns and workbook size`,
       measured: `at worst ${describe(worst)}${missed.length > 0 ? `; missed: ${missed.join(', ')}` : ''}`,
       target: 'within 5 s under a 1 GB cap',
       met: missed.length === 0,
