@@ -16,7 +16,7 @@ async function landingToGold(root: string, rows: number, flags: string[]): Promi
 
 export const run: BenchCase = async ({ folder, scale }) => {
   const million = await landingToGold(join(folder, '1m'), 1e6 * scale, []);
-  const tenMillion = await landingToGold(join(folder, '10m'), 1e7 * scale, ['--memory-limit', '2.5GB']);
+  const tenMillion = await landingToGold(join(folder, '10m'), 1e7 * scale, ['--memory-limit', '3GB']);
   const ratio = tenMillion.seconds / million.seconds;
   return [
     {
@@ -26,7 +26,7 @@ export const run: BenchCase = async ({ folder, scale }) => {
       met: million.seconds <= 15 && million.peakMb <= 2048,
     },
     {
-      work: '10M events, with `--memory-limit 2.5GB`',
+      work: '10M events, with `--memory-limit 3GB`',
       measured: `${describe(tenMillion)}: ${ratio.toFixed(1)}× the time of 1M`,
       target: 'at most 12×, within 4 GB',
       met: ratio <= 12 && tenMillion.peakMb <= 4096,

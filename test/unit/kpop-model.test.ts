@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import type { Context } from '../../src/engine/context.ts';
+import { runBronze } from '../../src/pipelines/kpop/bronze/bronze.ts';
 import { runGold } from '../../src/pipelines/kpop/gold/gold.ts';
 import { runKpop } from '../../src/pipelines/kpop/run.ts';
 import { runQuery } from '../../src/pipelines/query.ts';
@@ -104,4 +105,18 @@ test('retention changes no result: not when old files come again, nor with new r
     }),
     { seed: 8, numRuns: Number(process.env.PIPELINE_TEST_RUNS ?? 3), endOnFailure: true },
   );
+});
+
+test('a backlog is taken in batches, which find duplicates in each other', async () => {
+  const context = testContext();
+  for (const [name, ids] of Object.entries({ 1: 'ab', 2: 'bc', 3: 'ad' })) {
+    await context.store.create(
+      `data/landing/${name}.json`,
+      ndjson([...ids].map((video_id) => ({ video_id, ts: start }))),
+    );
+  }
+  expect(await runBronze(context, {}, 1)).toMatchObject({ files: 3, rows_in: 6, rows_kept: 4, duplicates: 2 });
+  expect(await rowsOf(context, 'SELECT list(ingest_batch ORDER BY video_id) AS batches FROM bronze')).toEqual([
+    { batches: [1, 1, 2, 3] },
+  ]);
 });

@@ -42,7 +42,14 @@ export interface BronzeResult {
   bloom: BloomReport | null;
 }
 
-export async function runBronze(context: Context, options: BronzeOptions): Promise<BronzeResult> {
+/** A backlog is committed in batches of about a million rows, which fit in memory. Spilling doubles the cost of a read. */
+const defaultBatchBytes = 400e6;
+
+export async function runBronze(
+  context: Context,
+  options: BronzeOptions,
+  batchBytes = defaultBatchBytes,
+): Promise<BronzeResult> {
   const dictionary = await loadArtists(context, options.artists);
   const settings: BloomSettings = {
     capacity: options.bloomCapacity ?? defaultBloom.capacity,
@@ -51,18 +58,44 @@ export async function runBronze(context: Context, options: BronzeOptions): Promi
   };
   const rematched = options.rebuild ? await retryOnConflict(() => rematch(context, createMatcher(dictionary))) : null;
 
-  return retryOnConflict(async () => {
-    let bronze = await openTable(context.store, bronzeTable);
-    checkWritable(bronze);
-    const { pending, touched } = await inspectLanding(bronze);
-    if (touched.length > 0) {
-      bronze = await commit(context, bronze, { operation: 'bronze', txns: touched.map((file) => file.receipt) });
-    }
-    if (pending.length > 0)
-      return { ...(await take(context, bronze, pending, createMatcher(dictionary), settings)), rematched };
-    const bloom = await refreshBloom(context, bronze, settings);
-    return { files: 0, rows_in: 0, rows_kept: 0, duplicates: 0, rejects: 0, unusable_files: [], bloom, rematched };
-  });
+  // --strict must see every row before it commits any, and a cluster does best with all of them at once.
+  const mostBytes = context.strict || context.engine.kind === 'spark' ? Infinity : batchBytes;
+  const total: BronzeResult = {
+    files: 0,
+    rows_in: 0,
+    rows_kept: 0,
+    duplicates: 0,
+    rejects: 0,
+    unusable_files: [],
+    bloom: null,
+    rematched,
+  };
+  for (let isLast = false; !isLast;) {
+    isLast = await retryOnConflict(async () => {
+      let bronze = await openTable(context.store, bronzeTable);
+      checkWritable(bronze);
+      const { pending, touched } = await inspectLanding(bronze);
+      if (touched.length > 0) {
+        bronze = await commit(context, bronze, { operation: 'bronze', txns: touched.map((file) => file.receipt) });
+      }
+      const batch = firstBatch(pending, mostBytes);
+      if (batch.length === 0) total.bloom = await refreshBloom(context, bronze, settings);
+      else addBatch(total, await take(context, bronze, batch, createMatcher(dictionary), settings));
+      return batch.length === pending.length;
+    });
+  }
+  return total;
+}
+
+function firstBatch(files: LandingFile[], mostBytes: number): LandingFile[] {
+  let bytes = 0;
+  return files.filter(({ size }, index) => (bytes += size) <= mostBytes || index === 0);
+}
+
+function addBatch(total: BronzeResult, batch: Omit<BronzeResult, 'rematched'>): void {
+  for (const count of ['files', 'rows_in', 'rows_kept', 'duplicates', 'rejects'] as const) total[count] += batch[count];
+  total.unusable_files.push(...batch.unusable_files);
+  total.bloom = batch.bloom && { ...batch.bloom, hits: batch.bloom.hits + (total.bloom?.hits ?? 0) };
 }
 
 async function take(
