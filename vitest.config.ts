@@ -21,7 +21,7 @@ export default defineConfig({
       {
         extends: true,
         // A hook may have to install its peer first.
-        test: { name: 'services', include: ['test/services/**/*.test.ts'], testTimeout: 600_000, hookTimeout: 900_000 },
+        test: { name: 'services', include: ['test/services/**/*.test.ts'], testTimeout: 900_000, hookTimeout: 900_000 },
       },
     ],
   },

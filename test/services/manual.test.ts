@@ -54,7 +54,7 @@ describe.each(pages)('%s', (page) => {
   test('has commands that run, flags that exist and links that lead somewhere', async () => {
     const lake = sandbox();
     for (const line of linesIn(page, 'sh')) await expectToRun(lake, line);
-    for (const line of linesIn(page, 'bash'))
+    for (const line of linesIn(page, 'bash').flatMap((whole) => whole.split(' && ')))
       if (/(^|[ /(])pipeline(\.js)? [a-z]/.test(line)) await expectKnownFlags(line);
 
     expect(read(page)).toMatch(/^# /);

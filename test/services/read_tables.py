@@ -1,6 +1,7 @@
 """Prints what other libraries read: NAME=FOLDER as a Delta table with delta-rs, NAME=FILE.xlsx with openpyxl."""
 
 import datetime
+import decimal
 import json
 import os
 import sys
@@ -13,7 +14,7 @@ from deltalake import DeltaTable
 def plain(value):
     if isinstance(value, datetime.datetime):
         return value.strftime("%Y-%m-%dT%H:%M:%S.%f")[:-3] + "Z"
-    return value.isoformat()
+    return float(value) if isinstance(value, decimal.Decimal) else value.isoformat()
 
 
 def read_delta(folder):
