@@ -1,5 +1,6 @@
 import { compact, planCompaction } from '../../engine/compact.ts';
 import type { Context } from '../../engine/context.ts';
+import { stagingFolder } from '../../engine/spark/staging.ts';
 import { retryOnConflict } from '../../lake/commit.ts';
 import type { Table } from '../../lake/schema.ts';
 import { openTable } from '../../lake/snapshot.ts';
@@ -36,7 +37,6 @@ export interface MaintainResult {
 }
 
 const defaultGraceMs = 7 * dayMs;
-const stagingFolder = 'data/_staging/';
 
 export async function maintain(context: Context, options: MaintainOptions): Promise<MaintainResult> {
   const { grace = defaultGraceMs, retain, dryRun = false } = options;
@@ -82,7 +82,7 @@ async function findLeftovers({ store }: Context, delays: Delays): Promise<Stored
   const folders = store.kind === 'local' ? ['data', 'artifacts'] : [stagingFolder];
   const objects = (await Promise.all(folders.map((folder) => store.list(folder)))).flat();
   return objects.filter(
-    (object) => (isDraft(object) || object.key.startsWith(stagingFolder)) && isAbandoned(object, delays),
+    (object) => (isDraft(object) || object.key.startsWith(`${stagingFolder}/`)) && isAbandoned(object, delays),
   );
 }
 
