@@ -11,19 +11,33 @@ export function splitCsv(delimiter: string): Splitter {
   return (bytes, from, isLast) => {
     let start = from;
     while (isLineEnd(bytes[start])) start++;
-    let end = start;
-    for (let cellStart = true; end < bytes.length && !isLineEnd(bytes[end]); end++) {
-      if (cellStart && bytes[end] === quote) {
-        const close = closingQuote(bytes, end, separator, isLast);
-        if (close === unfinished && bytes.length - start < longestRecord) return undefined;
-        // A stray quote costs its own line, and not the lines after it.
-        if (close === unclosed || close === unfinished) end = endOfLine(bytes, end) - 1;
-        else if (close !== literal) end = close;
-      }
-      cellStart = bytes[end] === separator || (cellStart && bytes[end] === space);
+    let end = nextMark(bytes, start);
+    while (end < bytes.length && bytes[end] === quote) {
+      const close = startsCell(bytes, start, end, separator) ? closingQuote(bytes, end, separator, isLast) : literal;
+      if (close === unfinished && bytes.length - start < longestRecord) return undefined;
+      // A stray quote costs its own line, and not the lines after it.
+      if (close === unclosed || close === unfinished) end = endOfLine(bytes, end);
+      else end = nextMark(bytes, (close === literal ? end : close) + 1);
     }
     return end < bytes.length || isLast || start === end ? { start, end, next: end } : undefined;
   };
+}
+
+/** The offset of the next quote or line end, or the length. */
+function nextMark(bytes: Buffer, from: number): number {
+  const { length } = bytes;
+  for (let at = from; at < length; at++) {
+    const byte = bytes[at]!;
+    if (byte <= quote && (byte === quote || isLineEnd(byte))) return at;
+  }
+  return length;
+}
+
+/** Whether only spaces lie between an offset and the start of its cell. */
+function startsCell(bytes: Buffer, recordStart: number, offset: number, separator: number): boolean {
+  let at = offset;
+  while (at > recordStart && bytes[at - 1] === space && separator !== space) at--;
+  return at === recordStart || bytes[at - 1] === separator;
 }
 
 /** A record's cells, up to one past the limit, or undefined if it opens a quote and never closes it. */

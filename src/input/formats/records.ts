@@ -24,6 +24,7 @@ export interface TextFile {
 }
 
 const chunkSize = 1 << 20;
+const searchStretch = 2048;
 
 export async function* readRecords(file: TextFile, split: Splitter): AsyncGenerator<SourceRecord[]> {
   if (file.head.length === file.size) return yield splitChunk(file.name, file.head, split, 1, true).records;
@@ -103,9 +104,14 @@ export function isSpace(byte: number | undefined): boolean {
 
 /** The offset of the next line end, or the length. */
 export function endOfLine(bytes: Buffer, from: number): number {
-  let end = from;
-  while (end < bytes.length && bytes[end] !== lineFeed && bytes[end] !== carriageReturn) end++;
-  return end;
+  // A stretch at a time, or the search for the kind of line end that a file lacks would run to its end for each line.
+  for (let start = from; start < bytes.length; start += searchStretch) {
+    const stretch = bytes.subarray(start, start + searchStretch);
+    const [feedAt, returnAt] = [stretch.indexOf(lineFeed), stretch.indexOf(carriageReturn)];
+    if (returnAt >= 0 && (feedAt < 0 || returnAt < feedAt)) return start + returnAt;
+    if (feedAt >= 0) return start + feedAt;
+  }
+  return bytes.length;
 }
 
 /** Lines that are not blank. */
