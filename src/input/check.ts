@@ -51,8 +51,18 @@ export async function checkParts(
   const lacking = reading.matcher.lack([...reading.keys]) ? parts.filter((part) => part.source?.lack?.()) : [];
   for (const part of lacking) refuse(part, new PipelineError(`${part.name}: ${part.source?.lack?.()}`));
 
-  if (odd.length + lacking.length > 0) await tally(reading, staged, parts);
-  return checkedSql(reading, staged, parts);
+  const broken = await applyRules(reading, staged);
+  if (odd.length + lacking.length + broken > 0) await tally(reading, staged, parts);
+  return checkedSql(staged, parts);
+}
+
+/** Notes in `_problem` which rule of the spec a row breaks, so that no later read works it out again. Counts the rows. */
+async function applyRules({ context, spec }: Reading, staged: string): Promise<number> {
+  const reason = reasonSql(spec);
+  const [updated] = await context.local.query<{ Count: number }>(
+    `UPDATE ${staged} SET _problem = ${reason} WHERE _problem IS NULL AND (${reason}) IS NOT NULL`,
+  );
+  return updated!.Count;
 }
 
 /** A few ambiguous values are bad values like any other. When they are the rule, the file needs its flag. */
@@ -69,12 +79,12 @@ async function reportAmbiguity(
   else context.log.warn(`${message}. ${count === 1 ? 'It counts' : `${count} such values count`} as invalid.`);
 }
 
-function checkedSql({ spec }: Reading, staged: string, parts: Part[]): string {
+function checkedSql(staged: string, parts: Part[]): string {
   const refused = parts.filter(({ source, error }) => source && error !== undefined);
   const verdicts = refused.map(
     ({ index, error }) => `WHEN _file = ${index} AND _doubt IS NOT true THEN ${literal(error)}`,
   );
-  const reason = verdicts.length > 0 ? `CASE ${verdicts.join(' ')} ELSE ${reasonSql(spec)} END` : reasonSql(spec);
+  const reason = verdicts.length > 0 ? `CASE ${verdicts.join(' ')} ELSE _problem END` : '_problem';
   return `SELECT *, rowid AS _row, ${reason} AS _reason FROM ${staged}`;
 }
 
@@ -86,7 +96,7 @@ async function tally(reading: Reading, table: string, parts: Part[]): Promise<Ta
   const tallies = await context.local.query<Tally>(
     `SELECT _file AS file, min(_row) AS first_row, count(*) AS staged, count(_reason) AS flagged,
       count(nullif(_doubt, false)) AS doubts, [${odd.join(', ')}] AS odd_fields
-    FROM (${checkedSql(reading, table, parts)}) GROUP BY _file`,
+    FROM (${checkedSql(table, parts)}) GROUP BY _file`,
   );
   for (const part of parts) Object.assign(part, { staged: 0, rows: 0 });
   for (const { file, first_row: firstRow, staged, flagged } of tallies) {

@@ -58,9 +58,9 @@ export function goodRowsSql(spec: InputSpec, parts: readonly Part[], place: stri
 }
 
 export function rowColumns({ fields }: InputSpec): Columns {
-  const columns = fields.flatMap(({ name, type, lenient }) => [
+  const columns = fields.flatMap(({ name, type, keepsText }) => [
     [name, dataTypes[type]],
-    ...(lenient ? [[`${name}_text`, 'string']] : []),
+    ...(keepsText ? [[`${name}_text`, 'string']] : []),
   ]);
   return { _source: 'string', _line: 'long', ...Object.fromEntries(columns) };
 }

@@ -18,8 +18,10 @@ export interface Field {
   required?: boolean;
   /** A file without the column is an error, though a value may be empty. */
   needsColumn?: boolean;
-  /** A value that is not of the type becomes null instead of rejecting its row; `<name>_text` keeps what was there. */
+  /** A value that is not of the type becomes null instead of rejecting its row. */
   lenient?: boolean;
+  /** Adds the column `<name>_text`: the value as written. */
+  keepsText?: boolean;
   /** A smaller number is not of the type. */
   min?: number;
 }

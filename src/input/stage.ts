@@ -19,6 +19,7 @@ export function createStage(reading: Reading, table: string, refuse: Refuse): St
   const { context, spec, options } = reading;
   let exists = false;
 
+  // `rowid` must follow the files' order, so no join may go in here. DuckDB makes one of any `IN` with five items.
   async function insert(raw: string): Promise<void> {
     const sql = `SELECT *, CASE WHEN _doubt THEN '' END AS _problem FROM (${typedSql(spec, options, raw)})`;
     if (exists) await context.local.native(`INSERT INTO ${table} ${renderSql('duckdb', sql)}`);

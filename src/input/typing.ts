@@ -35,7 +35,7 @@ export function isTyped({ type }: Field): boolean {
 }
 
 export function fieldNames(spec: InputSpec): string[] {
-  return spec.fields.flatMap(({ name, lenient }) => (lenient ? [name, `${name}_text`] : [name]));
+  return spec.fields.flatMap(({ name, keepsText }) => (keepsText ? [name, `${name}_text`] : [name]));
 }
 
 /** `_file`, `_doubt`, the fields and their odd spellings, from a query of `_file`, `_doubt` and raw columns. */
@@ -45,7 +45,7 @@ export function typedSql(spec: InputSpec, options: InputOptions, raw: string): s
   );
   const columns = spec.fields.flatMap((field, index) => {
     const text = rawColumn(index);
-    const kept = field.lenient ? [`${text} AS ${identifier(`${field.name}_text`)}`] : [];
+    const kept = field.keepsText ? [`${text} AS ${identifier(`${field.name}_text`)}`] : [];
     if (!isTyped(field)) return [`${text} AS ${identifier(field.name)}`, ...kept];
     const value = `_value${index}`;
     const isUsual = field.min === undefined ? `${value} IS NOT NULL` : `${value} >= ${literal(field.min)}`;
@@ -90,14 +90,17 @@ function usualValue({ type }: Field, text: string, spec: InputSpec, { decimal }:
 
 /** Why a typed row is a reject, or null. `_problem` holds what was wrong with a value. */
 export function reasonSql({ fields, rejectWhen }: InputSpec): string {
-  const present = (field: Field): string => identifier(field.lenient ? `${field.name}_text` : field.name);
+  const isAbsent = (field: Field): string =>
+    field.lenient
+      ? `${identifier(field.name)} IS NULL AND ${oddColumn(fields.indexOf(field))} IS NULL`
+      : `${identifier(field.name)} IS NULL`;
   const required = fields.filter((field) => field.required);
   const checks = required.map((field) => {
-    const value = field.type === 'text' ? `nullif(trim(${present(field)}), '')` : present(field);
-    return `WHEN ${value} IS NULL THEN ${literal(`${field.name} is missing`)}`;
+    const isBlank = field.type === 'text' ? ` OR ltrim(${identifier(field.name)}) = ''` : '';
+    return `WHEN ${isAbsent(field)}${isBlank} THEN ${literal(`${field.name} is missing`)}`;
   });
   if (required.length === 0) {
-    checks.push(`WHEN ${fields.map((field) => `${present(field)} IS NULL`).join(' AND ')} THEN ${literal(noValues)}`);
+    checks.push(`WHEN ${fields.map(isAbsent).join(' AND ')} THEN ${literal(noValues)}`);
   }
   return `CASE WHEN _problem IS NOT NULL THEN _problem ${checks.join(' ')} ${rejectWhen ? `ELSE (${rejectWhen}\n)` : ''} END`;
 }

@@ -163,7 +163,7 @@ describe('rejects', () => {
       utcOffsetMinutes: 540,
       rejectWhen: `CASE WHEN "rating" > 5 THEN 'too good' END`,
       fields: [
-        { name: 'day', type: 'date', lenient: true },
+        { name: 'day', type: 'date', lenient: true, keepsText: true },
         { name: 'at', type: 'instant' },
         { name: 'rating', type: 'integer' },
         { name: 'tags', type: 'json' },
@@ -203,6 +203,22 @@ describe('JSON', () => {
         ...(extra ? [{ title: 'cut \ufffd' }] : []),
       ]);
     }
+  });
+
+  test('keys may change their order, or be left out, from one row to the next', async () => {
+    const lines = [
+      { id: 'a', note: 'n', title: 'A', views: 1 },
+      { title: 'B', note: 'n', id: 'b', views: 2 },
+      { id: 'c', title: 'C', views: 3, score: 0.5 },
+      { id: 'd', note: 'n', title: 'D' },
+    ];
+    const { rows } = await read({ 'a.ndjson': ndjson(lines) });
+    expect(rows.map(({ id, title, views, score }) => [id, title, views, score])).toEqual([
+      ['a', 'A', 1, null],
+      ['b', 'B', 2, null],
+      ['c', 'C', 3, 0.5],
+      ['d', 'D', null, null],
+    ]);
   });
 
   test('CP949 may first show far into a file', async () => {
@@ -365,7 +381,9 @@ test('rows keep their order when several threads scan', async () => {
   const files = Object.entries(texts).flatMap(([type, text]) =>
     [1, 2, 3].map((copy) => ({ source: `${copy}.${type}`, path: box.write(`${copy}.${type}`, text) })),
   );
-  const { rows } = await readInput({ ...context, engine: local, local }, files, videoSpec);
+  // DuckDB plans such a list as a join, which keeps no order.
+  const spec = { ...videoSpec, rejectWhen: "CASE WHEN id IN ('v', 'w', 'x', 'y', 'z') THEN 'reserved' END" };
+  const { rows } = await readInput({ ...context, engine: local, local }, files, spec);
   const shifts = await local.query(`SELECT _line - views AS shift, count(*) AS n FROM ${rows} GROUP BY 1 ORDER BY 1`);
   expect(shifts).toEqual([
     { shift: 1, n: 90_000 },

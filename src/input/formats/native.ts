@@ -2,6 +2,8 @@ import { pathLiteral } from '../../engine/duckdb/parquet.ts';
 import type { InputSpec } from '../spec.ts';
 import { rawColumn } from '../typing.ts';
 
+const combiningMarks = String.raw`[\x{300}-\x{36f}\x{1160}-\x{11ff}\x{3099}\x{309a}]`;
+
 export function pathList(paths: readonly string[]): string {
   return `[${paths.map(pathLiteral).join(', ')}]`;
 }
@@ -11,7 +13,7 @@ export function fieldList(spec: InputSpec, values: readonly (string | undefined)
   const columns = spec.fields.map(({ type }, index) => {
     const value = values[index];
     if (value === undefined || type !== 'text') return `${value ?? 'NULL::VARCHAR'} AS ${rawColumn(index)}`;
-    const isDecomposed = `regexp_matches(${value}, '[\\x{300}-\\x{36f}\\x{1160}-\\x{11ff}\\x{3099}\\x{309a}]')`;
+    const isDecomposed = `strlen(${value}) > length(${value}) AND regexp_matches(${value}, '${combiningMarks}')`;
     return `CASE WHEN ${isDecomposed} THEN nfc_normalize(${value}) ELSE ${value} END AS ${rawColumn(index)}`;
   });
   return columns.join(', ');

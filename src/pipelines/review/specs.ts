@@ -23,6 +23,7 @@ const reviewFields: Field[] = [
     name: 'review_date',
     type: 'date',
     lenient: true,
+    keepsText: true,
     aliases: ['날짜', '작성일', '작성일자', '등록일', '리뷰 날짜', 'date', 'created_at'],
   },
   {
