@@ -71,6 +71,17 @@ describe('parts', () => {
     expect(bare).toMatchObject({ car_type: '쏘나타', total: 2, rows: [{ car_type: '쏘나타(LF)' }] });
   });
 
+  test('a name is the same with any kind of space in it or around it', async () => {
+    const box = sandbox();
+    const names = ['오일 필터', ' 오일 필터 ', '오일\t필터', '오일\u2009필터\u2003', '\u3000오일\u00a0 필터'];
+    const lines = names.map((name, at) => `"${name}",26300-3550${at},${at + 1}000,베뉴\n`);
+    box.write(`${raw}/hyunki_market/final.csv`, `name,part_no,price,car_type\n${lines.join('')}`);
+    await box.json(['parts', '--dt', dt]);
+    expect(await box.query('SELECT part_official_name, min_price, max_price FROM parts_summary')).toEqual([
+      { part_official_name: '오일 필터', min_price: 1000, max_price: 5000 },
+    ]);
+  });
+
   test('a re-run replaces the day, and a failed one leaves it whole', async () => {
     const box = withFixtures();
     await box.json(['parts', '--dt', dt]);

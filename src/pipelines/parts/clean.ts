@@ -66,7 +66,6 @@ export async function cleanShop(
      FROM {{listings}}`,
     relations,
   );
-  await input.close();
   await engine.drop(...Object.values(relations));
   return {
     source,

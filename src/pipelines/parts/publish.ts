@@ -5,7 +5,7 @@ import { partitionFiles, stageAppend } from '../../engine/tables.ts';
 import { commit, retryOnConflict, type Staged } from '../../lake/commit.ts';
 import type { Table } from '../../lake/schema.ts';
 import { openTable } from '../../lake/snapshot.ts';
-import { mapTogether } from '../../runtime/parallel.ts';
+import { mapTogether, together } from '../../runtime/parallel.ts';
 import type { Address } from '../postgres/address.ts';
 import { replaceDayFiles, stageExport, type DayFile, type Export } from './day-files.ts';
 import { loadMaster } from './master.ts';
@@ -42,8 +42,10 @@ export async function publishDay(
 ): Promise<string[]> {
   const staging = `${stagingFolder}/${randomUUID()}`;
   try {
-    const exported = await mapTogether(outputs.exports, (what) => stageExport(context, staging, dt, what));
-    const commits = await mapTogether(outputs.tables, ({ table, relation }) => stageDay(context, dt, table, relation));
+    const [commits, exported] = await together(
+      mapTogether(outputs.tables, ({ table, relation }) => stageDay(context, dt, table, relation)),
+      mapTogether(outputs.exports, (what) => stageExport(context, staging, dt, what)),
+    );
     const files: DayFile[] = [...exported, ...outputs.emptied.map((folder) => ({ folder }))];
     const publish = (commitDatabase?: () => Promise<unknown>): Promise<string[]> => {
       // From here on, Ctrl-C waits the moment that it takes to finish.

@@ -82,19 +82,21 @@ async function clean({ context, options, matcher, outputs, report }: Run, wanted
     outputs.emptied.push(dayFolder(`clean/${shop.source}`, dt));
   }
 
-  const read = await mapTogether(present, async ({ shop, files }) => ({
-    shop,
-    rows: await readShop(context, shop, files, input),
-  }));
+  const read = await mapTogether(present, async ({ shop, files }) => {
+    const rows = await readShop(context, shop, files, input);
+    return { shop, rows, cleaned: await cleanShop(context.engine, shop, rows, dt, matcher) };
+  });
   if (read.every(({ rows }) => rows.rowCount === 0)) {
     throw new PipelineError(
       `The files for ${dt} in ${folderOf('')} hold no listings, so the day is left as it was. Check the crawler.`,
     );
   }
-  for (const { shop, rows } of read) {
+  for (const { shop, rows, cleaned } of read) {
     if (rows.rowCount === 0) context.log.warn(`${shop.source}'s files for ${dt} hold no listings`);
     if (rows.rejectCount > 0) context.log.warn(`${shop.source}: ${rows.rejectCount} of its rows went to rejects`);
     await recordRejects(context, 'parts', rows);
+    await rows.close();
+    report.sources.push(cleaned);
     outputs.exports.push({
       dataset: `clean/${shop.source}`,
       format: 'parquet',
@@ -102,7 +104,6 @@ async function clean({ context, options, matcher, outputs, report }: Run, wanted
       columns: cleanColumns,
     });
   }
-  report.sources = await mapTogether(read, ({ shop, rows }) => cleanShop(context.engine, shop, rows, dt, matcher));
 }
 
 async function readCleanFiles({ context, options: { dt }, report }: Run): Promise<void> {

@@ -18,7 +18,8 @@ WITH normalised AS (
 ),
 
 word_lists AS (
-  SELECT *, @split(spaced, ' ') AS pieces FROM normalised
+  SELECT *, @split(spaced, ' ') AS pieces, @replace_matches(spaced, '[^가-힣a-zA-Z0-9 ]+', '') AS without_marks
+  FROM normalised
 ),
 
 measured AS (
@@ -47,7 +48,7 @@ SELECT
   job_id, review_id, product_id, title, tag, review_count, sales_price, final_price, rating,
   coalesce(CAST(written_on AS STRING), nullif(review_date_text, '')) AS review_date,
   review_text,
-  trim(@replace_matches(spaced, '[^가-힣a-zA-Z0-9 ]+', '')) AS clean_text,
+  @trim_spaces(without_marks) AS clean_text,
   @with_distinct_keys(keywords) AS keywords,
   review_help_count, crawled_at,
   CAST(is_trial AS INT) AS is_coupang_trial,
