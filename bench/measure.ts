@@ -62,6 +62,11 @@ export function describe({ seconds, peakMb }: Pick<Measured, 'seconds' | 'peakMb
   return `${seconds.toFixed(seconds < 10 ? 2 : 1)} s, ${Math.round(peakMb)} MB`;
 }
 
+export function withinBudget(work: string, measured: Measured, seconds: number): Finding {
+  const met = measured.seconds <= seconds && measured.peakMb <= 2048;
+  return { work, measured: describe(measured), target: `${seconds} s and 2 GB`, met };
+}
+
 function treeKb(pid: number): number {
   const children = orEmpty(() => readdirSync(`/proc/${pid}/task`), []).flatMap(
     (thread) => orEmpty(() => readFileSync(`/proc/${pid}/task/${thread}/children`, 'utf8'), '').match(/\d+/g) ?? [],

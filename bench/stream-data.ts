@@ -1,7 +1,7 @@
 import { appendFileSync } from 'node:fs';
 import { demoSnapshots } from '../src/pipelines/bicycle/demo.ts';
 import { demoReviews } from '../src/pipelines/review/demo.ts';
-import { describe, type Finding, type Measured } from './measure.ts';
+import { type Measured, measurePipeline } from './measure.ts';
 
 const linesPerWrite = 10_000;
 
@@ -26,12 +26,9 @@ export function writeSnapshots(path: string, rows: number): void {
 }
 
 /** A run that dropped or rejected rows would look fast, so it fails the case. */
-export function checkAllRead({ stdout }: Measured, rows: number): void {
-  const { added, duplicates } = JSON.parse(stdout) as { added: number; duplicates: number };
+export async function measureImport(args: string[], cwd: string, rows: number): Promise<Measured> {
+  const measured = await measurePipeline([...args, '--json'], { cwd });
+  const { added, duplicates } = JSON.parse(measured.stdout) as { added: number; duplicates: number };
   if (added + duplicates !== rows) throw new Error(`only ${added + duplicates} of ${rows} rows were read`);
-}
-
-export function fileFinding(work: string, measured: Measured): Finding {
-  const met = measured.seconds <= 20 && measured.peakMb <= 2048;
-  return { work, measured: describe(measured), target: 'within 20 s and 2 GB', met };
+  return measured;
 }

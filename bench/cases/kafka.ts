@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { startKafka } from '../../test/services/peers/kafka.ts';
-import { type BenchCase, describe, type Finding, measurePipeline } from '../measure.ts';
-import { checkAllRead, writeReviews, writeSnapshots } from '../stream-data.ts';
+import { type BenchCase, describe, type Finding } from '../measure.ts';
+import { measureImport, writeReviews, writeSnapshots } from '../stream-data.ts';
 
 const streams = [
   { name: 'review', write: writeReviews, note: 'publishing each review twice, in transactions' },
@@ -18,9 +18,8 @@ export const run: BenchCase = async ({ folder, scale }) => {
       const file = join(folder, `${name}.ndjson`);
       write(file, rows);
       await kafka.produce(name, [], '-z', 'lz4', '-l', file);
-      const args = [name, '--brokers', kafka.brokers, '--topic', name, '--once', '--json'];
-      const measured = await measurePipeline(args, { cwd: folder });
-      checkAllRead(measured, rows);
+      const args = [name, '--brokers', kafka.brokers, '--topic', name, '--once'];
+      const measured = await measureImport(args, folder, rows);
       const rate = Math.round(rows / measured.seconds);
       findings.push({
         work: `${name}: a backlog of ${rows.toLocaleString('en')} Kafka messages, ${note}`,

@@ -1,35 +1,55 @@
 import { deepStrictEqual } from 'node:assert';
-import { rmSync } from 'node:fs';
+import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { landYear } from '../kpop-data.ts';
-import { type BenchCase, describe, type Measured, measurePipeline } from '../measure.ts';
+import { agreements, landingFiles, runSpark } from '../kpop-trial.ts';
+import { type BenchCase, describe, type Measured, measurePipeline, withinBudget } from '../measure.ts';
+import { againstSpark, makeFolder, queryLake, runTrial } from '../spark/compare.ts';
 
-async function landingToGold(root: string, rows: number, flags: string[]): Promise<Measured> {
-  const expected = landYear(root, rows);
-  const measured = await measurePipeline(['run', '--root', root, ...flags]);
-  const sql = 'SELECT sum(total_videos) AS videos, sum(total_engagement) AS engagement FROM gold';
-  const { stdout } = await measurePipeline(['query', sql, '--root', root, '--json']);
-  deepStrictEqual(JSON.parse(stdout), { rows: [expected] });
-  rmSync(root, { recursive: true });
-  return measured;
+/** Lands the rows once, and gives what takes them to gold in any empty lake and checks the totals. */
+function land(source: string, rows: number, ...flags: string[]): (lake: string) => Promise<Measured> {
+  const expected = landYear(source, rows);
+  return async (lake) => {
+    symlinkSync(join(source, 'data/landing'), join(makeFolder(lake, 'data'), 'landing'));
+    const measured = await measurePipeline(['run', ...flags], { cwd: lake });
+    const totals = 'SELECT sum(total_videos) AS videos, sum(total_engagement) AS engagement FROM gold';
+    deepStrictEqual(await queryLake(lake, totals), [expected]);
+    return measured;
+  };
 }
 
 export const run: BenchCase = async ({ folder, scale }) => {
-  const million = await landingToGold(join(folder, '1m'), 1e6 * scale, []);
-  const tenMillion = await landingToGold(join(folder, '10m'), 1e7 * scale, ['--memory-limit', '3GB']);
-  const ratio = tenMillion.seconds / million.seconds;
+  const rows = Math.round(1_000_000 * scale);
+  const runSmall = land(folder, rows);
+  const runLarge = land(join(folder, 'large-source'), 10 * rows, '--memory-limit', '3GB');
+  const files = landingFiles(folder);
+  const trial = await runTrial(folder, { files, ours: runSmall, spark: (lake) => runSpark(lake, files), agreements });
+  const large = await runLarge(makeFolder(folder, 'large'));
+
+  const { ours, spark, floor } = trial;
+  const memory = ours.peakMb / spark.peakMb;
+  const overFloor = ours.seconds / floor.seconds;
+  const growth = large.seconds / ours.seconds;
   return [
+    againstSpark(`${rows.toLocaleString('en')} events, landing to gold`, trial, 10),
     {
-      work: '1M events, landing to gold',
-      measured: describe(million),
-      target: '15 s and 2 GB',
-      met: million.seconds <= 15 && million.peakMb <= 2048,
+      work: 'The same: memory',
+      measured: `${memory.toFixed(2)} of Spark's`,
+      target: 'half or less',
+      met: memory <= 0.5,
     },
     {
-      work: '10M events, with `--memory-limit 3GB`',
-      measured: `${describe(tenMillion)}: ${ratio.toFixed(1)}× the time of 1M`,
+      work: 'The same: the floor',
+      measured: `${overFloor.toFixed(1)}× its time`,
+      target: 'within 8×',
+      met: overFloor <= 8,
+    },
+    withinBudget('The same: time and memory', ours, 15),
+    {
+      work: 'Ten times the events, with `--memory-limit 3GB`',
+      measured: `${growth.toFixed(1)}× the time (${describe(large)})`,
       target: 'at most 12×, within 4 GB',
-      met: ratio <= 12 && tenMillion.peakMb <= 4096,
+      met: growth <= 12 && large.peakMb <= 4096,
     },
   ];
 };

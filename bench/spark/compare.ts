@@ -48,6 +48,27 @@ export async function middleOfThree(run: (round: number) => Promise<Measured>): 
   return runs.sort((a, b) => a.seconds - b.seconds)[1]!;
 }
 
+export interface Work {
+  /** The input, for the floor. */
+  files: string[];
+  ours(lake: string): Promise<Measured>;
+  spark(lake: string, ourLake: string): Promise<SparkRun>;
+  /** See `resultsAgree`. */
+  agreements: string[];
+}
+
+/** Each run has an empty lake. A shared machine's speed drifts, so our runs lie on both sides of Spark's. */
+export async function runTrial(folder: string, work: Work): Promise<Trial> {
+  const lakes: [string, string] = [makeFolder(folder, 'ours-0'), makeFolder(folder, 'spark')];
+  let spark: SparkRun | undefined;
+  const ours = await middleOfThree(async (round) => {
+    if (round === 1) spark = await work.spark(lakes[1], lakes[0]);
+    return work.ours(makeFolder(folder, `ours-${round}`));
+  });
+  const floor = await middleOfThree(() => measureFloor(work.files, folder));
+  return { ours, spark: spark!, floor, agree: await resultsAgree(lakes, work.agreements) };
+}
+
 /**
  * Each query must give the same rows, and some, in both lakes; floats may differ in their last digits. A difference
  * fails the benchmark, but lets it go on, since the times took minutes to get.
