@@ -28,6 +28,7 @@ const clock = '([01][0-9]|2[0-3]):[0-5][0-9]';
 const seconds = ':[0-5][0-9]([.][0-9]{1,9})?';
 const zonedTime = `${day}[T ]${clock}${seconds}(Z|[+-](0[0-9]|1[0-4])(:?[0-5][0-9])?)`;
 const localTime = `${day}([T ]${clock}(${seconds})?)?`;
+const dottedDay = `${year}[.][0-9]{2}[.][0-9]{2}`;
 const dottedTime = `${year}[./][0-9]{2}[./][0-9]{2}( ${clock}(:[0-5][0-9])?)?`;
 
 export function isTyped({ type }: Field): boolean {
@@ -82,7 +83,9 @@ function usualValue({ type }: Field, text: string, spec: InputSpec, { decimal }:
         WHEN ${like(dottedTime)} THEN @iso_millis(${dashed})${offset}
         WHEN ${like('1[0-8][0-9]{8}')} THEN ${integer} * 1000 END`;
     case 'date':
-      return `CASE WHEN ${like(`${localTime}|${zonedTime}|${dottedTime}`)} THEN TRY_CAST(substr(${dashed}, 1, 10) AS DATE) END`;
+      return `CASE WHEN ${like(dottedDay)} THEN @dotted_day(${text})
+        WHEN ${like(`${localTime}|${zonedTime}`)} THEN TRY_CAST(substr(${text}, 1, 10) AS DATE)
+        WHEN ${like(dottedTime)} THEN TRY_CAST(substr(${dashed}, 1, 10) AS DATE) END`;
     default:
       return `CASE WHEN @is_plain_id(${text}) THEN ${text} END`;
   }

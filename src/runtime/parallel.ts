@@ -36,6 +36,23 @@ export function createGate(width: number): <Result>(work: () => Promise<Result>)
   };
 }
 
+/** The items of several sources in turn. Each source starts on its first item while the one before it is read. */
+export async function* chainAhead<Item>(sources: readonly AsyncIterable<Item>[]): AsyncGenerator<Item> {
+  const iterators = sources.map((source) => source[Symbol.asyncIterator]());
+  let first = iterators[0]?.next();
+  try {
+    for (const [index, iterator] of iterators.entries()) {
+      let step = await first!;
+      first = iterators[index + 1]?.next();
+      // Its failure is thrown when its turn comes.
+      first?.catch(() => {});
+      for (; !step.done; step = await iterator.next()) yield step.value;
+    }
+  } finally {
+    await Promise.allSettled(iterators.map((iterator) => iterator.return?.()));
+  }
+}
+
 /** `Promise.all`, but a failure waits for the rest, so that nothing is still running when the caller tries again. */
 export async function together<const Work extends readonly unknown[]>(
   ...work: Work

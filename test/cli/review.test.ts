@@ -1,4 +1,5 @@
 import { cpSync, rmSync } from 'node:fs';
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { ndjson, realData, type Sandbox, sandbox } from '../support/cli.ts';
 
@@ -112,6 +113,24 @@ test('invalid reviews are flagged and kept, and text is measured as written', as
     [0, {}],
   ]);
   expect(rows.twice.keywords).toEqual(example.review_keywords);
+});
+
+test('any text is cleaned and measured by the plain rules', async () => {
+  const pieces = fc.constantFrom(...'..!?    \n\u00a0\u3000', '좋아요', 'ok', '5', 'ㅠ', '^^', '👍');
+  const samples = fc.sample(fc.string({ unit: pieces, maxLength: 9 }), { seed: 8, numRuns: 1000 });
+  const lake = sandbox();
+  lake.write('in.ndjson', ndjson(samples.map((review_content, at) => review(`r${at}`, { review_content }))));
+  await lake.json(['review', '--from', 'in.ndjson']);
+  const rows = await reviewsById(lake);
+  for (const [at, text] of samples.entries()) {
+    const spaced = text.replace(/\s/g, ' ');
+    expect(rows[`r${at}`], JSON.stringify(text)).toMatchObject({
+      clean_text: spaced.replace(/[^가-힣a-z\d ]/g, '').trim(),
+      text_length: [...text].length,
+      word_count: text.match(/\S+/g)?.length ?? 0,
+      sentence_count: text.split(/[.!?]/).filter((part) => part.trim()).length,
+    });
+  }
 });
 
 test('--literal takes only the prefix, blank text and dashed dates', async () => {

@@ -11,12 +11,21 @@ export const documentFunctions: SqlFunctions = {
     duckdb: (text, separator) => `string_split(${text}, ${separator})`,
     spark: (text, separator) => `split(${text}, concat('\\\\Q', ${separator}))`,
   },
-  split_at_matches: named('string_split_regex', 'split'),
   /** How many items a list of text has, and how many of them are not empty. */
   size: named('len', 'size'),
   count_filled: {
-    duckdb: (list) => `len(list_filter(${list}, lambda item: item <> ''))`,
+    duckdb: (list) => `CASE WHEN list_contains(${list}, '')
+      THEN len(list_filter(${list}, lambda item: item <> '')) ELSE len(${list}) END`,
     spark: (list) => `size(array_remove(${list}, ''))`,
+  },
+  /** How many stretches between `.`, `!` and `?` hold more than spaces. DuckDB's plain splits beat its patterns. */
+  count_sentences: {
+    duckdb: (text) => `list_sum(list_transform(string_split(${text}, '.'), lambda stretch: CASE
+      WHEN contains(stretch, '!') OR contains(stretch, '?') THEN len(list_filter(
+        flatten(list_transform(string_split(stretch, '!'), lambda part: string_split(part, '?'))),
+        lambda part: ltrim(part) <> ''))
+      ELSE CAST(ltrim(stretch) <> '' AS INT) END))`,
+    spark: (text) => `size(filter(split(${text}, '[.!?]'), stretch -> ltrim(stretch) <> ''))`,
   },
   /** A date as text. The pattern is a literal, made of yyyy, MM, dd and EEE. */
   format_day: {

@@ -16,6 +16,11 @@ export const parsingFunctions: SqlFunctions = {
     duckdb: (text) => `(epoch_us(TRY_CAST(${text} AS TIMESTAMPTZ)) // 1000)`,
     spark: (text) => `unix_millis(TRY_CAST(${text} AS TIMESTAMP))`,
   },
+  /** The date of `2025.09.10`. Null for a day such as 02.30. */
+  dotted_day: {
+    duckdb: (text) => `CAST(try_strptime(${text}, '%Y.%m.%d') AS DATE)`,
+    spark: (text) => `TRY_CAST(replace(${text}, '.', '-') AS DATE)`,
+  },
   /**
    * Whether an id is ASCII, needs no trimming and shows no sign of a spreadsheet (`#NAME?`, `="7"`, `4E+09`, `7.0`).
    * On DuckDB these tests are three times as fast as the one pattern.

@@ -6,6 +6,7 @@ import type { InputFile, InputOptions } from '../../input/spec.ts';
 import { commit, retryOnConflict } from '../../lake/commit.ts';
 import { countRows } from '../../lake/files.ts';
 import { openTable } from '../../lake/snapshot.ts';
+import { chainAhead } from '../../runtime/parallel.ts';
 import { recordRejects } from '../rejects.ts';
 import { type Tally, tallyOf } from '../tally.ts';
 import { envelopeBytes, envelopePacker, type ReviewRow, reviewRowsSql } from './envelopes.ts';
@@ -31,7 +32,7 @@ export interface JobStatistics {
 }
 
 /** Not the file's name: a copy under another name would then be imported again. */
-export const defaultJobId = 'default';
+const defaultJobId = 'default';
 
 const fewestPageRows = 200_000;
 const mostPages = 16;
@@ -77,13 +78,14 @@ export async function* importedLines({ engine, store }: Context): AsyncGenerator
   );
   const sql = `${reviewRowsSql('reviews JOIN ordered_ids USING (job_id, review_id)')}
     WHERE place > $done AND place <= $done + $pageRows ORDER BY place`;
-  // A page is held in memory whole, and each costs a pass over the table.
+  // Two pages are held in memory whole, and each costs a pass over the table.
   const pageRows = Math.max(fewestPageRows, Math.ceil(count / mostPages));
   const packer = envelopePacker(envelopeBytes);
-  for (let done = 0; done < count; done += pageRows) {
-    for await (const rows of engine.stream<ReviewRow>(sql, { done, pageRows })) {
-      for (const { value } of packer.add(rows)) yield* [value, '\n'];
-    }
+  const pages = Array.from({ length: Math.ceil(count / pageRows) }, (_, page) =>
+    engine.stream<ReviewRow>(sql, { done: page * pageRows, pageRows }),
+  );
+  for await (const rows of chainAhead(pages)) {
+    for (const { value } of packer.add(rows)) yield* [value, '\n'];
   }
   for (const { value } of packer.finish()) yield* [value, '\n'];
 }

@@ -18,12 +18,16 @@ WITH normalised AS (
 ),
 
 word_lists AS (
-  SELECT *, @split(spaced, ' ') AS pieces, @replace_matches(spaced, '[^가-힣a-zA-Z0-9 ]+', '') AS without_marks
+  SELECT
+    *,
+    length(spaced) AS text_length,
+    @split(spaced, ' ') AS pieces,
+    @replace_matches(spaced, '[^가-힣a-zA-Z0-9 ]+', '') AS without_marks
   FROM normalised
 ),
 
 measured AS (
-  SELECT *, @count_filled(pieces) AS word_count, length(spaced) - (@size(pieces) - 1) AS letter_count FROM word_lists
+  SELECT *, @count_filled(pieces) AS word_count, text_length - (@size(pieces) - 1) AS letter_count FROM word_lists
 ),
 
 flagged AS (
@@ -71,8 +75,8 @@ SELECT
   @format_day(written_on, 'EEE') AS weekday,
   @timestamp_ms(CAST(@days_between(DATE '1970-01-01', written_on) AS BIGINT) * 86400000) AS review_timestamp,
   weekofyear(written_on) AS week_of_year,
-  coalesce(length(review_text), 0) AS text_length,
+  text_length,
   word_count,
-  @count_filled(@split_at_matches(ltrim(spaced), '[.!?][.!? ]*')) AS sentence_count,
+  @count_sentences(spaced) AS sentence_count,
   coalesce(CAST(letter_count AS DOUBLE) / nullif(word_count, 0), 0) AS avg_word_length
 FROM flagged
