@@ -35,6 +35,17 @@ const filesIn = (folder: string, ending = '') =>
     .filter((name) => name.includes('.') && name.endsWith(ending))
     .sort();
 
+test("maintain removes what a killed run staged only after a week, since a cluster's run may take days", async () => {
+  const lake = copyOfLake();
+  for (const days of [2, 8]) {
+    const writtenAt = Date.now() / 1000 - days * 86_400;
+    lake.write(`data/_staging/run-${days}/part.parquet`, 'x');
+    utimesSync(lake.path(`data/_staging/run-${days}/part.parquet`), writtenAt, writtenAt);
+  }
+  expect((await lake.json(['maintain'])).leftovers).toEqual({ files_removed: 1, bytes_removed: 1 });
+  expect(filesIn(lake.path('data/_staging'))).toEqual(['run-2/part.parquet']);
+});
+
 test('maintain compacts, removes unused files only after the grace, and makes no step count again', async () => {
   const lake = copyOfLake();
   lake.write('data/bronze/abandoned.parquet', 'x');

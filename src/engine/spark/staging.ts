@@ -1,12 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { rm } from 'node:fs/promises';
+import { findAbandonedStaging, stagingFolder } from '../../lake/staging.ts';
 import type { Store } from '../../lake/store.ts';
-import { dayMs } from '../../runtime/time.ts';
-
-export const stagingFolder = 'data/_staging';
-
-/** What a killed run left is removed after this long. No run that is still alive is so old. */
-const abandonedAfterMs = 7 * dayMs;
 
 export interface StagedFolder {
   key: string;
@@ -39,7 +34,7 @@ export function createStaging(): Staging {
 }
 
 async function sweep(store: Store): Promise<void> {
-  const old = (await store.list(stagingFolder)).filter(({ modifiedAt }) => modifiedAt < Date.now() - abandonedAfterMs);
+  const old = await findAbandonedStaging(store);
   for (const folder of new Set(old.map(({ key }) => key.split('/', 3).join('/')))) await removeFolder(store, folder);
 }
 

@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import type { Context } from '../../engine/context.ts';
-import { stagingFolder } from '../../engine/spark/staging.ts';
 import { partitionFiles, stageAppend } from '../../engine/tables.ts';
 import { commit, retryOnConflict, type Staged } from '../../lake/commit.ts';
 import type { Table } from '../../lake/schema.ts';
 import { openTable } from '../../lake/snapshot.ts';
+import { stagingFolder } from '../../lake/staging.ts';
 import { mapTogether, together } from '../../runtime/parallel.ts';
 import type { Address } from '../postgres/address.ts';
 import { replaceDayFiles, stageExport, type DayFile, type Export } from './day-files.ts';

@@ -72,6 +72,7 @@ export async function checkFreshness(
   ];
 }
 
+/** Spelled as `--max-age` is, so that the two are easy to compare. */
 function roughly(ms: number): string {
   const unit = [hourMs, minuteMs].find((size) => ms >= 2 * size) ?? secondMs;
   return ms < secondMs ? 'a moment' : formatDuration(Math.floor(ms / unit) * unit);

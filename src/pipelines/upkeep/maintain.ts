@@ -1,9 +1,9 @@
 import { compact, planCompaction } from '../../engine/compact.ts';
 import type { Context } from '../../engine/context.ts';
-import { stagingFolder } from '../../engine/spark/staging.ts';
 import { retryOnConflict } from '../../lake/commit.ts';
 import type { Table } from '../../lake/schema.ts';
 import { openTable } from '../../lake/snapshot.ts';
+import { findAbandonedStaging, stagingFolder } from '../../lake/staging.ts';
 import type { StoredObject } from '../../lake/store.ts';
 import { type Delays, findGarbage, isAbandoned, isDraft } from '../../lake/vacuum.ts';
 import { dayMs } from '../../runtime/time.ts';
@@ -79,11 +79,10 @@ async function keepUp(
 
 async function findLeftovers({ store }: Context, delays: Delays): Promise<StoredObject[]> {
   // Only a local store makes drafts; a bucket would be listed for nothing.
-  const folders = store.kind === 'local' ? ['data', 'artifacts'] : [stagingFolder];
+  const folders = store.kind === 'local' ? ['data', 'artifacts'] : [];
   const objects = (await Promise.all(folders.map((folder) => store.list(folder)))).flat();
-  return objects.filter(
-    (object) => (isDraft(object) || object.key.startsWith(`${stagingFolder}/`)) && isAbandoned(object, delays),
-  );
+  const drafts = objects.filter((object) => isDraft(object) && !object.key.startsWith(`${stagingFolder}/`));
+  return [...drafts.filter((draft) => isAbandoned(draft, delays)), ...(await findAbandonedStaging(store))];
 }
 
 async function remove({ store, log }: Context, objects: StoredObject[], dryRun: boolean): Promise<Removed> {
