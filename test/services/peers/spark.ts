@@ -38,6 +38,8 @@ export interface SparkPeer {
   url: string;
   /** What the driver has logged so far. */
   log(): string;
+  /** SIGKILL for the executors alone. Spark starts new ones. */
+  killExecutors(): void;
   /** SIGKILL for the driver and its executors. */
   stop(): Promise<void>;
 }
@@ -128,6 +130,10 @@ export async function startSpark(options: SparkOptions = {}): Promise<SparkPeer>
     port,
     url: `sc://127.0.0.1:${port}${token ? `/;token=${token}` : ''}`,
     log,
+    killExecutors() {
+      const { status } = spawnSync('pkill', ['-KILL', '-P', String(server.pid), '-f', 'CoarseGrainedExecutorBackend']);
+      if (status !== 0) throw new Error('Spark has no executor to kill');
+    },
     async stop() {
       kill();
       await exited;

@@ -104,6 +104,19 @@ export function faultTests(peer: () => SparkPeer) {
     expect(await written()).toBe(1);
   });
 
+  test('executors that die with intermediate rows give 75, and the next run has the whole result', async () => {
+    await aptInstall('procps');
+    const lake = sandbox();
+    const reviews = ['a', 'b', 'a', 'c'].map((review_id) => ({ review_id, job_id: 'j', rating: 5 }));
+    const args = ['review', '--from', lake.write('in.ndjson', ndjson(reviews)), ...onSpark, peer().url];
+    const { child, done } = lake.start([...args, '--verbose']);
+    // From this step on, the executors hold the rows that the write needs.
+    await new Promise((resolve) => child.stderr!.on('data', (text) => /materialize made_ids/.test(text) && resolve(0)));
+    peer().killExecutors();
+    expect(await done).toMatchObject({ code: 75, stderr: expect.stringContaining('The step committed nothing') });
+    expect(await lake.json(args)).toMatchObject({ rows: 4, added: 3, duplicates: 1 });
+  });
+
   test('a lost cluster commits nothing and exits 75, and DuckDB can take over', async () => {
     const { lake, silver, written } = await startStuckSilver(peer());
     await peer().stop();

@@ -172,6 +172,10 @@ export function pipelineTests(url: () => string, s3: () => S3Peer, lakes: Lakes)
       'Decoded on this machine',
     );
     await agree('parts_normalized', 'parts_summary', 'rejects');
+    for (const mart of ['name_price_summary', 'part_no_canonical_name']) {
+      const path = `data/parts/mart/${mart}/dt=2026-06-30/part-00000.csv`;
+      expect(lakes.spark.read(path)).toBe(lakes.duckdb.read(path));
+    }
   });
 
   test('metrics gives the same table', async () => {
