@@ -25,7 +25,7 @@ export interface KafkaOptions {
 
 type Env = Context['env'];
 
-export const kafkaGroup = 'Kafka:';
+const kafkaGroup = 'Kafka:';
 
 export function topicOption(flag: string, description: string, name: string): Option {
   const topicName = (text: string): string => {

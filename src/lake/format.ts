@@ -2,7 +2,7 @@ import { PipelineError } from '../runtime/errors.ts';
 import type { Store } from './store.ts';
 
 /** Raise it, with a migration, whenever an older release could misread what this one stores. */
-export const lakeFormat = 1;
+const lakeFormat = 1;
 export const formatKey = 'data/_lake.json';
 
 const recorded = new WeakSet<Store>();

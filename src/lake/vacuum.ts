@@ -10,7 +10,7 @@ import { openTable, type Snapshot } from './snapshot.ts';
 import type { Store, StoredObject } from './store.ts';
 
 /** A file that no commit names may belong to a writer that is still at work, so it is always given this long. */
-export const shortestOrphanLifeMs = dayMs;
+const shortestOrphanLifeMs = dayMs;
 const logLifeMs = 30 * dayMs;
 
 export interface Delays {

@@ -16,7 +16,7 @@ export interface History extends Dataset {
   lastAmount: string;
 }
 
-export const baselineNames = ['same-as-last-period', 'commonest-tier'] as const;
+const baselineNames = ['same-as-last-period', 'commonest-tier'] as const;
 
 export type Forecaster = Model | Baseline;
 export type Contender = Candidate | (typeof baselineNames)[number];

@@ -18,7 +18,7 @@ export const backfillFlags = [
   '--comment-weight',
   '3',
 ];
-export const backfill = [
+const backfill = [
   '2026-01-01 1 1 2 6.5',
   '2026-01-02 1 2 2 7.0',
   '2026-01-02 2 0 1 3.0',

@@ -35,7 +35,7 @@ interface Block {
 const readable = /^[^_.:][^:]*\.((json|jsonl|ndjson|csv|tsv|txt)(\.gz)?|parquet)$/;
 
 export const isReadableByName = ({ path }: InputFile): boolean => readable.test(basename(path));
-export const isParquet = ({ path }: InputFile): boolean => path.endsWith('.parquet');
+const isParquet = ({ path }: InputFile): boolean => path.endsWith('.parquet');
 
 /** Spark splits a large file into blocks. The ids are consecutive within a block, so its lines need no sorting. */
 const place = [

@@ -7,7 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 
 /** Peers are installed here once, and kept between runs. */
-export const peersFolder = process.env.PIPELINE_PEERS_DIR ?? join(homedir(), '.cache', 'pipeline-test-peers');
+const peersFolder = process.env.PIPELINE_PEERS_DIR ?? join(homedir(), '.cache', 'pipeline-test-peers');
 
 export const exec = (command: string, args: string[], options: { cwd?: string; env?: NodeJS.ProcessEnv } = {}) =>
   promisify(execFile)(command, args, { maxBuffer: 2 ** 28, ...options });

@@ -8,7 +8,7 @@ import { dayMs } from '../../../runtime/time.ts';
 import { type BloomFilter, emptyFilter } from './bloom-hashing.ts';
 import { filesTakenSince, positionOf } from './state.ts';
 
-export const bloomKeys = { bits: 'artifacts/bronze_bloom.bin', about: 'artifacts/bronze_bloom.json' };
+const bloomKeys = { bits: 'artifacts/bronze_bloom.bin', about: 'artifacts/bronze_bloom.json' };
 
 export interface BloomSettings {
   capacity: number;

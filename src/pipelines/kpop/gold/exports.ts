@@ -5,7 +5,7 @@ import type { Cutoffs } from './features.ts';
 import type { GoldRow } from './ranking.ts';
 import type { GoldState } from './state.ts';
 
-export const goldKeys = { features: 'data/gold/features.csv', tiers: 'artifacts/gold_tiers.json' };
+const goldKeys = { features: 'data/gold/features.csv', tiers: 'artifacts/gold_tiers.json' };
 
 /** The content of gold_tiers.json. */
 export interface TierSummary {

@@ -47,7 +47,7 @@ export function runGold(context: Context, options: GoldOptions): Promise<GoldRes
   });
 }
 
-export async function readGold({ local }: Context, gold: Snapshot): Promise<GoldRow[]> {
+async function readGold({ local }: Context, gold: Snapshot): Promise<GoldRow[]> {
   await scanTable(local, gold);
   return (await local.query<GoldRow>('SELECT * FROM gold')).sort(byEngagement);
 }

@@ -68,7 +68,7 @@ export function lettersOf(plain: string): Letters {
 }
 
 /** Long enough not to turn up by chance inside another word, as 레이 does in 브레이크. */
-export function isDistinctive(key: string): boolean {
+function isDistinctive(key: string): boolean {
   return /^(?:[가-힣]{3,}|[a-z]{6,})\d?$/.test(key);
 }
 
