@@ -3,6 +3,7 @@ import { type Command, InvalidArgumentError } from 'commander';
 import type { FetchResult, QuotaUse } from '../pipelines/kpop/fetch/fetch.ts';
 import { fetchDefaults } from '../pipelines/kpop/fetch/options.ts';
 import { formatNumber, formatTable, plural, printable } from './format.ts';
+import { type Place, rejectsHint } from './hints.ts';
 import { addInputOptions, instantFlag } from './input-options.ts';
 import { integerIn, repeated } from './parsers.ts';
 
@@ -43,19 +44,20 @@ function countryCode(text: string): string {
   return text.toUpperCase();
 }
 
-export function describeFetch(result: FetchResult): string {
-  const lines = result.dry_run ? describePlan(result) : describeLanding(result);
+export function describeFetch(place: Place, result: FetchResult): string {
+  const lines = result.dry_run ? describePlan(result) : describeLanding(place, result);
   return lines.filter(Boolean).join('\n');
 }
 
 type Line = string | false | null;
 
-function describeLanding(result: FetchResult): Line[] {
+function describeLanding(place: Place, result: FetchResult): Line[] {
   const { fetched, landed, file, sample, sources, gone, quota } = result;
   const landedRows =
     landed < fetched ? `a sample of ${formatNumber(landed)} from ${plural(fetched, 'row')}` : plural(landed, 'row');
   return [
     describeImport(result),
+    result.imported && result.rejected > 0 ? rejectsHint(place) : null,
     ...sources.map(({ source, videos }) => `${printable(source)}: ${plural(videos, 'video')}`),
     gone > 0 && `${plural(gone, 'video')} deleted or private, and not to be asked for again`,
     file ? `Landed ${landedRows} in ${file}` : 'Nothing to land.',
@@ -79,10 +81,9 @@ function describePlan(result: FetchResult): Line[] {
   ];
 }
 
-function describeImport({ imported, rejected, dry_run }: FetchResult): Line {
+function describeImport({ imported, rejected }: FetchResult): Line {
   if (!imported) return null;
-  const where = dry_run ? '' : ' (see `pipeline query "SELECT * FROM rejects"`)';
-  const bad = rejected > 0 ? `, ${formatNumber(rejected)} of them rejected${where}` : '';
+  const bad = rejected > 0 ? `, ${formatNumber(rejected)} of them rejected` : '';
   return `Read ${plural(imported.rows + rejected, 'row')} from ${plural(imported.files, 'file')}${bad}`;
 }
 

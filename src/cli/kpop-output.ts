@@ -4,17 +4,17 @@ import { type GoldRow, newcomers, ranking, risingStars } from '../pipelines/kpop
 import type { SilverResult } from '../pipelines/kpop/silver/silver.ts';
 import { PipelineError } from '../runtime/errors.ts';
 import { bar, formatNumber, formatTable, paint, plural, printable, right } from './format.ts';
+import { type Place, rejectsHint } from './hints.ts';
 
-export function describeBronze(result: BronzeResult): string {
+export function describeBronze(place: Place, result: BronzeResult): string {
   const { files, rows_in, rows_kept, duplicates, rejects, rematched, bloom } = result;
   const taken = `${plural(rows_in, 'row')} from ${plural(files, 'file')}: ${formatNumber(rows_kept)} kept, ${plural(duplicates, 'duplicate')}, ${plural(rejects, 'reject')}`;
   const notes = [
     ...(rematched === null ? [] : [`${plural(rematched, 'old row')} changed artist`]),
     files === 0 ? 'no new landing files' : taken,
     ...(files === 0 && bloom?.rebuilt ? [`the Bloom filter was ${bloom.rebuilt} and is rebuilt`] : []),
-    ...(rejects > 0 ? ['see them with: pipeline query "SELECT * FROM rejects"'] : []),
   ];
-  return `bronze: ${notes.join('; ')}`;
+  return `bronze: ${notes.join('; ')}${rejects > 0 ? `\n${rejectsHint(place)}` : ''}`;
 }
 
 export function bronzeFailure({ unusable_files: [first, ...others] }: BronzeResult): PipelineError | undefined {

@@ -1,15 +1,16 @@
 import type { StreamResult } from '../pipelines/stream.ts';
 import type { Tally } from '../pipelines/tally.ts';
 import { formatNumber, plural } from './format.ts';
+import { type Place, rejectsHint } from './hints.ts';
 import type { Outcome } from './perform.ts';
 
 /** What became of the rows. For a stream, also where it stands. */
-export function describeTally(noun: string, tally: Tally | StreamResult): Outcome {
+export function describeTally(place: Place, noun: string, tally: Tally | StreamResult): Outcome {
   const { rows, added, duplicates, rejected } = tally;
   const json = { rows, added, duplicates, rejected };
   const lines = [
     `Read ${plural(rows, 'row')}: ${plural(added, `new ${noun}`)}, ${plural(duplicates, 'duplicate')}, ${formatNumber(rejected)} rejected.`,
-    ...(rejected > 0 ? ['See why with: pipeline query "SELECT source, line, reason FROM rejects"'] : []),
+    ...(rejected > 0 ? [rejectsHint(place)] : []),
   ];
   if (!('lag' in tally)) return { json, text: lines.join('\n') };
   const { batches, lag, lostOffsets } = tally;

@@ -1,7 +1,9 @@
+import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { realData, sandbox } from '../support/cli.ts';
+import { cleanEnv, launcher } from '../support/launcher.ts';
 
 test('the root comes from the flag, then the environment, then .env', async () => {
   const lake = sandbox();
@@ -23,6 +25,17 @@ test.each([
   const { code, stdout, stderr } = await sandbox().run([...args, '--json']);
   expect([code, stderr.trimEnd().split('\n')]).toEqual([2, [expect.stringMatching(message)]]);
   expect(JSON.parse(stdout)).toEqual({ error: expect.stringMatching(message), exit_code: 2 });
+});
+
+test('a suggested command works as pasted, wherever the lake is', async () => {
+  const box = sandbox();
+  box.write('in.ndjson', '{"review_id":"a","rating":5}\nbroken\n');
+  const suggested = async (...flags: string[]) =>
+    /^See the rejects with: (.*)/m.exec((await box.run(['review', '--from', 'in.ndjson', ...flags])).stdout)![1];
+  const script = `launcher=("$@"); pipeline() { "\${launcher[@]}" "$@"; }; ${await suggested('--root', "it's $HOME")} --json`;
+  const printed = execFileSync('bash', ['-c', script, 'bash', ...launcher], { cwd: box.dir, env: cleanEnv({}) });
+  expect(JSON.parse(String(printed)).rows).toEqual([{ source: 'in.ndjson', line: 2, reason: 'not valid JSON' }]);
+  expect(await suggested()).not.toContain('--root');
 });
 
 test('a lake from a later release is refused', async () => {

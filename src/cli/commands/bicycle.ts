@@ -112,7 +112,7 @@ async function fromApi(context: Context, options: Options): Promise<Outcome> {
 
 async function describe(context: Context, stored: Stored): Promise<Outcome> {
   const { span, corrected } = stored;
-  const summary = describeTally('snapshot', stored);
+  const summary = describeTally(context, 'snapshot', stored);
   const stations = span ? await stationsIn(context, span) : [];
   const rentals = stations.reduce((sum, { rent_cnt }) => sum + rent_cnt, 0);
   const returns = stations.reduce((sum, { return_cnt }) => sum + return_cnt, 0);

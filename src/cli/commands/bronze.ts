@@ -10,6 +10,6 @@ export function define(command: Command): void {
   addExamples(command, ['bronze', 'bronze --rebuild', 'bronze --lookback 14d --bloom-capacity 2000000']);
   perform<BronzeOptions>(command, async (context, options) => {
     const result = await runBronze(context, options);
-    return { json: result, text: describeBronze(result), failure: bronzeFailure(result) };
+    return { json: result, text: describeBronze(context, result), failure: bronzeFailure(result) };
   });
 }

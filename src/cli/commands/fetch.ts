@@ -12,6 +12,6 @@ export function define(command: Command): void {
   ]);
   perform<FetchOptions>(command, async (context, options) => {
     const result = await runFetch(context, options);
-    return { json: result, text: describeFetch(result), failure: failureOf(result) };
+    return { json: result, text: describeFetch(context, result), failure: failureOf(result) };
   });
 }

@@ -4,6 +4,7 @@ import { openTable } from '../../lake/snapshot.ts';
 import { findTable } from '../../pipelines/tables.ts';
 import { addExamples } from '../examples.ts';
 import { formatTable, right } from '../format.ts';
+import { commandFor } from '../hints.ts';
 import { integerIn } from '../parsers.ts';
 import { perform } from '../perform.ts';
 
@@ -12,9 +13,9 @@ export function define(command: Command): void {
     .argument('<table>', 'a table, as `pipeline status` names it')
     .option('--limit <count>', 'how many commits to list, newest first', integerIn(1), 100);
   addExamples(command, ['history gold', 'history bronze --limit 5']);
-  perform<{ limit: number }>(command, async ({ store }, { limit }, [name]) => {
+  perform<{ limit: number }>(command, async (context, { limit }, [name]) => {
     const table = findTable(name!);
-    const commits = await readHistory(await openTable(store, table), limit);
+    const commits = await readHistory(await openTable(context.store, table), limit);
     const listing = formatTable(
       ['Version', 'Time (UTC)', 'Operation', 'Rows written', 'Rows replaced', 'Files'],
       commits.map((commit) => [
@@ -26,7 +27,8 @@ export function define(command: Command): void {
         `+${commit.files_added} −${commit.files_removed}`,
       ]),
     );
-    const hint = `Read one with: pipeline query "SELECT * FROM ${table.name}" --version ${table.name}=${commits.at(-1)?.version}`;
+    const query = `query "SELECT * FROM ${table.name}" --version ${table.name}=${commits.at(-1)?.version}`;
+    const hint = `Read one with: ${commandFor(context, query)}`;
     return {
       json: { table: table.name, commits },
       text: commits.length === 0 ? `${table.name} has no commits yet.` : `${listing}\n\n${hint}`,

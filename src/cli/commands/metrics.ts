@@ -11,6 +11,7 @@ import type { LogLevel } from '../../runtime/log.ts';
 import { addDays, dayOf, isDay } from '../../runtime/time.ts';
 import { addExamples } from '../examples.ts';
 import { formatTable, plural, right } from '../format.ts';
+import { rejectsHint } from '../hints.ts';
 import { addInputOptions } from '../input-options.ts';
 import { integerIn, numberIn } from '../parsers.ts';
 import { type Outcome, perform } from '../perform.ts';
@@ -103,14 +104,20 @@ async function score(context: Context, options: Options): Promise<Outcome> {
     if (table !== metricsTable.name)
       throw usageError(`--from always writes the lake's ${metricsTable.name}. Leave out --metrics-table.`);
     const { scoreFiles } = await import('../../pipelines/metrics/lake.ts');
-    return describe(await scoreFiles(context, from, scoring, options), scoring, table, 'the lake');
+    return describe(context, await scoreFiles(context, from, scoring, options), scoring, table, 'the lake');
   }
   const address = blogAddress(options.jdbcUrl, { user: options.dbUser, password: options.dbPassword }, context.env);
   const snapshot = await scoreInDatabase({ address, table, createTable: Boolean(options.createTable) }, scoring);
-  return describe(snapshot, scoring, table, describeAddress(address));
+  return describe(context, snapshot, scoring, table, describeAddress(address));
 }
 
-function describe(snapshot: Snapshot & Partial<FileSnapshot>, scoring: Scoring, table: string, place: string): Outcome {
+function describe(
+  context: Context,
+  snapshot: Snapshot & Partial<FileSnapshot>,
+  scoring: Scoring,
+  table: string,
+  place: string,
+): Outcome {
   const { firstDay, lastDay, pointInTime } = scoring;
   const { rows, articles, likes, comments, orphan_likes, orphan_comments, undated, duplicates, rejects, hottest } =
     snapshot;
@@ -127,7 +134,7 @@ function describe(snapshot: Snapshot & Partial<FileSnapshot>, scoring: Scoring, 
       `Not counted: ${plural(orphan_likes, 'like')} and ${plural(orphan_comments, 'comment')} that belong to no article.`,
     undated > 0 && `Not counted: ${plural(undated, 'row')} without created_at.`,
     duplicates && `Counted once: ${plural(duplicates, 'repeated row')}.`,
-    rejects && `Rejected: ${plural(rejects, 'row')}; see \`pipeline query "SELECT * FROM rejects"\`.`,
+    rejects && `Rejected: ${plural(rejects, 'row')}. ${rejectsHint(context)}`,
     hottest.length > 0 && `\nHottest articles\n${formatTable(['article', 'likes', 'comments', 'hot score'], ranking)}`,
   ];
   return { json, text: lines.filter(Boolean).join('\n') };

@@ -10,6 +10,7 @@ import { addDays } from '../../runtime/time.ts';
 import { addCommonOptions } from '../common-options.ts';
 import { addExamples } from '../examples.ts';
 import { formatNumber, formatTable, plural, printable, right } from '../format.ts';
+import { rejectsHint } from '../hints.ts';
 import { addInputOptions } from '../input-options.ts';
 import { day, integerIn } from '../parsers.ts';
 import { type Outcome, perform } from '../perform.ts';
@@ -67,10 +68,10 @@ async function build(context: Context, options: Options): Promise<Outcome> {
   }
   const database = loadUrl === undefined ? undefined : parseAddress(loadUrl, {}, context.env);
   const report = await runParts(context, { dt, from, step, carTypes, database, input: options });
-  return { json: report, text: describeRun(report) };
+  return { json: report, text: describeRun(context, report) };
 }
 
-function describeRun({ dt, sources, normalized, mart, loaded_rows, files }: PartsReport): string {
+function describeRun(context: Context, { dt, sources, normalized, mart, loaded_rows, files }: PartsReport): string {
   const shopTable = formatTable(
     ['shop', 'files', 'rows', 'duplicates', 'rejects', 'kept', 'no price', 'part × car'],
     sources.map((it) => [
@@ -89,8 +90,7 @@ function describeRun({ dt, sources, normalized, mart, loaded_rows, files }: Part
   return [
     `Parts for ${dt}`,
     sources.length > 0 && shopTable,
-    sources.some(({ rejects }) => rejects > 0) &&
-      'For the rejects: pipeline query "SELECT source, line, reason FROM rejects"',
+    sources.some(({ rejects }) => rejects > 0) && rejectsHint(context),
     normalized &&
       `Matched ${plural(normalized.spellings, 'car spelling')} in ${plural(normalized.rows, 'row')}: ` +
         methods.map(([method, rows]) => `${method} ${formatNumber(rows)}`).join(', '),

@@ -76,7 +76,7 @@ async function fromFiles(context: Context, paths: string[], options: FileOptions
   const { jobs, ...tally } = await importReviews(context, files, options);
   if (out) await writeOutFile(out, importedLines(context));
 
-  const summary = describeTally('review', tally);
+  const summary = describeTally(context, 'review', tally);
   const text = [summary.text + (out && out !== '-' ? `\nWrote ${out}.` : ''), describeJobs(jobs)].join('\n\n');
   if (out === '-') context.log.info(text);
   return { json: { ...summary.json, jobs }, text: out === '-' ? '' : text };
@@ -90,7 +90,7 @@ async function fromKafka(context: Context, source: StreamSource, options: Option
   context.stopSignal();
   const { streamReviews } = await import('../../pipelines/review/stream.ts');
   const { published, ...result } = await streamReviews(context, source, options);
-  const { json, text } = describeTally('review', result);
+  const { json, text } = describeTally(context, 'review', result);
   return {
     json: { ...json, published_reviews: published.reviews, published_completions: published.completions },
     text: `${text}\nPublished ${plural(published.reviews, 'review')} and ${plural(published.completions, 'completion')}.`,

@@ -54,11 +54,11 @@ export async function runDemo(context: Context): Promise<Outcome> {
 
 async function run(context: Context, options: Options): Promise<Outcome> {
   const { fetch, tables } = await runKpop(context, options);
-  const fetched = fetch ? [describeFetch(fetch)] : [];
+  const fetched = fetch ? [describeFetch(context, fetch)] : [];
   if (!tables) return { json: { fetch }, text: fetched.join('') };
 
   const { bronze, silver, gold } = tables;
-  const steps = [...fetched, describeBronze(bronze), describeSilver(silver), describeGold(gold)].join('\n');
+  const steps = [...fetched, describeBronze(context, bronze), describeSilver(silver), describeGold(gold)].join('\n');
   const trained = options.train ? await train(context, options) : undefined;
   return {
     json: { fetch, bronze, silver, gold: goldJson(gold), ...trained?.json },
