@@ -133,6 +133,13 @@ test('any text is cleaned and measured by the plain rules', async () => {
   }
 });
 
+test('rejects are warned of when the summary has no place, as with --out - --quiet', async () => {
+  const ran = await sandbox().run(['review', '--from', '-', '--out', '-', '--quiet'], {
+    input: `${ndjson([example])}broken\n`,
+  });
+  expect(ran).toMatchObject({ code: 0, stdout: exampleOutput, stderr: 'warning: 1 row went to rejects\n' });
+});
+
 test('--literal takes only the prefix, blank text and dashed dates', async () => {
   const lake = sandbox();
   await lake.json(['review', '--from', '-', '--literal', '--out', 'out/a.ndjson'], {

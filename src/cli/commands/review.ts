@@ -79,6 +79,8 @@ async function fromFiles(context: Context, paths: string[], options: FileOptions
   const summary = describeTally(context, 'review', tally);
   const text = [summary.text + (out && out !== '-' ? `\nWrote ${out}.` : ''), describeJobs(jobs)].join('\n\n');
   if (out === '-') context.log.info(text);
+  // With --quiet, nothing else would tell of them.
+  if (out === '-' && tally.rejected > 0) context.log.warn(`${plural(tally.rejected, 'row')} went to rejects`);
   return { json: { ...summary.json, jobs }, text: out === '-' ? '' : text };
 }
 

@@ -10,10 +10,10 @@ import { chainAhead } from '../../runtime/parallel.ts';
 import { recordRejects } from '../rejects.ts';
 import { type Tally, tallyOf } from '../tally.ts';
 import { envelopeBytes, envelopePacker, type ReviewRow, reviewRowsSql } from './envelopes.ts';
-import { updateJobs } from './jobs.ts';
+import { jobRowsSql, updateJobs } from './jobs.ts';
 import { reviewSpec } from './specs.ts';
 import { identifyReviews, type ReviewRules, stageReviews } from './store.ts';
-import { jobsTable, reviewsTable, statisticsColumns } from './tables.ts';
+import { jobsTable, reviewsTable } from './tables.ts';
 
 export interface JobStatistics {
   job_id: string;
@@ -59,10 +59,11 @@ export async function importReviews(
   await compactIfNeeded(context, await openTable(store, reviewsTable));
 
   await scanTable(engine, await openTable(store, jobsTable));
-  const jobs = await engine.query<JobStatistics>(
-    `SELECT ${Object.keys(statisticsColumns).join(', ')} FROM review_jobs
-    WHERE job_id IN (SELECT job_id FROM review_ids) ORDER BY total_reviews DESC, job_id`,
+  // As JSON, because fetching nested values one by one is slow.
+  const rows = await engine.query<{ json: Uint8Array }>(
+    `${jobRowsSql('review_ids')} ORDER BY total_reviews DESC, job_id`,
   );
+  const jobs = rows.map(({ json }) => JSON.parse(Buffer.from(json).toString()) as JobStatistics);
   return { ...tallyOf(input, added), jobs };
 }
 

@@ -8,7 +8,7 @@ import { commit, retryOnConflict } from '../../lake/commit.ts';
 import { openTable, type Snapshot } from '../../lake/snapshot.ts';
 import { backlogOf } from '../derived.ts';
 import jobsSql from './jobs.sql';
-import { jobsTable, reviewsTable } from './tables.ts';
+import { jobsTable, reviewsTable, statisticsColumns } from './tables.ts';
 
 /** Messages from the control topic, and their offsets. */
 export interface Control {
@@ -19,6 +19,11 @@ export interface Control {
 const reportsSql = `SELECT job_id, lower(status) AS status, expected_count, _line FROM {{input}}
   WHERE lower(step) = 'collection' AND lower(status) IN ('done', 'fail')`;
 const noReportsSql = `SELECT '' AS job_id, '' AS status, 0 AS expected_count, 0 AS _line WHERE false`;
+
+/** The id and the statistics, as JSON, of each job in `review_jobs` that a relation mentions. */
+export const jobRowsSql = (relation: string): string =>
+  `SELECT job_id, @json_bytes(${Object.keys(statisticsColumns).join(', ')}) AS json
+  FROM review_jobs WHERE job_id IN (SELECT job_id FROM ${relation})`;
 
 /** The files whose counts can be added to the stored ones, unless rows were deleted or the files may be gone. */
 function addable(reviews: Snapshot, changes: Changes | undefined): AddFile[] | undefined {

@@ -5,7 +5,8 @@ import type { Producer } from '../../kafka/producer.ts';
 import { openTable, type Snapshot } from '../../lake/snapshot.ts';
 import { recordRejects } from '../rejects.ts';
 import { type Envelope, envelopeBytes, envelopePacker, jobField, type ReviewRow, reviewRowsSql } from './envelopes.ts';
-import { jobsTable, statisticsColumns } from './tables.ts';
+import { jobRowsSql } from './jobs.ts';
+import { jobsTable } from './tables.ts';
 
 export interface Destinations {
   envelopes: Destination;
@@ -20,9 +21,6 @@ export interface Published {
 }
 
 type Send = (destination: Destination, messages: OutgoingMessage[]) => Promise<void>;
-
-const statisticsSql = `SELECT job_id, @json_bytes(${Object.keys(statisticsColumns).join(', ')}) AS json
-  FROM review_jobs WHERE job_id IN (SELECT job_id FROM due_reviews)`;
 
 const keyed = ({ jobId, value }: Envelope): OutgoingMessage => ({ key: Buffer.from(jobId), value });
 
@@ -46,7 +44,7 @@ async function sendReviews({ engine, store }: Context, send: Send, to: Destinati
   await send(to.envelopes, packer.finish().map(keyed));
 
   await scanTable(engine, await openTable(store, jobsTable));
-  for await (const rows of engine.stream<[string, Uint8Array]>(statisticsSql)) {
+  for await (const rows of engine.stream<[string, Uint8Array]>(jobRowsSql('due_reviews'))) {
     await send(
       to.statistics,
       rows.map(([jobId, json]) => keyed({ jobId, value: Buffer.from(json) })),
