@@ -18,6 +18,8 @@ export function plural(count: number, noun: string, many = `${noun}s`): string {
   return `${formatNumber(count)} ${count === 1 ? noun : many}`;
 }
 
+export const percent = (share: number): string => `${Math.round(share * 100)}%`;
+
 export function bar(share: number, width = 20): string {
   return '█'.repeat(Math.max(share > 0 ? 1 : 0, Math.round(share * width) || 0)).padEnd(width, '░');
 }

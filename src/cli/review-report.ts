@@ -1,11 +1,10 @@
 import type { JobStatistics } from '../pipelines/review/files.ts';
 import type { StuckJob } from '../pipelines/review/pending.ts';
-import { bar, type Cell, formatNumber, formatTable, paint, plural, printable, right } from './format.ts';
+import { bar, type Cell, formatNumber, formatTable, paint, percent, plural, printable, right } from './format.ts';
 
 const shown = { jobs: 20, details: 3, keywords: 8, tags: 4 };
 
 const average = (rating: number | null): Cell => right(rating === null ? '-' : rating.toFixed(2));
-const percent = (share: number): string => `${Math.round(share * 100)}%`;
 
 function ratingLines({ rating_distribution: counts, valid_reviews: valid }: JobStatistics): string {
   const stars = ['5', '4', '3', '2', '1', ...(counts['0'] ? ['0'] : [])];

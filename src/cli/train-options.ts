@@ -3,7 +3,7 @@ import { findModel, modelNames } from '../pipelines/kpop/train/candidates.ts';
 import { trainDefaults } from '../pipelines/kpop/train/options.ts';
 import type { ForecastReport, ParetoReport } from '../pipelines/kpop/train/reports.ts';
 import type { TrainResult } from '../pipelines/kpop/train/train.ts';
-import { type Cell, formatNumber, formatTable, paint, plural, right } from './format.ts';
+import { type Cell, formatNumber, formatTable, paint, percent, plural, right } from './format.ts';
 import { wholeDays } from './parsers.ts';
 
 export function addTrainOptions(command: Command): Command {
@@ -33,8 +33,6 @@ export function describeTrain({ run_id, tier, forecast, forecast_waiting, mlflow
 }
 
 export const score = (value: number | undefined): Cell => (value === undefined ? null : right(value.toFixed(3)));
-
-export const percent = (share: number): string => `${Math.round(share * 100)}%`;
 
 function describeTier({ rows, artists, as_of, results, selected, note }: ParetoReport): string {
   const table = formatTable(

@@ -14,3 +14,8 @@ export function toJson(value: unknown, indent?: number): string {
   );
   return mark ? text.replace(new RegExp(`"${mark}(-?\\d+)"`, 'g'), '$1') : text;
 }
+
+/** Whether parsed JSON is an object: not null, and not a list. */
+export function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}

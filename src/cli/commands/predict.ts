@@ -5,10 +5,9 @@ import { type Forecast, loadPredictions, type Prediction } from '../../pipelines
 import { checkSettings, loadTierModel, simulate } from '../../pipelines/kpop/train/simulate.ts';
 import { PipelineError } from '../../runtime/errors.ts';
 import { addExamples } from '../examples.ts';
-import { bar, formatTable, paint, plural, right } from '../format.ts';
+import { bar, formatTable, paint, percent, plural, right } from '../format.ts';
 import { assignments, integerIn } from '../parsers.ts';
 import { type Outcome, perform } from '../perform.ts';
-import { percent } from '../train-options.ts';
 
 interface Options {
   set?: Record<string, number>;

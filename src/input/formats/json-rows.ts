@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { messageOf } from '../../runtime/errors.ts';
+import { isObject } from '../../runtime/json.ts';
 import { nestedTooDeep } from '../limits.ts';
 import { type Cells, noValues, notUtf8, type Reading } from '../source.ts';
 import { isCutShort, isTooDeep, parseJson } from './json-text.ts';
@@ -54,10 +55,6 @@ function unwrap({ spec, matcher }: Reading, document: JsonObject): JsonObject[] 
     (list): list is JsonObject[] => list.every(isObject) && !matcher.lack(Object.keys(list[0] ?? {})),
   );
   return tables.length === 1 ? tables[0] : undefined;
-}
-
-function isObject(value: unknown): value is JsonObject {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 function cellsOf(reading: Reading, row: JsonObject): Cells {

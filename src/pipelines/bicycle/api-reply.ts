@@ -1,9 +1,7 @@
 import { PipelineError, tryLaterError } from '../../runtime/errors.ts';
+import { isObject } from '../../runtime/json.ts';
 
 export type StationRow = Record<string, unknown>;
-
-const isObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 const fine = 'INFO-000';
 const noData = 'INFO-200';

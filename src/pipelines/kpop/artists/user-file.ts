@@ -5,6 +5,7 @@ import { locateFiles } from '../../../input/locate.ts';
 import { readInput } from '../../../input/read.ts';
 import type { InputFile, InputSpec } from '../../../input/spec.ts';
 import { messageOf, PipelineError } from '../../../runtime/errors.ts';
+import { isObject } from '../../../runtime/json.ts';
 import type { Act } from './dictionary.ts';
 import { keyStyle } from './text.ts';
 
@@ -21,8 +22,6 @@ const columns = {
   member_of: ['member_of'],
   channels: ['channels', 'channel_ids', 'channel_id', 'channel', 'official_channels'],
 };
-
-const isObject = (value: unknown): value is Cells => typeof value === 'object' && !!value && !Array.isArray(value);
 
 /** The acts in a user's file. `shipped` tells which of them are additions to a known act. */
 export async function readActs(context: Context, path: string, shipped: readonly Act[]): Promise<Act[]> {

@@ -1,5 +1,6 @@
 import type { youtube_v3 } from '@googleapis/youtube';
 import { PipelineError } from '../../../runtime/errors.ts';
+import { isObject } from '../../../runtime/json.ts';
 import { unescapeHtml } from '../artists/text.ts';
 
 /** An item of `search.list`, `videos.list` or `playlistItems.list`. */
@@ -52,8 +53,6 @@ export function errorOf(body: unknown): { reason: string; message: string } {
     .replace(/\s+/g, ' ');
   return { reason: String(error?.errors?.[0]?.reason ?? ''), message };
 }
-
-const isObject = (value: unknown): value is Record<string, unknown> => typeof value === 'object' && value !== null;
 
 /** The rows of a saved reply or of one saved item; undefined for a document that is neither. */
 export function unwrapReply(document: Record<string, unknown>): Record<string, unknown>[] | undefined {
