@@ -1,5 +1,5 @@
 import type { AddFile } from '../lake/actions.ts';
-import { commit, CommitConflict } from '../lake/commit.ts';
+import { commit, CommitConflict, isMissingFile } from '../lake/commit.ts';
 import { statsOf } from '../lake/files.ts';
 import { upkeepOperations } from '../lake/history.ts';
 import type { Snapshot } from '../lake/snapshot.ts';
@@ -49,7 +49,7 @@ export async function compactIfNeeded(context: Context, snapshot: Snapshot): Pro
   try {
     await compact(context, snapshot, planCompaction(snapshot, crowdedFileCount));
   } catch (error) {
-    if (!(error instanceof CommitConflict)) throw error;
+    if (!(error instanceof CommitConflict || isMissingFile(error))) throw error;
   }
 }
 

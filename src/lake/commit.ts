@@ -44,6 +44,8 @@ export class CommitConflict extends PipelineError {
 const checkpointInterval = 4;
 export const tombstoneLifeMs = 7 * dayMs;
 const conflictAttempts = 30;
+/** Few, because a file that the newest snapshot still names is not coming back. */
+const missingFileAttempts = 3;
 
 /** Makes the change the table's next version, or throws CommitConflict if `base` is no longer the latest. */
 export async function commit(effects: CommitEffects, base: Snapshot, change: Commit): Promise<Snapshot> {
@@ -70,13 +72,20 @@ export async function commit(effects: CommitEffects, base: Snapshot, change: Com
   return snapshot;
 }
 
+/** Whether an engine or a store missed a data file, as when a vacuum with no grace overtakes a reader. */
+export function isMissingFile(error: unknown): boolean {
+  const message = messageOf(error);
+  return message.includes('.parquet') && /No files found|No such file|is missing|FILE_NOT_EXIST/.test(message);
+}
+
 /** Runs a step again when it loses a race. The step must open its tables anew each time. */
 export async function retryOnConflict<Result>(step: () => Promise<Result>): Promise<Result> {
-  for (let attempt = 1; ; attempt++) {
+  for (let attempt = 1, misses = 0; ; attempt++) {
     try {
       return await step();
     } catch (error) {
-      if (!(error instanceof CommitConflict) || attempt === conflictAttempts) throw error;
+      const isRace = error instanceof CommitConflict || (isMissingFile(error) && ++misses < missingFileAttempts);
+      if (!isRace || attempt === conflictAttempts) throw error;
       await sleep(Math.random() * 25 * attempt);
     }
   }

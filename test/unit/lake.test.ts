@@ -5,11 +5,11 @@ import { compact, planCompaction } from '../../src/engine/compact.ts';
 import type { Context } from '../../src/engine/context.ts';
 import { scanTable, stageAppend, stageReplace } from '../../src/engine/tables.ts';
 import { commit, retryOnConflict } from '../../src/lake/commit.ts';
-import { countRows, filesInRange } from '../../src/lake/files.ts';
+import { countRows, filesInRange, keyOf } from '../../src/lake/files.ts';
 import { localStore } from '../../src/lake/local-store.ts';
 import { logKey } from '../../src/lake/log.ts';
 import { arrayOf, mapOf, structOf, type Table } from '../../src/lake/schema.ts';
-import { openTable, stateOf } from '../../src/lake/snapshot.ts';
+import { openTable, type Snapshot, stateOf } from '../../src/lake/snapshot.ts';
 import { PipelineError } from '../../src/runtime/errors.ts';
 import { sandbox } from '../support/cli.ts';
 import { testContext } from '../support/context.ts';
@@ -154,4 +154,25 @@ test("users' text stays a value in SQL", async () => {
     }),
     { seed: 1, numRuns: 50 },
   );
+});
+
+test('a step whose files are vacuumed under it starts again, but a damaged table is an error', async () => {
+  const context = testContext();
+  for (const id of [1, 2]) await append(context, id);
+  const removeFiles = (snapshot: Snapshot) => context.store.remove(snapshot.files.map((file) => keyOf(snapshot, file)));
+  const total = (meanwhile: (snapshot: Snapshot) => Promise<void>) =>
+    retryOnConflict(async () => {
+      const snapshot = await reopen(context);
+      await meanwhile(snapshot);
+      await scanTable(context.engine, snapshot);
+      return context.engine.query('SELECT sum(id) AS total FROM t');
+    });
+
+  const hastyUpkeep = async (snapshot: Snapshot) => {
+    if (snapshot.files.length === 1) return;
+    await compact(context, snapshot, planCompaction(snapshot));
+    await removeFiles(snapshot);
+  };
+  expect(await total(hastyUpkeep)).toEqual([{ total: 3 }]);
+  await expect(total(removeFiles)).rejects.toThrow(/No files found.*parquet/);
 });
