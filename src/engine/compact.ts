@@ -49,7 +49,11 @@ export async function compactIfNeeded(context: Context, snapshot: Snapshot): Pro
   try {
     await compact(context, snapshot, planCompaction(snapshot, crowdedFileCount));
   } catch (error) {
-    if (!(error instanceof CommitConflict || isMissingFile(error))) throw error;
+    if (error instanceof CommitConflict) return;
+    if (!isMissingFile(error)) throw error;
+    context.log.warn(
+      `${snapshot.table.name} was not compacted: a file is gone. \`pipeline doctor\` checks the tables.`,
+    );
   }
 }
 

@@ -1,7 +1,7 @@
 import { readdirSync, rmSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { compact, planCompaction } from '../../src/engine/compact.ts';
+import { compact, compactIfNeeded, planCompaction } from '../../src/engine/compact.ts';
 import type { Context } from '../../src/engine/context.ts';
 import { scanTable, stageAppend, stageReplace } from '../../src/engine/tables.ts';
 import { commit, retryOnConflict } from '../../src/lake/commit.ts';
@@ -175,4 +175,15 @@ test('a step whose files are vacuumed under it starts again, but a damaged table
   };
   expect(await total(hastyUpkeep)).toEqual([{ total: 3 }]);
   await expect(total(removeFiles)).rejects.toThrow(/No files found.*parquet/);
+});
+
+test('a routine compaction that misses a file warns, and leaves the table alone', async () => {
+  const context = testContext();
+  for (let id = 0; id < 16; id++) await append(context, id);
+  const snapshot = await reopen(context);
+  await context.store.remove([keyOf(snapshot, snapshot.files[0]!)]);
+  const warnings: string[] = [];
+  await compactIfNeeded({ ...context, log: { ...context.log, warn: (text) => void warnings.push(text) } }, snapshot);
+  expect(warnings).toEqual([expect.stringContaining('t was not compacted')]);
+  expect((await reopen(context)).version).toBe(snapshot.version);
 });
