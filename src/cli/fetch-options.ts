@@ -1,9 +1,10 @@
 // What `fetch` and `run` share: the flags, and the report.
 import { type Command, InvalidArgumentError } from 'commander';
+import type { Context } from '../engine/context.ts';
 import type { FetchResult, QuotaUse } from '../pipelines/kpop/fetch/fetch.ts';
 import { fetchDefaults } from '../pipelines/kpop/fetch/options.ts';
 import { formatNumber, formatTable, plural, printable } from './format.ts';
-import { type Place, rejectsHint } from './hints.ts';
+import { rejectsHint } from './hints.ts';
 import { addInputOptions, instantFlag } from './input-options.ts';
 import { integerIn, repeated } from './parsers.ts';
 
@@ -44,20 +45,20 @@ function countryCode(text: string): string {
   return text.toUpperCase();
 }
 
-export function describeFetch(place: Place, result: FetchResult): string {
-  const lines = result.dry_run ? describePlan(result) : describeLanding(place, result);
+export function describeFetch(context: Context, result: FetchResult): string {
+  const lines = result.dry_run ? describePlan(result) : describeLanding(context, result);
   return lines.filter(Boolean).join('\n');
 }
 
 type Line = string | false | null;
 
-function describeLanding(place: Place, result: FetchResult): Line[] {
+function describeLanding(context: Context, result: FetchResult): Line[] {
   const { fetched, landed, file, sample, sources, gone, quota } = result;
   const landedRows =
     landed < fetched ? `a sample of ${formatNumber(landed)} from ${plural(fetched, 'row')}` : plural(landed, 'row');
   return [
     describeImport(result),
-    result.imported && result.rejected > 0 ? rejectsHint(place) : null,
+    result.imported && result.rejected > 0 ? rejectsHint(context) : null,
     ...sources.map(({ source, videos }) => `${printable(source)}: ${plural(videos, 'video')}`),
     gone > 0 && `${plural(gone, 'video')} deleted or private, and not to be asked for again`,
     file ? `Landed ${landedRows} in ${file}` : 'Nothing to land.',

@@ -2,26 +2,24 @@
 import { isAbsolute, relative, resolve } from 'node:path';
 import type { Context } from '../engine/context.ts';
 
-export type Place = Pick<Context, 'store' | 'env'>;
-
 /** The lake as one word for a shell: relative where it lies below this folder. */
-export function rootWord({ store }: Place): string {
+export function rootWord({ store }: Context): string {
   const root = store.locate('');
   const below = store.kind === 'local' ? relative('.', root) || '.' : root;
   const shown = /^(\.\.|-)/.test(below) || isAbsolute(below) ? root : below;
   return /^[\p{L}\p{N}_./:=@+-]+$/u.test(shown) ? shown : `'${shown.replaceAll("'", "'\\''")}'`;
 }
 
-export function commandFor(place: Place, args: string): string {
-  const { store, env } = place;
+export function commandFor(context: Context, args: string): string {
+  const { store, env } = context;
   const usual = env.PIPELINE_ROOT || '.';
   const isUsual = store.locate('') === (store.kind === 'local' ? resolve(usual) : usual.replace(/\/$/, ''));
   // `npm start` is run in a fresh clone, before `pipeline` is on the path.
   const isNpmStart = env.npm_package_name === 'pipeline' && env.npm_lifecycle_event === 'start';
   const program = isNpmStart ? 'node bin/pipeline.js' : 'pipeline';
-  return `${program} ${args}${isUsual ? '' : ` --root ${rootWord(place)}`}`;
+  return `${program} ${args}${isUsual ? '' : ` --root ${rootWord(context)}`}`;
 }
 
-export function rejectsHint(place: Place): string {
-  return `See the rejects with: ${commandFor(place, 'query "SELECT source, line, reason FROM rejects"')}`;
+export function rejectsHint(context: Context): string {
+  return `See the rejects with: ${commandFor(context, 'query "SELECT source, line, reason FROM rejects"')}`;
 }

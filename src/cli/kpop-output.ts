@@ -1,12 +1,13 @@
+import type { Context } from '../engine/context.ts';
 import type { BronzeResult } from '../pipelines/kpop/bronze/bronze.ts';
 import type { GoldResult } from '../pipelines/kpop/gold/gold.ts';
 import { type GoldRow, newcomers, ranking, risingStars } from '../pipelines/kpop/gold/ranking.ts';
 import type { SilverResult } from '../pipelines/kpop/silver/silver.ts';
 import { PipelineError } from '../runtime/errors.ts';
 import { bar, formatNumber, formatTable, paint, plural, printable, right } from './format.ts';
-import { type Place, rejectsHint } from './hints.ts';
+import { rejectsHint } from './hints.ts';
 
-export function describeBronze(place: Place, result: BronzeResult): string {
+export function describeBronze(context: Context, result: BronzeResult): string {
   const { files, rows_in, rows_kept, duplicates, rejects, rematched, bloom } = result;
   const taken = `${plural(rows_in, 'row')} from ${plural(files, 'file')}: ${formatNumber(rows_kept)} kept, ${plural(duplicates, 'duplicate')}, ${plural(rejects, 'reject')}`;
   const notes = [
@@ -14,7 +15,7 @@ export function describeBronze(place: Place, result: BronzeResult): string {
     files === 0 ? 'no new landing files' : taken,
     ...(files === 0 && bloom?.rebuilt ? [`the Bloom filter was ${bloom.rebuilt} and is rebuilt`] : []),
   ];
-  return `bronze: ${notes.join('; ')}${rejects > 0 ? `\n${rejectsHint(place)}` : ''}`;
+  return `bronze: ${notes.join('; ')}${rejects > 0 ? `\n${rejectsHint(context)}` : ''}`;
 }
 
 export function bronzeFailure({ unusable_files: [first, ...others] }: BronzeResult): PipelineError | undefined {

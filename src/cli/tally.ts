@@ -1,16 +1,17 @@
+import type { Context } from '../engine/context.ts';
 import type { StreamResult } from '../pipelines/stream.ts';
 import type { Tally } from '../pipelines/tally.ts';
 import { formatNumber, plural } from './format.ts';
-import { type Place, rejectsHint } from './hints.ts';
+import { rejectsHint } from './hints.ts';
 import type { Outcome } from './perform.ts';
 
 /** What became of the rows. For a stream, also where it stands. */
-export function describeTally(place: Place, noun: string, tally: Tally | StreamResult): Outcome {
+export function describeTally(context: Context, noun: string, tally: Tally | StreamResult): Outcome {
   const { rows, added, duplicates, rejected } = tally;
   const json = { rows, added, duplicates, rejected };
   const lines = [
     `Read ${plural(rows, 'row')}: ${plural(added, `new ${noun}`)}, ${plural(duplicates, 'duplicate')}, ${formatNumber(rejected)} rejected.`,
-    ...(rejected > 0 ? [rejectsHint(place)] : []),
+    ...(rejected > 0 ? [rejectsHint(context)] : []),
   ];
   if (!('lag' in tally)) return { json, text: lines.join('\n') };
   const { batches, lag, lostOffsets } = tally;

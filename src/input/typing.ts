@@ -91,7 +91,7 @@ function usualValue({ type }: Field, text: string, spec: InputSpec, { decimal }:
   }
 }
 
-/** Why a typed row is a reject, or null. `_problem` holds what was wrong with a value. */
+/** Which rule of the spec a typed row breaks, or null. */
 export function reasonSql({ fields, rejectWhen }: InputSpec): string {
   const isAbsent = (field: Field): string =>
     field.lenient
@@ -105,5 +105,5 @@ export function reasonSql({ fields, rejectWhen }: InputSpec): string {
   if (required.length === 0) {
     checks.push(`WHEN ${fields.map(isAbsent).join(' AND ')} THEN ${literal(noValues)}`);
   }
-  return `CASE WHEN _problem IS NOT NULL THEN _problem ${checks.join(' ')} ${rejectWhen ? `ELSE (${rejectWhen}\n)` : ''} END`;
+  return `CASE ${checks.join(' ')} ${rejectWhen ? `ELSE (${rejectWhen}\n)` : ''} END`;
 }

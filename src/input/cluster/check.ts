@@ -98,5 +98,5 @@ function checkedSql({ spec, options }: Reading, records: string): string {
   return `SELECT _file._file, _file._line, ${fields}, _verdict, _doubt._record
     FROM (
       SELECT *, coalesce(_doubt._verdict, CASE WHEN ${[...isOdd, `${reasonSql(spec)} IS NOT NULL`].join(' OR ')} THEN 'doubt' END) AS _verdict
-      FROM (SELECT *, CAST(NULL AS STRING) AS _problem FROM (${typedSql(spec, options, raw)})))`;
+      FROM (${typedSql(spec, options, raw)}))`;
 }
