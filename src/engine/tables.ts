@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import type { AddFile } from '../lake/actions.ts';
 import { checkWritable, type Staged } from '../lake/commit.ts';
 import { countRows, keyOf, logPathOf } from '../lake/files.ts';
-import { type Snapshot, stateProperty, storedColumns, storedPartitionBy } from '../lake/snapshot.ts';
+import { hasMixedSchemas, readableColumns, type Snapshot, storedPartitionBy } from '../lake/snapshot.ts';
 import type { Engine } from './engine.ts';
 import { identifier, type Params } from './sql.ts';
 
@@ -40,7 +40,7 @@ export async function scanTable(engine: Engine, snapshot: Snapshot, options: Sca
   const { as = snapshot.table.name, files = snapshot.files, withFileName } = options;
   await engine.scan(as, {
     store: snapshot.store,
-    columns: storedColumns(snapshot),
+    columns: readableColumns(snapshot),
     partitionBy: storedPartitionBy(snapshot),
     files: files.map((file) => ({
       key: keyOf(snapshot, file),
@@ -49,7 +49,7 @@ export async function scanTable(engine: Engine, snapshot: Snapshot, options: Sca
       partitionValues: file.partitionValues ?? {},
     })),
     withFileName,
-    mixedSchemas: snapshot.metadata?.configuration?.[stateProperty] === undefined,
+    mixedSchemas: hasMixedSchemas(snapshot),
   });
 }
 

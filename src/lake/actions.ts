@@ -40,12 +40,20 @@ export interface Txn {
   lastUpdated?: number;
 }
 
+/** Delta cannot remove a `txn`. One with this version is read as absent, and left out of the next checkpoint. */
+export const forgottenTxn = -(2 ** 53 - 1);
+
 export interface CommitInfo {
   timestamp?: number;
   operation?: string;
   operationMetrics?: Record<string, string>;
   engineInfo?: string;
   txnId?: string;
+}
+
+/** Other writers may give no id, and then the time stands in. */
+export function commitIdOf({ txnId, timestamp }: CommitInfo): string {
+  return txnId ?? String(timestamp);
 }
 
 export interface Action {

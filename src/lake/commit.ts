@@ -3,13 +3,21 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { exitCodes, messageOf, PipelineError } from '../runtime/errors.ts';
 import type { Log } from '../runtime/log.ts';
 import { dayMs } from '../runtime/time.ts';
-import { type Action, type AddFile, type Metadata, supportedProtocol, type Txn } from './actions.ts';
+import { type Action, type AddFile, forgottenTxn, type Metadata, supportedProtocol, type Txn } from './actions.ts';
 import { writeCheckpoint } from './checkpoint.ts';
 import { countRows, keyOf } from './files.ts';
 import { recordFormat } from './format.ts';
 import { logKey } from './log.ts';
 import { structOf } from './schema.ts';
-import { applyActions, type Snapshot, stateProperty, storedColumns, storedPartitionBy } from './snapshot.ts';
+import {
+  addedColumnsProperty,
+  applyActions,
+  lacksColumns,
+  readableColumns,
+  type Snapshot,
+  stateProperty,
+  storedPartitionBy,
+} from './snapshot.ts';
 
 /** Files that are written but not yet part of the table, and the files that they replace. */
 export interface Staged {
@@ -24,6 +32,8 @@ export interface Commit extends Partial<Staged> {
   state?: object;
   /** Numeric cursors, read back from `snapshot.txns`. */
   txns?: readonly Txn[];
+  /** The `appId`s of cursors that are no longer needed. */
+  forget?: readonly string[];
   /** False when the rows only move between files. */
   dataChange?: boolean;
 }
@@ -100,7 +110,7 @@ export function checkWritable(snapshot: Snapshot): void {
       `${store.locate(table.path)} needs Delta writer version ${protocol.minWriterVersion}${features}, and pipeline writes version 2. Use another --root.`,
     );
   }
-  const stored = JSON.stringify([storedColumns(snapshot), storedPartitionBy(snapshot)]);
+  const stored = JSON.stringify([readableColumns(snapshot), storedPartitionBy(snapshot)]);
   if (stored !== JSON.stringify([table.columns, table.partitionBy ?? []])) {
     throw new PipelineError(
       `${store.locate(table.path)} holds a table with other columns than ${table.name}. Move it away, or use another --root.`,
@@ -109,7 +119,7 @@ export function checkWritable(snapshot: Snapshot): void {
 }
 
 function actionsOf(base: Snapshot, change: Commit, timestamp: number): Action[] {
-  const { operation, add = [], remove = [], txns = [], dataChange = true } = change;
+  const { operation, add = [], remove = [], txns = [], forget = [], dataChange = true } = change;
   const metaData = nextMetadata(base, change.state, timestamp);
   const operationMetrics = {
     numAddedFiles: String(add.length),
@@ -123,22 +133,30 @@ function actionsOf(base: Snapshot, change: Commit, timestamp: number): Action[] 
     ...(base.version < 0 ? [{ protocol: supportedProtocol }] : []),
     ...(metaData ? [{ metaData }] : []),
     ...txns.map((txn) => ({ txn })),
+    ...forget.map((appId) => ({ txn: { appId, version: forgottenTxn } })),
     ...remove.map(({ path }) => ({ remove: { path, deletionTimestamp: timestamp, dataChange } })),
     ...add.map((file) => ({ add: { ...file, dataChange } })),
   ];
 }
 
 /** Undefined when the stored metadata still holds. */
-function nextMetadata({ metadata, table }: Snapshot, state: object | undefined, now: number): Metadata | undefined {
-  const stateText = state && JSON.stringify(state);
-  if (metadata && (stateText === undefined || stateText === metadata.configuration?.[stateProperty])) return undefined;
+function nextMetadata(base: Snapshot, state: object | undefined, now: number): Metadata | undefined {
+  const { metadata, table } = base;
+  const storedState = metadata?.configuration?.[stateProperty];
+  const stateText = state ? JSON.stringify(state) : storedState;
+  const addsColumns = lacksColumns(base);
+  if (metadata && stateText === storedState && !addsColumns) return undefined;
   return {
     id: metadata?.id ?? randomUUID(),
     name: table.name,
     format: { provider: 'parquet', options: {} },
     schemaString: JSON.stringify(structOf(table.columns)),
     partitionColumns: [...(table.partitionBy ?? [])],
-    configuration: { ...metadata?.configuration, [stateProperty]: stateText ?? 'null' },
+    configuration: {
+      ...metadata?.configuration,
+      [stateProperty]: stateText ?? 'null',
+      ...(addsColumns && { [addedColumnsProperty]: 'true' }),
+    },
     createdTime: metadata?.createdTime ?? now,
   };
 }

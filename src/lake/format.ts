@@ -2,10 +2,11 @@ import { PipelineError } from '../runtime/errors.ts';
 import type { Store } from './store.ts';
 
 /** Raise it, with a migration, whenever an older release could misread what this one stores. */
-const lakeFormat = 1;
+const lakeFormat = 2;
 export const formatKey = 'data/_lake.json';
 
 const recorded = new WeakSet<Store>();
+const outdated = new WeakSet<Store>();
 
 /** Refuses a lake that a later release has written. */
 export async function checkFormat(store: Store): Promise<void> {
@@ -20,11 +21,13 @@ export async function checkFormat(store: Store): Promise<void> {
       `The lake at ${store.locate('')} has format version ${format}, newer than this release's ${lakeFormat}. Upgrade pipeline.`,
     );
   }
-  recorded.add(store);
+  (format === lakeFormat ? recorded : outdated).add(store);
 }
 
+/** Called before any commit, so that an older release refuses the lake before it could meet a table in the new format. */
 export async function recordFormat(store: Store): Promise<void> {
   if (recorded.has(store)) return;
-  await store.create(formatKey, `${JSON.stringify({ format: lakeFormat })}\n`);
+  const content = `${JSON.stringify({ format: lakeFormat })}\n`;
+  await (outdated.has(store) ? store.replace(formatKey, content) : store.create(formatKey, content));
   recorded.add(store);
 }

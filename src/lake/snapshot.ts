@@ -1,7 +1,10 @@
+import { isDeepStrictEqual } from 'node:util';
 import { PipelineError } from '../runtime/errors.ts';
 import {
   type Action,
   type AddFile,
+  commitIdOf,
+  forgottenTxn,
   type Metadata,
   type Protocol,
   type RemoveFile,
@@ -21,6 +24,8 @@ export interface Snapshot {
   version: number;
   /** When that commit was made. */
   committedAt?: number;
+  /** Tells that commit from one with the same version in another history, as after a restore. */
+  commitId?: string;
   protocol: Protocol;
   metadata?: Metadata;
   files: readonly AddFile[];
@@ -30,6 +35,8 @@ export interface Snapshot {
 
 /** The table property that holds a step's settings and progress, as JSON. */
 export const stateProperty = 'pipeline.state';
+/** Set once columns have been added to a table, whose older files then lack them. */
+export const addedColumnsProperty = 'pipeline.addedColumns';
 
 /** The last snapshot read of each table, so that reading again costs one listing and only the new commits. */
 const lastRead = new WeakMap<Store, Map<string, { snapshot: Snapshot; commit: StoredObject }>>();
@@ -52,6 +59,25 @@ export function storedColumns({ metadata, table }: Snapshot): Columns {
   return metadata ? columnsOf(JSON.parse(metadata.schemaString) as StructType) : table.columns;
 }
 
+/** Whether an earlier release wrote the table, without the last of today's columns. The next commit adds them. */
+export function lacksColumns(snapshot: Snapshot): boolean {
+  if (snapshot.metadata?.configuration?.[stateProperty] === undefined) return false;
+  const stored = Object.entries(storedColumns(snapshot));
+  const declared = Object.entries(snapshot.table.columns);
+  return stored.length < declared.length && isDeepStrictEqual(stored, declared.slice(0, stored.length));
+}
+
+/** The columns that a reader gets. Those that an earlier release did not write are null. */
+export function readableColumns(snapshot: Snapshot): Columns {
+  return lacksColumns(snapshot) ? snapshot.table.columns : storedColumns(snapshot);
+}
+
+/** Whether some data files may lack a column: in another program's table, or in ours after columns were added. */
+export function hasMixedSchemas(snapshot: Snapshot): boolean {
+  const properties = snapshot.metadata?.configuration ?? {};
+  return properties[stateProperty] === undefined || addedColumnsProperty in properties || lacksColumns(snapshot);
+}
+
 export function storedPartitionBy({ metadata, table }: Snapshot): readonly string[] {
   return metadata?.partitionColumns ?? table.partitionBy ?? [];
 }
@@ -63,7 +89,7 @@ export function stateOf<State>(snapshot: Snapshot): State | undefined {
 }
 
 export function applyActions(snapshot: Snapshot, version: number, actions: Action[]): Snapshot {
-  let { protocol, metadata, committedAt } = snapshot;
+  let { protocol, metadata, committedAt, commitId } = snapshot;
   const files = new Map(snapshot.files.map((file) => [file.path, file]));
   const tombstones = new Map(snapshot.tombstones.map((file) => [file.path, file]));
   const txns = new Map(snapshot.txns);
@@ -71,7 +97,9 @@ export function applyActions(snapshot: Snapshot, version: number, actions: Actio
     protocol = action.protocol ?? protocol;
     metadata = action.metaData ?? metadata;
     committedAt = action.commitInfo?.timestamp ?? committedAt;
-    if (action.txn) txns.set(action.txn.appId, action.txn);
+    if (action.commitInfo) commitId = commitIdOf(action.commitInfo);
+    if (action.txn?.version === forgottenTxn) txns.delete(action.txn.appId);
+    else if (action.txn) txns.set(action.txn.appId, action.txn);
     if (action.remove) {
       files.delete(action.remove.path);
       tombstones.set(action.remove.path, action.remove);
@@ -85,6 +113,7 @@ export function applyActions(snapshot: Snapshot, version: number, actions: Actio
     ...snapshot,
     version,
     committedAt,
+    commitId,
     protocol,
     metadata,
     files: [...files.values()],

@@ -21,6 +21,9 @@ export interface LandingRow {
   like_count?: number;
   comment_count?: number;
   engagement_score?: number;
+  duration_seconds?: number;
+  /** The act, as a column of an imported file names it. */
+  named_artist?: string;
 }
 
 const counts = ['view_count', 'like_count', 'comment_count', 'engagement_score'];
@@ -83,6 +86,8 @@ export const landingSpec: InputSpec = {
       ],
     },
     { name: 'engagement_score', type: 'number', min: 0 },
+    { name: 'duration_seconds', type: 'integer', min: 0 },
+    { name: 'named_artist', type: 'text' },
   ],
   // Lost ids would all count as one video, and silver's exact sums would overflow on absurd counts.
   rejectWhen: `CASE

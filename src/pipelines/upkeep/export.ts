@@ -6,7 +6,7 @@ import type { LocalEngine, Value } from '../../engine/engine.ts';
 import { identifier, literal } from '../../engine/sql.ts';
 import { scanTable } from '../../engine/tables.ts';
 import { type Columns, columnsOf, type DataType, type Table } from '../../lake/schema.ts';
-import { openTable, storedColumns } from '../../lake/snapshot.ts';
+import { openTable, readableColumns } from '../../lake/snapshot.ts';
 import { PipelineError } from '../../runtime/errors.ts';
 
 export const exportFormats = ['csv', 'xlsx', 'parquet'] as const;
@@ -35,7 +35,7 @@ export async function exportTable({ store, local }: Context, table: Table, forma
     await local.native(`COPY (FROM exported) TO ${literal(path)} (FORMAT parquet)`);
     return { rows, bytes: createReadStream(path) };
   }
-  const cells = flatten(storedColumns(snapshot));
+  const cells = flatten(readableColumns(snapshot));
   if (format === 'csv') return { rows, bytes: withByteOrderMark(await writeCsv(local, select(cells, csvValue))) };
   if (rows > excel.mostRows) {
     throw new PipelineError(

@@ -8,6 +8,8 @@ export interface VideoNames {
   title: string | null;
   channelId: string | null;
   channelTitle: string | null;
+  /** The act, as a column of an imported file names it. */
+  namedArtist?: string | null;
 }
 
 export interface Match {

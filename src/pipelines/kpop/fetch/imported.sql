@@ -12,5 +12,7 @@ SELECT
   view_count,
   like_count,
   comment_count,
-  engagement_score
+  engagement_score,
+  duration_seconds,
+  named_artist
 FROM {{rows}}

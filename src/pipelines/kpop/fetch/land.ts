@@ -35,6 +35,8 @@ const landingColumns = {
   like_count: 'long',
   comment_count: 'long',
   engagement_score: 'double',
+  duration_seconds: 'long',
+  named_artist: 'string',
 } as const satisfies Record<keyof LandingRow, string>;
 
 /** Writes one landing file and its sample. Undefined when there is no row to land. */

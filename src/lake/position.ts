@@ -1,0 +1,31 @@
+// A reader's place in a table's history. A version alone is not enough: after a restore it names other rows.
+import { type Action, commitIdOf } from './actions.ts';
+import { listLog, readCommits } from './log.ts';
+import type { Snapshot } from './snapshot.ts';
+
+export interface Position {
+  version: number;
+  commit: string;
+}
+
+export function positionOf({ version, commitId }: Snapshot): Position {
+  return { version, commit: commitId ?? '' };
+}
+
+/**
+ * The actions of each commit after `position`, oldest first. Undefined when the table did not come from there, as after
+ * an older copy was put back, or when its log no longer reaches that far.
+ */
+export async function commitsSince(snapshot: Snapshot, position: Position): Promise<Action[][] | undefined> {
+  if (position.version > snapshot.version) return undefined;
+  if (position.version === snapshot.version) return position.commit === positionOf(snapshot).commit ? [] : undefined;
+
+  const first = Math.max(0, position.version);
+  const listed = [...(await listLog(snapshot.store, snapshot.table.path, first)).commits];
+  const objects = listed.filter(([version]) => version <= snapshot.version).map(([, object]) => object);
+  if (objects.length !== snapshot.version - first + 1) return undefined;
+  const commits = await readCommits(snapshot.store, objects);
+  if (position.version < 0) return commits;
+  const info = commits[0]!.find((action) => action.commitInfo)?.commitInfo;
+  return info && commitIdOf(info) === position.commit ? commits.slice(1) : undefined;
+}
