@@ -1,14 +1,17 @@
 import type { Command } from 'commander';
 import { type Act, type Dictionary, listActs, loadArtists, namesOf } from '../../pipelines/kpop/artists/dictionary.ts';
+import { kindOf } from '../../pipelines/kpop/artists/kind.ts';
 import { createMatcher, type Match, type VideoNames } from '../../pipelines/kpop/artists/match.ts';
 import { addExamples } from '../examples.ts';
 import { formatTable, paint, plural, printable } from '../format.ts';
+import { integerIn } from '../parsers.ts';
 import { type Outcome, perform } from '../perform.ts';
 
 interface Options {
   channel?: string;
   channelId?: string;
   channelTitle?: string;
+  duration?: number;
   artists?: string;
 }
 
@@ -18,6 +21,7 @@ export function define(command: Command): void {
     .option('--channel-id <id>', "the id of the video's channel")
     .option('--channel-title <name>', "the name of the video's channel")
     .option('--channel <id or name>', 'either of the two')
+    .option('--duration <seconds>', "the video's length, which helps to tell its kind", integerIn(0))
     .option('--artists <file>', 'more acts, names and channels, as JSON or CSV');
   addExamples(command, [
     'artists "뉴진스가 돌아왔다 #NewJeans"',
@@ -29,7 +33,7 @@ export function define(command: Command): void {
     const dictionary = await loadArtists(context, options.artists);
     const { channel = null, channelId = channel, channelTitle = channel } = options;
     if (words.length === 0 && channelId === null && channelTitle === null) return list(listActs(dictionary));
-    return explain(dictionary, { title: words.join(' '), channelId, channelTitle });
+    return explain(dictionary, { title: words.join(' '), channelId, channelTitle }, options.duration ?? null);
   });
 }
 
@@ -49,14 +53,20 @@ function list(acts: Act[]): Outcome {
   };
 }
 
-function explain(dictionary: Dictionary, video: VideoNames): Outcome {
+function explain(dictionary: Dictionary, video: VideoNames, durationSeconds: number | null): Outcome {
   const match = createMatcher(dictionary)(video);
-  const { artist, by, candidates, chosen } = match;
+  const { artist, by, candidates, chosen, isOfficial } = match;
+  const kind = kindOf({ ...video, durationSeconds });
   const reason = reasonOf(match, video);
   const others = candidates.filter((candidate) => candidate !== chosen);
   const rows = others.map(({ name, artist, role, reason }) => [name, artist, role, reason]);
   const table = rows.length > 0 ? `\n\n${formatTable(['Also seen', 'Act', 'As', 'Because'], rows)}` : '';
-  return { json: { artist, by, reason, candidates }, text: `${paint('bold', artist)}\n${printable(reason)}${table}` };
+  const upload = isOfficial ? 'official' : 'not known to be official';
+  const hasChannel = video.channelId !== null || video.channelTitle !== null;
+  return {
+    json: { artist, by, reason, candidates, kind, is_official: isOfficial },
+    text: `${paint('bold', artist)}\n${printable(reason)}\nKind: ${kind}${hasChannel ? `\nUpload: ${upload}` : ''}${table}`,
+  };
 }
 
 function reasonOf({ artist, by, chosen, candidates }: Match, { channelId, channelTitle }: VideoNames): string {

@@ -1,8 +1,10 @@
-import { artistOfChannelName, isTopicChannel } from './channel.ts';
+import { type ChannelName, isTopicChannel, readChannelName } from './channel.ts';
 import { type Dictionary, otherArtist } from './dictionary.ts';
+import { labelChannels } from './labels.ts';
+import { createNamedArtistReader } from './named-artist.ts';
 import { indexNames } from './names.ts';
 import { normalise } from './text.ts';
-import { type Candidate, readTitle, type Role } from './title.ts';
+import { type Candidate, readTitle } from './title.ts';
 
 export interface VideoNames {
   title: string | null;
@@ -12,48 +14,95 @@ export interface VideoNames {
   namedArtist?: string | null;
 }
 
-export interface Match {
+interface Credit {
   /** An act's key, or `OTHER`. */
   artist: string;
-  by: 'official channel' | 'title' | 'channel name' | 'none';
-  /** The names in the title. It is not read when an official channel decides. */
+  by: 'artist column' | 'official channel' | 'title' | 'channel name' | 'none';
+  /** The names in the title. It is read only where it could decide. */
   candidates: readonly Candidate[];
   /** The candidate that decided. */
   chosen?: Candidate;
 }
 
+export interface Match extends Credit {
+  /** The upload is an act's, a label's or a distributor's, not a broadcaster's or a fan's. */
+  isOfficial: boolean;
+}
+
 export type Matcher = (video: VideoNames) => Match;
 
-const mostCachedChannels = 200_000;
+const maxCachedTexts = 200_000;
+const unnamedChannel: ChannelName = { namesake: undefined, owner: 'unknown' };
 
-/** Decides by the act's own channel, then the title's first performer, the channel's name, and last a mere mention. */
+/** Channel names and artist cells repeat over many rows, so each is read once. */
+function cached<Result>(read: (text: string) => Result): (text: string) => Result {
+  const results = new Map<string, Result>();
+  return (text) => {
+    const known = results.get(text);
+    if (known !== undefined || results.has(text)) return known as Result;
+    if (results.size >= maxCachedTexts) results.clear();
+    const result = read(text);
+    results.set(text, result);
+    return result;
+  };
+}
+
+/**
+ * Decides by the file's artist column, then the act's own channel (unless the title is a member's), the title's first
+ * performer, the channel's name, and last a mere mention.
+ */
 export function createMatcher(dictionary: Dictionary): Matcher {
+  const { acts } = dictionary;
   const index = indexNames(dictionary);
-  const owners = new Map(dictionary.acts.flatMap(({ key, channels }) => channels.map((id) => [id, key] as const)));
-  const namedChannels = new Map<string, string | null>();
+  const owners = new Map(acts.flatMap(({ key, channels }) => channels.map((id) => [id, key] as const)));
+  const labels = new Set(labelChannels().map(({ channelId }) => channelId));
+  const groupOf = new Map(acts.map(({ key, memberOf }) => [key, memberOf]));
+  const groups = new Set(groupOf.values());
+  const actsWithChannels = new Set(owners.values());
+  const channelNamed = cached((channelTitle) => readChannelName(index, channelTitle));
+  const artistNamed = cached(createNamedArtistReader(dictionary, index));
 
-  function namesakeOf(channelTitle: string): string | undefined {
-    let artist = namedChannels.get(channelTitle);
-    if (artist === undefined) {
-      if (namedChannels.size >= mostCachedChannels) namedChannels.clear();
-      namedChannels.set(channelTitle, (artist = artistOfChannelName(index, channelTitle) ?? null));
-    }
-    return artist ?? undefined;
+  function creditOnOwnChannel(owner: string, { title, channelTitle }: VideoNames): Credit {
+    if (!groups.has(owner)) return { artist: owner, by: 'official channel', candidates: [] };
+    const hints = { namesake: owner, listsSongs: isTopicChannel(channelTitle) };
+    const candidates = readTitle(index, normalise(title ?? ''), hints);
+    const chosen = performerAmong(candidates);
+    return chosen && groupOf.get(chosen.artist) === owner
+      ? { artist: chosen.artist, by: 'title', candidates, chosen }
+      : { artist: owner, by: 'official channel', candidates };
   }
 
-  return ({ title, channelId, channelTitle }) => {
-    const owner = channelId ? owners.get(channelId) : undefined;
-    if (owner) return { artist: owner, by: 'official channel', candidates: [] };
-
-    const namesake = channelTitle ? namesakeOf(channelTitle) : undefined;
-    const text = normalise(title ?? '');
-    const candidates = readTitle(index, text, { namesake, listsSongs: isTopicChannel(channelTitle) });
-    const named = (wanted: Role): Candidate | undefined => candidates.find(({ role }) => role === wanted);
-    const performer = named('singer') ?? named('performer');
+  function creditByNames({ title, channelTitle }: VideoNames, { namesake }: ChannelName): Credit {
+    const candidates = readTitle(index, normalise(title ?? ''), { namesake, listsSongs: isTopicChannel(channelTitle) });
+    const performer = performerAmong(candidates);
     if (!performer && namesake) return { artist: namesake, by: 'channel name', candidates };
-    const chosen = performer ?? named('mention');
+    const chosen = performer ?? candidates.find(({ role }) => role === 'mention');
     return chosen
       ? { artist: chosen.artist, by: 'title', candidates, chosen }
       : { artist: otherArtist, by: 'none', candidates };
+  }
+
+  function isOfficialByName({ owner, namesake }: ChannelName, channelId: string | null, artist: string): boolean {
+    // A fan can take an act's name, which shows when the act's real channels are known.
+    if (owner === 'act') return !channelId || !actsWithChannels.has(namesake!);
+    return owner === 'official' || (owner === 'company' && artist !== otherArtist);
+  }
+
+  return (video) => {
+    const { channelId, channelTitle, namedArtist } = video;
+    const owner = channelId ? owners.get(channelId) : undefined;
+    const channel = channelTitle && !owner ? channelNamed(channelTitle) : unnamedChannel;
+    const named = namedArtist ? artistNamed(namedArtist) : undefined;
+    let credit: Credit;
+    if (named) credit = { artist: named, by: 'artist column', candidates: [] };
+    else credit = owner ? creditOnOwnChannel(owner, video) : creditByNames(video, channel);
+
+    const { artist, by, candidates, chosen } = credit;
+    const isListed = owner ? owner !== otherArtist : labels.has(channelId ?? '');
+    return { artist, by, candidates, chosen, isOfficial: isListed || isOfficialByName(channel, channelId, artist) };
   };
+}
+
+function performerAmong(candidates: readonly Candidate[]): Candidate | undefined {
+  return candidates.find(({ role }) => role === 'singer') ?? candidates.find(({ role }) => role === 'performer');
 }

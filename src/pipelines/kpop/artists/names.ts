@@ -11,6 +11,11 @@ export interface Name {
   kind: NameKind;
 }
 
+/** So few Latin letters can stand for other things too: BTS, EXO, DAY6. */
+export function isAbbreviation({ kind, spelling }: Name): boolean {
+  return kind === 'distinct' && spelling.length <= 4 && /^[A-Z\d]+$/.test(spelling);
+}
+
 /** A name in a text, from `start` up to `end`. A particle that follows it is not included. */
 export interface Found {
   name: Name;
