@@ -1,10 +1,8 @@
-import { basename } from 'node:path';
 import { dayMs } from '../runtime/time.ts';
 import type { RemoveFile } from './actions.ts';
-import { tombstoneLifeMs } from './commit.ts';
 import { keyOf } from './files.ts';
-import { draftPrefix } from './local-store.ts';
 import { listLog, logFolder, readCommits } from './log.ts';
+import { isInside, isOurDataFile, tableFolders } from './ownership.ts';
 import type { Table } from './schema.ts';
 import { openTable, type Snapshot } from './snapshot.ts';
 import type { Store, StoredObject } from './store.ts';
@@ -24,36 +22,46 @@ export function isAbandoned({ modifiedAt }: StoredObject, { now, graceMs }: Dela
   return modifiedAt < Math.min(now, Date.now()) - Math.max(graceMs, shortestOrphanLifeMs);
 }
 
-export function isDraft({ key }: StoredObject): boolean {
-  return basename(key).startsWith(draftPrefix);
+export interface Garbage {
+  /** Our replaced and never-committed data files, and old log entries that a checkpoint covers. */
+  removable: StoredObject[];
+  /** The keys of what others have put in the table's folder: tables, and Parquet files that are no part of this one. */
+  foreign: string[];
 }
 
-/** The table's files that can go: replaced and never-committed data, and old log entries that a checkpoint covers. */
-export async function findGarbage(store: Store, table: Table, delays: Delays): Promise<StoredObject[]> {
+export async function findGarbage(store: Store, table: Table, delays: Delays): Promise<Garbage> {
   // Listed before the snapshot is read, so that a file committed in between is known to it.
   const objects = await store.list(table.path);
   const snapshot = await openTable(store, table);
   // Without a log there is no telling what the files are.
-  if (snapshot.version < 0) return [];
+  if (snapshot.version < 0) return { removable: [], foreign: [] };
 
+  const nested = tableFolders(objects).filter((folder) => folder !== table.path);
   const live = new Set(snapshot.files.map((file) => keyOf(snapshot, file)));
-  const tombstones = await tombstonesWithin(snapshot, delays.graceMs);
-  const removedAt = new Map(tombstones.map((file) => [keyOf(snapshot, file), file.deletionTimestamp ?? delays.now]));
-  const isLog = ({ key }: StoredObject): boolean => key.startsWith(`${logFolder(table.path)}/`);
-  const data = objects.filter((object) => {
-    if (isLog(object) || live.has(object.key) || !object.key.endsWith('.parquet')) return false;
+  const unused = objects.filter(
+    ({ key }) => key.endsWith('.parquet') && !live.has(key) && !isInside(key, [logFolder(table.path), ...nested]),
+  );
+  const ours = unused.filter(({ key }) => isOurDataFile(table, key));
+  const removedAt = await removalTimes(snapshot, ours, delays);
+  const expired = ours.filter((object) => {
     const since = removedAt.get(object.key);
     return since === undefined ? isAbandoned(object, delays) : since <= delays.now - delays.graceMs;
   });
-  return [...data, ...(await coveredLogEntries(snapshot, delays))];
+  return {
+    removable: [...expired, ...(await coveredLogEntries(snapshot, delays))],
+    foreign: [...nested, ...unused.map(({ key }) => key).filter((key) => !isOurDataFile(table, key))],
+  };
 }
 
-/** Checkpoints forget old tombstones, so a longer grace needs the commits themselves. */
-async function tombstonesWithin(snapshot: Snapshot, graceMs: number): Promise<readonly RemoveFile[]> {
-  if (graceMs <= tombstoneLifeMs) return snapshot.tombstones;
+/** A snapshot has only the latest tombstones, so the commits are read if it does not account for all the files. */
+async function removalTimes(snapshot: Snapshot, files: StoredObject[], { now }: Delays): Promise<Map<string, number>> {
+  const timesOf = (tombstones: readonly RemoveFile[]): Map<string, number> =>
+    new Map(tombstones.map((file) => [keyOf(snapshot, file), file.deletionTimestamp ?? now]));
+  const recent = timesOf(snapshot.tombstones);
+  if (files.every(({ key }) => recent.has(key))) return recent;
   const { commits } = await listLog(snapshot.store, snapshot.table.path);
   const actions = await readCommits(snapshot.store, [...commits.values()]);
-  return [...actions.flat().flatMap(({ remove }) => remove ?? []), ...snapshot.tombstones];
+  return timesOf([...actions.flat().flatMap(({ remove }) => remove ?? []), ...snapshot.tombstones]);
 }
 
 async function coveredLogEntries({ store, table }: Snapshot, { now, graceMs }: Delays): Promise<StoredObject[]> {

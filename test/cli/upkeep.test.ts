@@ -15,6 +15,8 @@ const old = [row('-kept', '2026-01-02', 100), row('gone', '2026-01-02', 7, '=HYP
 const clock = { PIPELINE_NOW: '2026-03-01T12:00:00Z' };
 const later = (time: string) => ({ env: { PIPELINE_NOW: time } });
 
+const uuid = (digit: number) => `0000000${digit}-0000-4000-8000-000000000000`;
+
 let template: Sandbox;
 beforeAll(async () => {
   template = sandbox(clock);
@@ -39,18 +41,27 @@ test("maintain removes what a killed run staged only after a week, since a clust
   const lake = copyOfLake();
   for (const days of [2, 8]) {
     const writtenAt = Date.now() / 1000 - days * 86_400;
-    lake.write(`data/_staging/run-${days}/part.parquet`, 'x');
-    utimesSync(lake.path(`data/_staging/run-${days}/part.parquet`), writtenAt, writtenAt);
+    lake.write(`data/_staging/${uuid(days)}/part.parquet`, 'x');
+    utimesSync(lake.path(`data/_staging/${uuid(days)}/part.parquet`), writtenAt, writtenAt);
   }
   expect((await lake.json(['maintain'])).leftovers).toEqual({ files_removed: 1, bytes_removed: 1 });
-  expect(filesIn(lake.path('data/_staging'))).toEqual(['run-2/part.parquet']);
+  expect(filesIn(lake.path('data/_staging'))).toEqual([`${uuid(2)}/part.parquet`]);
 });
 
-test('maintain compacts, removes unused files only after the grace, and makes no step count again', async () => {
+test('maintain compacts, removes only our own unused files after the grace, and makes no step count again', async () => {
   const lake = copyOfLake();
-  lake.write('data/bronze/abandoned.parquet', 'x');
-  utimesSync(lake.path('data/bronze/abandoned.parquet'), 1, 1);
-  lake.write('data/bronze/being-written.parquet', 'x');
+  const partition = 'data/bronze/ingest_date=2026-03-01';
+  const abandoned = `${partition}/part-${uuid(1)}.parquet`;
+  const beingWritten = lake.write(`${partition}/part-${uuid(2)}.parquet`, 'x');
+  const foreign = [
+    `${partition}/part-00000-${uuid(3)}-c000.snappy.parquet`,
+    'data/bronze/notes.parquet',
+    `data/silver/copy/part-${uuid(4)}.parquet`,
+  ];
+  const nested = ['_delta_log/00000000000000000000.json', `part-${uuid(5)}.parquet`, `.draft-${uuid(6)}`].map(
+    (name) => `data/silver/social_metrics/${name}`,
+  );
+  for (const key of [abandoned, ...foreign, ...nested]) utimesSync(lake.write(key, 'x'), 1, 1);
   const before = filesIn(lake.path('data'));
   const planned = await lake.json(['maintain', '--dry-run']);
   expect(filesIn(lake.path('data'))).toEqual(before);
@@ -63,7 +74,9 @@ test('maintain compacts, removes unused files only after the grace, and makes no
   ]);
 
   expect((await lake.json(['maintain'], later('2026-03-09'))).tables[0].files_removed).toBe(2);
-  expect(existsSync(lake.path('data/bronze/being-written.parquet'))).toBe(true);
+  expect(existsSync(beingWritten)).toBe(true);
+  expect([abandoned, ...foreign, ...nested].filter((key) => !existsSync(lake.path(key)))).toEqual([abandoned]);
+  expect(done.left_alone.sort()).toEqual([...foreign, 'data/silver/social_metrics']);
   expect(await lake.json(['run'])).toMatchObject({
     bronze: { files: 0 },
     silver: { updated: false },

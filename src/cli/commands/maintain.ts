@@ -2,9 +2,11 @@ import type { Command } from 'commander';
 import type { RetentionResult } from '../../pipelines/kpop/retention/retention.ts';
 import { maintain, type MaintainOptions, type MaintainResult } from '../../pipelines/upkeep/maintain.ts';
 import { addExamples } from '../examples.ts';
-import { formatBytes, formatNumber, formatTable, plural, right } from '../format.ts';
+import { formatBytes, formatNumber, formatTable, plural, printable, right } from '../format.ts';
 import { duration } from '../parsers.ts';
 import { perform } from '../perform.ts';
+
+const listedKeys = 10;
 
 export function define(command: Command): void {
   command
@@ -18,7 +20,7 @@ export function define(command: Command): void {
   });
 }
 
-function describe({ dry_run, tables, leftovers, retention }: MaintainResult): string {
+function describe({ dry_run, tables, leftovers, left_alone, retention }: MaintainResult): string {
   const changed = tables.filter((table) => table.files_compacted + table.files_removed > 0);
   const table = formatTable(
     ['Table', 'Compacted', 'Files removed', 'Freed'],
@@ -35,10 +37,19 @@ function describe({ dry_run, tables, leftovers, retention }: MaintainResult): st
     dry_run && 'Dry run: nothing was changed. A real run would do this:',
     changed.length > 0 ? table : 'No table needs compacting or has unused files old enough to remove.',
     leftovers.files_removed > 0 && `Removed ${plural(leftovers.files_removed, 'unfinished file')} of killed runs.`,
+    ...describeLeftAlone(left_alone),
     ...(retention ? describeRetention(retention) : []),
   ]
     .filter(Boolean)
     .join('\n');
+}
+
+function describeLeftAlone(keys: string[]): string[] {
+  if (keys.length === 0) return [];
+  const shown = keys.slice(0, listedKeys).map((key) => `  ${printable(key)}`);
+  const rest =
+    keys.length > listedKeys ? [`  and ${formatNumber(keys.length - listedKeys)} more; --json lists all`] : [];
+  return ['Left alone, because pipeline did not write them:', ...shown, ...rest];
 }
 
 function describeRetention(retention: RetentionResult): (string | false)[] {

@@ -1,11 +1,13 @@
 import { compact, planCompaction } from '../../engine/compact.ts';
 import type { Context } from '../../engine/context.ts';
+import type { AddFile } from '../../lake/actions.ts';
 import { retryOnConflict } from '../../lake/commit.ts';
+import { isDraft, isInside, tableFolders } from '../../lake/ownership.ts';
 import type { Table } from '../../lake/schema.ts';
-import { openTable } from '../../lake/snapshot.ts';
+import { isForeign, openTable } from '../../lake/snapshot.ts';
 import { findAbandonedStaging, stagingFolder } from '../../lake/staging.ts';
 import type { StoredObject } from '../../lake/store.ts';
-import { type Delays, findGarbage, isAbandoned, isDraft } from '../../lake/vacuum.ts';
+import { type Delays, findGarbage, isAbandoned } from '../../lake/vacuum.ts';
 import { dayMs } from '../../runtime/time.ts';
 import { applyRetention, rawTables, type RetentionResult } from '../kpop/retention/retention.ts';
 import { tables } from '../tables.ts';
@@ -33,6 +35,8 @@ export interface MaintainResult {
   tables: TableUpkeep[];
   /** Unfinished files that killed runs left behind. */
   leftovers: Removed;
+  /** Tables and Parquet files that other programs have put in our tables' folders. They are never touched. */
+  left_alone: string[];
   retention: RetentionResult | null;
 }
 
@@ -44,44 +48,52 @@ export async function maintain(context: Context, options: MaintainOptions): Prom
     retain === undefined ? null : await applyRetention(context, { cutoff: context.now() - retain, dryRun });
 
   const upkept: TableUpkeep[] = [];
+  const foreign: string[] = [];
   for (const [index, table] of tables.entries()) {
     context.log.progress('maintain', index, tables.length);
-    const upkeep = await keepUp(context, table, retention && rawTables.includes(table) ? 0 : grace, dryRun);
-    if (upkeep) upkept.push(upkeep);
+    const snapshot = await openTable(context.store, table);
+    if (isForeign(snapshot)) foreign.push(table.path);
+    if (isForeign(snapshot) || snapshot.version < 0) continue;
+
+    const groups = await compactTable(context, table, dryRun);
+    const graceMs = retention && rawTables.includes(table) ? 0 : grace;
+    const garbage = await findGarbage(context.store, table, { now: context.now(), graceMs });
+    foreign.push(...garbage.foreign);
+    upkept.push({
+      table: table.name,
+      files_compacted: groups.flat().length,
+      compacted_into: groups.length,
+      ...(await remove(context, garbage.removable, dryRun)),
+    });
   }
   context.log.progress('maintain', 1, 1);
   const leftovers = await findLeftovers(context, { now: context.now(), graceMs: 0 });
-  return { dry_run: dryRun, tables: upkept, leftovers: await remove(context, leftovers, dryRun), retention };
+  return {
+    dry_run: dryRun,
+    tables: upkept,
+    leftovers: await remove(context, leftovers, dryRun),
+    left_alone: foreign,
+    retention,
+  };
 }
 
-async function keepUp(
-  context: Context,
-  table: Table,
-  graceMs: number,
-  dryRun: boolean,
-): Promise<TableUpkeep | undefined> {
-  const groups = await retryOnConflict(async () => {
+function compactTable(context: Context, table: Table, dryRun: boolean): Promise<AddFile[][]> {
+  return retryOnConflict(async () => {
     const snapshot = await openTable(context.store, table);
-    if (snapshot.version < 0) return undefined;
     const planned = planCompaction(snapshot);
     if (!dryRun) await compact(context, snapshot, planned);
     return planned;
   });
-  if (!groups) return undefined;
-  const garbage = await findGarbage(context.store, table, { now: context.now(), graceMs });
-  return {
-    table: table.name,
-    files_compacted: groups.flat().length,
-    compacted_into: groups.length,
-    ...(await remove(context, garbage, dryRun)),
-  };
 }
 
 async function findLeftovers({ store }: Context, delays: Delays): Promise<StoredObject[]> {
   // Only a local store makes drafts; a bucket would be listed for nothing.
   const folders = store.kind === 'local' ? ['data', 'artifacts'] : [];
   const objects = (await Promise.all(folders.map((folder) => store.list(folder)))).flat();
-  const drafts = objects.filter((object) => isDraft(object) && !object.key.startsWith(`${stagingFolder}/`));
+  const otherTables = tableFolders(objects).filter(
+    (folder) => !tables.some(({ path }) => isInside(`${path}/`, [folder])),
+  );
+  const drafts = objects.filter(({ key }) => isDraft(key) && !isInside(key, [stagingFolder, ...otherTables]));
   return [...drafts.filter((draft) => isAbandoned(draft, delays)), ...(await findAbandonedStaging(store))];
 }
 
