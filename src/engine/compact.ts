@@ -9,6 +9,7 @@ import { rowsPerFile, scanTable, stageAppend } from './tables.ts';
 const smallFileRows = 20_000;
 /** As many small files in one partition make a routine run stop to merge them. */
 const crowdedFileCount = 16;
+const extraGroups = 2;
 
 const rowsIn = (file: AddFile): number => statsOf(file).numRecords ?? Infinity;
 
@@ -44,10 +45,23 @@ export async function compact(context: Context, snapshot: Snapshot, groups: AddF
   });
 }
 
+export function isCrowded(snapshot: Snapshot): boolean {
+  return planCompaction(snapshot, crowdedFileCount).length > 0;
+}
+
+/** The crowded partitions, and with them a few others: those that a stream has moved on from never get crowded. */
+function planRoutineCompaction(snapshot: Snapshot): AddFile[][] {
+  if (!isCrowded(snapshot)) return [];
+  const groups = planCompaction(snapshot);
+  const crowded = new Set(planCompaction(snapshot, crowdedFileCount).flat());
+  const others = groups.filter((group) => !crowded.has(group[0]!)).slice(0, extraGroups);
+  return [...groups.filter((group) => crowded.has(group[0]!)), ...others];
+}
+
 /** For after a commit. It costs nothing until a partition is crowded, and gives way to any other writer. */
 export async function compactIfNeeded(context: Context, snapshot: Snapshot): Promise<void> {
   try {
-    await compact(context, snapshot, planCompaction(snapshot, crowdedFileCount));
+    await compact(context, snapshot, planRoutineCompaction(snapshot));
   } catch (error) {
     if (error instanceof CommitConflict) return;
     if (!isMissingFile(error)) throw error;

@@ -10,6 +10,7 @@ export interface Protocol {
 export interface Metadata {
   id: string;
   name?: string;
+  description?: string;
   format: { provider: string; options: Record<string, string> };
   schemaString: string;
   partitionColumns: string[];
@@ -56,6 +57,9 @@ export function commitIdOf({ txnId, timestamp }: CommitInfo): string {
   return txnId ?? String(timestamp);
 }
 
+/** Our name in `commitInfo`. */
+export const engineInfo = 'pipeline';
+
 export interface Action {
   protocol?: Protocol;
   metaData?: Metadata;
@@ -63,6 +67,10 @@ export interface Action {
   remove?: RemoveFile;
   txn?: Txn;
   commitInfo?: CommitInfo;
+}
+
+export function commitInfoOf(actions: readonly Action[]): CommitInfo | undefined {
+  return actions.find((action) => action.commitInfo)?.commitInfo;
 }
 
 export const supportedProtocol: Protocol = { minReaderVersion: 1, minWriterVersion: 2 };

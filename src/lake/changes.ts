@@ -1,5 +1,6 @@
-import type { AddFile } from './actions.ts';
-import { listLog, readCommits } from './log.ts';
+import { posix } from 'node:path';
+import { type Action, type AddFile, commitInfoOf, engineInfo } from './actions.ts';
+import { listLogSince, readCommits } from './log.ts';
 import type { Snapshot } from './snapshot.ts';
 
 export interface Changes {
@@ -7,20 +8,41 @@ export interface Changes {
   added: AddFile[];
   /** Whether any commit took rows away. */
   removedRows: boolean;
+  /** Whether rows were taken from a partition that none of the added files belongs to. */
+  removedElsewhere: boolean;
+  /** Whether another program added or removed rows. */
+  isForeign: boolean;
+}
+
+/** The actions of each commit from `first` to `last`, or undefined if the log no longer has them all. */
+export async function commitsIn(
+  { store, table, version }: Snapshot,
+  first: number,
+  last = version,
+): Promise<Action[][] | undefined> {
+  if (first > last) return first === last + 1 ? [] : undefined;
+  const { commits } = await listLogSince(store, table.path, first);
+  const wanted = [...commits].filter(([at]) => at <= last).map(([, commit]) => commit);
+  return wanted.length === last - first + 1 ? readCommits(store, wanted) : undefined;
+}
+
+/** What some commits did to the rows. */
+export function changesOf(commits: Action[][]): Changes {
+  const actions = commits.flat();
+  const added = actions.flatMap(({ add }) => (add?.dataChange ? [add] : []));
+  const removed = actions.flatMap(({ remove }) => (remove?.dataChange ? [remove] : []));
+  const addedFolders = new Set(added.map(({ path }) => posix.dirname(path)));
+  const changesRows = (commit: Action[]): boolean => commit.some(({ add, remove }) => (add ?? remove)?.dataChange);
+  return {
+    added,
+    removedRows: removed.length > 0,
+    removedElsewhere: removed.some(({ path }) => !addedFolders.has(posix.dirname(path))),
+    isForeign: commits.some((commit) => changesRows(commit) && commitInfoOf(commit)?.engineInfo !== engineInfo),
+  };
 }
 
 /** What the commits from `first` to `last` did to the rows, or undefined if the log no longer has them all. */
-export async function changesIn(
-  snapshot: Snapshot,
-  first: number,
-  last = snapshot.version,
-): Promise<Changes | undefined> {
-  const { commits } = await listLog(snapshot.store, snapshot.table.path, first);
-  const wanted = [...commits].filter(([version]) => version <= last).map(([, commit]) => commit);
-  if (wanted.length !== last - first + 1) return undefined;
-  const actions = (await readCommits(snapshot.store, wanted)).flat();
-  return {
-    added: actions.flatMap(({ add }) => (add?.dataChange ? [add] : [])),
-    removedRows: actions.some(({ remove }) => remove?.dataChange),
-  };
+export async function changesIn(snapshot: Snapshot, first: number, last?: number): Promise<Changes | undefined> {
+  const commits = await commitsIn(snapshot, first, last);
+  return commits && changesOf(commits);
 }

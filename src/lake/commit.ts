@@ -2,22 +2,32 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { exitCodes, messageOf, PipelineError } from '../runtime/errors.ts';
 import type { Log } from '../runtime/log.ts';
-import { dayMs } from '../runtime/time.ts';
-import { type Action, type AddFile, forgottenTxn, type Metadata, supportedProtocol, type Txn } from './actions.ts';
+import { dayMs, minuteMs } from '../runtime/time.ts';
+import {
+  type Action,
+  type AddFile,
+  engineInfo,
+  forgottenTxn,
+  type Metadata,
+  supportedProtocol,
+  type Txn,
+} from './actions.ts';
 import { writeCheckpoint } from './checkpoint.ts';
 import { countRows, keyOf } from './files.ts';
 import { recordFormat } from './format.ts';
 import { logKey } from './log.ts';
-import { structOf } from './schema.ts';
+import { structOf, type StructType, withFieldMetadata } from './schema.ts';
 import {
   addedColumnsProperty,
   applyActions,
   lacksColumns,
+  openTable,
   readableColumns,
   type Snapshot,
   stateProperty,
   storedPartitionBy,
 } from './snapshot.ts';
+import { trimHistory } from './trim.ts';
 
 /** Files that are written but not yet part of the table, and the files that they replace. */
 export interface Staged {
@@ -52,7 +62,11 @@ export class CommitConflict extends PipelineError {
 
 /** Short, because a machine with an empty cache pays one request for each commit since the last checkpoint. */
 const checkpointInterval = 4;
-export const tombstoneLifeMs = 7 * dayMs;
+/** A checkpoint lists every file, so a table of very many gets fewer. */
+const largeTable = { files: 2000, checkpointInterval: 20 };
+const tombstoneLifeMs = 7 * dayMs;
+/** Well within the time for which `trimHistory` keeps every commit. */
+const trustedSnapshotMs = 10 * minuteMs;
 const conflictAttempts = 30;
 /** Few, because a file that the newest snapshot still names is not coming back. */
 const missingFileAttempts = 3;
@@ -60,26 +74,51 @@ const missingFileAttempts = 3;
 /** Makes the change the table's next version, or throws CommitConflict if `base` is no longer the latest. */
 export async function commit(effects: CommitEffects, base: Snapshot, change: Commit): Promise<Snapshot> {
   const { store, table } = base;
+  const discardStaged = (): Promise<void> => store.remove((change.add ?? []).map((file) => keyOf(base, file)));
   checkWritable(base);
+  if (change.remove?.length && change.dataChange !== false && isAppendOnly(base)) {
+    await discardStaged();
+    throw appendOnlyError(base);
+  }
   await recordFormat(store);
   const version = base.version + 1;
   const actions = actionsOf(base, change, effects.now());
   const content = actions.map((action) => `${JSON.stringify(action)}\n`).join('');
 
   // The commit point: before this line nothing has happened, and after it everything has.
-  if (!(await store.create(logKey(table.path, version, '.json'), content))) {
-    await store.remove((change.add ?? []).map((file) => keyOf(base, file)));
+  if ((await isOutdated(base)) || !(await store.create(logKey(table.path, version, '.json'), content))) {
+    await discardStaged();
     throw new CommitConflict(store.locate(table.path));
   }
   effects.log.debug(`${table.name}: committed version ${version} (${change.operation})`);
 
   const snapshot = applyActions(base, version, actions);
-  if (version > 0 && version % checkpointInterval === 0) {
+  const interval = snapshot.files.length > largeTable.files ? largeTable.checkpointInterval : checkpointInterval;
+  if (version > 0 && version % interval === 0) {
     await writeCheckpoint(store, table.path, version, fullState(snapshot, effects.now())).catch((error) =>
       effects.log.warn(`${table.name} is committed, but its checkpoint is left for later: ${messageOf(error)}`),
     );
   }
+  await trimHistory(snapshot, effects.now()).catch((error) =>
+    effects.log.warn(`${table.name} is committed, but its old versions are left for later: ${messageOf(error)}`),
+  );
   return snapshot;
+}
+
+/** After a long step, the next version's name may be free only because a busy writer has trimmed it from the log. */
+async function isOutdated({ store, table, readAt, commitId }: Snapshot): Promise<boolean> {
+  if (readAt === undefined || Date.now() - readAt < trustedSnapshotMs) return false;
+  return (await openTable(store, table)).commitId !== commitId;
+}
+
+export function isAppendOnly({ metadata }: Snapshot): boolean {
+  return metadata?.configuration?.['delta.appendOnly']?.toLowerCase() === 'true';
+}
+
+export function appendOnlyError({ store, table }: Snapshot): PipelineError {
+  return new PipelineError(
+    `${store.locate(table.path)} has delta.appendOnly set, and this command must change or remove rows in it. Set the property to false.`,
+  );
 }
 
 /** Whether an engine or a store missed a data file, as when a vacuum with no grace overtakes a reader. */
@@ -110,6 +149,11 @@ export function checkWritable(snapshot: Snapshot): void {
       `${store.locate(table.path)} needs Delta writer version ${protocol.minWriterVersion}${features}, and pipeline writes version 2. Use another --root.`,
     );
   }
+  if (snapshot.metadata?.schemaString.includes('"delta.invariants"')) {
+    throw new PipelineError(
+      `${store.locate(table.path)} has column invariants, which pipeline does not enforce. Remove them, or use another --root.`,
+    );
+  }
   const stored = JSON.stringify([readableColumns(snapshot), storedPartitionBy(snapshot)]);
   if (stored !== JSON.stringify([table.columns, table.partitionBy ?? []])) {
     throw new PipelineError(
@@ -129,7 +173,7 @@ function actionsOf(base: Snapshot, change: Commit, timestamp: number): Action[] 
   };
   return [
     // The id makes these bytes unique, so that a store can recognise its own write after a timeout.
-    { commitInfo: { timestamp, operation, operationMetrics, engineInfo: 'pipeline', txnId: randomUUID() } },
+    { commitInfo: { timestamp, operation, operationMetrics, engineInfo, txnId: randomUUID() } },
     ...(base.version < 0 ? [{ protocol: supportedProtocol }] : []),
     ...(metaData ? [{ metaData }] : []),
     ...txns.map((txn) => ({ txn })),
@@ -146,11 +190,13 @@ function nextMetadata(base: Snapshot, state: object | undefined, now: number): M
   const stateText = state ? JSON.stringify(state) : storedState;
   const addsColumns = lacksColumns(base);
   if (metadata && stateText === storedState && !addsColumns) return undefined;
+  const storedSchema = metadata && (JSON.parse(metadata.schemaString) as StructType);
   return {
     id: metadata?.id ?? randomUUID(),
-    name: table.name,
+    name: metadata?.name ?? table.name,
+    description: metadata?.description ?? undefined,
     format: { provider: 'parquet', options: {} },
-    schemaString: JSON.stringify(structOf(table.columns)),
+    schemaString: JSON.stringify(withFieldMetadata(structOf(table.columns), storedSchema)),
     partitionColumns: [...(table.partitionBy ?? [])],
     configuration: {
       ...metadata?.configuration,

@@ -1,4 +1,4 @@
-import type { Action } from './actions.ts';
+import { type Action, commitInfoOf } from './actions.ts';
 import { countRows } from './files.ts';
 import { listLog, readCommits } from './log.ts';
 import type { Snapshot } from './snapshot.ts';
@@ -40,7 +40,7 @@ export async function lastChangedAt(snapshot: Snapshot): Promise<number | undefi
 }
 
 function summarise(version: number, modifiedAt: number, actions: Action[]): CommitSummary {
-  const info = actions.find((action) => action.commitInfo)?.commitInfo;
+  const info = commitInfoOf(actions);
   const added = actions.flatMap(({ add }) => add ?? []);
   const removed = actions.filter((action) => action.remove).length;
   return {

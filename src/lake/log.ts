@@ -35,6 +35,21 @@ export async function listLog(store: Store, tablePath: string, fromVersion = 0):
   return { commits, checkpoints };
 }
 
+/**
+ * For a reader that has `version` already. On disk it asks for the next commits by name, and gives no times or
+ * checkpoints, since a listing there costs as much as the whole folder.
+ */
+export async function listLogSince(store: Store, tablePath: string, version: number): Promise<LogListing> {
+  if (store.kind !== 'local') return listLog(store, tablePath, version);
+  const commits = new Map<number, StoredObject>();
+  for (let next = version; ; next++) {
+    const key = logKey(tablePath, next, '.json');
+    const content = await store.read(key);
+    if (!content) return { commits, checkpoints: new Map() };
+    commits.set(next, { key, size: content.length, modifiedAt: 0 });
+  }
+}
+
 /** The actions of each commit. Log files never change, so a remote store serves them from its cache. */
 export async function readCommits(store: Store, commits: StoredObject[]): Promise<Action[][]> {
   const actions: Action[][] = [];

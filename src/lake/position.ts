@@ -1,6 +1,6 @@
 // A reader's place in a table's history. A version alone is not enough: after a restore it names other rows.
-import { type Action, commitIdOf } from './actions.ts';
-import { listLog, readCommits } from './log.ts';
+import { type Action, commitIdOf, commitInfoOf } from './actions.ts';
+import { commitsIn } from './changes.ts';
 import type { Snapshot } from './snapshot.ts';
 
 export interface Position {
@@ -20,12 +20,8 @@ export async function commitsSince(snapshot: Snapshot, position: Position): Prom
   if (position.version > snapshot.version) return undefined;
   if (position.version === snapshot.version) return position.commit === positionOf(snapshot).commit ? [] : undefined;
 
-  const first = Math.max(0, position.version);
-  const listed = [...(await listLog(snapshot.store, snapshot.table.path, first)).commits];
-  const objects = listed.filter(([version]) => version <= snapshot.version).map(([, object]) => object);
-  if (objects.length !== snapshot.version - first + 1) return undefined;
-  const commits = await readCommits(snapshot.store, objects);
-  if (position.version < 0) return commits;
-  const info = commits[0]!.find((action) => action.commitInfo)?.commitInfo;
+  const commits = await commitsIn(snapshot, Math.max(0, position.version));
+  if (!commits || position.version < 0) return commits;
+  const info = commitInfoOf(commits[0]!);
   return info && commitIdOf(info) === position.commit ? commits.slice(1) : undefined;
 }

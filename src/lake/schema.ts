@@ -41,6 +41,30 @@ export function columnsOf(struct: StructType): Columns {
   return Object.fromEntries(struct.fields.map(({ name, type }) => [name, type]));
 }
 
+/** `struct`, with the comments and other metadata that the fields of the same names have in `source`, at any depth. */
+export function withFieldMetadata(struct: StructType, source: DataType | undefined): StructType {
+  const others = typeof source === 'object' && source.type === 'struct' ? source.fields : [];
+  const fields = struct.fields.map((field) => {
+    const match = others.find(({ name }) => name === field.name);
+    return { ...field, type: withNestedMetadata(field.type, match?.type), metadata: match?.metadata ?? {} };
+  });
+  return { ...struct, fields };
+}
+
+function withNestedMetadata(type: DataType, source: DataType | undefined): DataType {
+  if (typeof type === 'string') return type;
+  const other = typeof source === 'object' ? source : undefined;
+  if (type.type === 'array') {
+    const element = other?.type === 'array' ? other.elementType : undefined;
+    return { ...type, elementType: withNestedMetadata(type.elementType, element) };
+  }
+  if (type.type === 'map') {
+    const value = other?.type === 'map' ? other.valueType : undefined;
+    return { ...type, valueType: withNestedMetadata(type.valueType, value) };
+  }
+  return withFieldMetadata(type, source);
+}
+
 /** What a pipeline declares about a table that it writes. */
 export interface Table {
   /** The name in `pipeline query`. */

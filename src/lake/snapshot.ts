@@ -4,6 +4,7 @@ import {
   type Action,
   type AddFile,
   commitIdOf,
+  commitInfoOf,
   forgottenTxn,
   type Metadata,
   type Protocol,
@@ -12,8 +13,8 @@ import {
   type Txn,
 } from './actions.ts';
 import { readCheckpoint, readCheckpointHint } from './checkpoint.ts';
-import { listLog, type LogListing, readCommits } from './log.ts';
-import { type Columns, columnsOf, type StructType, type Table } from './schema.ts';
+import { listLog, listLogSince, type LogListing, readCommits } from './log.ts';
+import { type Columns, columnsOf, type StructType, type Table, withFieldMetadata } from './schema.ts';
 import type { Store, StoredObject } from './store.ts';
 
 /** A table as of one commit. It never changes: a commit gives a new snapshot. */
@@ -26,9 +27,12 @@ export interface Snapshot {
   committedAt?: number;
   /** Tells that commit from one with the same version in another history, as after a restore. */
   commitId?: string;
+  /** When this was last seen to be the latest version, by the real clock. */
+  readAt?: number;
   protocol: Protocol;
   metadata?: Metadata;
   files: readonly AddFile[];
+  /** The most recently replaced files. The commits name the others. */
   tombstones: readonly RemoveFile[];
   txns: ReadonlyMap<string, Txn>;
 }
@@ -39,24 +43,42 @@ export const stateProperty = 'pipeline.state';
 export const addedColumnsProperty = 'pipeline.addedColumns';
 
 /** The last snapshot read of each table, so that reading again costs one listing and only the new commits. */
-const lastRead = new WeakMap<Store, Map<string, { snapshot: Snapshot; commit: StoredObject }>>();
+const lastRead = new WeakMap<Store, Map<string, Snapshot>>();
+
+/** Every checkpoint repeats them, so without a limit the log of a stream would grow quadratically. */
+const maxTombstones = 200;
 
 /** The table's latest commit, or the given one. A table that does not exist yet is empty, at version -1. */
 export async function openTable(store: Store, table: Table, version?: number): Promise<Snapshot> {
-  if (version !== undefined) return replay(emptySnapshot(store, table), await listLog(store, table.path), version);
+  if (version !== undefined) return openVersion(store, table, version);
 
   if (!lastRead.has(store)) lastRead.set(store, new Map());
   const known = lastRead.get(store)!;
+  const readAt = Date.now();
   const [start, listing] = await findStart(store, table, known.get(table.path));
-  const snapshot = await replay(start, listing, latestVersion(listing));
-  const commit = listing.commits.get(snapshot.version);
-  if (commit) known.set(table.path, { snapshot, commit });
+  const snapshot = { ...(await replay(start, listing, latestVersion(listing))), readAt };
+  if (snapshot.commitId) known.set(table.path, snapshot);
   return snapshot;
+}
+
+async function openVersion(store: Store, table: Table, version: number): Promise<Snapshot> {
+  const listing = await listLog(store, table.path);
+  const oldest = listing.commits.has(0) ? 0 : [...listing.checkpoints.keys()][0];
+  if (oldest !== undefined && version >= 0 && version < oldest) {
+    throw new PipelineError(`Version ${version} of ${table.name} has expired. The oldest in its log is ${oldest}.`);
+  }
+  return replay(emptySnapshot(store, table), listing, version);
 }
 
 /** The columns as stored, or as declared when there is no commit yet. */
 export function storedColumns({ metadata, table }: Snapshot): Columns {
-  return metadata ? columnsOf(JSON.parse(metadata.schemaString) as StructType) : table.columns;
+  if (!metadata) return table.columns;
+  return columnsOf(withFieldMetadata(JSON.parse(metadata.schemaString) as StructType, undefined));
+}
+
+/** Whether another program made the table. */
+export function isForeign({ metadata }: Snapshot): boolean {
+  return metadata !== undefined && metadata.configuration?.[stateProperty] === undefined;
 }
 
 /** Whether an earlier release wrote the table, without the last of today's columns. The next commit adds them. */
@@ -117,7 +139,7 @@ export function applyActions(snapshot: Snapshot, version: number, actions: Actio
     protocol,
     metadata,
     files: [...files.values()],
-    tombstones: [...tombstones.values()],
+    tombstones: [...tombstones.values()].slice(-maxTombstones),
     txns,
   };
 }
@@ -126,18 +148,13 @@ function emptySnapshot(store: Store, table: Table): Snapshot {
   return { store, table, version: -1, protocol: supportedProtocol, files: [], tombstones: [], txns: new Map() };
 }
 
-async function findStart(
-  store: Store,
-  table: Table,
-  known?: { snapshot: Snapshot; commit: StoredObject },
-): Promise<[Snapshot, LogListing]> {
+async function findStart(store: Store, table: Table, known?: Snapshot): Promise<[Snapshot, LogListing]> {
   if (known) {
-    const listing = await listLog(store, table.path, known.snapshot.version);
-    const commit = listing.commits.get(known.snapshot.version);
-    // Otherwise the table was deleted, and perhaps made again, since we read it.
-    if (commit?.modifiedAt === known.commit.modifiedAt && commit.size === known.commit.size) {
-      return [{ ...known.snapshot, table }, listing];
-    }
+    const listing = await listLogSince(store, table.path, known.version);
+    const commit = listing.commits.get(known.version);
+    const info = commit && commitInfoOf((await readCommits(store, [commit])).flat());
+    // Otherwise the table was deleted or restored since we read it.
+    if (info && commitIdOf(info) === known.commitId) return [{ ...known, table }, listing];
   }
   const hint = await readCheckpointHint(store, table.path);
   const listing = await listLog(store, table.path, hint);

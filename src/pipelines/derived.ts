@@ -1,28 +1,77 @@
 // How a table that is computed from another knows what it has yet to take in.
-import type { Txn } from '../lake/actions.ts';
-import { type Changes, changesIn } from '../lake/changes.ts';
+import { createHash } from 'node:crypto';
+import { commitIdOf, commitInfoOf, forgottenTxn, type Txn } from '../lake/actions.ts';
+import { type Changes, changesIn, changesOf, commitsIn } from '../lake/changes.ts';
 import type { Snapshot } from '../lake/snapshot.ts';
+import type { Log } from '../runtime/log.ts';
 
 export interface Backlog {
   /** Undefined when there is no telling, and everything must be computed again. */
   changes: Changes | undefined;
-  /** Commit these with the result. */
+  /** Commit these with the result, on top of the snapshot that was given as `derived`. */
   txns: Txn[];
   isEmpty: boolean;
+  /** Why what was computed before no longer holds, where the cause lies outside the pipeline. */
+  rebuildCause?: string;
 }
 
 /** Commits that change no row are not worth a commit here, until there are so many that reading them costs more. */
-const mostIdleCommits = 20;
+const maxIdleCommits = 20;
 
-/** What has happened to `source` since `derived` last committed the `txns` from here. */
-export async function backlogOf(derived: Snapshot, source: Snapshot): Promise<Backlog> {
-  if (!source.metadata) return { changes: { added: [], removedRows: false }, txns: [], isEmpty: true };
+/** A cursor holds only a number. */
+const checksumOf = (commitId = ''): number => createHash('sha256').update(commitId).digest().readUIntBE(0, 6);
+
+/** The source's version, a checksum of the commit that has that version, and the derived table's own version. */
+function cursorNames({ table, metadata }: Snapshot): { version: string; commit: string; result: string } {
   // With the id, a source that was deleted and made again is not taken for the old one.
-  const appId = `${source.table.name}/${source.metadata.id}`;
-  const txns = [{ appId, version: source.version }];
-  const seen = derived.txns.get(appId)?.version;
-  if (seen === undefined) return { changes: undefined, txns, isEmpty: false };
-  const changes = await changesIn(source, seen + 1);
-  const isEmpty = changes?.added.length === 0 && !changes.removedRows && source.version - seen < mostIdleCommits;
-  return { changes, txns, isEmpty };
+  const version = `${table.name}/${metadata?.id}`;
+  return { version, commit: `${version}/commit`, result: `${version}/result` };
+}
+
+/** What has happened to `source` since `derived` last committed the `txns` from here. A rebuild's cause is logged. */
+export async function backlogOf(derived: Snapshot, source: Snapshot, log?: Log): Promise<Backlog> {
+  const names = cursorNames(source);
+  const obsolete = [...derived.txns.keys()]
+    .filter((appId) => appId.startsWith(`${source.table.name}/`) && !appId.startsWith(names.version))
+    .map((appId) => ({ appId, version: forgottenTxn }));
+  if (!source.metadata && obsolete.length === 0) return { changes: changesOf([]), txns: [], isEmpty: true };
+
+  const current = [
+    { appId: names.version, version: source.version },
+    { appId: names.commit, version: checksumOf(source.commitId) },
+    { appId: names.result, version: derived.version + 1 },
+  ];
+  const txns = [...obsolete, ...(source.metadata ? current : [])];
+  const seen = derived.txns.get(names.version)?.version;
+  const found =
+    seen === undefined && obsolete.length > 0
+      ? `${source.table.name} was deleted or replaced`
+      : await changesSince(derived, source, seen);
+  if (typeof found === 'string') {
+    log?.warn(`${found}, so ${derived.table.name} is computed again from all of ${source.table.name}.`);
+    return { changes: undefined, txns, isEmpty: false, rebuildCause: found };
+  }
+  if (!found || found.removedElsewhere) return { changes: undefined, txns, isEmpty: false };
+  return { changes: found, txns, isEmpty: found.added.length === 0 && source.version - seen! < maxIdleCommits };
+}
+
+/** The changes, or why they cannot be applied. Undefined at first, and for format 1, whose cursor names no commit. */
+async function changesSince(derived: Snapshot, source: Snapshot, seen?: number): Promise<Changes | string | undefined> {
+  const names = cursorNames(source);
+  const [checksum, result] = [names.commit, names.result].map((name) => derived.txns.get(name)?.version);
+  if (seen === undefined || checksum === undefined || result === undefined) return undefined;
+
+  // A Delta RESTORE takes a table's rows back, and leaves its cursors where they were.
+  const ownChanges = await changesIn(derived, result + 1);
+  if (!ownChanges) return undefined;
+  if (ownChanges.isForeign) return `Another program changed ${derived.table.name}`;
+
+  const restored = `${source.table.name} was restored from another copy`;
+  if (seen > source.version) return restored;
+  if (seen === source.version) return checksum === checksumOf(source.commitId) ? changesOf([]) : restored;
+  const commits = await commitsIn(source, seen);
+  if (!commits) return `The log of ${source.table.name} no longer reaches back to version ${seen}`;
+  if (checksum !== checksumOf(commitIdOf(commitInfoOf(commits[0]!) ?? {}))) return restored;
+  const changes = changesOf(commits.slice(1));
+  return changes.isForeign ? `Another program changed ${source.table.name}` : changes;
 }

@@ -1,0 +1,62 @@
+// Bounds the log and the replaced files of a table that is committed to without end, with no `maintain`.
+import { hourMs, parseDuration } from '../runtime/time.ts';
+import { type Action, commitInfoOf } from './actions.ts';
+import { keyOf } from './files.ts';
+import { listLog, type LogListing, readCommits } from './log.ts';
+import { isOurDataFile } from './ownership.ts';
+import type { Snapshot } from './snapshot.ts';
+import type { StoredObject } from './store.ts';
+
+const keptVersions = 1000;
+/** For running readers, however fast the commits come. */
+const keptMs = hourMs;
+/** A multiple of every checkpoint interval. */
+const trimInterval = 100;
+/** A long log from an earlier release is worked off over several trims, so that no batch stalls. */
+const maxVersionsPerTrim = 2000;
+const retentionProperties = ['delta.logRetentionDuration', 'delta.deletedFileRetentionDuration'];
+
+/** For after each commit. Data files go before the commits that name them, so the next trim finishes a killed one. */
+export async function trimHistory(snapshot: Snapshot, now: number): Promise<void> {
+  const { store, table, version } = snapshot;
+  if (version <= keptVersions || version % trimInterval !== 0) return;
+  const listing = await listLog(store, table.path);
+  const oldest = await oldestVersionToKeep(snapshot, listing, now - retentionMs(snapshot));
+  const commits = [...listing.commits];
+  const commitsUpTo = (last: number): StoredObject[] => commits.filter(([at]) => at <= last).map(([, entry]) => entry);
+
+  const expired = (await readCommits(store, commitsUpTo(oldest))).flat();
+  await store.remove(replacedKeys(snapshot, expired));
+  // The commits stand in for the checkpoints in between, so old versions stay readable.
+  const isSpare = (at: number): boolean => at > oldest && at < version - trimInterval && at % trimInterval !== 0;
+  const checkpoints = [...listing.checkpoints].filter(([at]) => at < oldest || isSpare(at));
+  await store.remove([...commitsUpTo(oldest - 1), ...checkpoints.flatMap(([, parts]) => parts)].map(({ key }) => key));
+}
+
+/** Delta's own properties, such as `interval 2 days`, can ask for longer. One that we cannot read keeps everything. */
+function retentionMs({ metadata }: Snapshot): number {
+  const asked = retentionProperties.flatMap((name) => metadata?.configuration?.[name] ?? []);
+  return Math.max(keptMs, ...asked.map((text) => parseDuration(text.replace(/^\s*interval/i, '')) ?? Infinity));
+}
+
+/** The newest checkpoint that is old enough in both versions and time, or -1. */
+async function oldestVersionToKeep({ store, version }: Snapshot, listing: LogListing, cutoff: number): Promise<number> {
+  const [first = 0] = listing.commits.keys();
+  const limit = Math.min(version - keptVersions, first + maxVersionsPerTrim);
+  let oldest = -1;
+  for (const at of listing.checkpoints.keys()) {
+    const commit = listing.commits.get(at);
+    if (at > limit || at % trimInterval !== 0 || !commit) continue;
+    const committedAt = commitInfoOf((await readCommits(store, [commit])).flat())?.timestamp ?? commit.modifiedAt;
+    if (committedAt > cutoff) break;
+    oldest = at;
+  }
+  return oldest;
+}
+
+function replacedKeys(snapshot: Snapshot, actions: Action[]): string[] {
+  // A Delta RESTORE brings replaced files back.
+  const live = new Set(snapshot.files.map((file) => keyOf(snapshot, file)));
+  const keys = actions.flatMap(({ remove }) => (remove ? [keyOf(snapshot, remove)] : []));
+  return keys.filter((key) => !live.has(key) && isOurDataFile(snapshot.table, key));
+}
