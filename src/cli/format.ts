@@ -1,4 +1,5 @@
 // Text for people. Nothing here depends on the machine's locale.
+import { stripVTControlCharacters } from 'node:util';
 import { eastAsianWidth } from 'get-east-asian-width';
 import { dayMs, hourMs, minuteMs, secondMs } from '../runtime/time.ts';
 
@@ -38,33 +39,105 @@ export function printable(text: string, width = Infinity): string {
   return characters.length > width ? `${characters.slice(0, width - 1).join('')}…` : characters.join('');
 }
 
-/** Aligned columns, counting Hangul as two cells. `style` may colour a finished cell. */
+/** The width to fit output to: COLUMNS, else the terminal's. A pipe or a file has no limit. */
+export function terminalWidth(): number {
+  const columns = Number(process.env.COLUMNS);
+  if (Number.isInteger(columns) && columns > 0) return columns;
+  return (process.stdout.isTTY && process.stdout.columns) || Infinity;
+}
+
+/** Breaks each line between words. Continuation lines keep its indentation, and a word is never split. */
+export function wrap(text: string, width = terminalWidth()): string {
+  const wrapped = text.split('\n').flatMap((line) => {
+    const indent = /^ */.exec(line)![0];
+    return breakLine(line.slice(indent.length), width - indent.length).map((part) => indent + part);
+  });
+  return wrapped.join('\n');
+}
+
+function breakLine(line: string, width: number): string[] {
+  if (widthOf(line) <= width) return [line];
+  const lines: string[] = [];
+  for (const [, gap, word] of line.matchAll(/( *)([^ ]+)/g)) {
+    const longer = lines.length > 0 && `${lines.at(-1)}${gap}${word}`;
+    if (longer && widthOf(longer) <= width) lines[lines.length - 1] = longer;
+    else lines.push(word!);
+  }
+  return lines.length > 0 ? lines : [''];
+}
+
+/** May colour a finished cell. `column` counts the dropped columns too. */
+export type CellStyle = (text: string, row: number, column: number) => string;
+
+export interface TableOptions {
+  style?: CellStyle;
+  /** The columns that a narrow terminal can do without, by header or position, the least useful first. */
+  lesser?: readonly (string | number)[];
+  width?: number;
+}
+
+const columnGap = '  ';
+
+/** Aligned columns, counting Hangul as two cells. To fit the width it drops lesser columns, and then wraps text. */
 export function formatTable(
   header: readonly string[],
   rows: readonly (readonly Cell[])[],
-  style: (text: string, row: number, column: number) => string = (text) => text,
+  options: TableOptions | CellStyle = {},
 ): string {
-  const lines = [header, ...rows].map((row) => row.map(textOf));
-  const widths = header.map((_, column) =>
-    lines.reduce((widest, line) => Math.max(widest, widthOf(line[column] ?? '')), 0),
-  );
+  const settings: TableOptions = typeof options === 'function' ? { style: options } : options;
+  const { style, lesser = [], width = terminalWidth() } = settings;
+  const lines = [header, ...rows].map((row) => header.map((_, column) => textOf(row[column])));
   const isRight = header.map((_, column) => rows.some((row) => alignsRight(row[column])));
+  const droppable = lesser.map((column) => (typeof column === 'number' ? column : header.indexOf(column)));
+  const widths = [...fitColumns(lines, isRight, droppable, width)];
   return lines
-    .map((line, row) => {
-      const cells = line.map((text, column) => {
-        const padding = ' '.repeat(widths[column]! - widthOf(text));
-        const shown = row === 0 ? paint('bold', text) : style(text, row - 1, column);
-        return isRight[column] ? padding + shown : shown + padding;
+    .flatMap((line, row) => {
+      const cells = widths.map(([column, cellWidth]) => breakLine(line[column]!, cellWidth));
+      return Array.from({ length: Math.max(...cells.map((parts) => parts.length)) }, (_, part) => {
+        const padded = widths.map(([column, cellWidth], at) => {
+          const text = cells[at]![part] ?? '';
+          const padding = ' '.repeat(Math.max(0, cellWidth - widthOf(text)));
+          const shown = row === 0 ? paint('bold', text) : (style?.(text, row - 1, column) ?? text);
+          return isRight[column] ? padding + shown : shown + padding;
+        });
+        return padded.join(columnGap).trimEnd();
       });
-      return cells.join('  ').trimEnd();
     })
     .join('\n');
+}
+
+/** The width of each column that stays, by its position. */
+function fitColumns(lines: string[][], isRight: boolean[], droppable: number[], limit: number): Map<number, number> {
+  const widest = (texts: string[]): number => texts.reduce((width, text) => Math.max(width, widthOf(text)), 0);
+  const excess = (widths: Map<number, number>): number =>
+    [...widths.values()].reduce((sum, width) => sum + width + columnGap.length, -columnGap.length) - limit;
+  const whole = new Map(isRight.map((_, column) => [column, widest(lines.map((line) => line[column]!))]));
+  for (const column of droppable) if (excess(whole) > 0) whole.delete(column);
+  if (excess(whole) <= 0) return whole;
+
+  const narrowest = new Map(
+    [...whole.keys()].map((column) => {
+      const unbreakable = lines.flatMap((line, row) =>
+        row > 0 && isRight[column] ? line[column]! : line[column]!.split(' '),
+      );
+      return [column, widest(unbreakable)];
+    }),
+  );
+  // Wrapping a table that overflows even so would only make it harder to read.
+  if (excess(narrowest) > 0) return whole;
+  for (let left = excess(whole); left > 0; left--) {
+    const [column, width] = [...whole]
+      .filter(([column, width]) => width > narrowest.get(column)!)
+      .reduce((wider, other) => (other[1] > wider[1] ? other : wider));
+    whole.set(column, width - 1);
+  }
+  return whole;
 }
 
 /** Terminal cells: two for Hangul and most emoji, and none for a mark that joins the character before it. */
 function widthOf(text: string): number {
   if (/^[ -~]*$/.test(text)) return text.length;
-  const spacing = text.replace(/[\p{Mn}\p{Me}\p{Cf}\u1160-\u11ff]/gu, '');
+  const spacing = stripVTControlCharacters(text).replace(/[\p{Mn}\p{Me}\p{Cf}\u1160-\u11ff]/gu, '');
   return [...spacing].reduce((width, character) => width + eastAsianWidth(character.codePointAt(0)!), 0);
 }
 
