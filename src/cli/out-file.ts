@@ -1,7 +1,8 @@
 import { createWriteStream } from 'node:fs';
-import { mkdir, realpath, rename, rm, stat } from 'node:fs/promises';
+import { mkdir, realpath, rm, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { renameOver } from '../lake/local-store.ts';
 import { codeOf, PipelineError } from '../runtime/errors.ts';
 
 /** Writes a file that appears whole or not at all. `-` is standard output; pipes and devices are written as they are. */
@@ -14,7 +15,7 @@ export async function writeOutFile(path: string, chunks: AsyncIterable<Uint8Arra
     const partial = `${target}.${process.pid}.tmp`;
     await mkdir(dirname(target), { recursive: true });
     await pipeline(chunks, createWriteStream(partial))
-      .then(() => rename(partial, target))
+      .then(() => renameOver(partial, target))
       .finally(() => rm(partial, { force: true }));
   } catch (error) {
     if (!(error instanceof Error && 'syscall' in error)) throw error;

@@ -1,22 +1,41 @@
 import { randomUUID } from 'node:crypto';
 import { readdirSync, statSync } from 'node:fs';
-import { copyFile, link, mkdir, open, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { copyFile, link, mkdir, open, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
-import { codeOf } from '../runtime/errors.ts';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { codeOf, PipelineError } from '../runtime/errors.ts';
 import type { Store, StoredObject } from './store.ts';
 
 /** Unfinished writes are hidden files with this prefix, which readers skip. */
 export const draftPrefix = '.draft-';
 
+/** Windows, and a Windows share, refuse to replace a file that a program such as Excel has open. */
+export class FileInUseError extends PipelineError {
+  constructor(path: string, cause: unknown) {
+    super(
+      `${path} cannot be replaced (${codeOf(cause)}): it is read-only, or open in a program such as Excel. Close it, and run the command again.`,
+      undefined,
+      { cause },
+    );
+  }
+}
+
+/** A virus scanner or an indexer holds a new file for a moment only. */
+const inUseWaitsMs = [20, 100, 300];
+
 type Fill = (draft: string) => Promise<void>;
 
-export function localStore(folder: string): Store {
+export function localStore(folder: string): Store & { stat(key: string): Promise<StoredObject | undefined> } {
   const root = resolve(folder);
   const locate = (key: string): string => join(root, key);
   return {
     kind: 'local',
     locate,
     read: (key) => readFile(locate(key)).catch((error) => (isMissing(error) ? undefined : Promise.reject(error))),
+    async stat(key) {
+      const found = await stat(locate(key)).catch((error) => (isMissing(error) ? undefined : Promise.reject(error)));
+      return found?.isFile() ? { key, size: found.size, modifiedAt: Math.floor(found.mtimeMs) } : undefined;
+    },
     async readRange(key, start, length) {
       const file = await open(locate(key));
       const { buffer, bytesRead } = await file.read(Buffer.alloc(length), 0, length, start).finally(() => file.close());
@@ -68,8 +87,21 @@ async function publish(path: string, fill: Fill, name: typeof overwrite): Promis
 }
 
 async function overwrite(draft: string, path: string): Promise<boolean> {
-  await rename(draft, path);
+  await renameOver(draft, path);
   return true;
+}
+
+/** Renames a draft over a file in the same folder. The draft shows that the folder is writable, so a refusal is the file's. */
+export async function renameOver(draft: string, path: string): Promise<void> {
+  for (let attempt = 0; ; attempt++) {
+    try {
+      return await rename(draft, path);
+    } catch (error) {
+      if (!/^(EBUSY|EPERM|EACCES|ETXTBSY)$/.test(codeOf(error) ?? '')) throw error;
+      if (attempt === inUseWaitsMs.length) throw new FileInUseError(path, error);
+      await sleep(inUseWaitsMs[attempt]);
+    }
+  }
 }
 
 /** `link` fails on a taken name, where `rename` would overwrite it. */
@@ -79,7 +111,13 @@ async function linkIfAbsent(draft: string, path: string): Promise<boolean> {
     return true;
   } catch (error) {
     if (codeOf(error) === 'EEXIST') return false;
-    throw error;
+    // Linux says EPERM, macOS ENOTSUP, and Windows EISDIR or EINVAL.
+    if (!/^(EPERM|ENOTSUP|EOPNOTSUPP|ENOSYS|EISDIR|EINVAL)$/.test(codeOf(error) ?? '')) throw error;
+    throw new PipelineError(
+      `The disk of ${dirname(path)} has no hard links (${codeOf(error)}), which safe commits need. FAT, exFAT and many shared or cloud folders lack them. Put --root on another disk, or on S3.`,
+      undefined,
+      { cause: error },
+    );
   }
 }
 

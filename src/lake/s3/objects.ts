@@ -48,11 +48,11 @@ export function getObject(bucket: Bucket, key: string, range?: Range): Promise<P
   });
 }
 
-export async function headObject(bucket: Bucket, key: string): Promise<{ etag?: string; size: number } | undefined> {
+export async function headObject(bucket: Bucket, key: string): Promise<ListedObject | undefined> {
   const head = await bucket.call(`look up ${urlOf(bucket, key)}`, (client) =>
     client.send(new HeadObjectCommand({ Bucket: bucket.name, Key: key })).catch(undefinedIfMissing),
   );
-  return head && { etag: head.ETag, size: head.ContentLength ?? 0 };
+  return head && { key, size: head.ContentLength ?? 0, modifiedAt: head.LastModified?.getTime() ?? 0, etag: head.ETag };
 }
 
 export async function deleteObject(bucket: Bucket, key: string): Promise<void> {

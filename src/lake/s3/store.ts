@@ -37,7 +37,11 @@ const sessions = new WeakMap<Env, Promise<Session>>();
 const uniqueName = /[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}[^/]*\.parquet$/;
 const deleteWidth = 16;
 
-export async function s3Store(url: string, env: Env, log: Log): Promise<Store> {
+export async function s3Store(
+  url: string,
+  env: Env,
+  log: Log,
+): Promise<Store & { stat(key: string): Promise<ListedObject | undefined> }> {
   const { bucket: name, prefix } = parseLocation(url);
   if (!sessions.has(env)) sessions.set(env, openSession(env, log));
   const { connection, cache } = await sessions.get(env)!;
@@ -103,6 +107,10 @@ export async function s3Store(url: string, env: Env, log: Log): Promise<Store> {
       const bytes = (await getObject(bucket, prefix + key))?.bytes;
       if (key === formatKey) format = bytes;
       return bytes;
+    },
+    async stat(key) {
+      const head = await headObject(bucket, prefix + key);
+      return head && { ...head, key };
     },
     async readRange(key, start, length) {
       const piece = await getObject(bucket, prefix + key, { start, length });
