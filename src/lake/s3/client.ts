@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { S3Client, type S3ClientConfig } from '@aws-sdk/client-s3';
 import { messageOf, PipelineError } from '../../runtime/errors.ts';
 import type { Log } from '../../runtime/log.ts';
+import { httpAgent, httpsAgent, ProxyError } from '../../runtime/proxy-agents.ts';
 import { secret } from '../../runtime/secrets.ts';
 import { isTransient, refused, unavailable } from './failures.ts';
 import type { Env, S3Settings } from './settings.ts';
@@ -32,7 +33,7 @@ export async function connect(settings: S3Settings, env: Env, log: Log): Promise
         try {
           return await request(client, attempt > 1);
         } catch (error) {
-          if (error instanceof PipelineError) throw error;
+          if (error instanceof PipelineError && !(error instanceof ProxyError)) throw error;
           if (!isTransient(error)) throw refused(error, action);
           if (attempt >= attempts) throw unavailable(error, action, attempts, endpoint);
           await sleep(Math.min(firstPauseMs * 2 ** (attempt - 1), longestPauseMs) * (0.5 + Math.random() / 2));
@@ -46,6 +47,7 @@ async function createClient(settings: S3Settings, env: Env): Promise<{ client: S
   // The SDK's notice about its own future releases is nothing that a user can act on.
   process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';
   const { AWS_ACCESS_KEY_ID: accessKeyId, AWS_SECRET_ACCESS_KEY: secretAccessKey, AWS_SESSION_TOKEN } = env;
+  const pool = { keepAlive: true, maxSockets: 50, connectTimeoutMs: settings.timeoutMs };
   const config: S3ClientConfig = {
     // Keys in the environment come first, as in the AWS CLI. Without them the SDK walks the rest of the chain.
     ...(accessKeyId &&
@@ -54,11 +56,17 @@ async function createClient(settings: S3Settings, env: Env): Promise<{ client: S
       }),
     maxAttempts: 1,
     followRegionRedirects: true,
-    // Many compatible stores refuse the newer checksums. The signature covers every body's SHA-256 anyway.
+    // Many compatible stores refuse the newer checksums, so uploads send Content-MD5, which all of them take.
     requestChecksumCalculation: 'WHEN_REQUIRED',
     responseChecksumValidation: 'WHEN_REQUIRED',
     expectContinueHeader: false,
-    requestHandler: { connectionTimeout: settings.timeoutMs, socketTimeout: settings.timeoutMs },
+    // The SDK's clients for SSO and assumed roles take this handler too. Its requests to an instance's metadata do not.
+    requestHandler: {
+      connectionTimeout: settings.timeoutMs,
+      socketTimeout: settings.timeoutMs,
+      httpAgent: httpAgent(env, pool),
+      httpsAgent: httpsAgent(env, pool),
+    },
   };
   const profile = new S3Client(config).config;
   const endpoint = settings.endpoint ?? (await profile.serviceConfiguredEndpoint?.());

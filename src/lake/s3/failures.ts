@@ -1,6 +1,8 @@
-import { codeOf, messageOf, PipelineError, tryLaterError } from '../../runtime/errors.ts';
+import { codeOf, exitCodes, messageOf, PipelineError, tryLaterError } from '../../runtime/errors.ts';
+import { ProxyError } from '../../runtime/proxy-agents.ts';
 
-const transientName = /^(TimeoutError|AbortError|RequestTimeout|SlowDown|InternalError|ConditionalRequestConflict)$/;
+const transientName =
+  /^(TimeoutError|AbortError|RequestTimeout|SlowDown|InternalError|ConditionalRequestConflict|KMS\.ThrottlingException)$/;
 const networkCode = /^(ECONN|EHOST|ENET|EPIPE|ETIMEDOUT|ENOTFOUND|EAI_AGAIN|EADDRNOTAVAIL|HPE_|ERR_STREAM_PREMATURE)/;
 
 const advice: [name: RegExp, advice: string][] = [
@@ -13,6 +15,14 @@ const advice: [name: RegExp, advice: string][] = [
   [/CERT|SSL|TLS/, 'Check AWS_ENDPOINT_URL; NODE_EXTRA_CA_CERTS names a private certificate authority.'],
 ];
 
+const messageAdvice: [pattern: RegExp, advice: string][] = [
+  [/^KMS\.(?!AccessDenied)/, "The bucket's KMS key cannot be used: check that it exists and is enabled."],
+  [
+    /^KMS\.|\bkms:[A-Z]|customer master key/,
+    'The bucket is encrypted with a KMS key: allow kms:GenerateDataKey and kms:Decrypt on that key, in its policy and for these credentials.',
+  ],
+];
+
 export function statusOf(error: unknown): number | undefined {
   return (error as { $metadata?: { httpStatusCode?: number } }).$metadata?.httpStatusCode;
 }
@@ -23,6 +33,7 @@ export function nameOf(error: unknown): string {
 
 /** 409 is S3's answer to two conditional writes of one key at the same moment. */
 export function isTransient(error: unknown): boolean {
+  if (error instanceof ProxyError) return error.exitCode === exitCodes.tryLater;
   const status = statusOf(error) ?? 0;
   if (status === 501) return false;
   const isBusy = status >= 500 || [408, 409, 429].includes(status);
@@ -36,8 +47,16 @@ export function unavailable(error: unknown, action: string, attempts: number, en
 
 export function refused(error: unknown, action: string): PipelineError {
   const cause = causeOf(error);
-  const next = advice.find(([name]) => name.test(cause))?.[1] ?? 'Check AWS_ENDPOINT_URL and the bucket.';
+  const next = adviceFor(error, cause);
   return new PipelineError(`Could not ${action} (${cause}). ${next}`, undefined, { cause: error });
+}
+
+function adviceFor(error: unknown, cause: string): string {
+  if (error instanceof ProxyError) return 'Check the proxy, or list the store in NO_PROXY.';
+  // S3 names these denials AccessDenied like any other, and only their message tells them apart.
+  const said = `${nameOf(error)} ${messageOf(error)}`;
+  const byMessage = messageAdvice.find(([pattern]) => pattern.test(said));
+  return (byMessage ?? advice.find(([name]) => name.test(cause)))?.[1] ?? 'Check AWS_ENDPOINT_URL and the bucket.';
 }
 
 /** The server's own message is left out, since it may quote the signed request. */

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import {
@@ -27,6 +28,11 @@ export type Written = { etag?: string } | undefined;
 
 const mostParts = 10_000;
 
+/** A bucket with Object Lock refuses an upload that has no checksum. */
+function withChecksum(Body: Buffer): { Body: Buffer; ContentMD5: string } {
+  return { Body, ContentMD5: createHash('md5').update(Body).digest('base64') };
+}
+
 export function bytesContent(content: Uint8Array | string): Content {
   const bytes = Buffer.from(content);
   return { size: bytes.length, read: async ({ start, length }) => bytes.subarray(start, start + length) };
@@ -44,17 +50,18 @@ export async function upload(bucket: Bucket, key: string, content: Content, mode
   const IfNoneMatch = mode === 'create' ? '*' : undefined;
   if (content.size > partBytes) return uploadInParts(bucket, key, content, IfNoneMatch);
   return transfers(async () => {
-    const Body = await content.read({ start: 0, length: content.size });
+    const body = withChecksum(await content.read({ start: 0, length: content.size }));
     return publish(bucket, key, content, (client) =>
-      client.send(new PutObjectCommand({ Bucket: bucket.name, Key: key, Body, IfNoneMatch })),
+      client.send(new PutObjectCommand({ Bucket: bucket.name, Key: key, ...body, IfNoneMatch })),
     );
   });
 }
 
 /** Asks to create a key that exists, with the bytes that it has. A store that is safe to commit to says no. */
-export async function checkConditionalPut(bucket: Bucket, takenKey: string, Body: Buffer): Promise<void> {
+export async function checkConditionalPut(bucket: Bucket, takenKey: string, bytes: Buffer): Promise<void> {
+  const request = { Bucket: bucket.name, Key: takenKey, ...withChecksum(bytes), IfNoneMatch: '*' };
   const isHonoured = await bucket.call(`write to s3://${bucket.name}`, (client) =>
-    client.send(new PutObjectCommand({ Bucket: bucket.name, Key: takenKey, Body, IfNoneMatch: '*' })).then(
+    client.send(new PutObjectCommand(request)).then(
       () => false,
       (error: unknown) => ([412, 501].includes(statusOf(error) ?? 0) ? statusOf(error) === 412 : Promise.reject(error)),
     ),
@@ -77,7 +84,7 @@ async function uploadInParts(bucket: Bucket, key: string, content: Content, IfNo
   try {
     const Parts = await mapInParallel(parts, transferWidth, (part, index) =>
       transfers(async () => {
-        const request = { ...target, PartNumber: index + 1, Body: await content.read(part) };
+        const request = { ...target, PartNumber: index + 1, ...withChecksum(await content.read(part)) };
         const { ETag } = await bucket.call(action, (client) => client.send(new UploadPartCommand(request)));
         return { PartNumber: index + 1, ETag };
       }),
