@@ -6,6 +6,7 @@ import type { SparkEffects } from '../engine/spark/engine.ts';
 import { checkFormat } from '../lake/format.ts';
 import { openStore } from '../lake/open-store.ts';
 import { createLog } from '../runtime/log.ts';
+import { deferEnd } from '../runtime/signals.ts';
 import type { Settings } from './settings.ts';
 
 const signals = ['SIGINT', 'SIGTERM'] as const;
@@ -28,12 +29,15 @@ export async function withContext<Result>(
     for (const signal of signals) process.off(signal, onSignal);
   };
   const onSignal = (signal: NodeJS.Signals): void => {
-    if (stop && !stop.signal.aborted) {
+    // Every commit is atomic, so stopping here is safe. Dying by the signal tells the shell why.
+    const endProcess = (): void => void close().then(() => process.kill(process.pid, signal));
+    if (deferEnd(endProcess)) {
+      log.info('Stopping after saving what has come. Signal again to stop at once.');
+    } else if (stop && !stop.signal.aborted) {
       log.info('Stopping after the current batch. Signal again to stop at once.');
       stop.abort();
     } else {
-      // Every commit is atomic, so stopping here is safe. Dying by the signal tells the shell why.
-      void close().then(() => process.kill(process.pid, signal));
+      endProcess();
     }
   };
   for (const signal of signals) process.on(signal, onSignal);

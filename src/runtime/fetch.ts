@@ -1,4 +1,4 @@
-import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
+import type { Agent, IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import type { Env } from './proxy.ts';
 
 export interface FetchRequest {
@@ -7,6 +7,8 @@ export interface FetchRequest {
   body?: Uint8Array | string;
   /** Ends the request, which then throws the signal's reason. Without one there is no time limit. */
   signal?: AbortSignal;
+  /** From `agentFor`, to keep a connection open between requests. */
+  agent?: Agent;
 }
 
 export interface FetchReply {
@@ -44,17 +46,26 @@ function redirected(request: FetchRequest, status: number, isSameOrigin: boolean
     ([name]) => isSameOrigin || !/^(authorization|cookie)$/i.test(name),
   );
   const becomesGet = status === 303 || (status < 303 && request.method === 'POST');
-  return { ...request, headers: Object.fromEntries(headers), ...(becomesGet && { method: 'GET', body: undefined }) };
+  return {
+    ...request,
+    agent: isSameOrigin ? request.agent : undefined,
+    headers: Object.fromEntries(headers),
+    ...(becomesGet && { method: 'GET', body: undefined }),
+  };
 }
 
-async function exchange(env: Env, url: URL, { method, headers, body, signal }: FetchRequest): Promise<FetchReply> {
+async function exchange(env: Env, url: URL, request: FetchRequest): Promise<FetchReply> {
+  const { method, headers, body, signal } = request;
   // Loaded here, so that a command which sends nothing does not pay for TLS at start-up.
   const { agentFor } = await import('./proxy-agents.ts');
   const client = await (url.protocol === 'https:' ? import('node:https') : import('node:http'));
-  const agent = agentFor(url, env, { signal });
+  const agent = request.agent ?? agentFor(url, env, { signal });
+  let onAbort: (event: Event) => void = () => {};
   try {
     const response = await new Promise<IncomingMessage>((resolve, reject) => {
       const allHeaders = { accept: '*/*', 'accept-encoding': 'gzip', 'user-agent': 'pipeline', ...headers };
+      // A request that still waits for its socket does not report an abort.
+      signal?.addEventListener('abort', (onAbort = reject));
       client.request(url, { method, headers: allHeaders, agent, signal }, resolve).on('error', reject).end(body);
     });
     let bytes = Buffer.concat(await response.toArray());
@@ -69,6 +80,7 @@ async function exchange(env: Env, url: URL, { method, headers, body, signal }: F
       text: new TextDecoder().decode(bytes),
     };
   } finally {
-    agent.destroy();
+    signal?.removeEventListener('abort', onAbort);
+    if (!request.agent) agent.destroy();
   }
 }

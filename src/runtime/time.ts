@@ -20,6 +20,13 @@ export function parseDuration(text: string): number | undefined {
   return unitMs === undefined ? undefined : Math.round(Number(amount) * unitMs);
 }
 
+/** Reads ISO 8601's `PT3M42S` and `P1DT2H`, as milliseconds. Months and years have no fixed length. */
+export function parseIsoDuration(text: string): number | undefined {
+  const match = /^P(?=.*\d)(?:(\d+)W)?(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?)?$/.exec(text);
+  const sizes = [7 * dayMs, dayMs, hourMs, minuteMs, secondMs];
+  return match ? Math.round(sizes.reduce((ms, size, at) => ms + size * Number(match[at + 1] ?? 0), 0)) : undefined;
+}
+
 /** The inverse of `parseDuration`, in the largest unit that is exact. */
 export function formatDuration(ms: number): string {
   const exact = Object.entries({ d: dayMs, h: hourMs, m: minuteMs, s: secondMs }).find(([, size]) => ms % size === 0);

@@ -34,6 +34,7 @@ describe('fetch --query', () => {
     youtube.longestPage = 20;
     youtube.videos[0]!.statistics = { viewCount: '5000000000' };
     youtube.videos[1]!.statistics = undefined;
+    ['P1DT2H', 'P0D', 'PT3M42S'].forEach((duration, at) => (youtube.videos[at]!.duration = duration));
     const result = await lake.json([
       ...['fetch', '--query', 'aespa', '--query', 'itzy', '--query', "aespa 'Song 1'", '--max-items', '60'],
       ...['--region-code', 'jp', '--published-after', '2026-01-01', '--published-before', '2026-06-01T09:00+09:00'],
@@ -45,7 +46,9 @@ describe('fetch --query', () => {
       ...{ post_id: 'search3_aespa-3', text: "aespa 'Song 3' & more", lang: 'ko', ts: Date.parse(day(3)) },
       ...{ author_id: 'UCone', video_id: 'aespa-3', source: 'yt', channel_title: 'Channel UCone' },
       ...{ fetched_at: Date.parse(now), view_count: 300, like_count: 7, comment_count: 2, engagement_score: null },
+      ...{ duration_seconds: 222, named_artist: null },
     });
+    expect(rows.slice(0, 2)).toMatchObject([{ duration_seconds: 93_600 }, { duration_seconds: null }]);
     expect(rows.slice(0, 2)).toMatchObject([{ view_count: 5e9, like_count: null }, { view_count: null }]);
     expect(callsTo('search')[0]!.params).toMatchObject({
       ...{ q: 'aespa', type: 'video', regionCode: 'JP', relevanceLanguage: 'ko' },

@@ -8,6 +8,8 @@ export interface Video {
   publishedAt: string;
   /** Left out for a video whose counts are hidden. */
   statistics?: { viewCount?: string; likeCount?: string; commentCount?: string };
+  /** As ISO 8601, such as PT3M42S. */
+  duration?: string;
   /** Deleted or private: `videos.list` leaves it out, and its channel's playlist keeps a placeholder. */
   isGone?: boolean;
 }
@@ -17,8 +19,8 @@ export interface Call {
   params: Record<string, string>;
 }
 
-/** A reply to send as it is, or a connection to cut. */
-export type Reply = { status: number; body: unknown } | 'hang up';
+/** A reply to send as it is, a connection to cut, or one to leave waiting. */
+export type Reply = { status: number; body: unknown } | 'hang up' | 'silence';
 
 export interface FakeYouTube {
   /** For the CLI. */
@@ -46,6 +48,7 @@ export async function startYouTube(videos: Video[]): Promise<FakeYouTube> {
     fake.calls.push(call);
     const reply = fake.intercept?.(call) ?? answer(fake, call);
     if (reply === 'hang up') return void request.socket.destroy();
+    if (reply === 'silence') return;
     const isPage = typeof reply.body === 'string';
     response.writeHead(reply.status, { 'content-type': isPage ? 'text/html' : 'application/json' });
     response.end(isPage ? reply.body : JSON.stringify(reply.body));
@@ -84,9 +87,12 @@ function answer(fake: FakeYouTube, { resource, params }: Call): Reply {
       const channel = { id: { kind: 'youtube#channel', channelId: 'UCfound' }, snippet: { title: params.q } };
       return page([channel, ...found.map(searchResult)]);
     }
-    case 'videos':
-      if (params.chart === 'mostPopular') return page(live.map(videoResource));
-      return { status: 200, body: { items: live.filter(({ id }) => ids.includes(id)).map(videoResource) } };
+    case 'videos': {
+      const resourceOf = (video: Video): object =>
+        videoResource(params.part?.includes('contentDetails') ? video : { ...video, duration: undefined });
+      if (params.chart === 'mostPopular') return page(live.map(resourceOf));
+      return { status: 200, body: { items: live.filter(({ id }) => ids.includes(id)).map(resourceOf) } };
+    }
     case 'playlistItems': {
       const uploads = fake.videos.filter(({ channelId }) => `UU${channelId.slice(2)}` === params.playlistId);
       if (uploads.length === 0) return apiError(404, 'playlistNotFound');
@@ -113,7 +119,8 @@ export function searchResult(video: Video): object {
 }
 
 export function videoResource(video: Video): object {
-  return { kind: 'youtube#video', id: video.id, snippet: snippetOf(video), statistics: video.statistics };
+  const { id, statistics, duration } = video;
+  return { kind: 'youtube#video', id, snippet: snippetOf(video), statistics, contentDetails: duration && { duration } };
 }
 
 export function playlistItem(video: Video): object {

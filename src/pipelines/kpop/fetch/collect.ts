@@ -1,9 +1,10 @@
 import type { Context } from '../../../engine/context.ts';
 import { PipelineError } from '../../../runtime/errors.ts';
+import { parseIsoDuration, secondMs } from '../../../runtime/time.ts';
 import type { LandingRow } from '../landing.ts';
 import { type Listing, uploadsOf, videoParts } from './listings.ts';
 import { fetchDefaults, type FetchOptions } from './options.ts';
-import { factsOf, isPlaceholder, type VideoFacts } from './replies.ts';
+import { factsOf, isPlaceholder, type Item, type VideoFacts } from './replies.ts';
 import { pageSize, type Request, RequestError, SearchQuotaError, type YouTube } from './youtube.ts';
 
 export interface Collected {
@@ -18,11 +19,13 @@ export interface Collected {
   failures: PipelineError[];
 }
 
+type Facts = VideoFacts & { duration: string | null };
+
 interface Sighting {
   kind: Listing['kind'] | 'refresh';
   /** From 1, within its listing. */
   rank: number;
-  facts: VideoFacts;
+  facts: Facts;
   fetchedAt: number;
 }
 
@@ -30,6 +33,8 @@ interface Session extends Omit<Collected, 'rows'> {
   context: Context;
   youtube: YouTube;
   options: FetchOptions;
+  /** Once aborted, no further page or refresh is asked for. */
+  stop?: AbortSignal;
   sightings: Map<string, Sighting>;
   /** Listed videos whose counts have yet to be asked for. They wait for a full call of 50. */
   uncounted: string[];
@@ -37,23 +42,36 @@ interface Session extends Omit<Collected, 'rows'> {
 
 /** A list that keeps giving tokens but no new videos must not eat the quota. */
 const mostBarrenPages = 5;
+/** After `stop`, the call under way and the counts of the videos already listed get this long. */
+const stopGraceMs = 2 * secondMs;
 
-/** Reads the listings, then refreshes `known` videos in their order, for as long as the budget and YouTube allow. */
+/** Reads the listings, then refreshes `known` videos in their order, for as long as the budget, YouTube and `stop` allow. */
 export async function collect(
   context: Context,
   youtube: YouTube,
-  work: { listings: Listing[]; known?: string[] },
+  work: { listings: Listing[]; known?: string[]; stop?: AbortSignal },
   options: FetchOptions,
 ): Promise<Collected> {
   const outcome = { sources: [], gone: [], budgetSpent: false, failures: [] };
-  const session: Session = { context, youtube, options, sightings: new Map(), uncounted: [], ...outcome };
+  const { stop } = work;
+  const cutOff = new AbortController();
+  stop?.addEventListener('abort', () => setTimeout(() => cutOff.abort(), stopGraceMs).unref(), { once: true });
+  const session: Session = {
+    context,
+    youtube: { ...youtube, list: (request) => youtube.list(request, cutOff.signal) },
+    options,
+    stop,
+    sightings: new Map(),
+    uncounted: [],
+    ...outcome,
+  };
   try {
     await readListings(session, work.listings);
     await askForCounts(session, 1);
     if (work.known) await refresh(session, work.known);
   } catch (error) {
-    if (!(error instanceof PipelineError)) throw error;
-    session.failures.push(error);
+    if (error instanceof PipelineError) session.failures.push(error);
+    else if (!cutOff.signal.aborted) throw error;
   }
   const { sightings, sources, gone, budgetSpent, failures } = session;
   const rows = [...sightings.values()].flatMap((sighting) => rowOf(sighting, options) ?? []);
@@ -63,6 +81,7 @@ export async function collect(
 async function readListings(session: Session, listings: Listing[]): Promise<void> {
   let canSearch = true;
   for (const listing of listings) {
+    if (session.stop?.aborted) return;
     if (listing.kind === 'search' && !canSearch) continue;
     try {
       await readListing(session, listing);
@@ -94,7 +113,7 @@ async function readListing(session: Session, listing: Listing): Promise<void> {
       ...listing.request,
       params: { ...params, ...(pageToken && { pageToken }) },
     } as Request);
-    const videos = page.items.filter((item) => !isPlaceholder(item)).map(factsOf);
+    const videos = page.items.filter((item) => !isPlaceholder(item)).map(factsWithDuration);
     barrenPages++;
     for (const facts of videos) {
       const id = facts.video_id;
@@ -111,8 +130,12 @@ async function readListing(session: Session, listing: Listing): Promise<void> {
     // Uploads come newest first.
     const isPastPeriod = kind === 'uploads' && Date.parse(videos.at(-1)?.ts ?? '') < (options.publishedAfter ?? 0);
     pageToken = page.nextPageToken;
-    if (!pageToken || source.videos === limit || isPastPeriod) return;
+    if (!pageToken || source.videos === limit || isPastPeriod || session.stop?.aborted) return;
   }
+}
+
+function factsWithDuration(item: Item): Facts {
+  return { ...factsOf(item), duration: (item.contentDetails as { duration?: string } | undefined)?.duration ?? null };
 }
 
 async function uploadsOfHandle(youtube: YouTube, handle: string): Promise<string> {
@@ -137,9 +160,9 @@ function canAfford(session: Session, calls: number): boolean {
 }
 
 /** The videos that still exist, of at most 50. */
-async function lookUp({ youtube }: Session, ids: string[]): Promise<Map<string | null, VideoFacts>> {
+async function lookUp({ youtube }: Session, ids: string[]): Promise<Map<string | null, Facts>> {
   const { items } = await youtube.list({ resource: 'videos', params: { part: videoParts, id: [ids.join(',')] } });
-  return new Map(items.map(factsOf).map((facts) => [facts.video_id, facts]));
+  return new Map(items.map(factsWithDuration).map((facts) => [facts.video_id, facts]));
 }
 
 async function askForCounts(session: Session, fewest: number): Promise<void> {
@@ -164,7 +187,7 @@ async function refresh(session: Session, known: string[]): Promise<void> {
   const source = { source: 'refresh', videos: 0 };
   session.sources.push(source);
   const due = known.filter((id) => !sightings.has(id));
-  for (let at = 0; at < due.length && canAfford(session, 1); at += pageSize) {
+  for (let at = 0; at < due.length && !session.stop?.aborted && canAfford(session, 1); at += pageSize) {
     context.log.progress('refresh', at, due.length);
     const ids = due.slice(at, at + pageSize);
     const videos = await lookUp(session, ids);
@@ -196,5 +219,7 @@ function rowOf({ kind, rank, facts, fetchedAt }: Sighting, options: FetchOptions
     view_count: count(facts.view_count),
     like_count: count(facts.like_count),
     comment_count: count(facts.comment_count),
+    // A stream that is live or still to come has the duration P0D.
+    duration_seconds: Math.round((parseIsoDuration(facts.duration ?? '') ?? 0) / secondMs) || undefined,
   };
 }

@@ -17,7 +17,7 @@ export interface Listing {
   handle?: string;
 }
 
-export const videoParts = ['snippet,statistics'];
+export const videoParts = ['snippet,statistics,contentDetails'];
 
 /** A channel `UC…` keeps its uploads in the playlist `UU…`. */
 export const uploadsOf = (channelId: string): string => `UU${channelId.slice(2)}`;

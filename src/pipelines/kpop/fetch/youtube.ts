@@ -2,6 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { youtube_v3 } from '@googleapis/youtube';
 import type { Context } from '../../../engine/context.ts';
 import { codeOf, exitCodes, PipelineError, tryLaterError } from '../../../runtime/errors.ts';
+import { fetchText } from '../../../runtime/fetch.ts';
+import { agentFor } from '../../../runtime/proxy-agents.ts';
 import { redact, secret } from '../../../runtime/secrets.ts';
 import { secondMs } from '../../../runtime/time.ts';
 import { errorOf, type Item } from './replies.ts';
@@ -22,8 +24,8 @@ export interface Page {
 }
 
 export interface YouTube {
-  /** Calls `<resource>.list`, again if the failure may pass. Throws a PipelineError. */
-  list(request: Request): Promise<Page>;
+  /** Calls `<resource>.list`, again if the failure may pass. Throws a PipelineError, or the reason of `signal`. */
+  list(request: Request, signal?: AbortSignal): Promise<Page>;
   /** Calls made so far, failed ones too: YouTube charges for those. */
   calls: Record<Resource, number>;
   /** How many more calls the budget allows. */
@@ -55,27 +57,52 @@ export async function connectYouTube({ env, log }: Context, budget: number): Pro
       'YT_API_KEY is not set. Put a YouTube Data API key in the environment or in .env, or import files with --from.',
     );
   // The client's own retries would spend quota uncounted.
-  const options = { rootUrl: endpointOf(env), retry: false, timeout: timeoutMs, validateStatus: () => true };
+  const options = { rootUrl: endpointOf(env), retry: false, validateStatus: () => true };
+  const agent = agentFor(options.rootUrl ?? 'https://youtube.googleapis.com', env, { keepAlive: true });
   const client = (await import('@googleapis/youtube')).youtube({ version: 'v3', auth: key });
   const calls = { search: 0, videos: 0, playlistItems: 0, channels: 0 };
   const callsLeft = (): number => Object.values(calls).reduce((left, made) => left - made, budget);
 
-  async function send({ resource, params }: Request): Promise<Reply> {
+  /** In place of the client's transport, whose proxy rules differ from ours and whose errors drop their cause. */
+  const transport: typeof fetch = async (url, init) => {
+    const headers = Object.fromEntries(new Headers(init?.headers));
+    const reply = await fetchText(env, String(url), { headers, agent, signal: init?.signal ?? undefined });
+    const kept = ['content-type', 'retry-after'].map((name) => [name, String(reply.headers[name] ?? '')]);
+    return new Response(reply.text || null, { status: reply.status, headers: Object.fromEntries(kept) });
+  };
+
+  async function send({ resource, params }: Request, signal?: AbortSignal): Promise<Reply> {
+    signal?.throwIfAborted();
     calls[resource]++;
     log.debug(`${resource}.list ${JSON.stringify(params)}`);
+    const giveUp = new AbortController();
+    const abort = (): void => giveUp.abort();
+    const timer = setTimeout(abort, timeoutMs);
+    signal?.addEventListener('abort', abort);
     try {
       // Each resource takes its own parameters, which `Request` has already paired with it.
-      const { status, data, headers } = await (client[resource] as youtube_v3.Resource$Videos).list(params, options);
+      const api = client[resource] as youtube_v3.Resource$Videos;
+      const connection = { agent, fetchImplementation: transport, signal: giveUp.signal };
+      const { status, data, headers } = await api.list(params, { ...options, ...connection });
       return { status, body: data, retryAfter: Number(new Headers(headers as never).get('retry-after')) || 0 };
     } catch (error) {
+      signal?.throwIfAborted();
+      const { cause } = error as Error;
+      const ofProxy = cause instanceof PipelineError ? cause : undefined;
+      if (ofProxy && ofProxy.exitCode !== exitCodes.tryLater)
+        throw new PipelineError(`YouTube was not asked: ${ofProxy.message.replace(/\.?$/, '.')}`, ofProxy.exitCode);
       // The client's errors hold the URL, and so the key: keep nothing but the code.
-      return { status: 0, body: { error: { message: codeOf(error) ?? 'no reply' } }, retryAfter: 0 };
+      const message = ofProxy?.message ?? (giveUp.signal.aborted ? undefined : codeOf(error)) ?? 'no reply';
+      return { status: 0, body: { error: { message } }, retryAfter: 0 };
+    } finally {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', abort);
     }
   }
 
-  async function list(request: Request): Promise<Page> {
+  async function list(request: Request, signal?: AbortSignal): Promise<Page> {
     for (let attempt = 1; ; attempt++) {
-      const reply = await send(request);
+      const reply = await send(request, signal);
       const page = pageOf(reply);
       if (page) return page;
       const refusal = refusalOf(request.resource, reply);
@@ -85,7 +112,7 @@ export async function connectYouTube({ env, log }: Context, budget: number): Pro
         throw tryLaterError(`YouTube is not answering: ${trouble}. Try again later.`);
       const waitMs = Math.min(longestWaitMs, Math.max(reply.retryAfter * secondMs, firstWaitMs * 3 ** (attempt - 1)));
       log.info(`${trouble}; trying again`);
-      await sleep(waitMs);
+      await sleep(waitMs, undefined, { signal });
     }
   }
 

@@ -1,0 +1,28 @@
+// Lets work that was paid for be saved before SIGINT or SIGTERM ends the process.
+
+interface Deferral {
+  stop: AbortController;
+  /** Set once a signal has come. */
+  endProcess?: () => void;
+}
+
+let current: Deferral | undefined;
+
+/**
+ * While `work` runs, a signal aborts `stop` instead of ending the process. The process then ends when `work` returns,
+ * so nothing after this call runs. If `work` throws, its error is reported instead.
+ */
+export async function deferSignals<Result>(work: (stop: AbortSignal) => Promise<Result>): Promise<Result> {
+  const deferral: Deferral = (current = { stop: new AbortController() });
+  const result = await work(deferral.stop.signal).finally(() => (current = undefined));
+  const { endProcess } = deferral;
+  return endProcess ? new Promise<never>(() => endProcess()) : result;
+}
+
+/** For the signal handler: hands the end of the process to `deferSignals`. False outside it, or for a second signal. */
+export function deferEnd(endProcess: () => void): boolean {
+  if (!current || current.endProcess) return false;
+  current.endProcess = endProcess;
+  current.stop.abort();
+  return true;
+}
