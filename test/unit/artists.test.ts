@@ -1,6 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { shippedArtists } from '../../src/pipelines/kpop/artists/dictionary.ts';
+import { actNames, displayName, searchActs } from '../../src/pipelines/kpop/artists/display.ts';
+import { labelChannels, labelChannelsOf } from '../../src/pipelines/kpop/artists/labels.ts';
 import { createMatcher } from '../../src/pipelines/kpop/artists/match.ts';
 
 const dictionary = shippedArtists();
@@ -179,6 +181,45 @@ describe('titles', () => {
     });
   });
 
+  it('passes over a short name whose letters stand for something else', () => {
+    expectNobody([
+      '2026 Winter League Week 2 DAY6',
+      '배그 대회 본선 DAY6',
+      'Walking across Spain Day6',
+      'Unlocking the Exo Armor',
+      'Exo Racer gameplay',
+      'Harbor Patrol Season 2 BTS',
+    ]);
+    expectArtists({
+      'Day6 Congratulations': 'DAY6',
+      'Best of Day6 songs': 'DAY6',
+      '대학 축제 DAY6': 'DAY6',
+      'World Cup opening: BTS performance': 'BTS',
+      'BTS World gameplay': 'BTS',
+      'Run BTS Season 3': 'BTS',
+      'Funny Bts Moments': 'BTS',
+      'why exo is the best': 'EXO',
+      'League final with EXO Kai': 'EXO',
+    });
+  });
+
+  it("knows former names, other scripts and every spacing of a person's name", () => {
+    expectArtists({
+      "B2ST 'Fiction'": 'HIGHLIGHT',
+      "BEAST - 'Fiction' M/V": 'HIGHLIGHT',
+      'Beast Games - Official Teaser': 'OTHER',
+      'Kids nowadays': 'OTHER',
+      "'최초 공개' WINNER - Salt Road #엠카운트다운": 'WINNER',
+      "KARA カラ 'Tin Roof' MV": 'KARA',
+      '[MV] 효진 (온앤오프) - Paper Moon': 'ONF',
+      'Lee Chang Sub live': 'LEECHANGSUB',
+      'Park Hyoshin live': 'PARKHYOSHIN',
+      'Hyo-shin Park live': 'PARKHYOSHIN',
+      'Rainbow - Paper Moon (Official Video)': 'OTHER',
+      'Oh my god': 'OTHER',
+    });
+  });
+
   it('credits the performer named first', () => {
     expectArtists({
       'aespa x NewJeans mashup': 'AESPA',
@@ -209,7 +250,53 @@ describe('channels', () => {
     expect(artistOf('Supernova', 'aespa - Topic')).toBe('AESPA');
   });
 
+  it("credits a member who performs on the group's channel, and nobody else", () => {
+    const expected = [
+      ['ITZY', 'YEJI “Air” Behind', 'YEJI'],
+      ['ITZY', '예지 브이로그', 'YEJI'],
+      ['ITZY', 'ITZY YEJI fancam', 'ITZY'],
+      ['ITZY', 'JENNIE - Solo dance', 'ITZY'],
+      ['BTS', "V 'Paper Moon' Live Clip", 'V'],
+      ['BTS', 'Salt Road (cover) by Jin', 'JIN'],
+      ['BTS', 'Salt Road (feat. Jung Kook)', 'BTS'],
+      ['BTS', 'V LIVE highlights', 'BTS'],
+      ['NCT', 'TEN years together', 'NCT'],
+      ['REDVELVET', 'The joy of dancing', 'REDVELVET'],
+    ] as const;
+    expect(expected.map(([group, title]) => [group, title, artistOf(title, null, channelOf(group))])).toEqual(expected);
+    expect(artistOf('YUNA “Salt Road” Behind', 'ITZY')).toBe('YUNA');
+    expect(artistOf('JOY', 'Red Velvet - Topic')).toBe('REDVELVET');
+  });
+
+  it("tells an act's, label's or distributor's upload from a broadcaster's or fan's", () => {
+    const expected = [
+      [channelOf('AESPA'), null, true],
+      [labelChannelsOf('AESPA')[0]!.channelId, null, true],
+      ['UCother', 'Somebody - Topic', true],
+      ['UCother', 'aespaVEVO', true],
+      ['UCother', 'TWICE JAPAN OFFICIAL YouTube Channel', true],
+      ['UCother', 'Moon Entertainment', true],
+      ['UCother', 'SHINee', true],
+      [null, 'SMTOWN', true],
+      [null, 'aespa', true],
+      ['UCother', 'aespa', false],
+      ['UCother', 'aespa official fan club', false],
+      ['UCother', 'SBS Entertainment', false],
+      ['UCother', 'MBCentertainment', false],
+      ['UCother', 'Mnet K-POP', false],
+      [null, null, false],
+    ] as const;
+    const isOfficial = (channelId: string | null, channelTitle: string | null, title = "aespa 'Salt Road'"): boolean =>
+      match({ title, channelId, channelTitle }).isOfficial;
+    expect(expected.map(([id, name]) => [id, name, isOfficial(id, name)])).toEqual(expected);
+    expect(isOfficial('UCother', 'Moon Entertainment', 'A film trailer')).toBe(false);
+  });
+
   it.each([
+    ['Desert Unit BTS', 'OTHER'],
+    ['Exo Gaming', 'OTHER'],
+    ['Daily BTS edits', 'BTS'],
+    ['NCT DANCE', 'NCT'],
     ['TWICE - Topic', 'TWICE'],
     ['Rain - Topic', 'RAIN'],
     ['TREASURE (트레저)', 'TREASURE'],
@@ -234,13 +321,73 @@ describe('channels', () => {
   });
 });
 
+describe("a file's artist column", () => {
+  it('is believed, for everyday words and unlisted acts too', () => {
+    const expected = {
+      winner: 'WINNER',
+      BOA: 'BOA',
+      비스트: 'HIGHLIGHT',
+      'Girls&#39; Generation': 'GIRLSGENERATION',
+      '(G)I-DLE': 'GIDLE',
+      'aespa 에스파': 'AESPA',
+      'Jimin (BTS)': 'JIMIN',
+      'Rosé & Bruno Mars': 'ROSE',
+      'Coldplay X BTS': 'BTS',
+      'Lisa Ono': 'LISAONO',
+      'Moon River (문리버)': 'MOONRIVER',
+      'Moon River feat. IU': 'MOONRIVER',
+      'Simon & Garfunkel': 'SIMONGARFUNKEL',
+      문리버: '문리버',
+      'N/A': 'TWICE',
+      'Various Artists': 'TWICE',
+      OTHER: 'TWICE',
+      ' - ': 'TWICE',
+    };
+    const credit = (namedArtist: string): string =>
+      match({ title: 'TWICE - Fancy', channelId: null, channelTitle: null, namedArtist }).artist;
+    expect(Object.fromEntries(Object.keys(expected).map((cell) => [cell, credit(cell)]))).toEqual(expected);
+  });
+});
+
+describe('names for people', () => {
+  it('shows an act as it writes its name, and an unknown key as it is', () => {
+    const keys = ['LESSERAFIM', 'BLACKPINK', 'ROSE', 'V', 'KEPLER', 'NOBODY', 'OTHER'];
+    expect(keys.map((key) => displayName(dictionary, key))).toEqual([
+      'LE SSERAFIM 르세라핌',
+      'BLACKPINK 블랙핑크',
+      'ROSÉ 로제',
+      'V 뷔',
+      'Kep1er 케플러',
+      'NOBODY',
+      'OTHER',
+    ]);
+  });
+
+  it("names a user's act, also when its key is a code", () => {
+    const act = (key: string, ...names: string[]) => ({ key, names, everydayNames: [], sharedNames: [], channels: [] });
+    const own = { acts: [act('MOONRIVER', 'MOONRIVER', '문리버', 'Moon River'), act('A01', 'A01', '月川')] };
+    expect([...actNames(own).values()].map((names) => names.displayName)).toEqual(['月川', 'Moon River 문리버']);
+  });
+
+  it('finds an act by part of any name, the closest first', () => {
+    expect(['ive', '르세', 'rosé', 'b2st'].map((typed) => searchActs(dictionary, typed)[0])).toEqual([
+      'IVE',
+      'LESSERAFIM',
+      'ROSE',
+      'HIGHLIGHT',
+    ]);
+    expect(searchActs(dictionary, ' ')).toEqual([]);
+  });
+});
+
 describe('the shipped dictionary', () => {
   const acts = dictionary.acts.filter(({ key }) => key !== 'OTHER');
 
-  it('has over 300 acts, and no key, name or channel twice', () => {
+  it('has over 600 acts, and no key, name or channel twice', () => {
     const keys = acts.map(({ key }) => key);
-    const channels = acts.flatMap((act) => act.channels);
-    expect(keys.length).toBeGreaterThan(300);
+    const channels = [...acts.flatMap((act) => act.channels), ...labelChannels().map(({ channelId }) => channelId)];
+    expect(labelChannels().flatMap((label) => label.acts.filter((key) => !keys.includes(key)))).toEqual([]);
+    expect(keys.length).toBeGreaterThan(600);
     expect(keys.filter((key) => !/^[A-Z\d]+$/.test(key))).toEqual([]);
     expect(channels.filter((id) => !/^UC[\w-]{22}$/.test(id))).toEqual([]);
     expect(acts.filter(({ memberOf }) => memberOf && !keys.includes(memberOf))).toEqual([]);

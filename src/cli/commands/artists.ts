@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import { type Act, type Dictionary, listActs, loadArtists, namesOf } from '../../pipelines/kpop/artists/dictionary.ts';
+import { type Dictionary, listActs, loadArtists, namesOf } from '../../pipelines/kpop/artists/dictionary.ts';
+import { displayName } from '../../pipelines/kpop/artists/display.ts';
 import { kindOf } from '../../pipelines/kpop/artists/kind.ts';
 import { createMatcher, type Match, type VideoNames } from '../../pipelines/kpop/artists/match.ts';
 import { addExamples } from '../examples.ts';
@@ -32,14 +33,16 @@ export function define(command: Command): void {
   perform<Options>(command, async (context, options, words) => {
     const dictionary = await loadArtists(context, options.artists);
     const { channel = null, channelId = channel, channelTitle = channel } = options;
-    if (words.length === 0 && channelId === null && channelTitle === null) return list(listActs(dictionary));
+    if (words.length === 0 && channelId === null && channelTitle === null) return list(dictionary);
     return explain(dictionary, { title: words.join(' '), channelId, channelTitle }, options.duration ?? null);
   });
 }
 
-function list(acts: Act[]): Outcome {
+function list(dictionary: Dictionary): Outcome {
+  const acts = listActs(dictionary);
   const artists = acts.map((act) => ({
     artist: act.key,
+    display_name: displayName(dictionary, act.key),
     names: act.names,
     everyday_names: act.everydayNames,
     shared_names: act.sharedNames,
@@ -64,7 +67,15 @@ function explain(dictionary: Dictionary, video: VideoNames, durationSeconds: num
   const upload = isOfficial ? 'official' : 'not known to be official';
   const hasChannel = video.channelId !== null || video.channelTitle !== null;
   return {
-    json: { artist, by, reason, candidates, kind, is_official: isOfficial },
+    json: {
+      artist,
+      display_name: displayName(dictionary, artist),
+      by,
+      reason,
+      candidates,
+      kind,
+      is_official: isOfficial,
+    },
     text: `${paint('bold', artist)}\n${printable(reason)}\nKind: ${kind}${hasChannel ? `\nUpload: ${upload}` : ''}${table}`,
   };
 }

@@ -17,6 +17,8 @@ export interface Act {
   memberOf?: string;
   /** Ids of the act's own channels, the main one first. Never a label's or a broadcaster's. */
   channels: string[];
+  /** What people see, where `displayName` would not make it from the names. */
+  displayName?: string;
 }
 
 export interface Dictionary {
@@ -30,7 +32,7 @@ export function shippedArtists(): Dictionary {
   const list = (cell = ''): string[] => (cell === '' ? [] : cell.split('|'));
   const [, ...lines] = shippedCsv.trim().split(/\r?\n/);
   const acts = lines.map((line): Act => {
-    const [key = '', names, everydayNames, sharedNames, memberOf, channels] = line.split(',');
+    const [key = '', names, everydayNames, sharedNames, memberOf, channels, displayName] = line.split(',');
     return {
       key,
       names: list(names),
@@ -38,6 +40,7 @@ export function shippedArtists(): Dictionary {
       sharedNames: list(sharedNames),
       memberOf: memberOf || undefined,
       channels: list(channels),
+      displayName: displayName || undefined,
     };
   });
   return { acts };
@@ -56,9 +59,11 @@ export function listActs({ acts }: Dictionary): Act[] {
   const owners = new Map(
     acts.flatMap((act) => [...namesOf(act), ...act.channels].map((claim) => [claim.toLowerCase(), act.key] as const)),
   );
-  const keys = [...new Set(acts.map(({ key }) => key))].filter((key) => key !== otherArtist).sort();
+  const byKey = new Map<string, Act[]>();
+  for (const act of acts) byKey.set(act.key, [...(byKey.get(act.key) ?? []), act]);
+  const keys = [...byKey.keys()].filter((key) => key !== otherArtist).sort();
   return keys.map((key) => {
-    const entries = acts.filter((act) => act.key === key);
+    const entries = byKey.get(key)!;
     const owned = (part: 'names' | 'everydayNames' | 'sharedNames' | 'channels'): string[] =>
       [...new Set(entries.flatMap((act) => act[part]))].filter((claim) => owners.get(claim.toLowerCase()) === key);
     return {
@@ -68,6 +73,7 @@ export function listActs({ acts }: Dictionary): Act[] {
       sharedNames: owned('sharedNames'),
       memberOf: entries.at(-1)!.memberOf,
       channels: owned('channels'),
+      displayName: entries.findLast((act) => act.displayName)?.displayName,
     };
   });
 }

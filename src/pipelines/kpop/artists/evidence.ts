@@ -25,12 +25,25 @@ const musicWordNext = new RegExp(
 );
 const idolWordNext = / (?:(?:[가-힣]{2,3} )?직캠|컴백|신곡|뮤비|팬미팅|fancam|comeback|solo debut)/iy;
 
-/** The start of the title, after any tags such as [MV], or of a part of it. */
-const opening = /(?<=(?:^|[|│\]】[])[^\p{L}\d'"‘“]{0,6})/uy;
+/** Games, sport, travel and filming, where DAY6, EXO and BTS have other meanings. */
+const otherSubject = new RegExp(
+  '\\b(?:game ?play|pc games?|walkthrough|playthrough|dlc|ps[45]|xbox|steam|minecraft|roblox|fortnite|warframe|esports|' +
+    'cup|league|tournament|championships?|qualifiers?|playoffs?|(?:group|swiss) stage|(?:grand|semi|quarter)[ -]?finals?|' +
+    'week ?\\d+|round ?\\d+|season ?\\d+|s\\d+ ?e\\d+|movie|short film|on set|bloopers?|vfx|workout|diet)\\b|' +
+    '대회|리그|예선|본선|결승|[48]강|조별|토너먼트|스크림|\\d주차|공략|다이어트',
+  'i',
+);
+/** `JOY of dancing`, `V LIVE` and `TEN years` are phrases, unlike `JOY of Red Velvet`, where the group is named too. */
+const phraseGoesOn = / (?:of|to|the|years?|days?|minutes|points?|live\b(?! clip)|log)\b|-/iy;
+
+/** The start of the title, after any tags such as [MV] or '최초 공개', or of a part of it. */
+const opening = /(?<=(?:^|[|│\]】[]|^['‘"“][^'‘’"“”]{1,20}['’"”] )[^\p{L}\d'"‘“]{0,6})/uy;
 const afterPartner = /(?<=^[^-–—'"‘“]{1,40}(?:,| [x×&+]) )/iy;
+/** Where `Hyojin (ONF) - Song` names a performer's group. */
+const afterMember = /(?<=(?:^|[\]】] ?)[\p{L} .]{1,20}\()/uy;
 /** What sets a performer off from the song: a dash or a quote, perhaps after partners or the name's other spelling. */
 const songNext =
-  /\.?\)?(?: ?\([^()]{1,30}\)| [가-힣]{1,8}|(?:,| [xX×&+]) [^-–—'"‘“]{1,30})?(?: [-–—_] ?|[-–—_] | ?["“‘「『]| ['’])/y;
+  /\.?\)?(?: ?\([^()]{1,30}\)| [가-힣ァ-ー一-龥]{1,8}|(?:,| [xX×&+]) [^-–—'"‘“]{1,30})?(?: [-–—_] ?|[-–—_] | ?["“‘「『]| ['’])/y;
 /** The place of the song in `Performer - Song` and `Performer 'Song'`. */
 const songPlace = /(?<=\S [-–—_] ['"‘“]?|(?:^|[\s(])['"‘“「『](?:[^'"’”」』]{0,40} )?)/y;
 
@@ -47,6 +60,36 @@ const written = (text: string, { start, end }: Found): string => text.slice(star
 /** Why a name that is also an ordinary word, or other people's name, means the act here; undefined if nothing shows it. */
 export function evidenceFor(found: Found, text: string, all: readonly Found[]): string | undefined {
   return companyOf(found, text, all) ?? (found.name.kind === 'everyday' ? everyday(found, text) : shared(found, text));
+}
+
+/** On a group's channel, a member's name that opens the title is the member, though others share it. */
+export function evidenceOnGroupChannel(found: Found, text: string): string | undefined {
+  const isCredited =
+    isOpening(text, found) || isPerformerPlace(found, text) || holdsAt(/(?<=\bby )/iy, text, found.start);
+  const isMember =
+    isCredited && isOwnSpelling(written(text, found), found.name.spelling) && !holdsAt(phraseGoesOn, text, found.end);
+  return isMember ? "it is a member, on the group's channel" : undefined;
+}
+
+/** Whether the letters of a short name stand for something else: the sixth day of a cup, a film's behind the scenes. */
+export function meansSomethingElse(found: Found, text: string, all: readonly Found[]): boolean {
+  const { start, end, name } = found;
+  const isOwn = written(text, found) === name.spelling;
+  const isFirst = start === 0 || holdsAt(opening, text, start);
+  if ((isOwn && isFirst) || text[start - 1] === '#' || scriptAt(text, end) === scripts.hangul) return false;
+  // "Exo" and "Day6" are how a word is written, and "Bts" is not.
+  const isLikeWord = !isFirst && /^[A-Z][a-z]{2}/.test(written(text, found)) && /[AEIOU]/.test(name.spelling);
+  if (!isLikeWord && !otherSubject.test(text)) return false;
+  if (
+    aboutIdols.test(text) ||
+    holdsAt(musicWordNext, text, end) ||
+    (isPerformerPlace(found, text) && aboutMusic.test(text))
+  )
+    return false;
+  if (!otherSubject.test(text) && aboutMusic.test(text)) return false;
+  return !all.some(
+    (other) => other !== found && (other.name.kind === 'distinct' || other.name.act.memberOf === name.act.key),
+  );
 }
 
 function companyOf(found: Found, text: string, all: readonly Found[]): string | undefined {
@@ -69,7 +112,13 @@ function companyOf(found: Found, text: string, all: readonly Found[]): string | 
 
 /** Whether the name stands where `Performer - Song` and `Performer 'Song'` put the performer. */
 export function isPerformerPlace(found: Found, text: string): boolean {
-  return (isOpening(text, found) || holdsAt(afterPartner, text, found.start)) && holdsAt(songNext, text, found.end);
+  const { start, end } = found;
+  if (!holdsAt(songNext, text, end)) return false;
+  return (
+    isOpening(text, found) ||
+    holdsAt(afterPartner, text, start) ||
+    (text[end] === ')' && holdsAt(afterMember, text, start))
+  );
 }
 
 function everyday(found: Found, text: string): string | undefined {

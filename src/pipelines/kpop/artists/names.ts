@@ -1,4 +1,5 @@
-import { type Act, type Dictionary, namesOf } from './dictionary.ts';
+import { type Act, type Dictionary } from './dictionary.ts';
+import { personSpellings } from './spellings.ts';
 import { endOfRun, lowerAt, normalise, scriptAt, scripts } from './text.ts';
 import { addChild, childOf, createTrie, noNode, root, type Trie } from './trie.ts';
 
@@ -43,30 +44,36 @@ const hashtagEnding =
   /(?:edits?|fancam|comeback|shorts|dance|challenge|official|cover|army|live|mv|20\d\d)(?![a-z\d])/iy;
 
 export function indexNames({ acts }: Dictionary): NameIndex {
-  const letters = normalise(acts.flatMap(namesOf).join(' ')).length;
-  const trie = createTrie(2 * letters);
-  const index: NameIndex = { trie, names: new Array(trie.parents.length).fill(undefined) };
+  const listed: [text: string, name: Name][] = [];
+  const derived: [text: string, name: Name][] = [];
   for (const act of acts) {
     const add = (kind: NameKind, written: string): void => {
-      const name = { act, kind, spelling: normalise(written).replace(/[.!)]$/, '') };
+      const spelling = normalise(written).replace(/[.!)]$/, '');
+      const name = { act, kind, spelling };
+      listed.push([spelling, name]);
+      if (kind !== 'distinct') return;
       // Hashtags run a name's words together. That would turn T.O.P into "top", so only distinct names may.
-      if (kind === 'distinct') insert(index, name, false);
-      insert(index, name, true);
+      listed.push([spelling.replace(/[^\p{L}\d]/gu, ''), name]);
+      for (const text of personSpellings(spelling)) derived.push([text, name]);
     };
     act.names.forEach((name) => add('distinct', name));
     act.everydayNames.forEach((name) => add('everyday', name));
     act.sharedNames.forEach((name) => add('shared', name));
   }
+  // The later entry wins, so a listed name is never displaced by another act's derived one.
+  const entries = [...derived, ...listed];
+  const trie = createTrie(entries.reduce((letters, [text]) => letters + text.length, 0));
+  const index: NameIndex = { trie, names: new Array(trie.parents.length).fill(undefined) };
+  for (const [text, name] of entries) insert(index, text, name);
   return index;
 }
 
-function insert({ trie, names }: NameIndex, name: Name, withGaps: boolean): void {
+function insert({ trie, names }: NameIndex, text: string, name: Name): void {
   let node = root;
-  for (let at = 0; at < name.spelling.length; at++) {
-    if (scriptAt(name.spelling, at) === scripts.none) continue;
-    const isAfterGap = node !== root && scriptAt(name.spelling, at - 1) === scripts.none;
-    if (withGaps && isAfterGap) node = addChild(trie, node, space);
-    node = addChild(trie, node, lowerAt(name.spelling, at));
+  for (let at = 0; at < text.length; at++) {
+    if (scriptAt(text, at) === scripts.none) continue;
+    if (node !== root && scriptAt(text, at - 1) === scripts.none) node = addChild(trie, node, space);
+    node = addChild(trie, node, lowerAt(text, at));
   }
   if (node !== root) names[node] = name;
 }

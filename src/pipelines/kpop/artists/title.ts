@@ -1,6 +1,6 @@
 import { otherArtist } from './dictionary.ts';
-import { evidenceFor, holdsAt, isPerformerPlace } from './evidence.ts';
-import { findNames, type Found, type NameIndex } from './names.ts';
+import { evidenceFor, evidenceOnGroupChannel, holdsAt, isPerformerPlace, meansSomethingElse } from './evidence.ts';
+import { findNames, type Found, isAbbreviation, type NameIndex } from './names.ts';
 
 /**
  * - `singer`: after "covered by", which outranks the act whose song it is.
@@ -26,11 +26,13 @@ const afterOpenQuote = /(?<=(?:^|\s)['"‘“][^'"’”]{0,60})/y;
 const beforeCloseQuote = /[^'"‘“]{0,60}['"’”](?![a-z])/iy;
 
 const compilation = /playlist|플레이리스트|모음|메들리|연속 ?듣기|듣기 ?좋은/i;
-const fewestActsOfCompilation = 4;
+const minActsOfCompilation = 4;
+/** These words mark a playlist by themselves, and such a list also names singers that the dictionary lacks. */
+const songCollection = /노래 ?모음|음악 ?모음|명곡 ?모음|듣기 ?좋은/;
 
 /** What the channel's name says about its titles. */
 export interface ChannelHints {
-  /** The act that it is named after. */
+  /** The act that owns it, or that it is named after. */
   namesake: string | undefined;
   /** Its titles are names of songs. */
   listsSongs: boolean;
@@ -55,9 +57,13 @@ function judge(found: Found, text: string, all: readonly Found[], channel: Chann
   const isNamesake = name.act.key === channel.namesake;
   const isCover = start > 0 && holdsAt(afterCoveredBy, text, start);
   if (isCover && name.kind !== 'shared') return ['singer', 'it sings this cover'];
+  if (!isNamesake && isAbbreviation(name) && meansSomethingElse(found, text, all))
+    return ['ignored', 'these letters stand for something else here'];
 
   let evidence: string | undefined = 'only this act is called so';
   if (name.kind !== 'distinct') evidence = isNamesake ? 'the channel has its name too' : evidenceFor(found, text, all);
+  const isMember = name.act.memberOf !== undefined && name.act.memberOf === channel.namesake;
+  if (!evidence && isMember && !channel.listsSongs) evidence = evidenceOnGroupChannel(found, text);
   if (!evidence)
     return ['ignored', `nothing shows that this is not ${name.kind === 'shared' ? 'a namesake' : 'an ordinary word'}`];
 
@@ -75,6 +81,11 @@ function judge(found: Found, text: string, all: readonly Found[], channel: Chann
 }
 
 function isCompilation(text: string, candidates: readonly Candidate[]): boolean {
-  if (candidates.length < fewestActsOfCompilation) return false;
-  return new Set(candidates.map(({ artist }) => artist)).size >= fewestActsOfCompilation && compilation.test(text);
+  if (candidates.length < 2) return false;
+  const acts = new Set(candidates.map(({ artist }) => artist)).size;
+  if (acts >= minActsOfCompilation) return compilation.test(text);
+  return (
+    new Set(candidates.filter(({ role }) => role !== 'ignored').map(({ artist }) => artist)).size >= 2 &&
+    songCollection.test(text)
+  );
 }

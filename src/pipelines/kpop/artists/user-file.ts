@@ -20,6 +20,7 @@ const columns = {
   everyday_names: ['everyday_names'],
   shared_names: ['shared_names'],
   member_of: ['member_of'],
+  display_name: ['display_name'],
   channels: ['channels', 'channel_ids', 'channel_id', 'channel', 'official_channels'],
 };
 
@@ -87,7 +88,7 @@ function actOf([place, entry]: Entry, shipped: readonly Act[]): Act {
       .flatMap((column) => {
         const value = cells.get(keyStyle(column));
         // "Car, the garden" is one name.
-        return columns.artist.includes(column) ? (value ?? []) : itemsOf(value);
+        return columns.artist.includes(column) || part === 'display_name' ? (value ?? []) : itemsOf(value);
       })
       .map((item) => {
         if (typeof item === 'object') throw new PipelineError(`${place}: "${part}" must be text or a list of text.`);
@@ -107,5 +108,13 @@ function actOf([place, entry]: Entry, shipped: readonly Act[]): Act {
   );
   const key = known?.key ?? (/^[A-Z\d_]+$/.test(label) ? label : keyStyle(label));
   const memberOf = list('member_of').map(keyStyle)[0] ?? known?.memberOf;
-  return { key, names, everydayNames, sharedNames, memberOf, channels: list('channels') };
+  return {
+    key,
+    names,
+    everydayNames,
+    sharedNames,
+    memberOf,
+    channels: list('channels'),
+    displayName: list('display_name')[0],
+  };
 }
