@@ -31,6 +31,11 @@ describe('splitting a cell into cars', () => {
     ['전차종', ['all']],
     ['현대/기아 전차종', ['all']],
     ['ASSY', ['all']],
+    ['허브 볼트', ['all']],
+    ['볼트 EV, 쉐보레 볼트, 볼트 2018년식, BYD SEAL', ['볼트 EV', '쉐보레 볼트', '볼트 2018년식', 'BYD SEAL']],
+    ['MODEL_3', ['MODEL_3']],
+    ['MTG_FR, 베뉴', ['베뉴']],
+    ['쏘렌토 UM/XM, X3', ['쏘렌토 UM', '쏘렌토 XM', 'X3']],
   ])('%j', (cell, cars) => {
     expect(split(cell)).toEqual(cars);
   });

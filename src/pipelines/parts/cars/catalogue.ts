@@ -31,6 +31,8 @@ export interface Model {
   /** Keys of its spellings. */
   keys: string[];
   cars: Car[];
+  /** Added by --car-types, and so perhaps another maker's. */
+  isUsers: boolean;
 }
 
 const yearsField = /^(\d{4})\s*(?:([-~])\s*(\d{4})?)?$/;
@@ -95,7 +97,7 @@ export function buildCatalogue(extra: readonly Entry[] = []): Model[] {
   for (const entry of [...parseEntries(builtInCars), ...extra]) {
     const { model: name, car } = carOf(entry);
     const key = keyOf(name);
-    const model = models.get(key) ?? { name, keys: [key], cars: [] };
+    const model = models.get(key) ?? { name, keys: [key], cars: [], isUsers: extra.includes(entry) };
     models.set(key, model);
     if (car.generation === '' && car.variant === undefined)
       model.keys.push(...entry.aliases.map(keyOf).filter(Boolean));

@@ -1,6 +1,7 @@
 import { describe, withoutVariant } from './description.ts';
 import { allCars, meansAllCars, type Matcher } from './matcher.ts';
-import { wordsOf } from './spelling.ts';
+import { findOtherMaker } from './other-makers.ts';
+import { lettersOf, wordsOf } from './spelling.ts';
 
 /** A stretch of a cell, and the separator that came before it. */
 interface Piece {
@@ -8,8 +9,11 @@ interface Piece {
   text: string;
 }
 
-/** `car`: a car of its own. `detail`: years or an engine, of the car beside it. `variant`: 하이브리드 and the like. */
-type Kind = 'car' | 'all' | 'detail' | 'variant' | 'noise';
+/**
+ * `car`: a car of its own. `detail`: years or an engine, of the car beside it. `variant`: 하이브리드 and the like.
+ * `code`: likely a part's, so dropped beside a car, but no proof that the part fits every car.
+ */
+type Kind = 'car' | 'all' | 'detail' | 'variant' | 'noise' | 'code';
 
 const label = /\[\s*(?:차종\s*및\s*연식|적용\s*차종|차종)\s*\]\s*:?|^\s*(?:차종\s*및\s*연식|적용\s*차종)\s*:/g;
 /** Stands for the `)` of a hidden pair of brackets. */
@@ -24,14 +28,17 @@ const partWords = new RegExp(
     "ass'?y|assembly|bracket|brkt|bolt|nut|screw|washer|gasket|seal|hose|duct|cover|reinf|checker|clip|grommet|latch|" +
     'guard|pipe|tube|panel|sensor|valve|switch|spring|bearing|bush|plug(?![ -]?in)|ring|pin|cap|kit|filter|lamp|' +
     'moulding|wiring|pad|plate|retainer'
-  })s?(?![a-z])|(?<![가-힣])(?:볼트|너트|스크류|와셔|가스켓|개스킷|브라켓|호스|커버|클립|어셈블리|앗세이)(?![가-힣])|_`,
+  })s?(?![a-z])|(?<![가-힣])(?:볼트|너트|스크류|와셔|가스켓|개스킷|브라켓|호스|커버|클립|어셈블리|앗세이)(?![가-힣])`,
   'i',
 );
+/** A drawing's name for a part, such as `MTG_FR_LH`. */
+const partCode = /^[^가-힣]*_[^가-힣]*$/;
 const fillerWords =
   /^(?:등|외|기타|공용|호환|적용|전용|포함|현재|이후|이전|년식|연식|좌|우|lpi|n|a|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|\d+)$/;
 
 const innermostBrackets = /[([][^()[\]]*[)\]]/g;
 const deepestBrackets = 4;
+const longestCode = 3;
 
 /** The cell with every stretch that must stay whole hidden, letter for letter. A bracket that never closes hides nothing. */
 function masked(cell: string): string {
@@ -56,10 +63,21 @@ function piecesOf(cell: string, spaceAfterBracket: boolean): Piece[] {
     });
 }
 
+/** A part has no maker, powertrain or model year: 볼트 is a bolt, but 볼트 EV and 쉐보레 볼트 are cars. */
+function namesPart(text: string): boolean {
+  if (!partWords.test(text)) return false;
+  const { name, variant, years } = describe(text);
+  const isBolt = /볼트|bolt/i.test(text);
+  const hasModelYear = years !== undefined && /년|\d{4}/.test(text);
+  if (isBolt && (variant !== undefined || hasModelYear || /euv|volt|세대|[올더] ?뉴/i.test(text))) return false;
+  return findOtherMaker(lettersOf(name)) === undefined;
+}
+
 function kindOf(text: string, matcher: Matcher): Kind {
   if (wordsOf(text).length === 0 || /^(?:n\/a|현대|기아)$/i.test(text)) return 'noise';
   if (meansAllCars(text)) return 'all';
-  if (partWords.test(text) && !matcher.namesModel(text)) return 'noise';
+  if (namesPart(text) && !matcher.namesModel(text)) return 'noise';
+  if (partCode.test(text) && !matcher.namesModel(text)) return 'code';
   const { name, variant } = describe(text);
   if (!wordsOf(name).every((word) => fillerWords.test(word))) return 'car';
   return variant ? 'variant' : 'detail';
@@ -92,12 +110,15 @@ export function createCellSplitter(matcher: Matcher, spaceAfterBracket: boolean)
   return (cell) => {
     const cars: string[] = [];
     let leading = '';
+    let code: string | undefined;
     for (const { separator, text: written } of piecesOf(tidy(cell), spaceAfterBracket)) {
       const { text, kind } = known.get(written) ?? read(written);
       const previous = cars.at(-1);
-      if (kind === 'noise') continue;
+      if (kind === 'code') code ??= text;
+      if (kind === 'noise' || kind === 'code') continue;
       if (kind === 'all' || kind === 'car') {
-        cars.push(kind === 'all' ? allCars : leading + text);
+        const model = previous !== undefined && text.length <= longestCode && matcher.modelBefore(text, previous);
+        cars.push(kind === 'all' ? allCars : leading + (model ? `${model} ${text}` : text));
         leading = '';
       } else if (previous === undefined || previous === allCars) {
         leading += `${text} `;
@@ -108,6 +129,6 @@ export function createCellSplitter(matcher: Matcher, spaceAfterBracket: boolean)
         cars[cars.length - 1] = previous + separator.replace('\n', ' ') + text;
       }
     }
-    return cars.length > 0 ? [...new Set(cars)] : [leading.trim() || allCars];
+    return cars.length > 0 ? [...new Set(cars)] : [leading.trim() || (code ?? allCars)];
   };
 }

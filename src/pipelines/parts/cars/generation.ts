@@ -1,6 +1,6 @@
 import type { Car, Model } from './catalogue.ts';
 import type { Description } from './description.ts';
-import { findKey, keyOf, without, type Letters } from './spelling.ts';
+import { findKey, findMistyped, keyOf, without, type Letters } from './spelling.ts';
 import { builtIn } from './years.ts';
 
 /** What settled the generation; `model` when the name alone did, or when nothing did. */
@@ -18,7 +18,7 @@ function keysIn(letters: Letters, keys: readonly string[]): string[] {
   return [...new Set(keys)]
     .sort((a, b) => b.length - a.length)
     .filter((key) => {
-      const span = findKey(rest, key, true);
+      const span = findKey(rest, key, true) ?? (marketingPrefixes.includes(key) ? undefined : findMistyped(rest, key));
       if (span) rest = without(rest, span);
       return span !== undefined;
     });
@@ -48,6 +48,11 @@ function poolOf({ cars }: Model, { variant }: Description, clues: Clue[]): Car[]
   if (strongest) return strongest(asked).length > 0 ? asked : ordinary;
   const coded = clues[0]![1](cars);
   return [coded, asked, ordinary].find((pool) => pool.length > 0) ?? cars;
+}
+
+/** Whether the text itself tells one of the model's generations, by a code or a nickname. */
+export function namesGeneration({ cars }: Model, letters: Letters): boolean {
+  return cars.some(({ codes, hints }) => [...codes, ...hints].some((key) => findKey(letters, key)));
 }
 
 /** Narrows a model to one car by the strongest clues in the letters around its name, or gives the bare model. */

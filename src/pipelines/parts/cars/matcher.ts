@@ -1,8 +1,19 @@
 import type { Model } from './catalogue.ts';
 import { describe, type Description } from './description.ts';
-import { pickGeneration, type Evidence } from './generation.ts';
+import { namesGeneration, pickGeneration, type Evidence } from './generation.ts';
+import { findOtherMaker, isSharedCode, namesLookalike } from './other-makers.ts';
 import { sequenceRatio, similarity } from './similarity.ts';
-import { findKey, findMistyped, keyOf, lettersOf, without, wordsOf, type Span } from './spelling.ts';
+import {
+  findKey,
+  findMistyped,
+  keyOf,
+  lettersOf,
+  plainText,
+  without,
+  wordsOf,
+  type Letters,
+  type Span,
+} from './spelling.ts';
 
 export interface Match {
   /** A name from the catalogue, a bare model, `all` or `unknown`. */
@@ -16,6 +27,8 @@ export interface Matcher {
   match(spelling: string): Match;
   /** Whether a model's name stands in the text as a word. */
   namesModel(text: string): boolean;
+  /** For `XM` after `쏘렌토 UM`: the model to put before a code that alone could be another maker's car. */
+  modelBefore(text: string, previous: string): string | undefined;
 }
 
 export const allCars = 'all';
@@ -27,13 +40,6 @@ const longestFuzzySpelling = 80;
 /** Also the make of the G80 and others, so it is the model only where no other is named. */
 const genesis = keyOf('제네시스');
 const makes = /현대(?:자동차|차)?|기아(?:자동차|차)?|hyundai|kia/g;
-/** Other makers' names that resemble ours: a 크루즈 is not a 맥스크루즈. */
-const otherMakers = (
-  '쉐보레 대우 르노 삼성 쌍용 벤츠 아우디 폭스바겐 토요타 도요타 렉서스 혼다 닛산 포드 지프 볼보 테슬라 bmw ' +
-  '크루즈 cruze 스파크 트랙스 렉스턴 이스타나 라세티 레조 프리우스'
-)
-  .split(' ')
-  .map(keyOf);
 
 /** Whether a spelling means that the part fits every car. */
 export function meansAllCars(spelling: string): boolean {
@@ -43,8 +49,10 @@ export function meansAllCars(spelling: string): boolean {
       .replace(makes, '')
       .replace(/(?<=\S ?)\([^()]*\)/g, ''),
   ).join('');
-  return /^(?:(?:전차종|전차량|전체차종|모든차종|모든차량|전모델)(?:공용|공통|적용|호환|가능|사용)*|전체|공용|공통|범용|all)$/.test(
-    words,
+  return (
+    /^(?:(?:전차종|전차량|전체차종|모든차종|모든차량|전모델)(?:공용|공통|적용|호환|가능|사용)*|전체|공용|공통|범용|all)$/.test(
+      words,
+    ) && findOtherMaker(lettersOf(plainText(spelling))) === undefined
   );
 }
 
@@ -60,26 +68,39 @@ function findModel(models: readonly Model[], find: (key: string) => Span | undef
   return found.sort(([m, a], [n, b]) => isMake(m) - isMake(n) || a.start - b.start || b.end - a.end)[0];
 }
 
-/** For `AD` in `아반떼 MD/AD`: a spelling that is one code, which only one model uses. */
+/** For `AD` in `아반떼 MD/AD`: a spelling that is one code, which only one model uses and no other maker does. */
 function modelOfCode(models: readonly Model[], { name }: Description): Model | undefined {
   const code = keyOf(name.replace(makes, ''));
+  if ((isSharedCode(code) || /mx-5/.test(name)) && name.search(makes) < 0) return undefined;
   const owners = models.filter(({ cars }) => cars.some((car) => car.codes.includes(code)));
   return owners.length === 1 ? owners[0] : owners.find((model) => model.keys[0] === genesis);
+}
+
+/**
+ * A model's name at the start of a longer word, as in 카니발리무진. Further in, it needs a generation beside it, or else
+ * 콰트로포르테 would be a 포르테.
+ */
+function findInsideWord(models: readonly Model[], letters: Letters): [Model, Span] | undefined {
+  const found = findModel(models, (key) => findKey(letters, key, true));
+  if (!found) return undefined;
+  const [model, span] = found;
+  return letters.breaks.has(span.start) || namesGeneration(model, without(letters, span)) ? found : undefined;
+}
+
+/** A score alone is no evidence: short names that share two syllables score well. One letter in four may be wrong. */
+function findNearSpelling({ keys }: Model, letters: Letters): Span | undefined {
+  return keys.map((key) => findMistyped(letters, key, Math.floor(key.normalize('NFD').length / 4))).find(Boolean);
 }
 
 function mostSimilar(models: readonly Model[], { text, name }: Description): { model?: Model; score: number } {
   if (text.length > longestFuzzySpelling) return { score: 0 };
   const key = keyOf(name.replace('그랜드', ''));
   if (key.length < 3) return { score: 0 };
-  const foreign = wordsOf(name)
-    .map(keyOf)
-    .filter((word) => otherMakers.includes(word));
   const spelling = text.replace(makes, ' ');
   let best: { model?: Model; score: number } = { score: 0 };
   for (const model of models) {
     // Sharing 하이브리드 or a code is not enough: the model's own name must be half there.
     if (sequenceRatio(key, model.keys[0]!) < 0.4) continue;
-    if (foreign.length > 0 && !wordsOf(model.name).some((word) => foreign.includes(keyOf(word)))) continue;
     const names = [...model.cars.map((car) => car.name), ...(model.name.length > 3 ? [model.name] : [])];
     const score = Math.max(...names.map((candidate) => similarity(spelling, candidate)));
     if (score > best.score) best = { model, score };
@@ -102,23 +123,28 @@ export function createMatcher(models: readonly Model[]): Matcher {
     const description = describe(spelling);
     const letters = lettersOf(description.name);
     const pick = (model: Model, span?: Span): ReturnType<typeof pickGeneration> => {
-      // An alias such as 제네시스 RG3 holds a code, which must stay readable.
-      const holdsCode = span && /[가-힣][a-z]/.test(letters.text.slice(span.start, span.end));
-      return pickGeneration(model, span && !holdsCode ? without(letters, span) : letters, description);
+      // An alias such as 제네시스 RG3 or ix35 also tells the generation, and must stay readable.
+      const written = span ? letters.text.slice(span.start, span.end) : '';
+      const tellsGeneration = /[가-힣][a-z]/.test(written) || model.cars.some(({ hints }) => hints.includes(written));
+      return pickGeneration(model, span && !tellsGeneration ? without(letters, span) : letters, description);
     };
 
     const [named, span] = findModel(models, (key) => findKey(letters, key)) ?? [modelOfCode(models, description)];
-    if (named) {
+    const otherMakerAt = findOtherMaker(letters) ?? Infinity;
+    // 뷰익 리갈 and BMW G80 are not ours, but a model that the user added may be any maker's.
+    if (named && (named.isUsers || otherMakerAt >= (span?.start ?? 0))) {
       const { name, evidence } = pick(named, span);
       return { carType: name, method: evidence, score: 1 };
     }
 
-    const similar = mostSimilar(models, description);
+    const isForeign = otherMakerAt < Infinity || namesLookalike(letters);
+    const candidates = isForeign ? models.filter(({ isUsers }) => isUsers) : models;
+    const similar = mostSimilar(candidates, description);
     const score = Math.round(similar.score * 1e4) / 1e4;
-    const keyword =
-      findModel(models, (key) => findKey(letters, key, true)) ?? findModel(models, (key) => findMistyped(letters, key));
+    const keyword = findInsideWord(candidates, letters) ?? findModel(candidates, (key) => findMistyped(letters, key));
     if (similar.model && similar.score >= acceptedScore && (!keyword || keyword[0] === similar.model)) {
-      return { carType: pick(similar.model, keyword?.[1]).name, method: 'fuzzy', score };
+      const near = keyword?.[1] ?? findNearSpelling(similar.model, letters);
+      if (near) return { carType: pick(similar.model, near).name, method: 'fuzzy', score };
     }
     if (keyword) return { carType: pick(...keyword).name, method: 'keyword', score };
     return { carType: unknownCar, method: 'unknown', score };
@@ -129,5 +155,13 @@ export function createMatcher(models: readonly Model[]): Matcher {
     return findModel(models, (key) => findKey(letters, key)) !== undefined;
   }
 
-  return { match, namesModel };
+  function modelBefore(text: string, previous: string): string | undefined {
+    const code = keyOf(describe(text).name);
+    if (!isSharedCode(code)) return undefined;
+    const letters = lettersOf(describe(previous).name);
+    const [model] = findModel(models, (key) => findKey(letters, key)) ?? [];
+    return model?.cars.some(({ codes }) => codes.includes(code)) ? model.name : undefined;
+  }
+
+  return { match, namesModel, modelBefore };
 }

@@ -33,7 +33,8 @@ export function plainText(text: string): string {
     .replace(/(?<![a-z])(iii|ii)(?![a-z])|(?<=porter|bongo|sonata)(iii|ii)/g, (numeral) => ` ${numeral.length} `)
     .replace(/(?<![a-z])(the[ -]?)?(all[ -]?)?new(?![a-z])(?! ?rise)/g, (_, the, all) =>
       all ? `${the ? '디' : ''}올뉴` : `${the ? '더' : ''}뉴`,
-    );
+    )
+    .replace(/더\s*올\s*뉴/g, '디올뉴');
 }
 
 export function wordsOf(text: string): string[] {
@@ -72,27 +73,45 @@ function isDistinctive(key: string): boolean {
   return /^(?:[가-힣]{3,}|[a-z]{6,})\d?$/.test(key);
 }
 
-/** Where a key stands as whole words; with `inside`, a distinctive one may also be part of a longer word. */
+/** Where a key stands as whole words; with `inside`, a distinctive one may also be part of one longer word. */
 export function findKey(letters: Letters, key: string, inside = false): Span | undefined {
   const { text, breaks } = letters;
   for (let start = text.indexOf(key); start >= 0; start = text.indexOf(key, start + 1)) {
     const end = start + key.length;
     if (breaks.has(start) && breaks.has(end)) return { start, end };
-    if (inside && isDistinctive(key) && (breaks.has(end) || !/\d$/.test(key))) return { start, end };
+    if (!inside || !isDistinctive(key) || (/\d$/.test(key) && !breaks.has(end))) continue;
+    // 울트라 고소작업차 holds no 트라고.
+    if (breaks.has(start) || ![...breaks].some((at) => at > start && at < end)) return { start, end };
   }
   return undefined;
 }
 
-/** Where a Korean name of three syllables or more stands with one consonant or vowel mistyped: 티브론 for 티뷰론. */
-export function findMistyped({ text, breaks }: Letters, key: string): Span | undefined {
-  if (!/^[가-힣]{3,}$/.test(key)) return undefined;
-  const wanted = [...key.normalize('NFD')];
-  const start = [...breaks].find((at) => {
-    const typed = [...text.slice(at, at + key.length).normalize('NFD')];
-    const slips = typed.filter((letter, index) => letter !== wanted[index]).length;
-    return breaks.has(at + key.length) && typed.length === wanted.length && slips === 1;
-  });
-  return start === undefined ? undefined : { start, end: start + key.length };
+/** How many consonants and vowels must be added, dropped or changed to turn one text into the other. */
+function editDistance(first: string, second: string): number {
+  const b = [...second.normalize('NFD')];
+  let row = [0, ...b.map((_, at) => at + 1)];
+  for (const letter of first.normalize('NFD')) {
+    const next = [row[0]! + 1];
+    b.forEach((other, at) => next.push(Math.min(row[at]! + Number(letter !== other), row[at + 1]! + 1, next[at]! + 1)));
+    row = next;
+  }
+  return row.at(-1)!;
+}
+
+/**
+ * Where whole words spell a distinctive key but for `maxSlips` letters: 티브론 for 티뷰론, 그래드 for 그랜드. A digit must
+ * be right, and a short name must keep its length: 레이스 is not 그레이스, nor Sonic a Stonic.
+ */
+export function findMistyped({ text, breaks }: Letters, key: string, maxSlips = 1): Span | undefined {
+  if (!isDistinctive(key)) return undefined;
+  const lengths = key.length >= (/^[a-z]/.test(key) ? 7 : 5) ? [0, -1, 1] : [0];
+  for (const start of breaks) {
+    for (const end of lengths.map((extra) => start + key.length + extra)) {
+      if (!breaks.has(end) || (/\d$/.test(key) && text[end - 1] !== key.at(-1))) continue;
+      if (editDistance(text.slice(start, end), key) <= maxSlips) return { start, end };
+    }
+  }
+  return undefined;
 }
 
 /** The same letters with a span blanked, so that nothing else is read from it. */
