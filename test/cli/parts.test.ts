@@ -1,7 +1,11 @@
 import { cpSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { resolve } from 'node:path';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
+import { checkParts, checkUnfinishedParts } from '../../src/pipelines/parts/check.ts';
+import { runParts } from '../../src/pipelines/parts/run.ts';
 import { sandbox, type Sandbox } from '../support/cli.ts';
+import { testContext } from '../support/context.ts';
 
 const dt = '2026-02-16';
 const raw = 'data/parts/raw';
@@ -115,6 +119,50 @@ describe('parts', () => {
     ]);
   });
 
+  test('a run that is killed among its last moves leaves a mark, and the next command finishes it', async () => {
+    const box = withFixtures();
+    await box.json(['parts', '--dt', dt]);
+    box.write(`${raw}/hyunki_market/more.csv`, 'name,part_no,price,car_type\n새 부품,99999-00000,1000,베뉴\n');
+    const before = box.read(summaryCsv);
+
+    // This run never gets past the move of the summary.
+    const context = testContext({}, box.dir);
+    const { store } = context;
+    const neverEnds = new Promise<never>(() => {});
+    await new Promise<void>((killed) => {
+      const move: typeof store.move = (from, to) =>
+        to === summaryCsv
+          ? neverEnds
+          : store.move(from, to).then(() => (to.includes('normalized') ? killed() : undefined));
+      void runParts({ ...context, store: { ...store, move } }, { dt, input: {} });
+    });
+    expect(box.read(summaryCsv)).toBe(before);
+    expect(readdirSync(box.path('data/parts/_unfinished'))).toEqual([expect.stringContaining(`dt=${dt}`)]);
+    expect(await checkUnfinishedParts(context)).toMatchObject([{ status: 'fault' }]);
+    expect(await checkParts(context)).toMatchObject([{ check: 'parts_normalized', status: 'fault' }]);
+
+    rmSync(box.path(raw), { recursive: true });
+    const found = await box.run(['parts', 'find', '새 부품']);
+    expect(found).toMatchObject({
+      stdout: expect.stringContaining('1,000원'),
+      stderr: expect.stringContaining('Finished'),
+    });
+    expect(box.read(summaryCsv)).toContain('새 부품');
+    expect([...(await checkUnfinishedParts(context)), ...(await checkParts(context))]).toMatchObject([
+      { status: 'ok' },
+    ]);
+  });
+
+  test.each([
+    ['other-makers', Array(6).fill('unknown')],
+    ['wrong-generation', ['투싼(NX4)', '그랜드 스타렉스(TQ)', '투싼(LM)']],
+  ])('the cars of %s', async (name, cars) => {
+    const box = sandbox();
+    await box.json(['parts', '--dt', dt, '--from', resolve('test/fixtures/cases/parts', name)]);
+    const rows = box.read(namesCsv).trim().split('\n').slice(1);
+    expect(rows.map((row) => row.split(',')[1])).toEqual(cars);
+  });
+
   test('the five steps, one by one, give the same mart', async () => {
     const box = withFixtures();
     const step = (name: string) => box.run(['parts', '--dt', dt, '--step', name]);
@@ -175,6 +223,10 @@ describe('parts', () => {
   test('says what is wrong with the request', async () => {
     const box = sandbox();
     expect(await box.run(['parts'])).toMatchObject({ code: 2, stderr: expect.stringContaining('--dt') });
+    expect(await box.run(['parts', '--dt', '2962-02-16'])).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('ahead of the clock'),
+    });
     expect(await box.run(['parts', '--dt', dt])).toMatchObject({
       code: 1,
       stderr: expect.stringContaining('No CSV files'),

@@ -1,10 +1,12 @@
-import { cpSync } from 'node:fs';
-import type pg from 'pg';
+import { once } from 'node:events';
+import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { type AddressInfo, connect, createServer } from 'node:net';
+import pg from 'pg';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { backfillFlags, blogFolder, rescored, scoresSql, totals } from '../support/blog.ts';
 import { realData, sandbox } from '../support/cli.ts';
 import { exec, waitFor } from './peers/install.ts';
-import { startPostgres, type Postgres } from './peers/postgres.ts';
+import { startPgBouncer, startPostgres, type Postgres } from './peers/postgres.ts';
 
 let server: Postgres;
 beforeAll(async () => void (server = await startPostgres({ ssl: true })));
@@ -166,6 +168,57 @@ describe('metrics in PostgreSQL', () => {
     expect(JSON.stringify(results)).not.toContain(server.password);
   });
 
+  test('verifies with sslrootcert=system, binds the channel, and holds the server to require_auth', async () => {
+    const { db } = await blog('bound');
+    const byName = server.url('bound').replace('127.0.0.1', 'localhost');
+    const run = async (query: string, env = {}, url = byName) => {
+      const { code, stderr } = await sandbox(env).run(['metrics', '--jdbc-url', `${url}?${query}`, '--create-table']);
+      return `${code} ${stderr}`;
+    };
+    const trusted = { SSL_CERT_FILE: server.certificate };
+    expect(await run('sslrootcert=system')).toMatch(/^1 .*self.signed/);
+    expect(await run('sslrootcert=system', trusted)).toBe('0 ');
+    expect(await run('sslrootcert=system', trusted, server.url('bound'))).toMatch(/^1 .*name that the certificate/);
+    expect(await run('channel_binding=require&require_auth=scram-sha-256&ssl_min_protocol_version=TLSv1.3')).toBe('0 ');
+    expect(await run('require_auth=md5')).toMatch(/^1 .*"scram-sha-256", which require_auth forbids/);
+
+    // A server that lets anyone in has proved nothing, even over SSL.
+    const [{ hba_file }] = (await db.query('SHOW hba_file')).rows;
+    writeFileSync(hba_file, `host bound all 127.0.0.1/32 trust\n${readFileSync(hba_file, 'utf8')}`);
+    await db.query('SELECT pg_reload_conf()');
+    expect(await run('', { PGCHANNELBINDING: 'require' })).toMatch(/^1 .*"none" without channel binding/);
+  });
+
+  test('works through PgBouncer, leaves nothing set there, and tells its permanent errors from passing ones', async () => {
+    const { db } = await blog('pooled');
+    await db.query('ALTER SCHEMA public RENAME TO blog; SET search_path = blog');
+    const pooler = await startPgBouncer(server, 'pooled');
+    try {
+      const run = async (url: string, env = {}) => {
+        const { code, stderr } = await sandbox(env).run(['metrics', '--jdbc-url', url, ...day, '--create-table']);
+        return `${code} ${stderr}`;
+      };
+      const url = pooler.url('pooled');
+      expect(await run(`${url}?currentSchema=Blog`)).toBe('0 ');
+      expect(await run(url, { PGOPTIONS: '-c search_path=blog' })).toBe('0 ');
+      expect(await lines(db)).toEqual(totals);
+      const next = new pg.Client(url);
+      await next.connect();
+      expect((await next.query('SHOW search_path').finally(() => next.end())).rows).toEqual([
+        { search_path: '"$user", public' },
+      ]);
+
+      expect(await run(url.replace(server.password, 'another'))).toMatch(/^1 .*credentials/);
+      expect(await run(pooler.url('missing'))).toMatch(/^1 .*database name/);
+      expect(await run(`${url}?options=-c%20work_mem=8MB`)).toMatch(/^1 .*does not pass on options/);
+      expect(await run(`${url}?channel_binding=require`)).toMatch(/^1 .*SSL/);
+      expect(await run(`${url}?require_auth=scram-sha-256`)).toMatch(/^1 .*"md5", which require_auth forbids/);
+      expect(await run(pooler.url('down'))).toMatch(/^75 /);
+    } finally {
+      await pooler.stop();
+    }
+  });
+
   test('a server without SSL is used unless SSL is required, and one that is down means try later', async () => {
     const plain = await startPostgres();
     const run = (query = '') => sandbox().run(['metrics', '--jdbc-url', plain.url('postgres') + query]);
@@ -178,6 +231,29 @@ describe('metrics in PostgreSQL', () => {
     expect(await run()).toMatchObject({ code: 75, stderr: expect.stringContaining(`127.0.0.1:${plain.port}`) });
   });
 });
+
+/** A way to the database `shop` that drops the first COMMIT to follow an INSERT, and its connection. */
+async function cutAtLastCommit() {
+  let hasCut = false;
+  const proxy = createServer((client) => {
+    const upstream = connect(server.port, '127.0.0.1');
+    let hasInserted = false;
+    client.on('data', (bytes) => {
+      hasInserted ||= bytes.includes('INSERT');
+      if (hasCut || !hasInserted || !bytes.includes('COMMIT')) return void upstream.write(bytes);
+      hasCut = true;
+      client.destroy();
+    });
+    client.on('error', () => {}).on('close', () => upstream.destroy());
+    upstream.on('error', () => {}).pipe(client);
+  }).listen(0, '127.0.0.1');
+  await once(proxy, 'listening');
+  const { port } = proxy.address() as AddressInfo;
+  return {
+    url: `${server.url('shop').replace(`:${server.port}/`, `:${port}/`)}?sslmode=disable`,
+    close: () => proxy.close(),
+  };
+}
 
 test('parts --load-url replaces the day in parts_master, or changes nothing anywhere', async () => {
   const db = await server.createDatabase('shop');
@@ -207,4 +283,20 @@ test('parts --load-url replaces the day in parts_master, or changes nothing anyw
   expect((await box.run(load('2026-02-16'))).code).toBe(1);
   expect(await days()).toEqual(loaded);
   expect(box.read(summary)).toBe(before);
+
+  // The connection is lost at COMMIT, which comes after the lake's.
+  await db.query('ALTER TABLE parts_master DROP CONSTRAINT parts_master_max_price_check');
+  const proxy = await cutAtLastCommit();
+  const viaProxy = (dt: string) => [...load(dt).slice(0, -1), proxy.url];
+  try {
+    expect((await box.run(viaProxy('2026-02-16'))).code).toBe(75);
+    expect(box.read(summary)).toContain('엔진');
+    expect(await days()).toEqual(loaded);
+    expect((await box.run(['parts', 'find', '엔진'])).stderr).toMatch(/parts_master in .* may lack .* 2026-02-16/);
+    expect((await box.run(viaProxy('2026-02-15'))).stderr).toContain('Loaded 2026-02-16 into parts_master');
+    expect((await days())[1]).toEqual({ day: '2026-02-16', rows: 21, priced: 20 });
+    expect(readdirSync(box.path('data/parts/_unfinished'))).toEqual([]);
+  } finally {
+    proxy.close();
+  }
 });

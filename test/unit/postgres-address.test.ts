@@ -22,7 +22,7 @@ test.each([
   ],
   [
     'jdbc:postgresql://db/b?currentSchema=blog,public&ssl=false',
-    { options: '-c search_path=blog,public', sslMode: 'prefer' },
+    { schemas: ['blog', 'public'], options: '', sslMode: 'prefer' },
   ],
   ['postgres://u:p%40s@[::1]:7/%EB%B8%94', { host: '::1', port: 7, user: 'u', password: 'p@s', database: '블' }],
   ['postgresql://u:100%#a@b@db', { host: 'db', password: '100%#a@b', database: 'u' }],
@@ -53,6 +53,28 @@ test.each([
   expect(() => parseAddress(url, {}, {})).toThrow(
     expect.objectContaining({ exitCode: 2, message: expect.not.stringContaining('hunter2') }),
   );
+});
+
+test('a security setting is honoured or refused, and any other is named as having no effect', () => {
+  const parse = (query: string, env = {}) => parseAddress(`postgres://db/b?${query}`, {}, env);
+  expect(parse('sslrootcert=system').sslMode).toBe('verify-full');
+  expect(parse('', { PGREQUIRESSL: '1' }).sslMode).toBe('require');
+  expect(parse('channelBinding=require').channelBinding).toBe('require');
+  expect(parse('require_auth=!password,!md5').authMethods).not.toContain('md5');
+  expect(parse('gssencmode=disable&useSSL=false&tcpKeepAlive=true').ignored).toEqual(['useSSL', 'tcpKeepAlive']);
+  for (const query of [
+    'sslrootcert=system&sslmode=require',
+    'channel_binding=require&sslmode=disable',
+    'channel_binding=yes',
+    'ssl=yes',
+    'sslmod=require',
+    'gssencmode=require',
+    'sslcertmode=require',
+    'sslhostnameverifier=com.example.Verifier',
+    'service=production',
+  ])
+    expect(() => parse(query), query).toThrow(expect.objectContaining({ exitCode: 2 }));
+  expect(() => parse('', { PGREQUIREPEER: 'postgres' })).toThrow('requirepeer');
 });
 
 test('a table name is letters, digits and underscores', () => {

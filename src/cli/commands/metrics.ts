@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Context } from '../../engine/context.ts';
 import type { InputOptions } from '../../input/spec.ts';
+import { refuseFutureDay } from '../../pipelines/future-day.ts';
 import { blogAddress, checkedTableName, defaults, scoreInDatabase } from '../../pipelines/metrics/database.ts';
 import type { FileSnapshot } from '../../pipelines/metrics/lake.ts';
 import type { Scoring, Snapshot } from '../../pipelines/metrics/snapshot.ts';
@@ -96,6 +97,7 @@ async function score(context: Context, options: Options): Promise<Outcome> {
   if (options.shufflePartitions !== undefined)
     context.log.warn('--shuffle-partitions has no effect, and can be left out');
   const [firstDay = dayOf(context.now()), lastDay = firstDay] = metricDate;
+  refuseFutureDay('--metric-date', lastDay, context.now());
   const pointInTime = Boolean(options.pointInTime) || metricDate.length === 2;
   const scoring = { firstDay, lastDay, pointInTime, likeWeight, commentWeight, top };
   const table = checkedTableName(options.metricsTable);
@@ -107,7 +109,11 @@ async function score(context: Context, options: Options): Promise<Outcome> {
     return describe(context, await scoreFiles(context, from, scoring, options), scoring, table, 'the lake');
   }
   const address = blogAddress(options.jdbcUrl, { user: options.dbUser, password: options.dbPassword }, context.env);
-  const snapshot = await scoreInDatabase({ address, table, createTable: Boolean(options.createTable) }, scoring);
+  const snapshot = await scoreInDatabase(
+    context.log,
+    { address, table, createTable: Boolean(options.createTable) },
+    scoring,
+  );
   return describe(context, snapshot, scoring, table, describeAddress(address));
 }
 

@@ -1,11 +1,13 @@
 import { type Command, Option } from 'commander';
 import type { Context } from '../../engine/context.ts';
 import type { InputOptions } from '../../input/spec.ts';
+import { refuseFutureDay } from '../../pipelines/future-day.ts';
 import { findParts, type Found, type Search } from '../../pipelines/parts/find.ts';
+import { finishInterrupted } from '../../pipelines/parts/finish.ts';
 import { type PartsReport, runParts, steps, summaryStep } from '../../pipelines/parts/run.ts';
 import { partsFolder } from '../../pipelines/parts/tables.ts';
 import { parseAddress } from '../../pipelines/postgres/address.ts';
-import { usageError } from '../../runtime/errors.ts';
+import { messageOf, usageError } from '../../runtime/errors.ts';
 import { addDays } from '../../runtime/time.ts';
 import { addCommonOptions } from '../common-options.ts';
 import { addExamples } from '../examples.ts';
@@ -40,7 +42,10 @@ export function define(command: Command): void {
     'parts find "오일 필터" --car "아반떼 AD" --root pipeline-demo',
     `parts --dt ${demoDay} --step name_price_summary --root pipeline-demo`,
   ]);
-  perform<Options>(command, build);
+  perform<Options>(command, async (context, options) => {
+    if (options.dt !== undefined) refuseFutureDay('--dt', options.dt, context.now());
+    return build(context, options);
+  });
 
   const find = command
     .command('find')
@@ -53,6 +58,8 @@ export function define(command: Command): void {
   addCommonOptions(find);
   addExamples(find, ['parts find "오일 필터" --car "아반떼 AD" --root pipeline-demo']);
   perform<Omit<Search, 'text'>>(find, async (context, options, words) => {
+    // Someone who may only read the lake still gets an answer.
+    await finishInterrupted(context).catch((error: unknown) => context.log.warn(messageOf(error)));
     const found = await findParts(context, { ...options, text: words.join(' ') });
     return { json: found, text: describeFound(found, words.join(' ')) };
   });

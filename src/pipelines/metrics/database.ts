@@ -1,6 +1,7 @@
 import { PipelineError, usageError } from '../../runtime/errors.ts';
+import type { Log } from '../../runtime/log.ts';
 import { describeAddress, parseAddress, type Address, type Login } from '../postgres/address.ts';
-import { beginAsOnlyWriter, createTable, tableExists, withSession, type Query } from '../postgres/session.ts';
+import { beginAsOnlyWriter, ensureTable, withSession, type Query } from '../postgres/session.ts';
 import * as sql from './database-sql.ts';
 import { emptySnapshot, type Scoring, type Snapshot } from './snapshot.ts';
 
@@ -28,14 +29,13 @@ export function checkedTableName(name: string): string {
   throw usageError(`Invalid table name ${JSON.stringify(name)}: use only letters, digits and _, at most 63 of them.`);
 }
 
-async function ensureTarget(query: Query, target: Target, quoted: string): Promise<void> {
-  if (await tableExists(query, quoted)) return;
+async function columnsOfNewTarget(query: Query, target: Target): Promise<string> {
   if (!target.createTable) {
     const place = describeAddress(target.address);
     throw new PipelineError(`The table ${target.table} does not exist in ${place}: add --create-table to make it.`);
   }
   const [id] = await query<{ type: string }>('SELECT pg_typeof((SELECT id FROM t_article LIMIT 1))::text AS type');
-  await createTable(query, quoted, sql.targetColumns(id!.type));
+  return sql.targetColumns(id!.type);
 }
 
 /** PostgreSQL counts on several cores for CREATE TABLE AS, but never for INSERT. */
@@ -47,11 +47,12 @@ async function countActivity(query: Query, scoring: Scoring): Promise<string> {
 }
 
 /** Replaces the scored days in one transaction. No row leaves the server. Days without an article are left alone. */
-export function scoreInDatabase(target: Target, scoring: Scoring): Promise<Snapshot> {
+export function scoreInDatabase(log: Log, target: Target, scoring: Scoring): Promise<Snapshot> {
   const table = `"${target.table}"`;
-  return withSession(target.address, async (query) => {
-    await ensureTarget(query, target, table);
-    await beginAsOnlyWriter(query, table);
+  return withSession(log, target.address, async (session) => {
+    const { query } = session;
+    await ensureTable(session, table, () => columnsOfNewTarget(query, target));
+    await beginAsOnlyWriter(session, table);
     // Compiling these simple plans takes longer than it saves, and the default 4 MB makes the grouping spill.
     await query("SET LOCAL jit = off; SET LOCAL work_mem = '64MB'");
     const [first] = await query<{ day: string | null }>(sql.firstArticleDay(scoring));

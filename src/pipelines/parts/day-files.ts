@@ -5,6 +5,7 @@ import { writeCsv } from '../../engine/csv.ts';
 import { quickParquet } from '../../engine/duckdb/parquet.ts';
 import { literal } from '../../engine/sql.ts';
 import type { Columns } from '../../lake/schema.ts';
+import { stagingFolder } from '../../lake/staging.ts';
 import type { Store, StoredObject } from '../../lake/store.ts';
 import { mapTogether } from '../../runtime/parallel.ts';
 import { partsFolder } from './tables.ts';
@@ -28,7 +29,7 @@ export function dayFolder(dataset: string, dt: string): string {
   return `${partsFolder}/${dataset}/dt=${dt}`;
 }
 
-async function dataFilesIn(store: Store, folder: string): Promise<StoredObject[]> {
+export async function dataFilesIn(store: Store, folder: string): Promise<StoredObject[]> {
   return (await store.list(folder)).filter(({ key }) => /\/[^./][^/]*\.(parquet|csv)$/.test(key));
 }
 
@@ -65,21 +66,34 @@ export async function stageExport(context: Context, staging: string, dt: string,
   return staged(`${staging}-${relation}`);
 }
 
-/** Moves all the staged files into place at once, then runs `finish`. If either fails, the old files are put back. */
-export async function replaceDayFiles(store: Store, days: DayFile[], finish: () => Promise<void>): Promise<string[]> {
-  const fresh = new Map(days.flatMap(({ folder, file }) => (file ? [[`${folder}/${file.name}`, file.stagedKey]] : [])));
+export const keyOfDayFile = ({ folder, file }: DayFile): string | undefined => file && `${folder}/${file.name}`;
+
+/** Puts the staged files in place and removes the folders' other files. It may be repeated, also by another process. */
+export async function moveIntoPlace(store: Store, days: readonly DayFile[]): Promise<void> {
+  await mapTogether(days, async (day) => {
+    const key = keyOfDayFile(day);
+    const stagedKey = day.file?.stagedKey;
+    if (key && stagedKey) {
+      await store.move(stagedKey, key).catch(async (error: unknown) => {
+        if ((await store.list(stagingFolder)).some((staged) => staged.key === stagedKey)) throw error;
+      });
+    }
+    await store.remove((await dataFilesIn(store, day.folder)).map((old) => old.key).filter((old) => old !== key));
+  });
+}
+
+/**
+ * Reads what the folders hold now, and returns what puts it back. A new file first returns to staging, so that a run
+ * which is killed meanwhile can still be finished.
+ */
+export async function prepareRollback(store: Store, days: readonly DayFile[]): Promise<() => Promise<void>> {
   const oldKeys = (await mapTogether(days, ({ folder }) => dataFilesIn(store, folder))).flat().map(({ key }) => key);
   const old = await mapTogether(oldKeys, async (key) => ({ key, bytes: await store.read(key) }));
-  try {
-    await mapTogether([...fresh], ([key, stagedKey]) => store.move(stagedKey, key));
-    await store.remove(oldKeys.filter((key) => !fresh.has(key)));
-    await finish();
-    return [...fresh.keys()];
-  } catch (error) {
-    await Promise.allSettled([
-      ...old.map(({ key, bytes }) => bytes && store.replace(key, bytes)),
-      ...[...fresh.keys()].filter((key) => !oldKeys.includes(key)).map((key) => store.remove([key])),
-    ]);
-    throw error;
-  }
+  return async () => {
+    const staged = new Set((await store.list(stagingFolder)).map(({ key }) => key));
+    for (const day of days) {
+      if (day.file && !staged.has(day.file.stagedKey)) await store.move(keyOfDayFile(day)!, day.file.stagedKey);
+    }
+    for (const { key, bytes } of old) if (bytes) await store.replace(key, bytes);
+  };
 }

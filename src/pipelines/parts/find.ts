@@ -2,6 +2,7 @@ import type { Context } from '../../engine/context.ts';
 import { partitionFiles, scanTable } from '../../engine/tables.ts';
 import { openTable } from '../../lake/snapshot.ts';
 import { PipelineError } from '../../runtime/errors.ts';
+import { latestDay } from '../future-day.ts';
 import { loadCatalogue } from './cars/catalogue-file.ts';
 import type { Model } from './cars/catalogue.ts';
 import { allCars, createMatcher, unknownCar } from './cars/matcher.ts';
@@ -47,7 +48,7 @@ function withAnySpaces(word: string): string {
 export async function findParts(context: Context, search: Search): Promise<Found> {
   const snapshot = await openTable(context.store, summaryTable);
   const days = snapshot.files.map((file) => file.partitionValues.dt!).sort();
-  const dt = search.dt ?? days.at(-1);
+  const dt = search.dt ?? latestDay(days, context.now());
   if (!dt || !days.includes(dt)) {
     throw new PipelineError(
       `There are no prices${dt ? ` for ${dt}` : ' yet'}. Run \`pipeline parts --dt ${dt ?? 'DAY'}\` first.`,

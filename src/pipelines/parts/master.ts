@@ -1,6 +1,6 @@
-import type { Engine } from '../../engine/engine.ts';
+import type { Context } from '../../engine/context.ts';
 import type { Address } from '../postgres/address.ts';
-import { beginAsOnlyWriter, createTable, tableExists, withSession } from '../postgres/session.ts';
+import { beginAsOnlyWriter, ensureTable, withSession } from '../postgres/session.ts';
 
 const table = 'parts_master';
 const columns = `
@@ -16,24 +16,28 @@ const insert = `
   SELECT $1::date, * FROM unnest($2::text[], $3::int[], $4::int[], $5::text[])`;
 
 /**
- * Replaces the day in PostgreSQL with `price_summary`, in one transaction. `publish` runs once the rows are in and is
- * handed the commit, so that a database which refuses them leaves the lake's day alone too.
+ * Replaces the day in PostgreSQL with the rows of `summary`, in one transaction. `beforeCommit` runs once the database
+ * has accepted them, so that one which refuses them leaves the lake alone, and one which commits is never ahead of it.
  */
-export function loadMaster<Result>(
-  engine: Engine,
+export function loadMaster(
+  { engine, log }: Context,
   address: Address,
-  dt: string,
-  publish: (commit: () => Promise<unknown>) => Promise<Result>,
-): Promise<Result> {
-  return withSession(address, async (query) => {
-    if (!(await tableExists(query, table))) await createTable(query, table, columns);
-    await beginAsOnlyWriter(query, table);
+  { dt, summary }: { dt: string; summary: string },
+  beforeCommit?: () => Promise<void>,
+): Promise<void> {
+  return withSession(log, address, async (session) => {
+    const { query } = session;
+    await ensureTable(session, table, () => columns);
+    await beginAsOnlyWriter(session, table);
     await query(`DELETE FROM ${table} WHERE extracted_at = $1`, [dt]);
     for await (const rows of engine.stream(
-      'SELECT part_official_name, min_price, max_price, car_type FROM price_summary',
+      'SELECT part_official_name, min_price, max_price, car_type FROM {{summary}}',
+      { summary },
     )) {
       await query(insert, [dt, ...[0, 1, 2, 3].map((column) => rows.map((row) => row[column]))]);
     }
-    return publish(() => query('COMMIT'));
+    await query('SET CONSTRAINTS ALL IMMEDIATE');
+    await beforeCommit?.();
+    await query('COMMIT');
   });
 }

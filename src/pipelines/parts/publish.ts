@@ -1,13 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import type { Context } from '../../engine/context.ts';
-import { partitionFiles, stageAppend } from '../../engine/tables.ts';
-import { commit, retryOnConflict, type Staged } from '../../lake/commit.ts';
+import type { AddFile } from '../../lake/actions.ts';
+import { retryOnConflict } from '../../lake/commit.ts';
 import type { Table } from '../../lake/schema.ts';
 import { openTable } from '../../lake/snapshot.ts';
 import { stagingFolder } from '../../lake/staging.ts';
+import type { Store, StoredObject } from '../../lake/store.ts';
 import { mapTogether, together } from '../../runtime/parallel.ts';
-import type { Address } from '../postgres/address.ts';
-import { replaceDayFiles, stageExport, type DayFile, type Export } from './day-files.ts';
+import { type Address, describeAddress } from '../postgres/address.ts';
+import { keyOfDayFile, moveIntoPlace, prepareRollback, stageExport, type DayFile, type Export } from './day-files.ts';
+import { commitDay, stageRows } from './day-tables.ts';
+import { record, unfinishedWork } from './journal.ts';
 import { loadMaster } from './master.ts';
 
 /** Everything that a run's steps made, still only in the engine. */
@@ -19,45 +22,92 @@ export interface Outputs {
 }
 
 /** Writes the day's rows for a table, and returns what commits them. */
-async function stageDay(context: Context, dt: string, table: Table, relation: string): Promise<() => Promise<unknown>> {
-  const rows = { sql: `SELECT * FROM ${relation}` };
-  let staged: Staged | undefined = await stageAppend(context.engine, await openTable(context.store, table), rows);
+async function stageDay(context: Context, dt: string, table: Table, relation: string): Promise<() => Promise<void>> {
+  let staged: readonly AddFile[] | undefined = await stageRows(
+    context,
+    await openTable(context.store, table),
+    relation,
+  );
   return () =>
     retryOnConflict(async () => {
       const snapshot = await openTable(context.store, table);
-      const { add } = staged ?? (await stageAppend(context.engine, snapshot, rows));
+      const add = staged ?? (await stageRows(context, snapshot, relation));
       // A commit that loses its race deletes its files.
       staged = undefined;
-      const remove = partitionFiles(snapshot, (values) => values.dt === dt);
-      return commit(context, snapshot, { operation: 'parts', add, remove });
+      await commitDay(context, snapshot, dt, add);
     });
 }
 
-/** Replaces the day everywhere, and returns the keys of its files. All is written before anything is replaced. */
+/** The keys of earlier runs' entries that replacing these folders, and this database's day, makes pointless. */
+async function supersededEntries(store: Store, dt: string, files: DayFile[], database?: Address): Promise<string[]> {
+  const folders = new Set(files.map(({ folder }) => folder));
+  return (await unfinishedWork(store))
+    .filter((entry) =>
+      'database' in entry
+        ? entry.dt === dt && database && entry.database === describeAddress(database)
+        : entry.files.every(({ folder }) => folders.has(folder)),
+    )
+    .map(({ key }) => key);
+}
+
+/**
+ * Replaces the day everywhere, and returns the keys of its files. All is written before anything is replaced. Then come
+ * the journal's entries, the files, the tables and last the database.
+ */
 export async function publishDay(
   context: Context,
   dt: string,
   outputs: Outputs,
   database?: Address,
 ): Promise<string[]> {
-  const staging = `${stagingFolder}/${randomUUID()}`;
+  const { store, log } = context;
+  const run = randomUUID();
+  const staging = `${stagingFolder}/${run}`;
+  const stagedFiles = async (): Promise<StoredObject[]> =>
+    (await store.list(stagingFolder)).filter(({ key }) => key.startsWith(staging));
+  const entries: string[] = [];
+  let isUnfinished = false;
   try {
     const [commits, exported] = await together(
       mapTogether(outputs.tables, ({ table, relation }) => stageDay(context, dt, table, relation)),
       mapTogether(outputs.exports, (what) => stageExport(context, staging, dt, what)),
     );
     const files: DayFile[] = [...exported, ...outputs.emptied.map((folder) => ({ folder }))];
-    const publish = (commitDatabase?: () => Promise<unknown>): Promise<string[]> => {
+    const superseded = await supersededEntries(store, dt, files, database);
+
+    const replaceInLake = async (): Promise<void> => {
+      const rollBack = await prepareRollback(store, files);
+      const sizes = Object.fromEntries((await stagedFiles()).map(({ key, size }) => [key, size]));
       // From here on, Ctrl-C waits the moment that it takes to finish.
       context.stopSignal();
-      return replaceDayFiles(context.store, files, async () => {
-        await commitDatabase?.();
-        await mapTogether(commits, (commitTable) => commitTable());
+      if (database) entries.push(await record(store, dt, run, { database: describeAddress(database) }));
+      const entry = await record(store, dt, run, {
+        files,
+        sizes,
+        tables: outputs.tables.map(({ table }) => table.name),
       });
+      isUnfinished = true;
+      try {
+        await moveIntoPlace(store, files);
+      } catch (error) {
+        try {
+          await rollBack();
+          await store.remove([entry, ...entries]);
+          isUnfinished = false;
+        } catch {
+          // The entry stays, and the first error is the one to report.
+        }
+        throw error;
+      }
+      await mapTogether(commits, (commitTable) => commitTable());
+      await store.remove([entry]);
     };
-    return await (database ? loadMaster(context.engine, database, dt, publish) : publish());
+    await (database ? loadMaster(context, database, { dt, summary: 'price_summary' }, replaceInLake) : replaceInLake());
+    await store.remove([...entries, ...superseded]);
+    isUnfinished = false;
+    return files.flatMap((file) => keyOfDayFile(file) ?? []);
   } finally {
-    const left = (await context.store.list(stagingFolder)).filter(({ key }) => key.startsWith(staging));
-    await context.store.remove(left.map(({ key }) => key));
+    if (isUnfinished) log.warn(`${dt} is only partly replaced. The next \`pipeline parts\` command finishes it.`);
+    else await store.remove((await stagedFiles()).map(({ key }) => key));
   }
 }

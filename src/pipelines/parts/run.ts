@@ -8,6 +8,7 @@ import { loadCatalogue } from './cars/catalogue-file.ts';
 import { createMatcher, type Matcher } from './cars/matcher.ts';
 import { cleanRelation, cleanShop, readShop, type CleanReport } from './clean.ts';
 import { dayFolder, scanDay } from './day-files.ts';
+import { finishInterrupted } from './finish.ts';
 import { normalizeCars, type NormalizeReport } from './normalize.ts';
 import { publishDay, type Outputs } from './publish.ts';
 import { rawFilesOf } from './raw-files.ts';
@@ -136,8 +137,13 @@ async function summarize({ context, options: { dt, step }, outputs, report }: Ru
       `There are no normalized files for ${dt}. Run --step ${normalizeStep} first, or leave out --step.`,
     );
   }
-  const canonicalNames = await context.engine.materialize('canonical_names', canonicalNamesSql, { dt });
-  const summaryRows = await context.engine.materialize('price_summary', summarySql);
+  const canonicalNames = await context.engine.materialize('canonical_names', canonicalNamesSql, {
+    dt,
+    normalized: 'normalized_parts',
+  });
+  const summaryRows = await context.engine.materialize('price_summary', summarySql, {
+    canonical_names: 'canonical_names',
+  });
   report.mart = { summary_rows: summaryRows, canonical_name_rows: canonicalNames };
   outputs.exports.push(
     {
@@ -161,6 +167,7 @@ async function summarize({ context, options: { dt, step }, outputs, report }: Ru
 /** Runs the steps in the engine, and only then replaces the day. */
 export async function runParts(context: Context, options: PartsOptions): Promise<PartsReport> {
   const { dt, step, database } = options;
+  await finishInterrupted(context, { database, replacing: step ? undefined : dt });
   const chosen = step ? [step] : steps;
   const report: PartsReport = { dt, steps: chosen, sources: [], missing_sources: [], files: [] };
   const matcher = createMatcher(await loadCatalogue(context, options.carTypes));

@@ -1,21 +1,26 @@
+import { homedir } from 'node:os';
+import { join } from 'node:path';
 import { usageError } from '../../runtime/errors.ts';
 import { secret } from '../../runtime/secrets.ts';
-
-const sslModes = ['disable', 'allow', 'prefer', 'require', 'verify-ca', 'verify-full'] as const;
+import { type Parameters, readSecurity, refuseIfSecurity, type Security } from './security.ts';
 
 /** Where a PostgreSQL database is, and how to get in. */
-export interface Address {
+export interface Address extends Security {
   /** A name, an IP address, or the folder of a Unix socket. */
   host: string;
   port: number;
   database: string;
   user: string;
   password?: string;
-  sslMode: (typeof sslModes)[number];
-  /** Paths of PEM files. */
-  sslFiles: { ca?: string; cert?: string; key?: string };
-  /** Server settings for the session, as `-c name=value`. */
+  /** Where authorities may be found: libpq's root.crt, SSL_CERT_FILE and NODE_EXTRA_CA_CERTS. */
+  trustFiles: { user: string; system?: string; extra?: string };
+  /** The search path; empty for the server's own. */
+  schemas: string[];
+  /** Other server settings for the session, as `-c name=value`. */
   options: string;
+  applicationName: string;
+  /** Names of the URL's parameters that have no effect. None is about security. */
+  ignored: string[];
   connectTimeoutSeconds: number;
 }
 
@@ -36,6 +41,18 @@ function decoded(text: string | undefined): string | undefined {
   }
 }
 
+/** libpq's `channel_binding` is JDBC's `channelBinding`. */
+const folded = (name: string): string => name.toLowerCase().replace(/[_-]/g, '');
+
+const searchPathOption = /(?<!\S)(?:-c\s*|--)search[_-]path=((?:\\.|\S)*)/gi;
+
+/** As the server reads a search path: a name is folded to lower case unless it is quoted. */
+function schemasIn(searchPath: string): string[] {
+  return [...searchPath.matchAll(/"((?:[^"]|"")+)"|[^,\s][^,]*/g)].map(
+    ([name, quoted]) => quoted?.replaceAll('""', '"') ?? name.trim().toLowerCase(),
+  );
+}
+
 /**
  * Reads a JDBC or `postgres://` URL. What `login` gives beats the URL, and the URL beats the PG… variables.
  * Messages never quote the URL, which may hold a password.
@@ -50,32 +67,42 @@ export function parseAddress(url: string, login: Login, env: Readonly<Record<str
   }
   // Only JDBC reads + as a space.
   const query = new URLSearchParams(parts.jdbc ? parts.query : parts.query?.replaceAll('+', '%2B'));
-  const settings = new Map([...query].map(([name, value]) => [name.toLowerCase().replaceAll('_', ''), value]));
-  const setting = (name: string): string | undefined =>
-    settings.get(name) || env[`PG${name.toUpperCase()}`] || undefined;
-
-  const sslFlag = ['', 'true', '1'].includes(settings.get('ssl') ?? 'false');
-  const flagMode = sslFlag ? (parts.jdbc ? 'verify-full' : 'require') : undefined;
-  const askedMode = settings.get('sslmode') ?? flagMode ?? setting('sslmode') ?? 'prefer';
-  const sslMode = sslModes.find((mode) => mode === askedMode.toLowerCase());
-  if (!sslMode) throw usageError(`The database's sslmode is "${askedMode}": use one of ${sslModes.join(', ')}.`);
+  const given = new Map([...query].map(([name, value]) => [folded(name), { name, value }]));
+  const unread = new Map(given);
+  const inUrl = (name: string): string | undefined => {
+    unread.delete(folded(name));
+    return given.get(folded(name))?.value;
+  };
+  const setting: Parameters['get'] = (name) => inUrl(name) || env[`PG${folded(name).toUpperCase()}`] || undefined;
+  const security = readSecurity({ inUrl, get: setting }, parts.jdbc !== undefined);
 
   const port = Number(parts.port ?? setting('port') ?? 5432);
   if (!Number.isInteger(port) || port < 1 || port > 65535) throw usageError("The database's port must be 1 to 65535.");
 
-  const user = login.user ?? decoded(parts.user) ?? setting('user') ?? 'postgres';
-  const schema = settings.get('currentschema')?.replace(/[\\\s]/g, '\\$&');
-  return {
-    host: decoded(parts.host?.replace(/^\[|\]$/g, '')) ?? setting('host') ?? 'localhost',
+  const [user, password, host, database] = ['user', 'password', 'host', 'database'].map(setting);
+  const [dbname, currentSchema] = [inUrl('dbname'), inUrl('currentSchema')];
+  const options = setting('options') ?? '';
+  const searchPath = currentSchema ?? [...options.matchAll(searchPathOption)].at(-1)?.[1]?.replace(/\\(.)/g, '$1');
+  const userName = login.user ?? decoded(parts.user) ?? user ?? 'postgres';
+  const address = {
+    ...security,
+    host: decoded(parts.host?.replace(/^\[|\]$/g, '')) ?? host ?? 'localhost',
     port,
-    database: decoded(parts.database) ?? settings.get('dbname') ?? setting('database') ?? user,
-    user,
-    password: secret(login.password ?? decoded(parts.password) ?? setting('password')),
-    sslMode,
-    sslFiles: { ca: setting('sslrootcert'), cert: setting('sslcert'), key: setting('sslkey') },
-    options: [setting('options'), schema && `-c search_path=${schema}`].filter(Boolean).join(' '),
-    connectTimeoutSeconds: Number(settings.get('connecttimeout')) || 10,
+    database: decoded(parts.database) ?? dbname ?? database ?? userName,
+    user: userName,
+    password: secret(login.password ?? decoded(parts.password) ?? password),
+    trustFiles: {
+      user: join(env.APPDATA ? join(env.APPDATA, 'postgresql') : join(homedir(), '.postgresql'), 'root.crt'),
+      system: env.SSL_CERT_FILE || undefined,
+      extra: env.NODE_EXTRA_CA_CERTS || undefined,
+    },
+    schemas: schemasIn(searchPath ?? ''),
+    options: options.replace(searchPathOption, '').trim(),
+    applicationName: inUrl('application_name') || 'pipeline',
+    connectTimeoutSeconds: Number(inUrl('connect_timeout')) || 10,
   };
+  for (const { name, value } of unread.values()) refuseIfSecurity(name, value);
+  return { ...address, ignored: [...unread.values()].map(({ name }) => name) };
 }
 
 /** For messages: no user and no password. */

@@ -1,5 +1,6 @@
 import { partitionFiles, scanTable } from '../../engine/tables.ts';
 import { openTable } from '../../lake/snapshot.ts';
+import { latestDay } from '../../pipelines/future-day.ts';
 import { metricsTable } from '../../pipelines/metrics/tables.ts';
 import { addDays } from '../../runtime/time.ts';
 import { partitionsOf, type Reader } from '../reader.ts';
@@ -34,10 +35,10 @@ const totalsSql = `
     CAST(coalesce(sum(comments_count), 0) AS BIGINT) AS comments
   FROM article_metrics`;
 
-export async function metrics({ store, local }: Reader, query: URLSearchParams): Promise<MetricsAnswer> {
+export async function metrics({ store, local, now }: Reader, query: URLSearchParams): Promise<MetricsAnswer> {
   const snapshot = await openTable(store, metricsTable);
   const days = partitionsOf(snapshot, 'metric_date');
-  const date = dayIn(query, 'date') ?? days.at(-1) ?? null;
+  const date = dayIn(query, 'date') ?? latestDay(days, now()) ?? null;
   const top = integerIn(query, 'top', 1, 1000) ?? 10;
   const scanLast = (count: number): Promise<void> => {
     const isWanted = (day: string): boolean => date !== null && day <= date && day > addDays(date, -count);

@@ -1,5 +1,6 @@
 import { partitionFiles, scanTable } from '../../engine/tables.ts';
 import { openTable } from '../../lake/snapshot.ts';
+import { latestDay } from '../../pipelines/future-day.ts';
 import { allCars, unknownCar } from '../../pipelines/parts/cars/matcher.ts';
 import { findParts, type Found, type Search } from '../../pipelines/parts/find.ts';
 import { normalizedTable, summaryTable } from '../../pipelines/parts/tables.ts';
@@ -42,7 +43,7 @@ export async function parts(reader: Reader, query: URLSearchParams): Promise<Par
   const { local, store } = reader;
   const summary = await openTable(store, summaryTable);
   const days = partitionsOf(summary, 'dt');
-  const dt = dayIn(query, 'dt') ?? days.at(-1);
+  const dt = dayIn(query, 'dt') ?? latestDay(days, reader.now());
   const { cars, unknown } = await carsOn(reader, dt);
   const search = { text: textIn(query, 'q') ?? '', car: textIn(query, 'car'), dt, limit: partsShown };
   const found = await findAmong(reader, cars, search);

@@ -29,20 +29,56 @@ function installedPrograms(): string | undefined {
   return [...versions, ...(process.env.PATH ?? '').split(':')].find((folder) => existsSync(join(folder, 'initdb')));
 }
 
+/** A fresh folder, and how to run a server in it. Neither server will run as root. */
+function serverFolder(name: string) {
+  const folder = mkdtempSync(join(tmpdir(), `pipeline-${name}-`));
+  const id = (flag: string): number => Number(execFileSync('id', [flag, 'nobody']));
+  const owner = isRoot ? { uid: id('-u'), gid: id('-g') } : undefined;
+  if (owner) chownSync(folder, owner.uid, owner.gid);
+  return { folder, options: { ...owner, cwd: folder, stdio: 'pipe' } satisfies SpawnOptions };
+}
+
+/** Starts PgBouncer on 127.0.0.1, pooling transactions over one connection to one of the server's databases. */
+export async function startPgBouncer({ port: serverPort, user, password }: Postgres, database: string) {
+  await aptInstall('pgbouncer');
+  const { folder, options } = serverFolder('pgbouncer');
+  const port = await freePort();
+  writeFileSync(join(folder, 'users'), `"${user}" "${password}"\n`, { mode: 0o644 });
+  const settings = [
+    '[databases]',
+    `${database} = host=127.0.0.1 port=${serverPort}`,
+    `down = host=127.0.0.1 port=${await freePort()}`,
+    '[pgbouncer]',
+    ...['listen_addr = 127.0.0.1', `listen_port = ${port}`, 'unix_socket_dir ='],
+    ...['auth_type = md5', 'auth_file = users', 'pool_mode = transaction', 'default_pool_size = 1'],
+    'client_login_timeout = 2',
+  ];
+  writeFileSync(join(folder, 'pgbouncer.ini'), settings.join('\n'), { mode: 0o644 });
+  const pooler = spawn('/usr/sbin/pgbouncer', ['pgbouncer.ini'], options);
+  const exited = once(pooler, 'exit');
+  await new Promise<void>((resolve, reject) => {
+    let log = '';
+    pooler.stderr.on('data', (chunk) => (log += chunk).includes('process up') && resolve());
+    void exited.then(() => reject(new Error(`PgBouncer did not start:\n${log}`)));
+  });
+  return {
+    url: (name: string) => `postgres://${user}:${password}@127.0.0.1:${port}/${name}`,
+    async stop() {
+      pooler.kill('SIGQUIT');
+      await exited;
+      rmSync(folder, { recursive: true });
+    },
+  };
+}
+
 /** Starts a private server on a free port of 127.0.0.1, installing PostgreSQL first if the machine has none. */
 export async function startPostgres({ ssl = false } = {}): Promise<Postgres> {
   if (!installedPrograms()) await aptInstall('postgresql');
   if (ssl) await aptInstall('openssl');
   const programs = installedPrograms()!;
-  const folder = mkdtempSync(join(tmpdir(), 'pipeline-postgres-'));
+  const { folder, options } = serverFolder('postgres');
   const [data, certificate, key] = [join(folder, 'data'), join(folder, 'server.crt'), join(folder, 'server.key')];
   const [user, password, port] = ['postgres', 'test-s3cret', await freePort()];
-
-  // The server refuses to run as root.
-  const id = (flag: string): number => Number(execFileSync('id', [flag, 'nobody']));
-  const owner = isRoot ? { uid: id('-u'), gid: id('-g') } : undefined;
-  if (owner) chownSync(folder, owner.uid, owner.gid);
-  const options = { ...owner, cwd: folder, stdio: 'pipe' } satisfies SpawnOptions;
 
   writeFileSync(join(folder, 'login'), password, { mode: 0o644 });
   const initOptions = ['-U', user, '--pwfile=login', '-A', 'scram-sha-256', '-E', 'UTF8', '--locale=C', '--no-sync'];

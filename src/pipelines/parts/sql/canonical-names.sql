@@ -6,7 +6,7 @@ WITH names AS (
     count(*) AS listings,
     min(price) AS min_price,
     max(price) AS max_price
-  FROM normalized_parts
+  FROM {{normalized}}
   GROUP BY part_no, car_type, source, name
 ),
 

@@ -6,5 +6,5 @@ SELECT
   max(max_price) AS max_price,
   car_type,
   dt
-FROM canonical_names
+FROM {{canonical_names}}
 GROUP BY canonical_name, car_type, dt
