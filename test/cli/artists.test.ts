@@ -1,3 +1,4 @@
+import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { sandbox } from '../support/cli.ts';
 
@@ -6,8 +7,30 @@ test('explains a match, and a miss', async () => {
   const { stdout } = await lake.run(['artists', "I watched 뉴진스's show twice (feat. aespa)"]);
   expect(stdout).toMatch(/^NEWJEANS\nThe title has "뉴진스"/);
   expect(stdout).toMatch(/twice +TWICE +ignored .*ordinary word\naespa +AESPA +mention/);
+  expect(stdout).toContain('\nKind: other\n');
   const byChannel = await lake.json(['artists', 'Supernova', '--channel', 'aespa - Topic']);
-  expect(byChannel).toMatchObject({ artist: 'AESPA', by: 'channel name' });
+  expect(byChannel).toMatchObject({
+    artist: 'AESPA',
+    display_name: 'aespa 에스파',
+    by: 'channel name',
+    kind: 'audio',
+    is_official: true,
+  });
+});
+
+test.each([
+  ['soloist-on-group-channel', ['YEJI', 'YUNA', 'ITZY']],
+  ['false-credits', ['OTHER', 'OTHER', 'OTHER']],
+  ['missed', ['NOWZ', 'DRIPPIN', 'BOA', 'HIGHLIGHT', 'SONGJIEUN']],
+])('an import credits the right acts: %s', async (name, artists) => {
+  const lake = sandbox();
+  await lake.json([
+    'run',
+    '--from',
+    fileURLToPath(new URL(`../fixtures/cases/kpop/artists-${name}.csv`, import.meta.url)),
+  ]);
+  const rows = await lake.query('SELECT artist FROM bronze ORDER BY video_id');
+  expect(rows.map(({ artist }) => artist)).toEqual(artists);
 });
 
 test('a table and JSON extend the dictionary alike', async () => {

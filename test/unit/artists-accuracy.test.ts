@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { shippedArtists } from '../../src/pipelines/kpop/artists/dictionary.ts';
 import { kindOf, type VideoDescription } from '../../src/pipelines/kpop/artists/kind.ts';
-import type { VideoNames } from '../../src/pipelines/kpop/artists/match.ts';
+import { createMatcher, type VideoNames } from '../../src/pipelines/kpop/artists/match.ts';
 import { realData } from '../support/cli.ts';
 
 type Video = VideoDescription & VideoNames & { id: string };
@@ -47,5 +48,17 @@ describe.skipIf(!realData)('on real titles that the rules were not tuned on', ()
     const right = labels.filter(([id, kind]) => kindOf(videos.get(id)!) === kind);
     expect(labels).toHaveLength(300);
     expect(right.length / labels.length).toBeGreaterThanOrEqual(0.93);
+  });
+
+  test('credits have a precision of 97%, and a recall of 95% among listed acts', () => {
+    const match = createMatcher(shippedArtists());
+    // UNLISTED marks a Korean act that the dictionary lacks, so any credit for it is wrong.
+    const rows = labelsIn('acts.csv').map(([id, label]) => ({ label, credit: match(videos.get(id)!).artist }));
+    const credited = rows.filter(({ credit }) => credit !== 'OTHER');
+    const listed = rows.filter(({ label }) => label !== 'OTHER' && label !== 'UNLISTED');
+    const right = credited.filter(({ label, credit }) => label === credit);
+    expect(rows).toHaveLength(1000);
+    expect(right.length / credited.length).toBeGreaterThanOrEqual(0.97);
+    expect(right.length / listed.length).toBeGreaterThanOrEqual(0.95);
   });
 });

@@ -189,6 +189,9 @@ describe('titles', () => {
       'Unlocking the Exo Armor',
       'Exo Racer gameplay',
       'Harbor Patrol Season 2 BTS',
+      'Harbor Patrol | Season 3 | BTS',
+      'Spring Masters | Day6 | Group A',
+      'Cup Day6 Stage 2',
     ]);
     expectArtists({
       'Day6 Congratulations': 'DAY6',
@@ -222,6 +225,7 @@ describe('titles', () => {
 
   it('credits the performer named first', () => {
     expectArtists({
+      '[M/V] BTS - Tin Roof': 'BTS',
       'aespa x NewJeans mashup': 'AESPA',
       'NewJeans x aespa mashup': 'NEWJEANS',
       'TWICE reacts to BTS': 'TWICE',

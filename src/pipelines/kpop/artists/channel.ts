@@ -1,7 +1,8 @@
+import { isAbbreviation } from './abbreviation.ts';
 import { otherArtist } from './dictionary.ts';
 import { isOwnSpelling, isStyledOtherwise } from './evidence.ts';
 import { labelChannels } from './labels.ts';
-import { findNames, type Found, isAbbreviation, type NameIndex } from './names.ts';
+import { findNames, type Found, type NameIndex } from './names.ts';
 import { keyStyle, normalise, scriptAt, scripts } from './text.ts';
 
 const decoration =

@@ -17,22 +17,14 @@ const koreanWords =
   '직캠|뮤비|뮤직비디오|컴백|안무|교차편집|음방|뮤직뱅크|음악중심|인기가요|엠카|케이팝|걸그룹|보이그룹|아이돌|신곡|가사|콘서트|' +
   '노래방|앨범|팬미팅|응원법';
 const musicWord = `(?:\\b(?:${idolWords}|${musicWords})\\b|${koreanWords}|라이브|무대)`;
-const aboutMusic = new RegExp(musicWord, 'i');
-const aboutIdols = new RegExp(`\\b(?:${idolWords})\\b|${koreanWords}`, 'i');
+export const aboutMusic = new RegExp(musicWord, 'i');
+export const aboutIdols = new RegExp(`\\b(?:${idolWords})\\b|${koreanWords}`, 'i');
 const musicWordNext = new RegExp(
   `(?:['’]s|의)? ?(?:new |best )?(?:${musicWord}|(?:members?|stage|vlog|reaction)\\b|멤버|노래)`,
   'iy',
 );
 const idolWordNext = / (?:(?:[가-힣]{2,3} )?직캠|컴백|신곡|뮤비|팬미팅|fancam|comeback|solo debut)/iy;
 
-/** Games, sport, travel and filming, where DAY6, EXO and BTS have other meanings. */
-const otherSubject = new RegExp(
-  '\\b(?:game ?play|pc games?|walkthrough|playthrough|dlc|ps[45]|xbox|steam|minecraft|roblox|fortnite|warframe|esports|' +
-    'cup|league|tournament|championships?|qualifiers?|playoffs?|(?:group|swiss) stage|(?:grand|semi|quarter)[ -]?finals?|' +
-    'week ?\\d+|round ?\\d+|season ?\\d+|s\\d+ ?e\\d+|movie|short film|on set|bloopers?|vfx|workout|diet)\\b|' +
-    '대회|리그|예선|본선|결승|[48]강|조별|토너먼트|스크림|\\d주차|공략|다이어트',
-  'i',
-);
 /** `JOY of dancing`, `V LIVE` and `TEN years` are phrases, unlike `JOY of Red Velvet`, where the group is named too. */
 const phraseGoesOn = / (?:of|to|the|years?|days?|minutes|points?|live\b(?! clip)|log)\b|-/iy;
 
@@ -54,7 +46,7 @@ const sentenceAfter =
 /** 있지 closes a clause after its subject or a verb: 할 수 있지, 알고 있지. */
 const clauseBefore = /(?<=[가-힣] )/y;
 
-const isOpening = (text: string, { start }: Found): boolean => start === 0 || holdsAt(opening, text, start);
+export const isOpening = (text: string, { start }: Found): boolean => start === 0 || holdsAt(opening, text, start);
 const written = (text: string, { start, end }: Found): string => text.slice(start, end);
 
 /** Why a name that is also an ordinary word, or other people's name, means the act here; undefined if nothing shows it. */
@@ -69,27 +61,6 @@ export function evidenceOnGroupChannel(found: Found, text: string): string | und
   const isMember =
     isCredited && isOwnSpelling(written(text, found), found.name.spelling) && !holdsAt(phraseGoesOn, text, found.end);
   return isMember ? "it is a member, on the group's channel" : undefined;
-}
-
-/** Whether the letters of a short name stand for something else: the sixth day of a cup, a film's behind the scenes. */
-export function meansSomethingElse(found: Found, text: string, all: readonly Found[]): boolean {
-  const { start, end, name } = found;
-  const isOwn = written(text, found) === name.spelling;
-  const isFirst = start === 0 || holdsAt(opening, text, start);
-  if ((isOwn && isFirst) || text[start - 1] === '#' || scriptAt(text, end) === scripts.hangul) return false;
-  // "Exo" and "Day6" are how a word is written, and "Bts" is not.
-  const isLikeWord = !isFirst && /^[A-Z][a-z]{2}/.test(written(text, found)) && /[AEIOU]/.test(name.spelling);
-  if (!isLikeWord && !otherSubject.test(text)) return false;
-  if (
-    aboutIdols.test(text) ||
-    holdsAt(musicWordNext, text, end) ||
-    (isPerformerPlace(found, text) && aboutMusic.test(text))
-  )
-    return false;
-  if (!otherSubject.test(text) && aboutMusic.test(text)) return false;
-  return !all.some(
-    (other) => other !== found && (other.name.kind === 'distinct' || other.name.act.memberOf === name.act.key),
-  );
 }
 
 function companyOf(found: Found, text: string, all: readonly Found[]): string | undefined {

@@ -12,11 +12,6 @@ export interface Name {
   kind: NameKind;
 }
 
-/** So few Latin letters can stand for other things too: BTS, EXO, DAY6. */
-export function isAbbreviation({ kind, spelling }: Name): boolean {
-  return kind === 'distinct' && spelling.length <= 4 && /^[A-Z\d]+$/.test(spelling);
-}
-
 /** A name in a text, from `start` up to `end`. A particle that follows it is not included. */
 export interface Found {
   name: Name;
@@ -107,6 +102,8 @@ function longestAt({ trie, names }: NameIndex, text: string, start: number): Fou
 
 function isWholeWord(text: string, start: number, end: number, { spelling }: Name): boolean {
   if (spelling.startsWith('&') && text[start - 1] !== '&') return false;
+  // The V of M/V.
+  if (end - start === 1 && text[start - 1] === '/' && /m/i.test(text[start - 2] ?? '')) return false;
   const script = scriptAt(text, end - 1);
   if (scriptAt(text, end) !== script) return true;
   if (script !== scripts.hangul && text[start - 1] !== '#') return false;

@@ -1,6 +1,7 @@
+import { isAbbreviation, meansSomethingElse } from './abbreviation.ts';
 import { otherArtist } from './dictionary.ts';
-import { evidenceFor, evidenceOnGroupChannel, holdsAt, isPerformerPlace, meansSomethingElse } from './evidence.ts';
-import { findNames, type Found, isAbbreviation, type NameIndex } from './names.ts';
+import { evidenceFor, evidenceOnGroupChannel, holdsAt, isPerformerPlace } from './evidence.ts';
+import { findNames, type Found, type NameIndex } from './names.ts';
 
 /**
  * - `singer`: after "covered by", which outranks the act whose song it is.
