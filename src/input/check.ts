@@ -5,6 +5,7 @@ import { type Part, recordFinder, type Refuse } from './part.ts';
 import type { Reading } from './source.ts';
 import { type Ambiguity, mendSpellings } from './spellings.ts';
 import { createStage } from './stage.ts';
+import { fillAssumed } from './times.ts';
 import { isTyped, oddColumn, reasonSql } from './typing.ts';
 
 export type Tables = Record<'staged' | 'rows' | 'rejects', string>;
@@ -43,12 +44,13 @@ export async function checkParts(
     pending = doubted.length > 0 ? await settleDoubts(reading, staged, doubted, refuse) : [];
   } while (pending.length > 0);
 
+  await fillAssumed(reading, staged, parts);
   const odd = [...reading.spec.fields.keys()].filter((index) => tallies.some((it) => it.odd_fields.includes(index)));
   const ambiguities = odd.length > 0 ? await mendSpellings(reading, staged, parts, odd, asFiles) : [];
   for (const [part, ambiguity] of asFiles ? ambiguities : []) await reportAmbiguity(reading, part, ambiguity, refuse);
 
   // JSON has no header: only now is it known that no row had some key.
-  const lacking = reading.matcher.lack([...reading.keys]) ? parts.filter((part) => part.source?.lack?.()) : [];
+  const lacking = parts.filter(({ source }) => source?.lacksKeys?.() && source.lack?.());
   for (const part of lacking) refuse(part, new PipelineError(`${part.name}: ${part.source?.lack?.()}`));
 
   const broken = await applyRules(reading, staged);
@@ -58,7 +60,7 @@ export async function checkParts(
 
 /** Notes in `_problem` which rule of the spec a row breaks, so that no later read works it out again. Counts the rows. */
 async function applyRules({ context, spec }: Reading, staged: string): Promise<number> {
-  const reason = reasonSql(spec);
+  const reason = reasonSql(spec, context.now());
   const [updated] = await context.local.query<{ Count: number }>(
     `UPDATE ${staged} SET _problem = ${reason} WHERE _problem IS NULL AND (${reason}) IS NOT NULL`,
   );

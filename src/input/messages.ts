@@ -43,10 +43,8 @@ export function readMessages(
     const counts = await local.query<{ source: string; rows: number }>(
       `SELECT _source AS source, count(*) AS "rows" FROM ${tables.rows} GROUP BY 1`,
     );
-    return [...files.values()].map((file) => ({
-      ...file,
-      rows: counts.find(({ source }) => source === file.source)?.rows ?? 0,
-    }));
+    const rowsOf = (file: { source: string }): number => counts.find(({ source }) => source === file.source)?.rows ?? 0;
+    return { files: [...files.values()].map((file) => ({ ...file, rows: rowsOf(file) })), layouts: [] };
   });
 }
 
@@ -64,12 +62,16 @@ async function openMessages(reading: Reading, messages: InputMessage[]): Promise
     firstLine: 0,
     isTable: false,
     records: () => [records],
-    parse: (bytes) => (bytes.length === 0 ? 'the message is empty' : jsonRows(reading, bytes)),
+    parse(bytes) {
+      if (bytes.length === 0) return 'the message is empty';
+      if (!isRegistryFramed(bytes)) return jsonRows(reading, bytes);
+      return `Avro or Protobuf with Schema Registry id ${bytes.readUInt32BE(1)}; only JSON is read`;
+    },
     unwrapped: (bytes) => unwrappedRows(reading, bytes),
   };
   const [first] = records;
   const objects = first && jsonObjects(reading, first.bytes);
-  if (!objects || (typeof objects === 'object' && objects.isWrapped)) return source;
+  if (!objects || reading.paths.length > 0 || (typeof objects === 'object' && objects.isWrapped)) return source;
 
   const keys = Object.keys((typeof objects === 'object' && objects.rows[0]) || {});
   const sample = records.slice(0, 10).map(({ bytes }) => bytes.toString('utf8', 0, 8192));
@@ -79,10 +81,13 @@ async function openMessages(reading: Reading, messages: InputMessage[]): Promise
   return { ...source, scan: jsonScan(reading, path, 'nd', keys) };
 }
 
+/** A zero byte and a schema's id. The consumer has already taken this header off JSON. */
+const isRegistryFramed = (bytes: Buffer): boolean => bytes.length > 5 && bytes[0] === 0;
+
 /** Exactly one line for each message: DuckDB would skip a blank one. */
 function asLines(records: SourceRecord[]): Buffer {
   const placeholder = Buffer.from('null');
-  const values = records.map(({ bytes }) => (bytes.includes(0x7b) ? bytes : placeholder));
+  const values = records.map(({ bytes }) => (!isRegistryFramed(bytes) && bytes.includes(0x7b) ? bytes : placeholder));
   const gap = Buffer.from(' ');
   const lines = Buffer.concat(values.flatMap((bytes) => [bytes, gap]));
   for (const mark of [lineFeed, carriageReturn]) {

@@ -19,7 +19,9 @@ const unreadable: [signature: RegExp, advice: string][] = [
 ];
 
 /** Tells what a file is by its content; its name is only a hint. */
-export async function openSource(reading: Reading, { source, path }: InputFile): Promise<Source> {
+export async function openSource(shared: Reading, inputFile: InputFile): Promise<Source> {
+  const reading = { ...shared, file: inputFile };
+  const { source, path } = inputFile;
   let file = peek(source, path);
   if (signatureOf(file).startsWith('1f8b')) file = await gunzip(reading, file);
   const signature = signatureOf(file);

@@ -1,3 +1,4 @@
+import { literal } from '../engine/sql.ts';
 import { PipelineError, exitCodes } from '../runtime/errors.ts';
 import type { Source, SourceRecord } from './source.ts';
 
@@ -22,6 +23,13 @@ export interface Part {
 
 export function createPart(index: number, name: string, source?: Source): Part {
   return { index, name, source, keysAtScan: 0, firstRow: 0, staged: 0, rows: 0, rejects: 0 };
+}
+
+/** A value for each row's file. One literal is planned much faster than a list of a thousand, or a join. */
+export function ofFile(parts: readonly Part[], type: string, valueOf: (part: Part) => string | number | null): string {
+  const values = parts.map(valueOf);
+  if (values.length <= 1) return `CAST(${literal(values[0])} AS ${type})`;
+  return `from_json(${literal(JSON.stringify(values))}, '["${type}"]')[_file + 1]`;
 }
 
 /** What becomes of a file that is of no use. It either throws or lets the other files go on. */

@@ -1,11 +1,11 @@
 import type { Context } from '../engine/context.ts';
-import { literal } from '../engine/sql.ts';
 import { PipelineError } from '../runtime/errors.ts';
 import { checkParts, type Tables } from './check.ts';
 import { createMatcher, type Matcher } from './columns.ts';
+import type { Layout } from './layout.ts';
 import { openSource } from './open.ts';
-import { attempt, createPart, type Part, type Refuse } from './part.ts';
-import { goodRowsSql, runReading } from './reading.ts';
+import { attempt, createPart, ofFile, type Refuse } from './part.ts';
+import { createReading, goodRowsSql, runReading } from './reading.ts';
 import { findRejects, rejectColumns } from './rejects.ts';
 import type { Reading } from './source.ts';
 import type { Input, InputFile, InputOptions, InputSpec } from './spec.ts';
@@ -27,11 +27,7 @@ export async function readInput(
   const read = (some: InputFile[]): Promise<Input> => readHere(here, some, spec, options, matcher);
   if (context.engine === context.local) return read(files);
   const { readOnCluster } = await import('./cluster/read.ts');
-  return readOnCluster(
-    { context, spec, options, matcher, keys: new Set(), scratch: context.local.scratchPath },
-    files,
-    read,
-  );
+  return readOnCluster(createReading(context, spec, options, matcher), files, read);
 }
 
 function readHere(
@@ -45,7 +41,7 @@ function readHere(
     if (!options.tolerateBadFiles || context.strict) throw error;
     part.error = error.message;
   };
-  const read = async (reading: Reading, tables: Tables): Promise<Input['files']> => {
+  const read = async (reading: Reading, tables: Tables): Promise<Pick<Input, 'files' | 'layouts'>> => {
     const parts = files.map(({ source }, index) => createPart(index, source));
     for (const part of parts) {
       await attempt(part, refuse, async () => void (part.source = await openSource(reading, files[part.index]!)));
@@ -55,7 +51,7 @@ function readHere(
 
     // One file may use the usual name where others need --map; but if none has the column, the flag is mistyped.
     const [unseen] = reading.matcher.unseen();
-    if (unseen !== undefined && parts.some(({ rows }) => rows > 0)) {
+    if (unseen !== undefined && !options.unseenColumns && parts.some(({ rows }) => rows > 0)) {
       throw new PipelineError(
         `no column "${unseen}", which --map names, in ${parts.length > 1 ? 'any file' : parts[0]?.name}`,
       );
@@ -64,14 +60,28 @@ function readHere(
     const shift = ofFile(parts, 'BIGINT', (part) => (part.source?.firstLine ?? 1) - part.firstRow);
     const place = `${ofFile(parts, 'VARCHAR', (part) => part.name)} AS _source, _row + ${shift} AS _line`;
     await context.local.view(tables.rows, goodRowsSql(spec, parts, place, `(${checked})`));
-    return parts.map(({ name, rows, rejects, error }) => ({ source: name, rows, rejects, ...(error && { error }) }));
+    return {
+      files: parts.map(({ name, rows, rejects, error }) => ({ source: name, rows, rejects, ...(error && { error }) })),
+      layouts: parts.flatMap(({ source }) => source?.layout ?? []),
+    };
   };
   return runReading(context, spec, options, read, matcher);
 }
 
-/** A value for each row's file. One literal is planned much faster than a list of a thousand, or a join. */
-function ofFile(parts: readonly Part[], type: string, valueOf: (part: Part) => string | number): string {
-  const values = parts.map(valueOf);
-  if (values.length <= 1) return `CAST(${literal(values[0])} AS ${type})`;
-  return `from_json(${literal(JSON.stringify(values))}, '["${type}"]')[_file + 1]`;
+/** How a file would be read, from its start alone. There is no layout if not even its columns can be told. */
+export async function findLayoutOf(
+  context: Context,
+  file: InputFile,
+  spec: InputSpec,
+  options: InputOptions,
+): Promise<{ layout?: Layout; error?: PipelineError }> {
+  let layout: Layout | undefined;
+  try {
+    const reading = { ...createReading(context, spec, options), onLayout: (found: Layout) => void (layout = found) };
+    const lack = (await openSource(reading, file)).lack?.();
+    return { layout, error: lack ? new PipelineError(`${file.source}: ${lack}`) : undefined };
+  } catch (error) {
+    if (error instanceof PipelineError) return { layout, error };
+    throw error;
+  }
 }

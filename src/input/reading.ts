@@ -4,31 +4,51 @@ import { identifier } from '../engine/sql.ts';
 import type { Columns } from '../lake/schema.ts';
 import type { Tables } from './check.ts';
 import { createMatcher } from './columns.ts';
+import { isPath } from './formats/json-paths.ts';
 import type { Part } from './part.ts';
 import { rejectColumns } from './rejects.ts';
 import type { Reading } from './source.ts';
 import type { Input, InputOptions, InputSpec } from './spec.ts';
 import { dataTypes, fieldNames } from './typing.ts';
 
+export function createReading(
+  context: Context,
+  spec: InputSpec,
+  options: InputOptions,
+  matcher = createMatcher(spec, options),
+): Reading {
+  const paths = [...matcher.mapped.values()].filter(isPath);
+  return {
+    context,
+    spec,
+    options,
+    matcher,
+    paths,
+    keys: new Set(),
+    notes: [],
+    scratch: () => context.local.scratchPath(),
+  };
+}
+
 /** Runs one read, which defines the tables `rows` and `rejects` on DuckDB, and hands them to the chosen engine. */
 export async function runReading(
   context: Context,
   spec: InputSpec,
   options: InputOptions,
-  read: (reading: Reading, tables: Tables) => Promise<Input['files']>,
+  read: (reading: Reading, tables: Tables) => Promise<Pick<Input, 'files' | 'layouts'>>,
   matcher = createMatcher(spec, options),
 ): Promise<Input> {
   const { engine, local } = context;
   const scratchFiles: string[] = [];
   const scratch = (): string => scratchFiles[scratchFiles.push(local.scratchPath()) - 1]!;
-  const reading = { context, spec, options, matcher, keys: new Set<string>(), scratch };
+  const reading = { ...createReading(context, spec, options, matcher), scratch };
   const table = (role: string): string => `${spec.name}_input_${role}`;
   const tables: Tables = {
     staged: table('staged'),
     rows: table('rows'),
     rejects: table('rejects'),
   };
-  const files = await read(reading, tables).finally(() =>
+  const { files, layouts } = await read(reading, tables).finally(() =>
     Promise.all(scratchFiles.map((path) => rm(path, { force: true }))),
   );
 
@@ -42,6 +62,8 @@ export async function runReading(
     rowCount: files.reduce((sum, { rows }) => sum + rows, 0),
     rejectCount: files.reduce((sum, { rejects }) => sum + rejects, 0),
     files,
+    layouts,
+    notes: [...layouts.flatMap(({ notes }) => notes), ...reading.notes],
     async close() {
       await local.drop(...Object.values(tables));
       if (engine !== local) await engine.drop(tables.rows, tables.rejects);

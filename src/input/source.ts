@@ -1,8 +1,11 @@
 import type { Context } from '../engine/context.ts';
 import type { Matcher } from './columns.ts';
-import type { InputOptions, InputSpec } from './spec.ts';
+import type { Layout } from './layout.ts';
+import type { Note } from './notes.ts';
+import type { Series } from './series.ts';
+import type { InputFile, InputOptions, InputSpec } from './spec.ts';
 
-/** What every part of one read works from. */
+/** What every part of one read works from. Each file gets a copy, with what its content has shown. */
 export interface Reading {
   context: Context;
   spec: InputSpec;
@@ -12,6 +15,15 @@ export interface Reading {
   keys: Set<string>;
   /** A path for a file that is removed when the read ends. */
   scratch(): string;
+  notes: Note[];
+  /** The nested values that JSON rows are asked for. */
+  paths: string[];
+  file?: InputFile;
+  /** Where in a JSON document the rows are, if the spec's wrapper does not tell. */
+  rowPath?: string[];
+  series?: Series;
+  /** Is told a file's layout, even if the file is then refused. */
+  onLayout?(layout: Layout): void;
 }
 
 /** One row as a file holds it: a line, a CSV record, an element of a JSON array, a message. */
@@ -52,6 +64,7 @@ export interface Source {
   firstLine: number;
   /** Whether a spreadsheet may have written it, with dates as serial numbers. */
   isTable: boolean;
+  layout?: Layout;
   scan?: Scan;
   records(): AsyncIterable<SourceRecord[]> | Iterable<SourceRecord[]>;
   /** The rows in a record (none for a blank one, many for a wrapper), or why it has none. */
@@ -60,6 +73,8 @@ export interface Source {
   unwrapped?(bytes: Buffer): string[] | undefined;
   /** Why the file as a whole may have given no row. */
   lack?(): string | undefined;
+  /** Whether no row of the read so far had the keys that this file's rows need. */
+  lacksKeys?(): boolean;
   /** For a file whose head could not tell its encoding: the file again, if the rest of it is not UTF-8. */
   reopen?(): Promise<Source | undefined>;
 }

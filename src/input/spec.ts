@@ -1,3 +1,7 @@
+import type { Guessing } from './guessing.ts';
+import type { Layout } from './layout.ts';
+import type { Note } from './notes.ts';
+
 /**
  * - `text`: as written. `id`: trimmed text that never passes through a float.
  * - `integer` (BIGINT) and `number` (DOUBLE): also `12,300` and `"5"`.
@@ -24,7 +28,24 @@ export interface Field {
   keepsText?: boolean;
   /** A smaller number is not of the type. */
   min?: number;
+  /** A time more than a day ahead of the clock is a reject. With `unless`, only in rows that lack that other field. */
+  notFuture?: boolean | { unless: string };
+  /** A file without the column takes this instant from its name or its `dt=` folder. */
+  fromName?: boolean;
+  /** Rows inside a JSON wrapper may take it from the wrapper. */
+  fromWrapper?: boolean;
+  /** A field whose time this one never precedes. That settles the order of dates such as 18.02.06. */
+  notBefore?: string;
+  /** The field that ages such as `3 days ago` count back from. */
+  relativeTo?: string;
+  /** Sees each value that is not in a usual spelling of the type, before it is typed. Undefined leaves it as it is. */
+  respell?(text: string): Respelled | undefined;
+  /** For an id: a longer one is not in a usual spelling. */
+  usualLength?: number;
 }
+
+/** A value in a plainer spelling, empty for none. `warning` ends the sentence "FIELD has values such as X, …". */
+export type Respelled = string | { text: string; warning: string } | { problem: string };
 
 /** What a pipeline wants from people's files. */
 export interface InputSpec {
@@ -37,6 +58,10 @@ export interface InputSpec {
   rejectWhen?: string;
   /** A file with no rows at all, such as a header alone, is not an error. */
   allowEmpty?: boolean;
+  /** Recognises by content the fields that a file's names leave open. Throws a PipelineError if several columns fit. */
+  guess?(table: Guessing): void;
+  /** JSON documents without this field are searched for a list of rows that have it. */
+  keyField?: string;
   /** For JSON documents that wrap their rows, such as saved API replies. */
   wrapper?: {
     /** A document with one of these top-level keys is handed to `unwrap`. */
@@ -51,8 +76,12 @@ export type DecimalMark = '.' | ',';
 
 /** The flags that settle what a file leaves open. */
 export interface InputOptions {
-  /** --map FIELD=COLUMN */
+  /** --map FIELD=COLUMN. The column may be a path into JSON, or empty for none. */
   map?: Record<string, string>;
+  /** For reads that share a map: its columns that none has met yet. The caller then checks that none is left. */
+  unseenColumns?: Set<string>;
+  /** False for tables without a header, whose columns are then named 1, 2, 3 and so on. */
+  header?: boolean;
   encoding?: string;
   delimiter?: string;
   dateOrder?: DateOrder;
@@ -65,6 +94,8 @@ export interface InputOptions {
 export interface InputFile {
   source: string;
   path: string;
+  /** Absent for a pipe. */
+  modifiedAt?: number;
   /** For a file in a bucket, which Spark may read where it is: `path` is then its URL, and this gives a local one. */
   download?(): Promise<string>;
 }
@@ -85,6 +116,10 @@ export interface Input {
   rejectCount: number;
   /** `error` says why a whole file was unusable; only `tolerateBadFiles` gives such an entry. */
   files: { source: string; rows: number; rejects: number; error?: string }[];
+  /** How each file was read. Messages have none. */
+  layouts: Layout[];
+  /** What was guessed. A pipeline adds its own, and gives them all to `reportReading`. */
+  notes: Note[];
   /** Frees the relations and what lies behind them. Reading again under the same name does so too. */
   close(): Promise<void>;
 }

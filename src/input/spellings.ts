@@ -1,7 +1,10 @@
 import type { RowBatch } from '../engine/engine.ts';
 import { identifier, typeName } from '../engine/sql.ts';
+import { quoted } from './notes.ts';
 import type { Part } from './part.ts';
 import type { Reading } from './source.ts';
+import type { Field } from './spec.ts';
+import { narrowDateOrders, resolveAges } from './times.ts';
 import { dataTypes, oddColumn } from './typing.ts';
 import { type Evidence, interpret, observe } from './values/interpret.ts';
 
@@ -27,12 +30,14 @@ const meaningColumns = {
  * With `asFiles`, the other values of a file may settle what one leaves open.
  */
 export async function mendSpellings(
-  { context: { local }, spec, options }: Reading,
+  reading: Reading,
   staged: string,
   parts: readonly Part[],
   fields: number[],
   asFiles: boolean,
 ): Promise<Map<Part, Ambiguity>> {
+  const { context, spec, options } = reading;
+  const { local } = context;
   const [spellingTable, meaningTable] = [`${staged}_spellings`, `${staged}_meanings`];
   const distinct = fields.map(
     (index) => `SELECT _file, ${index} AS field, ${oddColumn(index)} AS spelling, min(rowid), count(*)
@@ -46,12 +51,28 @@ export async function mendSpellings(
     for (const [file, field, text] of batch) observe(evidence[file]!, spec.fields[field]!, text);
   }
 
+  for (const part of asFiles ? parts : []) await narrowDateOrders(reading, staged, part, evidence[part.index]!);
+
+  const withAges = new Set<Field>();
+  const warnings = new Map<string, { field: string; warning: string; example: string; sources: Set<string> }>();
   const ambiguities = new Map<Part, Ambiguity>();
   const { dateOrder, decimal } = options;
   function meaningOf([file, index, text, row, count]: Spelling): unknown[] {
     const [part, field] = [parts[file]!, spec.fields[index]!];
     const settings = { dateOrder, decimal, utcOffsetMinutes: spec.utcOffsetMinutes, serials: part.source?.isTable };
-    const { value, problem, ambiguous } = interpret(field, text, settings, evidence[file]);
+    const { value, problem, ambiguous, warning, isAge } = interpret(field, text, settings, evidence[file]);
+    if (isAge) withAges.add(field);
+    if (warning) {
+      const known = warnings.get(field.name + warning) ?? {
+        field: field.name,
+        warning,
+        example: text,
+        sources: new Set(),
+      };
+      if (text < known.example) known.example = text;
+      known.sources.add(part.name);
+      warnings.set(field.name + warning, known);
+    }
     if (problem && ambiguous) {
       const known = ambiguities.get(part);
       const first = known && known.row < row ? known : { row, problem };
@@ -76,5 +97,10 @@ export async function mendSpellings(
     );
   }
   await local.drop(spellingTable, meaningTable);
+  for (const field of withAges) await resolveAges(reading, staged, parts, field);
+  for (const { field, warning, example, sources } of warnings.values()) {
+    const message = `${field} has values such as ${quoted(example)}, ${warning}`;
+    reading.notes.push({ kind: 'warning', field, message, sources: [...sources].sort() });
+  }
   return ambiguities;
 }

@@ -4,7 +4,7 @@
  */
 import { identifier, literal } from '../engine/sql.ts';
 import type { DataType } from '../lake/schema.ts';
-import { minuteMs } from '../runtime/time.ts';
+import { dayMs, dayOf, minuteMs } from '../runtime/time.ts';
 import { noValues } from './source.ts';
 import type { Field, FieldType, InputOptions, InputSpec } from './spec.ts';
 
@@ -60,7 +60,7 @@ export function typedSql(spec: InputSpec, options: InputOptions, raw: string): s
 }
 
 /** Casts forgive too much (2.7 as an integer, `17-11-14` as a date), so each is guarded. */
-function usualValue({ type }: Field, text: string, spec: InputSpec, { decimal }: InputOptions): string {
+function usualValue({ type, usualLength }: Field, text: string, spec: InputSpec, { decimal }: InputOptions): string {
   const like = (pattern: string): string => `@is_spelled(${text}, '${pattern}')`;
   const integer = `TRY_CAST(${text} AS BIGINT)`;
   const dashed = `replace(replace(${text}, '.', '-'), '/', '-')`;
@@ -86,13 +86,16 @@ function usualValue({ type }: Field, text: string, spec: InputSpec, { decimal }:
       return `CASE WHEN ${like(dottedDay)} THEN @dotted_day(${text})
         WHEN ${like(`${localTime}|${zonedTime}`)} THEN TRY_CAST(substr(${text}, 1, 10) AS DATE)
         WHEN ${like(dottedTime)} THEN TRY_CAST(substr(${dashed}, 1, 10) AS DATE) END`;
-    default:
-      return `CASE WHEN @is_plain_id(${text}) THEN ${text} END`;
+    default: {
+      const isShort = usualLength === undefined ? '' : `@byte_length(${text}) <= ${usualLength} AND`;
+      return `CASE WHEN ${isShort} @is_plain_id(${text}) THEN ${text} END`;
+    }
   }
 }
 
 /** Which rule of the spec a typed row breaks, or null. */
-export function reasonSql({ fields, rejectWhen }: InputSpec): string {
+export function reasonSql(spec: InputSpec, now: number): string {
+  const { fields, rejectWhen } = spec;
   const isAbsent = (field: Field): string =>
     field.lenient
       ? `${identifier(field.name)} IS NULL AND ${oddColumn(fields.indexOf(field))} IS NULL`
@@ -105,5 +108,19 @@ export function reasonSql({ fields, rejectWhen }: InputSpec): string {
   if (required.length === 0) {
     checks.push(`WHEN ${fields.map(isAbsent).join(' AND ')} THEN ${literal(noValues)}`);
   }
+  for (const field of fields.filter(({ notFuture }) => notFuture)) {
+    const reason = `${field.name} is more than a day ahead of the clock`;
+    const applies = typeof field.notFuture === 'object' ? `${identifier(field.notFuture.unless)} IS NULL AND` : '';
+    checks.push(`WHEN ${applies} ${isAfterSql(spec, field, now + dayMs)} THEN ${literal(reason)}`);
+  }
   return `CASE ${checks.join(' ')} ${rejectWhen ? `ELSE (${rejectWhen}\n)` : ''} END`;
+}
+
+function isAfterSql(spec: InputSpec, field: Field, limit: number): string {
+  const value = identifier(field.name);
+  if (field.type === 'instant') return `${value} > ${literal(limit)}`;
+  if (field.type === 'date') return `${value} > DATE ${literal(dayOf(limit))}`;
+  // A time that is kept as text is parsed only if it sorts after yesterday, or before 1980 as an epoch number does.
+  const instant = usualValue({ ...field, type: 'instant' }, value, spec, {});
+  return `CASE WHEN ${value} >= ${literal(dayOf(limit - dayMs))} OR ${value} < '1980' THEN ${instant} > ${literal(limit)} END`;
 }

@@ -4,6 +4,7 @@ import { named, type SqlFunctions } from './function.ts';
 export const textFunctions: SqlFunctions = {
   /** Whether the pattern occurs anywhere in the text. */
   matches: named('regexp_matches', 'regexp_like'),
+  byte_length: named('strlen', 'octet_length'),
   /** Without the U+0020 at its ends. DuckDB's `trim` decodes the whole text, so it is called only where needed. */
   trim_spaces: {
     duckdb: (text) => `CASE WHEN suffix(${text}, ' ') THEN trim(${text}, ' ')

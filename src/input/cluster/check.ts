@@ -1,5 +1,6 @@
 import type { SparkEngine } from '../../engine/spark/engine.ts';
 import { identifier } from '../../engine/sql.ts';
+import type { Layout } from '../layout.ts';
 import type { Reading } from '../source.ts';
 import type { InputFile } from '../spec.ts';
 import { fieldNames, isTyped, oddColumn, rawColumn, reasonSql, typedSql } from '../typing.ts';
@@ -12,6 +13,7 @@ export interface Checked {
   rows: number;
   /** A table's first line. */
   header?: string;
+  layout?: Layout;
   /**
    * The records for JavaScript to read, in order: none, or the doubtful ones and the first regular one. With that
    * one among them, they are not taken for a file without a usable row.
@@ -61,7 +63,12 @@ export async function checkOnCluster(
         survey.fault = 'too few of its rows are regular';
       else {
         const rows = tally.regular - Math.sign(tally.doubtful);
-        checked.set(survey.index, { rows, header: isJson(survey) ? undefined : survey.head, excerpt: [] });
+        checked.set(survey.index, {
+          rows,
+          header: isJson(survey) ? undefined : survey.head,
+          layout: survey.layout,
+          excerpt: [],
+        });
       }
     }
     const kept = tallies.filter(({ _file }) => checked.has(_file));
@@ -82,7 +89,7 @@ export async function checkOnCluster(
   return new Map(surveys.map(({ index, fault }) => [index, checked.get(index) ?? fault ?? 'it has no rows']));
 }
 
-function checkedSql({ spec, options }: Reading, records: string): string {
+function checkedSql({ context, spec, options }: Reading, records: string): string {
   const raws = spec.fields.map((_, index) => rawColumn(index));
   const texts = spec.fields.flatMap(({ type }, index) => (type === 'text' ? rawColumn(index) : []));
   // Blanks that SQL does not trim, and letters that macOS stores in parts.
@@ -97,6 +104,6 @@ function checkedSql({ spec, options }: Reading, records: string): string {
     .join(', ');
   return `SELECT _file._file, _file._line, ${fields}, _verdict, _doubt._record
     FROM (
-      SELECT *, coalesce(_doubt._verdict, CASE WHEN ${[...isOdd, `${reasonSql(spec)} IS NOT NULL`].join(' OR ')} THEN 'doubt' END) AS _verdict
+      SELECT *, coalesce(_doubt._verdict, CASE WHEN ${[...isOdd, `${reasonSql(spec, context.now())} IS NOT NULL`].join(' OR ')} THEN 'doubt' END) AS _verdict
       FROM (${typedSql(spec, options, raw)}))`;
 }

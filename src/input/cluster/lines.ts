@@ -3,6 +3,7 @@ import { stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { unescape } from 'node:querystring';
 import type { SparkEngine } from '../../engine/spark/engine.ts';
+import type { Layout } from '../layout.ts';
 import { headSize, longestRecord } from '../limits.ts';
 import type { InputFile } from '../spec.ts';
 
@@ -15,6 +16,7 @@ export interface Survey {
   head: string;
   /** How many lines have an odd number of quotes. */
   openQuotes: number;
+  layout?: Layout;
   /** Why its lines cannot be trusted, if they cannot. */
   fault?: string;
 }

@@ -74,6 +74,7 @@ export async function readOnCluster(reading: Reading, files: InputFile[], readHe
   await spark.drop(name('read'));
 
   const reports = new Map(here.files.map((report) => [report.source, report]));
+  const layoutsHere = new Map(here.layouts.map((layout) => [layout.source, layout]));
   const all = files.map(({ source }, at) => {
     const { rows, ...report } = reports.get(source) ?? { source, rows: 0, rejects: 0 };
     const checked = shares[at]!;
@@ -85,6 +86,11 @@ export async function readOnCluster(reading: Reading, files: InputFile[], readHe
     rowCount: all.reduce((sum, { rows }) => sum + rows, 0),
     rejectCount: here.rejectCount,
     files: all,
+    layouts: files.flatMap(({ source }, at) => {
+      const checked = shares[at]!;
+      return (typeof checked === 'string' ? layoutsHere.get(source) : checked.layout) ?? [];
+    }),
+    notes: here.notes,
     close: () => spark.drop(...roles.map(name)),
   };
 }
@@ -97,6 +103,7 @@ async function share(
 ): Promise<Shares> {
   const { context, options, matcher } = reading;
   if (!/^utf-?8/i.test(options.encoding ?? 'utf8')) return files.map(() => 'it is not UTF-8');
+  if (options.header === false) return files.map(() => 'it has no header');
   const wanted = new Map([...files.entries()].filter(([, file]) => isReadableByName(file)));
   let found = new Map<number, Checked | string>();
   let absent = 'it is empty';
@@ -110,7 +117,8 @@ async function share(
     context.log.debug(error.message);
     absent = 'the cluster cannot read it, or a file given with it';
   }
-  if (found.size > 0 && matcher.unseen().length > 0) return files.map(() => 'it lacks a column that --map names');
+  if (found.size > 0 && !options.unseenColumns && matcher.unseen().length > 0)
+    return files.map(() => 'it lacks a column that --map names');
   return files.map((_, at) => found.get(at) ?? (wanted.has(at) ? absent : 'it is not named as NDJSON, CSV or Parquet'));
 }
 

@@ -8,6 +8,9 @@ import { literal } from '../../engine/sql.ts';
 import { PipelineError } from '../../runtime/errors.ts';
 import { findLayout } from '../formats/delimited.ts';
 import { fieldColumns, totalLabels } from '../formats/header.ts';
+import { flatten } from '../formats/json-paths.ts';
+import { jsonObjects } from '../formats/json-rows.ts';
+import { chooseLayout } from '../layout.ts';
 import { deepestNesting } from '../limits.ts';
 import type { Reading } from '../source.ts';
 import type { Field } from '../spec.ts';
@@ -34,6 +37,7 @@ export async function recordQueries(
   for (const survey of surveys.filter((it) => !isJson(it))) {
     const layout = await tableLayout(reading, survey);
     if (!layout) survey.fault = 'it starts with neither a line of JSON nor a plain header';
+    else if (!matchesByName(reading, survey, layout.names)) survey.fault = needsContent;
     else if (!groups.get(JSON.stringify(layout))?.files.push(survey.index)) {
       groups.set(JSON.stringify(layout), { layout, files: [survey.index] });
     }
@@ -41,6 +45,23 @@ export async function recordQueries(
   const tables = [...groups.values()].map(({ layout, files }) => tableSql(reading, linesOf(lines, files), layout));
   const json = surveys.filter(isJson);
   return json.length > 0 ? [...tables, await jsonSql(reading, spark, lines, json)] : tables;
+}
+
+const needsContent = 'its fields are nested, or must be recognised by content';
+
+/** Notes the file's layout, and tells whether the names at the top of its rows settle it. */
+function matchesByName(reading: Reading, survey: Survey, names: string[]): boolean {
+  const objects = isJson(survey) ? jsonObjects(reading, Buffer.from(survey.head)) : '';
+  const flat = flatten((typeof objects === 'object' && !objects.isWrapped && objects.rows[0]) || {});
+  const paths = new Set([...flat.keys()].filter((path) => !names.includes(path)));
+  let readsValues = false;
+  const values = (): [] => ((readsValues = true), []);
+  const sample = { format: isJson(survey) ? 'NDJSON' : 'CSV', columns: [...names, ...paths], paths, values };
+  const chosen = chooseLayout({ ...reading, file: survey.file }, sample);
+  const { notes, fields } = (survey.layout = chosen.layout);
+  const { keyField } = reading.spec;
+  const mayWrap = isJson(survey) && keyField !== undefined && !(keyField in fields);
+  return !readsValues && !mayWrap && notes.length === 0 && chosen.paths.every((path) => names.includes(path));
 }
 
 function linesOf(lines: string, files: number[]): string {
@@ -71,6 +92,7 @@ async function jsonSql(reading: Reading, spark: SparkEngine, lines: string, surv
   for (const survey of surveys) {
     if (found.length === mostKeys || matcher.lack(keysOf.get(survey.index)!))
       survey.fault = 'its keys are not the expected ones';
+    else if (!matchesByName(reading, survey, keysOf.get(survey.index)!)) survey.fault = needsContent;
   }
 
   const keys = found.map(({ key }) => key).sort();

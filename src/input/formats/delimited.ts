@@ -2,27 +2,38 @@ import { isUtf8 } from 'node:buffer';
 import { writeFile } from 'node:fs/promises';
 import { literal } from '../../engine/sql.ts';
 import { PipelineError } from '../../runtime/errors.ts';
+import { sampleRows } from '../layout.ts';
 import { mostColumns } from '../limits.ts';
 import { notUtf8, type Reading, type Scan, type Source, type SourceRecord } from '../source.ts';
 import { cellCount, csvCells, splitCsv } from './csv.ts';
 import { bestHeader, fieldColumns, type Header, rowPicker, rowsSearched, totalLabels } from './header.ts';
 import { fieldList, pathList } from './native.ts';
 import { headRecords, readRecords, type TextFile } from './records.ts';
+import { chooseTableLayout } from './table-layout.ts';
 
 const delimiters = [',', '\t', ';', '|'];
+
+const formats: Record<string, string> = { ',': 'CSV', '\t': 'TSV' };
 
 interface Layout extends Header {
   delimiter: string;
 }
 
 /** CSV, TSV and their kin. */
-export async function openDelimited(reading: Reading, file: TextFile): Promise<Source> {
-  const { delimiter, line, names } = await findLayout(reading, file);
+export async function openDelimited(byName: Reading, file: TextFile): Promise<Source> {
+  const { delimiter, line, names } = await findLayout(byName, file);
+  const firstRows = (): string[][] =>
+    headRecords(file, splitCsv(delimiter), line + sampleRows)
+      .map((record) => (record.line > line && csvCells(record.bytes, delimiter)) || [])
+      .filter((cells) => cells.length >= names.findLastIndex(Boolean) + 1);
+  const format = formats[delimiter] ?? `CSV with "${delimiter}" between cells`;
+  const reading = chooseTableLayout(byName, line > 1 ? `${format}, header on line ${line}` : format, names, firstRows);
+  reading.onLayout?.(reading.layout);
   const columns = fieldColumns(reading, file.name, names);
-  const pick = rowPicker(names, columns);
+  const pick = rowPicker(reading, names, columns);
   const isPadded = names.length > 1 && names.slice(1).every((name) => name.startsWith(' '));
   // DuckDB would take an empty line of a one-column file for a row.
-  const isRegular = names.length > 1 && !isPadded && hasPlainTop(file, line, delimiter);
+  const isRegular = names.length > 1 && !isPadded && !reading.series && hasPlainTop(file, line, delimiter);
   if (line > 1) reading.context.log.debug(`${file.name}: the header is on line ${line}`);
 
   async function* records(): AsyncGenerator<SourceRecord[]> {
@@ -30,7 +41,7 @@ export async function openDelimited(reading: Reading, file: TextFile): Promise<S
   }
   const scan: Scan = {
     path: file.path,
-    shape: JSON.stringify([delimiter, line, names]),
+    shape: JSON.stringify([delimiter, line, names, columns]),
     sql: (paths) => scanSql(reading, paths, { delimiter, line, names }, columns),
     async evenCopy() {
       const path = reading.scratch();
@@ -43,6 +54,7 @@ export async function openDelimited(reading: Reading, file: TextFile): Promise<S
     size: file.size,
     firstLine: line + 1,
     isTable: true,
+    layout: reading.layout,
     scan: isRegular ? scan : undefined,
     records,
     parse(bytes) {
@@ -73,7 +85,7 @@ export async function findLayout(reading: Reading, file: TextFile): Promise<Layo
   const candidates = declared ? [declared] : delimiters;
   let best: Layout | undefined;
   // Nearly every file starts with its header, so the rows below are split only when that fails.
-  for (const depth of [1, rowsSearched]) {
+  for (const depth of reading.options.header === false ? [rowsSearched] : [1, rowsSearched]) {
     for (const delimiter of candidates) {
       const records = await firstRecords(file, delimiter, depth);
       const rows = records.map(({ line, bytes }) => ({ line, names: csvCells(bytes, delimiter) ?? [] }));

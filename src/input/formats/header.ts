@@ -1,6 +1,7 @@
 import { PipelineError } from '../../runtime/errors.ts';
 import { foldName } from '../columns.ts';
 import { mostColumns } from '../limits.ts';
+import { seriesRows } from '../series.ts';
 import { type Cells, isBlank, noValues, type Reading } from '../source.ts';
 
 /** Titles and notes may fill this many rows above the header. */
@@ -20,17 +21,26 @@ export interface Header {
 
 /** The row that names the most fields; with none, the widest row, for the message that follows. */
 export function bestHeader(
-  { matcher }: Reading,
+  { matcher, options }: Reading,
   rows: readonly { line: number; names: string[] }[],
 ): Header | undefined {
+  if (options.header === false) return positionsAsHeader(rows);
   let best: Header | undefined;
   for (const { line, names } of rows) {
     const score = matcher.match(names).filter((positions) => positions.length > 0).length;
     if (score > 1 && !matcher.lack(names)) return { line, names, score };
-    const isWider = score === 0 && best?.score === 0 && filled(names) > filled(best.names);
+    const isWider = score < 2 && best?.score === score && filled(names) > filled(best.names);
     if (filled(names) > 0 && (!best || score > best.score || isWider)) best = { line, names, score };
   }
   return best;
+}
+
+/** Numbers the columns of a table without a header. Its width is the commonest one, so a broken row stays broken. */
+function positionsAsHeader(rows: readonly { names: string[] }[]): Header | undefined {
+  const widths = rows.map(({ names }) => names.length);
+  const count = (width: number): number => widths.filter((it) => it === width).length;
+  const [width] = widths.toSorted((a, b) => count(b) - count(a) || b - a);
+  return width ? { line: 0, names: Array.from({ length: width }, (_name, at) => `${at + 1}`), score: 0 } : undefined;
 }
 
 function filled(cells: readonly string[]): number {
@@ -48,7 +58,11 @@ export function fieldColumns(reading: Reading, source: string, names: readonly s
 }
 
 /** Picks the fields from a row of a table. */
-export function rowPicker(names: string[], columns: (number | undefined)[]): (cells: string[]) => Cells[] | string {
+export function rowPicker(
+  { options, series }: Reading,
+  names: string[],
+  columns: (number | undefined)[],
+): (cells: string[]) => Cells[] | string {
   const width = names.findLastIndex((name) => !isBlank(name)) + 1;
   const used = columns.filter((column) => column !== undefined);
   const sameAsName = (cells: string[], at: number): boolean =>
@@ -60,12 +74,14 @@ export function rowPicker(names: string[], columns: (number | undefined)[]): (ce
       return `${cells.length} ${cells.length === 1 ? 'cell' : 'cells'} where the header has ${width}`;
     }
     if (used.every((at) => isBlank(cells[at]))) return noValues;
-    if (used.length > 1 && used.every((at) => sameAsName(cells, at))) return 'repeats the header';
+    if (options.header !== false && used.length > 1 && used.every((at) => sameAsName(cells, at)))
+      return 'repeats the header';
     if (totalLabels.includes(cells[0] ?? '') && isSums(cells.slice(1))) return 'a row of totals';
-    return [columns.map((at) => (at === undefined ? null : cells[at] || null))];
+    const picked = columns.map((at) => (at === undefined ? null : cells[at] || null));
+    return series ? seriesRows(series, picked, names, cells) : [picked];
   };
 }
 
 function isSums(cells: string[]): boolean {
-  return cells.some(isBlank) && cells.every((cell) => /^[-\d.,\s]*$/.test(cell));
+  return cells.some(isBlank) && cells.every((cell) => /^[-\d.,:%\s]*$/.test(cell));
 }

@@ -39,7 +39,7 @@ export function jsonScan(reading: Reading, path: string, format: 'nd' | 'array',
             format = '${format}', ignore_errors = ${format === 'nd'}, compression = 'uncompressed',
             hive_partitioning = false)))`;
   }
-  return { path, shape: format, sql };
+  return { path, shape: format + reading.matcher.id, sql };
 }
 
 /** The folded keys that name a field or a wrapper. */

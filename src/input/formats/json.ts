@@ -1,5 +1,7 @@
 import { open } from 'node:fs/promises';
+import { sampleRows } from '../layout.ts';
 import type { Reading, Source, SourceRecord } from '../source.ts';
+import { chooseJsonLayout } from './json-layout.ts';
 import { jsonObjects, jsonRows, unwrappedRows } from './json-rows.ts';
 import { jsonScan, learnKeys } from './json-scan.ts';
 import { splitDocuments } from './json-text.ts';
@@ -28,8 +30,17 @@ function isMostlyObjects(text: string): boolean {
   return 2 * lines.filter((line) => /^\{"[^"].*\}[ \t]*$/.test(line)).length >= lines.length;
 }
 
-export async function openJson(reading: Reading, file: TextFile, layout: JsonLayout): Promise<Source> {
-  const [first] = headRecords(file, layout === 'lines' ? splitLines : splitDocuments(file.name).split, 1);
+export async function openJson(byName: Reading, file: TextFile, layout: JsonLayout): Promise<Source> {
+  const records = (): AsyncGenerator<SourceRecord[]> =>
+    layout === 'lines' ? readRecords(file, splitLines) : documents(file);
+  let start = headRecords(file, layout === 'lines' ? splitLines : splitDocuments(file.name).split, sampleRows);
+  // One record may be longer than the head, as yt-dlp's are.
+  if (start.length === 0 && file.size > file.head.length) {
+    for await (const batch of records()) if ((start = batch.slice(0, sampleRows)).length > 0) break;
+  }
+  const reading = chooseJsonLayout(byName, layout === 'lines' ? 'NDJSON' : 'JSON', () => start);
+  reading.onLayout?.(reading.layout);
+  const [first] = start;
   const objects = first && jsonObjects(reading, first.bytes);
   const [firstRow] = typeof objects === 'object' ? objects.rows : [];
   const keys = Object.keys(firstRow ?? {});
@@ -37,18 +48,21 @@ export async function openJson(reading: Reading, file: TextFile, layout: JsonLay
   const isWrapped = typeof objects === 'object' && objects.isWrapped;
   // DuckDB does not notice an array that is cut after a comma.
   const isWhole = layout === 'lines' || (await endsWithBracket(file));
-  const isRegular = layout !== 'documents' && isWhole && !isWrapped;
+  const isFlat = reading.paths.every((path) => keys.includes(path)) && !reading.series && !reading.rowPath;
+  const isRegular = layout !== 'documents' && isWhole && !isWrapped && isFlat;
 
   return {
     name: file.name,
     size: file.size,
     firstLine: 1,
     isTable: false,
+    layout: reading.layout,
     scan: isRegular ? jsonScan(reading, file.path, layout === 'lines' ? 'nd' : 'array', keys) : undefined,
-    records: () => (layout === 'lines' ? readRecords(file, splitLines) : documents(file)),
+    records,
     parse: (bytes) => jsonRows(reading, bytes),
     unwrapped: (bytes) => unwrappedRows(reading, bytes),
-    lack: () => firstRow && reading.matcher.lack(keys),
+    lack: () => firstRow && reading.matcher.lack(reading.layout.columns),
+    lacksKeys: () => reading.matcher.lack([...reading.keys]) !== undefined,
   };
 }
 

@@ -1,12 +1,15 @@
 import { identifier } from '../../engine/sql.ts';
 import { PipelineError } from '../../runtime/errors.ts';
-import { noValues, type Reading, type Source } from '../source.ts';
+import { sampleRows } from '../layout.ts';
+import { noValues, type Reading, type Source, type SourceRecord } from '../source.ts';
 import { fieldColumns } from './header.ts';
+import { chooseJsonLayout } from './json-layout.ts';
+import { jsonRows } from './json-rows.ts';
 import { fieldList, pathList } from './native.ts';
 
 /** Lines are row numbers, and the raw text of a row is its JSON. */
-export async function openParquet(reading: Reading, name: string, path: string, size: number): Promise<Source> {
-  const { local } = reading.context;
+export async function openParquet(byName: Reading, name: string, path: string, size: number): Promise<Source> {
+  const { local } = byName.context;
   const from = (paths: string[]): string => `read_parquet(${pathList(paths)}, hive_partitioning = false)`;
   const damaged = (cause: unknown): PipelineError =>
     new PipelineError(`${name}: the Parquet file is damaged or cut short; copy it again`, undefined, { cause });
@@ -15,26 +18,42 @@ export async function openParquet(reading: Reading, name: string, path: string, 
   });
   const names = described.rows.map(([column]) => String(column));
   const types = described.rows.map(([, type]) => String(type));
+  async function* records(limit?: number): AsyncGenerator<SourceRecord[]> {
+    let line = 0;
+    const sql = `SELECT to_json(_row)::VARCHAR FROM ${from([path])} AS _row ${limit ? `LIMIT ${limit}` : ''}`;
+    for await (const batch of local.stream<[string]>(sql)) {
+      yield batch.map(([json]) => ({ line: ++line, bytes: Buffer.from(json) }));
+    }
+  }
+  const start: SourceRecord[] = [];
+  try {
+    for await (const batch of records(sampleRows)) start.push(...batch);
+  } catch (cause) {
+    throw damaged(cause);
+  }
+  // Its rows are never wrappers, whatever their keys.
+  const reading = chooseJsonLayout({ ...byName, spec: { ...byName.spec, wrapper: undefined } }, 'Parquet', () => start);
+  reading.onLayout?.(reading.layout);
+  const source = { name, size, firstLine: 1, isTable: false, layout: reading.layout, records };
+  if (reading.series || reading.rowPath || reading.paths.some((it) => reading.layout.paths?.has(it))) {
+    return {
+      ...source,
+      parse: (bytes) => jsonRows(reading, bytes),
+      lack: () => reading.matcher.lack(reading.layout.columns),
+    };
+  }
+
   const values = fieldColumns(reading, name, names).map((at) =>
     at === undefined ? undefined : `nullif(${asText(identifier(names[at] ?? ''), types[at] ?? '')}, '')`,
   );
 
   return {
-    name,
-    size,
-    firstLine: 1,
-    isTable: false,
+    ...source,
     scan: {
       path,
       refusal: damaged,
-      shape: JSON.stringify([names, types]),
+      shape: JSON.stringify([names, types, values]),
       sql: (paths) => `SELECT file_index, false AS _doubt, ${fieldList(reading.spec, values)} FROM ${from(paths)}`,
-    },
-    async *records() {
-      let line = 0;
-      for await (const batch of local.stream<[string]>(`SELECT to_json(_row)::VARCHAR FROM ${from([path])} AS _row`)) {
-        yield batch.map(([json]) => ({ line: ++line, bytes: Buffer.from(json) }));
-      }
     },
     parse: () => noValues,
   };

@@ -1,10 +1,12 @@
 import { PipelineError } from '../../runtime/errors.ts';
 import { dayMs, secondMs } from '../../runtime/time.ts';
+import { sampleRows } from '../layout.ts';
 import type { Reading, Source } from '../source.ts';
 import { serialOf1970 } from '../values/dates.ts';
 import { csvCells, csvLine } from './csv.ts';
 import { bestHeader, fieldColumns, type Header, rowPicker, rowsSearched } from './header.ts';
 import type { TextFile } from './records.ts';
+import { chooseTableLayout } from './table-layout.ts';
 import { attribute, cellText, elements, readWorkbook, textIn, type Workbook } from './workbook.ts';
 
 type Sheet = Workbook['sheets'][number];
@@ -14,19 +16,29 @@ interface SheetRow {
   cells: string[];
 }
 
+interface SheetStart {
+  sheet: Sheet;
+  header: Header;
+  top: SheetRow[];
+}
+
 const daysFrom1900To1904 = 1462;
 const lastSerial = 2_958_465;
 
 /** Lines are the sheet's row numbers, and the raw text of a row is CSV. */
-export async function openWorkbook(reading: Reading, file: TextFile): Promise<Source> {
+export async function openWorkbook(byName: Reading, file: TextFile): Promise<Source> {
   const book = await readWorkbook(file.name, file.path);
-  const { sheet, header } = await chooseSheet(reading, file.name, book);
-  const pick = rowPicker(header.names, fieldColumns(reading, file.name, header.names));
+  const { sheet, header, top } = await chooseSheet(byName, file.name, book);
+  const firstRows = (): string[][] => top.filter(({ line }) => line > header.line).map(({ cells }) => cells);
+  const reading = chooseTableLayout(byName, `xlsx, sheet "${sheet.name}"`, header.names, firstRows);
+  reading.onLayout?.(reading.layout);
+  const pick = rowPicker(reading, header.names, fieldColumns(reading, file.name, header.names));
   return {
     name: file.name,
     size: file.size,
     firstLine: header.line + 1,
     isTable: true,
+    layout: reading.layout,
     async *records() {
       for await (const rows of sheetRows(book, sheet)) {
         const below = rows.filter(({ line }) => line > header.line);
@@ -41,11 +53,7 @@ export async function openWorkbook(reading: Reading, file: TextFile): Promise<So
 }
 
 /** The sheet that --sheet names, or else the only one whose header has the columns. */
-async function chooseSheet(
-  reading: Reading,
-  source: string,
-  book: Workbook,
-): Promise<{ sheet: Sheet; header: Header }> {
+async function chooseSheet(reading: Reading, source: string, book: Workbook): Promise<SheetStart> {
   const wanted = reading.options.sheet;
   const names = (sheets: Sheet[]): string => sheets.map(({ name }) => JSON.stringify(name)).join(', ');
   let sheets = book.sheets.filter(({ isHidden }) => !isHidden);
@@ -56,16 +64,15 @@ async function chooseSheet(
     sheets = [named];
   }
 
-  const tables: { sheet: Sheet; header: Header }[] = [];
+  const tables: SheetStart[] = [];
   for (const sheet of sheets) {
     const top: SheetRow[] = [];
-    for await (const rows of sheetRows(book, sheet))
-      if (top.push(...rows.slice(0, rowsSearched)) >= rowsSearched) break;
+    for await (const rows of sheetRows(book, sheet)) if (top.push(...rows.slice(0, sampleRows)) >= sampleRows) break;
     const header = bestHeader(
       reading,
       top.slice(0, rowsSearched).map(({ line, cells }) => ({ line, names: Array.from(cells, (it) => it ?? '') })),
     );
-    if (header) tables.push({ sheet, header });
+    if (header) tables.push({ sheet, header, top });
   }
   const isUsable = ({ header }: { header: Header }): boolean => !reading.matcher.lack(header.names);
   const [best] = tables.toSorted(

@@ -1,7 +1,9 @@
 import { dayOf } from '../../runtime/time.ts';
+import { quoted } from '../notes.ts';
 import type { DateOrder, DecimalMark, Field, InputOptions } from '../spec.ts';
 import { appliesTo, type DateSettings, readDate } from './dates.ts';
 import { readNumber, wholeNumber } from './numbers.ts';
+import { readAge } from './relative.ts';
 
 /** What a text means: a value in its plain spelling, nothing (null), or a problem. */
 export interface Meaning {
@@ -9,6 +11,10 @@ export interface Meaning {
   problem?: string;
   /** The text could mean several things, and a flag would say which. */
   ambiguous?: boolean;
+  /** What the field's `respell` says of the value. */
+  warning?: string;
+  /** The text is an age, such as `3 days ago`, and only its row can date it. */
+  isAge?: boolean;
 }
 
 /** What the values of one file say about its habits. By topic, the conventions that fit every value so far. */
@@ -22,7 +28,9 @@ const spreadsheetError = /^#(name\?|value!|ref!|div\/0!|n\/a|num!|null!|error!|#
 const exactDigits = 15;
 
 /** Notes which conventions a value allows, for its column and for its whole file. */
-export function observe(evidence: Evidence, field: Field, text: string): void {
+export function observe(evidence: Evidence, field: Field, written: string): void {
+  const text = field.respell?.(written) ?? written;
+  if (typeof text !== 'string') return;
   const note = (kind: string, allowed: string[]): void => {
     if (allowed.length === 0) return;
     for (const topic of [kind, `${kind} ${field.name}`]) {
@@ -40,10 +48,14 @@ export function observe(evidence: Evidence, field: Field, text: string): void {
 }
 
 export function interpret(field: Field, text: string, settings: ValueSettings, evidence?: Evidence): Meaning {
-  const meaning = meaningOf(field, text, settings, evidence);
+  if (field.relativeTo && readAge(text)) return { value: null, isAge: true };
+  const respelled = field.respell?.(text) ?? text;
+  let meaning: Meaning;
+  if (typeof respelled === 'string') meaning = meaningOf(field, respelled, settings, evidence);
+  else if ('problem' in respelled) meaning = { value: null, problem: respelled.problem };
+  else meaning = { ...meaningOf(field, respelled.text, settings, evidence), warning: respelled.warning };
   if (meaning.problem === undefined) return meaning;
-  const shown = text.length > 60 ? `${text.slice(0, 60)}…` : text;
-  return { ...meaning, problem: `${field.name} ${JSON.stringify(shown)} ${meaning.problem}` };
+  return { ...meaning, problem: `${field.name} ${quoted(text)} ${meaning.problem}` };
 }
 
 function meaningOf(field: Field, text: string, settings: ValueSettings, evidence?: Evidence): Meaning {

@@ -1,0 +1,38 @@
+import { PipelineError } from '../../runtime/errors.ts';
+import { chooseLayout, type Layout } from '../layout.ts';
+import { mostColumns } from '../limits.ts';
+import { quoted } from '../notes.ts';
+import { isBlank, type Reading } from '../source.ts';
+import { parseInstant } from '../values/dates.ts';
+import { totalLabels } from './header.ts';
+
+/** Finds the fields of a table. `firstRows` gives the cells of the rows below its header. */
+export function chooseTableLayout(
+  reading: Reading,
+  format: string,
+  names: string[],
+  firstRows: () => (string | null)[][],
+): Reading & { layout: Layout } {
+  refuseHeaderless(reading, names);
+  let rows: (string | null)[][] | undefined;
+  const isData = (cells: (string | null)[]): boolean =>
+    !cells.every(isBlank) && !totalLabels.includes(cells[0] ?? '') && cells.some((cell, at) => cell !== names[at]);
+  const values = (column: string): (string | null)[] => {
+    const at = names.indexOf(column);
+    return (rows ??= firstRows().filter(isData)).map((cells) => (isBlank(cells[at]) ? null : cells[at]!));
+  };
+  return chooseLayout(reading, { format, columns: names.length > mostColumns ? [] : names, values });
+}
+
+/** Guessing by content would read such a file, and lose its first row. */
+function refuseHeaderless({ matcher, options, file }: Reading, names: string[]): void {
+  if (options.header === false || matcher.match(names).some((positions) => positions.length > 0)) return;
+  const isValue = (name: string): boolean => /^(https?:|\d+(\.\d+)?$)/.test(name) || parseInstant(name) !== undefined;
+  const values = names.filter(isValue);
+  // A column per day has dates for names.
+  if (values.length === 0 || (values.length > 2 && values.every((name) => parseInstant(name) !== undefined))) return;
+  throw new PipelineError(
+    `${file!.source}: no known column, and the first row holds values such as ${quoted(values[0]!)}; ` +
+      'if the file has no header, give --no-header and name columns by position, as in --map FIELD=1',
+  );
+}
