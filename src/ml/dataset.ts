@@ -14,6 +14,12 @@ export interface Dataset extends Features {
   classes: number;
 }
 
+/** Rows with a number to predict, and how much each row counts. */
+export interface Targets extends Features {
+  targets: Float64Array;
+  weights: Float64Array;
+}
+
 export function featuresOf<Name extends string>(
   names: readonly Name[],
   records: readonly Record<Name, number | null>[],

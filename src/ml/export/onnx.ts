@@ -1,7 +1,7 @@
-import type { Forest } from '../forest/forest.ts';
-import { leaf } from '../forest/tree.ts';
+import { leaf, type Tree } from '../forest/tree.ts';
 import type { Linear } from '../linear.ts';
 import type { Model } from '../model.ts';
+import type { Regressor } from '../quantile/regressor.ts';
 import { elementTypes, encodeModel, type Attribute, type Graph, type Port } from './protobuf.ts';
 
 /** Each is one value a row, because MLflow flattens every output into a column of one frame. */
@@ -21,7 +21,9 @@ export function toOnnx(model: Model, className: string): Uint8Array {
   const prepared = model.scale === 'log' ? signedLog(graph, known) : known;
   const { predictor } = model;
   const probabilities =
-    predictor.kind === 'linear' ? linear(graph, predictor, prepared) : forest(graph, predictor, prepared);
+    predictor.kind === 'linear'
+      ? linear(graph, predictor, prepared)
+      : ensemble(graph, predictor.trees, predictor.classes, 'AVERAGE', prepared);
 
   const likeliest = apply(graph, 'ArgMax', [probabilities], { axis: 1, keepdims: 0 });
   graph.nodes.push({ op: 'Add', inputs: [likeliest, constant(graph, [1], [], 'int64')], output: className });
@@ -30,6 +32,32 @@ export function toOnnx(model: Model, className: string): Uint8Array {
     graph.nodes.push({ op: 'Gather', inputs, output: name, attributes: { axis: 1 } });
   });
   return encodeModel(graph, { features: model.features.join(',') });
+}
+
+/** The whole of `predictAmounts` as an ONNX graph: raw features in, and the amount out. */
+export function regressorToOnnx({ features, estimate, relative, predictor }: Regressor, output: Port): Uint8Array {
+  const width = features.length;
+  const input: Port = { name: 'features', type: 'double', shape: ['rows', width] };
+  const graph: Graph = { nodes: [], constants: [], inputs: [input], outputs: [output] };
+  const times = (rows: string, matrix: number[][]): string =>
+    apply(graph, 'MatMul', [rows, constant(graph, matrix.flat(), [width, matrix[0]!.length])]);
+
+  const logs = signedLog(graph, input.name);
+  const subtractsEstimate = features.map((from) =>
+    features.map((to) => Number(from === to) - Number(from === estimate && relative.includes(to))),
+  );
+  const prepared = times(logs, subtractsEstimate);
+  const column = (weights: number[]): number[][] => weights.map((weight) => [weight]);
+  const correction =
+    predictor.kind === 'line'
+      ? apply(graph, 'Add', [times(prepared, column(predictor.weights)), constant(graph, [predictor.intercept])])
+      : ensemble(graph, predictor.trees, 1, 'SUM', prepared);
+  const logEstimate = times(logs, column(features.map((name) => Number(name === estimate))));
+  const grown = apply(graph, 'Exp', [apply(graph, 'Add', [logEstimate, correction])]);
+  const amounts = apply(graph, 'Max', [apply(graph, 'Sub', [grown, constant(graph, [1])]), constant(graph, [0])]);
+  const inputs = [amounts, constant(graph, [0], [], 'int64')];
+  graph.nodes.push({ op: 'Gather', inputs, output: output.name, attributes: { axis: 1 } });
+  return encodeModel(graph, { features: features.join(',') });
 }
 
 function signedLog(graph: Graph, input: string): string {
@@ -44,8 +72,8 @@ function linear(graph: Graph, { link, weights, intercepts }: Linear, input: stri
   return apply(graph, 'Softmax', [scores], { axis: 1 });
 }
 
-/** A regressor with a target for each class: the mean of the leaves' shares is the probability. */
-function forest(graph: Graph, { trees, classes }: Forest, input: string): string {
+/** A forest has a target for each class, and averages its leaves. Boosted trees have one, and add theirs. */
+function ensemble(graph: Graph, trees: Tree[], targets: number, aggregate: 'AVERAGE' | 'SUM', input: string): string {
   const ints = (): { ints: number[] } => ({ ints: [] });
   const lists = {
     nodes_treeids: ints(),
@@ -70,9 +98,9 @@ function forest(graph: Graph, { trees, classes }: Forest, input: string): string
       lists.nodes_falsenodeids.ints.push(isLeaf ? 0 : next[node]! + 1);
       lists.nodes_modes.strings.push(isLeaf ? 'LEAF' : 'BRANCH_LEQ');
       lists.nodes_values.floats.push(threshold[node]!);
-      for (let label = 0; isLeaf && label < classes; label++) {
+      for (let label = 0; isLeaf && label < targets; label++) {
         const share = shares[next[node]! + label]!;
-        if (share === 0) continue;
+        if (share === 0 && targets > 1) continue;
         lists.target_treeids.ints.push(tree);
         lists.target_nodeids.ints.push(node);
         lists.target_ids.ints.push(label);
@@ -81,7 +109,7 @@ function forest(graph: Graph, { trees, classes }: Forest, input: string): string
     });
   });
   const inputs = [apply(graph, 'Cast', [input], { to: elementTypes.float })];
-  const attributes = { ...lists, n_targets: classes, aggregate_function: 'AVERAGE' };
+  const attributes = { ...lists, n_targets: targets, aggregate_function: aggregate };
   graph.nodes.push({ op: 'TreeEnsembleRegressor', domain: 'ai.onnx.ml', inputs, output: 'shares', attributes });
   return apply(graph, 'Cast', ['shares'], { to: elementTypes.double });
 }

@@ -15,6 +15,8 @@ export interface TreeBuilder {
   /** Makes a node a split and returns its left child. Both children must be made a split or a leaf in turn. */
   split(node: number, feature: number, threshold: number): number;
   leaf(node: number, classWeights: Iterable<number>): void;
+  /** A leaf of a regression tree, whose one "share" is its value. */
+  valueLeaf(node: number, value: number): void;
   finish(): Tree;
 }
 
@@ -36,6 +38,9 @@ export function treeBuilder(): TreeBuilder {
       let total = 0;
       for (const weight of classWeights) total += weight;
       for (const weight of classWeights) shares.push(weight / total);
+    },
+    valueLeaf(node, value) {
+      next[node] = shares.push(value) - 1;
     },
     finish: () => ({
       feature: new Int32Array(features),

@@ -3,6 +3,8 @@ import https from 'node:https';
 import { text as readText } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, messageOf, PipelineError } from '../../runtime/errors.ts';
+import { agentFor } from '../../runtime/proxy-agents.ts';
+import type { Env } from '../../runtime/proxy.ts';
 import { secret } from '../../runtime/secrets.ts';
 import { secondMs } from '../../runtime/time.ts';
 
@@ -10,6 +12,8 @@ export interface Server {
   /** With no credentials and no final slash. */
   url: string;
   authorization?: string;
+  /** For its proxy variables. */
+  env: Env;
 }
 
 /** The server answered, and said no. */
@@ -33,7 +37,7 @@ const retryWaitsMs = [500, 2000];
 const busyStatuses = [429, 502, 503, 504];
 
 /** Reads the variables of MLflow's own client, where a password also wins over a token. */
-export function serverOf(uri: string, env: Readonly<Record<string, string | undefined>>): Server {
+export function serverOf(uri: string, env: Env): Server {
   const url = new URL(uri);
   const username = env.MLFLOW_TRACKING_USERNAME || decodeURIComponent(url.username);
   const password = secret(env.MLFLOW_TRACKING_PASSWORD || decodeURIComponent(url.password));
@@ -42,6 +46,7 @@ export function serverOf(uri: string, env: Readonly<Record<string, string | unde
   return {
     url: `${url.origin}${url.pathname.replace(/\/+$/, '')}`,
     authorization: basic || (token ? `Bearer ${token}` : undefined),
+    env,
   };
 }
 
@@ -82,7 +87,7 @@ async function exchange(server: Server, { method, path, body }: Request): Promis
     const request = client.request(`${server.url}/api/2.0/${path}`, {
       method,
       headers,
-      agent: false,
+      agent: agentFor(server.url, server.env),
       timeout: silenceMs,
     });
     request.on('timeout', () => request.destroy(new Error(`no answer for ${silenceMs / secondMs} s`)));

@@ -47,7 +47,7 @@ export async function logToFolder(store: Store, folder: string, experiment: stri
 async function openExperiment(store: Store, folder: string, name: string, now: number): Promise<string> {
   const isNamed = async (id: string): Promise<boolean> => {
     const lines = (await store.read(`${folder}${id}/meta.yaml`))?.toString().split(/\r?\n/) ?? [];
-    return lines.some((line) => line.replace(/['"]/g, '') === `name: ${name}`);
+    return lines.some((line) => line.startsWith('name: ') && unquoted(line.slice('name: '.length)) === name);
   };
   if (await isNamed(newExperimentId)) return newExperimentId;
   for (const { key } of await store.list(folder.slice(0, -1))) {
@@ -65,6 +65,16 @@ async function openExperiment(store: Store, folder: string, name: string, now: n
       lifecycle_stage: 'active',
     };
     if ((await store.create(`${folder}${id}/meta.yaml`, toYaml(meta))) || (await isNamed(id))) return id;
+  }
+}
+
+/** A YAML scalar on one line. We write JSON strings; MLflow writes plain or single-quoted ones. */
+function unquoted(scalar: string): string {
+  if (scalar.startsWith("'")) return scalar.slice(1, -1).replaceAll("''", "'");
+  try {
+    return scalar.startsWith('"') ? (JSON.parse(scalar) as string) : scalar;
+  } catch {
+    return scalar;
   }
 }
 

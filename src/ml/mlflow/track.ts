@@ -19,7 +19,8 @@ export interface Tracking {
 const lakeFolder = 'artifacts/mlruns';
 
 /** Logs to MLFLOW_TRACKING_URI, or else to the lake. If that place fails, warns and logs to the lake: nothing is lost. */
-export async function track(context: Context, experiment: string, runs: TrackedRun[]): Promise<Tracking> {
+export async function track(context: Context, defaultExperiment: string, runs: TrackedRun[]): Promise<Tracking> {
+  const experiment = context.env.MLFLOW_EXPERIMENT_NAME?.trim() || defaultExperiment;
   const uri = context.env.MLFLOW_TRACKING_URI?.trim();
   const inLake: Tracking = { location: context.store.locate(lakeFolder), experiment, runs: runs.length };
   if (uri) {

@@ -1,0 +1,90 @@
+// Predicts an amount that spans many orders of magnitude, as a correction to a first estimate of it, on a log scale.
+import { seededRandom } from '../../runtime/random.ts';
+import { columnOf, pickFeatures, type Features, type Targets } from '../dataset.ts';
+import { boostedValues, fitBoosting, type Boosted } from './boosting.ts';
+import { fitLine, lineValues, type Line } from './line.ts';
+
+/** No feature may be negative or missing. Each is read as ln(1 + x). */
+export interface RegressorInputs {
+  features: readonly string[];
+  /** The feature that holds the first estimate. */
+  estimate: string;
+  /** Features in the unit of the estimate, which are read relative to it. */
+  relative: readonly string[];
+}
+
+/** A trained model, as plain data. */
+export interface Regressor extends RegressorInputs {
+  predictor: Line | Boosted;
+}
+
+export type QuantileLearner = { quantile: number; max_rows: number } & (
+  | { model_type: 'linear_quantile' }
+  | { model_type: 'quantile_boosting'; num_trees: number; max_depth: number; learning_rate: number }
+);
+
+/** Added to each row's weight, so that rows whose estimate is zero are still learnt from. */
+const baseWeight = 20;
+
+/** Rows weigh as much as their estimate, since an error of a tenth costs more on a large amount. */
+export function fitRegressor(
+  learner: QuantileLearner,
+  inputs: RegressorInputs,
+  data: Features,
+  amounts: ArrayLike<number>,
+  seed: number,
+): Regressor {
+  const estimates = columnOf(data, inputs.estimate);
+  const targets = estimates.map((estimate, row) => Math.log1p(amounts[row]!) - Math.log1p(estimate));
+  const weights = estimates.map((estimate) => estimate + baseWeight);
+  const sample = sampleByWeight({ ...onLogScale(data, inputs), targets, weights }, learner.max_rows, seed);
+  const { quantile } = learner;
+  const predictor =
+    learner.model_type === 'linear_quantile'
+      ? fitLine(sample, quantile)
+      : fitBoosting(sample, {
+          quantile,
+          trees: learner.num_trees,
+          maxDepth: learner.max_depth,
+          learningRate: learner.learning_rate,
+        });
+  return { ...inputs, predictor };
+}
+
+export function predictAmounts(model: Regressor, data: Features): Float64Array {
+  const { predictor } = model;
+  const prepared = onLogScale(data, model);
+  const corrections = predictor.kind === 'line' ? lineValues(predictor, prepared) : boostedValues(predictor, prepared);
+  return columnOf(data, model.estimate).map((estimate, row) =>
+    Math.max(0, Math.expm1(Math.log1p(estimate) + corrections[row]!)),
+  );
+}
+
+function onLogScale(data: Features, { features, estimate, relative }: RegressorInputs): Features {
+  const picked = pickFeatures(data, features);
+  const estimates = columnOf(data, estimate).map(Math.log1p);
+  const isRelative = features.map((name) => relative.includes(name));
+  const width = features.length;
+  const values = picked.values.map(
+    (value, at) => Math.log1p(value) - (isRelative[at % width] ? estimates[Math.floor(at / width)]! : 0),
+  );
+  return { ...picked, values };
+}
+
+/** At most about `maxRows` rows. Heavy ones are all kept; a light one that is kept stands for those that are not. */
+function sampleByWeight(data: Targets, maxRows: number, seed: number): Targets {
+  if (data.rows <= maxRows) return data;
+  const random = seededRandom(seed);
+  const threshold = data.weights.reduce((sum, weight) => sum + weight, 0) / maxRows;
+  const kept = [...data.weights.keys()].filter((row) => random() * threshold < data.weights[row]!);
+  const width = data.names.length;
+  const values = new Float64Array(kept.length * width);
+  kept.forEach((row, index) => values.set(data.values.subarray(row * width, (row + 1) * width), index * width));
+  return {
+    names: data.names,
+    rows: kept.length,
+    values,
+    targets: Float64Array.from(kept, (row) => data.targets[row]!),
+    weights: Float64Array.from(kept, (row) => Math.max(data.weights[row]!, threshold)),
+  };
+}
