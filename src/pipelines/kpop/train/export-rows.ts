@@ -1,4 +1,5 @@
-import type { Store } from '../../../lake/store.ts';
+import type { Context } from '../../../engine/context.ts';
+import { replaceExport } from '../../../lake/exports.ts';
 import type { Predictions } from '../../../ml/model.ts';
 import { csvLine } from '../../../runtime/csv.ts';
 import type { Target } from './candidates.ts';
@@ -6,7 +7,7 @@ import { tierCount } from './features.ts';
 
 /** Writes the rows that a target learnt from, each with the saved model's answer, for checking in other tools. */
 export async function exportRows<Column extends string>(
-  store: Store,
+  context: Context,
   target: Target,
   columns: readonly Column[],
   rows: readonly Record<Column, string | number | null>[],
@@ -20,7 +21,8 @@ export async function exportRows<Column extends string>(
       ...probabilities.subarray(index * tierCount, (index + 1) * tierCount),
     ]),
   );
-  await store.replace(
+  await replaceExport(
+    context,
     `artifacts/${target}_rows.csv`,
     csvLine([...columns, 'predicted_tier', ...chances]) + lines.join(''),
   );

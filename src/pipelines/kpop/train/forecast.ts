@@ -64,7 +64,7 @@ export async function trainForecast(
   onFit();
   if (training.exportRows) {
     const columns = ['artist', 'as_of', ...forecastFeatures, 'next_gain', 'next_tier'] as const;
-    await exportRows(context.store, 'forecast', columns, rows, forecast(forecaster, history));
+    await exportRows(context, 'forecast', columns, rows, forecast(forecaster, history));
   }
   const noExport = (): Record<string, never> => ({});
   const exports =

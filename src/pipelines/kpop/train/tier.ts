@@ -42,7 +42,7 @@ export async function trainTier(context: Context, training: Training): Promise<T
     const tested = new Set(splitRows(rows.length, training.seed).test);
     const marked = rows.map((row, index) => ({ ...row, split: tested.has(index) ? 'test' : 'train' }));
     const columns = ['artist', 'as_of', ...tierFeatures, 'tier', 'split'] as const;
-    await exportRows(context.store, 'tier', columns, marked, predict(models[chosen]!, data));
+    await exportRows(context, 'tier', columns, marked, predict(models[chosen]!, data));
   }
   const trials = candidates.map((candidate, index) => ({
     model: candidate.name,
