@@ -5,7 +5,11 @@ import { day, duration, integerIn, numberIn, wholeDays } from './parsers.ts';
 export function addBronzeOptions(command: Command): Command {
   return command
     .option('--artists <file>', 'more acts, added to the built-in dictionary (PIPELINE_ARTISTS)')
-    .option('--lookback <duration>', 'how long a row with the same counts is a duplicate (default: 7d)', duration)
+    .option(
+      '--lookback <duration>',
+      'how long a row without counters or a fetch time repeats an equal one (default: 7d)',
+      duration,
+    )
     .option(
       '--bloom-capacity <count>',
       'ids that the Bloom filter is sized for (default: 500000)',

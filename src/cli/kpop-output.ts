@@ -2,9 +2,10 @@ import type { Context } from '../engine/context.ts';
 import type { BronzeResult } from '../pipelines/kpop/bronze/bronze.ts';
 import type { GoldResult } from '../pipelines/kpop/gold/gold.ts';
 import { type GoldRow, newcomers, ranking, risingStars } from '../pipelines/kpop/gold/ranking.ts';
+import { whyUnknown } from '../pipelines/kpop/gold/why-unknown.ts';
 import type { SilverResult } from '../pipelines/kpop/silver/silver.ts';
 import { PipelineError } from '../runtime/errors.ts';
-import { bar, formatNumber, formatTable, paint, plural, printable, right } from './format.ts';
+import { bar, formatNumber, formatTable, paint, plural, printable, right, wrap } from './format.ts';
 import { rejectsHint } from './hints.ts';
 
 export function describeBronze(context: Context, result: BronzeResult): string {
@@ -26,11 +27,11 @@ export function bronzeFailure({ unusable_files: [first, ...others] }: BronzeResu
   );
 }
 
-export function describeSilver({ updated, rows_read, late_rows, late_policy, windows }: SilverResult): string {
+export function describeSilver({ updated, rows_read, late_rows, late_policy, windows, rebuilt }: SilverResult): string {
   if (!updated) return `silver: ${windows === 0 ? 'bronze has no rows yet' : 'up to date'}`;
   const fate = late_policy === 'drop' ? 'dropped from final windows' : 'reopened final windows';
   const late = late_rows > 0 ? `; ${plural(late_rows, 'late row')} ${fate}` : '';
-  return `silver: ${plural(rows_read, 'row')} read, ${plural(windows, 'window')} in all${late}`;
+  return `silver: ${plural(rows_read, 'row')} read, ${plural(windows, 'window')} in all${late}${rebuilt ? ` (rebuilt: ${rebuilt})` : ''}`;
 }
 
 export function describeGold({ summary }: GoldResult): string {
@@ -40,15 +41,15 @@ export function describeGold({ summary }: GoldResult): string {
   return `gold: ${plural(summary.gold_rows, 'row')} as of ${summary.as_of}: ${tiers.join(', ')}`;
 }
 
-export function goldJson({ summary, rows }: GoldResult): object {
-  return { ...summary, ranking: ranking(rows), rising_stars: risingStars(rows).map((row) => row.artist) };
+export function goldJson({ summary, rows, notice }: GoldResult): object {
+  return { ...summary, ranking: ranking(rows), rising_stars: risingStars(rows).map((row) => row.artist), notice };
 }
 
 const trends = { RISING: '▲ RISING', STEADY: '– STEADY', FALLING: '▼ FALLING' };
-const trendColours = { RISING: 'green', STEADY: 'dim', FALLING: 'red' } as const;
+const trendColours = { RISING: 'green', STEADY: 'dim', FALLING: 'red', UNKNOWN: 'dim' } as const;
 const listedStars = 5;
 
-export function describeRanking({ summary, rows }: GoldResult, top: number): string {
+export function describeRanking({ summary, rows, notice }: GoldResult, top: number): string {
   const ranked = ranking(rows);
   if (ranked.length === 0)
     return rows.length === 0 ? '' : 'No video names a known act. `pipeline artists "TITLE"` explains a match.';
@@ -62,15 +63,22 @@ export function describeRanking({ summary, rows }: GoldResult, top: number): str
       Math.round(row.total_engagement),
       row.total_videos,
       row.tier,
-      right(growth(row.growth_rate_7d)),
-      trends[row.trend_direction],
+      right(row.trend_direction === 'UNKNOWN' ? '' : growth(row.growth_rate_7d)),
+      row.trend_direction === 'UNKNOWN' ? `? ${whyUnknown(row, summary.as_of!)}` : trends[row.trend_direction],
     ]),
-    (text, row, column) =>
-      column === 2 ? paint('cyan', text) : column === 7 ? paint(trendColours[shown[row]!.trend_direction], text) : text,
+    {
+      lesser: [2, 'Videos', 'Tier'],
+      style: (text, row, column) =>
+        column === 2
+          ? paint('cyan', text)
+          : column === 7
+            ? paint(trendColours[shown[row]!.trend_direction], text)
+            : text,
+    },
   );
   const span = summary.period_days ? `the ${plural(summary.period_days, 'day')} to` : 'all time up to';
   const title = `Top ${shown.length} of ${plural(ranked.length, 'artist')} by engagement, ${span} ${summary.as_of}`;
-  return [paint('bold', title), table, '', ...describeRisers(rows)].join('\n');
+  return [paint('bold', title), table, '', ...describeRisers(rows), ...(notice ? ['', wrap(notice)] : [])].join('\n');
 }
 
 function describeRisers(rows: GoldRow[]): string[] {
@@ -89,7 +97,11 @@ function describeRisers(rows: GoldRow[]): string[] {
     `${paint('bold', 'Rising stars')} (Tier 3 or 4, 7-day growth over 50%, momentum over 20)${stars.length === 0 ? ': none' : ''}`,
     ...(stars.length > 0 ? [table] : []),
     ...(fresh.length > 0
-      ? [`Growing from zero, so without a rate: ${printable(fresh.map((row) => row.artist).join(', '))}`]
+      ? [
+          wrap(
+            `Also rising, with too little history for a momentum: ${printable(fresh.map((row) => row.artist).join(', '))}`,
+          ),
+        ]
       : []),
   ];
 }

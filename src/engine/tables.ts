@@ -30,13 +30,15 @@ export interface Replacement extends Rows {
   candidates?: readonly AddFile[];
   /** About how many new rows there are. `splitBy` applies only when they and the rewritten ones are many. */
   rowCount?: number;
+  /** How many is many; `rowsPerFile` by default. */
+  splitAbove?: number;
 }
 
 /** Below this many rows, one file is quicker to read and rewrite than several. */
 export const rowsPerFile = 250_000;
 
-/** Names a snapshot's rows in the engine. */
-export async function scanTable(engine: Engine, snapshot: Snapshot, options: ScanOptions = {}): Promise<void> {
+/** Names a snapshot's rows in the engine, and returns the name. */
+export async function scanTable(engine: Engine, snapshot: Snapshot, options: ScanOptions = {}): Promise<string> {
   const { as = snapshot.table.name, files = snapshot.files, withFileName } = options;
   await engine.scan(as, {
     store: snapshot.store,
@@ -51,6 +53,13 @@ export async function scanTable(engine: Engine, snapshot: Snapshot, options: Sca
     withFileName,
     mixedSchemas: hasMixedSchemas(snapshot),
   });
+  return as;
+}
+
+/** The table as it would be after the change, for reading it before it is committed. */
+export function withStaged(snapshot: Snapshot, { add, remove }: Staged): Snapshot {
+  const removed = new Set(remove.map((file) => file.path));
+  return { ...snapshot, files: [...snapshot.files.filter((file) => !removed.has(file.path)), ...add] };
 }
 
 export async function stageAppend(engine: Engine, snapshot: Snapshot, { sql, params, splitBy }: Rows): Promise<Staged> {
@@ -84,11 +93,11 @@ export async function stageOverwrite(
 
 /** Removes some rows and adds others, rewriting only the files that held the removed ones. */
 export async function stageReplace(engine: Engine, snapshot: Snapshot, replacement: Replacement): Promise<Staged> {
-  const { where, sql, params, candidates = snapshot.files, rowCount = 0 } = replacement;
+  const { where, sql, params, candidates = snapshot.files, rowCount = 0, splitAbove = rowsPerFile } = replacement;
   const stored = `${snapshot.table.name}_stored`;
   const affected =
     candidates.length === 0 ? [] : await findAffected(engine, snapshot, stored, { ...replacement, candidates });
-  const splitBy = (countRows(affected) ?? 0) + rowCount > rowsPerFile ? replacement.splitBy : undefined;
+  const splitBy = (countRows(affected) ?? 0) + rowCount > splitAbove ? replacement.splitBy : undefined;
   if (affected.length === 0) return stageAppend(engine, snapshot, { sql, params, splitBy });
 
   await scanTable(engine, snapshot, { as: stored, files: affected });

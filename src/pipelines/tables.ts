@@ -2,6 +2,7 @@ import type { Table } from '../lake/schema.ts';
 import { usageError } from '../runtime/errors.ts';
 import { goneTable } from './kpop/fetch/tables.ts';
 import { bicycleTables } from './bicycle/tables.ts';
+import { forecastsTable } from './kpop/forecast/table.ts';
 import { kpopTables } from './kpop/tables.ts';
 import { runsTable } from './kpop/train/runs-table.ts';
 import { metricsTable } from './metrics/tables.ts';
@@ -13,6 +14,7 @@ import { reviewTables } from './review/tables.ts';
 export const tables: readonly Table[] = [
   ...kpopTables,
   runsTable,
+  forecastsTable,
   ...reviewTables,
   ...bicycleTables,
   goneTable,

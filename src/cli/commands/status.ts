@@ -20,6 +20,7 @@ export function define(command: Command): void {
       `Lake: ${root}`,
       describeTables(tables, ago),
       kpop.last_fetched_at && `YouTube data was last fetched ${ago(kpop.last_fetched_at)} (${kpop.last_fetched_at}).`,
+      describeGoldState(kpop),
       pending.length === 0 ? 'Nothing is pending.' : ['Pending:', ...pending].join('\n  '),
     ];
     return { json: { root, tables, kpop, stuck_jobs: stuck, pending }, text: sections.filter(Boolean).join('\n\n') };
@@ -45,10 +46,25 @@ function describeTables(tables: TableStatus[], ago: (time: string) => string): s
   return unwritten.length === 0 ? table : `${table}\nNot written yet: ${unwritten.join(', ')}`;
 }
 
-function pendingKpop({ landing_files, bronze_rows, silver_is_behind, gold_is_behind }: KpopProgress): string[] {
+/** Says when gold is not what a plain run would leave, since `query`, the dashboard and the exports all show it. */
+function describeGoldState({ gold_as_of, gold_flags, last_fetched_at }: KpopProgress): string | undefined {
+  const isEarlier = gold_as_of !== null && gold_as_of < (last_fetched_at?.slice(0, 10) ?? '');
+  if (!isEarlier && gold_flags.length === 0) return undefined;
+  const day = `Gold is as of ${gold_as_of}${isEarlier ? ', which is earlier than the last fetch' : ''}`;
+  const flags = gold_flags.length > 0 ? `, and was written with ${gold_flags.join(' ')}` : '';
+  return `${day}${flags}. A plain \`pipeline gold\` ranks everything, with the default flags.`;
+}
+
+function pendingKpop(progress: KpopProgress): string[] {
+  const { landing_files, bronze_rows, silver_is_behind, gold_is_behind, bronze_was_replaced, needs_migration } =
+    progress;
+  const unread = bronze_was_replaced
+    ? 'bronze was restored or changed by another program, so silver must be rebuilt'
+    : `silver has ${plural(bronze_rows, 'bronze row')} to read`;
   return [
+    needs_migration && 'the K-POP tables are in format 1: `pipeline run` migrates them',
     landing_files > 0 && `bronze has ${plural(landing_files, 'landing file')} to take: run \`pipeline bronze\``,
-    silver_is_behind && `silver has ${plural(bronze_rows, 'bronze row')} to read: run \`pipeline silver\``,
+    silver_is_behind && `${unread}: run \`pipeline silver\``,
     gold_is_behind && 'gold is older than silver: run `pipeline gold`',
   ].filter((line) => line !== false);
 }

@@ -18,6 +18,15 @@ export const collectionFunctions: SqlFunctions = {
     duckdb: (first, last, step) => `unnest(generate_series(${first}, ${last}, ${step}))`,
     spark: (first, last, step) => `explode(sequence(CAST(${first} AS BIGINT), CAST(${last} AS BIGINT), ${step}))`,
   },
+  /** Window functions: the first and the last value in the frame that is not null. */
+  first_known: {
+    duckdb: (value) => `first_value(${value} IGNORE NULLS)`,
+    spark: (value) => `first_value(${value}, true)`,
+  },
+  last_known: {
+    duckdb: (value) => `last_value(${value} IGNORE NULLS)`,
+    spark: (value) => `last_value(${value}, true)`,
+  },
   /** An aggregate: the group's distinct values, without null, as a sorted list. */
   sorted_set: {
     duckdb: (value) => `list_sort(list_distinct(list(${value})))`,

@@ -21,13 +21,20 @@ export const bronzeTable: Table = {
     ...counts,
     ingested_at: 'long',
     ingest_batch: 'long',
+    landing_file: 'string',
+    duration_seconds: 'long',
+    named_artist: 'string',
+    kind: 'string',
+    is_official: 'boolean',
+    matched_with: 'string',
   },
   partitionBy: ['ingest_date'],
 };
 
 /**
  * One row per bronze row, with what it adds to its video's score. `event_ts` is null when it adds nothing.
- * `artist` is the video's; `matched_artist` is the row's own.
+ * `artist` and `published_ts` are the video's; `matched_artist` and `ts` are the row's own. A row that ends a measured
+ * interval has its start in `measured_from`, and its gains.
  */
 export const eventsTable: Table = {
   name: 'silver_events',
@@ -45,6 +52,78 @@ export const eventsTable: Table = {
     fetched_at: 'long',
     ...counts,
     is_expired: 'boolean',
+    matched_kind: 'string',
+    published_ts: 'long',
+    has_counters: 'boolean',
+    is_measuring_point: 'boolean',
+    measured_from: 'long',
+    views_gained: 'long',
+    likes_gained: 'long',
+    comments_gained: 'long',
+    engagement_gained: 'double',
+    ingest_batch: 'long',
+    count_changes: structOf({ position: 'integer', views: 'long', likes: 'long', comments: 'long' }),
+  },
+};
+
+/** One row per video. `state` is what the next run needs of the video's past, so that it need not read it. */
+export const videosTable: Table = {
+  name: 'videos',
+  path: 'data/videos',
+  columns: {
+    video_id: 'string',
+    title: 'string',
+    channel_id: 'string',
+    channel_title: 'string',
+    artist: 'string',
+    kind: 'string',
+    is_official: 'boolean',
+    duration_seconds: 'long',
+    published_at: 'timestamp',
+    first_seen: 'timestamp',
+    last_seen: 'timestamp',
+    view_count: 'long',
+    like_count: 'long',
+    comment_count: 'long',
+    engagement: 'double',
+    source: 'string',
+    state: structOf({
+      last_row_at: 'long',
+      is_matched: 'boolean',
+      had_counts: 'boolean',
+      counted_at: 'long',
+      max_views: 'long',
+      max_likes: 'long',
+      max_comments: 'long',
+      point_at: 'long',
+      point_views: 'long',
+      point_likes: 'long',
+      point_comments: 'long',
+      point_score: 'double',
+      described_at: 'long',
+      had_title: 'boolean',
+      named_artist: 'string',
+      title_artist: 'string',
+      matched_with: 'string',
+    }),
+  },
+};
+
+/** One row per video and UTC day on which some time was measured. */
+export const videoDailyTable: Table = {
+  name: 'video_daily',
+  path: 'data/video_daily',
+  columns: {
+    video_id: 'string',
+    day: 'date',
+    artist: 'string',
+    age_days: 'integer',
+    views: 'double',
+    likes: 'double',
+    comments: 'double',
+    engagement: 'double',
+    measured_share: 'double',
+    is_interpolated: 'boolean',
   },
 };
 
@@ -75,6 +154,9 @@ export const dailyTable: Table = {
     new_videos: 'long',
     total_engagement: 'double',
     channel_sketch: arrayOf('integer'),
+    counter_rows: 'long',
+    measured_intervals: 'long',
+    single_engagement: 'double',
   },
 };
 
@@ -97,8 +179,18 @@ export const goldTable: Table = {
     percentile: 'double',
     tier: 'integer',
     trend_direction: 'string',
+    coverage: 'double',
+    last_measured: 'date',
   },
   exportOrder: 'total_engagement DESC, artist',
 };
 
-export const kpopTables: readonly Table[] = [bronzeTable, eventsTable, windowsTable, dailyTable, goldTable];
+export const kpopTables: readonly Table[] = [
+  bronzeTable,
+  eventsTable,
+  windowsTable,
+  dailyTable,
+  goldTable,
+  videosTable,
+  videoDailyTable,
+];

@@ -1,4 +1,4 @@
-// The filter of recently taken video ids. It is only a cache of bronze: whenever it is in doubt, it is made again.
+// The filter of recently taken video ids. It is only a cache of bronze: whenever it may be wrong, it is made again.
 import { createHash } from 'node:crypto';
 import type { Context } from '../../../engine/context.ts';
 import { scanTable } from '../../../engine/tables.ts';
@@ -6,7 +6,7 @@ import type { Snapshot } from '../../../lake/snapshot.ts';
 import type { Store } from '../../../lake/store.ts';
 import { dayMs } from '../../../runtime/time.ts';
 import { type BloomFilter, emptyFilter } from './bloom-hashing.ts';
-import { filesTakenSince, positionOf } from './state.ts';
+import { filesTakenSince, lastBatch, tableIdOf } from './state.ts';
 
 const bloomKeys = { bits: 'artifacts/bronze_bloom.bin', about: 'artifacts/bronze_bloom.json' };
 
@@ -81,12 +81,12 @@ export function faultOf(
   settings: BloomSettings,
   now: number,
 ): BloomFault | undefined {
-  const { tableId, batch } = positionOf(bronze);
   const since = now - settings.lookbackMs;
   const stored = settingsOf(about);
   if (stored.capacity !== settings.capacity || stored.errorRate !== settings.errorRate) return 'resized';
   if (stored.lookbackMs !== settings.lookbackMs) return 'resized';
-  if (about.table_id !== tableId || about.batch !== batch || about.covers_from > since) return 'stale';
+  if (about.table_id !== tableIdOf(bronze) || about.batch !== lastBatch(bronze) || about.covers_from > since)
+    return 'stale';
   if (about.count > about.capacity) return 'overfull';
   // A filter cannot forget one entry. Rebuilding once a day is enough, since an old entry only costs a look-up.
   if (about.oldest_at !== null && Math.floor(about.oldest_at / dayMs) < Math.floor(since / dayMs)) return 'expired';
@@ -115,7 +115,6 @@ export async function buildBloom(
     for (const [id] of rows) filter.add(id);
   await local.drop('bloom_ids');
 
-  const { tableId, batch } = positionOf(bronze);
   const about = {
     capacity,
     configured_capacity: settings.capacity,
@@ -125,8 +124,8 @@ export async function buildBloom(
     size_bits: filter.size,
     hash_count: filter._nbHashes,
     covers_from: since,
-    table_id: tableId,
-    batch,
+    table_id: tableIdOf(bronze),
+    batch: lastBatch(bronze),
     oldest_at: oldest!.taken_at,
     sha256: '',
   };

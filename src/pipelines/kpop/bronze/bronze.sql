@@ -1,55 +1,69 @@
--- One row per new sighting: a video with counts that bronze has not taken within the look-back.
+-- One row per new sighting.
+-- A row with counters and a fetch time is a measurement, even if the counts have not moved: it is a duplicate only of a
+-- row with the same time and counts. Any other row also repeats an earlier one with the same counts, within the look-back.
 WITH incoming AS @inlined() (
   SELECT
     _source, _line, post_id, text, video_id, author_id, lang, ts, source, channel_title,
     coalesce(fetched_at, ts) AS fetched_at,
-    view_count, like_count, comment_count, engagement_score,
-    @hash(video_id, view_count, like_count, comment_count, engagement_score) AS counts_key
+    view_count, like_count, comment_count, engagement_score, duration_seconds, named_artist,
+    {{isMeasurement}} AS is_measurement,
+    {{repeatKey}} AS repeat_key
   FROM {{incoming}}
 ),
 
 -- Few rows repeat, so only those that may are sorted.
 repeated_keys AS (
-  SELECT @hash(video_id, view_count, like_count, comment_count, engagement_score) AS counts_key
-  FROM {{incoming}}
-  GROUP BY 1
-  HAVING count(*) > 1
+  SELECT {{repeatKey}} AS repeat_key FROM {{incoming}} GROUP BY 1 HAVING count(*) > 1
 ),
 
 repeats AS (
   SELECT
     incoming.*,
-    row_number() OVER (
+    lag(fetched_at) OVER (
       PARTITION BY video_id, view_count, like_count, comment_count, engagement_score
       ORDER BY fetched_at, _source, _line
-    ) AS occurrence
-  FROM incoming SEMI JOIN repeated_keys ON incoming.counts_key = repeated_keys.counts_key
+    ) AS previous_at
+  FROM incoming SEMI JOIN repeated_keys ON incoming.repeat_key = repeated_keys.repeat_key
 ),
 
-earliest AS (
-  SELECT incoming.*, 1 AS occurrence
-  FROM incoming ANTI JOIN repeated_keys ON incoming.counts_key = repeated_keys.counts_key
+distinct_rows AS (
+  SELECT incoming.*, CAST(NULL AS BIGINT) AS previous_at
+  FROM incoming ANTI JOIN repeated_keys ON incoming.repeat_key = repeated_keys.repeat_key
   UNION ALL
-  SELECT * FROM repeats WHERE occurrence = 1
+  SELECT repeats.* FROM repeats WHERE previous_at IS NULL OR (is_measurement AND previous_at < fetched_at)
 ),
 
 fresh AS (
-  SELECT earliest.*
-  FROM earliest ANTI JOIN taken_before AS taken
-    ON taken.video_id = earliest.video_id
-    AND taken.view_count IS NOT DISTINCT FROM earliest.view_count
-    AND taken.like_count IS NOT DISTINCT FROM earliest.like_count
-    AND taken.comment_count IS NOT DISTINCT FROM earliest.comment_count
-    AND taken.engagement_score IS NOT DISTINCT FROM earliest.engagement_score
+  SELECT arrived.*
+  FROM distinct_rows AS arrived
+  ANTI JOIN {{sameTimes}} AS taken
+    ON taken.video_id = arrived.video_id
+    AND taken.fetched_at = arrived.fetched_at
+    AND taken.view_count IS NOT DISTINCT FROM arrived.view_count
+    AND taken.like_count IS NOT DISTINCT FROM arrived.like_count
+    AND taken.comment_count IS NOT DISTINCT FROM arrived.comment_count
+    AND taken.engagement_score IS NOT DISTINCT FROM arrived.engagement_score
+  ANTI JOIN {{recent}} AS recent
+    ON recent.video_id = CASE WHEN NOT arrived.is_measurement THEN arrived.video_id END
+    AND recent.fetched_at <= arrived.fetched_at
+    AND recent.view_count IS NOT DISTINCT FROM arrived.view_count
+    AND recent.like_count IS NOT DISTINCT FROM arrived.like_count
+    AND recent.comment_count IS NOT DISTINCT FROM arrived.comment_count
+    AND recent.engagement_score IS NOT DISTINCT FROM arrived.engagement_score
 )
 
 SELECT
   coalesce(post_id, video_id) AS post_id,
   text, video_id, author_id, lang, ts, source,
-  coalesce(title_artists.artist, $other) AS artist,
+  coalesce(matches.artist, $other) AS artist,
   $today AS ingest_date,
   channel_title, fetched_at, view_count, like_count, comment_count, engagement_score,
   $now AS ingested_at,
-  $batch AS ingest_batch
+  $batch AS ingest_batch,
+  _source AS landing_file,
+  duration_seconds, named_artist,
+  coalesce(matches.kind, 'other') AS kind,
+  coalesce(matches.is_official, false) AS is_official,
+  $dictionary AS matched_with
 FROM fresh
-LEFT JOIN title_artists ON names_key = @hash(text, author_id, channel_title)
+LEFT JOIN {{matches}} AS matches ON matches.names_key = {{namesKey}}

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { open } from 'node:fs/promises';
+import { createReadStream } from 'node:fs';
 import { isDataFile } from '../../../input/locate.ts';
 import type { Txn } from '../../../lake/actions.ts';
 import type { Snapshot } from '../../../lake/snapshot.ts';
@@ -16,11 +16,18 @@ export interface LandingState {
   pending: LandingFile[];
   /** Taken files that have a new time but the same content, as after a copy. Their receipts spare the next check. */
   touched: LandingFile[];
+  /** The other taken files. */
+  taken: LandingFile[];
+  /** The receipts of files that are gone. */
+  obsoleteReceipts: string[];
 }
+
+/** Where `undo` puts a landing file, since rows from the API cannot be fetched again. */
+export const undoneFolder = 'data/undone';
 
 /** The names that programs give a file while they write it. */
 const unfinished = /\.(tmp|temp|part|partial|crdownload)$/i;
-const fingerprintedBytes = 256 * 1024;
+const largestDownload = 512 * 1024;
 const filesAtOnce = 8;
 
 export async function listLanding(store: Store): Promise<StoredObject[]> {
@@ -33,40 +40,40 @@ export async function listLanding(store: Store): Promise<StoredObject[]> {
 /** A file is pending when its name is new or its content has changed, as when it was still being written last time. */
 export async function inspectLanding(bronze: Snapshot): Promise<LandingState> {
   const { store, txns } = bronze;
-  const unsure = (await listLanding(store)).filter((file) => txns.get(file.key)?.lastUpdated !== file.modifiedAt);
-  const versions = await fingerprints(store, unsure);
-  const state: LandingState = { pending: [], touched: [] };
-  for (const [index, file] of unsure.entries()) {
-    const appId = file.key;
-    const receipt = { appId, version: versions[index]!, lastUpdated: file.modifiedAt };
-    (txns.get(appId)?.version === receipt.version ? state.touched : state.pending).push({ ...file, receipt });
+  const files = await listLanding(store);
+  const isUnchanged = (file: StoredObject): boolean => txns.get(file.key)?.lastUpdated === file.modifiedAt;
+  const present = new Set(files.map(({ key }) => key));
+  const state: LandingState = {
+    pending: [],
+    touched: [],
+    taken: files.filter(isUnchanged).map((file) => ({ ...file, receipt: txns.get(file.key)! })),
+    obsoleteReceipts: [...txns.keys()].filter((key) => key.startsWith(`${landingFolder}/`) && !present.has(key)),
+  };
+  const changed = files.filter((file) => !isUnchanged(file));
+  const versions = await fingerprints(store, changed);
+  for (const [index, file] of changed.entries()) {
+    const receipt = { appId: file.key, version: versions[index]!, lastUpdated: file.modifiedAt };
+    (txns.get(file.key)?.version === receipt.version ? state.touched : state.pending).push({ ...file, receipt });
   }
   return state;
 }
 
-/** A large file in a bucket is not downloaded for this: Spark reads it where it is. */
+/**
+ * A large file in a bucket is not downloaded for this, since Spark reads it where it is. Its time stands in for its
+ * content, so a copy of it is read again, and found to be duplicates.
+ */
 async function fingerprints(store: Store, files: StoredObject[]): Promise<number[]> {
-  const near = files.filter(({ size }) => store.kind === 'local' || size <= 2 * fingerprintedBytes);
+  const near = files.filter(({ size }) => store.kind === 'local' || size <= largestDownload);
   const paths = new Map((await store.localPaths(near)).map((path, at) => [near[at]!, path]));
-  return mapInParallel(files, filesAtOnce, (file) => {
+  return mapInParallel(files, filesAtOnce, async (file) => {
     const path = paths.get(file);
-    return path
-      ? fingerprint(path, file.size)
-      : hashEnds(file.size, (start, length) => store.readRange(file.key, start, length));
+    return path ? fingerprint(path) : file.modifiedAt;
   });
 }
 
-export async function fingerprint(path: string, size: number): Promise<number> {
-  const file = await open(path);
-  const read = async (start: number, length: number): Promise<Buffer> =>
-    (await file.read(Buffer.alloc(length), 0, length, start)).buffer;
-  return hashEnds(size, read).finally(() => file.close());
-}
-
-/** 48 bits from the size and both ends of the file, which is all of a usual one. */
-async function hashEnds(size: number, read: (start: number, length: number) => Promise<Buffer>): Promise<number> {
-  const hash = createHash('sha256').update(String(size));
-  const length = Math.min(size, fingerprintedBytes);
-  for (const start of [0, size - length]) hash.update(await read(start, length));
+/** 48 bits from the whole content. SHA-1 is the quickest digest that Node has, and nobody gains by a collision here. */
+export async function fingerprint(path: string): Promise<number> {
+  const hash = createHash('sha1');
+  for await (const chunk of createReadStream(path, { highWaterMark: 2 ** 20 })) hash.update(chunk as Buffer);
   return hash.digest().readUIntBE(0, 6);
 }

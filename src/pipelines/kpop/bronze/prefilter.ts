@@ -10,7 +10,7 @@ import {
   readBloom,
   writeBloom,
 } from './bloom.ts';
-import { filesTakenSince, positionOf } from './state.ts';
+import { filesTakenSince, lastBatch, tableIdOf } from './state.ts';
 
 export interface BloomReport {
   /** Why the filter was made again, if it was. */
@@ -22,14 +22,16 @@ export interface BloomReport {
 }
 
 export interface Prefilter {
+  /** The relation of rows taken within the look-back that the incoming ones may repeat. */
+  recent: string;
   /** Call after the batch is committed. */
   save(committed: Snapshot): Promise<BloomReport | null>;
 }
 
-const recentRows = `SELECT video_id, view_count, like_count, comment_count, engagement_score
+const recentRows = `SELECT video_id, fetched_at, view_count, like_count, comment_count, engagement_score
   FROM recent_bronze WHERE ingested_at >= $since`;
 
-/** Mends the filter when there is nothing new to take. */
+/** Repairs the filter when there is nothing new to take. */
 export async function refreshBloom(
   context: Context,
   bronze: Snapshot,
@@ -41,24 +43,26 @@ export async function refreshBloom(
   return { rebuilt, hits: 0, count: bloom.about.count, capacity: bloom.about.capacity };
 }
 
-/** Defines `taken_before`: the recent bronze rows of which `incoming` may hold duplicates. */
-export async function findTakenBefore(
+/** Passes the incoming ids through the filter. Bronze is read only if `needsRecent`, and only for the ids that it knows. */
+export async function findRecent(
   context: Context,
   bronze: Snapshot,
   settings: BloomSettings,
   incoming: string,
+  needsRecent: boolean,
 ): Promise<Prefilter> {
   const { engine } = context;
   const now = context.now();
   const since = now - settings.lookbackMs;
-  const scanRecent = (files = filesTakenSince(bronze, since)): Promise<void> =>
-    scanTable(engine, bronze, { as: 'recent_bronze', files });
+  const scanRecent = (isNeeded: boolean): Promise<string> =>
+    scanTable(engine, bronze, { as: 'recent_bronze', files: isNeeded ? filesTakenSince(bronze, since) : [] });
+  const recent = 'taken_recently';
 
   // On a cluster the join is cheaper than sending every id here. The filter goes stale, and is rebuilt when next needed.
   if (engine.kind === 'spark') {
-    await scanRecent();
-    await engine.view('taken_before', recentRows, { since });
-    return { save: async () => null };
+    await scanRecent(needsRecent);
+    await engine.view(recent, recentRows, { since });
+    return { recent, save: async () => null };
   }
 
   const idCount = await engine.materialize('incoming_ids', `SELECT DISTINCT video_id FROM ${incoming}`);
@@ -69,22 +73,22 @@ export async function findTakenBefore(
   async function* passThroughFilter(): AsyncIterable<[string][]> {
     for await (const rows of engine.stream<[string]>('SELECT video_id FROM incoming_ids')) {
       const known = knowsSome ? rows.filter(([id]) => filter.has(id)) : [];
-      for (const [id] of rows) filter.add(id);
+      if (known.length < rows.length) for (const [id] of rows) filter.add(id);
       hits += known.length;
-      yield known;
+      if (needsRecent) yield known;
     }
   }
   await engine.load('bloom_hits', { video_id: 'string' }, passThroughFilter());
   await engine.drop('incoming_ids');
-  await scanRecent(hits === 0 ? [] : undefined);
-  await engine.view('taken_before', `${recentRows} AND video_id IN (SELECT video_id FROM bloom_hits)`, { since });
+  await scanRecent(needsRecent && hits > 0);
+  await engine.view(recent, `${recentRows} AND video_id IN (SELECT video_id FROM bloom_hits)`, { since });
 
   return {
+    recent,
     async save(committed) {
-      const { tableId, batch } = positionOf(committed);
       Object.assign(about, {
-        table_id: tableId,
-        batch,
+        table_id: tableIdOf(committed),
+        batch: lastBatch(committed),
         count: about.count + idCount - hits,
         oldest_at: about.oldest_at ?? now,
       });

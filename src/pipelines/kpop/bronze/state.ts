@@ -1,30 +1,60 @@
 import type { AddFile } from '../../../lake/actions.ts';
+import { statsOf } from '../../../lake/files.ts';
+import { upkeepOperations } from '../../../lake/history.ts';
+import { commitsSince, type Position, positionOf } from '../../../lake/position.ts';
 import { type Snapshot, stateOf } from '../../../lake/snapshot.ts';
 import { dayOf } from '../../../runtime/time.ts';
 
-interface BronzeState {
+export interface BronzeState {
   /** The `ingest_batch` of the newest rows. */
   batch: number;
-  /** Rises when old rows are rewritten, so that silver starts over. */
-  generation: number;
+  /** The batches up to this one are from format 1, or from its migration. Absent until that has finished. */
+  migratedUpTo?: number;
 }
 
-/** How far a reader of bronze has come. Compaction and checkpoints do not move it, as they would a table version. */
-export interface BronzePosition extends BronzeState {
-  tableId: string;
+/** How far a reader of bronze has come: the commit that it read, and the last batch in it. */
+export interface BronzePosition extends Position {
+  batch: number;
 }
+
+export const bronzeOperations = { take: 'bronze', rematch: 'bronze --rebuild', migrate: 'migrate', undo: 'undo' };
 
 export function bronzeState(bronze: Snapshot): BronzeState {
-  return stateOf<BronzeState>(bronze) ?? { batch: 0, generation: 0 };
+  const { batch = 0, migratedUpTo } = stateOf<BronzeState>(bronze) ?? { migratedUpTo: 0 };
+  return { batch, migratedUpTo };
 }
 
-export function positionOf(bronze: Snapshot): BronzePosition {
-  return { tableId: bronze.metadata?.id ?? '', ...bronzeState(bronze) };
+export const isFormat1 = (bronze: Snapshot): boolean => bronzeState(bronze).migratedUpTo === undefined;
+
+export const tableIdOf = (bronze: Snapshot): string => bronze.metadata?.id ?? '';
+
+/** The files count too, because another program can restore the counter without the rows, or add rows. */
+export function lastBatch(bronze: Snapshot): number {
+  const highest = bronze.files.map((file) => Number(statsOf(file).maxValues?.ingest_batch ?? 0));
+  return highest.reduce((a, b) => Math.max(a, b), bronzeState(bronze).batch);
 }
 
-/** Whether the rows up to `earlier` are still as they were, so that only later batches are new. */
-export function continues(earlier: BronzePosition | undefined, now: BronzePosition): earlier is BronzePosition {
-  return earlier?.tableId === now.tableId && earlier.generation === now.generation;
+export function bronzePosition(bronze: Snapshot): BronzePosition {
+  return { ...positionOf(bronze), batch: lastBatch(bronze) };
+}
+
+/**
+ * What has become of the rows that a reader saw. With `same` and `appended` they still stand, and only later batches
+ * are new. `rewritten` is by a command of ours, such as `undo`; `replaced` by a restore or by another program.
+ */
+export type BronzeChange = 'same' | 'appended' | 'rewritten' | 'replaced';
+
+export async function changeSince(bronze: Snapshot, position: BronzePosition): Promise<BronzeChange> {
+  const commits = await commitsSince(bronze, position);
+  if (!commits) return 'replaced';
+  const changes = commits
+    .filter((actions) => actions.some(({ add, remove }) => (add ?? remove)?.dataChange))
+    .map((actions) => actions.find((action) => action.commitInfo)?.commitInfo);
+  if (changes.some((info) => info?.engineInfo !== 'pipeline')) return 'replaced';
+  // Retention removes only rows that silver has read, and silver keeps what they added.
+  const operations = changes.map((info) => info!.operation).filter((name) => name !== upkeepOperations.retain);
+  if (operations.some((name) => name !== bronzeOperations.take)) return 'rewritten';
+  return operations.length > 0 ? 'appended' : 'same';
 }
 
 /** The files that can hold rows taken at or after `since`. */

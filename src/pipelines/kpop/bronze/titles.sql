@@ -1,7 +1,12 @@
--- One row per packet of distinct titles. Each title is four cells: its key, itself, its channel's id and name.
-WITH names AS (
-  SELECT @hash(text, author_id, channel_title) AS names_key, text, author_id, channel_title
-  FROM (SELECT DISTINCT text, author_id, channel_title FROM {{rows}}) AS distinct_names
+-- One row per packet of distinct titles that have no answer yet. Each title is six cells: its key, itself, its channel's
+-- id and name, the act that its file named, and its duration.
+WITH titles AS (
+  SELECT DISTINCT text, author_id, channel_title, named_artist, duration_seconds
+  FROM {{rows}} AS arrived ANTI JOIN {{answered}} AS answered ON answered.names_key = {{namesKey}}
+),
+
+keyed AS (
+  SELECT {{namesKey}} AS names_key, * FROM titles
 )
 
 SELECT string_agg(
@@ -10,9 +15,11 @@ SELECT string_agg(
     CAST(names_key AS STRING),
     replace(coalesce(text, ''), $separator, ' '),
     replace(coalesce(author_id, ''), $separator, ' '),
-    replace(coalesce(channel_title, ''), $separator, ' ')
+    replace(coalesce(channel_title, ''), $separator, ' '),
+    replace(coalesce(named_artist, ''), $separator, ' '),
+    coalesce(CAST(duration_seconds AS STRING), '')
   ),
   $separator
 ) AS packet
-FROM names
+FROM keyed
 GROUP BY names_key % $packets

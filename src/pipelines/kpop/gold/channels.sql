@@ -1,7 +1,7 @@
 -- One row per artist and day fetched, with the sketch registers that the day was the first to set.
 WITH registers AS (
   SELECT artist, fetched_day, @explode(channel_sketch) AS register
-  FROM silver_daily
+  FROM {{daily}}
   WHERE fetched_day <= CAST($lastDay AS DATE) AND {{inPeriod}}
 ),
 

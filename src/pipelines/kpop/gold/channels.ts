@@ -7,10 +7,10 @@ import channelsSql from './channels.sql';
 const bucketBits = 14;
 
 /**
- * Merges the daily sketches into `channel_counts` (`artist`, `since`, `until`, `channels`): the estimate that holds
+ * Merges the daily sketches into a relation, whose name it returns (`artist`, `since`, `until`, `channels`): the estimate that holds
  * from one day up to, and not including, another.
  */
-export async function defineChannelCounts(engine: Engine, params: Params, forEveryDay: boolean): Promise<void> {
+export async function defineChannelCounts(engine: Engine, params: Params, forEveryDay: boolean): Promise<string> {
   const since = forEveryDay ? 'min(fetched_day)' : 'CAST($lastDay AS DATE)';
   const steps = await engine.query<{ artist: string; since: string; registers: number[] }>(channelsSql, {
     ...params,
@@ -26,5 +26,7 @@ export async function defineChannelCounts(engine: Engine, params: Params, forEve
     if (next?.artist !== artist) sketch = createSketch(bucketBits);
     return [artist, since, next?.artist === artist ? next.since : '9999-12-31', channels];
   });
-  await engine.load('channel_counts', { artist: 'string', since: 'date', until: 'date', channels: 'double' }, [counts]);
+  const name = 'channel_counts';
+  await engine.load(name, { artist: 'string', since: 'date', until: 'date', channels: 'double' }, [counts]);
+  return name;
 }

@@ -1,4 +1,5 @@
-import type { Store } from '../../../lake/store.ts';
+import type { Context } from '../../../engine/context.ts';
+import { replaceExport } from '../../../lake/exports.ts';
 import { csvLine } from '../../../runtime/csv.ts';
 import { goldTable } from '../tables.ts';
 import type { Cutoffs } from './features.ts';
@@ -44,15 +45,11 @@ export function summariseTiers(
 }
 
 /** Both files only repeat the table, so every run puts them right, whatever happened to the last one. */
-export async function writeExports(store: Store, rows: GoldRow[], summary: TierSummary): Promise<void> {
+export async function writeExports(context: Context, rows: GoldRow[], summary: TierSummary): Promise<void> {
   const columns = Object.keys(goldTable.columns) as (keyof GoldRow)[];
   const contents = {
     [goldKeys.features]: [columns, ...rows.map((row) => columns.map((name) => row[name]))].map(csvLine).join(''),
     [goldKeys.tiers]: `${JSON.stringify(summary, null, 2)}\n`,
   };
-  await Promise.all(
-    Object.entries(contents).map(async ([key, content]) => {
-      if ((await store.read(key))?.toString() !== content) await store.replace(key, content);
-    }),
-  );
+  await Promise.all(Object.entries(contents).map(([key, content]) => replaceExport(context, key, content)));
 }

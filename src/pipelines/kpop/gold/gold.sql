@@ -4,5 +4,5 @@ WITH best_windows AS (
 )
 
 SELECT features.*, coalesce(max_engagement, 0) AS max_engagement
-FROM artist_features AS features
+FROM {{features}} AS features
 LEFT JOIN best_windows ON best_windows.artist = features.artist

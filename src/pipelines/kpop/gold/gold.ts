@@ -1,15 +1,22 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Context } from '../../../engine/context.ts';
+import type { Engine } from '../../../engine/engine.ts';
 import { scanTable, stageOverwrite } from '../../../engine/tables.ts';
 import { commit, retryOnConflict } from '../../../lake/commit.ts';
+import { filesInRange } from '../../../lake/files.ts';
 import { openTable, type Snapshot } from '../../../lake/snapshot.ts';
 import { PipelineError } from '../../../runtime/errors.ts';
+import { together } from '../../../runtime/parallel.ts';
 import { dayMs, dayOf } from '../../../runtime/time.ts';
-import { type DailyState, dailyState } from '../silver/state.ts';
+import { defineMeasurements, type Measurements } from '../silver/measurements.ts';
+import { defineView } from '../silver/sightings.ts';
+import { migrateSilver } from '../silver/silver.ts';
+import { dailyState } from '../silver/state.ts';
 import { defineWindows } from '../silver/windows.ts';
-import { dailyTable, eventsTable, goldTable, windowsTable } from '../tables.ts';
+import { goldTable } from '../tables.ts';
+import { chartNotice, trackingAsOf, trackingOf } from './chart-lake.ts';
 import { summariseTiers, type TierSummary, writeExports } from './exports.ts';
-import { defaultCutoffs, defineFeatures } from './features.ts';
+import { defaultCutoffs, defineFeatures, firstDayCompared } from './features.ts';
 import goldSql from './gold.sql';
 import { byEngagement, type GoldRow } from './ranking.ts';
 import { type GoldState, goldState, silverMark } from './state.ts';
@@ -26,6 +33,8 @@ export interface GoldResult {
   summary: TierSummary;
   /** Best first. */
   rows: GoldRow[];
+  /** Why few trends are known, in a lake of chart sightings. */
+  notice: string | null;
 }
 
 export function runGold(context: Context, options: GoldOptions): Promise<GoldResult> {
@@ -33,59 +42,86 @@ export function runGold(context: Context, options: GoldOptions): Promise<GoldRes
   const rules = { cutoffs, excludeOther: options.excludeOther ?? false, periodDays: options.period ?? null };
   return retryOnConflict(async () => {
     let gold = await openTable(context.store, goldTable);
-    const daily = await openTable(context.store, dailyTable);
+    const daily = await migrateSilver(context);
     const silver = dailyState(daily);
-    if (!silver || silver.lastFetchedAt === null)
-      return { summary: summariseTiers([], { ...rules, asOf: null }), rows: [] };
+    if (!silver || silver.lastFetchedAt === null) {
+      const summary = summariseTiers([], { ...rules, asOf: null });
+      // The only import has been undone.
+      if (silver && gold.files.length > 0) {
+        await commit(context, gold, { operation: 'gold', remove: gold.files, state: {} });
+        await writeExports(context, [], summary);
+      }
+      return { summary, rows: [], notice: null };
+    }
 
-    const state: GoldState = { ...rules, asOf: options.asOf ?? dayOf(silver.lastFetchedAt), silver: silverMark(daily) };
-    if (!isDeepStrictEqual(state, goldState(gold))) gold = await rewrite(context, gold, daily, state);
+    const wanted: GoldState = {
+      ...rules,
+      asOf: options.asOf ?? dayOf(silver.lastFetchedAt),
+      silver: silverMark(daily),
+    };
+    const stored = goldState(gold);
+    if (!isDeepStrictEqual({ ...wanted, tracking: stored?.tracking }, stored))
+      gold = await rewrite(context, gold, daily, wanted);
     const rows = await readGold(context, gold);
-    const summary = summariseTiers(rows, state);
-    await writeExports(context.store, rows, summary);
-    return { summary, rows };
+    const summary = summariseTiers(rows, wanted);
+    await writeExports(context, rows, summary);
+    return { summary, rows, notice: chartNotice(goldState(gold)?.tracking) };
   });
 }
 
+/** The flags that gold was last written with. */
+export function optionsOf({ cutoffs, excludeOther, periodDays }: GoldState): GoldOptions {
+  return { topPct: cutoffs.tier1, excludeOther, period: periodDays ?? undefined };
+}
+
 async function readGold({ local }: Context, gold: Snapshot): Promise<GoldRow[]> {
-  await scanTable(local, gold);
-  return (await local.query<GoldRow>('SELECT * FROM gold')).sort(byEngagement);
+  return (await local.query<GoldRow>(`SELECT * FROM ${await scanTable(local, gold)}`)).sort(byEngagement);
 }
 
 async function rewrite(context: Context, gold: Snapshot, daily: Snapshot, state: GoldState): Promise<Snapshot> {
   const { engine } = context;
-  await scanTable(engine, daily);
-  const windows = await defineKnownWindows(context, dailyState(daily)!, state);
-  await defineFeatures(engine, 'artist_features', [state.asOf], state);
-  const staged = await stageOverwrite(engine, gold, { sql: goldSql, params: { windows } });
+  const silver = await defineMeasurements(context, { from: firstDayCompared(state.asOf), until: state.asOf }, daily);
+  const isLatest = dayOf(silver.state!.lastFetchedAt!) <= state.asOf;
+  const known = isLatest && !state.periodDays ? undefined : await defineKnownEvents(engine, silver, state);
+  const windows = known?.windows ?? (await scanTable(engine, silver.tables.windows));
+  const [features, tracking] = await together(
+    defineFeatures(engine, 'artist_features', silver, [state.asOf], { ...state, periodVideos: known?.periodVideos }),
+    isLatest ? trackingOf(engine, silver.videos) : trackingAsOf(engine, known!.allEvents, state.asOf),
+  );
+  const staged = await stageOverwrite(engine, gold, { sql: goldSql, params: { windows, features } });
   if (staged.add.length === 0) {
-    const [first] = await engine.query<{ day: string }>('SELECT min(fetched_day) AS day FROM silver_daily');
+    const [first] = await engine.query<{ day: string }>(`SELECT min(fetched_day) AS day FROM ${silver.daily}`);
     if (state.asOf < first!.day) {
       throw new PipelineError(`Nothing had been fetched by ${state.asOf}. Give --as-of ${first!.day} or a later day.`);
     }
   }
-  return commit(context, gold, { operation: 'gold', ...staged, state });
+  return commit(context, gold, { operation: 'gold', ...staged, state: { ...state, tracking } });
 }
 
 /** The stored windows hold every row. To look back, or at a period, they are made again from the events concerned. */
-async function defineKnownWindows(
-  { engine, store }: Context,
-  silver: DailyState,
+async function defineKnownEvents(
+  engine: Engine,
+  { tables, state }: Measurements,
   { asOf, periodDays }: GoldState,
-): Promise<string> {
+): Promise<{ allEvents: string; windows: string; periodVideos?: string }> {
   const end = Date.parse(asOf) + dayMs;
-  if (silver.lastFetchedAt! < end && !periodDays) {
-    await scanTable(engine, await openTable(store, windowsTable));
-    return windowsTable.name;
-  }
-  await scanTable(engine, await openTable(store, eventsTable));
+  const start = periodDays ? end - periodDays * dayMs : -Infinity;
   const inPeriod = periodDays ? 'event_ts >= $start AND event_ts < $end' : 'event_ts IS NOT NULL';
-  const params = { end, start: end - (periodDays ?? 0) * dayMs };
-  await engine.view('known_events', `SELECT * FROM silver_events WHERE fetched_at < $end AND ${inPeriod}`, params);
-  await engine.view(
-    'period_videos',
-    'SELECT artist, count(DISTINCT video_id) AS videos FROM known_events GROUP BY artist',
+  const files = filesInRange(tables.events.files, 'event_ts', start);
+  const events = await defineView(
+    engine,
+    'known_events',
+    `SELECT * FROM {{events}} WHERE fetched_at < $end AND ${inPeriod}`,
+    {
+      events: await scanTable(engine, tables.events, { as: 'period_events', files }),
+      start,
+      end,
+    },
   );
-  await defineWindows(engine, 'known_windows', 'known_events', silver.settings);
-  return 'known_windows';
+  const videosSql = `SELECT artist, count(DISTINCT video_id) AS videos FROM ${events} GROUP BY artist`;
+  return {
+    allEvents: await scanTable(engine, tables.events, { as: 'every_event' }),
+    windows: await defineWindows(engine, 'known_windows', events, state!.settings),
+    periodVideos: periodDays ? await defineView(engine, 'period_videos', videosSql) : undefined,
+  };
 }

@@ -1,8 +1,7 @@
 import type { Context } from '../../../engine/context.ts';
-import { scanTable } from '../../../engine/tables.ts';
 import { openTable } from '../../../lake/snapshot.ts';
 import { dayOf } from '../../../runtime/time.ts';
-import { dailyState } from '../silver/state.ts';
+import { defineMeasurements } from '../silver/measurements.ts';
 import { dailyTable, goldTable } from '../tables.ts';
 import { type Cutoffs, defaultCutoffs, defineFeatures } from './features.ts';
 import { goldState } from './state.ts';
@@ -15,17 +14,25 @@ export interface ArtistDays {
   cutoffs: Cutoffs;
 }
 
+export interface ArtistDaysOptions {
+  lastDayOnly?: boolean;
+  /** Chooses among the days fetched. Each one costs a pass over 60 days of every video. */
+  pick?: (days: string[]) => string[];
+}
+
 /**
  * Defines `silver_daily`, and `artist_days`: for each day fetched (`as_of`), the all-time rows that gold would have
  * written that day under its current cutoffs, without `max_engagement`. As in gold, `OTHER` has a row unless excluded.
  */
-export async function defineArtistDays({ engine, store }: Context, { lastDayOnly = false } = {}): Promise<ArtistDays> {
-  const [daily, gold] = await Promise.all([openTable(store, dailyTable), openTable(store, goldTable)]);
-  const { cutoffs = defaultCutoffs, excludeOther = false } = goldState(gold) ?? {};
-  await scanTable(engine, daily);
-  const rows = await engine.query<{ day: string }>('SELECT DISTINCT fetched_day AS day FROM silver_daily');
-  const lastFetchedAt = dailyState(daily)?.lastFetchedAt;
+export async function defineArtistDays(context: Context, options: ArtistDaysOptions = {}): Promise<ArtistDays> {
+  const { engine, store } = context;
+  const { cutoffs = defaultCutoffs, excludeOther = false } = goldState(await openTable(store, goldTable)) ?? {};
+  const silver = await defineMeasurements(context);
+  if (silver.daily !== dailyTable.name) await engine.view(dailyTable.name, `SELECT * FROM ${silver.daily}`);
+  const rows = await engine.query<{ day: string }>(`SELECT DISTINCT fetched_day AS day FROM ${silver.daily}`);
+  const lastFetchedAt = silver.state?.lastFetchedAt;
   const days = [...new Set([...rows.map((row) => row.day), ...(lastFetchedAt ? [dayOf(lastFetchedAt)] : [])])].sort();
-  await defineFeatures(engine, 'artist_days', lastDayOnly ? days.slice(-1) : days, { cutoffs, excludeOther });
-  return { versions: { [dailyTable.name]: daily.version }, days, cutoffs };
+  const picked = options.lastDayOnly ? days.slice(-1) : (options.pick?.(days) ?? days);
+  await defineFeatures(engine, 'artist_days', silver, picked, { cutoffs, excludeOther });
+  return { versions: { [dailyTable.name]: silver.tables.daily.version }, days, cutoffs };
 }

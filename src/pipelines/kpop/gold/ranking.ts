@@ -7,15 +7,18 @@ export interface GoldRow {
   max_engagement: number;
   total_videos: number;
   unique_viewers_est: number;
-  /** Null for growth from zero. */
+  /** Null when the trend is UNKNOWN, and for growth from zero. */
   growth_rate_7d: number | null;
   growth_rate_30d: number | null;
   momentum: number | null;
-  volatility: number;
+  volatility: number | null;
   market_share: number;
   percentile: number;
   tier: number;
-  trend_direction: 'RISING' | 'STEADY' | 'FALLING';
+  trend_direction: 'RISING' | 'STEADY' | 'FALLING' | 'UNKNOWN';
+  /** The share of the earlier week's measured engagement that comes from the videos compared. */
+  coverage: number | null;
+  last_measured: string | null;
 }
 
 export function byEngagement(a: GoldRow, b: GoldRow): number {
@@ -34,7 +37,13 @@ export function risingStars(rows: readonly GoldRow[]): GoldRow[] {
     .sort((a, b) => b.momentum! - a.momentum!);
 }
 
-/** Lower-tier artists that the rising-star rule cannot judge, because their week or month grew from nothing. */
+/** Lower-tier artists that the rising-star rule cannot judge, because their week grew from nothing or their month has no rate. */
 export function newcomers(rows: readonly GoldRow[]): GoldRow[] {
-  return ranking(rows).filter((row) => row.tier >= 3 && row.momentum === null && (row.growth_rate_7d ?? Infinity) > 50);
+  return ranking(rows).filter(
+    (row) =>
+      row.tier >= 3 &&
+      row.trend_direction === 'RISING' &&
+      row.momentum === null &&
+      (row.growth_rate_7d ?? Infinity) > 50,
+  );
 }

@@ -1,4 +1,3 @@
-import { stat } from 'node:fs/promises';
 import type { Context } from '../../../engine/context.ts';
 import { literal } from '../../../engine/sql.ts';
 import { isDataFile } from '../../../input/locate.ts';
@@ -7,7 +6,7 @@ import { commit, retryOnConflict } from '../../../lake/commit.ts';
 import { upkeepOperations } from '../../../lake/history.ts';
 import { openTable } from '../../../lake/snapshot.ts';
 import type { StoredObject } from '../../../lake/store.ts';
-import { fingerprint, inspectLanding, listLanding } from '../bronze/landing-files.ts';
+import { fingerprint, inspectLanding, listLanding, undoneFolder } from '../bronze/landing-files.ts';
 import { landingSpec, samplesFolder } from '../landing.ts';
 import { bronzeTable } from '../tables.ts';
 import type { Expiry } from './tables.ts';
@@ -23,14 +22,16 @@ export interface ExpiredFiles {
 
 const fetchedAt = 'coalesce(fetched_at, ts)';
 
-/** Removes the old rows of the samples, and of the landing files that bronze has taken. */
+/** Removes the old rows of the samples, of undone imports, and of the landing files that bronze has taken. */
 export async function expireFiles(outer: Context, { cutoff, dryRun }: Expiry): Promise<ExpiredFiles> {
   const context = { ...outer, engine: outer.local, strict: false };
   const { local, store } = context;
   const landing = await listLanding(store);
   const bronze = await openTable(store, bronzeTable);
   const pending = new Set((await inspectLanding(bronze)).pending.map((file) => file.key));
-  const samples = (await store.list(samplesFolder)).filter(({ key }) => isDataFile(key));
+  const samples = [...(await store.list(samplesFolder)), ...(await store.list(undoneFolder))].filter(({ key }) =>
+    isDataFile(key),
+  );
   const files = [...landing.filter(({ key }) => bronze.txns.has(key) && !pending.has(key)), ...samples];
   const result = { rows: 0, removed: 0, trimmed: 0, waiting: pending.size };
   if (files.length === 0) return result;
@@ -71,8 +72,8 @@ async function keepRecentRows(context: Context, file: StoredObject, rows: string
   );
   const [, stem, trims = '0'] = /^(.*?)(?:\.kept(\d+)\.json)?$/s.exec(file.key)!;
   const key = `${stem}.kept${Number(trims) + 1}.json`;
-  if (!key.startsWith(`${samplesFolder}/`)) {
-    const txns = [{ appId: key, version: await fingerprint(path, (await stat(path)).size) }];
+  if (!key.startsWith(`${samplesFolder}/`) && !key.startsWith(`${undoneFolder}/`)) {
+    const txns = [{ appId: key, version: await fingerprint(path) }];
     await retryOnConflict(async () =>
       commit(context, await openTable(store, bronzeTable), { operation: upkeepOperations.retain, txns }),
     );

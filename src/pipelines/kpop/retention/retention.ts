@@ -1,14 +1,17 @@
 import type { Context } from '../../../engine/context.ts';
 import type { Table } from '../../../lake/schema.ts';
 import { rejectsTable } from '../../rejects.ts';
-import { bronzeTable, eventsTable } from '../tables.ts';
+import { migrateSilver } from '../silver/silver.ts';
+import { bronzeTable, eventsTable, videosTable } from '../tables.ts';
 import { expireFiles } from './files.ts';
-import { expireBronze, expireRejects, type Expiry } from './tables.ts';
+import { expireBronze, expireRejects, expireTitles, type Expiry } from './tables.ts';
 
 export interface RetentionResult {
   cutoff: string;
   bronze_rows: number;
   reject_rows: number;
+  /** Rows of `videos` that lost their title. */
+  titles: number;
   /** In landing files and samples. */
   file_rows: number;
   files_removed: number;
@@ -18,16 +21,18 @@ export interface RetentionResult {
 }
 
 /** Their replaced files still hold the removed rows, so they get no grace. */
-export const rawTables: readonly Table[] = [bronzeTable, eventsTable, rejectsTable];
+export const rawTables: readonly Table[] = [bronzeTable, eventsTable, videosTable, rejectsTable];
 
 /** Removes raw YouTube rows fetched before the cutoff. No total changes, now or in a later run. */
 export async function applyRetention(context: Context, expiry: Expiry): Promise<RetentionResult> {
+  if (!expiry.dryRun) await migrateSilver(context);
   const bronze = await expireBronze(context, expiry);
   const files = await expireFiles(context, expiry);
   return {
     cutoff: new Date(expiry.cutoff).toISOString(),
     bronze_rows: bronze.removed,
     reject_rows: await expireRejects(context, expiry),
+    titles: await expireTitles(context, expiry),
     file_rows: files.rows,
     files_removed: files.removed,
     files_trimmed: files.trimmed,

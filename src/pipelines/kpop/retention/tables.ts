@@ -4,12 +4,13 @@ import { scanTable, stageReplace } from '../../../engine/tables.ts';
 import { commit, retryOnConflict } from '../../../lake/commit.ts';
 import { filesInRange } from '../../../lake/files.ts';
 import { upkeepOperations } from '../../../lake/history.ts';
-import type { Table } from '../../../lake/schema.ts';
-import { openTable, stateOf } from '../../../lake/snapshot.ts';
+import { columnsOf, type StructType, type Table } from '../../../lake/schema.ts';
+import { openTable } from '../../../lake/snapshot.ts';
 import { rejectsTable } from '../../rejects.ts';
-import { continues, positionOf } from '../bronze/state.ts';
-import { byMonth, type EventsState } from '../silver/state.ts';
-import { bronzeTable, eventsTable } from '../tables.ts';
+import { eventsLayout, videosLayout } from '../silver/events.ts';
+import { defineRestored, defineView, sightingOrder } from '../silver/sightings.ts';
+import { backlogOf, dailyState, needsMigration, openSilver, tablesOutOfStep } from '../silver/state.ts';
+import { bronzeTable, dailyTable, eventsTable, videosTable } from '../tables.ts';
 import expiredEventsSql from './expired-events.sql';
 
 export interface Expiry {
@@ -17,6 +18,23 @@ export interface Expiry {
   cutoff: number;
   dryRun: boolean;
 }
+
+const rewrittenColumns = ['view_count', 'like_count', 'comment_count', 'is_expired', 'count_changes'];
+const keptColumns = Object.keys(eventsTable.columns)
+  .filter((name) => !rewrittenColumns.includes(name))
+  .join(', ');
+
+/** The columns of `videos` without its texts. With `matched_with` gone too, a title that comes again is matched again. */
+const untitledColumns = Object.entries(videosTable.columns)
+  .map(([name, type]) => {
+    if (name === 'title' || name === 'channel_title') return `NULL AS ${name}`;
+    if (name !== 'state') return name;
+    const fields = Object.keys(columnsOf(type as StructType)).map(
+      (field) => `'${field}', ${field === 'matched_with' ? 'CAST(NULL AS STRING)' : `old.state.${field}`}`,
+    );
+    return `@struct(${fields.join(', ')}) AS state`;
+  })
+  .join(', ');
 
 /** Removes old bronze rows, once silver holds what they added up to. */
 export async function expireBronze(context: Context, expiry: Expiry): Promise<{ removed: number; waiting: number }> {
@@ -36,26 +54,56 @@ export function expireRejects(context: Context, expiry: Expiry): Promise<number>
   return removeRows(context, rejectsTable, 'rejected_at', where, { cutoff: expiry.cutoff }, expiry);
 }
 
-/** Returns the last bronze batch that the events hold. Their gains stay the same, so windows and totals stand. */
+/** Returns the last bronze batch that the events hold. Their gains stay the same, so every other table stands. */
 async function expireEvents(context: Context, { cutoff, dryRun }: Expiry): Promise<number> {
   const { engine, store } = context;
-  const events = await openTable(store, eventsTable);
-  const read = stateOf<EventsState>(events)?.bronze;
-  if (!continues(read, positionOf(await openTable(store, bronzeTable)))) return 0;
-  if (dryRun) return read.batch;
+  const tables = await openSilver(store, await openTable(store, dailyTable));
+  const done = dailyState(tables.daily);
+  if (dryRun && needsMigration(done)) return done!.bronze.batch;
+  const backlog = await backlogOf(done, await openTable(store, bronzeTable));
+  if (!done || backlog === 'rewritten' || backlog === 'replaced' || tablesOutOfStep(tables).length > 0) return 0;
+  if (dryRun) return done.bronze.batch;
 
-  await scanTable(engine, events);
-  const expiring = 'SELECT DISTINCT video_id FROM silver_events WHERE fetched_at < $cutoff AND NOT is_expired';
-  if ((await engine.materialize('expiring_videos', expiring, { cutoff })) > 0) {
-    const staged = await stageReplace(engine, events, {
-      where: 'old.video_id IN (SELECT video_id FROM expiring_videos)',
+  const [events, videos] = [await scanTable(engine, tables.events), 'expiring_videos'];
+  const expiring = `SELECT DISTINCT video_id FROM ${events} WHERE fetched_at < $cutoff AND NOT is_expired`;
+  if ((await engine.materialize(videos, expiring, { cutoff })) > 0) {
+    const where = `(old.is_expired OR old.fetched_at < $cutoff) AND old.video_id IN (SELECT video_id FROM ${videos})`;
+    const touched = `SELECT * FROM ${events} AS old WHERE ${where}`;
+    const restored = await defineRestored(
+      engine,
+      'expiring_counts',
+      await defineView(engine, 'expiring_events', touched, { cutoff }),
+    );
+    const staged = await stageReplace(engine, tables.events, {
+      where,
       sql: expiredEventsSql,
-      params: { cutoff },
-      splitBy: byMonth('fetched_at'),
+      params: { cutoff, events: restored, order: sightingOrder, keptColumns },
+      splitBy: eventsLayout,
     });
-    await commit(context, events, { operation: upkeepOperations.retain, ...staged });
+    await commit(context, tables.events, { operation: upkeepOperations.retain, ...staged });
   }
-  return read.batch;
+  return done.bronze.batch;
+}
+
+/** Removes the title of each video whose latest one is from before the cutoff. */
+export function expireTitles(context: Context, { cutoff, dryRun }: Expiry): Promise<number> {
+  const { engine, store } = context;
+  return retryOnConflict(async () => {
+    const snapshot = await openTable(store, videosTable);
+    const where = 'old.state.described_at < $cutoff AND coalesce(old.title, old.channel_title) IS NOT NULL';
+    const old = `FROM ${await scanTable(engine, snapshot)} AS old WHERE ${where}`;
+    const [found] = await engine.query<{ n: number }>(`SELECT count(*) AS n ${old}`, { cutoff });
+    if (found!.n > 0 && !dryRun) {
+      const staged = await stageReplace(engine, snapshot, {
+        where,
+        sql: `SELECT ${untitledColumns} ${old}`,
+        params: { cutoff },
+        splitBy: videosLayout,
+      });
+      await commit(context, snapshot, { operation: upkeepOperations.retain, ...staged });
+    }
+    return found!.n;
+  });
 }
 
 function removeRows(

@@ -1,9 +1,11 @@
 -- One row per artist, event day and day fetched. These do not overlap, so any of them can be added up.
 WITH dated AS (
   SELECT
-    artist, @day_of_ms(event_ts) AS event_day, @day_of_ms(fetched_at) AS fetched_day, author_id, gain, is_first
+    artist, @day_of_ms(coalesce(event_ts, fetched_at)) AS event_day, @day_of_ms(fetched_at) AS fetched_day,
+    CASE WHEN event_ts IS NOT NULL THEN author_id END AS author_id,
+    event_ts, gain, is_first, has_counters, measured_from, engagement_score
   FROM {{events}}
-  WHERE event_ts IS NOT NULL
+  WHERE event_ts IS NOT NULL OR (has_counters AND fetched_at IS DISTINCT FROM ts)
 ),
 
 hashed AS (
@@ -22,10 +24,13 @@ registers AS (
 
 SELECT
   artist, event_day, fetched_day,
-  count(*) AS event_count,
+  count(event_ts) AS event_count,
   count(CASE WHEN is_first THEN 1 END) AS new_videos,
   @exact_sum(gain) AS total_engagement,
-  @sorted_set(register) AS channel_sketch
+  @sorted_set(register) AS channel_sketch,
+  count(CASE WHEN has_counters THEN 1 END) AS counter_rows,
+  count(measured_from) AS measured_intervals,
+  @exact_sum(CASE WHEN NOT has_counters AND engagement_score IS NOT NULL THEN gain ELSE 0 END) AS single_engagement
 FROM dated
 LEFT JOIN registers ON registers.author_id = dated.author_id
 GROUP BY artist, event_day, fetched_day

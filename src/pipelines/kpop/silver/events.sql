@@ -1,55 +1,140 @@
--- One row per sighting, with its gain over the video's earlier score.
+-- One row per sighting, with its gain over the video's earlier score, and what it measured since the last measuring point.
+-- {{earlier}} is the state of the videos whose earlier sightings are left out. Every other video comes with all of its own.
 -- The order of a video's sightings depends only on their values, never on when they arrived.
-WITH highs AS (
+WITH ordered AS (
   SELECT
     *,
-    row_number() OVER so_far AS position,
-    first_value(matched_artist) OVER so_far AS artist,
-    coalesce(view_count, like_count, comment_count, engagement_score) IS NOT NULL AS has_counts,
-    max(view_count) OVER so_far AS views,
-    max(like_count) OVER so_far AS likes,
-    max(comment_count) OVER so_far AS comments
+    row_number() OVER in_order AS position,
+    lead(fetched_at) OVER in_order AS next_fetched_at,
+    @first_known(matched_artist) OVER all_rows AS first_artist,
+    @first_known(ts) OVER all_rows AS first_ts,
+    max(view_count) OVER earlier_rows AS batch_max_views,
+    max(like_count) OVER earlier_rows AS batch_max_likes,
+    max(comment_count) OVER earlier_rows AS batch_max_comments
   FROM {{sightings}}
-  WINDOW so_far AS (
-    PARTITION BY video_id
-    ORDER BY
-      fetched_at, view_count NULLS FIRST, like_count NULLS FIRST, comment_count NULLS FIRST,
-      engagement_score NULLS FIRST, ts, matched_artist, author_id NULLS LAST
-    ROWS UNBOUNDED PRECEDING
-  )
+  WINDOW
+    in_order AS (PARTITION BY video_id ORDER BY {{order}}),
+    all_rows AS (PARTITION BY video_id ORDER BY {{order}} ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING),
+    earlier_rows AS (PARTITION BY video_id ORDER BY {{order}} ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
+),
+
+continued AS (
+  SELECT
+    ordered.video_id, author_id, matched_artist, matched_kind, ts, fetched_at,
+    ordered.view_count, ordered.like_count, ordered.comment_count, engagement_score,
+    has_counters, is_expired, ingest_batch, count_changes, position, next_fetched_at,
+    position = 1 AND earlier.video_id IS NULL AS is_first,
+    coalesce(earlier.artist, first_artist, $other) AS artist,
+    coalesce(@epoch_ms(earlier.published_at), first_ts) AS published_ts,
+    greatest(earlier.state.max_views, batch_max_views) AS earlier_views,
+    greatest(earlier.state.max_likes, batch_max_likes) AS earlier_likes,
+    greatest(earlier.state.max_comments, batch_max_comments) AS earlier_comments,
+    earlier.engagement AS stored_score,
+    earlier.state.had_counts AS stored_had_counts,
+    earlier.state.point_at AS stored_at,
+    earlier.state.point_views AS stored_views,
+    earlier.state.point_likes AS stored_likes,
+    earlier.state.point_comments AS stored_comments,
+    earlier.state.point_score AS stored_point_score
+  FROM ordered
+  LEFT JOIN {{earlier}} AS earlier ON earlier.video_id = ordered.video_id
 ),
 
 scored AS (
   SELECT
     *,
+    has_counters OR engagement_score IS NOT NULL AS has_counts,
     CASE
       WHEN engagement_score IS NOT NULL THEN engagement_score
-      WHEN coalesce(views, likes, comments) IS NULL THEN 1
-      ELSE CAST(coalesce(views, 0) AS DOUBLE) * $viewWeight
-        + CAST(coalesce(likes, 0) AS DOUBLE) * $likeWeight
-        + CAST(coalesce(comments, 0) AS DOUBLE) * $commentWeight
-    END AS own_score
-  FROM highs
+      WHEN coalesce(view_count, like_count, comment_count, earlier_views, earlier_likes, earlier_comments) IS NULL THEN 1
+      ELSE CAST(greatest(view_count, earlier_views, 0) AS DOUBLE) * $viewWeight
+        + CAST(greatest(like_count, earlier_likes, 0) AS DOUBLE) * $likeWeight
+        + CAST(greatest(comment_count, earlier_comments, 0) AS DOUBLE) * $commentWeight
+    END AS own_score,
+    -- A fetch time that is not after publication is a stand-in, or a bare date. Hidden views read as null or as zero.
+    has_counters
+      AND coalesce(fetched_at > greatest(ts, published_ts), true)
+      AND next_fetched_at IS DISTINCT FROM fetched_at
+      AND coalesce(view_count > 0, coalesce(earlier_views, 0) = 0) AS is_measuring_point
+  FROM continued
 ),
 
 compared AS (
   SELECT
     *,
-    coalesce(max(own_score) OVER earlier, 0) AS earlier_score,
-    coalesce(max(has_counts) OVER earlier, false) AS had_counts
+    greatest(max(own_score) OVER earlier_rows, stored_score, 0) AS earlier_score,
+    coalesce(greatest(max(has_counts) OVER earlier_rows, stored_had_counts), false) AS had_counts,
+    -- Null counts travel as -1, so that all five values come from one row.
+    coalesce(@last_known(CASE WHEN is_measuring_point THEN fetched_at END) OVER earlier_rows, stored_at) AS point_at,
+    nullif(coalesce(@last_known(CASE WHEN is_measuring_point THEN coalesce(view_count, -1) END) OVER earlier_rows, stored_views), -1) AS point_views,
+    nullif(coalesce(@last_known(CASE WHEN is_measuring_point THEN coalesce(like_count, -1) END) OVER earlier_rows, stored_likes), -1) AS point_likes,
+    nullif(coalesce(@last_known(CASE WHEN is_measuring_point THEN coalesce(comment_count, -1) END) OVER earlier_rows, stored_comments), -1) AS point_comments,
+    nullif(coalesce(@last_known(CASE WHEN is_measuring_point THEN coalesce(engagement_score, -1) END) OVER earlier_rows, stored_point_score), -1) AS point_score
   FROM scored
-  WINDOW earlier AS (PARTITION BY video_id ORDER BY position ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
+  WINDOW earlier_rows AS (PARTITION BY video_id ORDER BY position ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
+),
+
+-- Publication is a sighting of zero. When views fall, YouTube has removed some, and the audience's part is unknown.
+intervals AS (
+  SELECT
+    *,
+    CASE
+      WHEN is_measuring_point
+        AND fetched_at - coalesce(point_at, published_ts) <= $longestInterval
+        AND coalesce(view_count >= point_views, true)
+      THEN coalesce(point_at, published_ts)
+    END AS measured_from
+  FROM compared
+),
+
+-- A zero is a hidden count if there was more before, or if the later ratio to views says that there were hundreds.
+gains AS (
+  SELECT
+    *,
+    CASE WHEN measured_from IS NULL THEN NULL WHEN point_at IS NULL THEN view_count ELSE view_count - point_views END
+      AS views_gained,
+    CASE
+      WHEN measured_from IS NULL THEN NULL
+      WHEN point_at IS NULL THEN like_count
+      WHEN least(like_count, point_likes) = 0 AND earlier_likes > 0 THEN NULL
+      WHEN point_likes = 0 AND CAST(like_count AS DOUBLE) * point_views > 100 * CAST(view_count AS DOUBLE) THEN NULL
+      WHEN like_count < point_likes THEN 0
+      ELSE like_count - point_likes
+    END AS likes_gained,
+    CASE
+      WHEN measured_from IS NULL THEN NULL
+      WHEN point_at IS NULL THEN comment_count
+      WHEN least(comment_count, point_comments) = 0 AND earlier_comments > 0 THEN NULL
+      WHEN point_comments = 0 AND CAST(comment_count AS DOUBLE) * point_views > 100 * CAST(view_count AS DOUBLE) THEN NULL
+      WHEN comment_count < point_comments THEN 0
+      ELSE comment_count - point_comments
+    END AS comments_gained
+  FROM intervals
 )
 
 SELECT
-  *,
-  position = 1 AS is_first,
-  greatest(own_score, earlier_score) AS score,
-  greatest(own_score - earlier_score, 0) AS gain,
+  video_id, artist, author_id,
   CASE
-    WHEN position = 1 THEN ts
-    WHEN own_score <= earlier_score THEN NULL
-    WHEN has_counts AND NOT had_counts THEN ts
-    ELSE fetched_at
-  END AS event_ts
-FROM compared
+    WHEN is_first OR (own_score > earlier_score AND has_counts AND NOT had_counts) THEN coalesce(ts, published_ts, fetched_at)
+    WHEN own_score > earlier_score THEN fetched_at
+  END AS event_ts,
+  greatest(own_score - earlier_score, 0) AS gain,
+  greatest(own_score, earlier_score) AS score,
+  is_first, matched_artist, ts, fetched_at,
+  -- An expired row is stored as its changes, not its counts.
+  CASE WHEN count_changes.views IS NULL THEN view_count END AS view_count,
+  CASE WHEN count_changes.likes IS NULL THEN like_count END AS like_count,
+  CASE WHEN count_changes.comments IS NULL THEN comment_count END AS comment_count,
+  engagement_score, is_expired, matched_kind, published_ts, has_counters, is_measuring_point,
+  measured_from, views_gained, likes_gained, comments_gained,
+  CASE
+    WHEN measured_from IS NULL THEN NULL
+    WHEN coalesce(engagement_score, point_score) IS NULL THEN
+      CAST(coalesce(views_gained, 0) AS DOUBLE) * $viewWeight
+        + CAST(coalesce(likes_gained, 0) AS DOUBLE) * $likeWeight
+        + CAST(coalesce(comments_gained, 0) AS DOUBLE) * $commentWeight
+    WHEN point_at IS NULL THEN own_score
+    ELSE greatest(own_score - coalesce(point_score, earlier_score), 0)
+  END AS engagement_gained,
+  ingest_batch, count_changes
+FROM gains

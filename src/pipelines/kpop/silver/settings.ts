@@ -20,6 +20,8 @@ export const defaultSilver: SilverSettings = {
   commentWeight: 20,
 };
 
+export const weightNames = ['viewWeight', 'likeWeight', 'commentWeight'] as const;
+
 const names = Object.keys(defaultSilver) as (keyof SilverSettings)[];
 
 /** The flags, over what the tables were built with, over the defaults. */

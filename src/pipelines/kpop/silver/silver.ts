@@ -1,48 +1,52 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { compactIfNeeded } from '../../../engine/compact.ts';
 import type { Context } from '../../../engine/context.ts';
-import { scanTable } from '../../../engine/tables.ts';
-import { checkWritable, commit, retryOnConflict } from '../../../lake/commit.ts';
-import { countRows } from '../../../lake/files.ts';
-import { openTable, type Snapshot, stateOf } from '../../../lake/snapshot.ts';
-import { together } from '../../../runtime/parallel.ts';
-import { bronzeTable, dailyTable, eventsTable, windowsTable } from '../tables.ts';
-import { stageDaily } from './daily.ts';
-import { updateEvents } from './events.ts';
-import { resolveSettings, type SilverSettings } from './settings.ts';
-import { type DailyState, dailyState, type EventsState, isSilverCurrent } from './state.ts';
-import { updateWindows } from './windows.ts';
+import { commit, retryOnConflict } from '../../../lake/commit.ts';
+import { openTable, type Snapshot } from '../../../lake/snapshot.ts';
+import { openBronze } from '../bronze/bronze.ts';
+import { bronzePosition } from '../bronze/state.ts';
+import { dailyTable } from '../tables.ts';
+import { resolveSettings } from './settings.ts';
+import { backlogOf, type DailyState, dailyState, needsMigration } from './state.ts';
+import { type SilverOptions, type Update, updateSilver } from './update.ts';
 
-export interface SilverOptions extends Partial<SilverSettings> {
-  rebuild?: boolean;
-  dropLate?: boolean;
-}
+export type { SilverOptions } from './update.ts';
 
-export interface SilverResult {
+export interface SilverResult extends Update {
   /** False when there was nothing to do. */
   updated: boolean;
-  rows_read: number;
-  late_rows: number;
   late_policy: 'reopen' | 'drop';
   /** The rows in the windows table. */
   windows: number;
   watermark: string | null;
 }
 
-/** Brings the three silver tables up to date with bronze. */
+/** Brings the silver tables up to date with bronze. */
 export function runSilver(context: Context, options: SilverOptions): Promise<SilverResult> {
   return retryOnConflict(async () => {
     // Readers are opened before what they read, so that none can be ahead of it.
     const daily = await openTable(context.store, dailyTable);
-    const bronze = await openTable(context.store, bronzeTable);
-    checkWritable(bronze);
+    const bronze = await openBronze(context);
     const done = dailyState(daily);
-    const isCurrent =
-      isSilverCurrent(done, bronze) && !options.rebuild && (options.dropLate || !done?.windows.hasDropped);
-    if (!isCurrent) return update(context, daily, options);
+    const mustRestoreWindows = done?.windows.hasDropped && !options.dropLate;
+    if ((await backlogOf(done, bronze)) !== 'same' || options.rebuild || mustRestoreWindows) {
+      const { state, ...update } = await updateSilver(context, daily, options);
+      return report(state, options, { updated: true, ...update });
+    }
     resolveSettings(options, done?.settings);
-    return report(done, options, { updated: false, rows_read: 0, late_rows: 0 });
+    // Upkeep has moved bronze on. The position follows, since the log will not reach back to the old one for ever.
+    if (done && done.bronze.version < bronze.version)
+      await commit(context, daily, { operation: 'silver', state: { ...done, bronze: bronzePosition(bronze) } });
+    return report(done, options, { updated: false, rows_read: 0, late_rows: 0, rebuilt: null });
   });
+}
+
+/** Opens `silver_daily` for a step that writes, migrating silver first if it is in format 1. */
+export async function migrateSilver(context: Context): Promise<Snapshot> {
+  const daily = await openTable(context.store, dailyTable);
+  const done = dailyState(daily);
+  if (!needsMigration(done)) return daily;
+  await runSilver(context, { dropLate: done!.windows.hasDropped });
+  return openTable(context.store, dailyTable);
 }
 
 /** Runs until signalled, and returns the last state with the counts of all batches. */
@@ -52,12 +56,13 @@ export async function followSilver(
   intervalMs: number,
 ): Promise<SilverResult> {
   const signal = context.stopSignal();
-  const total = { updated: false, rows_read: 0, late_rows: 0 };
+  const total = { updated: false, rows_read: 0, late_rows: 0, rebuilt: null as SilverResult['rebuilt'] };
   context.log.info('Following bronze. Ctrl-C stops.');
   for (let rebuild = options.rebuild; ; rebuild = false) {
     const batch = await runSilver(context, { ...options, rebuild });
     if (batch.updated) context.log.info(`silver: ${batch.rows_read} rows read, ${batch.late_rows} late`);
     total.updated ||= batch.updated;
+    total.rebuilt ??= batch.rebuilt;
     total.rows_read += batch.rows_read;
     total.late_rows += batch.late_rows;
     await sleep(intervalMs, undefined, { signal }).catch(() => {});
@@ -65,40 +70,10 @@ export async function followSilver(
   }
 }
 
-async function update(context: Context, daily: Snapshot, options: SilverOptions): Promise<SilverResult> {
-  const { engine, store } = context;
-  const windows = await openTable(store, windowsTable);
-  const storedEvents = await openTable(store, eventsTable);
-  const bronze = await openTable(store, bronzeTable);
-  checkWritable(windows);
-  const settings = resolveSettings(options, stateOf<EventsState>(storedEvents)?.settings);
-
-  const events = await updateEvents(context, bronze, storedEvents, { settings, rebuild: options.rebuild });
-  await scanTable(engine, events.snapshot);
-  const [last] = await engine.query<{ event: number | null; fetched: number | null }>(
-    'SELECT max(event_ts) AS event, max(fetched_at) AS fetched FROM silver_events',
-  );
-  const [windowed, stagedDaily] = await together(
-    updateWindows(context, windows, events, { ...options, lastEventAt: last!.event }),
-    stageDaily(engine, daily, events),
-  );
-  const state: DailyState = {
-    ...events.state,
-    windows: windowed.state,
-    windowCount: countRows(windowed.snapshot.files) ?? 0,
-    lastFetchedAt: last!.fetched,
-  };
-  const committedDaily = await commit(context, daily, { operation: 'silver', ...stagedDaily, state });
-
-  await engine.drop('touched_events', 'event_changes', 'stale_spans', 'stale_day_events');
-  for (const snapshot of [events.snapshot, windowed.snapshot, committedDaily]) await compactIfNeeded(context, snapshot);
-  return report(state, options, { updated: true, rows_read: events.rowsRead, late_rows: windowed.lateRows });
-}
-
 function report(
   state: DailyState | undefined,
   options: SilverOptions,
-  counts: Pick<SilverResult, 'updated' | 'rows_read' | 'late_rows'>,
+  counts: Pick<SilverResult, 'updated' | 'rows_read' | 'late_rows' | 'rebuilt'>,
 ): SilverResult {
   const watermark = state?.windows.watermark ?? null;
   return {

@@ -1,36 +1,68 @@
-// Silver is three tables, committed in this order: events, windows, daily totals. Each records what it has consumed.
-import { type Snapshot, stateOf } from '../../../lake/snapshot.ts';
-import { type BronzePosition, continues, positionOf } from '../bronze/state.ts';
+// Silver is five tables that share a revision. `silver_daily` is committed last, and its state speaks for them all.
+import type { Store } from '../../../lake/store.ts';
+import { openTable, type Snapshot, stateOf } from '../../../lake/snapshot.ts';
+import { together } from '../../../runtime/parallel.ts';
+import { type BronzeChange, type BronzePosition, changeSince } from '../bronze/state.ts';
+import { eventsTable, videoDailyTable, videosTable, windowsTable } from '../tables.ts';
 import type { SilverSettings } from './settings.ts';
 
-export interface EventsState {
-  bronze: BronzePosition;
-  settings: SilverSettings;
-  /** Names the table's content. A table that was built from the one before it needs only the changes. */
+export interface Revision {
+  /** Names the content of all five tables. They differ in it after a crash between their commits, or a partial restore. */
   revision: string;
 }
 
-export interface WindowsState {
-  revision: string;
+export interface WindowsState extends Revision {
   /** Windows that end by this time are final. */
   watermark: number | null;
   /** Whether --drop-late has left out any row. */
   hasDropped: boolean;
 }
 
-/** Committed last, so it alone shows that silver is whole and how far it has come. */
-export interface DailyState extends EventsState {
+export interface DailyState extends Revision {
+  /** Absent in format 1, whose `bronze` has only the batch. */
+  format?: 2;
+  bronze: BronzePosition;
+  settings: SilverSettings;
   windows: WindowsState;
   windowCount: number;
   lastFetchedAt: number | null;
 }
 
-export const dailyState = (daily: Snapshot): DailyState | undefined => stateOf<DailyState>(daily);
-
-export function isSilverCurrent(done: DailyState | undefined, bronze: Snapshot): boolean {
-  const position = positionOf(bronze);
-  return bronze.version < 0 || (continues(done?.bronze, position) && done.bronze.batch >= position.batch);
+export interface SilverTables {
+  events: Snapshot;
+  videos: Snapshot;
+  videoDaily: Snapshot;
+  windows: Snapshot;
+  daily: Snapshot;
 }
 
-/** Large tables get a file per stretch of about a month, so that a routine run rewrites little. */
-export const byMonth = (milliseconds: string): string => `@div(${milliseconds}, 2592000000)`;
+export const dailyState = (daily: Snapshot): DailyState | undefined => stateOf<DailyState>(daily);
+
+export const needsMigration = (done: DailyState | undefined): boolean => done !== undefined && done.format !== 2;
+
+/** Opens the other four tables, after the one whose state must not be ahead of them. */
+export async function openSilver(store: Store, daily: Snapshot): Promise<SilverTables> {
+  const [events, videos, videoDaily, windows] = await together(
+    openTable(store, eventsTable),
+    openTable(store, videosTable),
+    openTable(store, videoDailyTable),
+    openTable(store, windowsTable),
+  );
+  return { events, videos, videoDaily, windows, daily };
+}
+
+/** The tables that are not at the revision of `silver_daily`. */
+export function tablesOutOfStep(tables: SilverTables): string[] {
+  const revision = dailyState(tables.daily)?.revision;
+  return Object.values(tables)
+    .filter((snapshot: Snapshot) => stateOf<Revision>(snapshot)?.revision !== revision)
+    .map((snapshot: Snapshot) => snapshot.table.name);
+}
+
+/** What silver has yet to take in. Before its first run, and in format 1, that is everything. */
+export async function backlogOf(done: DailyState | undefined, bronze: Snapshot): Promise<BronzeChange> {
+  if (needsMigration(done)) return 'rewritten';
+  // Without bronze there is nothing to build from, and silver is all that is left of the rows.
+  if (bronze.version < 0) return 'same';
+  return done ? changeSince(bronze, done.bronze) : 'rewritten';
+}

@@ -20,7 +20,7 @@ identities AS @inlined() (
   SELECT artist, block, first_window, last_window, 1 AS is_video, video_id AS id, @hash(block, video_id) AS id_key
   FROM spans
   UNION ALL
-  SELECT artist, block, first_window, last_window, 0, author_id, @hash(block, artist, author_id)
+  SELECT artist, block, first_window, last_window, 0 AS is_video, author_id AS id, @hash(block, artist, author_id) AS id_key
   FROM spans
   WHERE author_id IS NOT NULL
 ),
@@ -45,11 +45,20 @@ shared AS (
 steps AS (
   SELECT artist, block, first_window AS n, events, events AS videos, authors, whole, billionths FROM totals
   UNION ALL
-  SELECT artist, block, last_window + 1, -events, -events, -authors, -whole, -billionths FROM totals
+  SELECT
+    artist, block, last_window + 1 AS n,
+    -events AS events, -events AS videos, -authors AS authors, -whole AS whole, -billionths AS billionths
+  FROM totals
   UNION ALL
-  SELECT artist, block, first_window, 0, -is_video, is_video - 1, 0, 0 FROM shared
+  SELECT
+    artist, block, first_window AS n,
+    0 AS events, -is_video AS videos, is_video - 1 AS authors, 0 AS whole, 0 AS billionths
+  FROM shared
   UNION ALL
-  SELECT artist, block, covered_until + 1, 0, is_video, 1 - is_video, 0, 0 FROM shared
+  SELECT
+    artist, block, covered_until + 1 AS n,
+    0 AS events, is_video AS videos, 1 - is_video AS authors, 0 AS whole, 0 AS billionths
+  FROM shared
 ),
 
 net_steps AS (

@@ -14,7 +14,7 @@ export function artistLink(artist: string): Child {
   return link(`/artist?${new URLSearchParams({ name: artist })}`, artist);
 }
 
-const trendMarks = { RISING: '▲', STEADY: '●', FALLING: '▼' };
+const trendMarks = { RISING: '▲', STEADY: '●', FALLING: '▼', UNKNOWN: '?' };
 
 export function trend({ trend_direction: direction }: GoldRow, text: string = direction.toLowerCase()): HTMLElement {
   const mark = h(`span.mark.${direction.toLowerCase()}`, { 'aria-hidden': 'true' }, trendMarks[direction]);

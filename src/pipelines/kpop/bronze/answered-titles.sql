@@ -1,0 +1,12 @@
+-- One row per title that an earlier run matched with the same dictionary, among the videos that have come again.
+WITH matched AS (
+  SELECT
+    title AS text, channel_id AS author_id, channel_title, state.named_artist AS named_artist, duration_seconds,
+    state.title_artist AS artist, kind, is_official
+  FROM {{videos}} AS videos SEMI JOIN {{rows}} AS arrived ON arrived.video_id = videos.video_id
+  WHERE state.matched_with = $dictionary
+)
+
+SELECT {{namesKey}} AS names_key, min(artist) AS artist, min(kind) AS kind, bool_or(is_official) AS is_official
+FROM matched
+GROUP BY 1

@@ -1,0 +1,39 @@
+// Format 1 dropped sightings whose counts had not moved, and knew no kinds of video.
+import type { Context } from '../../../engine/context.ts';
+import { commit, retryOnConflict } from '../../../lake/commit.ts';
+import { openTable } from '../../../lake/snapshot.ts';
+import { bronzeTable } from '../tables.ts';
+import { inspectLanding } from './landing-files.ts';
+import { stageRematch } from './rematch.ts';
+import { bronzeOperations, isFormat1, lastBatch } from './state.ts';
+import { firstBatch, takeFiles, type TakeSettings } from './take.ts';
+
+/**
+ * Reads the landing files that are still there once more, for the dropped sightings, and then gives every row its kind.
+ * Only the last commit marks the table as migrated, and the earlier ones add nothing when they are repeated.
+ */
+export async function migrateBronze(outer: Context, settings: TakeSettings): Promise<void> {
+  // These files have had their one chance to fail a run.
+  const context = { ...outer, strict: false };
+  const { taken, touched } = await inspectLanding(await openTable(context.store, bronzeTable));
+  let recovered = 0;
+  for (let files = [...taken, ...touched]; files.length > 0;) {
+    const batch = firstBatch(files, settings.batchBytes);
+    recovered += await retryOnConflict(async () => {
+      const bronze = await openTable(context.store, bronzeTable);
+      return isFormat1(bronze) ? (await takeFiles(context, bronze, batch, settings)).rows_kept : 0;
+    });
+    files = files.slice(batch.length);
+  }
+
+  await retryOnConflict(async () => {
+    const bronze = await openTable(context.store, bronzeTable);
+    if (!isFormat1(bronze)) return;
+    // The rows may have been matched with an --artists file that this command was not given.
+    const { staged } = await stageRematch(context, bronze, settings.dictionary, { keepArtists: true });
+    const state = { batch: lastBatch(bronze), migratedUpTo: lastBatch(bronze) };
+    await commit(context, bronze, { operation: bronzeOperations.migrate, ...staged, state });
+  });
+  if (recovered > 0)
+    context.log.info(`Recovered ${recovered} unchanged sightings from the landing files, which format 1 had dropped.`);
+}

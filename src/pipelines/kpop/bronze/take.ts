@@ -1,0 +1,111 @@
+import type { Context } from '../../../engine/context.ts';
+import { scanTable, stageAppend } from '../../../engine/tables.ts';
+import { storedFiles } from '../../../input/locate.ts';
+import { readInput } from '../../../input/read.ts';
+import { commit } from '../../../lake/commit.ts';
+import { countRows } from '../../../lake/files.ts';
+import { openTable, type Snapshot } from '../../../lake/snapshot.ts';
+import { together } from '../../../runtime/parallel.ts';
+import { dayOf } from '../../../runtime/time.ts';
+import { recordRejects } from '../../rejects.ts';
+import type { Dictionary } from '../artists/dictionary.ts';
+import { filesInSpans, type Span } from '../files.ts';
+import { landingSpec } from '../landing.ts';
+import { videosTable } from '../tables.ts';
+import type { BloomSettings } from './bloom.ts';
+import bronzeSql from './bronze.sql';
+import type { LandingFile } from './landing-files.ts';
+import { type BloomReport, findRecent } from './prefilter.ts';
+import { bronzeOperations, bronzeState, lastBatch } from './state.ts';
+import { matchTitles } from './titles.ts';
+
+export interface TakeSettings {
+  dictionary: Dictionary;
+  bloom: BloomSettings;
+  /** A backlog is committed in batches of this many bytes of files. */
+  batchBytes: number;
+}
+
+export interface Taken {
+  files: number;
+  rows_in: number;
+  rows_kept: number;
+  duplicates: number;
+  rejects: number;
+  /** Files without one usable row. They count as taken, so that they do not block later runs. */
+  unusable_files: { source: string; error: string }[];
+  bloom: BloomReport | null;
+}
+
+const counts = 'view_count, like_count, comment_count, engagement_score';
+const isMeasurement = `(coalesce(view_count, like_count, comment_count) IS NOT NULL
+  AND fetched_at IS NOT NULL AND fetched_at IS DISTINCT FROM ts)`;
+
+const fetchSpansSql = `SELECT min(fetched) AS "first", max(fetched) AS "last", bool_and(is_measurement) AS all_measurements
+  FROM (SELECT coalesce(fetched_at, ts) AS fetched, ${isMeasurement} AS is_measurement FROM {{rows}}) AS times
+  GROUP BY @day_of_ms(fetched)`;
+
+export function firstBatch(files: LandingFile[], maxBytes: number): LandingFile[] {
+  let bytes = 0;
+  return files.filter(({ size }, index) => (bytes += size) <= maxBytes || index === 0);
+}
+
+/** Commits the new rows of some landing files as one batch, with their receipts. `forget` names receipts to drop. */
+export async function takeFiles(
+  context: Context,
+  bronze: Snapshot,
+  files: LandingFile[],
+  settings: TakeSettings,
+  forget: string[] = [],
+): Promise<Taken> {
+  const { engine, store } = context;
+  const input = await readInput(
+    context,
+    await storedFiles(context, store, files, (key) => key),
+    { ...landingSpec, allowEmpty: true },
+    { tolerateBadFiles: !context.strict },
+  );
+  const { rows, rowCount } = input;
+  const spans = await engine.query<Span & { all_measurements: boolean }>(fetchSpansSql, { rows });
+  const allMeasurements = spans.every((span) => span.all_measurements);
+  const videos = await scanTable(engine, await openTable(store, videosTable), { as: 'matched_videos' });
+  const [prefilter, matches, sameTimes] = await together(
+    findRecent(context, bronze, settings.bloom, rows, !allMeasurements),
+    matchTitles(engine, { rows, rowCount, videos }, settings.dictionary),
+    // A daily fetch is later than every stored row, so this is no file at all.
+    scanTable(engine, bronze, { as: 'bronze_same_times', files: filesInSpans(bronze.files, 'fetched_at', spans) }),
+  );
+
+  const now = context.now();
+  const state = { ...bronzeState(bronze), batch: lastBatch(bronze) + 1 };
+  const params = {
+    ...matches,
+    incoming: rows,
+    recent: prefilter.recent,
+    sameTimes,
+    isMeasurement,
+    repeatKey: `@hash(video_id, ${counts}${allMeasurements ? ', fetched_at' : ''})`,
+    today: dayOf(now),
+    now,
+    batch: state.batch,
+  };
+  const staged = await stageAppend(engine, bronze, { sql: bronzeSql, params });
+
+  await recordRejects(context, 'bronze', input);
+  const txns = files.map((file) => file.receipt);
+  const change = { operation: bronzeOperations.take, ...staged, state, txns, forget };
+  const bloom = await prefilter.save(await commit(context, bronze, change));
+  await input.close();
+  await engine.drop('answered_titles', 'matched_titles', 'bloom_hits');
+
+  const kept = countRows(staged.add)!;
+  return {
+    files: files.length,
+    rows_in: rowCount + input.rejectCount,
+    rows_kept: kept,
+    duplicates: rowCount - kept,
+    rejects: input.rejectCount,
+    unusable_files: input.files.flatMap(({ source, error }) => (error ? [{ source, error }] : [])),
+    bloom,
+  };
+}

@@ -1,0 +1,31 @@
+-- One row per as-of day, and video and day of the 60 that end with it: video_daily as it stood on the as-of day.
+WITH learnt AS (
+  SELECT
+    video_id, artist, day_number, age_days,
+    CAST(floor(fetched_at / 86400000) AS BIGINT) AS known_from,
+    sum(likes) AS likes, sum(comments) AS comments, sum(engagement) AS engagement, sum(measured_ms) AS measured_ms
+  FROM {{parts}}
+  GROUP BY video_id, artist, day_number, age_days, CAST(floor(fetched_at / 86400000) AS BIGINT)
+),
+
+versions AS (
+  SELECT
+    video_id, artist, day_number, age_days, known_from,
+    coalesce(lead(known_from) OVER (PARTITION BY video_id, day_number ORDER BY known_from) - 1, day_number + 59) AS known_until,
+    sum(likes) OVER so_far AS likes,
+    sum(comments) OVER so_far AS comments,
+    sum(engagement) OVER so_far AS engagement,
+    CAST(sum(measured_ms) OVER so_far AS DOUBLE) AS measured_ms
+  FROM learnt
+  WINDOW so_far AS (PARTITION BY video_id, day_number ORDER BY known_from ROWS UNBOUNDED PRECEDING)
+),
+
+numbered_days AS (
+  SELECT as_of, @days_between(DATE '1970-01-01', as_of) AS as_of_number FROM {{asOfDays}}
+)
+
+SELECT
+  as_of, video_id, artist, CAST(as_of_number - day_number AS INT) AS days_ago, age_days,
+  likes, comments, engagement, measured_ms
+FROM versions
+JOIN numbered_days ON as_of_number BETWEEN known_from AND known_until

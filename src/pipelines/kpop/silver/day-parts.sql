@@ -1,0 +1,50 @@
+-- One row per measured interval and UTC day that it covers, with that day's part of the gains, in thousandths.
+-- Each part is the difference of two rounded running totals, so the parts are whole numbers that add up exactly.
+WITH days AS (
+  SELECT
+    video_id, artist, published_ts, measured_from, fetched_at,
+    views_gained, likes_gained, comments_gained, engagement_gained,
+    @series(CAST(floor(measured_from / 86400000) AS BIGINT), CAST(floor((fetched_at - 1) / 86400000) AS BIGINT), 1) AS day_number
+  FROM {{events}}
+  WHERE measured_from IS NOT NULL
+),
+
+clipped AS (
+  SELECT
+    *,
+    greatest(measured_from, day_number * 86400000) AS part_start,
+    least(fetched_at, (day_number + 1) * 86400000) AS part_end,
+    -- A young video slows down fast, so its gain follows (age in days + 0.1)^0.2. An older one's follows a straight line.
+    CASE WHEN measured_from - published_ts < $youngAge THEN published_ts - 8640000 END AS curve_origin
+  FROM days
+),
+
+shares AS (
+  SELECT
+    *,
+    CASE
+      WHEN part_start = measured_from THEN 0
+      WHEN curve_origin IS NULL THEN (part_start - measured_from) / (fetched_at - measured_from)
+      ELSE (power(part_start - curve_origin, $curve) - power(measured_from - curve_origin, $curve))
+        / (power(fetched_at - curve_origin, $curve) - power(measured_from - curve_origin, $curve))
+    END * 1000 AS share_before,
+    CASE
+      WHEN part_end = fetched_at THEN 1
+      WHEN curve_origin IS NULL THEN (part_end - measured_from) / (fetched_at - measured_from)
+      ELSE (power(part_end - curve_origin, $curve) - power(measured_from - curve_origin, $curve))
+        / (power(fetched_at - curve_origin, $curve) - power(measured_from - curve_origin, $curve))
+    END * 1000 AS share_after
+  FROM clipped
+)
+
+SELECT
+  video_id, artist, day_number, fetched_at,
+  day_number - CAST(floor(published_ts / 86400000) AS BIGINT) AS age_days,
+  round(views_gained * share_after) - round(views_gained * share_before) AS views,
+  round(likes_gained * share_after) - round(likes_gained * share_before) AS likes,
+  round(comments_gained * share_after) - round(comments_gained * share_before) AS comments,
+  round(engagement_gained * share_after) - round(engagement_gained * share_before) AS engagement,
+  -- The hours before publication are a measured zero.
+  part_end - CASE WHEN measured_from = published_ts THEN day_number * 86400000 ELSE part_start END AS measured_ms,
+  fetched_at - measured_from > $dailyInterval AS is_interpolated
+FROM shares

@@ -1,0 +1,79 @@
+// What readers of silver get, whichever format the lake is in.
+import type { Context } from '../../../engine/context.ts';
+import { scanTable } from '../../../engine/tables.ts';
+import { filesInRange } from '../../../lake/files.ts';
+import { openTable, type Snapshot } from '../../../lake/snapshot.ts';
+import { dayMs } from '../../../runtime/time.ts';
+import { bronzeTable, dailyTable } from '../tables.ts';
+import { defineDaily } from './daily.ts';
+import { defineAllSightings } from './events.ts';
+import { defineRestored, defineView, eventsQuery } from './sightings.ts';
+import { type DailyState, dailyState, needsMigration, openSilver, type SilverTables } from './state.ts';
+import { defineVideoDaily } from './video-daily.ts';
+import videosSql from './videos.sql';
+
+/** The names of relations. */
+export interface Measurements {
+  videos: string;
+  videoDaily: string;
+  /** `silver_events`. The counts of expired rows are null; `defineRestored` gives them back. */
+  events: string;
+  /** `silver_daily`, always whole. */
+  daily: string;
+  /** Undefined before the first run of silver. */
+  state: DailyState | undefined;
+  tables: SilverTables;
+}
+
+/** Days, inclusive. It only spares reading files: `events` and `videoDaily` may hold rows from outside it. */
+export interface DayRange {
+  from?: string;
+  until?: string;
+}
+
+/** Defines silver's tables. Those of a format 1 lake are computed in memory, so that reading never writes. */
+export async function defineMeasurements(
+  context: Context,
+  range: DayRange = {},
+  known?: Snapshot,
+): Promise<Measurements> {
+  const { engine, store } = context;
+  const tables = await openSilver(store, known ?? (await openTable(store, dailyTable)));
+  const state = dailyState(tables.daily);
+  if (needsMigration(state)) return { ...(await computeFromFormat1(context, tables, state!)), state, tables };
+
+  const first = range.from ? Date.parse(range.from) : -Infinity;
+  const last = range.until ? Date.parse(range.until) + dayMs - 1 : Infinity;
+  const within = (snapshot: Snapshot, column: string): Promise<string> =>
+    scanTable(engine, snapshot, { files: filesInRange(snapshot.files, column, first, last) });
+  return {
+    videos: await scanTable(engine, tables.videos),
+    videoDaily: await within(tables.videoDaily, 'day'),
+    events: await within(tables.events, 'fetched_at'),
+    daily: await scanTable(engine, tables.daily),
+    state,
+    tables,
+  };
+}
+
+async function computeFromFormat1(
+  context: Context,
+  tables: SilverTables,
+  { settings, bronze: position }: DailyState,
+): Promise<Omit<Measurements, 'state' | 'tables'>> {
+  const { engine } = context;
+  const bronze = await openTable(context.store, bronzeTable);
+  const read = { ...bronze, files: filesInRange(bronze.files, 'ingest_batch', -Infinity, position.batch) };
+  const { rows, sightings, noVideos } = await defineAllSightings(context, read, tables);
+  const events = 'unmigrated_events';
+  const { sql, params } = eventsQuery(sightings, noVideos, settings);
+  await engine.materialize(events, sql, params);
+  const restored = await defineRestored(engine, 'unmigrated_counts', events);
+  const videosParams = { events: restored, earlier: noVideos, bronze: rows, described: noVideos };
+  return {
+    events,
+    videos: await defineView(engine, 'unmigrated_videos', videosSql, videosParams),
+    videoDaily: await defineVideoDaily(engine, 'unmigrated_video_daily', events),
+    daily: await defineDaily(engine, 'unmigrated_daily', events),
+  };
+}

@@ -1,0 +1,106 @@
+import type { Engine } from '../../../engine/engine.ts';
+import { scanTable, stageOverwrite, stageReplace } from '../../../engine/tables.ts';
+import type { Staged } from '../../../lake/commit.ts';
+import { countRows } from '../../../lake/files.ts';
+import type { Snapshot } from '../../../lake/snapshot.ts';
+import { dayMs, hourMs } from '../../../runtime/time.ts';
+import { filesInSpans, smallWriteRows, type Span, spanOfAll } from '../files.ts';
+import dayPartsSql from './day-parts.sql';
+import type { EventsUpdate } from './events.ts';
+import { defineView, longestInterval } from './sightings.ts';
+import videoDailySql from './video-daily.sql';
+
+const spreading = {
+  youngAge: 30 * dayMs,
+  curve: 0.2,
+  /** A daily fetch may come some hours late. Beyond this, a day's gain is called interpolated. */
+  dailyInterval: 36 * hourMs,
+};
+
+/** About how many rows a file of settled days gets. */
+const rowsPerFile = 200_000;
+
+/** Defines the measured intervals of some events, cut at each midnight. */
+export function defineDayParts(engine: Engine, name: string, events: string): Promise<string> {
+  return defineView(engine, name, dayPartsSql, { ...spreading, events });
+}
+
+export async function defineVideoDaily(engine: Engine, name: string, events: string): Promise<string> {
+  return defineView(engine, name, videoDailySql, { parts: await defineDayParts(engine, `${name}_parts`, events) });
+}
+
+/** The change that brings `video_daily` up to date with the events. */
+export function stageVideoDaily(engine: Engine, videoDaily: Snapshot, update: EventsUpdate): Promise<Staged> {
+  return update.changes
+    ? stageStaleDays(engine, videoDaily, update.events, update.changes)
+    : stageAllDays(engine, videoDaily, update.events);
+}
+
+async function stageAllDays(engine: Engine, videoDaily: Snapshot, snapshot: Snapshot): Promise<Staged> {
+  const events = await scanTable(engine, snapshot, { as: 'measured_events' });
+  const sql = `SELECT * FROM ${await defineVideoDaily(engine, 'all_video_days', events)}`;
+  if ((countRows(snapshot.files) ?? 0) <= smallWriteRows) return stageOverwrite(engine, videoDaily, { sql });
+  const [measured] = await engine.query<Span & { rows: number }>(
+    `SELECT min(fetched_at) AS "first", max(fetched_at) AS "last", count(*) AS "rows"
+     FROM ${events} WHERE measured_from IS NOT NULL`,
+  );
+  if (measured!.rows === 0) return { add: [], remove: videoDaily.files };
+  return stageOverwrite(engine, videoDaily, { sql, splitBy: layoutOf(measured!, measured!.rows) });
+}
+
+/** Computes again, for each video, the days from its first changed interval to its last: in a daily run, two. */
+async function stageStaleDays(
+  engine: Engine,
+  videoDaily: Snapshot,
+  snapshot: Snapshot,
+  changes: string,
+): Promise<Staged> {
+  const stale = 'stale_video_days';
+  const videoCount = await engine.materialize(
+    stale,
+    `SELECT
+       video_id,
+       CAST(floor(min(measured_from) / $dayMs) AS BIGINT) * $dayMs AS "first",
+       CAST(floor((max(fetched_at) - 1) / $dayMs) AS BIGINT) * $dayMs AS "last"
+     FROM ${changes} WHERE measured_from IS NOT NULL GROUP BY video_id`,
+    { dayMs },
+  );
+  if (videoCount === 0) return { add: [], remove: [] };
+  const spans = await engine.query<Span>(`SELECT "first", max("last") AS "last" FROM ${stale} GROUP BY "first"`);
+  const closingTimes = spans.map(({ first, last }) => ({ first, last: last + dayMs + longestInterval }));
+  const files = filesInSpans(snapshot.files, 'fetched_at', closingTimes);
+  const events = await defineView(
+    engine,
+    'stale_intervals',
+    `SELECT event.* FROM {{events}} AS event JOIN ${stale} AS stale ON stale.video_id = event.video_id
+     WHERE fetched_at > $earliest AND fetched_at > stale."first" AND measured_from < stale."last" + $dayMs`,
+    {
+      events: await scanTable(engine, snapshot, { as: 'measured_events', files }),
+      dayMs,
+      earliest: spanOfAll(spans).first,
+    },
+  );
+  const isStale = (video: string, dayStart: string): string =>
+    `EXISTS (SELECT 1 FROM ${stale} AS stale WHERE stale.video_id = ${video} AND ${dayStart} BETWEEN stale."first" AND stale."last")`;
+  const parts = await defineDayParts(engine, 'stale_parts', events);
+  return stageReplace(engine, videoDaily, {
+    where: isStale('old.video_id', `${dayNumber('old.day')} * $dayMs`),
+    candidates: filesInSpans(videoDaily.files, 'day', spans),
+    sql: videoDailySql,
+    params: {
+      dayMs,
+      parts: `(SELECT * FROM ${parts} AS part WHERE ${isStale('part.video_id', 'part.day_number * $dayMs')}) AS parts`,
+    },
+    splitBy: layoutOf(spanOfAll(spans), 2 * videoCount),
+    rowCount: 2 * videoCount,
+    splitAbove: smallWriteRows,
+  });
+}
+
+const dayNumber = (day: string): string => `CAST(@days_between(DATE '1970-01-01', ${day}) AS BIGINT)`;
+
+/** The last day is partial and the next run replaces it, so it gets a file of its own. */
+function layoutOf({ first, last }: Span, rows: number): string {
+  const daysPerFile = Math.ceil((rowsPerFile / rows) * ((last - first) / dayMs + 1));
+  return `CASE WHEN ${dayNumber('day')} >= ${Math.floor(last / dayMs)} THEN -1 ELSE @div(${dayNumber('day')}, ${daysPerFile}) END`;
+}
