@@ -1,7 +1,8 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
+import { processFolderName, removeAbandoned } from '../../runtime/process-folders.ts';
 
 export interface DuckDbSettings {
   memoryLimit?: string;
@@ -17,6 +18,16 @@ export interface Database {
   close(): void;
 }
 
+const scratchPrefix = 'pipeline-';
+
+/** A killed process leaves its folder behind, with spills that may be many gigabytes. The next one removes it. */
+function makeScratchFolder(): string {
+  removeAbandoned(tmpdir(), scratchPrefix);
+  const folder = join(tmpdir(), processFolderName(scratchPrefix));
+  mkdirSync(folder, { mode: 0o700 });
+  return folder;
+}
+
 export function createDatabase({ memoryLimit, threads }: DuckDbSettings): Database {
   const connections = new Set<DuckDBConnection>();
   let instance: Promise<DuckDBInstance> | undefined;
@@ -24,7 +35,7 @@ export function createDatabase({ memoryLimit, threads }: DuckDbSettings): Databa
   let scratchCount = 0;
 
   function scratchPath(suffix = ''): string {
-    scratch ??= mkdtempSync(join(tmpdir(), 'pipeline-'));
+    scratch ??= makeScratchFolder();
     return join(scratch, `${scratchCount++}${suffix}`);
   }
 

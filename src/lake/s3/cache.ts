@@ -2,10 +2,9 @@
 // hard links of its own in `in-use/`, so no eviction, its own or another's, takes a file from under a query.
 import { createHash, randomUUID } from 'node:crypto';
 import { copyFileSync, linkSync, mkdirSync, readdirSync, renameSync, rmSync, statSync, utimesSync } from 'node:fs';
-import { hostname } from 'node:os';
 import { dirname, join, posix } from 'node:path';
-import { codeOf } from '../../runtime/errors.ts';
-import { dayMs, hourMs } from '../../runtime/time.ts';
+import { processFolderName, removeAbandoned } from '../../runtime/process-folders.ts';
+import { hourMs } from '../../runtime/time.ts';
 
 /** One version of one object: the same name always stands for the same bytes. */
 export interface Entry {
@@ -30,8 +29,6 @@ export interface Cache {
 const mostFiles = 10_000;
 /** A process that runs for days gives back files that it has not asked for in this long, once over the limit. */
 const loanMs = hourMs;
-/** Whether a process on another machine lives cannot be asked, so its links go by age. */
-const abandonedMs = 7 * dayMs;
 
 const closers: (() => void)[] = [];
 
@@ -40,16 +37,15 @@ const nameOf = ({ url, version }: Entry): string => `${digest(url)}-${digest(ver
 
 export function createCache(folder: string, limitBytes: number): Cache {
   const kept = join(folder, 'kept');
-  const own = join(folder, 'in-use', `${digest(hostname())}-${process.pid}-${randomUUID()}`);
+  const own = join(folder, 'in-use', processFolderName());
   const loans = new Map<string, { size: number; at: number }>();
   let addedBytes = 0;
 
   function loanPath(entry: Entry, size: number): string {
     const name = nameOf(entry);
     loans.set(name, { size, at: Date.now() });
-    const base = posix.basename(entry.url).replace(/^\.*$|[\\\0]/g, '_');
     mkdirSync(join(own, name), { recursive: true });
-    return join(own, name, Buffer.byteLength(base) > 255 ? base.slice(-60) : base);
+    return join(own, name, fileNameOf(entry.url));
   }
 
   function tidy(): void {
@@ -127,22 +123,13 @@ function evict(kept: string, limitBytes: number): void {
   }
 }
 
-/** The links of processes that were killed. */
-function removeAbandoned(inUse: string): void {
-  for (const name of namesIn(inUse)) {
-    const [host, pid] = name.split('-');
-    const changedAt = statSync(join(inUse, name), { throwIfNoEntry: false })?.mtimeMs ?? 0;
-    const isOver = host === digest(hostname()) ? !isRunning(Number(pid)) : changedAt < Date.now() - abandonedMs;
-    if (isOver) remove(join(inUse, name));
-  }
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return codeOf(error) === 'EPERM';
-  }
+/** Keeps to what Windows allows in a file's name, wherever it runs. */
+function fileNameOf(url: string): string {
+  const name = posix
+    .basename(url)
+    .replace(/[<>:"\\|?*\p{Cc}]|[. ]$|^$/gu, '_')
+    .replace(/^(?=(con|prn|aux|nul|com\d|lpt\d)(\.|$))/i, '_');
+  return Buffer.byteLength(name) > 255 ? name.slice(-60) : name;
 }
 
 function clone(source: string, target: string): void {
