@@ -7,7 +7,7 @@ import { codeOf, PipelineError } from '../runtime/errors.ts';
 
 /** Writes a file that appears whole or not at all. `-` is standard output; pipes and devices are written as they are. */
 export async function writeOutFile(path: string, chunks: AsyncIterable<Uint8Array | string>): Promise<void> {
-  if (path === '-') return pipeline(chunks, process.stdout, { end: false });
+  if (path === '-') return writeToStdout(chunks);
   const existing = await stat(path).catch(() => undefined);
   try {
     if (existing && !existing.isFile()) return await pipeline(chunks, createWriteStream(path));
@@ -21,4 +21,11 @@ export async function writeOutFile(path: string, chunks: AsyncIterable<Uint8Arra
     if (!(error instanceof Error && 'syscall' in error)) throw error;
     throw new PipelineError(`Cannot write ${path} (${codeOf(error)}). Give another --out.`);
   }
+}
+
+async function writeToStdout(chunks: AsyncIterable<Uint8Array | string>): Promise<void> {
+  await pipeline(chunks, process.stdout, { end: false }).catch((error: unknown) => {
+    // A reader such as `head` has had enough.
+    if (codeOf(error) !== 'EPIPE') throw error;
+  });
 }

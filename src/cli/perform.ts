@@ -16,7 +16,12 @@ export interface Outcome {
   failure?: PipelineError;
 }
 
-export type Handler<Options> = (context: Context, options: Options & CommonOptions, args: string[]) => Promise<Outcome>;
+/** Gives undefined when it has printed its result itself, as one that is too large for a string. */
+export type Handler<Options> = (
+  context: Context,
+  options: Options & CommonOptions,
+  args: string[],
+) => Promise<Outcome | undefined>;
 
 /** Makes `handler` the command's action. `adjust` is for the rare command that overrides a common setting. */
 export function perform<Options>(
@@ -27,7 +32,9 @@ export function perform<Options>(
   return command.action(async () => {
     const options = optionsOf<Options>(command);
     const settings = { ...readSettings(options, process.env), ...adjust?.(options) };
-    const { json, text, failure } = await withContext(settings, (context) => handler(context, options, command.args));
+    const outcome = await withContext(settings, (context) => handler(context, options, command.args));
+    if (!outcome) return;
+    const { json, text, failure } = outcome;
     const output = options.json ? toJson(json) : text;
     if (output) process.stdout.write(output.endsWith('\n') ? output : `${output}\n`);
     if (failure) {

@@ -1,6 +1,7 @@
 import type { Store } from '../lake/store.ts';
 import type { Log } from '../runtime/log.ts';
-import type { Engine, LocalEngine } from './engine.ts';
+import type { DuckDb } from './duckdb/engine.ts';
+import type { Engine } from './engine.ts';
 
 /** Everything that a command may touch outside itself. */
 export interface Context {
@@ -9,7 +10,7 @@ export interface Context {
   /** The engine that the user chose. It starts on first use. */
   engine: Engine;
   /** DuckDB on this machine: the same object as `engine`, unless that is Spark. */
-  local: LocalEngine;
+  local: DuckDb;
   log: Log;
   /** The environment, over `.env`. */
   env: Readonly<Record<string, string | undefined>>;

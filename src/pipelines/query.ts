@@ -1,5 +1,5 @@
 import type { Context } from '../engine/context.ts';
-import type { Value } from '../engine/engine.ts';
+import type { NativeResult } from '../engine/duckdb/engine.ts';
 import { scanTable } from '../engine/tables.ts';
 import { openTable, type Snapshot } from '../lake/snapshot.ts';
 import { messageOf, PipelineError, usageError } from '../runtime/errors.ts';
@@ -12,12 +12,13 @@ export interface QueryOptions {
   table?: Record<string, string>;
 }
 
+const changingStatements = ['CREATE', 'INSERT', 'UPDATE', 'DELETE', 'MERGE_INTO', 'ALTER', 'DROP'];
+/** Statements through which a script can write a file of its own. */
+const savingStatement = /(^|;)(\s|--.*\n|\/\*.*?\*\/)*(copy|export|attach)\b/i;
+const howToSave = "To keep a result, use --csv, or COPY (SELECT …) TO 'file.parquet'.";
+
 /** Runs a user's DuckDB SQL over the tables that it names. */
-export async function runQuery(
-  context: Context,
-  sql: string,
-  options: QueryOptions,
-): Promise<{ columns: string[]; rows: Value[][] }> {
+export async function runQuery(context: Context, sql: string, options: QueryOptions): Promise<NativeResult> {
   const versions = parseVersions(options);
   const listsTables = /^\s*(show|describe)\s*(all\s+)?(tables)?\s*;?\s*$|information_schema/i.test(sql);
   const named = new Set(sql.toLowerCase().match(/\w+/g));
@@ -28,18 +29,32 @@ export async function runQuery(
   ]);
   for (const snapshot of snapshots) await scanTable(context.local, snapshot);
 
-  try {
-    return await context.local.native(sql);
-  } catch (error) {
-    const missing = /Table with name (.+?) does not exist/.exec(messageOf(error))?.[1];
-    if (missing)
-      throw new PipelineError(
-        `There is no table ${missing}. The tables are: ${tables.map(({ name }) => name).join(', ')}.`,
-      );
-    throw new PipelineError(`The query failed: ${messageOf(error).split(/\n+LINE \d/)[0]}`, undefined, {
-      cause: error,
-    });
+  const result = await context.local.nativeBatches(sql).catch((error: unknown) => Promise.reject(explain(error)));
+  if (savingStatement.test(sql)) return result;
+  // DuckDB answers with the first statement that gives rows, so here none did.
+  if (changingStatements.includes(result.statement)) {
+    throw usageError(
+      `query only reads the lake, so this ${result.statement.split('_')[0]} saved nothing. ${howToSave}`,
+    );
   }
+  if (/\bcreate\s+(or\s+replace\s+)?table\b.*;/is.test(sql))
+    context.log.warn(`a table that a query creates is gone when the command ends. ${howToSave}`);
+  return result;
+}
+
+function explain(error: unknown): PipelineError {
+  const message = messageOf(error);
+  const missing = /Table with name (.+?) does not exist/.exec(message)?.[1];
+  if (missing)
+    return new PipelineError(
+      `There is no table ${missing}. The tables are: ${tables.map(({ name }) => name).join(', ')}.`,
+    );
+  // To DuckDB the lake's tables are views.
+  const isWrite = /is not an? table|Can only \w+ (from )?base table|is of type View|Can only modify view/.test(message);
+  const text = isWrite
+    ? `query only reads the lake's tables. ${howToSave}`
+    : `The query failed: ${message.split(/\n+LINE \d/)[0]}`;
+  return new PipelineError(text, undefined, { cause: error });
 }
 
 function parseVersions({ version = {}, table = {} }: QueryOptions): Map<string, number> {

@@ -5,12 +5,22 @@ export const numberPattern = '^[+\\-][0-9]+(\\.[0-9]+)?$';
 
 const number = new RegExp(numberPattern);
 
-/** One CSV line, with its line end. Null is an empty cell. */
-export function csvLine(cells: readonly (string | number | bigint | boolean | null | undefined)[]): string {
+type CsvCell = string | number | bigint | boolean | null | undefined;
+
+export function looksLikeFormula(cell: unknown): boolean {
+  return typeof cell === 'string' && formulaStarts.includes(cell.charAt(0)) && !number.test(cell);
+}
+
+/** One CSV line, with its line end and no live formula. Null is an empty cell. */
+export function csvLine(cells: readonly CsvCell[]): string {
+  return rawCsvLine(cells.map((cell) => (looksLikeFormula(cell) ? `'${cell}` : cell)));
+}
+
+/** `csvLine` with every value as it is, for programs. */
+export function rawCsvLine(cells: readonly CsvCell[]): string {
   const quoted = cells.map((cell) => {
     if (typeof cell !== 'string') return String(cell ?? '');
-    const text = formulaStarts.includes(cell.charAt(0)) && !number.test(cell) ? `'${cell}` : cell;
-    return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+    return /[",\r\n]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell;
   });
   return `${quoted.join(',')}\n`;
 }

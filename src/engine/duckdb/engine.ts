@@ -1,3 +1,4 @@
+import type { DuckDBResult } from '@duckdb/node-api';
 import type { Log } from '../../runtime/log.ts';
 import type { LocalEngine, Value } from '../engine.ts';
 import { identifier, type Params, renderSql, typeName } from '../sql.ts';
@@ -5,7 +6,23 @@ import { createDatabase, type DuckDbSettings } from './database.ts';
 import { scanSql, writeParquet } from './parquet.ts';
 import { appenderFor, rowsOf } from './values.ts';
 
-export function createDuckDb(settings: DuckDbSettings, log: Log): LocalEngine {
+export interface NativeResult {
+  /** DuckDB's name for the kind of statement that gave it, such as SELECT or CREATE. */
+  statement: string;
+  columns: string[];
+  batches: AsyncIterable<Value[][]>;
+}
+
+export interface DuckDb extends LocalEngine {
+  /** `native` for a result of any size, which stays in DuckDB's compact form until a batch is asked for. */
+  nativeBatches(sql: string): Promise<NativeResult>;
+}
+
+async function* batchesOf(result: DuckDBResult): AsyncIterable<Value[][]> {
+  for (let chunk; (chunk = await result.fetchChunk()) && chunk.rowCount > 0;) yield rowsOf(chunk);
+}
+
+export function createDuckDb(settings: DuckDbSettings, log: Log): DuckDb {
   const database = createDatabase(settings);
   const relations = new Map<string, 'TABLE' | 'VIEW'>();
   const render = (sql: string, params?: Params): string => renderSql('duckdb', sql, params);
@@ -17,7 +34,7 @@ export function createDuckDb(settings: DuckDbSettings, log: Log): LocalEngine {
     return rows;
   }
 
-  const engine: LocalEngine = {
+  const engine: DuckDb = {
     kind: 'duckdb',
     scratchPath: database.scratchPath,
 
@@ -33,6 +50,13 @@ export function createDuckDb(settings: DuckDbSettings, log: Log): LocalEngine {
         return { columns: result.deduplicatedColumnNames(), rows };
       }),
 
+    async nativeBatches(sql) {
+      const result = await database.use((connection) => connection.run(sql));
+      const { StatementType } = await import('./library.ts');
+      const statement = StatementType[result.statementType];
+      return { statement, columns: result.deduplicatedColumnNames(), batches: batchesOf(result) };
+    },
+
     async query<Result>(sql: string, params?: Params) {
       const { columns, rows } = await engine.native(render(sql, params));
       return rows.map((row) => Object.fromEntries(columns.map((name, at) => [name, row[at]])) as Result);
@@ -42,8 +66,7 @@ export function createDuckDb(settings: DuckDbSettings, log: Log): LocalEngine {
       const { connection, release } = await database.connect();
       try {
         // Not `connection.stream`: that ends early, with no error, when the query fails midway.
-        const result = await connection.run(render(sql, params));
-        for (let chunk; (chunk = await result.fetchChunk()) && chunk.rowCount > 0;) yield rowsOf(chunk) as Result[];
+        yield* batchesOf(await connection.run(render(sql, params))) as AsyncIterable<Result[]>;
       } finally {
         release();
       }

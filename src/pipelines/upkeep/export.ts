@@ -1,12 +1,12 @@
 import { createReadStream } from 'node:fs';
 import { Readable } from 'node:stream';
 import type { Context } from '../../engine/context.ts';
-import { writeCsv } from '../../engine/csv.ts';
+import { countFormulas, writeCsv, writeRawCsv } from '../../engine/csv.ts';
 import type { LocalEngine, Value } from '../../engine/engine.ts';
 import { identifier, literal } from '../../engine/sql.ts';
 import { scanTable } from '../../engine/tables.ts';
 import { type Columns, columnsOf, type DataType, type Table } from '../../lake/schema.ts';
-import { openTable, readableColumns } from '../../lake/snapshot.ts';
+import { openTable, readableColumns, type Snapshot } from '../../lake/snapshot.ts';
 import { PipelineError } from '../../runtime/errors.ts';
 
 export const exportFormats = ['csv', 'xlsx', 'parquet'] as const;
@@ -15,17 +15,32 @@ export type ExportFormat = (typeof exportFormats)[number];
 export interface Exported {
   rows: number;
   bytes: AsyncIterable<Uint8Array>;
+  /** How many values got an apostrophe, by column. */
+  guarded?: Map<string, number>;
 }
 
 const excel = { mostRows: 1_048_575, longestCell: 32_767, mostDigits: 15 };
 /** Without it, Korean Excel reads UTF-8 as CP949. */
 const byteOrderMark = Buffer.from('\uFEFF');
 
-export async function exportTable({ store, local }: Context, table: Table, format: ExportFormat): Promise<Exported> {
+/** Names the table's rows in the local engine, under its own name. */
+export async function scanWritten({ store, local }: Context, table: Table): Promise<Snapshot> {
   const snapshot = await openTable(store, table);
   if (snapshot.version < 0)
     throw new PipelineError(`${table.name} has not been written yet. \`pipeline status\` shows what is there.`);
   await scanTable(local, snapshot);
+  return snapshot;
+}
+
+/** `isRaw` leaves out the apostrophes that keep a spreadsheet from running a CSV's text. */
+export async function exportTable(
+  context: Context,
+  table: Table,
+  format: ExportFormat,
+  isRaw = false,
+): Promise<Exported> {
+  const { local } = context;
+  const snapshot = await scanWritten(context, table);
   // Files hold rows in no set order. Sorted, the same table always gives the same export.
   await local.view('exported', `SELECT * FROM ${table.name} ORDER BY ${table.exportOrder ?? 'ALL'}`);
   const rows = (await local.query<{ n: number }>(`SELECT count(*) AS n FROM ${table.name}`))[0]!.n;
@@ -36,7 +51,11 @@ export async function exportTable({ store, local }: Context, table: Table, forma
     return { rows, bytes: createReadStream(path) };
   }
   const cells = flatten(readableColumns(snapshot));
-  if (format === 'csv') return { rows, bytes: withByteOrderMark(await writeCsv(local, select(cells, csvValue))) };
+  if (format === 'csv') {
+    const guarded = isRaw ? undefined : await countFormulas(local, select(cells, csvValue, table.name));
+    const write = guarded?.size ? writeCsv : writeRawCsv;
+    return { rows, guarded, bytes: withByteOrderMark(await write(local, select(cells, csvValue))) };
+  }
   if (rows > excel.mostRows) {
     throw new PipelineError(
       `${table.name} has ${rows} rows, and a sheet holds ${excel.mostRows}. Use --format csv or parquet.`,
@@ -66,8 +85,8 @@ function flatten(columns: Columns, parent?: Cell): Cell[] {
   });
 }
 
-function select(cells: Cell[], valueOf: (cell: Cell) => string): string {
-  return `SELECT ${cells.map((cell) => `${valueOf(cell)} AS ${identifier(cell.name)}`).join(', ')} FROM exported`;
+function select(cells: Cell[], valueOf: (cell: Cell) => string, from = 'exported'): string {
+  return `SELECT ${cells.map((cell) => `${valueOf(cell)} AS ${identifier(cell.name)}`).join(', ')} FROM ${from}`;
 }
 
 /** Excel takes a time with a zone for text, so times are in UTC without one. */
