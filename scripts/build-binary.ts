@@ -4,10 +4,10 @@ import { chmodSync, copyFileSync, mkdirSync, mkdtempSync, renameSync, rmSync, st
 import { join } from 'node:path';
 import { messageOf } from '../src/runtime/errors.ts';
 import { bundle, nativeFiles } from './executable/bundle.ts';
-import { fetchNode, nodeVersion } from './executable/node.ts';
+import { executableName, fetchNode, nodePackage } from './executable/node.ts';
 import { noticesOf } from './executable/notices.ts';
 
-const target = process.argv[2] ?? (process.platform === 'win32' ? 'dist/pipeline.exe' : 'dist/pipeline');
+const target = process.argv[2] ?? `dist/${executableName('pipeline')}`;
 const isMac = process.platform === 'darwin';
 const run = (command: string, ...args: string[]): string =>
   execFileSync(command, args, { encoding: 'utf8', stdio: 'pipe' }).trim();
@@ -16,7 +16,9 @@ function chooseNode(): string {
   try {
     return fetchNode();
   } catch (error) {
-    console.warn(`warning: npm gave no Node ${nodeVersion} that runs here (${messageOf(error).split('\n')[0]}).`);
+    console.warn(
+      `warning: npm gave no Node ${nodePackage().version} that runs here (${messageOf(error).split('\n')[0]}).`,
+    );
     console.warn(`warning: embedding this Node, ${process.version}, instead. Check that it still gets security fixes.`);
     return process.execPath;
   }
@@ -25,7 +27,7 @@ function chooseNode(): string {
 mkdirSync('dist', { recursive: true });
 const work = mkdtempSync(`${target}-`);
 try {
-  const [main, config, blob, draft] = ['pipeline.cjs', 'sea.json', 'sea.blob', 'pipeline'].map((name) =>
+  const [main, config, blob, draft] = ['pipeline.cjs', 'sea.json', 'sea.blob', executableName('pipeline')].map((name) =>
     join(work, name),
   ) as [string, string, string, string];
   const node = chooseNode();
