@@ -2,10 +2,12 @@ import type { Command } from 'commander';
 import type { Context } from '../engine/context.ts';
 import type { PipelineError } from '../runtime/errors.ts';
 import { toJson } from '../runtime/json.ts';
+import { checkRoot } from './check-root.ts';
 import { type CommonOptions, optionsOf } from './common-options.ts';
 import { withContext } from './context.ts';
 import { printError } from './failure.ts';
-import { readSettings, type Settings } from './settings.ts';
+import { applyOriginalVariables, warnOfOriginalFlags } from './original/flags.ts';
+import { loadEnvironment, readSettings, type Settings } from './settings.ts';
 
 export interface Outcome {
   /** Printed with --json. Its keys are snake_case, and a contract. */
@@ -30,9 +32,14 @@ export function perform<Options>(
   adjust?: (options: Options & CommonOptions) => Partial<Settings>,
 ): Command {
   return command.action(async () => {
+    loadEnvironment(process.env);
+    applyOriginalVariables(command, process.env);
     const options = optionsOf<Options>(command);
     const settings = { ...readSettings(options, process.env), ...adjust?.(options) };
-    const outcome = await withContext(settings, (context) => handler(context, options, command.args));
+    const outcome = await withContext(settings, async (context) => {
+      warnOfOriginalFlags(command, context.log);
+      return (await checkRoot(command.name(), context)) ?? handler(context, options, command.args);
+    });
     if (!outcome) return;
     const { json, text, failure } = outcome;
     const output = options.json ? toJson(json) : text;

@@ -3,6 +3,7 @@ import packageJson from '../../package.json' with { type: 'json' };
 import { commands } from './commands.ts';
 import { addCommonOptions } from './common-options.ts';
 import { addExamples } from './examples.ts';
+import { addOriginalFlags } from './original/flags.ts';
 
 export function createProgram(): Command {
   const program = new Command('pipeline')
@@ -36,6 +37,7 @@ export async function defineCommand(program: Command, name: string): Promise<Com
   if (!entry) throw new CommanderError(1, 'commander.unknownCommand', `unknown command '${name}'`);
   const command = program.commands.find((candidate) => candidate.name() === name)!;
   (await entry.load()).define(command);
+  addOriginalFlags(command);
   addCommonOptions(command);
   return command;
 }

@@ -4,6 +4,7 @@ import { usageError } from '../runtime/errors.ts';
 import type { LogLevel } from '../runtime/log.ts';
 import { secret } from '../runtime/secrets.ts';
 import type { CommonOptions } from './common-options.ts';
+import { adoptOriginalVariables } from './original/environment.ts';
 
 export interface Settings {
   root: string;
@@ -17,11 +18,11 @@ export interface Settings {
   now?: number;
 }
 
-const secretVariable = /^(YT|SEOUL|AWS|MLFLOW|KAFKA|SPARK|PG|PIPELINE).*(KEY|SECRET|TOKEN|PASSWORD)$/;
+const secretVariable = /^(YT|YOUTUBE|SEOUL|AWS|MLFLOW|KAFKA|SPARK|PG|PIPELINE).*(KEY|SECRET|TOKEN|PASSWORD)$/;
 
 /** Flag, then environment, then `.env`, then default. `.env` is merged into `env`, where clients look for it too. */
 export function readSettings(options: CommonOptions, env: NodeJS.ProcessEnv): Settings {
-  loadDotEnv('.env', env);
+  loadEnvironment(env);
   const root = options.root ?? (env.PIPELINE_ROOT || '.');
   if (root === '') throw usageError('--root is empty. Give a folder or s3://bucket/prefix.');
   for (const [name, value] of Object.entries(env)) if (secretVariable.test(name)) secret(value);
@@ -64,9 +65,24 @@ export function readSettings(options: CommonOptions, env: NodeJS.ProcessEnv): Se
   };
 }
 
+/** Completes `env` from `.env` and from the original tool's variables. Calling it again changes nothing. */
+export function loadEnvironment(env: NodeJS.ProcessEnv): void {
+  loadDotEnv('.env', env);
+  adoptOriginalVariables(env);
+}
+
 function loadDotEnv(path: string, env: NodeJS.ProcessEnv): void {
   // Python users often call their virtual environment's folder `.env`.
   if (!existsSync(path) || statSync(path).isDirectory()) return;
-  const text = readFileSync(path, 'utf8').replace(/^\uFEFF/, '');
+  const text = decode(readFileSync(path)).replace(/^\uFEFF/, '');
   for (const [name, value] of Object.entries(parseEnv(text))) env[name] ??= value;
+}
+
+/** Windows PowerShell's `>` and Notepad's "Unicode" write UTF-16. Without a byte order mark, a zero byte tells. */
+function decode(bytes: Buffer): string {
+  const [first, second] = bytes;
+  const pairs = bytes.subarray(0, bytes.length - (bytes.length % 2));
+  if (first === 0xff || second === 0) return pairs.toString('utf16le');
+  if (first === 0xfe || first === 0) return pairs.swap16().toString('utf16le');
+  return bytes.toString('utf8');
 }

@@ -1,8 +1,10 @@
 import { randomUUID } from 'node:crypto';
+import { existsSync } from 'node:fs';
 import { statfs } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { Context } from '../../engine/context.ts';
 import { draftPrefix } from '../../lake/local-store.ts';
+import { proxyFor } from '../../runtime/proxy.ts';
 import { loadArtists } from '../kpop/artists/dictionary.ts';
 import { connectYouTube } from '../kpop/fetch/youtube.ts';
 import { attempt, fault, type Finding, ok, warning } from './finding.ts';
@@ -30,6 +32,8 @@ async function checkSettings(context: Context): Promise<Finding> {
   const { env } = context;
   const bad = urlSettings.find((name) => env[name] && !(/^https?:\/\//i.test(env[name]) && URL.canParse(env[name])));
   if (bad) return fault('settings', `${bad} is not an http or https URL`, `Correct ${bad}, or unset it.`);
+  // Throws for a variable that names no HTTP proxy.
+  for (const isTls of [true, false]) proxyFor({ isTls, host: 'youtube.googleapis.com', port: isTls ? 443 : 80 }, env);
   if (env.PIPELINE_ARTISTS) await loadArtists({ ...context, engine: context.local });
   if (env.PIPELINE_NOW)
     return warning(
@@ -62,11 +66,14 @@ async function checkEngine({ engine, local }: Context): Promise<Finding[]> {
   ];
 }
 
-async function checkStore({ store }: Context): Promise<Finding[]> {
+async function checkStore({ store, openStore }: Context): Promise<Finding[]> {
+  // A check must make no folder, least of all at a mistyped root.
+  const folder = store.kind === 'local' ? nearestExisting(store.locate('data')) : store.locate('data');
+  const probed = store.kind === 'local' ? await openStore(folder) : store;
   // If this process dies, `maintain` removes the probe as it would any draft.
-  const key = `data/${draftPrefix}${randomUUID()}`;
-  const writes = [await store.create(key, 'first'), await store.create(key, 'second')];
-  await store.remove([key]);
+  const key = `${probed === store ? 'data/' : ''}${draftPrefix}${randomUUID()}`;
+  const writes = [await probed.create(key, 'first'), await probed.create(key, 'second')];
+  await probed.remove([key]);
   if (!writes[0] || writes[1]) {
     return [
       fault(
@@ -77,7 +84,11 @@ async function checkStore({ store }: Context): Promise<Finding[]> {
     ];
   }
   const found = ok('store', `${store.locate('')} takes atomic writes`);
-  return store.kind === 'local' ? [found, ...(await checkSpace('store', store.locate('')))] : [found];
+  return store.kind === 'local' ? [found, ...(await checkSpace('store', folder))] : [found];
+}
+
+function nearestExisting(path: string): string {
+  return existsSync(path) || dirname(path) === path ? path : nearestExisting(dirname(path));
 }
 
 async function checkSpace(check: string, folder: string): Promise<Finding[]> {
