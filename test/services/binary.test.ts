@@ -2,8 +2,10 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { sandbox } from '../support/cli.ts';
+import { startProxy } from '../support/proxy.ts';
+import { startYouTube } from '../support/youtube.ts';
 import { exec, freePort } from './peers/install.ts';
 import { type S3Peer, startS3 } from './peers/s3.ts';
 
@@ -69,4 +71,14 @@ test('it holds the clients for S3, Kafka, PostgreSQL, Spark and YouTube', async 
       exitCode(['fetch', '--trending'], { YT_API_KEY: 'test-key', YT_API_URL: `http://${nobody}` }),
     ]),
   ).toEqual([75, 75, 75, 75]);
+});
+
+test('it goes through a proxy', async () => {
+  const proxy = await startProxy();
+  const youtube = await startYouTube([]);
+  onTestFinished(async () => (proxy.close(), youtube.close()));
+  const env = { ...s3.env, ...youtube.env, PIPELINE_CACHE_DIR: undefined, HTTP_PROXY: proxy.url };
+  await json(sandbox().dir, ['fetch', '--trending', '--root', 's3://lake/proxied'], env);
+  const origins = new Set(proxy.seen.map((request) => new URL(request.split(' ')[1]!).origin));
+  expect(origins).toEqual(new Set([s3.endpoint, youtube.env.YT_API_URL]));
 });
