@@ -1,5 +1,5 @@
 // What `fetch` and `run` share: the flags, and the report.
-import { type Command, InvalidArgumentError } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Context } from '../engine/context.ts';
 import type { FetchResult, QuotaUse } from '../pipelines/kpop/fetch/fetch.ts';
 import { fetchDefaults } from '../pipelines/kpop/fetch/options.ts';
@@ -29,8 +29,14 @@ export function addFetchOptions(command: Command): Command {
     .option('--published-before <time>', 'only videos up to this time, or the start of this day (UTC)', instantFlag())
     .option('--quota <units>', `the most to spend; each call costs 1 (default: ${quota})`, integerIn(1))
     .option('--dry-run', 'show the calls and their cost; call and write nothing')
+    .option('--mock', 'land generated rows instead, without a key; never into a lake with real ones')
+    .option('--no-mock', 'ask YouTube (the default)')
     .optionsGroup('Reading files:')
-    .option('--from <path...>', 'landing files, saved API replies or trending exports: files, folders, globs or -');
+    .option('--from <path...>', 'landing files, saved API replies or trending exports: files, folders, globs or -')
+    .option('--fetched-at <time>', 'when the counts were read, for rows that do not say', instantFlag())
+    .addOption(
+      new Option('--counts <kind>', "whether counts are totals so far, or each day's own").choices(['totals', 'daily']),
+    );
   addInputOptions(command);
   return command
     .optionsGroup('The sample:')
@@ -55,7 +61,9 @@ type Line = string | false | null;
 function describeLanding(context: Context, result: FetchResult): Line[] {
   const { fetched, landed, file, sample, sources, gone, quota } = result;
   const landedRows =
-    landed < fetched ? `a sample of ${formatNumber(landed)} from ${plural(fetched, 'row')}` : plural(landed, 'row');
+    landed < fetched
+      ? `a sample of ${formatNumber(landed)} from ${plural(fetched, 'row')}`
+      : plural(landed, result.mock ? 'mock row' : 'row');
   return [
     describeImport(result),
     result.imported && result.rejected > 0 ? rejectsHint(context) : null,

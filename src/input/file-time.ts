@@ -1,9 +1,11 @@
 import { hourMs, minuteMs, secondMs } from '../runtime/time.ts';
+import type { DateOrder } from './spec.ts';
 import { type DateSettings, readDate } from './values/dates.ts';
 
-export interface NameSettings extends Pick<DateSettings, 'utcOffsetMinutes'> {
+export interface NameSettings extends Pick<DateSettings, 'utcOffsetMinutes' | 'timeZone'> {
   /** Whether ten or thirteen digits may count seconds or milliseconds since 1970. */
   epochs?: boolean;
+  dateOrder?: DateOrder;
 }
 
 const yearFirst = String.raw`(20\d\d)(?:[-_./년] ?(\d\d?)[-_./월] ?(\d\d?)일?|(\d\d)(\d\d))`;
@@ -44,7 +46,7 @@ export function timesInName(source: string, settings: NameSettings = {}): number
 }
 
 /** The readings of the last date in a name, such as a file's or a column's. */
-export function timesInText(name: string, { utcOffsetMinutes, epochs }: NameSettings = {}): number[] {
+export function timesInText(name: string, { epochs, dateOrder, ...zone }: NameSettings = {}): number[] {
   const spellings = [...name.matchAll(stamp)].map((found) => {
     const [, year, month = found[4], day = found[5], , , hour = 0, minute = 0, second = 0, zone = ''] = found;
     return `${year}-${month}-${day} ${hour}:${minute}:${second}${zone}`;
@@ -52,8 +54,7 @@ export function timesInText(name: string, { utcOffsetMinutes, epochs }: NameSett
   if (spellings.length === 0) spellings.push(...(name.match(otherDay) ?? []).map((it) => it.replaceAll('_', '-')));
   if (spellings.length === 0 && epochs)
     spellings.push(...(name.match(/(?<![\da-z])1\d{9}(\d{3})?(?![\da-z])/gi) ?? []));
-  const readings = spellings
-    .map((text) => readDate(text, { utcOffsetMinutes }).readings)
-    .findLast((it) => it.length > 0);
-  return [...new Set(readings?.map(({ instant }) => instant))];
+  const readings = spellings.map((text) => readDate(text, zone).readings).findLast((it) => it.length > 0);
+  const inOrder = readings?.filter(({ order }) => order === dateOrder);
+  return [...new Set((inOrder?.length ? inOrder : readings)?.map(({ instant }) => instant))];
 }

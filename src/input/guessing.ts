@@ -23,6 +23,9 @@ export interface Guessing {
   isMapped(field: string): boolean;
   /** Whether the field has no column, and may be given one. */
   lacks(field: string): boolean;
+  /** Whether a column per day holds the field. */
+  hasSeries(field: string): boolean;
+  isAssumed(field: string): boolean;
   unused(): string[];
   /** `why` ends the sentence "took COLUMN for FIELD, …". A column that the field had remains as its second choice. */
   take(field: string, column: string, why: string): void;

@@ -39,9 +39,20 @@ const wrapperPrefix = 'parent.';
 export function chooseLayout(reading: Reading, sample: Sample): Reading & { layout: Layout } {
   const { table, finish } = startGuessing(reading, sample);
   if (sample.paths?.size) takeNested(reading, table, sample.paths);
-  reading.spec.guess?.(table);
+  try {
+    reading.spec.guess?.(table);
+  } catch (error) {
+    reading.onLayout?.(finish().layout);
+    throw error;
+  }
   for (const { name } of reading.spec.fields.filter((field) => field.fromName && table.lacks(field.name))) {
-    const time = timeInName(table.file.source, { utcOffsetMinutes: reading.spec.utcOffsetMinutes, epochs: true });
+    const { utcOffsetMinutes, timeZone } = reading.spec;
+    const time = timeInName(table.file.source, {
+      utcOffsetMinutes,
+      timeZone,
+      dateOrder: reading.options.dateOrder,
+      epochs: true,
+    });
     if (time === undefined) continue;
     table.assume(name, time, `no column holds ${name}, so it is the time in the file's name or folder`, mapFlag(name));
   }
@@ -81,6 +92,8 @@ function startGuessing(reading: Reading, sample: Sample): { table: Guessing; fin
       return column === '' || (column !== undefined && foldName(column) === foldName(columnOf(field) ?? ''));
     },
     lacks: (field) => columnOf(field) === undefined && !table.isMapped(field) && !(field in assumed),
+    hasSeries: (field) => !!series && columns.some((column) => series!.pointOf(column)?.field === indexOf(field)),
+    isAssumed: (field) => field in assumed,
     unused() {
       const used = positions.flatMap(([best]) => columns[best ?? -1] ?? []);
       const isUsed = (column: string): boolean => used.some((it) => column === it || column.startsWith(`${it}.`));

@@ -1,6 +1,6 @@
-import { createReadStream, createWriteStream } from 'node:fs';
+import { createReadStream, createWriteStream, statSync } from 'node:fs';
 import { readdir, realpath, stat } from 'node:fs/promises';
-import { basename, isAbsolute, join, resolve } from 'node:path';
+import { basename, isAbsolute, join, resolve, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import type { Context } from '../engine/context.ts';
 import type { Store, StoredObject } from '../lake/store.ts';
@@ -9,7 +9,8 @@ import { limitRuns } from './limits.ts';
 import type { InputFile } from './spec.ts';
 
 const wildcard = /[*?[{]/;
-const hidden = /^(\.|~\$|_(SUCCESS|temporary|delta_log|spark_metadata|(common_)?metadata|started|committed)|__MACOSX)/;
+const hidden =
+  /^(\.|~\$|_(SUCCESS|temporary|delta_log|spark_metadata|(common_)?metadata|started|committed|markers$)|__MACOSX)/;
 const notData =
   /^(readme|licen[cs]e|notice|changelog|copying)([.-]|$)|^(thumbs\.db|desktop\.ini)$|~$|\.(md|rst|pdf|docx?|pptx?|hwpx?|png|jpe?g|gif|svg|py|ipynb|[jt]s|sh|sql|ya?ml|toml|crc|md5|sha\d+|lock|bak|swp|tmp|part|crdownload)$/i;
 
@@ -51,15 +52,24 @@ async function locate(context: Context, path: string): Promise<InputFile[]> {
     throw new PipelineError(`${path}: cannot read it (${codeOf(error)})`);
   });
   if (found?.isDirectory()) return inFolder(path, []);
-  if (found?.isFile()) return [{ source: path, path: resolve(path) }];
+  if (found?.isFile()) return [{ source: path, path: resolve(path), modifiedAt: Math.floor(found.mtimeMs) }];
   if (found) return fromPipe(context, path, createReadStream(path));
   if (!wildcard.test(path)) throw new PipelineError(`${path}: no such file or folder`);
 
   const { glob } = await import('tinyglobby');
-  const matches = await glob(path, { onlyFiles: false, expandDirectories: false, absolute: isAbsolute(path) });
+  const matches = await glob(globPattern(path), {
+    onlyFiles: false,
+    expandDirectories: false,
+    absolute: isAbsolute(path),
+  });
   const files: InputFile[] = [];
   for (const match of matches.sort()) if (isDataFile(basename(match))) files.push(...(await locate(context, match)));
   return files;
+}
+
+/** In a pattern a backslash escapes, so Windows' `exports\*.csv` needs forward slashes. */
+export function globPattern(path: string, separator: string = sep): string {
+  return path.replaceAll(separator, '/');
 }
 
 /** `above` holds the folders that led here, so that a link to one of them is not followed for ever. */
@@ -72,9 +82,10 @@ async function inFolder(folder: string, above: string[]): Promise<InputFile[]> {
     if (entry.name === '_delta_log') throw deltaTable(folder);
     if (hidden.test(entry.name)) continue;
     const source = join(folder, entry.name);
-    const target = entry.isSymbolicLink() ? await stat(source) : entry;
+    const target = statSync(source);
     if (target.isDirectory()) for (const file of await inFolder(source, [...above, real])) files.push(file);
-    else if (target.isFile() && isDataFile(entry.name)) files.push({ source, path: resolve(source) });
+    else if (target.isFile() && isDataFile(entry.name))
+      files.push({ source, path: resolve(source), modifiedAt: Math.floor(target.mtimeMs) });
   }
   return files;
 }
@@ -86,21 +97,25 @@ function deltaTable(folder: string): PipelineError {
 
 async function inBucket(context: Context, url: string): Promise<InputFile[]> {
   const [, bucket = '', path = ''] = /^(s3:\/\/[^/]*)\/?(.*?)\/*$/.exec(url) ?? [];
-  const store = await context.openStore(bucket);
+  const store = (await context.openStore(bucket)) as Store & { stat(key: string): Promise<StoredObject | undefined> };
   const parent = path.slice(0, Math.max(path.lastIndexOf('/', `${path}*`.search(wildcard)), 0));
   const below = (folder: string, key: string): string => key.slice(folder.length).replace(/^\//, '');
+
+  // S3 answers 403 for a key that is absent, where listing is allowed only below a prefix.
+  let denied: unknown;
+  const isKey = path !== '' && !url.endsWith('/');
+  const one = isKey ? await store.stat(path).catch((error: unknown) => void (denied = error)) : undefined;
+  if (one) return storedFiles(context, store, [one], (key) => `${bucket}/${key}`);
 
   let objects = await store.list(path);
   if (objects.some(({ key }) => below(path, key).startsWith('_delta_log/'))) throw deltaTable(url);
   objects = objects.filter(({ key }) => !key.endsWith('/') && isDataFile(below(path, key)));
-  if (objects.length === 0 && path !== '') {
+  if (objects.length === 0 && wildcard.test(path)) {
+    const matches = (await import('picomatch')).default([path, `${path}/**`]);
     const siblings = await store.list(parent);
-    objects = siblings.filter(({ key }) => key === path);
-    if (objects.length === 0 && wildcard.test(path)) {
-      const matches = (await import('picomatch')).default([path, `${path}/**`]);
-      objects = siblings.filter(({ key }) => matches(key) && !key.endsWith('/') && isDataFile(below(parent, key)));
-    }
+    objects = siblings.filter(({ key }) => matches(key) && !key.endsWith('/') && isDataFile(below(parent, key)));
   }
+  if (objects.length === 0 && denied) throw denied;
   return storedFiles(context, store, objects, (key) => `${bucket}/${key}`);
 }
 
@@ -115,9 +130,10 @@ export async function storedFiles(
     return objects.map((object) => ({
       source: sourceOf(object.key),
       path: store.locate(object.key),
+      modifiedAt: object.modifiedAt,
       download: async () => (await store.localPaths([object]))[0]!,
     }));
   }
   const paths = await store.localPaths(objects);
-  return objects.map(({ key }, at) => ({ source: sourceOf(key), path: paths[at]! }));
+  return objects.map(({ key, modifiedAt }, at) => ({ source: sourceOf(key), path: paths[at]!, modifiedAt }));
 }

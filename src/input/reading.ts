@@ -57,6 +57,7 @@ export async function runReading(
     await engine.load(tables.rejects, rejectColumns, local.stream(`FROM ${tables.rejects}`));
   }
   return {
+    spec,
     rows: tables.rows,
     rejects: tables.rejects,
     rowCount: files.reduce((sum, { rows }) => sum + rows, 0),

@@ -54,6 +54,8 @@ export interface InputSpec {
   fields: readonly Field[];
   /** For times written without a zone. UTC by default; 540 for Seoul. */
   utcOffsetMinutes?: number;
+  /** An IANA zone for times written without one, in place of `utcOffsetMinutes`. */
+  timeZone?: string;
   /** An SQL expression over the typed fields: why the row is a reject, or null. */
   rejectWhen?: string;
   /** A file with no rows at all, such as a header alone, is not an error. */
@@ -108,6 +110,7 @@ export interface InputMessage {
 }
 
 export interface Input {
+  spec: InputSpec;
   /** A relation on `context.engine`: `_source`, `_line` (BIGINT, rising within a source), then the fields. */
   rows: string;
   /** A relation on `context.engine`: `source`, `line`, `raw`, `reason`. */

@@ -59,7 +59,13 @@ export async function mendSpellings(
   const { dateOrder, decimal } = options;
   function meaningOf([file, index, text, row, count]: Spelling): unknown[] {
     const [part, field] = [parts[file]!, spec.fields[index]!];
-    const settings = { dateOrder, decimal, utcOffsetMinutes: spec.utcOffsetMinutes, serials: part.source?.isTable };
+    const settings = {
+      dateOrder,
+      decimal,
+      utcOffsetMinutes: spec.utcOffsetMinutes,
+      timeZone: spec.timeZone,
+      serials: part.source?.isTable,
+    };
     const { value, problem, ambiguous, warning, isAge } = interpret(field, text, settings, evidence[file]);
     if (isAge) withAges.add(field);
     if (warning) {

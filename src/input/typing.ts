@@ -76,12 +76,15 @@ function usualValue({ type, usualLength }: Field, text: string, spec: InputSpec,
       const fraction = decimal === ',' ? '' : '([.]([0-9]{1,2}|[0-9]{4,40}))?|-?(0|[0-9]{4,40})[.][0-9]{3}';
       return `CASE WHEN ${like(`-?[0-9]{1,40}${fraction}`)} THEN TRY_CAST(${text} AS DOUBLE) END`;
     }
-    case 'instant':
+    case 'instant': {
+      // A zone's offset changes with the date, so JavaScript reads each distinct local time.
+      const local = `WHEN ${like(localTime)} THEN @iso_millis(${text})${offset}
+        WHEN ${like(dottedTime)} THEN @iso_millis(${dashed})${offset}`;
       return `CASE WHEN ${like('1[0-9]{12}')} THEN ${integer}
         WHEN ${like(zonedTime)} THEN @zoned_millis(${text})
-        WHEN ${like(localTime)} THEN @iso_millis(${text})${offset}
-        WHEN ${like(dottedTime)} THEN @iso_millis(${dashed})${offset}
+        ${spec.timeZone === undefined ? local : ''}
         WHEN ${like('1[0-8][0-9]{8}')} THEN ${integer} * 1000 END`;
+    }
     case 'date':
       return `CASE WHEN ${like(dottedDay)} THEN @dotted_day(${text})
         WHEN ${like(`${localTime}|${zonedTime}`)} THEN TRY_CAST(substr(${text}, 1, 10) AS DATE)

@@ -40,3 +40,10 @@ export function inputBench() {
     (await locateFiles(context, paths.map(box.path))).map(({ source }) => source.slice(box.dir.length + 1));
   return { box, context, read, locate };
 }
+
+/** A context whose warnings are kept instead of printed. */
+export function quietContext(dir: string) {
+  const warnings: string[] = [];
+  const log = { debug() {}, info() {}, progress() {}, warn: (message: string) => void warnings.push(message) };
+  return { context: testContext({ log }, dir), warnings };
+}

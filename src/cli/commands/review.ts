@@ -5,6 +5,7 @@ import { locateFiles } from '../../input/locate.ts';
 import type { InputOptions } from '../../input/spec.ts';
 import { demoReviews } from '../../pipelines/review/demo.ts';
 import { importedLines, importReviews } from '../../pipelines/review/files.ts';
+import type { RatingOptions } from '../../pipelines/review/rating-scale.ts';
 import type { ReviewRules } from '../../pipelines/review/store.ts';
 import type { ReviewTopics } from '../../pipelines/review/stream.ts';
 import type { StreamSource } from '../../pipelines/stream.ts';
@@ -15,11 +16,12 @@ import { plural } from '../format.ts';
 import { addInputOptions } from '../input-options.ts';
 import { addKafkaOptions, type KafkaOptions, streamSource, topicOption } from '../kafka-options.ts';
 import { writeOutFile } from '../out-file.ts';
+import { numberIn } from '../parsers.ts';
 import { type Outcome, perform } from '../perform.ts';
 import { describeJobs } from '../review-report.ts';
 import { describeTally } from '../tally.ts';
 
-interface FileOptions extends InputOptions, ReviewRules {
+interface FileOptions extends InputOptions, ReviewRules, RatingOptions {
   out?: string;
   json?: boolean;
 }
@@ -31,6 +33,11 @@ export function define(command: Command): void {
     .addOption(new Option('--from <paths...>', 'files, folders, globs, s3:// URLs or -').conflicts('brokers'))
     .option('--job-id <id>', 'the job of reviews that name none (default for files: "default")', jobId)
     .addOption(new Option('--out <file>', 'write {job_id, reviews} lines here; - for stdout').conflicts('brokers'))
+    .option(
+      '--rating-scale <best>',
+      'the best possible rating, such as 10 (default: 5, 10 or 100, by the file)',
+      numberIn(1),
+    )
     .option('--literal', "apply the original job's rules to the letter");
   addInputOptions(command);
   addKafkaOptions(command, { topic: 'realtime-review-collection-topic', group: 'pipeline-review' });
@@ -73,7 +80,7 @@ async function fromFiles(context: Context, paths: string[], options: FileOptions
   if (out && files.some(({ path }) => path === resolve(out))) {
     throw usageError(`--out would overwrite ${out}, which --from reads. Write it somewhere else.`);
   }
-  const { jobs, ...tally } = await importReviews(context, files, options);
+  const { jobs, reading, ...tally } = await importReviews(context, files, options);
   if (out) await writeOutFile(out, importedLines(context));
 
   const summary = describeTally(context, 'review', tally);
@@ -81,7 +88,7 @@ async function fromFiles(context: Context, paths: string[], options: FileOptions
   if (out === '-') context.log.info(text);
   // With --quiet, nothing else would tell of them.
   if (out === '-' && tally.rejected > 0) context.log.warn(`${plural(tally.rejected, 'row')} went to rejects`);
-  return { json: { ...summary.json, jobs }, text: out === '-' ? '' : text };
+  return { json: { ...summary.json, jobs, reading }, text: out === '-' ? '' : text };
 }
 
 async function fromKafka(context: Context, source: StreamSource, options: Options): Promise<Outcome> {

@@ -1,7 +1,35 @@
 import { named, type SqlFunctions } from './function.ts';
 
 // Patterns must mean the same to RE2 and to Java: no look-around, no back-references.
+const attributes = String.raw`(\s+[a-z][-a-z]*\s*=[^<>]*)?\s*/?>`;
+/** Only HTML's own names, since people write `<Pros>` and `<3` too. A tag that breaks the line leaves a space. */
+const markup: [pattern: string, text: string][] = [
+  [`(?i)</?(a|b|i|u|em|strong|span|font|mark|small)${attributes}`, ''],
+  [String.raw`(?i)\s*(</?(br|p|div|li|ul|ol|hr|img|h[1-6]|table|tr|td|blockquote)${attributes}\s*)+`, ' '],
+  ...Object.entries({
+    'nbsp|#160': ' ',
+    'lt|#60': '<',
+    'gt|#62': '>',
+    'quot|#34': '"',
+    'apos|#0?39|#x27': "'",
+    'amp|#38': '&',
+  }).map(([names, text]): [string, string] => [`&(${names});`, text]),
+];
+
 export const textFunctions: SqlFunctions = {
+  /** The text without its HTML tags, and with the common entities decoded. */
+  without_html: {
+    duckdb: (html) =>
+      markup.reduce(
+        (sql, [pattern, text]) => `regexp_replace(${sql}, '${pattern}', '${text.replace("'", "''")}', 'g')`,
+        html,
+      ),
+    spark: (html) =>
+      markup.reduce(
+        (sql, [pattern, text]) => `regexp_replace(${sql}, r'${pattern}', '${text.replace("'", "\\'")}')`,
+        html,
+      ),
+  },
   /** Whether the pattern occurs anywhere in the text. */
   matches: named('regexp_matches', 'regexp_like'),
   byte_length: named('strlen', 'octet_length'),

@@ -81,6 +81,7 @@ export async function readOnCluster(reading: Reading, files: InputFile[], readHe
     return { ...report, rows: rows + (typeof checked === 'string' ? 0 : checked.rows) };
   });
   return {
+    spec,
     rows: name('rows'),
     rejects: name('rejects'),
     rowCount: all.reduce((sum, { rows }) => sum + rows, 0),

@@ -1,4 +1,5 @@
 import { dayMs, hourMs, minuteMs, secondMs } from '../../runtime/time.ts';
+import { instantOfWall } from '../../runtime/time-zone.ts';
 import type { DateOrder } from '../spec.ts';
 
 export interface Moment {
@@ -17,6 +18,7 @@ export interface DateReadings {
 
 export interface DateSettings {
   utcOffsetMinutes?: number;
+  timeZone?: string;
   /** Whether a number such as 45910 is a spreadsheet's count of days. */
   serials?: boolean;
 }
@@ -42,6 +44,16 @@ export const serialOf1970 = 25569;
 const serialOf2100 = 73051;
 
 export function readDate(written: string, settings: DateSettings = {}): DateReadings {
+  const { timeZone } = settings;
+  if (timeZone === undefined) return readAtOffset(written, settings);
+  const inUtc = readAtOffset(written, { ...settings, utcOffsetMinutes: 0 });
+  // A text that names its own zone, or counts from 1970, means the same instant under any offset.
+  const shifted = readAtOffset(written, { ...settings, utcOffsetMinutes: 60 });
+  if (inUtc.readings[0]?.instant === shifted.readings[0]?.instant) return inUtc;
+  return { ...inUtc, readings: inUtc.readings.map((it) => ({ ...it, instant: instantOfWall(timeZone, it.instant) })) };
+}
+
+function readAtOffset(written: string, settings: DateSettings): DateReadings {
   if (written.length > longestDate) return nothing;
   const text = written.normalize('NFKC').trim().toLowerCase().replace('−', '-');
   const offsetMs = (settings.utcOffsetMinutes ?? 0) * minuteMs;
@@ -148,7 +160,7 @@ function calendarDay(year = '', month = '', day = ''): number | undefined {
 /** One instant, in any spelling that files may use. Undefined if it is no date, or could be several. */
 export function parseInstant(
   text: string,
-  settings: { utcOffsetMinutes?: number; dateOrder?: DateOrder } = {},
+  settings: { utcOffsetMinutes?: number; timeZone?: string; dateOrder?: DateOrder } = {},
 ): number | undefined {
   const { shape, readings } = readDate(text, settings);
   const { dateOrder } = settings;

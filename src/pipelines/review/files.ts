@@ -1,16 +1,19 @@
 import { compactIfNeeded } from '../../engine/compact.ts';
 import type { Context } from '../../engine/context.ts';
 import { scanTable } from '../../engine/tables.ts';
+import { type Note, type ReadingReport, reportReading } from '../../input/notes.ts';
 import { readInput } from '../../input/read.ts';
-import type { InputFile, InputOptions } from '../../input/spec.ts';
+import type { Input, InputFile, InputOptions } from '../../input/spec.ts';
 import { commit, retryOnConflict } from '../../lake/commit.ts';
 import { countRows } from '../../lake/files.ts';
 import { openTable } from '../../lake/snapshot.ts';
 import { chainAhead } from '../../runtime/parallel.ts';
 import { recordRejects } from '../rejects.ts';
 import { type Tally, tallyOf } from '../tally.ts';
+import { differingDuplicates, missingFields, noValidReview } from './check-import.ts';
 import { envelopeBytes, envelopePacker, type ReviewRow, reviewRowsSql } from './envelopes.ts';
 import { jobRowsSql, updateJobs } from './jobs.ts';
+import { findScales, onFiveStars, type RatingOptions } from './rating-scale.ts';
 import { reviewSpec } from './specs.ts';
 import { identifyReviews, type ReviewRules, stageReviews } from './store.ts';
 import { jobsTable, reviewsTable } from './tables.ts';
@@ -32,28 +35,47 @@ export interface JobStatistics {
 }
 
 /** Not the file's name: a copy under another name would then be imported again. */
-const defaultJobId = 'default';
+export const defaultJobId = 'default';
 
 const fewestPageRows = 200_000;
 const mostPages = 16;
+
+type ImportOptions = InputOptions & ReviewRules & RatingOptions;
+
+/** The files' reviews as they were read, and `rated` on five stars and with every note. */
+export async function readReviews(
+  context: Context,
+  files: InputFile[],
+  options: ImportOptions,
+): Promise<{ input: Input; rated: Input }> {
+  const input = await readInput(context, files, reviewSpec(options.jobId ?? defaultJobId), options);
+  const { scales, notes } = await findScales(context, input, options);
+  const rated = await onFiveStars(context, input, options, scales);
+  return { input, rated: { ...rated, notes: [...input.notes, ...notes, ...(await missingFields(context, input))] } };
+}
 
 /** Loads files, and gives the statistics of every job that they mention, the largest first. */
 export async function importReviews(
   context: Context,
   files: InputFile[],
-  options: InputOptions & ReviewRules,
-): Promise<Tally & { jobs: JobStatistics[] }> {
+  options: ImportOptions,
+): Promise<Tally & { jobs: JobStatistics[]; reading: ReadingReport }> {
   const { engine, store } = context;
   const rules = { ...options, jobId: options.jobId ?? defaultJobId };
-  const input = await readInput(context, files, reviewSpec(rules.jobId), options);
+  const { input, rated } = await readReviews(context, files, options);
   await recordRejects(context, 'review', input);
   await identifyReviews(context, input, rules, 'files');
   const added = await retryOnConflict(async () => {
     const reviews = await openTable(store, reviewsTable);
-    const staged = await stageReviews(context, reviews, input, rules);
+    const staged = await stageReviews(context, reviews, rated, rules);
     if (staged.add.length > 0) await commit(context, reviews, { operation: 'review', ...staged });
     return countRows(staged.add)!;
   });
+  const notes: Note[] = [];
+  if (added < input.rowCount) {
+    await scanTable(engine, await openTable(store, reviewsTable));
+    notes.push(...(await differingDuplicates(context, input, rules.jobId, reviewsTable.name)));
+  }
   await input.close();
   await updateJobs(context);
   await compactIfNeeded(context, await openTable(store, reviewsTable));
@@ -64,7 +86,9 @@ export async function importReviews(
     `${jobRowsSql('review_ids')} ORDER BY total_reviews DESC, job_id`,
   );
   const jobs = rows.map(({ json }) => JSON.parse(Buffer.from(json).toString()) as JobStatistics);
-  return { ...tallyOf(input, added), jobs };
+  if (jobs.every((job) => job.valid_reviews === 0) && !rated.notes.some(({ kind }) => kind === 'warning'))
+    notes.push(noValidReview(jobs));
+  return { ...tallyOf(input, added), jobs, reading: reportReading(context, [rated], notes) };
 }
 
 /**

@@ -3,14 +3,18 @@ WITH normalised AS (
   SELECT
     coalesce(input.job_id, $jobId) AS job_id,
     coalesce(input.review_id, made_ids.review_id) AS review_id,
-    product_id, title, tag, review_count, sales_price, final_price, rating, review_text, review_help_count, crawled_at,
+    product_id, title, tag, review_count, sales_price, final_price, review_text, review_help_count, crawled_at,
+    CASE WHEN $literal AND @matches(rating_text, '[^-+0-9０-９.,eE 점]|점.*점') THEN NULL ELSE rating END AS rating,
     review_date_text,
     CASE
       WHEN NOT $literal OR CAST(review_date AS STRING) = review_date_text THEN review_date
     END AS written_on,
     -- pandas writes a dictionary to CSV with single quotes.
     coalesce(@json_to_map(keywords), @json_to_map(replace(keywords, '''', '"')), @json_to_map('{}')) AS keywords,
-    @replace_matches(coalesce(review_text, ''), $otherSpaces, ' ') AS spaced
+    @replace_matches(CASE
+      WHEN NOT $literal AND (contains(review_text, '<') OR contains(review_text, '&')) THEN @without_html(review_text)
+      ELSE coalesce(review_text, '')
+    END, $otherSpaces, ' ') AS spaced
   FROM {{input}} AS input
   -- Joining the exceptions, which are few, lets the wide rows stream past instead of being held for a join.
   LEFT JOIN made_ids USING (_source, _line)

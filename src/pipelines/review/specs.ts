@@ -1,14 +1,22 @@
 import { literal } from '../../engine/sql.ts';
 import type { Field, InputSpec } from '../../input/spec.ts';
+import { dateInSentence } from '../../input/values/pages.ts';
+import { guessReviewColumns } from './guess-columns.ts';
+import { ratingOnPage } from './ratings.ts';
 
 const count = (name: string, ...aliases: string[]): Field => ({ name, type: 'integer', lenient: true, aliases });
 
 // `star_rating` is no alias of `rating`: in the crawler's messages it is the product's average.
 const reviewFields: Field[] = [
-  { name: 'job_id', type: 'id' },
+  { name: 'job_id', type: 'id', fromWrapper: true },
   { name: 'review_id', type: 'id', aliases: ['리뷰 ID', '리뷰 번호', 'id'] },
-  { name: 'product_id', type: 'id', aliases: ['product_code', '상품 코드', '상품 번호', '상품 ID'] },
-  { name: 'title', type: 'text', aliases: ['상품명', '제품명', 'product_name', 'product_title', 'product'] },
+  { name: 'product_id', type: 'id', fromWrapper: true, aliases: ['product_code', '상품 코드', '상품 번호', '상품 ID'] },
+  {
+    name: 'title',
+    type: 'text',
+    fromWrapper: true,
+    aliases: ['상품명', '제품명', 'product_name', 'product_title', 'product'],
+  },
   { name: 'tag', type: 'text', aliases: ['태그', '카테고리', 'category'] },
   count('review_count', '리뷰 수'),
   count('sales_price', '정가'),
@@ -17,6 +25,8 @@ const reviewFields: Field[] = [
     name: 'rating',
     type: 'number',
     lenient: true,
+    keepsText: true,
+    respell: ratingOnPage,
     aliases: ['review_rating', '구매자 평점', '평점', '별점', 'stars', 'score'],
   },
   {
@@ -24,6 +34,8 @@ const reviewFields: Field[] = [
     type: 'date',
     lenient: true,
     keepsText: true,
+    relativeTo: 'crawled_at',
+    respell: dateInSentence,
     aliases: ['날짜', '작성일', '작성일자', '등록일', '리뷰 날짜', 'date', 'created_at'],
   },
   {
@@ -33,7 +45,7 @@ const reviewFields: Field[] = [
   },
   { name: 'keywords', type: 'json', aliases: ['review_keywords', '키워드'] },
   count('review_help_count', 'review_help_cnt', '도움수', 'helpful_count'),
-  { name: 'crawled_at', type: 'text' },
+  { name: 'crawled_at', type: 'text', notFuture: true, notBefore: 'review_date', fromWrapper: true },
   // Never stored: these two only tell apart reviews that have no id.
   { name: 'reviewer', type: 'text', aliases: ['구매자 이름', '작성자', 'author', 'user_name'] },
   { name: 'headline', type: 'text', aliases: ['리뷰 제목', 'review_title'] },
@@ -44,6 +56,8 @@ export function reviewSpec(jobId: string | undefined): InputSpec {
   return {
     name: 'review',
     fields: reviewFields,
+    keyField: 'review_text',
+    guess: guessReviewColumns,
     rejectWhen: `CASE
       WHEN coalesce(review_id, review_text, title, product_id) IS NULL AND rating IS NULL AND review_date IS NULL
         THEN 'not a review: it has no id, product, text, rating or date'

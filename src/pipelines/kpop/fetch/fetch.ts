@@ -1,13 +1,14 @@
 import type { Context } from '../../../engine/context.ts';
-import { locateFiles } from '../../../input/locate.ts';
-import { readInput } from '../../../input/read.ts';
+import { type ReadingReport, reportReading } from '../../../input/notes.ts';
 import type { Input } from '../../../input/spec.ts';
 import { exitCodes, PipelineError, usageError } from '../../../runtime/errors.ts';
+import { deferSignals } from '../../../runtime/signals.ts';
 import { recordRejects } from '../../rejects.ts';
-import { landingSpec } from '../landing.ts';
 import { collect, type Collected } from './collect.ts';
-import { land } from './land.ts';
+import { readSightings } from './import.ts';
+import { land, type Landed } from './land.ts';
 import { listingsOf } from './listings.ts';
+import { keepMockApart, markAsMock, mockRows } from './mock.ts';
 import { fetchDefaults, type FetchOptions, wantsApi, wantsFetch } from './options.ts';
 import { planCalls, type PlannedCalls } from './plan.ts';
 import { refreshQueue, rememberGone } from './refresh.ts';
@@ -34,6 +35,10 @@ export interface FetchResult {
   sample: { file: string; rows: number; seed: number } | null;
   /** The good rows of --from. */
   imported: { files: number; rows: number } | null;
+  /** How the files were read. */
+  reading: ReadingReport | null;
+  /** The rows are generated. */
+  mock: boolean;
   sources: Collected['sources'];
   /** Videos that a refresh found deleted or private. */
   gone: number;
@@ -50,11 +55,14 @@ export async function runFetch(outer: Context, options: FetchOptions): Promise<F
   checkOptions(options);
   // Landing files are made on this machine, whichever engine the later steps use.
   const context = { ...outer, engine: outer.local };
+  await keepMockApart(context, Boolean(options.mock));
+  if (options.mock) return landMock(context, options);
   const limit = options.quota ?? fetchDefaults.quota;
   const listings = await listingsOf(context, options);
   const youtube = wantsApi(options) && !options.dryRun ? await connectYouTube(context, limit) : undefined;
   // Files come first, so that a bad one costs no quota.
-  const imported = options.from?.length ? await readFiles(context, options.from, options) : undefined;
+  const imported = options.from?.length ? await readSightings(context, options.from, options) : undefined;
+  const reading = imported ? reportReading(context, [imported]) : null;
   const queue = options.refresh ? await refreshQueue(context, options.maxItems ?? limit * pageSize) : undefined;
   if (queue?.known === 0) context.log.warn('there is no video to refresh yet: they come from bronze.');
   const toRefresh = queue && Math.min(queue.known, options.maxItems ?? Infinity);
@@ -67,40 +75,52 @@ export async function runFetch(outer: Context, options: FetchOptions): Promise<F
         plan.map(({ resource, calls }) => [resource, calls]),
         limit,
       );
-    return { ...resultOf(imported), dry_run: true, plan, quota };
+    return { ...resultOf(imported), reading, dry_run: true, plan, quota };
   }
 
-  const collected = youtube && (await collect(context, youtube, { listings, known: queue?.ids }, options));
-  if (imported) await recordRejects(context, 'fetch', imported);
-  const landed = await land(context, { collected: collected?.rows ?? [], imported }, options);
-  await imported?.close();
-  await rememberGone(context, collected?.gone ?? []);
+  const save = async (stop?: AbortSignal): Promise<{ collected?: Collected; landed?: Landed }> => {
+    const collected = youtube && (await collect(context, youtube, { listings, known: queue?.ids, stop }, options));
+    if (imported) await recordRejects(context, 'fetch', imported);
+    const landed = await land(context, { collected: collected?.rows ?? [], imported }, options);
+    await imported?.close();
+    await rememberGone(context, collected?.gone ?? []);
+    if (stop?.aborted && landed)
+      context.log.warn(
+        `stopped early. The ${landed.rows} rows that had come are in ${landed.file}; \`pipeline run\` takes them.`,
+      );
+    return { collected, landed };
+  };
+  // Rows that were paid for are landed before a signal ends the process.
+  const { collected, landed } = await (youtube ? deferSignals(save) : save());
   return {
     ...resultOf(imported, collected),
+    reading,
     ...(landed && { landed: landed.rows, file: landed.file, sample: landed.sample }),
     ...(youtube && { quota: quotaUse(Object.entries(youtube.calls) as [Resource, number][], limit) }),
     quota_limit_reached: Boolean(collected?.budgetSpent) || (toRefresh ?? 0) > limit * pageSize,
   };
 }
 
-export function failureOf({ incomplete }: FetchResult): PipelineError | undefined {
-  return incomplete ? new PipelineError(incomplete.message, incomplete.exit_code) : undefined;
+async function landMock(context: Context, options: FetchOptions): Promise<FetchResult> {
+  const collected = mockRows(options, context.now());
+  const result = { ...resultOf(), mock: true, fetched: collected.length };
+  if (options.dryRun) return { ...result, dry_run: true };
+  context.log.warn('--mock: these rows are generated, and say nothing about any real video. Their source is "mock".');
+  await markAsMock(context);
+  const { rows, file, sample } = (await land(context, { collected }, options))!;
+  return { ...result, landed: rows, file, sample };
 }
 
-async function readFiles(context: Context, paths: string[], options: FetchOptions): Promise<Input> {
-  const input = await readInput(context, await locateFiles(context, paths), landingSpec, options);
-  const titled = await context.engine.query('SELECT 1 FROM {{rows}} WHERE text IS NOT NULL LIMIT 1', {
-    rows: input.rows,
-  });
-  if (input.rowCount > 0 && titled.length === 0)
-    context.log.warn('no row has a title, so few will get an artist. Name its column with --map text=COLUMN.');
-  return input;
+export function failureOf({ incomplete }: FetchResult): PipelineError | undefined {
+  return incomplete ? new PipelineError(incomplete.message, incomplete.exit_code) : undefined;
 }
 
 function checkOptions(options: FetchOptions): void {
   const { query = [], channel = [], artist = [], publishedAfter, publishedBefore } = options;
   if (!wantsFetch(options))
     throw usageError('Say what to fetch: --query, --channel, --artist, --trending, --refresh or --from.');
+  if (options.mock && options.from?.length)
+    throw usageError('--mock would mix generated rows with those of --from. Give one of them.');
   if (query.some((text) => text.trim() === '')) throw usageError('--query is empty. Give the words to search for.');
   if ((publishedAfter ?? publishedBefore) !== undefined && query.length + channel.length + artist.length === 0)
     throw usageError('--published-after and --published-before only narrow --query, --channel and --artist.');
@@ -123,6 +143,8 @@ function resultOf(imported?: Input, collected?: Collected): FetchResult {
     file: null,
     sample: null,
     imported: imported ? { files: imported.files.length, rows: imported.rowCount } : null,
+    reading: null,
+    mock: false,
     sources: collected?.sources ?? [],
     gone: collected?.gone.length ?? 0,
     quota: null,

@@ -1,4 +1,4 @@
--- One row per imported sighting, with the landing fields in their order.
+-- One row per imported sighting, with the landing fields in their order, and then its place.
 SELECT
   coalesce(post_id, 'import_' || video_id) AS post_id,
   coalesce(text, '') AS text,
@@ -8,11 +8,14 @@ SELECT
   video_id,
   coalesce(source, 'yt') AS source,
   channel_title,
-  coalesce(fetched_at, ts) AS fetched_at,
+  -- A list of titles gets the import's earliest time, so that it never moves the as-of day.
+  CASE WHEN fetched_at = $timeOfOtherRows THEN coalesce(ts, $firstTime) ELSE coalesce(fetched_at, ts) END AS fetched_at,
   view_count,
   like_count,
   comment_count,
   engagement_score,
   duration_seconds,
-  named_artist
-FROM {{rows}}
+  named_artist,
+  _source,
+  _line
+FROM {{sightings}}

@@ -3,7 +3,6 @@ import type { Context } from '../../../engine/context.ts';
 import { literal, renderSql } from '../../../engine/sql.ts';
 import { seededRandom } from '../../../runtime/random.ts';
 import { landingFolder, type LandingRow, samplesFolder } from '../landing.ts';
-import importedSql from './imported.sql';
 import { fetchDefaults, type FetchOptions } from './options.ts';
 import { reservoirPositions } from './reservoir.ts';
 import sampleSql from './sample.sql';
@@ -48,8 +47,8 @@ export async function land(context: Context, fetched: Fetched, options: FetchOpt
 
   const fields = Object.keys(landingColumns) as (keyof LandingRow)[];
   await local.load('collected', landingColumns, [collected.map((row) => fields.map((field) => row[field]))]);
-  const importedRows = imported ? `${importedSql} UNION ALL` : '';
-  await local.view('fetched', `${importedRows} SELECT * FROM collected`, { rows: imported?.rows });
+  const importedRows = imported ? `SELECT ${fields.join(', ')} FROM ${imported.rows} UNION ALL` : '';
+  await local.view('fetched', `${importedRows} SELECT * FROM collected`);
 
   // A fixed default would pick the same ranks of every day's results.
   const { reservoirK = fetchDefaults.reservoirK, seed = randomInt(2 ** 31) } = options;

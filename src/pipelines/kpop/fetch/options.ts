@@ -11,8 +11,17 @@ export const fetchDefaults = {
   quota: 1000,
 } as const;
 
-export interface FetchOptions extends InputOptions {
+export interface ImportOptions extends InputOptions {
+  /** For rows with no fetch time of their own, in milliseconds since 1970. */
+  fetchedAt?: number;
+  /** Whether a row has a video's counts so far, or those of its day alone. */
+  counts?: 'totals' | 'daily';
+}
+
+export interface FetchOptions extends ImportOptions {
   from?: string[];
+  /** Generated rows in place of the API's. */
+  mock?: boolean;
   query?: string[];
   channel?: string[];
   artist?: string[];
@@ -35,11 +44,11 @@ export interface FetchOptions extends InputOptions {
   artists?: string;
 }
 
-export function wantsApi({ query, channel, artist, trending, refresh }: FetchOptions): boolean {
-  return Boolean(query?.length || channel?.length || artist?.length || trending || refresh);
+export function wantsApi({ query, channel, artist, trending, refresh, mock }: FetchOptions): boolean {
+  return !mock && Boolean(query?.length || channel?.length || artist?.length || trending || refresh);
 }
 
 /** Whether the options name anything to fetch. */
 export function wantsFetch(options: FetchOptions): boolean {
-  return wantsApi(options) || Boolean(options.from?.length);
+  return wantsApi(options) || Boolean(options.mock || options.from?.length);
 }

@@ -8,7 +8,7 @@ export interface Item {
   kind?: string | null;
   id?: string | youtube_v3.Schema$ResourceId | null;
   snippet?: youtube_v3.Schema$VideoSnippet & youtube_v3.Schema$PlaylistItemSnippet;
-  contentDetails?: youtube_v3.Schema$PlaylistItemContentDetails;
+  contentDetails?: youtube_v3.Schema$PlaylistItemContentDetails & youtube_v3.Schema$VideoContentDetails;
   statistics?: youtube_v3.Schema$VideoStatistics;
 }
 
@@ -54,18 +54,27 @@ export function errorOf(body: unknown): { reason: string; message: string } {
   return { reason: String(error?.errors?.[0]?.reason ?? ''), message };
 }
 
+/** People add keys of their own to the items that they save, such as the time. */
+function savedRow(item: Item): Record<string, unknown> {
+  const added = Object.entries(item).filter(
+    ([key, value]) => !/^(kind|etag|id)$/.test(key) && typeof value !== 'object',
+  );
+  const facts = Object.entries({ ...factsOf(item), duration_seconds: item.contentDetails?.duration ?? null });
+  return Object.fromEntries([...facts, ...added]);
+}
+
 /** The rows of a saved reply or of one saved item; undefined for a document that is neither. */
 export function unwrapReply(document: Record<string, unknown>): Record<string, unknown>[] | undefined {
   if (isObject(document.error) && 'code' in document.error) {
     const { reason, message } = errorOf(document);
     throw new PipelineError(`a saved API error (${reason || message}) in place of videos`);
   }
-  if (isObject(document.snippet)) return [factsOf(document)];
+  if (isObject(document.snippet)) return [savedRow(document)];
   if (!Array.isArray(document.items)) return undefined;
   return document.items.map((item: unknown) => {
     if (!isObject(item)) return {};
-    // With no publish time, it becomes a reject.
-    if (isPlaceholder(item)) return { ...factsOf(item), ts: null };
-    return 'snippet' in item || 'statistics' in item || 'etag' in item ? factsOf(item) : item;
+    // With no id, it becomes a reject.
+    if (isPlaceholder(item)) return { ...factsOf(item), video_id: null };
+    return 'snippet' in item || 'statistics' in item || 'etag' in item ? savedRow(item) : item;
   });
 }

@@ -1,0 +1,71 @@
+// For guesses about the columns that hold times.
+import { dayMs } from '../runtime/time.ts';
+import { type Guessing, holds, wordsOf } from './guessing.ts';
+import { dayAndZoneMs } from './times.ts';
+import { readDate } from './values/dates.ts';
+import { dateInSentence } from './values/pages.ts';
+import { readAge } from './values/relative.ts';
+
+/** What a cell can mean: several instants if the order of its date is open, and none if it is no date. */
+export type Instants = number[];
+
+/** Any large count or id would pass for an epoch number. */
+const numberName = /\b(ids?|no|number|code|count|views?|likes?|subs\w*|size\w*|bytes|price|phone|asin|sku)\b|수$|번호/;
+const earliestEpoch = Date.UTC(2000, 0);
+
+export function instantsOf(text: string | null): Instants {
+  if (!text) return [];
+  const respelled = dateInSentence(text);
+  return readDate(typeof respelled === 'string' ? respelled : text).readings.map(({ instant }) => instant);
+}
+
+export const timesIn = (table: Guessing, column: string): Instants[] => table.values(column).map(instantsOf);
+
+export const holdsAges = (table: Guessing, column: string): boolean =>
+  table.values(column).some((value) => value !== null && readAge(value) !== undefined);
+
+/** The unused columns of dates, times or ages. */
+export function timeColumns(table: Guessing): string[] {
+  return table.unused().filter((column) =>
+    holds(table, column, (value) => {
+      if (!/^[\d.]+$/.test(value) || /\..*\./.test(value))
+        return readAge(value) !== undefined || instantsOf(value).length > 0;
+      const [instant = NaN] = instantsOf(value);
+      return !numberName.test(wordsOf(column)) && instant >= earliestEpoch && instant <= table.now + dayMs;
+    }),
+  );
+}
+
+/** The rows in which both columns have a time. */
+function pairs(first: Instants[], second: Instants[]): [Instants, Instants][] {
+  return first.flatMap((times, at) => (times.length > 0 && second[at]?.length ? [[times, second[at]]] : []));
+}
+
+/** One row in fifty may: a premiere is listed before it is published. */
+export function neverPrecedes(later: Instants[], earlier: Instants[]): boolean {
+  const both = pairs(later, earlier);
+  const early = both.filter(([ends, starts]) => Math.max(...ends) + dayAndZoneMs < Math.min(...starts));
+  return early.length <= both.length / 50;
+}
+
+/** Whether two columns spell the same times, perhaps as a day and as an instant, or in two zones. */
+export function isSameTime(first: Instants[], second: Instants[]): boolean {
+  const both = pairs(first, second);
+  return both.length > 0 && both.every(([a, b]) => a.some((x) => b.some((y) => Math.abs(x - y) < dayAndZoneMs)));
+}
+
+/** Of columns that spell the same times, the one that says most; undefined if they differ. */
+export function mostPrecise(table: Guessing, columns: readonly string[]): string | undefined {
+  const [first] = columns;
+  if (first === undefined || !columns.slice(1).every((it) => isSameTime(timesIn(table, first), timesIn(table, it))))
+    return undefined;
+  const precision = (column: string): number => {
+    const times = timesIn(table, column);
+    const hasZone = table.values(column).some((value) => /(z|[+-]\d\d:?\d\d|^\d{10,})$/i.test(value ?? ''));
+    const hasHours = times.some(([instant = 0]) => instant % dayMs !== 0);
+    return (
+      4 * Number(times.every((it) => it.length <= 1)) + 2 * Number(hasHours) + Number(hasZone || /utc/i.test(column))
+    );
+  };
+  return columns.toSorted((a, b) => precision(b) - precision(a))[0];
+}

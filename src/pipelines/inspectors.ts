@@ -1,0 +1,7 @@
+import type { Inspector } from './inspector.ts';
+
+/** The pipelines that `inspect --as` names. */
+export const inspectors: Record<string, () => Promise<{ inspector: Inspector }>> = {
+  kpop: () => import('./kpop/fetch/inspect.ts'),
+  review: () => import('./review/inspect.ts'),
+};

@@ -1,0 +1,113 @@
+// Recognises a video's id, title, channel and counts in files whose column names we do not know.
+import { columnsLike, filledValues, type Guessing, holds, severalColumns, wordsOf } from '../../../input/guessing.ts';
+import { quoted } from '../../../input/notes.ts';
+import { instantsOf } from '../../../input/time-columns.ts';
+import { readNumber } from '../../../input/values/numbers.ts';
+import { countOnPage, durationOnPage } from '../../../input/values/pages.ts';
+import { idInUrl, looksLikeId } from './video-ids.ts';
+
+const byNameAndValues = 'by its name and values';
+const ofChannel = /channel|uploader|author|owner|creator|채널|チャンネル/;
+
+export const countNames = {
+  view_count:
+    /\b(views?|viewcounts?|totalviews|play ?counts?|plays|vistas|vues|aufrufe)\b|조회|재생 ?수|再生|視聴回数|播放/,
+  like_count: /\b(likes?|likecounts?|totallikes|thumbs ?up)\b|좋아요|高評価/,
+  comment_count: /\b(comments?|commentcounts?|totalcomments)\b|댓글|コメント/,
+};
+/** Figures that are made from a count, or that count something else. */
+export const notTheCount =
+  /\b(gain\w*|delta|diff\w*|change|growth|increase|inc|new|daily|weekly|today|yesterday|prev\w*|rate|ratio|pct|percent\w*|avg|average|mean|median|per|rank|log|norm\w*|scaled|duration|time|minutes|hours|predicted|disabled|id|\d+ ?[dh])\b|%|증가|증감|일일|일간|평균|비율|순위|율|률|시간|増加|channel|playlist|채널/;
+
+export function isCount(text: string): boolean {
+  const respelled = countOnPage(text) ?? text;
+  const number = typeof respelled === 'string' ? respelled : 'text' in respelled ? respelled.text : '';
+  return Object.values(readNumber(number)).some((reading) => /^\d+(\.0+)?$/.test(reading));
+}
+
+const isProse = (text: string): boolean =>
+  /\p{L}/u.test(text) &&
+  !/^([[{]\s*["'{\]]|https?:|\/|UC[\w-]{22}$|true$|false$)/i.test(text) &&
+  instantsOf(text).length === 0;
+
+/** After the id and any series: the counts, and what describes the video. */
+export function guessColumns(table: Guessing): void {
+  for (const [field, name] of Object.entries(countNames)) guessCount(table, field, name);
+
+  const guess = (field: string, name: RegExp, fits: (value: string) => boolean, except?: RegExp): void => {
+    const [column] = table.lacks(field) ? columnsLike(table, name, fits, except) : [];
+    if (column)
+      table.take(field, column, field === 'named_artist' ? 'and the act that it names is believed' : byNameAndValues);
+  };
+  const act =
+    /^(parent )?(main |kpop )?(artists?|act|singer|idol|band|group)( ?name)?$|^(아티스트|가수|그룹)( ?(명|이름))?$|^アーティスト名?$/;
+  guess('named_artist', act, isProse);
+  const notTitle = new RegExp(`${ofChannel.source}|playlist|categor|file|user|album|country|region|\\bid\\b`);
+  guess('text', /title|제목|タイトル|标题|t[ií]tulo|titre|titel/, isProse, notTitle);
+  guess('text', /^(video|song|track|mv|music video)?( ?name)?$|영상|곡명|노래|動画名|曲名/, isProse, notTitle);
+  guess('author_id', ofChannel, (value) => /^UC[\w-]{22}$/.test(value));
+  guess('channel_title', ofChannel, isProse, /\b(id|url|link|handle|description|country|type|username)\b/);
+  guess(
+    'duration_seconds',
+    /duration|length|길이|재생 ?시간/,
+    isDuration,
+    /\b(ms|millis\w*|min\w*|average|avg|view|title|text)\b|평균/,
+  );
+}
+
+const isDuration = (text: string): boolean => /^\d+$/.test(text) || durationOnPage(text) !== undefined;
+
+export function guessVideoId(table: Guessing): void {
+  const named = table.columnOf('video_id');
+  const isId = (value: string): boolean => idInUrl(value) !== undefined || looksLikeId(value);
+  // A bare `id` may be a database's row number.
+  if (
+    !table.lacks('video_id') &&
+    (table.isMapped('video_id') || wordsOf(named!) !== 'id' || holds(table, named!, isId))
+  )
+    return;
+
+  const idsIn = (column: string): (string | undefined)[] =>
+    table.values(column).map((value) => (value ? (idInUrl(value) ?? value.trim()) : undefined));
+  const saysId = (column: string): boolean =>
+    /\b(id|vid|key\d?|code|video|content|youtube|yt)\b|영상|콘텐츠|動画/.test(wordsOf(column));
+  const candidates = columnsLike(table, /./, isId, ofChannel).filter((column) => {
+    const values = filledValues(table, column);
+    // One name of eleven letters in every row, such as BANGTAN_TV1, is no column of ids.
+    return values.some(idInUrl) || saysId(column) || (named === undefined && new Set(values).size > 2);
+  });
+  const [best, ...others] = candidates.toSorted(
+    (a, b) => Number(/thumb|image/i.test(a)) - Number(/thumb|image/i.test(b)),
+  );
+  if (best === undefined) return;
+  const ids = idsIn(best);
+  const rivals = others.filter((column) => idsIn(column).some((id, at) => id && ids[at] && id !== ids[at]));
+  if (rivals.length > 0) throw severalColumns(table, 'video_id', [best, ...rivals]);
+  if (named !== undefined) table.drop('video_id', '');
+  table.take('video_id', best, `since it holds YouTube's ids or URLs${named ? ` and ${quoted(named)} does not` : ''}`);
+}
+
+function guessCount(table: Guessing, field: string, name: RegExp): void {
+  const named = table.columnOf(field);
+  if (named !== undefined && wordsOf(named) === 'comments' && !table.isMapped(field)) {
+    const values = filledValues(table, named);
+    if (values.length > 0 && !values.some(isCount))
+      table.drop(field, 'since it holds the comments and not their number');
+  }
+  if (!table.lacks(field) || table.hasSeries(field)) return;
+  const candidates = columnsLike(table, name, isCount, notTheCount);
+  const isExact = (column: string): boolean =>
+    filledValues(table, column).every((it) => typeof countOnPage(it) !== 'object');
+  const totals = candidates.filter((column) => /total|cumul|lifetime|누적|총/.test(wordsOf(column)));
+  const exact = candidates.filter(isExact);
+  const [best, ...others] = [totals, exact, candidates].find((some) => some.length > 0) ?? [];
+  if (best === undefined) return;
+  const digitsIn = (column: string): string =>
+    table
+      .values(column)
+      .map((it) => it?.replace(/\D/g, ''))
+      .join();
+  const rivals = others.filter((column) => digitsIn(column) !== digitsIn(best));
+  if (rivals.length > 0) throw severalColumns(table, field, [best, ...rivals]);
+  table.take(field, best, byNameAndValues);
+}

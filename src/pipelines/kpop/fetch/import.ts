@@ -1,0 +1,39 @@
+// `--from`: people's files of videos, read as landing rows.
+import type { Context } from '../../../engine/context.ts';
+import { locateFiles } from '../../../input/locate.ts';
+import { readInput } from '../../../input/read.ts';
+import type { Input, InputSpec } from '../../../input/spec.ts';
+import { landingSpec } from '../landing.ts';
+import { checkImport } from './check-import.ts';
+import { guessColumns, guessVideoId } from './guess-columns.ts';
+import { guessSeries } from './guess-series.ts';
+import { guessTimes, timeOfOtherRows } from './guess-times.ts';
+import importedSql from './imported.sql';
+import type { ImportOptions } from './options.ts';
+import runningTotalsSql from './running-totals.sql';
+
+/** The landing fields, also found by content. Bronze does not guess: no one would be there to read what it says. */
+export function importSpec({ fetchedAt }: ImportOptions): InputSpec {
+  return {
+    ...landingSpec,
+    keyField: 'view_count',
+    guess(table) {
+      guessVideoId(table);
+      guessSeries(table);
+      guessColumns(table);
+      guessTimes(table, fetchedAt);
+    },
+  };
+}
+
+/** On the local engine. `rows` has the values that land. */
+export async function readSightings(context: Context, paths: string[], options: ImportOptions): Promise<Input> {
+  const { local } = context;
+  const files = await locateFiles(context, paths);
+  const input = await readInput({ ...context, engine: local }, files, importSpec(options), options);
+  const { notes, firstTime } = await checkImport(context, input, options);
+  const sightings = options.counts === 'daily' ? `(${runningTotalsSql})` : input.rows;
+  const rows = 'imported_sightings';
+  await local.view(rows, importedSql, { sightings, rows: input.rows, timeOfOtherRows, firstTime });
+  return { ...input, rows, notes: [...input.notes, ...notes], close: () => local.drop(rows).then(input.close) };
+}

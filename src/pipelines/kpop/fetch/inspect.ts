@@ -1,0 +1,8 @@
+import type { Inspector } from '../../inspector.ts';
+import { importSpec, readSightings } from './import.ts';
+
+export const inspector: Inspector = {
+  specs: [importSpec({})],
+  read: async (context, paths, options) => [await readSightings(context, paths, options)],
+  command: (paths) => ['run', '--from', ...paths],
+};

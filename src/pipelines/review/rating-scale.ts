@@ -1,0 +1,68 @@
+// Ratings on other scales than five.
+import type { Context } from '../../engine/context.ts';
+import { identifier, literal } from '../../engine/sql.ts';
+import type { Note } from '../../input/notes.ts';
+import { rowColumns } from '../../input/reading.ts';
+import type { Input } from '../../input/spec.ts';
+import { hasOwnScale, stars } from './ratings.ts';
+import { reviewSpec } from './specs.ts';
+
+export interface RatingOptions {
+  /** The best rating that the input can give. */
+  ratingScale?: number;
+  literal?: boolean;
+}
+
+type Spread = Record<'rated' | 'above5' | 'above10' | 'above100', number> & { source: string };
+
+/** A file's ratings are on the smallest of the scales 5, 10 and 100 that most of them fit. */
+export async function findScales(
+  { engine }: Context,
+  input: Input,
+  { ratingScale, literal: isLiteral }: RatingOptions,
+): Promise<{ scales: Map<string, number>; notes: Note[] }> {
+  const scales = new Map<string, number>();
+  const notes: Note[] = [];
+  if (ratingScale !== undefined || isLiteral || input.rowCount === 0) return { scales, notes };
+  const spreads = await engine.query<Spread>(
+    `SELECT _source AS source, count(rating) AS rated, count(CASE WHEN rating > 5 THEN 1 END) AS above5,
+      count(CASE WHEN rating > 10 THEN 1 END) AS above10, count(CASE WHEN rating > 100 THEN 1 END) AS above100
+    FROM {{rows}} GROUP BY _source HAVING max(rating) > 5 ORDER BY source`,
+    { rows: input.rows },
+  );
+  for (const { source, rated, above5, above10, above100 } of spreads) {
+    const isMost = (count: number): boolean => 2 * count > rated;
+    const about = { field: 'rating', sources: [source] };
+    if (isMost(above5) && !isMost(above100)) {
+      const [scale, name] = isMost(above10) ? [100, 'a hundred'] : [10, 'ten'];
+      scales.set(source, scale);
+      const message = `most ratings exceed 5, so the scale was taken to be ${name}, and they were divided by ${scale / stars}`;
+      notes.push({ kind: 'guess', ...about, message, fix: `--rating-scale ${scale}` });
+    } else if (10 * above5 >= rated) {
+      const message = `${above5} of ${rated} ratings exceed 5 and count as invalid; on another scale, the rest are too high`;
+      notes.push({ kind: 'warning', ...about, message, fix: '--rating-scale 10, or --rating-scale 5' });
+    }
+  }
+  return { scales, notes };
+}
+
+/**
+ * The input with its ratings on five stars: by --rating-scale, or else by each file's scale. Make ids from the input as
+ * it was read, so that a review has the same one on any scale.
+ */
+export async function onFiveStars(
+  { engine }: Context,
+  input: Input,
+  { ratingScale = stars }: RatingOptions,
+  scales: ReadonlyMap<string, number> = new Map(),
+): Promise<Input> {
+  if (ratingScale === stars && scales.size === 0) return input;
+  const ofFiles = [...scales].map(([source, scale]) => `WHEN _source = ${literal(source)} THEN ${scale}`);
+  const scale = `CASE WHEN @matches(rating_text, $hasOwnScale) THEN ${stars} ${ofFiles.join(' ')} ELSE $ratingScale END`;
+  const columns = Object.keys(rowColumns(reviewSpec(undefined))).map((name) =>
+    name === 'rating' ? `rating * ${stars} / ${scale} AS rating` : identifier(name),
+  );
+  const rows = 'reviews_on_five_stars';
+  await engine.view(rows, `SELECT ${columns.join(', ')} FROM ${input.rows}`, { hasOwnScale, ratingScale });
+  return { ...input, rows };
+}
