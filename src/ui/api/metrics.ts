@@ -40,7 +40,7 @@ export async function metrics({ store, local, now }: Reader, query: URLSearchPar
   const days = partitionsOf(snapshot, 'metric_date');
   const date = dayIn(query, 'date') ?? latestDay(days, now()) ?? null;
   const top = integerIn(query, 'top', 1, 1000) ?? 10;
-  const scanLast = (count: number): Promise<void> => {
+  const scanLast = (count: number): Promise<unknown> => {
     const isWanted = (day: string): boolean => date !== null && day <= date && day > addDays(date, -count);
     return scanTable(local, snapshot, { files: partitionFiles(snapshot, (values) => isWanted(values.metric_date!)) });
   };
