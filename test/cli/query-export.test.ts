@@ -92,3 +92,16 @@ test("the next command removes a killed one's scratch folder, and not a running 
   await lake.json(['query', 'SELECT 1'], { env });
   expect(readdirSync(env.TMPDIR)).toEqual(['pipeline-notes']);
 });
+
+test('a reader of parts is told of a run that has not finished', async () => {
+  const lake = sandbox();
+  const entry = { dt: '2026-03-01', files: [], sizes: {}, tables: [] };
+  lake.write('data/parts/_unfinished/dt=2026-03-01.run.lake.json', JSON.stringify(entry));
+  const commands = [
+    ['query', 'FROM parts_summary'],
+    ['export', 'parts_summary'],
+    ['query', 'FROM gold'],
+  ];
+  const ran = await Promise.all(commands.map((args) => lake.run(args)));
+  expect(ran.map(({ stderr }) => stderr.includes('2026-03-01 has not finished'))).toEqual([true, true, false]);
+});

@@ -8,6 +8,7 @@ import { scanTable } from '../../engine/tables.ts';
 import { type Columns, columnsOf, type DataType, type Table } from '../../lake/schema.ts';
 import { openTable, readableColumns, type Snapshot } from '../../lake/snapshot.ts';
 import { PipelineError } from '../../runtime/errors.ts';
+import { isPartsTable, warnOfUnfinishedParts } from './unfinished-parts.ts';
 
 export const exportFormats = ['csv', 'xlsx', 'parquet'] as const;
 export type ExportFormat = (typeof exportFormats)[number];
@@ -24,7 +25,9 @@ const excel = { mostRows: 1_048_575, longestCell: 32_767, mostDigits: 15 };
 const byteOrderMark = Buffer.from('\uFEFF');
 
 /** Names the table's rows in the local engine, under its own name. */
-export async function scanWritten({ store, local }: Context, table: Table): Promise<Snapshot> {
+export async function scanWritten(context: Context, table: Table): Promise<Snapshot> {
+  const { store, local } = context;
+  if (isPartsTable(table)) await warnOfUnfinishedParts(context);
   const snapshot = await openTable(store, table);
   if (snapshot.version < 0)
     throw new PipelineError(`${table.name} has not been written yet. \`pipeline status\` shows what is there.`);
