@@ -59,7 +59,6 @@ export async function inspectFiles(
   const files = await locateFiles(context, paths);
   const pipeline = options.as ?? (await choosePipeline(context, files.slice(0, filesToJudgeBy), options));
   const { inspector } = await inspectors[pipeline]!();
-  const about = { pipeline, command: inspector.command(paths) };
   let inputs: Input[];
   try {
     inputs = await inspector.read(context, paths, options);
@@ -70,7 +69,7 @@ export async function inspectFiles(
     const layouts = fits.map(({ layout }) => layout);
     const shapes = fits.map(({ spec, layout }) => shapeOf(spec, [layout], []));
     const reading = summariseReading([{ layouts, notes: layouts.flatMap(({ notes }) => notes) }]);
-    return { ...about, files: shapes, rejects: [], reading, error };
+    return { pipeline, files: shapes, rejects: [], reading, error, command: [] };
   }
 
   const shapes: InspectedShape[] = [];
@@ -80,7 +79,8 @@ export async function inspectFiles(
     const sql = `SELECT source, line, reason FROM ${input.rejects} ORDER BY source, line LIMIT ${rejectsShown}`;
     rejects.push(...(await context.local.query<Inspection['rejects'][number]>(sql)));
   }
-  return { ...about, files: shapes, rejects, reading: summariseReading(inputs), error: undefined };
+  const command = inspector.command(paths, inputs, context.now());
+  return { pipeline, files: shapes, rejects, reading: summariseReading(inputs), error: undefined, command };
 }
 
 async function choosePipeline(context: Context, files: InputFile[], options: InputOptions): Promise<string> {

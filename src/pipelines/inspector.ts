@@ -8,5 +8,5 @@ export interface Inspector {
   /** Reads as the import does, with the same notes and errors, and writes nothing. */
   read(context: Context, paths: string[], options: InputOptions): Promise<Input[]>;
   /** The arguments that import the files, without the flags of `InputOptions`. */
-  command(paths: string[]): string[];
+  command(paths: string[], inputs: readonly Input[], now: number): string[];
 }

@@ -137,15 +137,16 @@ async function contradictions(
   ];
   if (options.counts || !files.some(({ viewed }) => viewed > 0)) return notes;
 
-  const [steps] = await local.query<{ falls: number; changes: number; source: string }>(
-    `SELECT count_if(gain < 0) AS falls, count_if(gain <> 0) AS changes, min(_source) FILTER (gain < 0) AS source
+  const [steps] = await local.query<{ falls: number; changes: number; drift: number; source: string }>(
+    `SELECT count_if(gain < 0) AS falls, count_if(gain <> 0) AS changes, sum(gain) / sum(abs(gain)) AS drift,
+      min(_source) FILTER (gain < 0) AS source
     FROM (
       SELECT _source, view_count - lag(view_count) OVER (PARTITION BY video_id ORDER BY fetched_at, view_count) AS gain
       FROM {{rows}} WHERE view_count IS NOT NULL AND video_id IN (SELECT video_id FROM {{rows}} LIMIT ${rowsForTrend}))`,
     { rows: input.rows },
   );
-  // YouTube takes views away in about one step in a hundred.
-  if (!steps || steps.falls < 3 || 3 * steps.falls < steps.changes) return notes;
+  // Totals that are read minutes apart fall often too, but by little beside what they gain.
+  if (!steps || steps.falls < 3 || 3 * steps.falls < steps.changes || steps.drift > 0.5) return notes;
   const message = `views fall in ${steps.falls} of ${steps.changes} steps, so they look like each day's own views and not like totals`;
   const fix = '--counts daily to add them up, or --counts totals';
   if (guessed.size > 0) throw new PipelineError(`${steps.source}: ${message}; give ${fix}`);

@@ -4,6 +4,7 @@ import { filledValues, type Guessing, severalColumns, wordsOf } from '../../../i
 import { mapFlag } from '../../../input/notes.ts';
 import {
   holdsAges,
+  type Instants,
   isSameTime,
   mostPrecise,
   neverPrecedes,
@@ -98,8 +99,7 @@ function guessPublishTime(table: Guessing, wantsFetchTime: boolean): void {
 
 /** Returns the columns that could be it, if there are several. */
 function guessFetchTime(table: Guessing): string[] {
-  const published = table.columnOf('ts');
-  const publishTimes = published === undefined ? [] : timesIn(table, published);
+  const publishTimes = publishTimesOf(table);
   const fitting = candidatesOf(table).filter((column) => {
     const [words, times] = [wordsOf(column), timesIn(table, column)];
     if (saysPublished.test(words) || holdsAges(table, column) || !neverPrecedes(times, publishTimes)) return false;
@@ -110,7 +110,7 @@ function guessFetchTime(table: Guessing): string[] {
   const column = mostPrecise(table, choices);
   if (column === undefined) return choices;
   const why =
-    published === undefined
+    publishTimes.length === 0
       ? 'as the one unused column of times'
       : 'as the one unused time that never precedes publication';
   table.take('fetched_at', column, `${why}; growth is measured by it`);
@@ -118,8 +118,7 @@ function guessFetchTime(table: Guessing): string[] {
 }
 
 function takeTimeInName(table: Guessing): void {
-  const published = table.columnOf('ts');
-  const publishTimes = published === undefined ? [] : timesIn(table, published);
+  const publishTimes = publishTimesOf(table);
   const times = timesInName(table.file.source, { dateOrder: table.options.dateOrder }).filter(
     (time) =>
       time <= table.now + dayMs &&
@@ -134,6 +133,13 @@ function takeTimeInName(table: Guessing): void {
   }
   const message = "no column holds the fetch time, so the counts are dated by the file's name or folder";
   if (times.length === 1) table.assume('fetched_at', times[0]!, message, fetchTimeFix);
+}
+
+/** Not those of rows without views: YouTube Studio lists zeros for the days before a video was published. */
+function publishTimesOf(table: Guessing): Instants[] {
+  const [published, viewed] = [table.columnOf('ts'), table.columnOf('view_count')];
+  const views = viewed === undefined ? [] : table.values(viewed);
+  return published === undefined ? [] : timesIn(table, published).map((times, at) => (views[at] === '0' ? [] : times));
 }
 
 function changesWithinVideo(table: Guessing, column: string): boolean {

@@ -7,7 +7,7 @@ SELECT
   count(view_count) AS viewed,
   count_if(has_counts) AS counted,
   count_if(has_counts AND fetched_at IS NULL) AS undated,
-  count_if(fetch_time + $dayAndZoneMs < ts) AS early,
+  count_if(fetch_time + $dayAndZoneMs < ts AND view_count IS DISTINCT FROM 0) AS early,
   -- What the original tool makes up when its API call fails.
   count_if(NOT has_counts AND starts_with(text, 'mock event ')) AS made_up,
   min(coalesce(fetch_time, ts)) AS first_time
