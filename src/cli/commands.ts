@@ -43,6 +43,7 @@ const groups: Record<string, Entry[]> = {
   'Upkeep:': [
     ['doctor', 'Check the settings, the store and the tables', () => import('./commands/doctor.ts')],
     ['maintain', 'Compact small files and remove unused ones', () => import('./commands/maintain.ts')],
+    ['undo', 'List the imports, or take a mistaken one out', () => import('./commands/undo.ts')],
     ['completion', 'Print a shell completion script', () => import('./commands/completion.ts')],
   ],
 };

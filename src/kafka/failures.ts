@@ -12,6 +12,11 @@ export function refusals(error: unknown): string[] {
   return causes(error).flatMap(({ apiId }) => (typeof apiId === 'string' ? [apiId] : []));
 }
 
+/** Whether the broker has forgotten a producer, as it does one that has been idle for a week. */
+export function isExpiredProducer(error: unknown): boolean {
+  return refusals(error).some((name) => name === 'INVALID_PRODUCER_ID_MAPPING' || name === 'UNKNOWN_PRODUCER_ID');
+}
+
 export function rootCause(error: unknown): string {
   const root = causes(error).at(-1);
   return (refusals(error)[0] ?? messageOf(root ?? error)).replace(/\.?\s*$/, '').split('\n')[0]!;

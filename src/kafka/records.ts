@@ -1,4 +1,5 @@
 import type { fetchV12 } from '@platformatic/kafka';
+import { withoutRegistryHeader } from './schema-registry.ts';
 
 export interface Message {
   /** `topic/partition` */
@@ -32,7 +33,8 @@ export function committedMessages(
     if (attributes & controlBit) abortingProducers.delete(producerId);
     else if (!(attributes & transactionalBit && abortingProducers.has(producerId))) {
       for (const { offsetDelta, value } of records) {
-        if (first + offsetDelta >= from) messages.push({ source, line: first + offsetDelta, value });
+        const line = first + offsetDelta;
+        if (line >= from) messages.push({ source, line, value: withoutRegistryHeader(value) });
       }
     }
     next = Math.max(next, first + lastOffsetDelta + 1);

@@ -1,5 +1,6 @@
 // What a pipeline offers so that `pipeline undo` can take one of its imports out again.
 import type { Context } from '../engine/context.ts';
+import { PipelineError } from '../runtime/errors.ts';
 
 export interface ImportSummary {
   /** What `undo` takes: the pipeline's name, a dash, and something that never names another import. */
@@ -23,6 +24,13 @@ export interface Undone {
 export interface ImportLog {
   /** Oldest first. */
   list(context: Context): Promise<ImportSummary[]>;
-  /** Leaves the tables as if the import had never happened, or throws and names the cause. */
+  /**
+   * Leaves the tables as if the import had never happened, or throws and names the cause. For an import that is undone
+   * already, it finishes what a killed run left, and succeeds.
+   */
   undo(context: Context, id: string, options: { dryRun: boolean }): Promise<Undone>;
+}
+
+export function unknownImport(id: string): PipelineError {
+  return new PipelineError(`This lake has no import ${id}. \`pipeline undo\` lists them.`);
 }

@@ -13,13 +13,13 @@ export function define(command: Command): void {
   command
     .option('--max-age <duration>', 'fail when a pipeline has written nothing for this long', duration)
     .option('--table <name>', 'apply --max-age to this table only (repeatable)', repeated)
-    .option('--deep', 'read every value of every table')
+    .option('--deep', 'read every value, and check that each table agrees with the one before it')
     .option('--online', 'try the YouTube key, for one unit of quota');
   addExamples(command, ['doctor', 'doctor --deep']);
   perform<DoctorOptions>(command, async (context, options) => {
     const findings = await examine(context, options);
     const faults = findings.filter((finding) => finding.status === 'fault');
-    const summary = `Found ${plural(faults.length, 'fault')}: ${[...new Set(faults.map(({ check }) => check))].join(', ')}. Each says how to mend it.`;
+    const summary = `Found ${plural(faults.length, 'fault')}: ${[...new Set(faults.map(({ check }) => check))].join(', ')}. Each says how to fix it.`;
     return {
       json: { ok: faults.length === 0, findings },
       text: [...describe(findings), ...(faults.length === 0 ? ['', 'No faults.'] : [])].join('\n'),

@@ -34,7 +34,7 @@ touched AS (
   UNION
   SELECT job_id FROM crawler_reports
   UNION
-  SELECT job_id FROM review_jobs WHERE $rebuild
+  SELECT job_id FROM review_jobs WHERE $rebuild AND collection_status IS NOT NULL
 ),
 
 stored AS (

@@ -1,6 +1,6 @@
 import { compactIfNeeded } from '../../engine/compact.ts';
 import type { Context } from '../../engine/context.ts';
-import { scanTable, stageReplace } from '../../engine/tables.ts';
+import { scanTable, stageOverwrite, stageReplace } from '../../engine/tables.ts';
 import type { Input } from '../../input/spec.ts';
 import type { AddFile, Txn } from '../../lake/actions.ts';
 import type { Changes } from '../../lake/changes.ts';
@@ -33,25 +33,36 @@ function addable(reviews: Snapshot, changes: Changes | undefined): AddFile[] | u
     : undefined;
 }
 
+/** Defines `changed_jobs`, and gives their number: the jobs that `added` or `reports` touch, or without `added`, all. */
+export async function computeJobs(
+  { engine }: Context,
+  jobs: Snapshot,
+  reviews: Snapshot,
+  added?: AddFile[],
+  reports?: Input,
+): Promise<number> {
+  await scanTable(engine, reviews, { as: 'added_reviews', files: added });
+  await scanTable(engine, jobs);
+  await engine.view('crawler_reports', reports ? reportsSql : noReportsSql, { input: reports?.rows });
+  return engine.materialize('changed_jobs', jobsSql, { rebuild: !added });
+}
+
 /** Brings `review_jobs` up to date with `reviews`, whichever run added them, and takes in the crawler's reports. */
 export async function updateJobs(context: Context, { input, offsets }: Control = { offsets: [] }): Promise<void> {
-  const { engine, store } = context;
+  const { engine, store, log } = context;
   await retryOnConflict(async () => {
     const jobs = await openTable(store, jobsTable);
     const reviews = await openTable(store, reviewsTable);
-    const { changes, txns, isEmpty } = await backlogOf(jobs, reviews);
+    const { changes, txns, isEmpty } = await backlogOf(jobs, reviews, log);
     if (isEmpty && offsets.length === 0) return;
 
     const added = addable(reviews, changes);
-    await scanTable(engine, reviews, { as: 'added_reviews', files: added ?? reviews.files });
-    await scanTable(engine, jobs);
-    await engine.view('crawler_reports', input ? reportsSql : noReportsSql, { input: input?.rows });
-    const changed = await engine.materialize('changed_jobs', jobsSql, { rebuild: !added });
-    const staged = await stageReplace(engine, jobs, {
-      sql: 'SELECT * FROM changed_jobs',
-      where: 'EXISTS (SELECT 1 FROM changed_jobs WHERE changed_jobs.job_id = old.job_id)',
-      candidates: changed > 0 ? jobs.files : [],
-    });
+    const changed = await computeJobs(context, jobs, reviews, added, input);
+    const sql = 'SELECT * FROM changed_jobs';
+    const where = 'EXISTS (SELECT 1 FROM changed_jobs WHERE changed_jobs.job_id = old.job_id)';
+    const staged = added
+      ? await stageReplace(engine, jobs, { sql, where, candidates: changed > 0 ? jobs.files : [] })
+      : await stageOverwrite(engine, jobs, { sql });
     const change = { operation: 'review', ...staged, txns: [...txns, ...offsets] };
     await compactIfNeeded(context, await commit(context, jobs, change));
   });

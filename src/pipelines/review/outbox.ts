@@ -1,14 +1,16 @@
 // Publishing exactly once. A commit whose rows are to be published marks itself as due. Its rows are then sent in one
 // Kafka transaction, whose bookmark names the commit. After a kill, the bookmark says whether that got through.
-// No commit is marked while another is due, so one number for each table is enough.
+// No commit is marked while another is due, so one mark for each table is enough.
 import type { Context } from '../../engine/context.ts';
 import type { Cluster } from '../../kafka/cluster.ts';
-import { openTransactionalProducer } from '../../kafka/producer.ts';
+import { isExpiredProducer } from '../../kafka/failures.ts';
+import { openTransactionalProducer, type TransactionalProducer } from '../../kafka/producer.ts';
 import type { AddFile, Txn } from '../../lake/actions.ts';
 import { changesIn } from '../../lake/changes.ts';
 import { commit, retryOnConflict, type Staged } from '../../lake/commit.ts';
 import { keyOf } from '../../lake/files.ts';
 import { openTable, type Snapshot } from '../../lake/snapshot.ts';
+import { type Bookmark, dueTxns, dueVersion, isAheadOf, isDue, markOf, sentTxns } from './bookmark.ts';
 import { updateJobs } from './jobs.ts';
 import { type Destinations, type Published, publishRows } from './publish.ts';
 import { completionsTable, reviewsTable } from './tables.ts';
@@ -23,14 +25,9 @@ export interface Outbox {
   published: Published;
 }
 
-const dueCursor = 'outbox/due';
-const sentCursor = 'outbox/sent';
-
-const cursorOf = ({ txns }: Snapshot, name: string): number => txns.get(name)?.version ?? -1;
-
 /** The files of the due commit. Only a compaction and a vacuum, while the stream was down, can have taken them. */
 async function dueFiles({ log, store }: Context, snapshot: Snapshot): Promise<AddFile[]> {
-  const version = cursorOf(snapshot, dueCursor);
+  const version = dueVersion(snapshot);
   const files = (await changesIn(snapshot, version, version))?.added;
   const live = new Set(snapshot.files.map(({ path }) => path));
   if (files?.every(({ path }) => live.has(path))) return files;
@@ -43,60 +40,78 @@ async function dueFiles({ log, store }: Context, snapshot: Snapshot): Promise<Ad
 }
 
 export async function openOutbox(context: Context, cluster: Cluster, destinations: Destinations): Promise<Outbox> {
-  const { store } = context;
+  const { store, log } = context;
   const { metadata } = await retryOnConflict(async () => {
     const reviews = await openTable(store, reviewsTable);
     return reviews.metadata ? reviews : commit(context, reviews, { operation: 'review' });
   });
-  // One id for each lake: a second run on this lake shuts the first out, and runs on other lakes are left alone.
-  const producer = await openTransactionalProducer(cluster, `pipeline-review-${metadata!.id}`, destinations.envelopes);
-  const bookmark = JSON.parse(producer.bookmark ?? '{}') as Record<string, number>;
+  const bookmark: Bookmark = {};
+  async function openProducer(): Promise<TransactionalProducer> {
+    // One id for each lake: a second run on this lake shuts the first out, and runs on other lakes are left alone.
+    const opened = await openTransactionalProducer(cluster, `pipeline-review-${metadata!.id}`, destinations.envelopes);
+    Object.assign(bookmark, JSON.parse(opened.bookmark ?? '{}'));
+    return opened;
+  }
+  let producer = await openProducer();
   const published = { reviews: 0, completions: 0 };
 
-  const sentOf = (snapshot: Snapshot): number =>
-    Math.max(bookmark[snapshot.metadata?.id ?? ''] ?? -1, cursorOf(snapshot, sentCursor));
-  const isDue = (snapshot: Snapshot): boolean => cursorOf(snapshot, dueCursor) > sentOf(snapshot);
+  for (const table of [reviewsTable, completionsTable]) {
+    if (!isAheadOf(bookmark, await openTable(store, table))) continue;
+    log.warn(
+      `${table.name} was restored from an older copy. What it takes in again is published again, so consumers may see it twice.`,
+    );
+  }
 
   async function publishDue(): Promise<void> {
     const reviews = await openTable(store, reviewsTable);
     const completions = await openTable(store, completionsTable);
-    const due = [reviews, completions].filter(isDue);
+    const due = [reviews, completions].filter((snapshot) => isDue(snapshot, bookmark));
     if (due.length === 0) return;
     await updateJobs(context);
     const duePart = async (snapshot: Snapshot): Promise<Snapshot> => ({
       ...snapshot,
-      files: isDue(snapshot) ? await dueFiles(context, snapshot) : [],
+      files: due.includes(snapshot) ? await dueFiles(context, snapshot) : [],
     });
     const sent = await publishRows(context, producer, destinations, await duePart(reviews), await duePart(completions));
-    for (const snapshot of due) bookmark[snapshot.metadata!.id] = cursorOf(snapshot, dueCursor);
-    context.log.debug(`sent ${sent.reviews} reviews and ${sent.completions} completions`);
-    await producer.commit(JSON.stringify(bookmark));
-    context.log.debug('committed the Kafka transaction');
+    log.debug(`sent ${sent.reviews} reviews and ${sent.completions} completions`);
+    const next: Bookmark = Object.assign({}, bookmark, ...due.map(markOf));
+    await producer.commit(JSON.stringify(next));
+    log.debug('committed the Kafka transaction');
+    Object.assign(bookmark, next);
     published.reviews += sent.reviews;
     published.completions += sent.completions;
   }
 
+  /** A new producer aborts what the old one sent, and its bookmark shows whether another run has published since. */
+  async function publishOrRenew(): Promise<void> {
+    try {
+      await publishDue();
+    } catch (error) {
+      if (!isExpiredProducer(error)) throw error;
+      log.info('Kafka has expired the idle transactional id. Registering it again.');
+      producer = await openProducer();
+      await publishDue();
+    }
+  }
+
   let publishing = Promise.resolve();
-  const flush = (): Promise<void> => (publishing = publishing.then(publishDue));
+  const flush = (): Promise<void> => (publishing = publishing.then(publishOrRenew));
 
   return {
     published,
     flush,
     async mark(base, { add }) {
       if (add.length === 0) return [];
-      if (isDue(base)) await flush();
-      return [{ appId: dueCursor, version: base.version + 1 }];
+      if (isDue(base, bookmark)) await flush();
+      return dueTxns(base);
     },
     async settle() {
       await flush();
       for (const table of [reviewsTable, completionsTable]) {
         await retryOnConflict(async () => {
           const snapshot = await openTable(store, table);
-          if (sentOf(snapshot) === cursorOf(snapshot, sentCursor)) return;
-          await commit(context, snapshot, {
-            operation: 'published',
-            txns: [{ appId: sentCursor, version: sentOf(snapshot) }],
-          });
+          const txns = sentTxns(snapshot, bookmark);
+          if (txns.length > 0) await commit(context, snapshot, { operation: 'published', txns });
         });
       }
     },

@@ -32,19 +32,29 @@ export const messageColumns = {
   weekday: 'string',
 } as const;
 
+/** What a review has in the lake, wherever it came from. */
+export const reviewColumns = {
+  job_id: 'string',
+  ...messageColumns,
+  review_timestamp: 'timestamp',
+  week_of_year: 'integer',
+  text_length: 'integer',
+  word_count: 'integer',
+  sentence_count: 'integer',
+  avg_word_length: 'double',
+} as const;
+
 export const reviewsTable: Table = {
   name: 'reviews',
   path: 'data/review/reviews',
-  columns: {
-    job_id: 'string',
-    ...messageColumns,
-    review_timestamp: 'timestamp',
-    week_of_year: 'integer',
-    text_length: 'integer',
-    word_count: 'integer',
-    sentence_count: 'integer',
-    avg_word_length: 'double',
-  },
+  columns: { ...reviewColumns, import_id: 'string' },
+};
+
+/** Reviews that were dropped because a file import had brought their id. If that is undone, they take its place. */
+export const duplicatesTable: Table = {
+  name: 'review_duplicates',
+  path: 'data/review/duplicates',
+  columns: { ...reviewsTable.columns, reviews_version: 'long' },
 };
 
 /** The fields of a job's published statistics. */
@@ -83,4 +93,4 @@ export const completionsTable: Table = {
   columns: { job_id: 'string', expected_count: 'long', actual_count: 'long' },
 };
 
-export const reviewTables = [reviewsTable, jobsTable, completionsTable];
+export const reviewTables = [reviewsTable, jobsTable, completionsTable, duplicatesTable];

@@ -51,10 +51,25 @@ async function readRows({ local }: Context, snapshot: Snapshot, deep: boolean): 
   return rows[0]![0] as number;
 }
 
-function fixFor(table: Table): string {
-  const restore = `Restore ${table.path} from a backup`;
-  if (!kpopTables.includes(table)) return `${restore}, or move it away and load its input again.`;
-  return table.name === 'bronze' || table.name === 'silver_events'
-    ? `${restore}. Or move it away and run \`pipeline run\`, which loses only what \`maintain --retain\` has removed.`
-    : `Move ${table.path} away and run \`pipeline run --rebuild\`, which computes it again.`;
+function fixFor({ name, path }: Table): string {
+  const restore = `Restore ${path} from a backup`;
+  const recompute = (command: string): string =>
+    `Move ${path} away and run \`pipeline ${command}\`, which computes it again.`;
+  const reload = 'Then load the files that came after the backup again; a stream reads again what Kafka still has.';
+  switch (name) {
+    case 'bronze':
+    case 'silver_events':
+      return `${restore}, or move it away, and run \`pipeline run\`. That reads the landing files again, and rebuilds the later tables. Rows that are in neither the backup nor a landing file, as after \`maintain --retain\`, are lost.`;
+    case 'review_jobs':
+      return recompute('review');
+    case 'bicycle_hourly':
+      return recompute('bicycle');
+    case 'reviews':
+    case 'bicycle':
+      return `${restore}, or move it away. ${reload}`;
+    default:
+      return kpopTables.some((table) => table.name === name)
+        ? recompute('run --rebuild')
+        : `${restore}, or move it away and load its input again.`;
+  }
 }

@@ -1,4 +1,5 @@
 import type { Context } from '../../engine/context.ts';
+import { checkReviewTables } from '../review/check.ts';
 import { findTable } from '../tables.ts';
 import { checkBloom, checkFreshness, checkPending } from './check-progress.ts';
 import { checkSetup } from './check-setup.ts';
@@ -13,14 +14,29 @@ export interface DoctorOptions {
   online?: boolean;
 }
 
+/** Each checks that a pipeline's tables agree with those that they are computed from. */
+const agreementChecks: Record<string, (context: Context) => Promise<Finding[]>> = {
+  review: checkReviewTables,
+};
+
+const fixTablesFirst = 'Fix the tables above first.';
+
 export async function examine(context: Context, options: DoctorOptions): Promise<Finding[]> {
   const watched = options.table?.map(findTable);
-  const mendTables = 'Mend the tables above first.';
   return [
     ...(await checkSetup(context, options.online ?? false)),
     ...(await checkTables(context, options.deep ?? false)),
-    ...(await attempt('bloom', mendTables, () => checkBloom(context))),
-    ...(await attempt('pending', mendTables, () => checkPending(context))),
-    ...(await attempt('freshness', mendTables, () => checkFreshness(context, options.maxAge, watched))),
+    ...(options.deep ? await checkAgreement(context) : []),
+    ...(await attempt('bloom', fixTablesFirst, () => checkBloom(context))),
+    ...(await attempt('pending', fixTablesFirst, () => checkPending(context))),
+    ...(await attempt('freshness', fixTablesFirst, () => checkFreshness(context, options.maxAge, watched))),
   ];
+}
+
+async function checkAgreement(context: Context): Promise<Finding[]> {
+  const findings: Finding[] = [];
+  for (const [pipeline, check] of Object.entries(agreementChecks)) {
+    findings.push(...(await attempt(pipeline, fixTablesFirst, () => check(context))));
+  }
+  return findings;
 }

@@ -1,0 +1,89 @@
+// What a review stream does with each batch. Every step picks up what the one before it has committed, so a run may
+// be killed between any two.
+import { compactIfNeeded, isCrowded } from '../../engine/compact.ts';
+import type { Context } from '../../engine/context.ts';
+import { scanTable, stageAppend } from '../../engine/tables.ts';
+import { readMessages } from '../../input/messages.ts';
+import type { InputOptions } from '../../input/spec.ts';
+import { commit, retryOnConflict } from '../../lake/commit.ts';
+import { countRows } from '../../lake/files.ts';
+import { openTable } from '../../lake/snapshot.ts';
+import { recordRejects } from '../rejects.ts';
+import type { TopicBatch } from '../stream.ts';
+import { addUp, noRows, type Tally, tallyOf } from '../tally.ts';
+import completionsSql from './completions.sql';
+import { kafkaOrigin } from './import-cursors.ts';
+import { createJobIndex, type JobIndex } from './job-index.ts';
+import { updateJobs } from './jobs.ts';
+import type { Outbox } from './outbox.ts';
+import { controlSpec, reviewSpec } from './specs.ts';
+import { identifyReviews, type ReviewRules, stageReviews } from './store.ts';
+import { completionsTable, jobsTable, reviewsTable } from './tables.ts';
+
+type Options = InputOptions & ReviewRules;
+type Publisher = Pick<Outbox, 'mark' | 'flush'>;
+
+export type BatchStore = (reviews: TopicBatch, reports: TopicBatch, lag: number) => Promise<Tally>;
+
+export function createBatchStore(context: Context, outbox: Publisher, options: Options): BatchStore {
+  const index = createJobIndex(context.engine);
+  return async (reviews, reports, lag) => {
+    const tally = addUp(
+      await storeReviews(context, outbox, index, reviews, options),
+      await storeReports(context, reports),
+    );
+    await recordCompletions(context, outbox);
+
+    const published = await Promise.all(
+      [reviewsTable, completionsTable].map((table) => openTable(context.store, table)),
+    );
+    const crowded = published.filter(isCrowded);
+    // On a backlog, the next batch is parsed meanwhile, and meets any failure when it waits its turn.
+    if (lag > 0 && crowded.length === 0) outbox.flush().catch(() => {});
+    else await outbox.flush();
+    for (const snapshot of crowded) await compactIfNeeded(context, snapshot);
+    return tally;
+  };
+}
+
+async function storeReviews(
+  context: Context,
+  outbox: Publisher,
+  index: JobIndex,
+  batch: TopicBatch,
+  options: Options,
+): Promise<Tally> {
+  if (batch.offsets.length === 0) return outbox.flush().then(() => noRows);
+  const input = await readMessages(context, batch.messages, reviewSpec(options.jobId), options);
+  await identifyReviews(context, input, options, 'stream');
+  return retryOnConflict(async () => {
+    const reviews = await openTable(context.store, reviewsTable);
+    const staged = await stageReviews(context, reviews, input, options, kafkaOrigin, index);
+    // Up to here, the batch before may still have been on its way to Kafka.
+    await outbox.flush();
+    await recordRejects(context, 'review', input);
+    const txns = [...batch.offsets, ...staged.txns, ...(await outbox.mark(reviews, staged))];
+    await commit(context, reviews, { operation: 'review', ...staged, txns });
+    return tallyOf(input, countRows(staged.add)!);
+  });
+}
+
+/** Of the control topic's messages, only the rejects count as rows: the rest are not reviews. */
+async function storeReports(context: Context, { messages, offsets }: TopicBatch): Promise<Tally> {
+  const input = messages.length > 0 ? await readMessages(context, messages, controlSpec) : undefined;
+  if (input) await recordRejects(context, 'review', input);
+  await updateJobs(context, { input, offsets });
+  return tallyOf({ rowCount: 0, rejectCount: input?.rejectCount ?? 0 }, 0);
+}
+
+async function recordCompletions(context: Context, outbox: Publisher): Promise<void> {
+  const { engine, store } = context;
+  await retryOnConflict(async () => {
+    const completions = await openTable(store, completionsTable);
+    await scanTable(engine, completions);
+    await scanTable(engine, await openTable(store, jobsTable));
+    const staged = await stageAppend(engine, completions, { sql: completionsSql });
+    const txns = await outbox.mark(completions, staged);
+    if (staged.add.length > 0) await commit(context, completions, { operation: 'review', ...staged, txns });
+  });
+}

@@ -1,0 +1,60 @@
+// For `doctor --deep`: whether review's tables agree with each other.
+import type { Context } from '../../engine/context.ts';
+import { scanTable } from '../../engine/tables.ts';
+import { openTable, type Snapshot } from '../../lake/snapshot.ts';
+import { backlogOf } from '../derived.ts';
+import { fault, type Finding, ok, warning } from '../upkeep/finding.ts';
+import { computeJobs, jobRowsSql } from './jobs.ts';
+import { duplicatesTable, jobsTable, reviewsTable, statisticsColumns } from './tables.ts';
+import { importsMissingDuplicates } from './undo.ts';
+
+const runReview = 'Run `pipeline review` again, on any input that it has read before.';
+
+export async function checkReviewTables(context: Context): Promise<Finding[]> {
+  const jobs = await openTable(context.store, jobsTable);
+  const reviews = await openTable(context.store, reviewsTable);
+  if (jobs.version < 0 && reviews.version < 0) return [];
+  const local = { ...context, engine: context.local };
+  return [...(await checkReviews(local, reviews)), await checkJobs(local, jobs, reviews)];
+}
+
+async function checkReviews(context: Context, reviews: Snapshot): Promise<Finding[]> {
+  const { engine, store } = context;
+  const findings: Finding[] = [];
+  await scanTable(engine, reviews);
+  const repeated = await engine.materialize(
+    'repeated_reviews',
+    'SELECT job_id, review_id FROM reviews GROUP BY job_id, review_id HAVING count(*) > 1',
+  );
+  if (repeated > 0) {
+    const fix = 'Another program has written to it. Delete the extra rows, or restore data/review from a backup.';
+    findings.push(fault(reviewsTable.name, `reviews that are stored more than once: ${repeated}`, fix));
+  }
+  await scanTable(engine, await openTable(store, duplicatesTable));
+  const [incomplete] = await importsMissingDuplicates(context, reviews);
+  if (incomplete) {
+    const detail = `it has lost rows from ${incomplete.source}, so earlier imports cannot be undone`;
+    const fix = `Restore ${duplicatesTable.path} from the same backup as ${reviewsTable.path}, or import those files again.`;
+    findings.push(warning(duplicatesTable.name, detail, fix));
+  }
+  return findings;
+}
+
+async function checkJobs(context: Context, jobs: Snapshot, reviews: Snapshot): Promise<Finding> {
+  const { name, path } = jobsTable;
+  await computeJobs(context, jobs, reviews);
+  const computed = `SELECT job_id, @json_bytes(${Object.keys(statisticsColumns).join(', ')}) AS json FROM changed_jobs`;
+  const differing = await context.engine.query<{ job_id: string }>(
+    `SELECT job_id FROM (${computed} UNION ALL ${jobRowsSql(name)}) AS both_sides
+    GROUP BY job_id HAVING count(*) <> 2 OR count(DISTINCT json) <> 1 ORDER BY job_id`,
+  );
+  if (differing.length === 0) return ok(name, 'agrees with reviews');
+
+  const { isEmpty, rebuildCause } = await backlogOf(jobs, reviews);
+  if (!isEmpty && !rebuildCause) return warning(name, 'has yet to take in the latest changes to reviews', runReview);
+  const others = differing.length > 1 ? ` and ${differing.length - 1} more` : '';
+  const detail = `disagrees with reviews on the job ${differing[0]!.job_id}${others}`;
+  return rebuildCause
+    ? fault(name, `${detail}. ${rebuildCause}`, runReview)
+    : fault(name, detail, `Move ${path} away. ${runReview}`);
+}

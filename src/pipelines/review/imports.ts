@@ -1,0 +1,60 @@
+// Importing files in a way that can be undone.
+import { createHash } from 'node:crypto';
+import { createReadStream } from 'node:fs';
+import type { Context } from '../../engine/context.ts';
+import type { Input, InputFile, InputOptions } from '../../input/spec.ts';
+import { commit, retryOnConflict } from '../../lake/commit.ts';
+import { countRows } from '../../lake/files.ts';
+import { openTable } from '../../lake/snapshot.ts';
+import { together } from '../../runtime/parallel.ts';
+import { importsOf, importTxn, type Origin } from './import-cursors.ts';
+import { identifyReviews, type ReviewRules, stageReviews } from './store.ts';
+import { reviewsTable } from './tables.ts';
+
+type Options = InputOptions & ReviewRules;
+
+/** The flags that change what a file's rows become. */
+const readingFlags: (keyof Options)[] = [
+  'map',
+  'encoding',
+  'delimiter',
+  'dateOrder',
+  'decimal',
+  'sheet',
+  'jobId',
+  'literal',
+];
+
+/** The same bytes under the same flags are the same import, so repeating a command never makes a second one. */
+async function originOf(files: InputFile[], input: Input, options: Options): Promise<Origin> {
+  const hash = createHash('sha256').update(
+    JSON.stringify([input.rowCount, ...readingFlags.map((flag) => options[flag])]),
+  );
+  for (const { path, download } of files) {
+    // A file that Spark reads in its bucket is not downloaded for this.
+    if (download) hash.update(path);
+    else for await (const chunk of createReadStream(path, { highWaterMark: 2 ** 20 })) hash.update(chunk as Buffer);
+  }
+  const others = files.length > 1 ? ` and ${files.length - 1} more` : '';
+  return { id: `review-${hash.digest('hex').slice(0, 12)}`, source: files[0]!.source + others };
+}
+
+/** Adds the input's new reviews to the table, and gives their number. */
+export async function storeImport(
+  context: Context,
+  files: InputFile[],
+  input: Input,
+  options: Options,
+): Promise<number> {
+  const [origin] = await together(originOf(files, input, options), identifyReviews(context, input, options, 'files'));
+  if (input.rowCount === 0) return 0;
+  return retryOnConflict(async () => {
+    const reviews = await openTable(context.store, reviewsTable);
+    const known = importsOf(reviews).find(({ id }) => id === origin.id);
+    const entry = known ?? { ...origin, version: reviews.version + 1, importedAt: context.now() };
+    const { txns, ...staged } = await stageReviews(context, reviews, input, options, entry);
+    if (!known) txns.push(importTxn(entry));
+    if (staged.add.length + txns.length > 0) await commit(context, reviews, { operation: 'review', ...staged, txns });
+    return countRows(staged.add)!;
+  });
+}
