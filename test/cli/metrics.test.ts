@@ -1,7 +1,10 @@
 import { cpSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { checkMetrics } from '../../src/pipelines/metrics/check.ts';
 import { backfillFlags, blogFolder, rescored, scoresSql, totals } from '../support/blog.ts';
 import { realData, sandbox } from '../support/cli.ts';
+import { testContext } from '../support/context.ts';
 
 describe('metrics --from', () => {
   test('scores today, backfills, and replaces only the dates that it scores', async () => {
@@ -42,6 +45,48 @@ describe('metrics --from', () => {
     expect(kept).toEqual([{ articles: 4, reason: 'article_id is missing' }]);
   });
 
+  const fromCase = (name: string) => [
+    'metrics',
+    '--from',
+    resolve('test/fixtures/cases/metrics', name),
+    '--metric-date',
+    '2024-05-10',
+  ];
+  const scores = ({ hottest }: any) => Object.fromEntries(hottest.map((hot: any) => [hot.article_id, hot.hot_score]));
+
+  test('a map applies to the tables that have the column, and --log-level needs no value', async () => {
+    const flags = ['--log-level', '--point-in-time', '--map', 'created_at=published_on'];
+    expect(scores(await sandbox().json([...fromCase('map-one-table'), ...flags]))).toEqual({ 1: 2, 2: 1 });
+  });
+
+  test('a filter keeps downvotes out of the likes', async () => {
+    const box = sandbox();
+    const filtered = await box.json([
+      ...fromCase('votes'),
+      '--likes-where',
+      'VoteTypeId = 2 and "PostId" < 10',
+      '--map',
+      'article_id=PostId',
+    ]);
+    expect(scores(filtered)).toEqual({ 1: 3, 2: 0, 3: 0 });
+    expect(filtered.filtered).toEqual({ t_article: 0, article_likes: 3, comments: 0 });
+    expect(await box.run([...fromCase('votes'), '--likes-where', 'VoteType = 2'])).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/no column "VoteType", which --likes-where names; it has .*VoteTypeId/),
+    });
+  });
+
+  test('warns of rows marked as deleted, with the filters that leave them out', async () => {
+    const box = sandbox();
+    const { notes } = (await box.json(fromCase('soft-delete'))).reading;
+    expect(notes.map((note: any) => note.column)).toEqual(['deleted_at', 'deleted_at', 'is_deleted']);
+    const filters = notes.flatMap(({ fix }: any) => /^(\S+) '(.*)'$/.exec(fix)!.slice(1));
+    const filtered = await box.json([...fromCase('soft-delete'), ...filters]);
+    expect(scores(filtered)).toEqual({ 1: 3, 2: 1 });
+    expect(filtered.reading.notes).toEqual([]);
+    expect(await checkMetrics(testContext({}, box.dir))).toMatchObject([{ status: 'ok' }]);
+  });
+
   test('says what is wrong with the request', async () => {
     const box = sandbox();
     box.write('in/t_article.csv', 'id\n1\n');
@@ -53,6 +98,8 @@ describe('metrics --from', () => {
     await fails([], 1, 'no file for article_likes, comments');
     await fails(['--metric-date', '2026-02-30'], 2, 'YYYY-MM-DD');
     await fails(['--metric-date', '2026-02-02..2026-02-01'], 2, 'earlier day first');
+    await fails(['--metric-date', '2962-02-01'], 2, 'ahead of the clock');
+    await fails(['--likes-where', 'a = 1) OR (b'], 2, 'one SQL condition');
     await fails(['--metrics-table', 'a;b'], 2, 'Invalid table name');
   });
 

@@ -81,10 +81,39 @@ describe('metrics in PostgreSQL', () => {
     const reports = [];
     for (const dates of [day, ['--metric-date', '2011-06-01..2011-06-30']]) {
       reports.push(await box.json([...metrics, ...dates, '--create-table']));
-      expect(await box.json(['metrics', '--from', `${realData}/articles`, ...dates])).toMatchObject(reports.at(-1));
+      const fromFiles = await box.json(['metrics', '--from', `${realData}/articles`, ...dates]);
+      expect(fromFiles).toMatchObject({ ...reports.at(-1), reading: { notes: [] } });
     }
     expect(reports[0]).toMatchObject({ rows: 1446, likes: 5066, comments: 2448, orphan_likes: 70 });
     expect((await box.query(scoresSql)).map((row) => row.line)).toEqual(await lines(db));
+  });
+
+  test('warns of rows marked as deleted, and filters each table', async () => {
+    const db = await server.createDatabase('soft');
+    await db.query(`
+      CREATE TABLE t_article (id int, deleted_at timestamp, created_at date DEFAULT '2026-01-01');
+      CREATE TABLE article_likes (id int, article_id int, deleted_at timestamp, created_at date DEFAULT '2026-01-01');
+      CREATE TABLE comments (id int, article_id int, is_deleted smallint, created_at date DEFAULT '2026-01-01');
+      INSERT INTO t_article VALUES (1, NULL), (2, NULL), (3, now());
+      INSERT INTO article_likes VALUES (1, 1, NULL), (2, 2, now()), (3, 2, now()), (4, 3, NULL);
+      INSERT INTO comments VALUES (1, 1, 0), (2, 2, 1), (3, 2, NULL)`);
+    const box = sandbox();
+    const metrics = ['metrics', '--jdbc-url', server.url('soft'), ...day, '--create-table', '--point-in-time'];
+    const { notes } = (await box.json(metrics)).reading;
+    const filters = notes.flatMap(({ fix }: any) => /^(\S+) '(.*)'$/.exec(fix)!.slice(1));
+    expect(await box.json([...metrics, ...filters])).toMatchObject({
+      hottest: [
+        { article_id: '1', hot_score: 3 },
+        { article_id: '2', hot_score: 1 },
+      ],
+      orphan_likes: 1,
+      filtered: { t_article: 1, article_likes: 2, comments: 1 },
+      reading: { notes: [] },
+    });
+    expect(await box.run([...metrics, '--likes-where', 'kind = 2'])).toMatchObject({
+      code: 2,
+      stderr: expect.stringMatching(/--likes-where.*"kind"/),
+    });
   });
 
   test('a run that is killed, cut off or refused in mid-write leaves the old snapshot', async () => {

@@ -3,8 +3,9 @@ import type { Context } from '../../engine/context.ts';
 import type { InputOptions } from '../../input/spec.ts';
 import { refuseFutureDay } from '../../pipelines/future-day.ts';
 import { blogAddress, checkedTableName, defaults, scoreInDatabase } from '../../pipelines/metrics/database.ts';
+import { filterFlags, type Filters, parseFilter, sourceTables } from '../../pipelines/metrics/filter.ts';
 import type { FileSnapshot } from '../../pipelines/metrics/lake.ts';
-import type { Scoring, Snapshot } from '../../pipelines/metrics/snapshot.ts';
+import type { Scoring, Snapshot, Sources } from '../../pipelines/metrics/snapshot.ts';
 import { metricsTable } from '../../pipelines/metrics/tables.ts';
 import { describeAddress } from '../../pipelines/postgres/address.ts';
 import { usageError } from '../../runtime/errors.ts';
@@ -27,10 +28,14 @@ interface Options extends InputOptions {
   /** One day, the two ends of a range, or none for today. */
   metricDate?: string[];
   pointInTime?: boolean;
+  articlesWhere?: string;
+  likesWhere?: string;
+  commentsWhere?: string;
   likeWeight: number;
   commentWeight: number;
   top: number;
-  logLevel?: LogLevel;
+  /** True without a value, which the original job accepts and takes as its default. */
+  logLevel?: LogLevel | true;
   master?: string;
   shufflePartitions?: string;
 }
@@ -78,9 +83,16 @@ export function define(command: Command): void {
         'read t_article, article_likes and comments from files, and write to the lake',
       ).conflicts(['jdbcUrl', 'dbUser', 'dbPassword']),
     )
-    .option('--log-level <level>', "Spark's level, such as INFO or WARN", logLevel)
+    .option('--log-level [level]', "Spark's level, such as INFO or WARN", logLevel)
     .option('--master <url>', 'accepted from Spark command lines; has no effect')
     .option('--shuffle-partitions <count>', 'accepted from Spark command lines; has no effect');
+  for (const table of sourceTables) {
+    const option = new Option(
+      `${filterFlags[table]} <condition>`,
+      `count only the rows of ${table} that meet this SQL condition`,
+    );
+    command.addOption(option.helpGroup('Row filters:'));
+  }
   for (const option of databaseOptions) command.addOption(option.helpGroup('PostgreSQL:'));
   addInputOptions(command);
   addExamples(command, [
@@ -88,7 +100,14 @@ export function define(command: Command): void {
     'metrics --from pipeline-demo/data/metrics/raw --like-weight 3 --root pipeline-demo',
     'metrics --from pipeline-demo/data/metrics/raw --metric-date 2026-01-01..2026-01-31 --root pipeline-demo',
   ]);
-  perform<Options>(command, score, ({ logLevel }) => (logLevel ? { logLevel } : {}));
+  perform<Options>(command, score, ({ logLevel }) => (typeof logLevel === 'string' ? { logLevel } : {}));
+}
+
+function filtersOf({ articlesWhere, likesWhere, commentsWhere }: Options): Filters {
+  const given = { t_article: articlesWhere, article_likes: likesWhere, comments: commentsWhere };
+  return Object.fromEntries(
+    sourceTables.flatMap((table) => (given[table] === undefined ? [] : [[table, parseFilter(table, given[table])]])),
+  );
 }
 
 async function score(context: Context, options: Options): Promise<Outcome> {
@@ -99,7 +118,7 @@ async function score(context: Context, options: Options): Promise<Outcome> {
   const [firstDay = dayOf(context.now()), lastDay = firstDay] = metricDate;
   refuseFutureDay('--metric-date', lastDay, context.now());
   const pointInTime = Boolean(options.pointInTime) || metricDate.length === 2;
-  const scoring = { firstDay, lastDay, pointInTime, likeWeight, commentWeight, top };
+  const scoring = { firstDay, lastDay, pointInTime, filters: filtersOf(options), likeWeight, commentWeight, top };
   const table = checkedTableName(options.metricsTable);
 
   if (from !== undefined) {
@@ -110,7 +129,7 @@ async function score(context: Context, options: Options): Promise<Outcome> {
   }
   const address = blogAddress(options.jdbcUrl, { user: options.dbUser, password: options.dbPassword }, context.env);
   const snapshot = await scoreInDatabase(
-    context.log,
+    context,
     { address, table, createTable: Boolean(options.createTable) },
     scoring,
   );
@@ -119,7 +138,7 @@ async function score(context: Context, options: Options): Promise<Outcome> {
 
 function describe(
   context: Context,
-  snapshot: Snapshot & Partial<FileSnapshot>,
+  snapshot: Snapshot & Sources & Partial<FileSnapshot>,
   scoring: Scoring,
   table: string,
   place: string,
@@ -133,11 +152,14 @@ function describe(
 
   const days = firstDay === lastDay ? lastDay : `${firstDay}..${lastDay}`;
   const ranking = hottest.map((hot) => [right(hot.article_id), hot.likes_count, hot.comments_count, hot.hot_score]);
+  const { filtered } = snapshot;
   const lines = [
     `Wrote ${plural(rows, 'row')} for ${days} to ${table} in ${place}.`,
     `${pointInTime ? `As of ${lastDay}: ` : ''}${plural(articles, 'article')}, ${plural(likes, 'like')}, ${plural(comments, 'comment')}.`,
+    Object.keys(scoring.filters).length > 0 &&
+      `Left out by the filters: ${plural(filtered.t_article, 'article')}, ${plural(filtered.article_likes, 'like')}, ${plural(filtered.comments, 'comment')}.`,
     orphan_likes + orphan_comments > 0 &&
-      `Not counted: ${plural(orphan_likes, 'like')} and ${plural(orphan_comments, 'comment')} that belong to no article.`,
+      `Not counted: ${plural(orphan_likes, 'like')} and ${plural(orphan_comments, 'comment')} that belong to no article${filtered.t_article > 0 ? ', or to one that is left out' : ''}.`,
     undated > 0 && `Not counted: ${plural(undated, 'row')} without created_at.`,
     duplicates && `Counted once: ${plural(duplicates, 'repeated row')}.`,
     rejects && `Rejected: ${plural(rejects, 'row')}. ${rejectsHint(context)}`,

@@ -1,4 +1,5 @@
-// PostgreSQL's own SQL. Only checked dates, finite numbers and a checked table name are written into it.
+// PostgreSQL's own SQL. Only checked dates, finite numbers, a checked table name and the user's own filters go in.
+import type { SourceTable } from './filter.ts';
 import type { Scoring } from './snapshot.ts';
 
 /** The first of the scored days on which a row counts: null if it has no `created_at`. */
@@ -7,8 +8,25 @@ function firstCountedDay({ pointInTime, firstDay }: Scoring): string {
   return pointInTime ? `CASE WHEN created_at::date < ${first} THEN ${first} ELSE created_at::date END` : first;
 }
 
-function countedRows(table: string, { pointInTime, lastDay }: Scoring): string {
-  return pointInTime ? `${table} WHERE created_at::date <= DATE '${lastDay}' OR created_at IS NULL` : table;
+/** The table's rows that pass its filter, under the table's name. */
+function keptRows(table: SourceTable, { filters }: Scoring): string {
+  const filter = filters[table];
+  return filter ? `(SELECT * FROM ${table} WHERE (${filter.sql})) AS ${table}` : table;
+}
+
+export function filterCounts(table: SourceTable, condition: string): string {
+  return `SELECT count(*)::float8 AS rows, (count(*) FILTER (WHERE (${condition})))::float8 AS kept FROM ${table}`;
+}
+
+export const columnsOfTable = `
+  SELECT attname AS name, atttypid::regtype::text AS type
+  FROM pg_attribute WHERE attrelid = to_regclass($1) AND attnum > 0 AND NOT attisdropped ORDER BY attnum`;
+
+function countedRows(table: SourceTable, scoring: Scoring): string {
+  const rows = keptRows(table, scoring);
+  return scoring.pointInTime
+    ? `${rows} WHERE created_at::date <= DATE '${scoring.lastDay}' OR created_at IS NULL`
+    : rows;
 }
 
 export function firstArticleDay(scoring: Scoring): string {
@@ -71,7 +89,7 @@ export function insertScores(target: string, activitySql: string, scoring: Scori
         (SELECT count(*) AS rows FROM scores) AS written,
         (SELECT count(*) AS articles, sum(likes_count) AS likes, sum(comments_count) AS comments FROM latest) AS counted,
         (SELECT coalesce(sum(likes), 0) AS orphan_likes, coalesce(sum(comments), 0) AS orphan_comments
-          FROM activity WHERE articles = 0 AND NOT EXISTS (SELECT FROM t_article WHERE id = activity.article_id)) AS orphans,
+          FROM activity WHERE articles = 0 AND NOT EXISTS (SELECT FROM ${keptRows('t_article', scoring)} WHERE id = activity.article_id)) AS orphans,
         (SELECT coalesce(sum(articles + likes + comments), 0) AS undated FROM activity WHERE day IS NULL) AS skipped,
         (SELECT coalesce(json_agg(hottest), '[]') AS hottest FROM hottest) AS ranking
     ) AS figures`;

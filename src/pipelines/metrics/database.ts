@@ -1,9 +1,11 @@
-import { PipelineError, usageError } from '../../runtime/errors.ts';
-import type { Log } from '../../runtime/log.ts';
+import type { Context } from '../../engine/context.ts';
+import { type Note, reportReading } from '../../input/notes.ts';
+import { codeOf, messageOf, PipelineError, usageError } from '../../runtime/errors.ts';
 import { describeAddress, parseAddress, type Address, type Login } from '../postgres/address.ts';
 import { beginAsOnlyWriter, ensureTable, withSession, type Query } from '../postgres/session.ts';
 import * as sql from './database-sql.ts';
-import { emptySnapshot, type Scoring, type Snapshot } from './snapshot.ts';
+import { emptyFilterNotes, type SourceColumn, softDeleteNotes, sourceTables } from './filter.ts';
+import { emptySnapshot, type Scoring, type Snapshot, type Sources } from './snapshot.ts';
 
 export interface Target {
   address: Address;
@@ -46,22 +48,46 @@ async function countActivity(query: Query, scoring: Scoring): Promise<string> {
   return 'TABLE article_activity';
 }
 
+/** Tries each filter, so that a mistake in one is named as such, and looks for columns that call for one. */
+async function examineSources(context: Context, query: Query, { filters }: Scoring): Promise<Sources> {
+  const filtered = { t_article: 0, article_likes: 0, comments: 0 };
+  const notes: Note[] = [];
+  for (const table of sourceTables) {
+    const filter = filters[table];
+    notes.push(...softDeleteNotes(table, await query<SourceColumn>(sql.columnsOfTable, [table]), filter));
+    if (!filter) continue;
+    const [counts] = await query<{ rows: number; kept: number }>(sql.filterCounts(table, filter.sql)).catch(
+      (error: Error) => {
+        // Bad values, syntax, names and types; not a missing table or right.
+        const isMistake = /^(?:22|42(?!P01|501))/.test(codeOf(error.cause) ?? '');
+        throw isMistake
+          ? usageError(`${filter.flag} cannot be applied to ${table}: ${messageOf(error.cause)}.`)
+          : error;
+      },
+    );
+    filtered[table] = counts!.rows - counts!.kept;
+    notes.push(...emptyFilterNotes(table, counts!));
+  }
+  return { filtered, reading: reportReading(context, [], notes) };
+}
+
 /** Replaces the scored days in one transaction. No row leaves the server. Days without an article are left alone. */
-export function scoreInDatabase(log: Log, target: Target, scoring: Scoring): Promise<Snapshot> {
+export function scoreInDatabase(context: Context, target: Target, scoring: Scoring): Promise<Snapshot & Sources> {
   const table = `"${target.table}"`;
-  return withSession(log, target.address, async (session) => {
+  return withSession(context.log, target.address, async (session) => {
     const { query } = session;
     await ensureTable(session, table, () => columnsOfNewTarget(query, target));
     await beginAsOnlyWriter(session, table);
     // Compiling these simple plans takes longer than it saves, and the default 4 MB makes the grouping spill.
     await query("SET LOCAL jit = off; SET LOCAL work_mem = '64MB'");
+    const sources = await examineSources(context, query, scoring);
     const [first] = await query<{ day: string | null }>(sql.firstArticleDay(scoring));
-    if (first!.day === null) return emptySnapshot;
+    if (first!.day === null) return { ...emptySnapshot, ...sources };
 
     const activity = await countActivity(query, scoring);
     await query(`DELETE FROM ${table} WHERE metric_date BETWEEN $1 AND $2`, [first!.day, scoring.lastDay]);
     const [result] = await query<{ snapshot: Snapshot }>(sql.insertScores(table, activity, scoring));
     await query('COMMIT');
-    return result!.snapshot;
+    return { ...result!.snapshot, ...sources };
   });
 }

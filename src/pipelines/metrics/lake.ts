@@ -1,17 +1,19 @@
 import type { Context } from '../../engine/context.ts';
 import { partitionFiles, stageAppend } from '../../engine/tables.ts';
+import { reportReading } from '../../input/notes.ts';
 import type { InputOptions } from '../../input/spec.ts';
 import { commit, retryOnConflict } from '../../lake/commit.ts';
 import { openTable } from '../../lake/snapshot.ts';
 import { dayMs } from '../../runtime/time.ts';
-import { readExports } from './exports.ts';
-import { emptySnapshot, type HotArticle, type Scoring, type Snapshot } from './snapshot.ts';
+import { recordRejects } from '../rejects.ts';
+import { readTables } from './files.ts';
+import { emptySnapshot, type HotArticle, type Scoring, type Snapshot, type Sources } from './snapshot.ts';
 import activitySql from './sql/activity.sql';
 import figuresSql from './sql/figures.sql';
 import scoresSql from './sql/scores.sql';
 import { metricsTable } from './tables.ts';
 
-export interface FileSnapshot extends Snapshot {
+export interface FileSnapshot extends Snapshot, Sources {
   duplicates: number;
   rejects: number;
 }
@@ -40,10 +42,20 @@ export async function scoreFiles(
   options: InputOptions,
 ): Promise<FileSnapshot> {
   const { engine } = context;
-  const inputs = await readExports(context, from, scoring.pointInTime, options);
-  const rejects = Object.values(inputs).reduce((total, input) => total + input.rejectCount, 0);
+  const tables = Object.entries(await readTables(context, from, scoring, options));
+  const inputs = tables.map(([, { input }]) => input);
+  const sources = {
+    filtered: Object.fromEntries(tables.map(([table, { filteredOut }]) => [table, filteredOut])) as Sources['filtered'],
+    reading: reportReading(context, inputs),
+  };
+  for (const [table, { input }] of tables) {
+    for (const { source, rows } of input.files) if (rows === 0) context.log.warn(`${source} has no rows`);
+    if (input.rejectCount > 0) context.log.warn(`${table}: ${input.rejectCount} of its rows went to rejects`);
+    await recordRejects(context, 'metrics', input);
+  }
+  const rejects = inputs.reduce((total, input) => total + input.rejectCount, 0);
   const params = {
-    ...Object.fromEntries(Object.entries(inputs).map(([table, input]) => [table, input.rows])),
+    ...Object.fromEntries(tables.map(([table, { rows }]) => [table, rows])),
     day: scoring.pointInTime
       ? 'greatest(@days_between(CAST($first_day AS DATE), @day_of_ms(created_at)), 0)'
       : 'CAST(0 AS INT)',
@@ -56,15 +68,15 @@ export async function scoreFiles(
     now: context.now(),
   };
   await engine.materialize('article_activity', activitySql, params);
-  for (const input of Object.values(inputs)) await input.close();
+  for (const input of inputs) await input.close();
   const rows = await engine.materialize('article_scores', scoresSql, params);
-  if (rows === 0) return { ...emptySnapshot, duplicates: 0, rejects };
+  if (rows === 0) return { ...emptySnapshot, duplicates: 0, rejects, ...sources };
 
-  const [figures] = await engine.query<Omit<FileSnapshot, 'rows' | 'hottest' | 'undated' | 'rejects'>>(
+  const [figures] = await engine.query<Omit<FileSnapshot, 'rows' | 'hottest' | 'undated' | 'rejects' | keyof Sources>>(
     figuresSql,
     params,
   );
   const hottest = await engine.query<HotArticle>(hottestSql, params);
   await replaceDays(context);
-  return { rows, ...figures!, undated: 0, rejects, hottest };
+  return { rows, ...figures!, undated: 0, rejects, hottest, ...sources };
 }

@@ -1,9 +1,13 @@
+import type { ReadingReport } from '../../input/notes.ts';
+import type { Filters, SourceTable } from './filter.ts';
+
 /** Which days to score, and how. */
 export interface Scoring {
   firstDay: string;
   lastDay: string;
   /** Count only the rows created on or before each day. */
   pointInTime: boolean;
+  filters: Filters;
   likeWeight: number;
   commentWeight: number;
   /** How many of the hottest articles to report. */
@@ -29,6 +33,13 @@ export interface Snapshot {
   /** Rows that a point-in-time run left out for want of a `created_at`. */
   undated: number;
   hottest: HotArticle[];
+}
+
+/** How the source tables were read. */
+export interface Sources {
+  /** Rows that a filter left out. */
+  filtered: Record<SourceTable, number>;
+  reading: ReadingReport;
 }
 
 export const emptySnapshot: Snapshot = {

@@ -1,0 +1,27 @@
+// For `doctor --deep`.
+import type { Context } from '../../engine/context.ts';
+import { scanTable } from '../../engine/tables.ts';
+import { openTable } from '../../lake/snapshot.ts';
+import { fault, type Finding, ok } from '../upkeep/finding.ts';
+import { metricsTable } from './tables.ts';
+
+/** The lake holds no table before this one, so each day is checked to be one run's, with one row for an article. */
+export async function checkMetrics({ engine, store }: Context): Promise<Finding[]> {
+  const snapshot = await openTable(store, metricsTable);
+  if (snapshot.version < 0) return [];
+  await scanTable(engine, snapshot, { as: 'checked_metrics' });
+  const days = await engine.query<{ metric_date: string }>(
+    `SELECT metric_date FROM checked_metrics GROUP BY metric_date
+    HAVING count(*) > count(DISTINCT article_id) OR min(updated_at) < max(updated_at) ORDER BY metric_date`,
+  );
+  if (days.length === 0) return [ok(metricsTable.name, "each day has one run's rows, and one for an article")];
+  const first = days[0]!.metric_date;
+  const detail = `${first}${days.length > 1 ? ` and ${days.length - 1} more days` : ''}: rows are repeated, or come from several runs`;
+  return [
+    fault(
+      metricsTable.name,
+      detail,
+      `Score each again, as with \`pipeline metrics --from DIR --metric-date ${first}\`.`,
+    ),
+  ];
+}

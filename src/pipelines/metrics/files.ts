@@ -1,0 +1,90 @@
+// The blog's three tables, as files.
+import { relative } from 'node:path';
+import type { Context } from '../../engine/context.ts';
+import { locateFiles } from '../../input/locate.ts';
+import { readInput } from '../../input/read.ts';
+import type { Field, Input, InputFile, InputOptions, InputSpec } from '../../input/spec.ts';
+import { PipelineError } from '../../runtime/errors.ts';
+import { shareMap } from '../shared-options.ts';
+import { applyFilter, filterFields, withFilterColumns } from './filter-files.ts';
+import { emptyFilterNotes, type Filter, softDeleteNotes, type SourceTable, sourceTables } from './filter.ts';
+import type { Scoring } from './snapshot.ts';
+
+export interface FileTable {
+  input: Input;
+  /** The relation of the rows that pass the table's filter, and how many do not. */
+  rows: string;
+  filteredOut: number;
+}
+
+export function specOf(table: SourceTable, pointInTime: boolean, filter?: Filter): InputSpec {
+  const keys: Field[] =
+    table === 't_article'
+      ? [{ name: 'id', type: 'id', required: true, aliases: ['article_id'] }]
+      : [
+          { name: 'article_id', type: 'id', required: true, aliases: ['post_id'] },
+          { name: 'row_id', type: 'id', aliases: ['id'] },
+        ];
+  const createdAt: Field = {
+    name: 'created_at',
+    type: 'instant',
+    required: true,
+    aliases: ['create_time', 'creation_date'],
+  };
+  return {
+    name: table,
+    fields: [...keys, ...(pointInTime ? [createdAt] : []), ...filterFields(filter)],
+    allowEmpty: true,
+  };
+}
+
+/** The table that a path below the folder belongs to: `comments.csv`, `comments-2.csv.gz`, `comments/part-0.parquet`. */
+export function tableOf(path: string): SourceTable | undefined {
+  const names = path.toLowerCase().split(/[\\/]/);
+  return sourceTables.find((table) =>
+    names.some((name) => new RegExp(`^(public\\.)?${table}($|\\.|[-_ ]\\(?\\d)`).test(name)),
+  );
+}
+
+/** Reads the three tables from a folder. Nothing is written. */
+export async function readTables(
+  context: Context,
+  from: string,
+  { pointInTime, filters }: Pick<Scoring, 'pointInTime' | 'filters'>,
+  options: InputOptions,
+): Promise<Record<SourceTable, FileTable>> {
+  const files = await locateFiles(context, [from]);
+  // The folder's own name may look like a table's.
+  const below = ({ source }: InputFile): string => relative(from, source);
+  const filesOf = (table: SourceTable): InputFile[] => files.filter((file) => tableOf(below(file)) === table);
+  const missing = sourceTables.filter((table) => filesOf(table).length === 0);
+  if (missing.length > 0) {
+    throw new PipelineError(
+      `${from} has no file for ${missing.join(', ')}. Add ${missing[0]}.csv there; a header alone will do.`,
+    );
+  }
+
+  const specs = sourceTables.map((table) => specOf(table, pointInTime, filters[table]));
+  const map = shareMap(specs, options);
+  const tables: [SourceTable, FileTable][] = [];
+  for (const [at, table] of sourceTables.entries()) {
+    const filter = filters[table];
+    const input = await readInput(
+      context,
+      filesOf(table),
+      specs[at]!,
+      withFilterColumns(map.optionsFor(specs[at]!), filter),
+    );
+    const { rows, kept } = filter
+      ? await applyFilter(context.engine, input, filter)
+      : { ...input, kept: input.rowCount };
+    const columns = [...new Set(input.layouts.flatMap((layout) => layout.columns))].map((name) => ({ name }));
+    input.notes.push(
+      ...softDeleteNotes(table, columns, filter),
+      ...emptyFilterNotes(table, { rows: input.rowCount, kept }),
+    );
+    tables.push([table, { input, rows, filteredOut: input.rowCount - kept }]);
+  }
+  map.check();
+  return Object.fromEntries(tables) as Record<SourceTable, FileTable>;
+}
