@@ -2,7 +2,8 @@ import type { Context } from '../../engine/context.ts';
 import type { Engine } from '../../engine/engine.ts';
 import { readInput } from '../../input/read.ts';
 import type { Input, InputFile, InputOptions } from '../../input/spec.ts';
-import { optionsFor } from '../shared-options.ts';
+import { mapTogether } from '../../runtime/parallel.ts';
+import { shareMap } from '../shared-options.ts';
 import { createCellSplitter } from './cars/cell.ts';
 import type { Matcher } from './cars/matcher.ts';
 import { inputSpecOf, numberInNameSql, shops, tidyNameSql, type Shop } from './shops.ts';
@@ -22,11 +23,28 @@ export interface CleanReport {
   rows_out: number;
 }
 
+export interface ShopFiles {
+  shop: Shop;
+  files: InputFile[];
+}
+
 export const cleanRelation = ({ source }: Shop): string => `clean_${source}`;
 
-export function readShop(context: Context, shop: Shop, files: InputFile[], options: InputOptions): Promise<Input> {
-  const spec = inputSpecOf(shop);
-  return readInput(context, files, spec, optionsFor(spec, shops.map(inputSpecOf), options));
+/** Reads each shop's files. An entry of --map applies to the shops that have its column. */
+export async function readShops(
+  context: Context,
+  found: readonly ShopFiles[],
+  options: InputOptions,
+  isOneStep = false,
+): Promise<{ shop: Shop; input: Input }[]> {
+  const map = shareMap(shops.map(inputSpecOf), options);
+  const read = await mapTogether(found, async ({ shop, files }) => {
+    const spec = inputSpecOf(shop);
+    return { shop, input: await readInput(context, files, spec, map.optionsFor(spec)) };
+  });
+  // A step that cleans one shop may be given the flags of the whole day.
+  if (!isOneStep) map.check();
+  return read;
 }
 
 /** Turns a shop's rows into its `cleanRelation`. Only the distinct cells of cars pass through TypeScript. */

@@ -1,4 +1,5 @@
 import type { Context } from '../../engine/context.ts';
+import { type ReadingReport, reportReading, summariseReading } from '../../input/notes.ts';
 import type { InputOptions } from '../../input/spec.ts';
 import { PipelineError } from '../../runtime/errors.ts';
 import { mapTogether } from '../../runtime/parallel.ts';
@@ -6,7 +7,7 @@ import type { Address } from '../postgres/address.ts';
 import { recordRejects } from '../rejects.ts';
 import { loadCatalogue } from './cars/catalogue-file.ts';
 import { createMatcher, type Matcher } from './cars/matcher.ts';
-import { cleanRelation, cleanShop, readShop, type CleanReport } from './clean.ts';
+import { cleanRelation, cleanShop, readShops, type CleanReport } from './clean.ts';
 import { dayFolder, scanDay } from './day-files.ts';
 import { finishInterrupted } from './finish.ts';
 import { normalizeCars, type NormalizeReport } from './normalize.ts';
@@ -49,6 +50,7 @@ export interface PartsReport {
   /** Rows now in PostgreSQL for the day. */
   loaded_rows?: number;
   files: string[];
+  reading: ReadingReport;
 }
 
 /** One run's settings, and what its steps have gathered so far. */
@@ -83,8 +85,12 @@ async function clean({ context, options, matcher, outputs, report }: Run, wanted
     outputs.emptied.push(dayFolder(`clean/${shop.source}`, dt));
   }
 
-  const read = await mapTogether(present, async ({ shop, files }) => {
-    const rows = await readShop(context, shop, files, input);
+  const inputs = await readShops(context, present, input, options.step !== undefined);
+  report.reading = reportReading(
+    context,
+    inputs.map((it) => it.input),
+  );
+  const read = await mapTogether(inputs, async ({ shop, input: rows }) => {
     return { shop, rows, cleaned: await cleanShop(context.engine, shop, rows, dt, matcher) };
   });
   if (read.every(({ rows }) => rows.rowCount === 0)) {
@@ -169,7 +175,14 @@ export async function runParts(context: Context, options: PartsOptions): Promise
   const { dt, step, database } = options;
   await finishInterrupted(context, { database, replacing: step ? undefined : dt });
   const chosen = step ? [step] : steps;
-  const report: PartsReport = { dt, steps: chosen, sources: [], missing_sources: [], files: [] };
+  const report: PartsReport = {
+    dt,
+    steps: chosen,
+    sources: [],
+    missing_sources: [],
+    files: [],
+    reading: summariseReading([]),
+  };
   const matcher = createMatcher(await loadCatalogue(context, options.carTypes));
   const run: Run = { context, options, matcher, report, outputs: { exports: [], tables: [], emptied: [] } };
 
