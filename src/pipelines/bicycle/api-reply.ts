@@ -3,6 +3,9 @@ import { isObject } from '../../runtime/json.ts';
 
 export type StationRow = Record<string, unknown>;
 
+/** The current list, and the list for a past hour. */
+export const replyKeys = ['rentBikeStatus', 'getStationListHist'];
+
 const fine = 'INFO-000';
 const noData = 'INFO-200';
 const badKey = 'INFO-100';
@@ -19,7 +22,7 @@ function refusal(code: string, message: unknown): PipelineError {
 
 /** The rows of a parsed reply, or undefined if it is no reply. Errors come with HTTP 200, in any of three places. */
 export function rowsOfReply(reply: Record<string, unknown>): StationRow[] | undefined {
-  const body = isObject(reply.rentBikeStatus) ? reply.rentBikeStatus : {};
+  const body = replyKeys.map((key) => reply[key]).find(isObject) ?? {};
   const result = [body.RESULT, reply.RESULT, reply].filter(isObject).find(({ CODE }) => typeof CODE === 'string');
   if (result?.CODE === noData) return [];
   if (result && result.CODE !== fine) throw refusal(result.CODE as string, result.MESSAGE);

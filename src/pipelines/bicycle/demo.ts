@@ -1,6 +1,6 @@
 import { seededRandom } from '../../runtime/random.ts';
-import { minuteMs } from '../../runtime/time.ts';
-import { seoulClock } from './seoul-time.ts';
+import { dayMs, minuteMs } from '../../runtime/time.ts';
+import { clockIn, seoul, seoulOffsetMinutes } from './clock.ts';
 
 export interface DemoSnapshotOptions {
   rows: number;
@@ -38,7 +38,7 @@ export function* demoSnapshots({ rows, stations, startMs, seed = 1 }: DemoSnapsh
   function* polls(): Generator<string> {
     let late: string[] = [];
     for (let at = startMs; ; at += pollMs) {
-      const clock = seoulClock(at);
+      const clock = clockIn(seoul, at);
       const hour = Number(clock.slice(11, 13));
       const heldBack: string[] = [];
       for (const station of network) {
@@ -69,4 +69,11 @@ export function* demoSnapshots({ rows, stations, startMs, seed = 1 }: DemoSnapsh
     if (written++ === rows) return;
     yield line;
   }
+}
+
+/** A file of polls for yesterday in Seoul, from midnight to midnight. */
+export function demoDay(now: number): string {
+  const offsetMs = seoulOffsetMinutes * minuteMs;
+  const startMs = (Math.floor((now + offsetMs) / dayMs) - 1) * dayMs - offsetMs;
+  return `${[...demoSnapshots({ rows: 100 * 287, stations: 100, startMs })].join('\n')}\n`;
 }

@@ -1,4 +1,4 @@
--- One row per station and hour in Seoul, for the hours that have changed.
+-- One row per station and hour of the city's clock.
 SELECT
   stt_id,
   max_by(stt_nm, CASE WHEN stt_nm IS NOT NULL THEN crt_ts END) AS stt_nm,
@@ -12,5 +12,5 @@ SELECT
   max_by(lst_prk_cnt, CASE WHEN lst_prk_cnt IS NOT NULL THEN crt_ts END) AS lst_prk_cnt,
   max_by(stt_lttd, CASE WHEN stt_lttd IS NOT NULL THEN crt_ts END) AS stt_lttd,
   max_by(stt_lgtd, CASE WHEN stt_lgtd IS NOT NULL THEN crt_ts END) AS stt_lgtd
-FROM changed_hours
+FROM {{snapshots}}
 GROUP BY ymd, hh, stt_id

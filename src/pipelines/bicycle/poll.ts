@@ -1,16 +1,19 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Context } from '../../engine/context.ts';
 import { readMessages } from '../../input/messages.ts';
+import { openTable } from '../../lake/snapshot.ts';
 import { messageOf } from '../../runtime/errors.ts';
 import { secondMs } from '../../runtime/time.ts';
 import type { StationRow } from './api-reply.ts';
-import { fetchStations, isTemporary, type SeoulApi } from './seoul-api.ts';
-import { seoulClock } from './seoul-time.ts';
+import { clockIn } from './clock.ts';
+import { type Feed, isTemporary } from './feed.ts';
+import { type Settings, settingsOf } from './settings.ts';
 import { snapshotSpec } from './spec.ts';
-import { combine, nothingStored, type Stored, storeSnapshots } from './store.ts';
+import { batchStorer, type Stored } from './store.ts';
+import { bicycleTable } from './tables.ts';
 
 export interface Polling {
-  api: SeoulApi;
+  feed: Feed;
   intervalMs: number;
   once: boolean;
 }
@@ -21,7 +24,7 @@ export interface Polling {
  */
 export async function pollStations(
   context: Context,
-  { api, intervalMs, once }: Polling,
+  { feed, intervalMs, once }: Polling,
   take: (rows: StationRow[], at: number) => Promise<void>,
 ): Promise<number> {
   const stop = context.stopSignal();
@@ -30,12 +33,12 @@ export async function pollStations(
     const started = performance.now();
     const now = context.now();
     const at = now - (now % secondMs);
-    const rows = await fetchStations(api, stop).catch((error: unknown) => {
+    const rows = await feed.fetchStations(stop).catch((error: unknown) => {
       if (stop.aborted) return;
       if (once || !isTemporary(error)) throw error;
       context.log.warn(`This poll is skipped. ${messageOf(error)}`);
     });
-    if (rows?.length === 0) context.log.warn('The Seoul API lists no stations at the moment.');
+    if (rows?.length === 0) context.log.warn(`The ${feed.name} lists no stations at the moment.`);
     if (rows) {
       await take(rows, at);
       polls++;
@@ -51,16 +54,17 @@ export async function pollStations(
 export async function pollIntoLake(
   context: Context,
   polling: Polling,
-  maxGapMs: number,
+  asked: Partial<Settings>,
 ): Promise<Stored & { polls: number }> {
-  let total = nothingStored;
+  const { timeZone, maxGapMs } = settingsOf(await openTable(context.store, bicycleTable), asked);
+  if (polling.intervalMs >= maxGapMs && !polling.once)
+    context.log.warn('Polls that are more than --max-gap apart are all baselines. Shorten --interval.');
+  const storer = batchStorer(context, { timeZone, maxGapMs: asked.maxGapMs, source: polling.feed.name });
   const polls = await pollStations(context, polling, async (rows, at) => {
-    const source = `poll ${seoulClock(at)}`;
+    const source = `poll ${clockIn(timeZone, at)}`;
     const messages = rows.map((row, index) => ({ source, line: index + 1, value: Buffer.from(JSON.stringify(row)) }));
-    const input = await readMessages(context, messages, snapshotSpec(true));
-    const stored = await storeSnapshots(context, input, { maxGapMs, at });
-    total = combine(total, stored);
+    const stored = await storer.store(await readMessages(context, messages, snapshotSpec(true, timeZone)), { at });
     context.log.info(`${source}: ${stored.rows} rows (${stored.added} new, ${stored.rejected} rejected)`);
   });
-  return { ...total, polls };
+  return { ...storer.total(), polls };
 }

@@ -3,26 +3,12 @@ import { openCluster } from '../../kafka/cluster.ts';
 import { findDestination, type OutgoingMessage } from '../../kafka/destination.ts';
 import { openProducer } from '../../kafka/producer.ts';
 import type { KafkaSettings } from '../../kafka/settings.ts';
-import type { StationRow } from './api-reply.ts';
+import { clockIn, seoul } from './clock.ts';
 import { type Polling, pollStations } from './poll.ts';
-import { seoulClock } from './seoul-time.ts';
 
-/** Anything but a plain count is passed on as it is, for the consumer to reject with a reason. */
-const countOf = (value: unknown): unknown =>
-  typeof value === 'string' && /^\d{1,9}$/.test(value) ? Number(value) : value;
-
-/** The original producer's payload, with the rack count added. The key keeps a station's snapshots in order. */
-function messageOf(row: StationRow, at: number): OutgoingMessage {
-  const payload = {
-    stt_id: row.stationId,
-    stt_nm: row.stationName,
-    tot_prk_cnt: countOf(row.parkingBikeTotCnt),
-    tot_rack_cnt: countOf(row.rackTotCnt),
-    stt_lttd: row.stationLatitude,
-    stt_lgtd: row.stationLongitude,
-    crt_dttm: seoulClock(at),
-  };
-  return { key: Buffer.from(String(row.stationId ?? '')), value: Buffer.from(JSON.stringify(payload)) };
+/** The key keeps a station's snapshots in order. */
+function messageOf(payload: Record<string, unknown>): OutgoingMessage {
+  return { key: Buffer.from(String(payload.stt_id ?? '')), value: Buffer.from(JSON.stringify(payload)) };
 }
 
 /** Polls into a topic, and leaves the lake alone. */
@@ -30,6 +16,7 @@ export async function pollIntoKafka(
   context: Context,
   polling: Polling,
   { kafka, topic }: { kafka: KafkaSettings; topic: string },
+  timeZone = seoul,
 ): Promise<{ polls: number; published: number }> {
   const cluster = openCluster(kafka, context.log);
   let published = 0;
@@ -39,10 +26,10 @@ export async function pollIntoKafka(
     const polls = await pollStations(context, polling, async (rows, at) => {
       await producer.send(
         destination,
-        rows.map((row) => messageOf(row, at)),
+        rows.map((row) => messageOf(polling.feed.payloadOf(row, at))),
       );
       published += rows.length;
-      context.log.info(`poll ${seoulClock(at)}: ${rows.length} rows to ${topic}`);
+      context.log.info(`poll ${clockIn(timeZone, at)}: ${rows.length} rows to ${topic}`);
     });
     return { polls, published };
   } finally {

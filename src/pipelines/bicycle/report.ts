@@ -1,9 +1,8 @@
 import type { Context } from '../../engine/context.ts';
 import { partitionFiles, scanTable } from '../../engine/tables.ts';
 import { openTable } from '../../lake/snapshot.ts';
-import { seoulHour } from './seoul-time.ts';
+import { hourIn, type Span } from './clock.ts';
 import stationsSql from './stations.sql';
-import type { Span } from './store.ts';
 import { hourlyTable } from './tables.ts';
 
 export interface Station {
@@ -15,8 +14,12 @@ export interface Station {
 }
 
 /** Every station's totals over the whole hours that a span touches, the busiest first. */
-export async function stationsIn({ engine, store }: Context, { firstMs, lastMs }: Span): Promise<Station[]> {
-  const [firstHour, lastHour] = [seoulHour(firstMs), seoulHour(lastMs)];
+export async function stationsIn(
+  { engine, store }: Context,
+  { firstMs, lastMs }: Span,
+  zone: string,
+): Promise<Station[]> {
+  const [firstHour, lastHour] = [hourIn(zone, firstMs), hourIn(zone, lastMs)];
   const hourly = await openTable(store, hourlyTable);
   const files = partitionFiles(hourly, ({ ymd }) => `${ymd}23` >= firstHour && `${ymd}00` <= lastHour);
   await scanTable(engine, hourly, { files });

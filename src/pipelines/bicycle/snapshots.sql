@@ -1,27 +1,23 @@
 -- One row per snapshot to write: each that is new, and each stored one whose counts a late arrival changes.
-WITH incoming AS (
+WITH timeline AS (
   SELECT
-    stt_id, stt_nm, tot_prk_cnt, tot_rack_cnt, stt_lttd, stt_lgtd, rent_cnt, return_cnt,
-    coalesce(crt_dttm, $at) AS at_ms,
+    stt_id, stt_nm, tot_prk_cnt, tot_rack_cnt, stt_lttd, stt_lgtd, rent_cnt, return_cnt, at_ms,
     CASE WHEN coalesce(rent_cnt, return_cnt) IS NOT NULL THEN 'reported' END AS basis,
     true AS is_new, _source, _line
-  FROM {{input}}
-),
-
-neighbours AS (
+  FROM {{incoming}}
+  UNION ALL
   SELECT
-    stt_id, stt_nm, tot_prk_cnt, tot_rack_cnt, stt_lttd, stt_lgtd, rent_cnt, return_cnt,
-    @epoch_ms(crt_ts) AS at_ms,
+    stt_id, stt_nm, tot_prk_cnt, tot_rack_cnt, stt_lttd, stt_lgtd, rent_cnt, return_cnt, @epoch_ms(crt_ts) AS at_ms,
     basis,
     false AS is_new, '' AS _source, 0 AS _line
-  FROM nearby_snapshots
-  WHERE crt_ts BETWEEN @timestamp_ms($firstMs - $maxGapMs) AND @timestamp_ms($lastMs + $maxGapMs)
+  FROM {{stored}}
+  WHERE crt_ts BETWEEN @timestamp_ms($fromMs) AND @timestamp_ms($toMs)
 ),
 
 -- Of the copies of a (station, time), the stored one stands, or else the first to arrive.
 copies AS (
   SELECT *, lag(at_ms) OVER (PARTITION BY stt_id ORDER BY at_ms, is_new, _source, _line) AS previous_ms
-  FROM (SELECT * FROM neighbours UNION ALL SELECT * FROM incoming) AS timeline
+  FROM timeline
 ),
 
 steps AS (
@@ -35,19 +31,14 @@ steps AS (
 ),
 
 counted AS (
-  SELECT
-    *,
-    CASE WHEN basis = 'reported' THEN coalesce(rent_cnt, 0) WHEN diff < 0 THEN -diff ELSE 0 END AS rentals,
-    CASE WHEN basis = 'reported' THEN coalesce(return_cnt, 0) WHEN diff > 0 THEN diff ELSE 0 END AS returns,
-    CASE WHEN basis = 'reported' THEN basis WHEN diff IS NULL THEN 'baseline' ELSE 'diff' END AS new_basis
-  FROM steps
-  WHERE is_new OR follows_new
+  SELECT *, {{counts}} FROM steps WHERE is_new OR follows_new
 )
 
 SELECT
-  stt_id, stt_nm, tot_prk_cnt, tot_rack_cnt, stt_lttd, stt_lgtd, at_ms, is_new,
+  stt_id, at_ms, is_new, stt_nm, tot_prk_cnt, tot_rack_cnt, stt_lttd, stt_lgtd,
   rentals AS rent_cnt,
   returns AS return_cnt,
-  new_basis AS basis
+  new_basis AS basis,
+  at_ms - previous_ms AS gap_ms
 FROM counted
 WHERE is_new OR rentals <> rent_cnt OR returns <> return_cnt OR new_basis <> basis

@@ -1,45 +1,86 @@
-import type { InputSpec } from '../../input/spec.ts';
-import { rowsOfReply } from './api-reply.ts';
-import { seoulOffsetMinutes } from './seoul-time.ts';
+import { columnsLike, filledValues, type Guessing, severalColumns } from '../../input/guessing.ts';
+import type { Field, InputSpec } from '../../input/spec.ts';
+import { replyKeys, rowsOfReply } from './api-reply.ts';
+import { seoul, zoneOfInput } from './clock.ts';
+import { stationsOfFeed } from './gbfs.ts';
 
 /** Far above any station, and low enough for every count and difference to fit its column. */
-const mostBikes = 1_000_000;
-/** `9999-12-31` and its like stand for "unknown", and in Seoul may have no four-digit year. */
-const lastYear = 2999;
+export const maxBikes = 1_000_000;
 
-/** With `hasDefaultTime`, a row needs no time of its own: the API's rows have none. */
-export function snapshotSpec(hasDefaultTime: boolean): InputSpec {
+const stationFields: Field[] = [
+  { name: 'stt_id', type: 'id', required: true, aliases: ['station_id', '대여소 ID', '대여소 번호'] },
+  { name: 'stt_nm', type: 'text', aliases: ['station_name', '대여소명', '대여소 이름', 'name'] },
+  { name: 'tot_rack_cnt', type: 'integer', min: 0, lenient: true, aliases: ['rackTotCnt', 'capacity'] },
+  { name: 'stt_lttd', type: 'number', lenient: true, aliases: ['stationLatitude', 'latitude', 'lat', '위도'] },
+  { name: 'stt_lgtd', type: 'number', lenient: true, aliases: ['stationLongitude', 'longitude', 'lon', 'lng', '경도'] },
+];
+
+/** GBFS `station_information`, which has what `station_status` leaves out. */
+export const stationSpec: InputSpec = {
+  name: 'bicycle_stations',
+  fields: stationFields,
+  wrapper: { keys: ['data'], unwrap: stationsOfFeed },
+};
+
+const timeOfDay = /^([01]?\d|2[0-4])(?:시|:([0-5]\d)(?::([0-5]\d))?)?$/;
+const dayAlone = /^(?:\d{1,4}[-./] ?\d\d?[-./] ?\d{1,4}\.?|\d{8})(?:[ T]00:00(?::00(?:\.0+)?)?)?$/;
+
+function hoursOf(text: string): string | undefined {
+  const [, hours, minutes = 0, seconds = 0] = timeOfDay.exec(text.trim()) ?? [];
+  return hours && (Number(hours) + Number(minutes) / 60 + Number(seconds) / 3600).toFixed(8);
+}
+
+/** Seoul's hourly files have the day in 일시 and the hour in 시간대. Beside a whole time, such a column adds nothing. */
+function guessTimeOfDay(table: Guessing): void {
+  const day = table.columnOf('crt_dttm');
+  if (day === undefined || !table.lacks('crt_hour')) return;
+  const name = /^(?:시간대?|시각|시|hour|hr|hh|time|(?:hour|time) of day)$/;
+  const columns = columnsLike(table, name, (value) => timeOfDay.test(value));
+  if (columns.length === 0 || !filledValues(table, day).every((value) => dayAlone.test(value))) return;
+  if (columns.length > 1) throw severalColumns(table, 'crt_hour', columns);
+  table.take('crt_hour', columns[0]!, `the time of day, since "${day}" holds only days`);
+}
+
+/** With `hasDefaultTime`, a row needs no time of its own: the Seoul API's rows have none. */
+export function snapshotSpec(hasDefaultTime: boolean, timeZone = seoul): InputSpec {
   return {
     name: 'bicycle',
-    utcOffsetMinutes: seoulOffsetMinutes,
+    ...zoneOfInput(timeZone),
     fields: [
-      { name: 'stt_id', type: 'id', required: true, aliases: ['station_id', '대여소 ID', '대여소 번호'] },
-      { name: 'stt_nm', type: 'text', aliases: ['station_name', '대여소명', '대여소 이름', 'name'] },
+      ...stationFields,
       {
         name: 'tot_prk_cnt',
         type: 'integer',
         min: 0,
-        aliases: ['parkingBikeTotCnt', 'available_bikes', 'lst_prk_cnt', 'num_bikes_available', 'bikes', '거치대수량'],
+        aliases: [
+          ...['parkingBikeTotCnt', 'available_bikes', 'lst_prk_cnt', 'num_bikes_available', 'num_vehicles_available'],
+          ...['bikes', '거치대수량', 'bikes_available', 'free_bikes'],
+        ],
       },
-      { name: 'tot_rack_cnt', type: 'integer', min: 0, lenient: true, aliases: ['rackTotCnt', 'capacity'] },
       { name: 'rent_cnt', type: 'integer', min: 0 },
       { name: 'return_cnt', type: 'integer', min: 0 },
-      { name: 'stt_lttd', type: 'number', lenient: true, aliases: ['stationLatitude', 'latitude', 'lat', '위도'] },
       {
-        name: 'stt_lgtd',
-        type: 'number',
-        lenient: true,
-        aliases: ['stationLongitude', 'longitude', 'lon', 'lng', '경도'],
+        name: 'crt_dttm',
+        type: 'instant',
+        // Not GBFS's last_reported, which is often stale or a placeholder.
+        aliases: ['crt_ts', 'timestamp', 'datetime', '일시', 'date', 'time', 'stationDt', 'last_updated'],
+        notFuture: true,
+        fromName: !hasDefaultTime,
       },
-      { name: 'crt_dttm', type: 'instant', aliases: ['crt_ts', 'timestamp', 'datetime', '일시', 'date', 'time'] },
+      { name: 'crt_hour', type: 'number', min: 0, respell: hoursOf },
     ],
+    guess: guessTimeOfDay,
     rejectWhen: `CASE
       WHEN coalesce(tot_prk_cnt, rent_cnt, return_cnt) IS NULL
         THEN 'tot_prk_cnt is missing; if its column has another name, give --map tot_prk_cnt=COLUMN'
-      WHEN greatest(tot_prk_cnt, tot_rack_cnt, rent_cnt, return_cnt) > ${mostBikes} THEN 'a count is above ${mostBikes}'
-      WHEN crt_dttm >= ${Date.UTC(lastYear + 1, 0)} THEN 'crt_dttm is after the year ${lastYear}'
-      WHEN crt_dttm IS NULL AND ${!hasDefaultTime} THEN 'crt_dttm is missing; for files without a time, give --at TIME'
+      WHEN greatest(tot_prk_cnt, tot_rack_cnt, rent_cnt, return_cnt) > ${maxBikes} THEN 'a count is above ${maxBikes}'
+      WHEN crt_hour > 24 THEN 'crt_hour is above 24'
+      WHEN crt_dttm IS NULL AND ${!hasDefaultTime}
+        THEN 'crt_dttm is missing; name its column with --map crt_dttm=COLUMN, or for a file without a time, give --at TIME'
     END`,
-    wrapper: { keys: ['rentBikeStatus', 'RESULT', 'CODE'], unwrap: rowsOfReply },
+    wrapper: {
+      keys: [...replyKeys, 'RESULT', 'CODE', 'data'],
+      unwrap: (document) => stationsOfFeed(document) ?? rowsOfReply(document),
+    },
   };
 }

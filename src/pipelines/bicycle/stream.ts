@@ -3,25 +3,26 @@ import { readMessages } from '../../input/messages.ts';
 import type { InputOptions } from '../../input/spec.ts';
 import { openTable } from '../../lake/snapshot.ts';
 import { consumeStream, type StreamResult, type StreamSource } from '../stream.ts';
+import { type Settings, settingsOf } from './settings.ts';
 import { snapshotSpec } from './spec.ts';
-import { combine, nothingStored, type Stored, storeSnapshots } from './store.ts';
+import { batchStorer, type Stored } from './store.ts';
 import { bicycleTable } from './tables.ts';
 
 export async function streamSnapshots(
   context: Context,
   source: StreamSource,
-  options: InputOptions & { maxGapMs: number },
+  options: InputOptions & Partial<Settings>,
 ): Promise<StreamResult & Stored> {
-  let total = nothingStored;
+  const table = await openTable(context.store, bicycleTable);
+  const { timeZone } = settingsOf(table, options);
+  const storer = batchStorer(context, { timeZone, maxGapMs: options.maxGapMs, source: `topic ${source.topic}` });
   const result = await consumeStream(context, source, {
-    topics: { [source.topic]: await openTable(context.store, bicycleTable) },
+    topics: { [source.topic]: table },
     async store(batch) {
       const { messages, offsets } = batch[source.topic]!;
-      const input = await readMessages(context, messages, snapshotSpec(false), options);
-      const stored = await storeSnapshots(context, input, { maxGapMs: options.maxGapMs, offsets });
-      total = combine(total, stored);
-      return stored;
+      const input = await readMessages(context, messages, snapshotSpec(false, timeZone), options);
+      return storer.store(input, { offsets });
     },
   });
-  return { ...result, ...total };
+  return { ...result, ...storer.total() };
 }

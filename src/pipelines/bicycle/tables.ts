@@ -18,6 +18,9 @@ export const bicycleTable: Table = {
     basis: 'string',
     ymd: 'string',
     hh: 'string',
+    import_id: 'string',
+    import_source: 'string',
+    imported_at: 'timestamp',
   },
   partitionBy: ['ymd', 'hh'],
 };

@@ -1,7 +1,9 @@
-// Days and hours here are Seoul's, as in the tables.
+// Days and hours here are the city's, as in the tables.
 import { partitionFiles, scanTable } from '../../engine/tables.ts';
 import { openTable } from '../../lake/snapshot.ts';
+import { settingsOf } from '../../pipelines/bicycle/settings.ts';
 import { bicycleTable, hourlyTable } from '../../pipelines/bicycle/tables.ts';
+import { latestDay } from '../../pipelines/future-day.ts';
 import { partitionsOf, type Reader } from '../reader.ts';
 import { dayIn, integerIn, textIn } from './query.ts';
 import stationsSql from './sql/bicycle-stations.sql';
@@ -26,6 +28,7 @@ export interface Step {
 }
 
 export interface BicycleAnswer {
+  timezone: string;
   days: string[];
   date: string | null;
   hour: number | null;
@@ -41,10 +44,12 @@ const hoursSql = `
   SELECT CAST(hh AS INT) AS hour, CAST(sum(rent_cnt) AS BIGINT) AS rentals, CAST(sum(return_cnt) AS BIGINT) AS "returns"
   FROM bicycle_hourly GROUP BY hh ORDER BY hh`;
 
-export async function bicycle({ store, local }: Reader, query: URLSearchParams): Promise<BicycleAnswer> {
+export async function bicycle({ store, local, now }: Reader, query: URLSearchParams): Promise<BicycleAnswer> {
   const hourly = await openTable(store, hourlyTable);
+  const snapshots = await openTable(store, bicycleTable);
+  const timezone = settingsOf(snapshots).timeZone;
   const days = partitionsOf(hourly, 'ymd').map((ymd) => ymd.replace(/(....)(..)(..)/, '$1-$2-$3'));
-  const date = dayIn(query, 'date') ?? days.at(-1) ?? null;
+  const date = dayIn(query, 'date') ?? latestDay(days, now()) ?? null;
   const hour = integerIn(query, 'hour', 0, 23) ?? null;
   const ymd = date?.replaceAll('-', '');
 
@@ -52,14 +57,13 @@ export async function bicycle({ store, local }: Reader, query: URLSearchParams):
   const hours = await local.query<BicycleAnswer['hours'][number]>(hoursSql);
   const stations = await local.query<Station>(stationsSql, { hour });
   const chosen = stations.find(({ stt_id }) => stt_id === textIn(query, 'station')) ?? stations[0];
-  if (!chosen) return { days, date, hour, hours, stations, station: null };
+  if (!chosen) return { timezone, days, date, hour, hours, stations, station: null };
 
-  const snapshots = await openTable(store, bicycleTable);
   const files = partitionFiles(
     snapshots,
     (values) => values.ymd === ymd && (hour === null || Number(values.hh) === hour),
   );
   await scanTable(local, snapshots, { files });
   const steps = await local.query<Step>(stepsSql, { station: chosen.stt_id });
-  return { days, date, hour, hours, stations, station: { ...chosen, steps } };
+  return { timezone, days, date, hour, hours, stations, station: { ...chosen, steps } };
 }

@@ -15,7 +15,7 @@ const hourChoices = hoursOfDay.map((hour): Choice => [String(hour), `${twoDigits
 
 export async function bicyclePage(): Promise<Child> {
   return [
-    heading('Bicycles', 'Rentals and returns at Seoul’s bike stations. Days and hours are Seoul’s.'),
+    heading('Bicycles', 'Rentals and returns at bike stations. Days and hours are the city’s own.'),
     await view('bicycle', {
       empty: ({ days }) => days.length === 0 && emptyPage('No stations yet', 'bicycle --from polls/', 'bicycle'),
       controls: ({ days, date, hour }) => [
@@ -71,7 +71,7 @@ const lines = { rentals: 'Rentals', returns: 'Returns', parked: 'Bikes parked' }
 
 function stepsPanel(station: Station & { steps: Step[] }): HTMLElement {
   const { steps } = station;
-  // Seoul's clock is drawn as if it were UTC, so that the reader's own zone plays no part.
+  // The city's clock is drawn as if it were UTC, so that the reader's own zone plays no part.
   const at = (time: string): Date => new Date(`1970-01-01T${time}Z`);
   // Steps in which the station was not seen stay in the line, as gaps.
   const shownHours = hoursOfDay.filter(

@@ -1,0 +1,35 @@
+// For `doctor --deep`.
+import type { Context } from '../../engine/context.ts';
+import { scanTable } from '../../engine/tables.ts';
+import { openTable } from '../../lake/snapshot.ts';
+import { countDifferences } from '../differences.ts';
+import { fault, type Finding, ok } from '../upkeep/finding.ts';
+import hourlySql from './hourly.sql';
+import { findCorrections, wholeTable } from './recount.ts';
+import { bicycleTable, hourlyTable } from './tables.ts';
+
+const fix = 'Run `pipeline bicycle --rebuild`.';
+
+/** Each snapshot's counts follow from the one before it, and `bicycle_hourly` holds their totals. */
+export async function checkBicycle({ engine, store }: Context): Promise<Finding[]> {
+  const [snapshots, hourly] = [await openTable(store, bicycleTable), await openTable(store, hourlyTable)];
+  if (snapshots.version < 0 && hourly.version < 0) return [];
+  const miscounted = await findCorrections(engine, snapshots, wholeTable(snapshots));
+
+  await scanTable(engine, snapshots, { as: 'checked_snapshots' });
+  await scanTable(engine, hourly, { as: 'checked_hourly' });
+  await engine.view('expected_hourly', hourlySql, { snapshots: 'checked_snapshots' });
+  const differing = await countDifferences(engine, 'expected_hourly', 'checked_hourly', hourlyTable.columns);
+  return [
+    miscounted > 0
+      ? fault(bicycleTable.name, `the counts of ${miscounted} of its rows do not follow from the snapshot before`, fix)
+      : ok(bicycleTable.name, 'every count follows from the snapshot before'),
+    differing > 0
+      ? fault(
+          hourlyTable.name,
+          `differs from the totals of ${bicycleTable.name} (rows missing or extra: ${differing})`,
+          fix,
+        )
+      : ok(hourlyTable.name, `agrees with ${bicycleTable.name}`),
+  ];
+}

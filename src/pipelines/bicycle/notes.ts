@@ -1,0 +1,51 @@
+// What the user must hear when the result is not what the input seems to say.
+import { type Note, quoted } from '../../input/notes.ts';
+import { formatDuration, hourMs, minuteMs } from '../../runtime/time.ts';
+import { clockIn } from './clock.ts';
+import type { Plan } from './plan.ts';
+import type { Settings } from './settings.ts';
+
+const snapshots = (count: number): string => `${count.toLocaleString('en-US')} snapshot${count === 1 ? '' : 's'}`;
+
+/** Room for one snapshot that is missed. */
+function gapFlagFor(gapMs: number): string {
+  const unit = gapMs >= hourMs ? hourMs : minuteMs;
+  return `--max-gap ${formatDuration(Math.round((2 * gapMs) / unit) * unit || minuteMs)}`;
+}
+
+export function notesOf(plan: Plan, { maxGapMs, timeZone }: Settings): Note[] {
+  const notes: Note[] = [];
+  const { pastMaxGap, counted, shortestGapPast } = plan;
+  // A few long gaps are outages, and the summary counts them.
+  if (shortestGapPast !== null && pastMaxGap >= counted) {
+    notes.push({
+      kind: 'warning',
+      message: `${snapshots(pastMaxGap)} ${pastMaxGap === 1 ? 'was' : 'were'} past --max-gap ${formatDuration(maxGapMs)} after the one before, and so counted no rentals or returns`,
+      fix: gapFlagFor(shortestGapPast),
+    });
+  }
+
+  const differing = plan.repeats.filter((repeat) => repeat.differing > 0).sort((a, b) => a.atMs! - b.atMs!);
+  const [first] = differing;
+  if (first) {
+    const count = differing.reduce((sum, repeat) => sum + repeat.differing, 0);
+    notes.push({
+      kind: 'warning',
+      field: 'crt_dttm',
+      message:
+        `${snapshots(count)} dropped as duplicates had counts that differ from the ones kept for the same station and time, ` +
+        `as for ${quoted(first.station!)} at ${clockIn(timeZone, first.atMs!)}`,
+      fix: first.id
+        ? `\`pipeline undo ${first.id}\`, if that earlier import is the wrong one`
+        : '--map crt_dttm=COLUMN or --map crt_hour=COLUMN, if the time is read too coarsely',
+    });
+  }
+  return notes;
+}
+
+/** GBFS times are instants, so they load in any zone, but the hours would be those of the wrong city. */
+export const zoneNote: Note = {
+  kind: 'guess',
+  message: "GBFS is taken to be Seoul's, so ymd, hh and crt_dttm follow Seoul's clock",
+  fix: '--timezone ZONE, such as America/New_York, on the first import into a lake',
+};

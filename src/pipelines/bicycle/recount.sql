@@ -1,0 +1,26 @@
+-- One row per stored snapshot whose counts are not those that its neighbour gives, once one import's rows are left out.
+WITH timeline AS (
+  SELECT
+    stt_id, @epoch_ms(crt_ts) AS at_ms, tot_prk_cnt, rent_cnt, return_cnt, basis, import_id,
+    lag(import_id) OVER (PARTITION BY stt_id ORDER BY crt_ts) AS previous_import
+  FROM {{stored}}
+),
+
+steps AS (
+  SELECT
+    *,
+    lag(at_ms) OVER station AS previous_ms,
+    CASE WHEN at_ms - lag(at_ms) OVER station <= $maxGapMs THEN tot_prk_cnt - lag(tot_prk_cnt) OVER station END AS diff
+  FROM timeline
+  WHERE (import_id = $without) IS NOT TRUE
+  WINDOW station AS (PARTITION BY stt_id ORDER BY at_ms)
+),
+
+counted AS (
+  SELECT *, {{counts}} FROM steps
+)
+
+SELECT stt_id, at_ms, rentals AS rent_cnt, returns AS return_cnt, new_basis AS basis
+FROM counted
+WHERE ({{scope}})
+  AND (rentals IS DISTINCT FROM rent_cnt OR returns IS DISTINCT FROM return_cnt OR new_basis IS DISTINCT FROM basis)

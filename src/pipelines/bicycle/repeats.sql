@@ -1,0 +1,26 @@
+-- One row per import whose snapshots were read again, with how many of the copies differ. Null is this or no import.
+WITH kept AS (
+  SELECT stt_id, @epoch_ms(crt_ts) AS at_ms, tot_prk_cnt, rent_cnt, return_cnt, import_id, import_source FROM {{stored}}
+  UNION ALL
+  SELECT stt_id, at_ms, tot_prk_cnt, rent_cnt, return_cnt, NULL AS import_id, NULL AS import_source
+  FROM {{changed}}
+  WHERE is_new
+),
+
+compared AS (
+  SELECT
+    kept.import_id, kept.import_source, kept.stt_id, kept.at_ms,
+    seen.tot_prk_cnt IS DISTINCT FROM kept.tot_prk_cnt
+      OR seen.rent_cnt <> kept.rent_cnt OR seen.return_cnt <> kept.return_cnt AS differs
+  FROM {{incoming}} AS seen
+  JOIN kept ON kept.stt_id = seen.stt_id AND kept.at_ms = seen.at_ms
+)
+
+SELECT
+  import_id AS id,
+  min(import_source) AS source,
+  count(*) FILTER (WHERE differs) AS differing,
+  min_by(stt_id, at_ms) FILTER (WHERE differs) AS station,
+  min(at_ms) FILTER (WHERE differs) AS "atMs"
+FROM compared
+GROUP BY import_id
