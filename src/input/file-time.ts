@@ -9,7 +9,7 @@ export interface NameSettings extends Pick<DateSettings, 'utcOffsetMinutes' | 't
 }
 
 const yearFirst = String.raw`(20\d\d)(?:[-_./년] ?(\d\d?)[-_./월] ?(\d\d?)일?|(\d\d)(\d\d))`;
-const clock = String.raw`(?:[-_ t]{0,2}([01]\d|2[0-3])(?:[-_:.h시]? ?([0-5]\d)(?:[-_:.m분]? ?([0-5]\d))?)?(z(?![a-z]))?)?`;
+const clock = String.raw`(?:[-_ t]{0,2}(?!20\d\d[-_./]\d\d?[-_./]\d)([01]\d|2[0-3])(?:[-_:.h시]? ?([0-5]\d)(?:[-_:.m분]? ?([0-5]\d))?)?(z(?![a-z]))?)?`;
 const stamp = new RegExp(String.raw`(?<!\d)${yearFirst}${clock}(?!\d)`, 'gi');
 const monthName = '(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*';
 const otherDay = new RegExp(

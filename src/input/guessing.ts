@@ -31,11 +31,15 @@ export interface Guessing {
   take(field: string, column: string, why: string): void;
   /** Takes its column from a field. `why` ends the sentence "did not take COLUMN for FIELD, …". */
   drop(field: string, why: string): void;
+  /** Takes those of these fields that the rows lack from their wrapper, where it has a key of a usual name. */
+  inherit(fields: readonly string[]): void;
   /** Gives a time to the rows that have none in this field. */
   assume(field: string, instant: number, message?: string, fix?: string): void;
   /** Makes a row of each time that the columns name, with that time in `timeField`. */
   takeSeries(timeField: string, pointOf: (column: string) => SeriesPoint | undefined, message: string): void;
 }
+
+export const isOfWrapper = (column: string): boolean => column.startsWith('parent.');
 
 /** A few cells of any real column are broken. */
 const minShareFitting = 0.8;

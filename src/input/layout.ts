@@ -1,7 +1,7 @@
 // Decides which column of a file holds each field: by --map, then by name, then by content.
 import { foldName, type GuessedColumns, type Matcher } from './columns.ts';
 import { timeInName } from './file-time.ts';
-import type { Guessing } from './guessing.ts';
+import { type Guessing, isOfWrapper } from './guessing.ts';
 import { mapFlag, type Note, quoted } from './notes.ts';
 import type { Series } from './series.ts';
 import type { Reading } from './source.ts';
@@ -33,7 +33,6 @@ export interface Layout extends Sample {
 
 /** Where pages and scrapers put the plain value of an object, as in `viewCount: {text: "1,234 views"}`. */
 const valueKeys = ['text', 'simpleText', 'name', 'title', 'value', 'count', 'totalCount', 'total', 'seconds', '$date'];
-const wrapperPrefix = 'parent.';
 
 /** The reading for this one file, with its layout. */
 export function chooseLayout(reading: Reading, sample: Sample): Reading & { layout: Layout } {
@@ -110,6 +109,10 @@ function startGuessing(reading: Reading, sample: Sample): { table: Guessing; fin
       rematch();
       if (why) note(field, `did not take ${quoted(column)} for ${field}, ${why}`, mapFlag(field), column);
     },
+    inherit(names) {
+      const fields = spec.fields.filter(({ name }) => names.includes(name));
+      takeByLastKey(table, fields, isOfWrapper);
+    },
     assume(field, instant, message, fix) {
       assumed[field] = instant;
       if (message) note(field, message, fix);
@@ -155,25 +158,20 @@ function takeNested({ spec }: Reading, table: Guessing, paths: ReadonlySet<strin
     table.take(name, inner, `since ${quoted(column)} is an object`);
   }
 
-  const byLastKey = ({ name, aliases = [] }: Field, ofWrapper: boolean): string | undefined => {
-    const isBeside = (path: string): boolean => describesRow(path.slice(0, path.lastIndexOf('.')));
-    const candidates = table.unused().filter((it) => paths.has(it) && it.startsWith(wrapperPrefix) === ofWrapper);
-    for (const usual of [name, ...aliases].map(foldName)) {
-      const found = candidates.filter((path) => foldName(path.slice(path.lastIndexOf('.') + 1)) === usual);
-      if (found.length === 1 && isBeside(found[0]!)) return found[0];
-    }
-    return undefined;
-  };
-  const takeAll = (fields: readonly Field[], ofWrapper: boolean): void => {
-    for (const field of fields) {
-      const path = table.lacks(field.name) ? byLastKey(field, ofWrapper) : undefined;
-      if (path) table.take(field.name, path, 'by its last key');
-    }
-  };
-  if (spec.guess) takeAll(spec.fields, false);
-  // Rows without their own id are the history of their wrapper, and all that it says holds for them.
-  const isHistory = !!spec.guess && spec.fields.some(({ name, required }) => required && table.lacks(name));
-  takeAll(isHistory ? spec.fields : spec.fields.filter((field) => field.fromWrapper), true);
+  if (spec.guess) takeByLastKey(table, spec.fields, (column) => paths.has(column) && !isOfWrapper(column));
+  table.inherit(spec.fields.filter((field) => field.fromWrapper).map(({ name }) => name));
+}
+
+function takeByLastKey(table: Guessing, fields: readonly Field[], isCandidate: (column: string) => boolean): void {
+  const lastKey = (path: string): string => foldName(path.slice(path.lastIndexOf('.') + 1));
+  for (const { name, aliases = [] } of fields.filter((field) => table.lacks(field.name))) {
+    const candidates = table
+      .unused()
+      .filter((path) => isCandidate(path) && describesRow(path.slice(0, path.lastIndexOf('.'))));
+    const found = [name, ...aliases].map((usual) => candidates.filter((path) => lastKey(path) === foldName(usual)));
+    const [path] = found.find((paths) => paths.length === 1) ?? [];
+    if (path) table.take(name, path, 'by its last key');
+  }
 }
 
 /** `author.id` and `reply.text` are the id and the text of something else than the row. */

@@ -11,11 +11,14 @@ export type Instants = number[];
 
 /** Any large count or id would pass for an epoch number. */
 const numberName = /\b(ids?|no|number|code|count|views?|likes?|subs\w*|size\w*|bytes|price|phone|asin|sku)\b|수$|번호/;
+/** Titles and URLs hold dates too. Only these sentences say when their row was written or published. */
+const labelledDate =
+  /^(reviewed|premiered|streamed|published|uploaded|posted|written)\b|^(최초 공개|스트리밍|게시일|작성일|등록일)|리뷰함$/i;
 const earliestEpoch = Date.UTC(2000, 0);
 
 export function instantsOf(text: string | null): Instants {
   if (!text) return [];
-  const respelled = dateInSentence(text);
+  const respelled = labelledDate.test(text) ? dateInSentence(text) : text;
   return readDate(typeof respelled === 'string' ? respelled : text).readings.map(({ instant }) => instant);
 }
 

@@ -101,3 +101,23 @@ test.skipIf(!realData)('accounts for every row of the real exports and replies',
   const replies = await from('events_1766892339.json', 'api/search*.json', 'api/videos*.json', 'api/playlist*.json');
   expect(replies.landed + replies.rejected).toBe(49 + 75 + 13 + 13);
 });
+
+test("the original tool's folder imports without its markers, and mock rows never share a lake with real ones", async () => {
+  const [real, mock] = [sandbox(), sandbox()];
+  real.write(
+    'old/events_1767600000.json',
+    ndjson([{ post_id: 'search0_a', text: 'BTS', ts: published, video_id: 'a' }]),
+  );
+  real.write('old/_markers/2026-01-05_abc.json', JSON.stringify({ query: 'BTS', ts: 1767600000, items: 1 }, null, 2));
+  const [imported, generated] = await Promise.all([
+    real.json(['fetch', '--from', 'old', '--no-mock']),
+    mock.json(['run', '--mock', '--query', 'NewJeans', '--max-items', '3']),
+  ]);
+  expect(imported).toMatchObject({ imported: { files: 1, rows: 1 }, rejected: 0, mock: false });
+  expect(generated).toMatchObject({ fetch: { mock: true, landed: 3 }, gold: { ranking: [{ artist: 'NEWJEANS' }] } });
+  expect(landedRows(mock)).toMatchObject(Array(3).fill({ source: 'mock', text: expect.stringContaining('mock') }));
+
+  const refused = await Promise.all([real.run(['fetch', '--mock']), mock.run(['fetch', '--from', real.path('old')])]);
+  expect(refused).toMatchObject(Array(2).fill({ code: 1, stderr: expect.stringContaining('another --root') }));
+  expect([landedRows(real).length, landedRows(mock).length]).toEqual([1, 3]);
+});

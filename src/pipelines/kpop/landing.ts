@@ -120,5 +120,5 @@ export const landingSpec: InputSpec = {
     WHEN video_id IN ('#NAME?', '#VALUE!') THEN 'video_id was lost: a spreadsheet took it for a formula'
     ${countFields.map((name) => `WHEN ${name} > 1e14 THEN '${name} is above 100 trillion'`).join(' ')}
   END`,
-  wrapper: { keys: ['items', 'error', 'snippet'], unwrap: unwrapReply },
+  wrapper: { keys: ['items', 'error', 'snippet', 'entries'], unwrap: unwrapReply },
 };

@@ -1,5 +1,13 @@
 // Recognises a video's id, title, channel and counts in files whose column names we do not know.
-import { columnsLike, filledValues, type Guessing, holds, severalColumns, wordsOf } from '../../../input/guessing.ts';
+import {
+  columnsLike,
+  filledValues,
+  type Guessing,
+  holds,
+  isOfWrapper,
+  severalColumns,
+  wordsOf,
+} from '../../../input/guessing.ts';
 import { quoted } from '../../../input/notes.ts';
 import { instantsOf } from '../../../input/time-columns.ts';
 import { readNumber } from '../../../input/values/numbers.ts';
@@ -17,7 +25,7 @@ export const countNames = {
 };
 /** Figures that are made from a count, or that count something else. */
 export const notTheCount =
-  /\b(gain\w*|delta|diff\w*|change|growth|increase|inc|new|daily|weekly|today|yesterday|prev\w*|rate|ratio|pct|percent\w*|avg|average|mean|median|per|rank|log|norm\w*|scaled|duration|time|minutes|hours|predicted|disabled|id|\d+ ?[dh])\b|%|증가|증감|일일|일간|평균|비율|순위|율|률|시간|増加|channel|playlist|채널/;
+  /\b(gain\w*|delta|diff\w*|change|growth|increase|inc|new|parent|daily|weekly|today|yesterday|prev\w*|rate|ratio|pct|percent\w*|avg|average|mean|median|per|rank|log|norm\w*|scaled|duration|time|minutes|hours|predicted|disabled|id|\d+ ?[dh])\b|%|증가|증감|일일|일간|평균|비율|순위|율|률|시간|増加|channel|playlist|채널/;
 
 export function isCount(text: string): boolean {
   const respelled = countOnPage(text) ?? text;
@@ -42,7 +50,9 @@ export function guessColumns(table: Guessing): void {
   const act =
     /^(parent )?(main |kpop )?(artists?|act|singer|idol|band|group)( ?name)?$|^(아티스트|가수|그룹)( ?(명|이름))?$|^アーティスト名?$/;
   guess('named_artist', act, isProse);
-  const notTitle = new RegExp(`${ofChannel.source}|playlist|categor|file|user|album|country|region|\\bid\\b`);
+  const notTitle = new RegExp(
+    `${ofChannel.source}|playlist|categor|file|user|album|country|region|\\bid\\b${isHistory(table) ? '' : '|^parent '}`,
+  );
   guess('text', /title|제목|タイトル|标题|t[ií]tulo|titre|titel/, isProse, notTitle);
   guess('text', /^(video|song|track|mv|music video)?( ?name)?$|영상|곡명|노래|動画名|曲名/, isProse, notTitle);
   guess('author_id', ofChannel, (value) => /^UC[\w-]{22}$/.test(value));
@@ -58,6 +68,16 @@ export function guessColumns(table: Guessing): void {
 const isDuration = (text: string): boolean => /^\d+$/.test(text) || durationOnPage(text) !== undefined;
 
 export function guessVideoId(table: Guessing): void {
+  findVideoId(table, (column) => !isOfWrapper(column));
+  if (table.lacks('video_id')) findVideoId(table, isOfWrapper);
+  table.inherit(['video_id']);
+  if (isHistory(table)) table.inherit(['text', 'ts', 'lang', 'author_id', 'channel_title', 'duration_seconds']);
+}
+
+/** Rows without an id of their own are readings of the video that wraps them, so what it says holds for them. */
+export const isHistory = (table: Guessing): boolean => isOfWrapper(table.columnOf('video_id') ?? '');
+
+function findVideoId(table: Guessing, isCandidate: (column: string) => boolean): void {
   const named = table.columnOf('video_id');
   const isId = (value: string): boolean => idInUrl(value) !== undefined || looksLikeId(value);
   // A bare `id` may be a database's row number.
@@ -71,11 +91,13 @@ export function guessVideoId(table: Guessing): void {
     table.values(column).map((value) => (value ? (idInUrl(value) ?? value.trim()) : undefined));
   const saysId = (column: string): boolean =>
     /\b(id|vid|key\d?|code|video|content|youtube|yt)\b|영상|콘텐츠|動画/.test(wordsOf(column));
-  const candidates = columnsLike(table, /./, isId, ofChannel).filter((column) => {
-    const values = filledValues(table, column);
-    // One name of eleven letters in every row, such as BANGTAN_TV1, is no column of ids.
-    return values.some(idInUrl) || saysId(column) || (named === undefined && new Set(values).size > 2);
-  });
+  const candidates = columnsLike(table, /./, isId, ofChannel)
+    .filter(isCandidate)
+    .filter((column) => {
+      const values = filledValues(table, column);
+      // One name of eleven letters in every row, such as BANGTAN_TV1, is no column of ids.
+      return values.some(idInUrl) || saysId(column) || (named === undefined && new Set(values).size > 2);
+    });
   const [best, ...others] = candidates.toSorted(
     (a, b) => Number(/thumb|image/i.test(a)) - Number(/thumb|image/i.test(b)),
   );

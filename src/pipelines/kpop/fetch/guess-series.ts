@@ -10,7 +10,7 @@ import { countNames, isCount, notTheCount } from './guess-columns.ts';
 /** `2025-03-07`, `views_20250307` and `history.2025-03-07.likes` each name a day and a count. */
 export function guessSeries(table: Guessing): void {
   if (!table.lacks('fetched_at')) return;
-  const dated = table.unused().filter((column) => /\d{4}|\d[./-]\d\d?[./-]\d/.test(column));
+  const dated = table.columns.filter((column) => /\d{4}|\d[./-]\d\d?[./-]\d/.test(column));
   const readingsOf = (column: string): number[] =>
     instantsOf(column).length > 0 ? instantsOf(column) : timesInText(column);
   const order = dayOrder(table, dated);

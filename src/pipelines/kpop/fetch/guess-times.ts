@@ -1,6 +1,6 @@
 // Recognises when a video was published, and when its counts were read.
 import { timesInName } from '../../../input/file-time.ts';
-import { filledValues, type Guessing, severalColumns, wordsOf } from '../../../input/guessing.ts';
+import { filledValues, type Guessing, isOfWrapper, severalColumns, wordsOf } from '../../../input/guessing.ts';
 import { mapFlag } from '../../../input/notes.ts';
 import {
   holdsAges,
@@ -14,6 +14,7 @@ import {
 import { PipelineError } from '../../../runtime/errors.ts';
 import { dayMs, dayOf, hourMs } from '../../../runtime/time.ts';
 import { countFields } from '../landing.ts';
+import { isHistory } from './guess-columns.ts';
 
 /** The fetch time of a list of titles that has no times, until imported.sql dates it by the import's other rows. */
 export const timeOfOtherRows = 0;
@@ -65,7 +66,9 @@ function takeYtDlpTimes(table: Guessing, hasCounts: boolean): void {
 }
 
 function candidatesOf(table: Guessing): string[] {
-  return timeColumns(table).filter((column) => !ofSomethingElse.test(wordsOf(column)));
+  // A list's own publish time is not that of its videos.
+  const isOfList = (column: string): boolean => isOfWrapper(column) && !isHistory(table) && saysPublished.test(column);
+  return timeColumns(table).filter((column) => !ofSomethingElse.test(wordsOf(column)) && !isOfList(column));
 }
 
 function guessPublishTime(table: Guessing, wantsFetchTime: boolean): void {

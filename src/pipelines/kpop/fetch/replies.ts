@@ -63,6 +63,12 @@ function savedRow(item: Item): Record<string, unknown> {
   return Object.fromEntries([...facts, ...added]);
 }
 
+/** yt-dlp's playlist has an id and a view count of its own. A channel is a playlist of playlists, one for each tab. */
+function playlistEntries(entry: unknown): Record<string, unknown>[] {
+  if (!isObject(entry)) return [{}];
+  return Array.isArray(entry.entries) ? entry.entries.flatMap(playlistEntries) : [entry];
+}
+
 /** The rows of a saved reply or of one saved item; undefined for a document that is neither. */
 export function unwrapReply(document: Record<string, unknown>): Record<string, unknown>[] | undefined {
   if (isObject(document.error) && 'code' in document.error) {
@@ -70,6 +76,7 @@ export function unwrapReply(document: Record<string, unknown>): Record<string, u
     throw new PipelineError(`a saved API error (${reason || message}) in place of videos`);
   }
   if (isObject(document.snippet)) return [savedRow(document)];
+  if (document._type === 'playlist') return playlistEntries(document);
   if (!Array.isArray(document.items)) return undefined;
   return document.items.map((item: unknown) => {
     if (!isObject(item)) return {};
