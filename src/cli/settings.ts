@@ -18,6 +18,7 @@ export interface Settings {
   now?: number;
 }
 
+const ownVariable = /^(YT|YOUTUBE|SEOUL|AWS|MLFLOW|KAFKA|SPARK|PG|PIPELINE|PROJECT_ROOT)/;
 const secretVariable = /^(YT|YOUTUBE|SEOUL|AWS|MLFLOW|KAFKA|SPARK|PG|PIPELINE).*(KEY|SECRET|TOKEN|PASSWORD)$/;
 
 /** Flag, then environment, then `.env`, then default. `.env` is merged into `env`, where clients look for it too. */
@@ -75,7 +76,12 @@ function loadDotEnv(path: string, env: NodeJS.ProcessEnv): void {
   // Python users often call their virtual environment's folder `.env`.
   if (!existsSync(path) || statSync(path).isDirectory()) return;
   const text = decode(readFileSync(path)).replace(/^\uFEFF/, '');
-  for (const [name, value] of Object.entries(parseEnv(text))) env[name] ??= value;
+  for (const [name, value] of Object.entries(parseEnv(text.replace(/\r\n?/g, '\n')))) {
+    // Other programs' settings may share the file, and are not ours to refuse.
+    if (env[name] === undefined && ownVariable.test(name) && value?.includes('\uFFFD'))
+      throw usageError(`${name} in .env is in an encoding that cannot be told for sure. Save the file as UTF-8.`);
+    env[name] ??= value;
+  }
 }
 
 /** Windows PowerShell's `>` and Notepad's "Unicode" write UTF-16. Without a byte order mark, a zero byte tells. */
