@@ -1,8 +1,12 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { connect } from 'node:net';
 import { join } from 'node:path';
-import { afterEach, describe, expect, test } from 'vitest';
+import { pipeline } from 'node:stream';
+import { createServer as createTlsServer } from 'node:tls';
+import { afterEach, describe, expect, onTestFinished, test } from 'vitest';
 import { ndjson, realData, sandbox } from '../support/cli.ts';
 import { landedRows } from '../support/landing.ts';
+import { listen, loopbackCertificate, startProxy } from '../support/proxy.ts';
 import { apiError, type FakeYouTube, startYouTube, type Video } from '../support/youtube.ts';
 
 const now = '2026-03-01T00:00:00Z';
@@ -214,4 +218,47 @@ describe('collecting', () => {
     expect(youtube.calls.flatMap(({ params }) => params.id!.split(','))).not.toContain('v-120');
     expect(await lake.query('SELECT video_id FROM gone_videos')).toEqual([{ video_id: 'v-120' }]);
   });
+});
+
+describe('a fetch that is interrupted', () => {
+  test.each([
+    ['fetch', 'SIGINT', undefined, 100, 100],
+    ['run', 'SIGTERM', 'silence', 50, 50],
+  ] as const)('%s lands what has come, and then dies by %s', async (command, signal, lastReply, rows, counted) => {
+    const lake = await setUp(videos(300, 'aespa'));
+    const { child, done } = lake.start([command, '--query', 'aespa', '--query', 'more', '--max-items', '300']);
+    youtube.intercept = ({ resource }) => {
+      if (resource !== 'search' || callsTo('search').length !== 3) return undefined;
+      child.kill(signal);
+      return lastReply;
+    };
+    const ran = await done;
+    expect(ran).toMatchObject({ signal, stderr: expect.stringContaining('data/landing/events_') });
+    const landed = landedRows(lake);
+    expect(landed.length).toBeGreaterThanOrEqual(rows);
+    expect(landed.filter((row) => row.view_count !== null).length).toBeGreaterThanOrEqual(counted);
+    expect(callsTo('search').length).toBeLessThanOrEqual(4);
+    expect(existsSync(lake.path('data/bronze'))).toBe(false);
+  });
+});
+
+test('YouTube is reached through HTTPS_PROXY, unless NO_PROXY names it', async () => {
+  const lake = await setUp(videos(3, 'aespa'));
+  const certificate = loopbackCertificate(lake.dir);
+  const plainPort = Number(new URL(youtube.env.YT_API_URL).port);
+  const secure = await listen(
+    createTlsServer(certificate, (socket) => pipeline(socket, connect(plainPort, '127.0.0.1'), socket, () => {})),
+  );
+  const proxy = await startProxy({ login: 'me:hunter2' });
+  onTestFinished(() => [secure, proxy].forEach((server) => server.close()));
+  const base = { YT_API_URL: `https://127.0.0.1:${secure.port}`, NODE_EXTRA_CA_CERTS: certificate.path };
+  const fetchWith = (env: object) => lake.run(['fetch', '--query', 'aespa'], { env: { ...base, ...env } });
+
+  expect(await fetchWith({ https_proxy: proxy.url.replace('//', '//me:hunter2@') })).toMatchObject({ code: 0 });
+  // Both calls share one tunnel.
+  expect([proxy.seen, youtube.calls.length]).toEqual([[`CONNECT 127.0.0.1:${secure.port}`], 2]);
+  expect(await fetchWith({ HTTPS_PROXY: proxy.url, NO_PROXY: '127.0.0.0/8' })).toMatchObject({ code: 0 });
+  const refused = await fetchWith({ HTTPS_PROXY: proxy.url.replace('//', '//me:mistyped@') });
+  expect(refused).toMatchObject({ code: 1, stderr: expect.stringMatching(/\(HTTPS_PROXY\).*407/) });
+  expect([proxy.seen.length, refused.stderr.includes('mistyped')]).toEqual([2, false]);
 });

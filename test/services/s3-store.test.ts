@@ -1,13 +1,15 @@
-import { randomBytes, randomUUID } from 'node:crypto';
+import { createHash, randomBytes, randomUUID } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { basename, join } from 'node:path';
-import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest';
+import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test } from 'vitest';
 import { openStore } from '../../src/lake/open-store.ts';
 import type { Store } from '../../src/lake/store.ts';
 import { createLog } from '../../src/runtime/log.ts';
 import { mapInParallel } from '../../src/runtime/parallel.ts';
 import { type Proxy, type Request, startProxy, type Verdict } from '../faults/proxy.ts';
 import { sandbox } from '../support/cli.ts';
+import { listen, startProxy as startForwardProxy } from '../support/proxy.ts';
 import { type S3Peer, startS3 } from './peers/s3.ts';
 
 let s3: S3Peer;
@@ -163,4 +165,75 @@ test('the cache keeps to its size without taking files that are in use, and drop
   expect(kept()).toEqual([4096, 4096]);
   await store.remove(texts.map((text) => text[0]!));
   expect(kept()).toEqual([]);
+});
+
+test('requests go through HTTP_PROXY, whose refusal is named', async () => {
+  const forward = await startForwardProxy({ login: 'me:hunter2' });
+  onTestFinished(forward.close);
+  const store = await open('proxied', { HTTP_PROXY: forward.url.replace('//', '//me:hunter2@') });
+  await store.replace('한 글', 'text');
+  expect(await readAll(store)).toEqual(['text']);
+  expect(forward.seen).toEqual(proxy.requests.map(({ method, url }) => `${method} ${proxy.endpoint}${url}`));
+  await expect((await open('proxied', { http_proxy: forward.url })).read('a')).rejects.toMatchObject({
+    exitCode: 1,
+    message: expect.stringMatching(/\(http_proxy\).*407/),
+  });
+  const excepted = await open('proxied', { HTTP_PROXY: forward.url, NO_PROXY: '127.0.0.1' });
+  expect(await excepted.stat('한 글')).toMatchObject({ key: '한 글', size: 4 });
+});
+
+test('every upload carries the checksum that Object Lock asks for', async () => {
+  const md5 = (bytes: Buffer) => createHash('md5').update(bytes).digest('base64');
+  proxy.use(({ method, headers }) =>
+    method === 'PUT' && !headers['content-md5'] ? { status: 400, code: 'InvalidRequest' } : 'pass',
+  );
+  const store = await open('locked');
+  const bytes = randomBytes(9 * 2 ** 20);
+  await store.create('small', 'text');
+  await store.create('large', bytes);
+  const sent = proxy.requests.map(({ headers }) => headers['content-md5']);
+  const bodies = [Buffer.from('text'), bytes.subarray(0, 8 * 2 ** 20), bytes.subarray(8 * 2 ** 20)];
+  expect(sent).toEqual(expect.arrayContaining(bodies.map(md5)));
+});
+
+test.each([
+  [
+    403,
+    'AccessDenied',
+    'User: a is not authorized to perform: kms:Decrypt on resource: k',
+    /allow kms:GenerateDataKey/,
+  ],
+  [400, 'KMS.DisabledException', 'k is disabled.', /KMS key.*is enabled/],
+  [403, 'AccessDenied', 'not authorized to perform: s3:GetObject on resource: kms-logs/a', /Allow s3:ListBucket/],
+])('a %i %s that says "%s" gets its own advice', async (status, code, message, advice) => {
+  const server = await listen(
+    createServer((_, response) => {
+      response.writeHead(status).end(`<Error><Code>${code}</Code><Message>${message}</Message></Error>`);
+    }),
+  );
+  onTestFinished(server.close);
+  const store = await open('encrypted', { AWS_ENDPOINT_URL: `http://127.0.0.1:${server.port}` });
+  await expect(store.read('a')).rejects.toThrow(advice);
+});
+
+test('a cached file has a name that Windows allows', async () => {
+  await s3.put('lake/colons/2026-03-01T09:00:00?.csv', 'a');
+  const store = await open('colons');
+  expect((await store.localPaths(await store.list(''))).map((path) => basename(path))).toEqual([
+    '2026-03-01T09_00_00_.csv',
+  ]);
+});
+
+test('--from one object lists nothing, and export writes a folder of Parquet to a bucket', async () => {
+  await s3.put('lake/inbox/videos.csv', 'video_id,title,published_at\nv1,aespa,2026-02-01T00:00:00Z\n');
+  const lake = sandbox({ ...s3.env, AWS_ENDPOINT_URL: proxy.endpoint, PIPELINE_NOW: '2026-03-01T00:00:00Z' });
+  await lake.json(['run', '--from', 's3://lake/inbox/videos.csv']);
+  expect(proxy.requests.filter(({ url }) => url.includes('list-type'))).toEqual([]);
+
+  await s3.put('lake/athena/ingest_date=2026-02-01/bronze-export-0.parquet', 'outdated');
+  await lake.json(['export', 'bronze', '--out', 's3://lake/athena/']);
+  const key = 'lake/athena/ingest_date=2026-03-01/bronze-export-0.parquet';
+  expect(await s3.list('lake/athena/')).toEqual([key]);
+  lake.write('copy.parquet', await s3.get(key));
+  expect(await lake.query("SELECT video_id FROM 'copy.parquet'")).toEqual([{ video_id: 'v1' }]);
 });
