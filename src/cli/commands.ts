@@ -28,7 +28,7 @@ const groups: Record<string, Entry[]> = {
   ],
   'Other pipelines:': [
     ['review', 'Clean, flag and total product reviews, from files or Kafka', () => import('./commands/review.ts')],
-    ['bicycle', 'Count bike rentals and returns, from files, Kafka or the Seoul API', () => import('./commands/bicycle.ts')],
+    ['bicycle', 'Count bike rentals and returns, from files, Kafka, GBFS or the Seoul API', () => import('./commands/bicycle.ts')],
     ['parts', 'Build the price mart of car parts, or look up a price', () => import('./commands/parts.ts')],
     ['metrics', "Score a blog's articles, in PostgreSQL or from files", () => import('./commands/metrics.ts')],
   ],
@@ -37,6 +37,7 @@ const groups: Record<string, Entry[]> = {
     ['report', 'Write the K-POP overview as one HTML file', () => import('./commands/report.ts')],
     ['status', "Show each table's rows, freshness and pending work", () => import('./commands/status.ts')],
     ['query', 'Run SQL over the tables', () => import('./commands/query.ts')],
+    ['inspect', 'Show how files would be read, and write nothing', () => import('./commands/inspect.ts')],
     ['export', 'Write a table as CSV, xlsx or Parquet', () => import('./commands/export.ts')],
     ['history', "List a table's commits", () => import('./commands/history.ts')],
   ],

@@ -75,4 +75,6 @@ export interface Table {
   partitionBy?: readonly string[];
   /** How `export` sorts the rows, as SQL; by all columns from the left by default. */
   exportOrder?: string;
+  /** Bookkeeping that `export` leaves out. */
+  internalColumns?: readonly string[];
 }

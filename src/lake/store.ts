@@ -19,6 +19,8 @@ export interface Store {
   read(key: string): Promise<Buffer | undefined>;
   /** Some bytes of an object that exists; fewer where it ends. */
   readRange(key: string, start: number, length: number): Promise<Buffer>;
+  /** One object's size and time, without a listing, or undefined when there is no such object. */
+  stat(key: string): Promise<StoredObject | undefined>;
   /** Every object below a folder, at any depth, sorted by key. A missing folder is empty. */
   list(folder: string, options?: ListOptions): Promise<StoredObject[]>;
   /** Writes only if the key is free, and says whether it was. Commits rest on this. */

@@ -16,11 +16,12 @@ import { kafkaOrigin } from './import-cursors.ts';
 import { createJobIndex, type JobIndex } from './job-index.ts';
 import { updateJobs } from './jobs.ts';
 import type { Outbox } from './outbox.ts';
+import { onFiveStars, type RatingOptions } from './rating-scale.ts';
 import { controlSpec, reviewSpec } from './specs.ts';
 import { identifyReviews, type ReviewRules, stageReviews } from './store.ts';
 import { completionsTable, jobsTable, reviewsTable } from './tables.ts';
 
-type Options = InputOptions & ReviewRules;
+type Options = InputOptions & ReviewRules & RatingOptions;
 type Publisher = Pick<Outbox, 'mark' | 'flush'>;
 
 export type BatchStore = (reviews: TopicBatch, reports: TopicBatch, lag: number) => Promise<Tally>;
@@ -56,9 +57,10 @@ async function storeReviews(
   if (batch.offsets.length === 0) return outbox.flush().then(() => noRows);
   const input = await readMessages(context, batch.messages, reviewSpec(options.jobId), options);
   await identifyReviews(context, input, options, 'stream');
+  const rated = await onFiveStars(context, input, options);
   return retryOnConflict(async () => {
     const reviews = await openTable(context.store, reviewsTable);
-    const staged = await stageReviews(context, reviews, input, options, kafkaOrigin, index);
+    const staged = await stageReviews(context, reviews, rated, options, kafkaOrigin, index);
     // Up to here, the batch before may still have been on its way to Kafka.
     await outbox.flush();
     await recordRejects(context, 'review', input);

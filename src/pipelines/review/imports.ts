@@ -8,10 +8,11 @@ import { countRows } from '../../lake/files.ts';
 import { openTable } from '../../lake/snapshot.ts';
 import { together } from '../../runtime/parallel.ts';
 import { importsOf, importTxn, type Origin } from './import-cursors.ts';
+import type { RatingOptions } from './rating-scale.ts';
 import { identifyReviews, type ReviewRules, stageReviews } from './store.ts';
 import { reviewsTable } from './tables.ts';
 
-type Options = InputOptions & ReviewRules;
+type Options = InputOptions & ReviewRules & RatingOptions;
 
 /** The flags that change what a file's rows become. */
 const readingFlags: (keyof Options)[] = [
@@ -21,6 +22,8 @@ const readingFlags: (keyof Options)[] = [
   'dateOrder',
   'decimal',
   'sheet',
+  'header',
+  'ratingScale',
   'jobId',
   'literal',
 ];
@@ -39,11 +42,11 @@ async function originOf(files: InputFile[], input: Input, options: Options): Pro
   return { id: `review-${hash.digest('hex').slice(0, 12)}`, source: files[0]!.source + others };
 }
 
-/** Adds the input's new reviews to the table, and gives their number. */
+/** Adds the input's new reviews to the table, and gives their number. `rated` is `input` with ratings out of five. */
 export async function storeImport(
   context: Context,
   files: InputFile[],
-  input: Input,
+  { input, rated }: { input: Input; rated: Input },
   options: Options,
 ): Promise<number> {
   const [origin] = await together(originOf(files, input, options), identifyReviews(context, input, options, 'files'));
@@ -52,7 +55,7 @@ export async function storeImport(
     const reviews = await openTable(context.store, reviewsTable);
     const known = importsOf(reviews).find(({ id }) => id === origin.id);
     const entry = known ?? { ...origin, version: reviews.version + 1, importedAt: context.now() };
-    const { txns, ...staged } = await stageReviews(context, reviews, input, options, entry);
+    const { txns, ...staged } = await stageReviews(context, reviews, rated, options, entry);
     if (!known) txns.push(importTxn(entry));
     if (staged.add.length + txns.length > 0) await commit(context, reviews, { operation: 'review', ...staged, txns });
     return countRows(staged.add)!;

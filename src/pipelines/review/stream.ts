@@ -8,6 +8,7 @@ import { consumeStream, type StreamResult, type StreamSource } from '../stream.t
 import { createBatchStore } from './batch.ts';
 import { openOutbox } from './outbox.ts';
 import type { Published } from './publish.ts';
+import type { RatingOptions } from './rating-scale.ts';
 import type { ReviewRules } from './store.ts';
 import { jobsTable, reviewsTable } from './tables.ts';
 
@@ -18,7 +19,7 @@ export interface ReviewTopics {
   controlTopic: string;
 }
 
-type Options = InputOptions & ReviewRules & ReviewTopics;
+type Options = InputOptions & ReviewRules & RatingOptions & ReviewTopics;
 
 const settleAfterMs = minuteMs;
 

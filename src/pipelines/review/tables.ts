@@ -48,6 +48,7 @@ export const reviewsTable: Table = {
   name: 'reviews',
   path: 'data/review/reviews',
   columns: { ...reviewColumns, import_id: 'string' },
+  internalColumns: ['import_id'],
 };
 
 /** Reviews that were dropped because a file import had brought their id. If that is undone, they take its place. */

@@ -1,4 +1,6 @@
 import type { Context } from '../../engine/context.ts';
+import { checkKpopTables } from '../kpop/check.ts';
+import { checkParts, checkUnfinishedParts } from '../parts/check.ts';
 import { checkReviewTables } from '../review/check.ts';
 import { findTable } from '../tables.ts';
 import { checkBloom, checkFreshness, checkPending } from './check-progress.ts';
@@ -16,7 +18,9 @@ export interface DoctorOptions {
 
 /** Each checks that a pipeline's tables agree with those that they are computed from. */
 const agreementChecks: Record<string, (context: Context) => Promise<Finding[]>> = {
+  kpop: checkKpopTables,
   review: checkReviewTables,
+  parts: checkParts,
 };
 
 const fixTablesFirst = 'Fix the tables above first.';
@@ -27,6 +31,7 @@ export async function examine(context: Context, options: DoctorOptions): Promise
     ...(await checkSetup(context, options.online ?? false)),
     ...(await checkTables(context, options.deep ?? false)),
     ...(options.deep ? await checkAgreement(context) : []),
+    ...(await attempt('parts', fixTablesFirst, () => checkUnfinishedParts(context))),
     ...(await attempt('bloom', fixTablesFirst, () => checkBloom(context))),
     ...(await attempt('pending', fixTablesFirst, () => checkPending(context))),
     ...(await attempt('freshness', fixTablesFirst, () => checkFreshness(context, options.maxAge, watched))),

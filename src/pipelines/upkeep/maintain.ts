@@ -10,12 +10,15 @@ import type { StoredObject } from '../../lake/store.ts';
 import { type Delays, findGarbage, isAbandoned } from '../../lake/vacuum.ts';
 import { dayMs } from '../../runtime/time.ts';
 import { applyRetention, rawTables, type RetentionResult } from '../kpop/retention/retention.ts';
+import { pruneModels } from '../kpop/train/prune.ts';
+import { finishInterrupted } from '../parts/finish.ts';
 import { tables } from '../tables.ts';
 
 /** Durations are in milliseconds. */
 export interface MaintainOptions {
   grace?: number;
   retain?: number;
+  pruneModels?: number;
   dryRun?: boolean;
 }
 
@@ -38,12 +41,15 @@ export interface MaintainResult {
   /** Tables and Parquet files that other programs have put in our tables' folders. They are never touched. */
   left_alone: string[];
   retention: RetentionResult | null;
+  pruned_models: Awaited<ReturnType<typeof pruneModels>> | null;
 }
 
 const defaultGraceMs = 7 * dayMs;
 
 export async function maintain(context: Context, options: MaintainOptions): Promise<MaintainResult> {
-  const { grace = defaultGraceMs, retain, dryRun = false } = options;
+  const { grace = defaultGraceMs, retain, pruneModels: olderThanMs, dryRun = false } = options;
+  // Its files wait in the staging folder, which is swept below.
+  if (!dryRun) await finishInterrupted(context);
   const retention =
     retain === undefined ? null : await applyRetention(context, { cutoff: context.now() - retain, dryRun });
 
@@ -74,6 +80,7 @@ export async function maintain(context: Context, options: MaintainOptions): Prom
     leftovers: await remove(context, leftovers, dryRun),
     left_alone: foreign,
     retention,
+    pruned_models: olderThanMs === undefined ? null : await pruneModels(context, { olderThanMs, dryRun }),
   };
 }
 

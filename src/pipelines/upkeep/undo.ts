@@ -1,9 +1,13 @@
 import type { Context } from '../../engine/context.ts';
 import { type ImportLog, type ImportSummary, type Undone, unknownImport } from '../imports.ts';
+import { kpopImports } from '../kpop/imports.ts';
 import { reviewImports } from '../review/undo.ts';
 
 /** By the name that their ids begin with. */
-const importLogs = new Map<string, ImportLog>([['review', reviewImports]]);
+const importLogs = new Map<string, ImportLog>([
+  ['kpop', kpopImports],
+  ['review', reviewImports],
+]);
 
 /** The imports of every pipeline, oldest first. */
 export async function listImports(context: Context): Promise<ImportSummary[]> {
