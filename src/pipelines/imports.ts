@@ -1,6 +1,6 @@
 // What a pipeline offers so that `pipeline undo` can take one of its imports out again.
 import type { Context } from '../engine/context.ts';
-import { PipelineError } from '../runtime/errors.ts';
+import { type PipelineError, usageError } from '../runtime/errors.ts';
 
 export interface ImportSummary {
   /** What `undo` takes: the pipeline's name, a dash, and something that never names another import. */
@@ -32,5 +32,5 @@ export interface ImportLog {
 }
 
 export function unknownImport(id: string): PipelineError {
-  return new PipelineError(`This lake has no import ${id}. \`pipeline undo\` lists them.`);
+  return usageError(`This lake has no import ${id}. \`pipeline undo\` lists them.`);
 }

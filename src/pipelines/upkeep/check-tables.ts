@@ -63,7 +63,7 @@ function fixFor({ name, path }: Table): string {
     case 'review_jobs':
       return recompute('review');
     case 'bicycle_hourly':
-      return recompute('bicycle');
+      return recompute('bicycle --rebuild');
     case 'reviews':
     case 'bicycle':
       return `${restore}, or move it away. ${reload}`;

@@ -1,5 +1,7 @@
 import type { Context } from '../../engine/context.ts';
+import { checkBicycle } from '../bicycle/check.ts';
 import { checkKpopTables } from '../kpop/check.ts';
+import { checkMetrics } from '../metrics/check.ts';
 import { checkParts, checkUnfinishedParts } from '../parts/check.ts';
 import { checkReviewTables } from '../review/check.ts';
 import { findTable } from '../tables.ts';
@@ -20,7 +22,9 @@ export interface DoctorOptions {
 const agreementChecks: Record<string, (context: Context) => Promise<Finding[]>> = {
   kpop: checkKpopTables,
   review: checkReviewTables,
+  bicycle: checkBicycle,
   parts: checkParts,
+  metrics: checkMetrics,
 };
 
 const fixTablesFirst = 'Fix the tables above first.';

@@ -1,4 +1,5 @@
 import type { Context } from '../../engine/context.ts';
+import { bicycleImports } from '../bicycle/imports.ts';
 import { type ImportLog, type ImportSummary, type Undone, unknownImport } from '../imports.ts';
 import { kpopImports } from '../kpop/imports.ts';
 import { reviewImports } from '../review/undo.ts';
@@ -7,6 +8,7 @@ import { reviewImports } from '../review/undo.ts';
 const importLogs = new Map<string, ImportLog>([
   ['kpop', kpopImports],
   ['review', reviewImports],
+  ['bicycle', bicycleImports],
 ]);
 
 /** The imports of every pipeline, oldest first. */
