@@ -25,7 +25,7 @@ const inUseWaitsMs = [20, 100, 300];
 
 type Fill = (draft: string) => Promise<void>;
 
-export function localStore(folder: string): Store & { stat(key: string): Promise<StoredObject | undefined> } {
+export function localStore(folder: string): Store {
   const root = resolve(folder);
   const locate = (key: string): string => join(root, key);
   return {

@@ -37,11 +37,7 @@ const sessions = new WeakMap<Env, Promise<Session>>();
 const uniqueName = /[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}[^/]*\.parquet$/;
 const deleteWidth = 16;
 
-export async function s3Store(
-  url: string,
-  env: Env,
-  log: Log,
-): Promise<Store & { stat(key: string): Promise<ListedObject | undefined> }> {
+export async function s3Store(url: string, env: Env, log: Log): Promise<Store> {
   const { bucket: name, prefix } = parseLocation(url);
   if (!sessions.has(env)) sessions.set(env, openSession(env, log));
   const { connection, cache } = await sessions.get(env)!;
