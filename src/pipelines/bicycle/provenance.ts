@@ -3,6 +3,7 @@
 import { createHash } from 'node:crypto';
 import type { Txn } from '../../lake/actions.ts';
 import type { Snapshot } from '../../lake/snapshot.ts';
+import type { Span } from './clock.ts';
 
 export interface Import {
   id: string;
@@ -20,8 +21,8 @@ const [repeatPrefix, undonePrefix] = ['import ', 'undone '];
 const maxRanges = 20;
 
 /** The version orders the ids. The hash keeps apart those of two histories, as after a restore. */
-export function newImport(base: Snapshot, source: string, at: number, rows: number): Import {
-  const hash = createHash('sha256').update(JSON.stringify([base.commitId, source, at, rows]));
+export function newImport(base: Snapshot, source: string, at: number, hours: readonly Span[]): Import {
+  const hash = createHash('sha256').update(JSON.stringify([source, at, hours.map(({ firstMs }) => firstMs).sort()]));
   return { id: `bicycle-${base.version + 1}-${hash.digest('hex').slice(0, 6)}`, source, at };
 }
 

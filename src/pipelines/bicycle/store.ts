@@ -119,7 +119,7 @@ async function commitSnapshots(context: Context, input: Input, options: StoreOpt
   const now = context.now();
   const source = options.source ?? input.files[0]?.source ?? '';
   const isSameDay = continuing && dayOf(continuing.at) === dayOf(now);
-  const entry = isSameDay ? continuing : newImport(await openTable(store, bicycleTable), source, now, input.rowCount);
+  const entry = isSameDay ? continuing : newImport(await openTable(store, bicycleTable), source, now, hours);
   // A running stream goes along with a later change of the gap, and does not change it back with each batch.
   const askedGap = continuing ? undefined : maxGapMs;
   if (askedGap !== undefined && input.rowCount > 0) await changeGap(context, entry.id, askedGap);
