@@ -1,9 +1,12 @@
 import { type Command, Option } from 'commander';
+import { baselineNames } from '../pipelines/kpop/forecast/baselines.ts';
+import type { ViewsReport } from '../pipelines/kpop/forecast/train-views.ts';
+import { chartCaveat } from '../pipelines/kpop/forecast/verdict.ts';
 import { findModel, modelNames } from '../pipelines/kpop/train/candidates.ts';
 import { trainDefaults } from '../pipelines/kpop/train/options.ts';
 import type { ForecastReport, ParetoReport } from '../pipelines/kpop/train/reports.ts';
 import type { TrainResult } from '../pipelines/kpop/train/train.ts';
-import { type Cell, formatNumber, formatTable, paint, percent, plural, right } from './format.ts';
+import { type Cell, formatNumber, formatTable, paint, percent, plural, right, wrap } from './format.ts';
 import { wholeDays } from './parsers.ts';
 
 export function addTrainOptions(command: Command): Command {
@@ -12,7 +15,7 @@ export function addTrainOptions(command: Command): Command {
   return command
     .addOption(target.choices(['tier', 'forecast', 'both']).default(trainDefaults.target))
     .addOption(horizon.default(trainDefaults.horizon, `${trainDefaults.horizon}d`))
-    .option('--models <names...>', `the candidates to try (default: all of ${modelNames.join(', ')})`, models)
+    .option('--models <names...>', `the candidates for the tiers (default: all of ${modelNames.join(', ')})`, models)
     .option('--no-mlflow', 'log neither to MLFLOW_TRACKING_URI nor to artifacts/mlruns');
 }
 
@@ -20,16 +23,65 @@ function models(text: string, earlier: string[] = []): string[] {
   return [...earlier, ...text.replace(/,\s*$/, '').split(',').map(findModel)];
 }
 
-export function describeTrain({ run_id, tier, forecast, forecast_waiting, mlflow }: TrainResult): string {
+/** The tables of accuracy and F1 are for `verbose`; `pipeline runs ID` has them too. */
+export function describeTrain(result: TrainResult, verbose = false): string {
+  const { run_id, tier, forecast, forecast_waiting, mlflow } = result;
   const files = [tier && 'artifacts/pareto.json', forecast && 'artifacts/forecast.json'].filter(Boolean).join(' and ');
   const tracked = mlflow ? `\nMLflow: ${plural(mlflow.runs, 'run')} of ${mlflow.experiment} in ${mlflow.location}` : '';
   const sections = [
-    tier && describeTier(tier),
-    forecast && describeForecast(forecast),
-    forecast_waiting,
-    `Run ${run_id} wrote ${files}, and the chosen models to artifacts/models.${tracked}`,
+    forecast && (forecast.views ? describeViews(forecast.views, forecast.horizon_days) : wrap(viewsWaiting)),
+    forecast_waiting && wrap(forecast_waiting),
+    forecast && (verbose ? describeForecast(forecast) : wrap(`${paint('bold', 'Tier forecast')}: ${forecast.verdict}`)),
+    tier && (verbose ? describeTier(tier) : wrap(`${paint('bold', 'Tier model')}: ${tier.selected}. ${tier.note}`)),
+    wrap(
+      `Run ${run_id} wrote ${files}, and the chosen models to artifacts/models. \`pipeline runs ${run_id}\` has every score.`,
+    ) + tracked,
   ];
   return sections.filter(Boolean).join('\n\n');
+}
+
+/** For `run --train`, where the forecast itself comes first. */
+export function summariseTrain({ run_id, tier, forecast, forecast_waiting }: TrainResult): string {
+  const chosen = [
+    forecast?.views && `${forecast.views.selected} for views`,
+    forecast && `${forecast.selected} for next tiers`,
+    tier && `${tier.selected} for today's tier`,
+  ];
+  const summary = `train: chose ${chosen.filter(Boolean).join(', ')}; \`pipeline runs ${run_id}\` has the scores`;
+  return wrap([summary, forecast_waiting].filter(Boolean).join('\n'));
+}
+
+const viewsWaiting =
+  'Too few horizons have been measured to test the views forecast, so `predict` uses an untested rule.';
+
+function describeViews(report: ViewsReport, horizonDays: number): string {
+  const { results, selected, videos, acts, top_five, final_period: final, is_chart, verdicts } = report;
+  const row = (
+    name: string,
+    videoError?: number | null,
+    actError?: number | null,
+    five?: number,
+    mark = '',
+  ): Cell[] => [name, ...[videoError ?? undefined, actError ?? undefined, five].map(score), mark];
+  const table = formatTable(
+    ['Model', 'Video WAPE', 'Act WAPE', 'Top 5', ''],
+    [
+      ...results.map(({ model, video_wape, act_wape }) =>
+        model === selected
+          ? row(model, video_wape, act_wape, top_five?.precision_at_5, 'chosen')
+          : row(model, video_wape, act_wape),
+      ),
+      ...baselineNames.map((name) =>
+        row(name, videos?.baselines[name], acts?.baselines[name], top_five?.baselines[name], 'baseline'),
+      ),
+    ],
+  );
+  const title = `${paint('bold', `Views in the next ${plural(horizonDays, 'day')}`)}, tested on forecasts from ${final.test_from} to ${final.test_until}, which took no part in the choice.`;
+  const legend =
+    'WAPE is the errors as a share of the views: lower is better. Top 5 is the share of the five likeliest acts that were among the five largest gains.';
+  return [wrap([title, ...verdicts, ...(is_chart ? [chartCaveat] : [])].join('\n')), '', table, wrap(legend)].join(
+    '\n',
+  );
 }
 
 export const score = (value: number | undefined): Cell => (value === undefined ? null : right(value.toFixed(3)));
@@ -68,7 +120,7 @@ function describeForecast(report: ForecastReport): string {
     (bin) => `${percent(bin.predicted)} → ${percent(bin.observed)} (${formatNumber(bin.rows)})`,
   );
   return [
-    `${paint('bold', 'Forecast')}: the tier by engagement gained in the next ${plural(report.horizon_days, 'day')}`,
+    `${paint('bold', 'Tier forecast')}: the tier by engagement gained in the next ${plural(report.horizon_days, 'day')}`,
     `Chosen by F1 on ${plural(folds.length, 'fold')} up to ${folds.at(-1)!.test_until}; the other scores are from ${final.test_from} to ${final.test_until}.`,
     table,
     "Of each day's five likeliest, Top 5 is the share among the five largest gains; In Tier 1, the share that got there.",

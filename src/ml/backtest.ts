@@ -3,6 +3,7 @@ import { fit, rowsUsed, type Candidate, type FitOptions } from './candidates.ts'
 import { columnOf, pickRows, type Dataset, type Features } from './dataset.ts';
 import { amongTopK, calibrationOf, classScores, precisionAtK, type Calibration, type ClassScores } from './metrics.ts';
 import { chancesOf, predict, type Model, type Predictions } from './model.ts';
+import { type Lead, leadByWeeks } from './resample.ts';
 import type { Fold, WalkForward } from './walk-forward.ts';
 
 /** Rows in time, labelled with the class of the period that follows. Class 0 is the top one. */
@@ -11,15 +12,23 @@ export interface History extends Dataset {
   days: Int32Array;
   /** The amounts that decided the labels. Only scoring reads them. */
   outcomes: Float64Array;
-  /** The features that hold the last period's class, counted from 1, and the amount that decided it. */
+  /** The baselines that repeat the recent past. */
+  rules: readonly RepeatRule[];
+}
+
+/** Repeats a class that the rows already have. */
+export interface RepeatRule {
+  name: string;
+  /** The features that hold that class, counted from 1, and the amount that decided it. */
   lastClass: string;
   lastAmount: string;
 }
 
-const baselineNames = ['same-as-last-period', 'commonest-tier'] as const;
+const commonest = 'commonest-tier';
 
 export type Forecaster = Model | Baseline;
-export type Contender = Candidate | (typeof baselineNames)[number];
+/** A baseline is given by its name. */
+export type Contender = Candidate | string;
 
 export interface ForecastScores extends ClassScores, Calibration {
   /** Of each day's five rows most likely to be in the top class, the share among the day's five largest outcomes. */
@@ -41,6 +50,9 @@ export interface Backtest {
   results: BacktestResult[];
   baselines: BacktestResult[];
   selected: Contender;
+  /** The other baseline with the best F1 in the final period, and the choice's lead in F1 over it. */
+  rival: string;
+  lead: Lead;
 }
 
 /** A smaller lead in F1 is well within chance when several models compete. */
@@ -52,14 +64,19 @@ export async function backtest(
   plan: WalkForward,
   options: FitOptions & { onFit?: () => void },
 ): Promise<Backtest> {
-  const contenders = [...candidates, ...baselineNames];
+  const [firstRule, ...otherRules] = history.rules.map(({ name }) => name);
+  const contenders = [...candidates, firstRule!, commonest, ...otherRules];
   const folds = [...plan.folds, plan.final].map((fold) => splitAt(history, fold));
   const final = folds.at(-1)!;
   const scored: BacktestResult[] = [];
+  const finalLabels: Uint8Array[] = [];
   for (const contender of contenders) {
     const earlier: ForecastScores[] = [];
-    for (const { train, test } of folds)
-      earlier.push(score(contender, await fitContender(contender, train, options), test));
+    for (const { train, test } of folds) {
+      const predictions = forecast(await fitContender(contender, train, options), test);
+      earlier.push(score(contender, predictions, test));
+      if (test === final.test) finalLabels.push(predictions.labels);
+    }
     options.onFit?.();
     const finalScores = earlier.pop()!;
     const mean = (metric: keyof ClassScores | 'precision_at_5'): number =>
@@ -81,7 +98,31 @@ export async function backtest(
   const [results, baselines] = [scored.slice(0, candidates.length), scored.slice(candidates.length)];
   const winners = results.filter((result) => baselines.every((baseline) => beats(result, baseline)));
   const best = (winners.length > 0 ? winners : baselines).toSorted((a, b) => b.validation.f1 - a.validation.f1)[0]!;
-  return { results, baselines, selected: contenders[scored.indexOf(best)]! };
+  const rival = baselines.filter((baseline) => baseline !== best).sort((a, b) => b.f1 - a.f1)[0]!;
+  const lead = leadInF1(final.test, finalLabels[scored.indexOf(best)]!, finalLabels[scored.indexOf(rival)]!);
+  return { results, baselines, selected: contenders[scored.indexOf(best)]!, rival: rival.model, lead };
+}
+
+function leadInF1({ days, labels, classes }: History, own: Uint8Array, rival: Uint8Array): Lead {
+  // Each class has five counts: how often it occurs, and how often each of the two claims it and is right.
+  const byDay = new Map([...new Set(days)].map((day) => [day, new Array<number>(5 * classes).fill(0)]));
+  labels.forEach((label, row) => {
+    const counts = byDay.get(days[row]!)!;
+    counts[5 * label]!++;
+    [own[row]!, rival[row]!].forEach((claim, side) => {
+      counts[5 * claim + 1 + 2 * side]!++;
+      if (claim === label) counts[5 * claim + 2 + 2 * side]!++;
+    });
+  });
+  return leadByWeeks(byDay, (counts) => {
+    let [rows, lead] = [0, 0];
+    for (let label = 0; label < classes; label++) {
+      const [occurs = 0, claimed = 0, right = 0, rivalClaimed = 0, rivalRight = 0] = counts.slice(5 * label);
+      rows += occurs;
+      if (occurs > 0) lead += 2 * occurs * (right / (occurs + claimed) - rivalRight / (occurs + rivalClaimed));
+    }
+    return lead / rows;
+  });
 }
 
 /**
@@ -102,9 +143,9 @@ export function nameOf(contender: Contender): string {
 }
 
 export async function fitContender(contender: Contender, history: History, options: FitOptions): Promise<Forecaster> {
-  if (contender === 'same-as-last-period') return fitPersistence(history, history.lastClass);
-  if (contender === 'commonest-tier') return fitCommonest(history, history.lastClass);
-  return fit(contender, history, options);
+  if (typeof contender !== 'string') return fit(contender, history, options);
+  const rule = history.rules.find(({ name }) => name === contender);
+  return rule ? fitPersistence(history, rule.lastClass) : fitCommonest(history, history.rules[0]!.lastClass);
 }
 
 export function forecast(forecaster: Forecaster, data: Features): Predictions {
@@ -124,12 +165,12 @@ function splitAt(history: History, fold: Fold): { train: History; test: History 
   return { train: between(-Infinity, fold.trainUntil), test: between(fold.testFrom, fold.testUntil) };
 }
 
-function score(contender: Contender, forecaster: Forecaster, test: History): ForecastScores {
-  const predictions = forecast(forecaster, test);
+function score(contender: Contender, predictions: Predictions, test: History): ForecastScores {
   const chances = chancesOf(0, predictions);
   const isTop = test.labels.map((label) => Number(label === 0));
   // Persistence names last period's five best, which is harder to beat than any five of its top class.
-  const ranking = contender === 'same-as-last-period' ? columnOf(test, test.lastAmount) : chances;
+  const rule = test.rules.find(({ name }) => name === contender);
+  const ranking = rule ? columnOf(test, rule.lastAmount) : chances;
   return {
     ...classScores(test.labels, predictions.labels),
     top_class_at_5: precisionAtK(5, test.days, ranking, isTop),

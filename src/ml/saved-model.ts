@@ -3,6 +3,9 @@ import type { Store } from '../lake/store.ts';
 import { PipelineError } from '../runtime/errors.ts';
 import type { Files } from './export/mlmodel.ts';
 
+/** A saved model, or the report that names it, is missing or damaged. Training again puts it right. */
+export class UnusableModel extends PipelineError {}
+
 const modelsFolder = 'artifacts/models';
 const arrayTypes = { Int32Array, Float32Array };
 
@@ -23,7 +26,7 @@ export async function loadModel<Saved>(store: Store, folder: string): Promise<Sa
   const text = (await store.read(key))?.toString();
   if (text === undefined || !folder.endsWith(`-${hashOf(text)}`)) {
     const fault = text === undefined ? 'missing' : 'damaged';
-    throw new PipelineError(`The saved model ${store.locate(key)} is ${fault}. Run \`pipeline train\` again.`);
+    throw new UnusableModel(`The saved model ${store.locate(key)} is ${fault}. Run \`pipeline train\` again.`);
   }
   return JSON.parse(text, unpackArray) as Saved;
 }

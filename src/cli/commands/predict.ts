@@ -1,36 +1,61 @@
-import { type Command, InvalidArgumentError } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Context } from '../../engine/context.ts';
+import { trackRecord } from '../../pipelines/kpop/forecast/track-record.ts';
 import { tierFeatures } from '../../pipelines/kpop/train/features.ts';
-import { type Forecast, loadPredictions, type Prediction } from '../../pipelines/kpop/train/predict.ts';
+import { loadPredictions } from '../../pipelines/kpop/train/predict.ts';
 import { checkSettings, loadTierModel, simulate } from '../../pipelines/kpop/train/simulate.ts';
 import { PipelineError } from '../../runtime/errors.ts';
 import { addExamples } from '../examples.ts';
-import { bar, formatTable, paint, percent, plural, right } from '../format.ts';
-import { assignments, integerIn } from '../parsers.ts';
+import { describeForecast, describeTrackRecord, describeVideos } from '../forecast-output.ts';
+import { bar, formatTable, paint, percent, right, wrap } from '../format.ts';
+import { assignments, day, integerIn, wholeDays } from '../parsers.ts';
 import { type Outcome, perform } from '../perform.ts';
 
 interface Options {
   set?: Record<string, number>;
   top?: number;
+  videos?: boolean;
+  score?: boolean;
+  asOf?: string;
+  horizon?: number;
+  json?: boolean;
+  verbose?: boolean;
 }
 
 const shownByDefault = 20;
+const maxHorizonDays = 3650;
 
 export function define(command: Command): void {
+  const score = new Option('--score', 'compare the forecasts that `run` stored with what then happened');
+  const set = new Option(
+    '--set <feature=value>',
+    `simulate today's tier of an imagined artist (repeatable): ${tierFeatures.join(', ')}`,
+  );
   command
-    .option('--top <count>', `how many artists to list (default: ${shownByDefault}, or all with --json)`, integerIn(1))
-    .option(
-      '--set <feature=value>',
-      `simulate today's tier of an imagined artist (repeatable): ${tierFeatures.join(', ')}`,
-      setting,
-    );
+    .option('--top <count>', `how many to list (default: ${shownByDefault}, or all with --json)`, integerIn(1))
+    .option('--videos', 'list videos instead of acts')
+    .option('--as-of <day>', 'use only what was fetched by this day', day)
+    .option('--horizon <days>', "how far ahead (default: the trained model's, or 7d); any other is untested", horizon)
+    .addOption(score.conflicts('videos'))
+    .addOption(set.argParser(setting).conflicts(['videos', 'score', 'asOf', 'horizon']));
   addExamples(command, [
     'predict --root pipeline-demo',
+    'predict --videos --top 10 --root pipeline-demo',
+    'predict --score --root pipeline-demo',
     'predict --set total_engagement=5000000 --set total_videos=20 --root pipeline-demo',
   ]);
-  perform<Options>(command, (context, { set, top }) =>
-    set ? runSimulation(context, set) : forecastOutcome(context, top),
-  );
+  perform<Options>(command, async (context, options) => {
+    if (options.set) return runSimulation(context, options.set);
+    if (!options.score) return forecastOutcome(context, options);
+    const record = await trackRecord(context, options);
+    return { json: record, text: describeTrackRecord(record) };
+  });
+}
+
+function horizon(text: string): number {
+  const days = wholeDays(text);
+  if (days > maxHorizonDays) throw new InvalidArgumentError(`Give at most ${maxHorizonDays} days.`);
+  return days;
 }
 
 function setting(text: string, earlier: Record<string, number> = {}): Record<string, number> {
@@ -40,55 +65,27 @@ function setting(text: string, earlier: Record<string, number> = {}): Record<str
   return { ...earlier, ...checkSettings({ [name]: Number(digits) }) };
 }
 
-export async function forecastOutcome(context: Context, top: number | undefined): Promise<Outcome> {
-  const forecast = await loadPredictions(context);
+export async function forecastOutcome(context: Context, options: Options): Promise<Outcome> {
+  const { top, asOf, horizon, verbose } = options;
+  const shown = top ?? shownByDefault;
+  const videos = options.videos ? (top ?? (options.json ? Infinity : shown)) : undefined;
+  const forecast = await loadPredictions(context, { asOf, horizon, videos });
   if (!forecast) {
     throw new PipelineError(
-      `There is no forecast in ${context.store.locate('')} yet. \`pipeline train\` makes one, or says how many more days it needs.`,
+      `There is no forecast in ${context.store.locate('')} ${asOf ? `as of ${asOf}` : 'yet'}: it needs view counts from two days. ${asOf ? 'Give a later --as-of.' : '`pipeline run --refresh` on a later day fetches them again.'}`,
     );
   }
-  const { as_of, report, predictions } = forecast;
-  const { selected: model, horizon_days, run_id, verdict } = report;
+  const { report, predictions, ...answer } = forecast;
   return {
-    json: { as_of, horizon_days, model, run_id, verdict, predictions: predictions.slice(0, top) },
-    text: describePredictions(forecast, top ?? shownByDefault),
+    json: {
+      ...answer,
+      model: report?.selected ?? answer.views_model,
+      run_id: report?.run_id ?? null,
+      tier_verdict: report?.verdict ?? null,
+      predictions: predictions.slice(0, top),
+    },
+    text: options.videos ? describeVideos(forecast) : describeForecast(forecast, shown, verbose),
   };
-}
-
-function describePredictions({ as_of, report, predictions }: Forecast, top: number): string {
-  const breakouts = predictions.filter(({ breakout }) => breakout);
-  const others = predictions.filter(({ breakout }) => !breakout);
-  const unlisted = others.length - top;
-  const age = report.as_of === as_of ? '' : `, trained on data up to ${report.as_of}`;
-  return [
-    `Forecast for the ${plural(report.horizon_days, 'day')} after ${as_of}, by ${report.selected}${age}.`,
-    `"Now" is the tier by all engagement so far; "Next" is the tier by what is gained in that time.`,
-    '',
-    paint('bold', 'Breakouts: now in Tier 3 or 4, forecast higher'),
-    breakouts.length > 0 ? tableOf(breakouts) : 'None.',
-    '',
-    paint('bold', 'The others, by their chance of Tier 1'),
-    tableOf(others.slice(0, top)) + (unlisted > 0 ? `\n… and ${unlisted} more; --top ${others.length} lists all.` : ''),
-    '',
-    report.verdict,
-  ].join('\n');
-}
-
-function tableOf(predictions: readonly Prediction[]): string {
-  return formatTable(
-    ['Artist', 'Tier 1', '', 'Now', 'Next', 'Main reasons (+ raises the chance, − lowers it)'],
-    predictions.map(({ artist, probabilities: [chance = 0], tier, predicted_tier, reasons }) => [
-      artist,
-      right(percent(chance)),
-      bar(chance, 10),
-      tier,
-      predicted_tier,
-      reasons
-        .slice(0, 2)
-        .map(({ text, effect }) => `${effect > 0 ? '+ ' : effect < 0 ? '− ' : ''}${text}`)
-        .join('  '),
-    ]),
-  );
 }
 
 async function runSimulation(context: Context, set: Record<string, number>): Promise<Outcome> {
@@ -104,7 +101,9 @@ async function runSimulation(context: Context, set: Record<string, number>): Pro
   return {
     json: { ...simulation, predictions: [{ artist: null, tier: null, predicted_tier, probabilities }] },
     text: [
-      `${paint('bold', `Tier ${predicted_tier}`)}, by ${model}. This model describes today's tier; it does not forecast.`,
+      wrap(
+        `${paint('bold', `Tier ${predicted_tier}`)}, by ${model}. This model describes today's tier; it does not forecast.`,
+      ),
       formatTable(['', 'Chance', ''], chances),
       formatTable(['Feature', 'Value', 'From'], inputs),
     ].join('\n\n'),

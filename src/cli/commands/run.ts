@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import type { Context } from '../../engine/context.ts';
-import { landDemoData } from '../../pipelines/kpop/demo.ts';
+import { UnusableModel } from '../../ml/saved-model.ts';
 import { failureOf } from '../../pipelines/kpop/fetch/fetch.ts';
+import { storeForecast } from '../../pipelines/kpop/forecast/store.ts';
 import { runKpop, type RunOptions } from '../../pipelines/kpop/run.ts';
 import type { TrainOptions } from '../../pipelines/kpop/train/options.ts';
 import { PipelineError } from '../../runtime/errors.ts';
@@ -17,11 +18,12 @@ import {
   goldJson,
 } from '../kpop-output.ts';
 import { type Outcome, perform } from '../perform.ts';
-import { addTrainOptions, describeTrain } from '../train-options.ts';
+import { addTrainOptions, describeTrain, summariseTrain } from '../train-options.ts';
 
 interface Options extends RunOptions, Partial<TrainOptions> {
   top: number;
   train?: boolean;
+  verbose?: boolean;
 }
 
 export function define(command: Command): void {
@@ -41,28 +43,48 @@ export function define(command: Command): void {
 const demoModels = ['LogisticRegression', 'LogisticRegression-lean', 'RandomForest-lean'];
 
 export async function runDemo(context: Context): Promise<Outcome> {
+  const [{ landDemoData }, { forecastOutcome }] = await Promise.all([
+    import('../../pipelines/kpop/demo.ts'),
+    import('./predict.ts'),
+  ]);
   await landDemoData(context);
-  const outcome = await run(context, { top: 10, train: true, models: demoModels });
-  const { forecastOutcome } = await import('./predict.ts');
-  const forecast = await forecastOutcome(context, 5);
-  return {
-    ...outcome,
-    json: { ...outcome.json, forecast: forecast.json },
-    text: `${outcome.text}\n\n${forecast.text}`,
-  };
+  const { json, steps, ranking, failure } = await runSteps(context, { top: 10, train: true, models: demoModels });
+  const forecast = await forecastOutcome(context, { top: 8 });
+  return { json: { ...json, forecast: forecast.json }, text: [forecast.text, ranking, steps].join('\n\n'), failure };
 }
 
 async function run(context: Context, options: Options): Promise<Outcome> {
+  const { json, steps, answer, ranking, failure } = await runSteps(context, options);
+  const sections = options.train ? [answer, ranking, steps] : [steps, answer, ranking];
+  return { json, text: sections.filter(Boolean).join('\n\n'), failure };
+}
+
+interface Sections extends Omit<Outcome, 'text'> {
+  steps: string;
+  answer?: string;
+  ranking?: string;
+}
+
+async function runSteps(context: Context, options: Options): Promise<Sections> {
   const { fetch, tables } = await runKpop(context, options);
   const fetched = fetch ? [describeFetch(context, fetch)] : [];
-  if (!tables) return { json: { fetch }, text: fetched.join('') };
+  if (!tables) return { json: { fetch }, steps: fetched.join('') };
 
   const { bronze, silver, gold } = tables;
-  const steps = [...fetched, describeBronze(context, bronze), describeSilver(silver), describeGold(gold)].join('\n');
   const trained = options.train ? await train(context, options) : undefined;
+  const stored = await forecast(context, options);
+  const steps = [
+    ...fetched,
+    describeBronze(context, bronze),
+    describeSilver(silver),
+    describeGold(gold),
+    trained?.text,
+  ];
   return {
-    json: { fetch, bronze, silver, gold: goldJson(gold), ...trained?.json },
-    text: [steps, trained?.text, describeRanking(gold, options.top)].filter(Boolean).join('\n\n'),
+    json: { fetch, bronze, silver, gold: goldJson(gold), ...trained?.json, ...stored.json },
+    steps: steps.filter(Boolean).join('\n'),
+    answer: stored.text,
+    ranking: describeRanking(gold, options.top),
     failure: (fetch && failureOf(fetch)) ?? bronzeFailure(bronze) ?? trained?.failure,
   };
 }
@@ -72,9 +94,20 @@ async function train(context: Context, options: Options): Promise<Outcome> {
   const { runTrain } = await import('../../pipelines/kpop/train/train.ts');
   try {
     const result = await runTrain(context, options);
-    return { json: { train: result }, text: describeTrain(result) };
+    return { json: { train: result }, text: options.verbose ? describeTrain(result, true) : summariseTrain(result) };
   } catch (error) {
     if (!(error instanceof PipelineError)) throw error;
     return { json: { train: null }, text: '', failure: error };
   }
+}
+
+/** A damaged model costs the day its forecast, but must not fail the job that collects the data. */
+async function forecast(context: Context, options: Options): Promise<Outcome> {
+  const stored = await storeForecast(context, { again: options.train }).catch((error: unknown) => {
+    if (!(error instanceof UnusableModel)) throw error;
+    context.log.warn(`No forecast was stored. ${error.message}`);
+  });
+  if (!stored) return { json: { stored_forecast: null }, text: '' };
+  const { summariseForecast } = await import('../forecast-output.ts');
+  return summariseForecast(context, stored, options);
 }

@@ -22,6 +22,8 @@ export function define(command: Command): void {
   });
 }
 
+const scoreHeaders = ['Accuracy', 'F1', 'Top 5', 'Video WAPE', 'Act WAPE'];
+
 function describeList(runs: readonly RecordedRun[]): string {
   if (runs.length === 0) return 'No training runs yet. Run `pipeline train`.';
   const rows = runs.flatMap((run) =>
@@ -29,7 +31,9 @@ function describeList(runs: readonly RecordedRun[]): string {
       .filter(({ selected }) => selected)
       .map((trial) => [run.run_id, startOf(run), run.as_of, targetOf(trial), trial.model, ...scoresOf(trial)]),
   );
-  return formatTable(['Run', 'Started (UTC)', 'Data up to', 'Target', 'Chosen model', 'Accuracy', 'F1', 'Top 5'], rows);
+  return formatTable(['Run', 'Started (UTC)', 'Data up to', 'Target', 'Chosen model', ...scoreHeaders], rows, {
+    lesser: ['Started (UTC)', 'Accuracy', 'Data up to'],
+  });
 }
 
 function describeRun(run: RecordedRun): string {
@@ -40,7 +44,9 @@ function describeRun(run: RecordedRun): string {
   });
   return [
     `Run ${run.run_id}, started ${startOf(run)} UTC, on data up to ${run.as_of} (table versions: ${listOf(run.table_versions)})`,
-    formatTable(['Target', 'Model', 'Accuracy', 'F1', 'Top 5', 'Chosen', 'Parameters'], rows),
+    formatTable(['Target', 'Model', ...scoreHeaders, 'Chosen', 'Parameters'], rows, {
+      lesser: ['Parameters', 'Accuracy'],
+    }),
     ...run.models
       .filter(({ selected }) => selected)
       .map((trial) => `The ${trial.target} model is in ${trial.model_path}`),
@@ -60,20 +66,30 @@ function describeComparison(runs: readonly RecordedRun[]): string {
     'Horizon (days)': (run) => param(run, 'horizon_days'),
     'Tier model': (run) => chosen(run, 'tier'),
     'Forecast model': (run) => chosen(run, 'forecast'),
+    'Views model': (run) => chosen(run, 'views'),
   };
   const nameOf = ({ target, model }: RecordedTrial): string => `${target} ${model}`;
-  const scores = [...new Set(runs.flatMap((run) => run.models.map(nameOf)))].map((name) => {
-    const f1s = runs.map((run) => run.models.find((trial) => nameOf(trial) === name)?.metrics.f1);
-    const change = (f1s.at(-1) ?? NaN) - (f1s[0] ?? NaN);
-    return [
-      name,
-      ...f1s.map(score),
-      Number.isNaN(change) ? null : right(`${change < 0 ? '' : '+'}${change.toFixed(3)}`),
-    ];
-  });
+  const changesIn = (metric: string): Cell[][] => {
+    const scored = runs.flatMap((run) => run.models.filter(({ metrics }) => metric in metrics));
+    return [...new Set(scored.map(nameOf))].map((name) => {
+      const values = runs.map((run) => run.models.find((trial) => nameOf(trial) === name)?.metrics[metric]);
+      const change = (values.at(-1) ?? NaN) - (values[0] ?? NaN);
+      return [
+        name,
+        ...values.map(score),
+        Number.isNaN(change) ? null : right(`${change < 0 ? '' : '+'}${change.toFixed(3)}`),
+      ];
+    });
+  };
   const ids = runs.map((run) => run.run_id);
   const factRows = Object.entries(facts).map(([name, read]) => [name, ...runs.map(read)]);
-  return `${formatTable(['Run', ...ids], factRows)}\n\n${formatTable(['F1', ...ids, 'Change'], scores)}`;
+  const tables = Object.entries({ 'Video WAPE': 'video_wape', 'Act WAPE': 'act_wape', F1: 'f1' }).flatMap(
+    ([title, metric]) => {
+      const rows = changesIn(metric);
+      return rows.length > 0 ? formatTable([title, ...ids, 'Change'], rows) : [];
+    },
+  );
+  return [formatTable(['Run', ...ids], factRows), ...tables].join('\n\n');
 }
 
 function startOf(run: RecordedRun): string {
@@ -85,7 +101,7 @@ function targetOf({ target, params }: RecordedTrial): string {
 }
 
 function scoresOf({ metrics }: RecordedTrial): Cell[] {
-  return [metrics.accuracy, metrics.f1, metrics.precision_at_5].map(score);
+  return [metrics.accuracy, metrics.f1, metrics.precision_at_5, metrics.video_wape, metrics.act_wape].map(score);
 }
 
 function listOf(values: object): string {

@@ -7,7 +7,7 @@ import { dailyEngagement, historyStamps } from './history.ts';
 import { type Ranking, ranking } from './ranking.ts';
 
 export interface Outlook {
-  /** Null before the first training, or when `forecast_problem` says why the saved one is of no use. */
+  /** Null before the lake's second day, or when `forecast_problem` says why the saved one is of no use. */
   forecast: Forecast | null;
   forecast_problem: string | null;
 }
@@ -17,7 +17,7 @@ export interface Overview extends Outlook {
   progress: KpopProgress;
   ranking: Ranking;
   /** Each artist's engagement on the last 30 days, oldest first. */
-  last_days: Record<string, number[]>;
+  last_days: Record<string, (number | null)[]>;
 }
 
 const sparklineDays = 30;

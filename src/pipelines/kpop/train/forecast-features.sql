@@ -1,7 +1,14 @@
--- One row per named artist and day from $firstDay on: gold's features, and how its last days went.
+-- One row per day of `artist_days` and named artist that was measured then: gold's features, and how its last days went.
 -- Every column comes from rows that had been fetched by that day.
 WITH days AS (
-  SELECT * FROM artist_days WHERE artist <> $other AND as_of >= CAST($firstDay AS DATE)
+  SELECT * FROM artist_days
+  WHERE artist <> $other AND (
+    NOT $measuredOnly OR EXISTS (
+      SELECT 1 FROM silver_daily AS daily
+      WHERE daily.artist = artist_days.artist AND daily.measured_intervals > 0
+        AND daily.fetched_day BETWEEN @add_days(artist_days.as_of, -$staleDays) AND artist_days.as_of
+    )
+  )
 ),
 
 known_gains AS (
@@ -45,6 +52,7 @@ filled AS (
     coalesce(recent.gain_day_before, 0) AS gain_day_before,
     coalesce(recent.gain_3d, 0) AS gain_3d,
     coalesce(recent.gain_period, 0) AS gain_period,
+    least(coalesce(recent.gain_1d, 0) * $horizon, coalesce(recent.gain_period, 0)) AS gain_smaller,
     CAST(coalesce(recent.events_1d, 0) AS BIGINT) AS events_1d,
     CAST(coalesce(recent.new_videos_3d, 0) AS BIGINT) AS new_videos_3d,
     coalesce(recent.days_since_release, $lookback) AS days_since_release,
@@ -58,8 +66,12 @@ ranked AS (
     *,
     percent_rank() OVER (PARTITION BY as_of ORDER BY gain_1d) AS rank_1d,
     percent_rank() OVER (PARTITION BY as_of ORDER BY gain_3d) AS rank_3d,
-    percent_rank() OVER (PARTITION BY as_of ORDER BY gain_period) AS rank_period
+    percent_rank() OVER (PARTITION BY as_of ORDER BY gain_period) AS rank_period,
+    percent_rank() OVER (PARTITION BY as_of ORDER BY gain_smaller) AS rank_smaller
   FROM filled
 )
 
-SELECT *, {{tierOfPeriod}} AS tier_period FROM ranked
+SELECT
+  *,
+  {{tierOfPeriod}} AS tier_period, {{tierOfDay}} AS tier_1d, {{tierOfThreeDays}} AS tier_3d, {{tierOfSmaller}} AS tier_smaller
+FROM ranked

@@ -1,7 +1,14 @@
--- One row per named artist and day whose horizon has passed: its features, and its tier by what it then gained.
+-- One row per named artist and day whose horizon was measured: its features, and its tier by what it then gained.
 -- A label counts only rows fetched within the horizon, so it is known when the horizon ends and never changes.
 WITH features AS (
-  SELECT * FROM forecast_features WHERE @add_days(as_of, $horizon) <= CAST($lastDay AS DATE)
+  SELECT * FROM forecast_features
+  WHERE @add_days(as_of, $horizon) <= CAST($lastDay AS DATE) AND (
+    NOT $measuredOnly OR EXISTS (
+      SELECT 1 FROM silver_daily AS daily
+      WHERE daily.artist = forecast_features.artist AND daily.measured_intervals > 0
+        AND daily.fetched_day BETWEEN @add_days(forecast_features.as_of, $minMeasuredDays) AND @add_days(forecast_features.as_of, $horizon)
+    )
+  )
 ),
 
 next_gains AS (

@@ -10,19 +10,22 @@ import {
 } from '../../../ml/backtest.ts';
 import { featuresOf } from '../../../ml/dataset.ts';
 import { saveModel } from '../../../ml/saved-model.ts';
-import { labelledDaysNeeded, planWalkForward, type Fold } from '../../../ml/walk-forward.ts';
-import { dayMs, dayOf } from '../../../runtime/time.ts';
+import { labelledDaysNeeded, planWalkForward } from '../../../ml/walk-forward.ts';
+import { dayMs } from '../../../runtime/time.ts';
+import { leadWords } from '../forecast/verdict.ts';
 import { candidatesFor } from './candidates.ts';
 import { exportRows } from './export-rows.ts';
-import { forecastFeatures, tierCount } from './features.ts';
-import type { ForecastReport, Period } from './reports.ts';
-import { countArtists, readLabelledRows, type LabelledRow } from './rows.ts';
+import { allFeatures, forecastFeatures, tierCount } from './features.ts';
+import { type ForecastReport, periodOf } from './reports.ts';
+import { countArtists, hasMeasurements, readLabelledRows, type LabelledRow } from './rows.ts';
 import { exporterOf, metricsOf, paramsOf, progressBar, type Trained, type Training, type Trial } from './trial.ts';
 
 export interface SavedForecast {
   name: string;
   forecaster: Forecaster;
   horizonDays: number;
+  /** Whether it learnt from ranks among the measured acts only. Absent in format 1. */
+  measuredOnly?: boolean;
 }
 
 export interface Waiting {
@@ -32,31 +35,36 @@ export interface Waiting {
 
 function historyOf(rows: readonly LabelledRow[]): History {
   return {
-    ...featuresOf(forecastFeatures, rows),
+    ...featuresOf(allFeatures, rows),
     labels: Uint8Array.from(rows, (row) => row.next_tier - 1),
     classes: tierCount,
     days: Int32Array.from(rows, (row) => Date.parse(row.as_of) / dayMs),
     outcomes: Float64Array.from(rows, (row) => row.next_gain),
-    lastClass: 'tier_period',
-    lastAmount: 'gain_period',
+    rules: [
+      { name: 'same-as-last-period', lastClass: 'tier_period', lastAmount: 'gain_period' },
+      { name: 'last-day', lastClass: 'tier_1d', lastAmount: 'gain_1d' },
+      { name: 'last-3-days', lastClass: 'tier_3d', lastAmount: 'gain_3d' },
+      { name: 'smaller-of-two', lastClass: 'tier_smaller', lastAmount: 'gain_smaller' },
+    ],
   };
 }
 
 export async function trainForecast(
   context: Context,
   training: Training,
-  horizonDays: number,
+  { horizonDays, isChart }: { horizonDays: number; isChart: boolean },
 ): Promise<Trained<ForecastReport> | Waiting> {
   const { days } = training.artistDays;
-  const rows = await readLabelledRows(context.engine, training.artistDays, horizonDays);
+  const measuredOnly = await hasMeasurements(context.engine);
+  const rows = await readLabelledRows(context.engine, training.artistDays, { horizonDays, measuredOnly, isChart });
   const history = historyOf(rows);
   const labelledDays = [...new Set(history.days)];
   const plan = planWalkForward(labelledDays, horizonDays);
   if (!plan) return { waiting: whyWaiting(days.length, labelledDays.length, horizonDays) };
 
   const candidates = candidatesFor('forecast', training.models);
-  // The two baselines and the last fit are steps too.
-  const onFit = progressBar(context.log, 'forecast models', candidates.length + 3);
+  // The baselines, `commonest-tier` among them, and the last fit are steps too.
+  const onFit = progressBar(context.log, 'forecast models', candidates.length + history.rules.length + 2);
   const tested = await backtest(candidates, history, plan, { ...training, onFit });
   const { results, baselines, selected } = tested;
   // The scores are settled, so the model that will be used may now learn from every day.
@@ -82,7 +90,7 @@ export async function trainForecast(
       exports: candidate === selected ? exports : noExport,
     };
   });
-  const saved: SavedForecast = { name: nameOf(selected), forecaster, horizonDays };
+  const saved: SavedForecast = { name: nameOf(selected), forecaster, horizonDays, measuredOnly };
   const report = {
     run_id: training.runId,
     as_of: days.at(-1)!,
@@ -93,6 +101,7 @@ export async function trainForecast(
     horizon_days: horizonDays,
     beats_baselines: typeof selected !== 'string',
     verdict: verdictOf(tested),
+    lead: tested.lead,
     folds: plan.folds.map(periodOf),
     final_period: periodOf(plan.final),
     results,
@@ -104,24 +113,16 @@ export async function trainForecast(
 function whyWaiting(days: number, labelledDays: number, horizonDays: number): string {
   const needed = labelledDaysNeeded(horizonDays) + horizonDays;
   const found =
-    days < needed ? `there are only ${days}` : `only ${labelledDays} of the ${days} here are followed by any gain`;
-  return `The forecast waits for a longer history: testing a ${horizonDays}-day horizon needs ${needed} days of fetches, and ${found}. Keep fetching daily${horizonDays > 1 ? ', or pass a shorter --horizon' : ''}.`;
+    days < needed
+      ? `there are only ${days}`
+      : `only ${labelledDays} of the ${days} here are followed by a measured gain`;
+  return `The trained forecast waits for a longer history, and until then \`predict\` uses an untested rule: testing a ${horizonDays}-day horizon needs ${needed} days of fetches, and ${found}. Keep fetching daily${horizonDays > 1 ? ', or pass a shorter --horizon' : ''}.`;
 }
 
-function verdictOf({ results, baselines, selected }: Backtest): string {
+function verdictOf({ results, baselines, selected, rival, lead }: Backtest): string {
   if (typeof selected === 'string') {
-    return `No model beat both baselines on the earlier folds, so the forecast uses the better baseline, ${selected}.`;
+    return `No model beat every baseline on the earlier folds, so the tier forecast uses the best baseline, ${selected}.`;
   }
-  const chosen = results.find(({ model }) => model === selected.name)!;
-  const rival = baselines.toSorted((a, b) => b.f1 - a.f1)[0]!;
-  const outcome = chosen.f1 > rival.f1 ? 'It also beat' : 'Treat it with caution: it did not beat';
-  return `${chosen.model} beat both baselines on the earlier folds. ${outcome} ${rival.model} in the final period (F1 ${chosen.f1.toFixed(3)} against ${rival.f1.toFixed(3)}).`;
-}
-
-function periodOf({ trainUntil, testFrom, testUntil }: Fold): Period {
-  return {
-    train_until: dayOf(trainUntil * dayMs),
-    test_from: dayOf(testFrom * dayMs),
-    test_until: dayOf(testUntil * dayMs),
-  };
+  const f1Of = (name: string): string => [...results, ...baselines].find(({ model }) => model === name)!.f1.toFixed(3);
+  return `${selected.name} beat every baseline on the earlier folds. In the final period its F1 was ${f1Of(selected.name)}, against ${f1Of(rival)} for ${rival}: ${leadWords(lead)}.`;
 }

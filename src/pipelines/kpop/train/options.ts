@@ -1,4 +1,5 @@
 import { modelNames, type Target } from './candidates.ts';
+import { defaultHorizonDays } from './horizon.ts';
 
 export interface TrainOptions {
   target: Target | 'both';
@@ -12,4 +13,10 @@ export interface TrainOptions {
   threads?: string;
 }
 
-export const trainDefaults: TrainOptions = { target: 'both', horizon: 7, models: modelNames, seed: 42, mlflow: true };
+export const trainDefaults: TrainOptions = {
+  target: 'both',
+  horizon: defaultHorizonDays,
+  models: modelNames,
+  seed: 42,
+  mlflow: true,
+};

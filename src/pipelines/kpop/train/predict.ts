@@ -1,59 +1,63 @@
 import type { Context } from '../../../engine/context.ts';
-import { forecast } from '../../../ml/backtest.ts';
-import { featuresOf } from '../../../ml/dataset.ts';
-import { loadModel } from '../../../ml/saved-model.ts';
-import { defineArtistDays } from '../gold/history.ts';
-import { forecastFeatures, tierCount } from './features.ts';
-import type { SavedForecast } from './forecast.ts';
-import { reasonsFor, type Reason } from './reasons.ts';
-import { readForecast, type ForecastReport } from './reports.ts';
-import { readLatestRows } from './rows.ts';
+import { loadArtists } from '../artists/dictionary.ts';
+import { displayName } from '../artists/display.ts';
+import { type ActAnswer, type Answer, answerOf } from '../forecast/answer.ts';
+import { forecastDay } from '../forecast/forecaster.ts';
+import { dayName, openSource } from '../forecast/source.ts';
+import { listVideos, type VideoAnswer } from '../forecast/video-list.ts';
+import { defaultHorizonDays } from './horizon.ts';
+import { predictTiers, type TierPrediction } from './predict-tiers.ts';
+import { type ForecastReport, readForecast } from './reports.ts';
 
-export interface Prediction {
-  artist: string;
-  /** Today's tier, as in gold. */
-  tier: number;
-  /** The tier by what the artist will gain over the horizon. */
-  predicted_tier: number;
-  /** Of Tiers 1 to 4. */
-  probabilities: number[];
-  /** Now in Tier 3 or 4, and forecast higher. */
-  breakout: boolean;
-  reasons: Reason[];
+export type Prediction = ActAnswer &
+  TierPrediction & {
+    /** Why it has no views and no tier forecast. */
+    not_measured: string | null;
+  };
+
+export interface Forecast extends Answer<Prediction> {
+  /** The training behind the tiers. Null before the first, and for another horizon. */
+  report: ForecastReport | null;
+  /** Only where they were asked for. */
+  videos?: VideoAnswer[];
 }
 
-export interface Forecast {
-  /** The last day of the data, which may be later than the model's. */
-  as_of: string;
-  report: ForecastReport;
-  /** By the chance of Tier 1, highest first. */
-  predictions: Prediction[];
+export interface PredictOptions {
+  /** Uses only the rows fetched by this day. */
+  asOf?: string;
+  horizon?: number;
+  /** Lists this many videos too; `Infinity` for all. */
+  videos?: number;
 }
 
-const highestBreakoutTier = 3;
+/** The saved models, or else the untrained rule, applied to the lake's last day. Undefined before its second day. */
+export async function loadPredictions(outer: Context, options: PredictOptions = {}): Promise<Forecast | undefined> {
+  const context = { ...outer, engine: outer.local };
+  const saved = await readForecast(context.store);
+  const horizon = options.horizon ?? saved?.horizon_days ?? defaultHorizonDays;
+  const report = saved?.horizon_days === horizon ? saved : null;
+  // A lake of rows without counts has no views to forecast, but may have a trained forecast of its tiers.
+  const source = await openSource(context, { asOf: options.asOf, latestOnly: true, withSingleEvents: report !== null });
+  const forecast = await forecastDay(context.store, source, { horizon, allVideos: (options.videos ?? 0) > 100 });
+  if (!forecast) return undefined;
 
-/** The saved forecaster, applied to the lake's latest day. Undefined until a forecast has been trained. */
-export async function loadPredictions(context: Context): Promise<Forecast | undefined> {
-  const report = await readForecast(context.store);
-  if (!report) return undefined;
-  const { forecaster, horizonDays } = await loadModel<SavedForecast>(context.store, report.model_path);
-  const rows = await readLatestRows(
-    context.engine,
-    await defineArtistDays(context, { lastDayOnly: true }),
-    horizonDays,
+  const dictionary = await loadArtists(context);
+  const nameOf = (artist: string): string => displayName(dictionary, artist);
+  const answer = answerOf(forecast, nameOf);
+  const videos = options.videos === undefined ? undefined : await listVideos(source, forecast, nameOf, options.videos);
+  const tiers = await predictTiers(context, report, answer);
+  const lastMeasured = await source.engine.query<{ artist: string; day: string }>(
+    `SELECT artist, max(fetched_day) AS day FROM ${source.silver.daily}
+      WHERE measured_intervals > 0 AND fetched_day <= CAST($asOf AS DATE) GROUP BY artist`,
+    { asOf: dayName(forecast.day) },
   );
-  const data = featuresOf(forecastFeatures, rows);
-  const { labels, probabilities } = forecast(forecaster, data);
-  const reasons = reasonsFor(forecaster, rows, data, horizonDays);
-  const predictions = rows.map(({ artist, tier }, row) => ({
-    artist,
-    tier,
-    predicted_tier: labels[row]! + 1,
-    probabilities: [...probabilities.subarray(row * tierCount, (row + 1) * tierCount)],
-    breakout: tier >= highestBreakoutTier && labels[row]! + 1 < tier,
-    reasons: reasons[row]!,
-  }));
-  // The rows come by their recent gain, which so decides between equal chances.
-  predictions.sort((a, b) => b.probabilities[0]! - a.probabilities[0]!);
-  return { as_of: rows[0]?.as_of ?? report.as_of, report, predictions };
+  const since = new Map(lastMeasured.map(({ artist, day }) => [artist, `not measured since ${day}`]));
+  const predictions = answer.predictions.flatMap((act): Prediction | [] => {
+    const tier = tiers.get(act.artist);
+    const reason = since.get(act.artist) ?? 'not measured: no video has two view counts within 8 days';
+    return tier ? { ...act, ...tier, not_measured: act.expected_views === null ? reason : null } : [];
+  });
+  // Scripts rely on this order. On a chart it would bury the acts with a comeback due, which have no tier forecast.
+  if (!answer.is_chart) predictions.sort((a, b) => (b.probabilities?.[0] ?? -1) - (a.probabilities?.[0] ?? -1));
+  return { ...answer, predictions, report, videos };
 }

@@ -31,7 +31,12 @@ export async function pruneModels(
   const oldRuns = await oldFolders('artifacts/mlruns', runFolder);
 
   const [tier, forecast] = [await readPareto(store), await readForecast(store)];
-  const inUse = [tier, forecast].map((report) => report?.model_path);
+  const inUse = [
+    tier?.model_path,
+    forecast?.model_path,
+    forecast?.views?.model_path,
+    forecast?.views?.top_five_model_path,
+  ];
   const models = oldModels.filter(([folder]) => !inUse.includes(folder));
   const runs: typeof oldRuns = [];
   for (const run of oldRuns) {

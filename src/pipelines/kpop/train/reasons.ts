@@ -25,7 +25,17 @@ const count = (number: number, noun: string): string => `${number} ${noun}${numb
 
 const themes: Theme[] = [
   {
-    features: ['gain_1d', 'gain_day_before', 'gain_3d', 'events_1d', 'rank_1d', 'rank_3d', 'days_since_gain'],
+    features: [
+      'gain_1d',
+      'gain_day_before',
+      'gain_3d',
+      'events_1d',
+      'rank_1d',
+      'rank_3d',
+      'days_since_gain',
+      'tier_1d',
+      'tier_3d',
+    ],
     describe: ({ gain_1d, gain_3d, days_since_gain }, horizonDays) => {
       if (gain_1d > 0) return `gained ${amount(gain_1d)} on the last day`;
       if (gain_3d > 0) return `gained ${amount(gain_3d)} in 3 days, none on the last`;
@@ -33,7 +43,7 @@ const themes: Theme[] = [
     },
   },
   {
-    features: ['gain_period', 'rank_period', 'tier_period'],
+    features: ['gain_period', 'rank_period', 'tier_period', 'tier_smaller'],
     describe: (row, horizonDays) =>
       `Tier ${row.tier_period} over the last ${count(horizonDays, 'day')} (${amount(row.gain_period)})`,
   },
@@ -51,7 +61,7 @@ const themes: Theme[] = [
   {
     features: ['growth_rate_7d', 'growth_rate_30d', 'momentum', 'volatility'],
     describe: ({ growth_rate_7d: growth, volatility }) =>
-      `7-day growth ${growth === null ? 'from zero' : `${amount(Math.round(growth))}%`}, volatility ${amount(volatility ?? 0)}`,
+      `7-day growth ${growth === null ? 'unknown' : `${amount(Math.round(growth))}%`}, volatility ${volatility === null ? 'unknown' : amount(volatility)}`,
   },
 ];
 

@@ -1,7 +1,11 @@
 import type { Store } from '../../../lake/store.ts';
 import type { BacktestResult } from '../../../ml/backtest.ts';
 import type { HoldoutResult } from '../../../ml/holdout.ts';
-import { PipelineError } from '../../../runtime/errors.ts';
+import type { Lead } from '../../../ml/resample.ts';
+import { UnusableModel } from '../../../ml/saved-model.ts';
+import type { Fold } from '../../../ml/walk-forward.ts';
+import { dayMs, dayOf } from '../../../runtime/time.ts';
+import type { ViewsReport } from '../forecast/train-views.ts';
 import type { Target } from './candidates.ts';
 
 export interface Report {
@@ -28,10 +32,21 @@ export interface Period {
   test_until: string;
 }
 
-/** artifacts/forecast.json. `selected` names an entry of `results`, or of `baselines` when no model beat them. */
+export function periodOf({ trainUntil, testFrom, testUntil }: Fold): Period {
+  return {
+    train_until: dayOf(trainUntil * dayMs),
+    test_from: dayOf(testFrom * dayMs),
+    test_until: dayOf(testUntil * dayMs),
+  };
+}
+
+/**
+ * artifacts/forecast.json. All but `views` is about the tier forecast, where `selected` names an entry of `results`, or
+ * of `baselines` when no model beat them.
+ */
 export interface ForecastReport extends Report {
   horizon_days: number;
-  /** Whether a model beat both baselines on the folds. */
+  /** Whether a model beat every baseline on the folds. */
   beats_baselines: boolean;
   /** The outcome of the test, in a sentence or two. */
   verdict: string;
@@ -39,6 +54,10 @@ export interface ForecastReport extends Report {
   final_period: Period;
   results: BacktestResult[];
   baselines: BacktestResult[];
+  /** In F1, over the best other baseline. Absent in format 1. */
+  lead?: Lead;
+  /** Null while too few horizons have been measured, and absent in format 1. */
+  views?: ViewsReport | null;
 }
 
 export const reportKeys: Record<Target, string> = {
@@ -59,7 +78,7 @@ export function readForecast(store: Store): Promise<ForecastReport | undefined> 
 async function readReport<Found extends Report>(store: Store, target: Target): Promise<Found | undefined> {
   const bytes = await store.read(reportKeys[target]);
   if (!bytes) return undefined;
-  const unusable = new PipelineError(
+  const unusable = new UnusableModel(
     `${store.locate(reportKeys[target])} names no saved model: it is damaged, or another program wrote it. Run \`pipeline train\`.`,
   );
   let report: Found | null;

@@ -4,9 +4,8 @@ import { scanTable, stageAppend } from '../../../engine/tables.ts';
 import { commit, retryOnConflict } from '../../../lake/commit.ts';
 import { openTable } from '../../../lake/snapshot.ts';
 import { usageError } from '../../../runtime/errors.ts';
-import type { Target } from './candidates.ts';
 import { runsTable } from './runs-table.ts';
-import type { Trained, Trial } from './trial.ts';
+import type { RecordedTarget, Trained, Trial } from './trial.ts';
 
 export interface Run {
   id: string;
@@ -16,7 +15,7 @@ export interface Run {
 }
 
 export interface RecordedTrial extends Pick<Trial, 'model' | 'params' | 'metrics'> {
-  target: Target;
+  target: RecordedTarget;
   selected: boolean;
   /** The folder in the lake, for a selected model. */
   model_path: string | null;
@@ -61,11 +60,11 @@ export async function recordRun(context: Context, run: Run): Promise<void> {
   });
 }
 
-/** Newest first; within a run, the tier models and then the forecasts, each from the highest F1 down. */
+/** Newest first; within a run, the tier models, the tier forecasts and then the rest, each from the highest F1 down. */
 export async function listRuns(context: Context): Promise<RecordedRun[]> {
   await scanTable(context.local, await openTable(context.store, runsTable));
   const rows = await context.local.query<StoredRow>(
-    'SELECT * FROM runs ORDER BY started_at DESC, run_id, target DESC, f1 DESC, model',
+    "SELECT * FROM runs ORDER BY started_at DESC, run_id, target NOT IN ('tier', 'forecast'), target DESC, f1 DESC, model",
   );
   const runs = new Map<string, RecordedRun>();
   for (const {

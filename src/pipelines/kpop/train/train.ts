@@ -4,6 +4,9 @@ import type { Context } from '../../../engine/context.ts';
 import type { TrackedRun } from '../../../ml/mlflow/run.ts';
 import { track, type Tracking } from '../../../ml/mlflow/track.ts';
 import { PipelineError } from '../../../runtime/errors.ts';
+import { spacingOf } from '../forecast/history.ts';
+import { openSource } from '../forecast/source.ts';
+import { trainViews } from '../forecast/train-views.ts';
 import { defineArtistDays } from '../gold/history.ts';
 import { trainForecast } from './forecast.ts';
 import { trainDefaults, type TrainOptions } from './options.ts';
@@ -33,7 +36,9 @@ export async function runTrain(context: Context, options: Partial<TrainOptions> 
   } = options;
   const startedAt = context.now();
   const threads = Number(options.threads ?? context.env.PIPELINE_THREADS) || availableParallelism();
-  const artistDays = await defineArtistDays(context);
+  const source = await openSource(context);
+  const spaced = await spacingOf(source);
+  const artistDays = await defineArtistDays(context, { pick: spaced });
   if (artistDays.days.length === 0)
     throw new PipelineError(
       `There is nothing to train on in ${context.store.locate('')}: it needs at least ${fewestRows} rows, one per artist and day. Start with \`pipeline run\`.`,
@@ -41,18 +46,23 @@ export async function runTrain(context: Context, options: Partial<TrainOptions> 
   const training = { runId: randomBytes(4).toString('hex'), artistDays, models, seed, threads, exportRows };
 
   const tier = target === 'forecast' ? undefined : await trainTier(context, training);
-  const attempt = target === 'tier' ? undefined : await trainForecast(context, training, horizon);
+  const attempt =
+    target === 'tier'
+      ? undefined
+      : await trainForecast(context, training, { horizonDays: horizon, isChart: source.isChart });
   const [forecast, waiting] = attempt && 'waiting' in attempt ? [undefined, attempt.waiting] : [attempt, undefined];
   if (waiting && !tier) throw new PipelineError(waiting);
 
-  const trained = [tier, forecast].filter((done) => done !== undefined);
+  const views = forecast && (await trainViews(context, source, training, horizon));
+  if (forecast) forecast.report.views = views?.report ?? null;
+
+  const trained = [tier, forecast, ...(views?.trained ?? [])].filter((done) => done !== undefined);
   const run = { id: training.runId, startedAt, tableVersions: artistDays.versions, trained };
   await recordRun(context, run);
   // The commit point. Each report names a model that is already stored and never changes, so a reader finds a matching
   // pair wherever this run is killed and whichever of two runs writes last.
-  for (const { target, report } of trained) {
-    await context.store.replace(reportKeys[target], `${JSON.stringify(report, null, 2)}\n`);
-  }
+  if (tier) await context.store.replace(reportKeys.tier, `${JSON.stringify(tier.report, null, 2)}\n`);
+  if (forecast) await context.store.replace(reportKeys.forecast, `${JSON.stringify(forecast.report, null, 2)}\n`);
   return {
     run_id: run.id,
     tier: tier?.report ?? null,
@@ -68,7 +78,7 @@ function trackedRuns({ id, startedAt, tableVersions, trained }: Run, endedAt: nu
     Object.fromEntries(Object.entries(values).map(([name, value]) => [prefix + name, String(value)]));
   return trained.flatMap(({ target, report, trials }) =>
     trials.map(({ model, params, metrics, exports }) => ({
-      name: target === 'tier' ? model : `forecast-${model}`,
+      name: target === 'tier' ? model : `${target}-${model}`,
       startedAt,
       endedAt,
       params: asText(params),
@@ -79,7 +89,11 @@ function trackedRuns({ id, startedAt, tableVersions, trained }: Run, endedAt: nu
       },
       artifacts: {
         ...Object.fromEntries(Object.entries(exports()).map(([name, content]) => [`model/${name}`, content])),
-        [reportKeys[target].replace('artifacts/', '')]: JSON.stringify(report, null, 2),
+        [target === 'tier' ? 'pareto.json' : target === 'forecast' ? 'forecast.json' : 'views.json']: JSON.stringify(
+          report,
+          null,
+          2,
+        ),
       },
     })),
   );

@@ -23,8 +23,11 @@ export interface Trial {
   exports(): Files;
 }
 
+/** The `forecast` target of `train` records three: itself for the tiers, the views and the top five. */
+export type RecordedTarget = Target | 'views' | 'top_five';
+
 export interface Trained<Outcome extends Report = Report> {
-  target: Target;
+  target: RecordedTarget;
   report: Outcome;
   trials: Trial[];
 }

@@ -3,8 +3,9 @@ import type { BacktestResult } from '../../../ml/backtest.ts';
 import type { HoldoutResult } from '../../../ml/holdout.ts';
 import type { ForecastReport, ParetoReport } from '../../../pipelines/kpop/train/reports.ts';
 import { chart, tip } from '../chart.ts';
-import { type Child, h } from '../dom.ts';
+import type { Child } from '../dom.ts';
 import { decimal, percent, plural, score, whole } from '../format.ts';
+import { modelColumn, viewsModelPanels } from '../panels/views-models.ts';
 import { type Column, minor, numberColumn, table } from '../table.ts';
 import { view } from '../view.ts';
 import { emptyPage, heading, legend, notice, panel, quiet } from '../widgets.ts';
@@ -15,26 +16,17 @@ export async function modelsPage(): Promise<Child> {
     await view('models', {
       empty: ({ tier, forecast }) => !tier && !forecast && emptyPage('No model is trained yet', 'train', 'kpop'),
       panels: ({ tier, forecast }) => [
+        forecast?.views && viewsModelPanels(forecast.views),
         tier ? tierTable(tier) : notice('There is no tier model yet. Run `pipeline train`.'),
         tier && paretoPanel(tier),
         forecast
           ? [calibrationPanel(forecast), forecastTable(forecast)]
-          : notice('There is no forecast yet. `pipeline train` makes one, or says how many more days it needs.'),
+          : notice(
+              'There is no trained forecast yet. `pipeline train` makes one, or says how many more days it needs.',
+            ),
       ],
     }),
   ];
-}
-
-function modelColumn(selected: string, baselines: { model: string }[] = []): Column<{ model: string }> {
-  const tag = (text: string): Child => [' ', h('span.tag', {}, text)];
-  return {
-    key: 'model',
-    label: 'Model',
-    show: (row) => [
-      row.model === selected ? [h('strong', {}, row.model), tag('in use')] : row.model,
-      baselines.includes(row) && tag('baseline'),
-    ],
-  };
 }
 
 function tierTable({ results, selected, note, rows, as_of }: ParetoReport): HTMLElement {
@@ -89,7 +81,7 @@ function calibrationPanel({ results, baselines, selected }: ForecastReport): HTM
   const axis = { domain: [0, 1], tickFormat: percent, ticks: 5, grid: true };
   const point = { x: 'predicted', y: 'observed' };
   return panel(
-    { id: 'calibration', title: 'Can the forecast’s chances be trusted?', note, size: 'half' },
+    { id: 'calibration', title: 'Can the tier forecast’s chances be trusted?', note, size: 'half' },
     chart('Observed against predicted chance of Tier 1', () => ({
       height: 300,
       x: { ...axis, label: 'Chance given' },
@@ -138,7 +130,7 @@ function forecastTable({ results, baselines, selected, verdict, final_period }: 
   ];
   const note = `Scored from ${final_period.test_from} to ${final_period.test_until}, after the choice was made. ${verdict}`;
   return panel(
-    { id: 'forecast-models', title: 'Forecast models', note },
+    { id: 'forecast-models', title: 'Tier forecast models', note },
     table({ id: 'forecast-models', columns, rows: [...results, ...baselines] }),
   );
 }

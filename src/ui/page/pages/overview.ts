@@ -2,7 +2,7 @@ import type { Overview } from '../../api/overview.ts';
 import { type Child, h } from '../dom.ts';
 import { ago, clock, plural } from '../format.ts';
 import { noRanking } from '../panels/artist-cells.ts';
-import { breakoutsPanel, chancesPanel, trustPanel } from '../panels/forecast.ts';
+import { breakoutsPanel, comebacksPanel, expectedViewsPanel, topFivePanel, trustPanel } from '../panels/forecast.ts';
 import { rankingPanel, risingStarsPanel } from '../panels/ranking.ts';
 import { view } from '../view.ts';
 import { heading, notice, quiet, withCode } from '../widgets.ts';
@@ -10,7 +10,8 @@ import { heading, notice, quiet, withCode } from '../widgets.ts';
 /** Fetching is meant to be daily, so two days without means that it has stopped. */
 const staleAfterMs = 48 * 3_600_000;
 
-const noForecast = 'There is no forecast yet. `pipeline train` makes one, or says how many more days it needs.';
+const noForecast =
+  'There is no forecast yet. It needs view counts from two days: run `pipeline run --refresh` again tomorrow.';
 
 export async function overviewPage(): Promise<Child> {
   const empty = ({ ranking }: Overview): Child => ranking.artists.length === 0 && noRanking();
@@ -26,7 +27,15 @@ export function overviewPanels(overview: Overview): Child {
   return [
     freshness(overview),
     forecast
-      ? [breakoutsPanel(forecast, last_days), trustPanel(forecast), chancesPanel(forecast, last_days)]
+      ? [
+          topFivePanel(forecast, last_days),
+          forecast.top_five.length > 0 && [
+            comebacksPanel(forecast),
+            breakoutsPanel(forecast),
+            trustPanel(forecast),
+            expectedViewsPanel(forecast, last_days),
+          ],
+        ]
       : notice(forecast_problem ?? noForecast),
     ranking.artists.length > 0
       ? [rankingPanel(ranking, 10, 'half'), risingStarsPanel(ranking, 'half')]

@@ -1,19 +1,25 @@
+import type { ActAnswer } from '../../../pipelines/kpop/forecast/answer.ts';
+import type { Scores } from '../../../pipelines/kpop/forecast/backtest.ts';
+import type { Comparison } from '../../../pipelines/kpop/forecast/scores.ts';
+import { baselineWords, chartCaveat, leadWords } from '../../../pipelines/kpop/forecast/verdict.ts';
+import {
+  breakoutWords,
+  byTopFiveChance,
+  chanceWords,
+  comebackWords,
+  rangeWords,
+} from '../../../pipelines/kpop/forecast/words.ts';
 import type { Forecast, Prediction } from '../../../pipelines/kpop/train/predict.ts';
-import type { ForecastReport } from '../../../pipelines/kpop/train/reports.ts';
 import { sparkline } from '../chart.ts';
 import { type Child, h, isInteractive } from '../dom.ts';
-import { listed, percent, plural, score, whole } from '../format.ts';
-import { type Column, table } from '../table.ts';
-import { link, meter, meters, panel } from '../widgets.ts';
-import { artistColumn, artistLink, tierBadge, tierColour, tierColumn } from './artist-cells.ts';
+import { compact, listed, percent, plural } from '../format.ts';
+import { type Column, minor, numberColumn, table } from '../table.ts';
+import { link, meter, meters, panel, quiet, withCode } from '../widgets.ts';
 
-type LastDays = Record<string, number[]>;
+type LastDays = Record<string, (number | null)[]>;
 
-const cardsShown = 3;
-const baselineLabels: Record<string, string> = {
-  'same-as-last-period': 'Baseline: same as last period',
-  'commonest-tier': 'Baseline: commonest tier',
-};
+const actLink = ({ artist, name }: ActAnswer): Child => link(`/artist?${new URLSearchParams({ name: artist })}`, name);
+const ranked = ({ predictions }: Forecast): Prediction[] => predictions.toSorted(byTopFiveChance);
 
 export function reasons(prediction: Prediction, most: number): HTMLElement {
   const items = prediction.reasons
@@ -24,108 +30,143 @@ export function reasons(prediction: Prediction, most: number): HTMLElement {
   return h('ul.reasons', {}, items);
 }
 
-function card(prediction: Prediction, lastDays: LastDays): HTMLElement {
-  const { artist, tier, predicted_tier, probabilities } = prediction;
+/** An act's forecast as one of `figures`. */
+export function forecastFigure(prediction: Prediction | null): [label: string, value: Child, note: Child] {
+  if (!prediction) return ['Expected views', '–', 'needs a second day'];
+  const { expected_views, not_measured, comeback_due } = prediction;
+  if (expected_views === null) return ['Expected views', '–', not_measured];
+  return [
+    'Expected views',
+    compact(expected_views),
+    `${rangeWords(prediction)}${comeback_due ? ', comeback due' : ''}`,
+  ];
+}
+
+function card(prediction: Prediction, lastDays: LastDays, hasRivals: boolean): HTMLElement {
+  const { artist, expected_views, top_five_chance, comeback_due, not_measured } = prediction;
   return h(
     'article.card',
     {},
-    h('h3', {}, artistLink(artist)),
-    h('p.move', {}, tierBadge(tier), h('span', {}, '→'), tierBadge(predicted_tier)),
-    h('p.chance', {}, h('strong', {}, percent(probabilities[0])), ' chance of Tier 1'),
+    h('h3', {}, actLink(prediction)),
+    hasRivals && h('p.chance', {}, h('strong', {}, chanceWords(top_five_chance)), ' chance of the top five'),
+    expected_views === null
+      ? h('p.note', {}, `Views ${not_measured}`)
+      : h(
+          'p',
+          {},
+          h('strong', {}, `${compact(expected_views)} views`),
+          h('br', {}),
+          h('span.note', {}, rangeWords(prediction)),
+        ),
+    comeback_due && h('p', {}, h('span.tag', {}, 'comeback due')),
     h('div.recent', {}, sparkline(lastDays[artist]), h('span', {}, 'last 30 days')),
-    reasons(prediction, 2),
   );
 }
 
-export function breakoutsPanel({ as_of, report, predictions }: Forecast, lastDays: LastDays): HTMLElement {
-  const breakouts = predictions.filter(({ breakout }) => breakout);
-  const picked = (breakouts.length > 0 ? breakouts : predictions.filter(({ tier }) => tier >= 3)).slice(0, cardsShown);
-  const horizon = `the ${plural(report.horizon_days, 'day')} after ${as_of}`;
-  const rest = breakouts.slice(cardsShown).map(({ artist }) => artist);
-  const title = breakouts.length > 0 ? listed(picked.map(({ artist }) => artist)) : 'No breakout is forecast';
-  const note =
-    breakouts.length > 0
-      ? `Now in Tier 3 or 4, and forecast to gain like a higher tier in ${horizon}.`
-      : `Nobody in Tier 3 or 4 is forecast higher for ${horizon}. These have the best chances.`;
-  const cards = picked.map((prediction) => card(prediction, lastDays));
+export function topFivePanel(forecast: Forecast, lastDays: LastDays): HTMLElement {
+  const { from, until, is_chart, is_tested } = forecast;
+  const rivals = ranked(forecast).filter(({ top_five_chance }) => top_five_chance !== null);
+  const five = rivals.slice(0, 5);
+  if (five.length === 0) {
+    const note = 'A forecast needs a video’s view count on two days, at most 8 days apart.';
+    return panel({ id: 'top-five', title: 'No act is being measured', note });
+  }
+  const note = [
+    `Likeliest to gain the most views from ${from} to ${until}. Four times in five, the views should fall in the range.`,
+    is_chart && chartCaveat,
+    is_tested ? is_chart && 'The views are untested.' : 'These figures are untested.',
+  ];
+  const cards = five.map((prediction) => card(prediction, lastDays, is_chart || rivals.length > 5));
   return panel(
-    { id: 'breakouts', title, note, size: 'two-thirds' },
+    { id: 'top-five', title: listed(five.map(({ name }) => name)), note: note.filter(Boolean).join(' ') },
     h('div.cards', {}, cards),
-    rest.length > 0 &&
-      h(
-        'p.note',
-        {},
-        'Also forecast to rise: ',
-        rest.map((artist, at) => [at > 0 && ', ', artistLink(artist)]),
-        '.',
-      ),
   );
 }
 
-/** The forecaster's score on days that played no part in choosing it, beside the baselines'. */
-export function trustPanel({ as_of, report }: Forecast): HTMLElement {
-  const { selected, results, baselines, final_period: period, verdict } = report;
-  const chosen = [...results, ...baselines].find(({ model }) => model === selected)!;
-  const bars = [...new Set([chosen, ...baselines])].map(({ model, f1 }): [Child, HTMLElement] => [
-    baselineLabels[model] ?? 'This forecast',
-    meter(f1, score(f1), model === selected ? 'var(--accent)' : 'var(--tier-4)'),
-  ]);
-  const note = `F1, out of 1, of ${whole(chosen.test_count)} trial forecasts from ${period.test_from} to ${period.test_until}.`;
+function actList(acts: Prediction[], words: (act: ActAnswer) => string, none: string): Child {
+  return acts.length === 0
+    ? quiet(none)
+    : acts.map((act) => h('p', {}, h('strong', {}, actLink(act)), `: ${words(act)}`));
+}
+
+export function comebacksPanel(forecast: Forecast): HTMLElement {
+  const due = ranked(forecast).filter(({ comeback_due }) => comeback_due);
+  const note = 'A teaser in the last 7 days, and no MV since.';
+  return panel({ id: 'comebacks', title: 'Comeback due', note, size: 'third' }, actList(due, comebackWords, 'None.'));
+}
+
+export function breakoutsPanel(forecast: Forecast): HTMLElement {
+  const breakouts = ranked(forecast).filter(({ breakout }) => breakout);
   return panel(
-    { id: 'trust', title: 'How well it tested', note, size: 'third' },
-    h('div.stacked', {}, meters(bars)),
-    h(
-      'p',
-      {},
-      'Of its five best chances each day, ',
-      h('strong', {}, percent(chosen.precision_at_5)),
-      ' were then among the five largest gains; of the better baseline’s, ',
-      percent(Math.max(...baselines.map((row) => row.precision_at_5))),
-      '.',
-    ),
+    { id: 'breakouts', title: 'Breakouts', note: forecast.breakout_rule, size: 'third' },
+    actList(breakouts, breakoutWords, forecast.horizon_days === 7 ? 'None this week.' : 'None foreseen.'),
+  );
+}
+
+function comparison(title: string, own: number, { baselines, best_baseline, lead }: Comparison): HTMLElement {
+  const bars = meters([
+    ['This forecast', meter(own, percent(own))],
+    [
+      h('span', { title: baselineWords[best_baseline] }, 'Best simple rule'),
+      meter(baselines[best_baseline], percent(baselines[best_baseline]), 'var(--tier-4)'),
+    ],
+  ]);
+  return h('div', {}, h('p', {}, h('strong', {}, title), `: ${leadWords(lead)}`), bars);
+}
+
+function comparisons({ acts, top_five }: Scores, isChart: boolean): Child {
+  return [
+    acts && !isChart && comparison('Error in acts’ views', acts.wape, acts),
+    top_five && comparison('Top five named', top_five.precision_at_5, top_five),
+  ];
+}
+
+/** The forecaster's score on days that played no part in choosing it, beside the best simple rule's. */
+export function trustPanel({ as_of, report, is_tested, verdict }: Forecast): HTMLElement {
+  const views = is_tested && report?.views;
+  if (!views) return panel({ id: 'trust', title: 'Not tested yet', size: 'third' }, h('p.note', {}, withCode(verdict)));
+  const { test_from, test_until } = views.final_period;
+  return panel(
+    {
+      id: 'trust',
+      title: 'How well it tested',
+      note: `On forecasts from ${test_from} to ${test_until}.`,
+      size: 'third',
+    },
+    comparisons(views, views.is_chart),
     h(
       'p.note',
       {},
-      verdict,
-      report.as_of !== as_of && ` It was trained on data up to ${report.as_of}.`,
-      isInteractive && [' ', link('/models', 'All scores')],
+      views.acts && !views.is_chart && `The ranges held ${percent(views.acts.coverage)} of outcomes. `,
+      views.as_of !== as_of && `It was trained on data up to ${views.as_of}. `,
+      isInteractive && link('/models', 'All scores'),
     ),
   );
 }
 
-export function chancesPanel({ report, predictions }: Forecast, lastDays: LastDays): HTMLElement {
+export function expectedViewsPanel(forecast: Forecast, lastDays: LastDays): HTMLElement {
   const columns: Column<Prediction>[] = [
-    artistColumn,
-    { ...tierColumn, label: 'Now', isMinor: true },
-    { key: 'predicted_tier', label: 'Next', show: (row) => tierBadge(row.predicted_tier) },
+    { key: 'artist', label: 'Artist', show: (row) => h('strong', {}, actLink(row)) },
+    numberColumn('expected_views', 'Expected views', compact),
+    minor({ key: 'low', label: '80% range', kind: 'number', show: (row) => row.not_measured ?? rangeWords(row) }),
+    minor(numberColumn('views_last_7d', 'Last 7 days', compact)),
     {
-      key: 'p_tier_1',
-      label: 'Chance of Tier 1',
+      key: 'top_five_chance',
+      label: 'Top five',
       kind: 'bar',
-      value: (row) => row.probabilities[0]!,
-      show: ({ probabilities: [chance = 0] }) => meter(chance, percent(chance), tierColour(1)),
+      show: ({ top_five_chance: chance }) => (chance === null ? '–' : meter(chance, chanceWords(chance))),
     },
     {
       key: 'engagement_30d',
       label: 'Last 30 days',
       isMinor: true,
-      value: ({ artist }) => (lastDays[artist] ?? []).reduce((sum, day) => sum + day, 0),
+      value: ({ artist }) => (lastDays[artist] ?? []).reduce((sum: number, day) => sum + (day ?? 0), 0),
       show: ({ artist }) => sparkline(lastDays[artist]),
     },
-    {
-      key: 'main_reason',
-      label: 'Main reason',
-      isMinor: true,
-      value: (row) => row.reasons[0]?.text ?? null,
-      show: (row) => reasons(row, 1),
-    },
   ];
+  const note = `Views in the next ${plural(forecast.horizon_days, 'day')}: those of an act’s measured videos, and what its new uploads usually bring.`;
   return panel(
-    { id: 'chances', title: 'Every artist’s chances', note: tierMeaning(report) },
-    table({ id: 'forecast', columns, rows: predictions, shown: 10 }),
+    { id: 'chances', title: 'Every act’s forecast', note },
+    table({ id: 'forecast', columns, rows: ranked(forecast), shown: 10 }),
   );
-}
-
-function tierMeaning({ horizon_days: days }: ForecastReport): string {
-  return `“Now” is the tier by all engagement so far. “Next” is the tier by what is gained in the next ${plural(days, 'day')}.`;
 }

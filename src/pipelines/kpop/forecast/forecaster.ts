@@ -1,0 +1,126 @@
+import type { Store } from '../../../lake/store.ts';
+import type { Model } from '../../../ml/model.ts';
+import type { Regressor } from '../../../ml/quantile/regressor.ts';
+import type { Range, Spread } from '../../../ml/ranges.ts';
+import { loadModel } from '../../../ml/saved-model.ts';
+import { defaultHorizonDays } from '../train/horizon.ts';
+import { type ForecastReport, readForecast } from '../train/reports.ts';
+import { type ActModel, actRange, type ActViews, expectActs } from './act-views.ts';
+import { type BreakoutRule, canBreakOut, pickBreakouts } from './breakouts.ts';
+import { type ActRow, defineFeatures, readVideos, type VideoRow } from './features.ts';
+import type { Source } from './source.ts';
+import { competes, topFiveChances, untrainedTopFive } from './top-five.ts';
+import { decayRule, expectVideos, videoRange } from './video-views.ts';
+
+/** Everything that turns a day's features into its forecast, as plain data. */
+export interface Forecaster {
+  name: string;
+  horizonDays: number;
+  isChart: boolean;
+  /** Null for the decay rule. */
+  videoModel: Regressor | null;
+  actModel: ActModel;
+  /** By group. A group that is missing gets an untested range. */
+  videoSpreads: Record<string, Spread>;
+  actSpreads: Record<string, Spread>;
+  topFive: Model;
+  /** Null unless a rule has passed its test. */
+  breakouts: { rule: BreakoutRule; model: Model } | null;
+}
+
+export interface VideoForecast extends Range {
+  video: VideoRow;
+  expected: number;
+}
+
+export interface ActForecast extends ActViews {
+  range: Range | null;
+  topFiveChance: number | null;
+  breakout: boolean;
+}
+
+export interface DayForecast {
+  day: number;
+  forecaster: Forecaster;
+  /** The training that the forecaster comes from; undefined for the untrained rule. */
+  report: ForecastReport | undefined;
+  acts: ActForecast[];
+  videos: VideoForecast[];
+}
+
+export interface DayOptions {
+  /** The saved model's by default. Any other is forecast by the untrained rule. */
+  horizon?: number;
+  /** Also the videos that are not among the day's busiest. */
+  allVideos?: boolean;
+  /** Only this video, and no acts. */
+  videoId?: string;
+}
+
+export function untrainedForecaster(horizonDays: number, isChart: boolean): Forecaster {
+  return {
+    name: decayRule,
+    horizonDays,
+    isChart,
+    videoModel: null,
+    actModel: { uploads: 'median', comebackFactor: 0 },
+    videoSpreads: {},
+    actSpreads: {},
+    topFive: untrainedTopFive(isChart),
+    breakouts: null,
+  };
+}
+
+/** The forecast from the source's last day. Undefined before the second day, when only new videos have a rate. */
+export async function forecastDay(
+  store: Store,
+  source: Source,
+  options: DayOptions = {},
+): Promise<DayForecast | undefined> {
+  if (source.days.length < 2) return undefined;
+  const day = source.days.at(-1)!;
+  const saved = await readForecast(store);
+  const horizon = options.horizon ?? saved?.horizon_days ?? defaultHorizonDays;
+  const report = saved?.horizon_days === horizon && saved.views?.is_chart === source.isChart ? saved : undefined;
+  const forecaster = report?.views
+    ? await loadModel<Forecaster>(store, report.views.model_path)
+    : untrainedForecaster(horizon, source.isChart);
+
+  const { videoId, allVideos } = options;
+  const withUsualViews = forecaster.breakouts !== null && !videoId;
+  const { params, acts } = await defineFeatures(source, [day], { horizon, withUsualViews, alsoVideo: videoId });
+  const which = videoId ? 'video_id = $alsoVideo' : allVideos ? 'true' : 'place <= $busiest';
+  const videos = await readVideos(source, params, which);
+  return { day, forecaster, report, ...applyForecaster(forecaster, videoId ? [] : acts, videos) };
+}
+
+export function applyForecaster(
+  forecaster: Forecaster,
+  acts: readonly ActRow[],
+  videos: readonly VideoRow[],
+): Pick<DayForecast, 'acts' | 'videos'> {
+  const { videoModel, actModel, isChart, breakouts, horizonDays } = forecaster;
+  const expected = expectVideos(videoModel, videos);
+  const views = expectActs(actModel, acts, videos, expected, videoModel !== null);
+
+  const rivals = views.filter((act) => competes(act, isChart));
+  const chances = topFiveChances(forecaster.topFive, rivals, isChart);
+  const chanceOf = new Map(rivals.map((act, index) => [act, chances[index]!]));
+  const eligible = views.filter(canBreakOut);
+  const picks = breakouts ? pickBreakouts(breakouts.rule, breakouts.model, eligible, horizonDays) : [];
+  const picked = new Set(eligible.filter((_, index) => picks[index]));
+
+  return {
+    acts: views.map((act) => ({
+      ...act,
+      range: act.expected === null ? null : actRange(forecaster.actSpreads, act),
+      topFiveChance: chanceOf.get(act) ?? null,
+      breakout: picked.has(act),
+    })),
+    videos: videos.map((video, index) => ({
+      video,
+      expected: expected[index]!,
+      ...videoRange(forecaster.videoSpreads, video.age, expected[index]!),
+    })),
+  };
+}

@@ -1,0 +1,61 @@
+// Past days' features, each with what then happened.
+import { type ActRow, busiestVideos, defineFeatures, type VideoRow } from './features.ts';
+import { type ActOutcome, defineOutcomes, hasMatured, videoOutcomes } from './outcomes.ts';
+import type { Source } from './source.ts';
+
+export interface PastVideo extends VideoRow {
+  /** Null unless the whole horizon was measured. */
+  actual: number | null;
+  /** How many videos it stands for. */
+  weight: number;
+}
+
+export type PastAct = ActRow & ActOutcome;
+
+export interface History {
+  videos: PastVideo[];
+  acts: PastAct[];
+}
+
+/** These bound the time and memory of `train`, however old and large the lake. */
+const maxDays = 365;
+const maxVideoDays = 3_000_000;
+const maxQuietRows = 600_000;
+const minPickedDays = 40;
+
+/** Returns what thins a list of days in a large lake, to evenly spaced ones that end with the last. */
+export async function spacingOf({ engine, silver }: Source): Promise<<Day>(days: Day[]) => Day[]> {
+  const [counted] = await engine.query<{ videos: number }>(`SELECT count(*) AS videos FROM ${silver.videos}`);
+  const affordable = Math.max(minPickedDays, maxVideoDays / Math.max(1, counted!.videos));
+  return (days) => {
+    const step = Math.ceil(days.length / affordable);
+    return days.filter((_, index) => (days.length - 1 - index) % step === 0);
+  };
+}
+
+export async function readHistory(source: Source, horizon: number): Promise<History> {
+  // As in `predict`, the first day has no forecast.
+  const matured = source.days.slice(1).filter((day) => hasMatured(source, day, horizon));
+  const days = (await spacingOf(source))(matured.slice(-maxDays));
+  const { params, acts, videoCount } = await defineFeatures(source, days, { horizon, withUsualViews: true });
+  const outcomeOf = await defineOutcomes(source, params);
+  const videos = await source.engine.query<PastVideo>(
+    `SELECT features.*, actual, CASE WHEN place <= $busiest THEN 1 ELSE $step END AS weight
+      FROM {{videoFeatures}} AS features
+      LEFT JOIN {{videoOutcomes}} AS outcomes ON outcomes.day = features.day AND outcomes.video_id = features.video_id
+      WHERE place <= $busiest OR place % $step = 0
+      ORDER BY features.day, place`,
+    {
+      ...params,
+      videoOutcomes,
+      step: Math.max(1, Math.ceil((videoCount - days.length * busiestVideos) / maxQuietRows)),
+    },
+  );
+  await source.engine.drop(String(params.videoFeatures), videoOutcomes);
+  return { videos, acts: acts.map((act) => ({ ...act, ...outcomeOf(act) })) };
+}
+
+export function between({ videos, acts }: History, from: number, until: number): History {
+  const isInside = ({ day }: { day: number }): boolean => day >= from && day <= until;
+  return { videos: videos.filter(isInside), acts: acts.filter(isInside) };
+}

@@ -1,0 +1,59 @@
+// One video's forecast, day by day.
+import type { Context } from '../../../engine/context.ts';
+import { forecastDay, type VideoForecast } from './forecaster.ts';
+import { dayName, openSource } from './source.ts';
+
+export interface FutureDay {
+  day: string;
+  /** Gained on that UTC day. */
+  views: number;
+  /** The view count at the end of the day, and its 80% range. */
+  total: number;
+  low: number;
+  high: number;
+}
+
+export interface VideoPath {
+  as_of: string;
+  model: string;
+  /** How many of the days are within a horizon that was tested. Later ones extend the same curve, with wider ranges. */
+  tested_days: number;
+  days: FutureDay[];
+}
+
+/** Undefined for a video that is not being measured, and before the lake's second day. */
+export async function forecastVideo(context: Context, videoId: string, days: number): Promise<VideoPath | undefined> {
+  const found = await forecastDay(context.store, await openSource(context, { latestOnly: true }), { videoId });
+  if (!found?.videos[0]) return undefined;
+  const { name, horizonDays } = found.forecaster;
+  return {
+    as_of: dayName(found.day),
+    model: name,
+    tested_days: found.report ? Math.min(days, horizonDays) : 0,
+    days: viewsByDay(found.videos[0], horizonDays, days),
+  };
+}
+
+/** Spreads the horizon's views along the curve that videos follow as they age, and carries on for `days` days. */
+export function viewsByDay({ video, expected, low, high }: VideoForecast, horizon: number, days: number): FutureDay[] {
+  const curve = (time: number): number => (time - video.published + 0.1) ** 0.2;
+  const start = video.day + 1;
+  const pace = expected / (curve(start + horizon) - curve(start));
+  return Array.from({ length: days }, (_, index) => {
+    const end = start + index + 1;
+    const gained = pace * (curve(end) - curve(video.measured_until));
+    // An error in the pace grows with the distance, as the fourth root of it beyond the horizon.
+    const reach = Math.max(1, (index + 1) / horizon) ** 0.25;
+    const totalAt = (bound: number): number =>
+      Math.round(
+        (video.view_count ?? 0) + (bound === 0 ? 0 : gained * ((1 + bound) / (1 + Math.round(expected))) ** reach),
+      );
+    return {
+      day: dayName(end - 1),
+      views: Math.round(pace * (curve(end) - curve(end - 1))),
+      total: Math.round((video.view_count ?? 0) + gained),
+      low: totalAt(low),
+      high: totalAt(high),
+    };
+  });
+}

@@ -1,0 +1,71 @@
+import type { Context } from '../../../engine/context.ts';
+import { forecast } from '../../../ml/backtest.ts';
+import { featuresOf } from '../../../ml/dataset.ts';
+import { loadModel } from '../../../ml/saved-model.ts';
+import type { Answer } from '../forecast/answer.ts';
+import type { Cutoffs } from '../gold/features.ts';
+import { type ArtistDays, defineArtistDays } from '../gold/history.ts';
+import { allFeatures, tierCount } from './features.ts';
+import type { SavedForecast } from './forecast.ts';
+import { type Reason, reasonsFor } from './reasons.ts';
+import type { ForecastReport } from './reports.ts';
+import { hasMeasurements, readLatestRows, readTierRows } from './rows.ts';
+
+export interface TierPrediction {
+  /** Today's tier, as in gold. */
+  tier: number;
+  /** The tier among the measured acts by what it will gain over the horizon. Null for one that is not measured. */
+  predicted_tier: number | null;
+  /** Of Tiers 1 to 4. Null without a trained model too. */
+  probabilities: number[] | null;
+  reasons: Reason[];
+}
+
+type NextTier = Omit<TierPrediction, 'tier'>;
+
+/** By artist. Without a trained model, the next tier follows from the expected views. */
+export async function predictTiers(
+  context: Context,
+  report: ForecastReport | null,
+  answer: Answer,
+): Promise<Map<string, TierPrediction>> {
+  const known = await defineArtistDays(context, { pick: () => [answer.as_of] });
+  const next = report ? await byModel(context, report, known, answer) : byExpectedViews(answer, known.cutoffs);
+  const none: NextTier = { predicted_tier: null, probabilities: null, reasons: [] };
+  const today = await readTierRows(context.engine);
+  return new Map(today.map(({ artist, tier }) => [artist, { tier, ...(next.get(artist) ?? none) }]));
+}
+
+async function byModel(
+  { store, engine }: Context,
+  report: ForecastReport,
+  known: ArtistDays,
+  { predictions, is_chart: isChart }: Answer,
+): Promise<Map<string, NextTier>> {
+  const { forecaster, horizonDays, measuredOnly = false } = await loadModel<SavedForecast>(store, report.model_path);
+  const rows = await readLatestRows(engine, known, { horizonDays, measuredOnly, isChart });
+  const data = featuresOf(allFeatures, rows);
+  const { labels, probabilities } = forecast(forecaster, data);
+  const reasons = reasonsFor(forecaster, rows, data, horizonDays);
+  const tiers = new Map<string, NextTier>();
+  rows.forEach(({ artist }, row) => {
+    const chances = [...probabilities.subarray(row * tierCount, (row + 1) * tierCount)];
+    tiers.set(artist, { predicted_tier: labels[row]! + 1, probabilities: chances, reasons: reasons[row]! });
+  });
+  if (await hasMeasurements(engine)) {
+    for (const { artist, expected_views } of predictions) if (expected_views === null) tiers.delete(artist);
+  }
+  return tiers;
+}
+
+function byExpectedViews({ predictions }: Answer, { tier1, tier2, tier3 }: Cutoffs): Map<string, NextTier> {
+  const measured = predictions.filter(({ expected_views }) => expected_views !== null);
+  return new Map(
+    measured.map(({ artist, expected_views: views }) => {
+      const percentile =
+        measured.filter((other) => other.expected_views! < views!).length / Math.max(1, measured.length - 1);
+      const predicted_tier = 1 + [tier1, tier2, tier3].filter((cutoff) => percentile < cutoff).length;
+      return [artist, { predicted_tier, probabilities: null, reasons: [] }];
+    }),
+  );
+}
