@@ -10,10 +10,13 @@ import { updateHourly } from './hourly.ts';
 import { filesNear } from './plan.ts';
 import { repeatRecords, repeatsRowsOf, undoneTxn, versionOf, wasUndone } from './provenance.ts';
 import { findCorrections, type Recount, scopes, stageCorrections } from './recount.ts';
-import { gapOf, settingsOf, type State, stateIn, withoutImport } from './settings.ts';
+import { gapOf, settingsOf, type State, stateIn, storedGap, withoutImport } from './settings.ts';
 import { bicycleTable } from './tables.ts';
 
 const blockersNamed = 5;
+const unknownGapNote =
+  'The older snapshots were stored without their --max-gap, so the default is assumed. If they had another, ' +
+  'run `pipeline bicycle --rebuild --max-gap DURATION`.';
 
 /** The imports that have rows, and those that only repeated the rows of one that has. */
 async function importsIn({ engine }: Context, snapshot: Snapshot): Promise<ImportSummary[]> {
@@ -74,11 +77,14 @@ async function removeImport(context: Context, id: string, dryRun: boolean): Prom
     await commit(context, snapshot, { operation: 'undo', ...staged, state, txns: [undoneTxn(id)] });
   }
   const changesGap = !isLast && recount.maxGapMs !== gapOf(stateIn(snapshot));
+  const hasFormat1Rows = imports.reduce((sum, { rows }) => sum + rows, 0) !== countRows(snapshot.files);
+  const guessesGap = corrected > 0 && hasFormat1Rows && storedGap(state) === undefined;
   return {
     rows_removed: entry.rows,
     notes: [
       ...(changesGap ? [`--max-gap goes back to ${formatDuration(recount.maxGapMs)}.`] : []),
       ...(corrected > 0 ? [`The counts change for ${corrected} of the snapshots that stay.`] : []),
+      ...(guessesGap ? [unknownGapNote] : []),
     ],
   };
 }
