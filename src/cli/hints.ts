@@ -1,13 +1,13 @@
 // Commands to paste into a shell. They name the lake when it is not the one that they would find by themselves.
-import { isAbsolute, relative, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import type { Context } from '../engine/context.ts';
+import { shellWord } from '../input/notes.ts';
+import { pathWord } from './path-word.ts';
 
 /** The lake as one word for a shell: relative where it lies below this folder. */
 export function rootWord({ store }: Context): string {
   const root = store.locate('');
-  const below = store.kind === 'local' ? relative('.', root) || '.' : root;
-  const shown = /^(\.\.|-)/.test(below) || isAbsolute(below) ? root : below;
-  return /^[\p{L}\p{N}_./:=@+-]+$/u.test(shown) ? shown : `'${shown.replaceAll("'", "'\\''")}'`;
+  return store.kind === 'local' ? pathWord(root) : shellWord(root);
 }
 
 export function commandFor(context: Context, args: string): string {

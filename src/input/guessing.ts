@@ -16,8 +16,8 @@ export interface Guessing {
   now: number;
   /** Nested ones are paths, such as `stats.views`. Those of a wrapper start with `parent.`. */
   columns: readonly string[];
-  /** The column's cells in the first rows, with null for an empty one. */
-  values(column: string): (string | null)[];
+  /** The column's cells in the first rows, with null for an empty one. Fewer `rows` are quicker to get. */
+  values(column: string, rows?: number): (string | null)[];
   columnOf(field: string): string | undefined;
   /** Whether --map speaks for the field in this file. */
   isMapped(field: string): boolean;
@@ -57,8 +57,16 @@ export function holds(table: Guessing, column: string, fits: (value: string) => 
   return values.filter(fits).length >= minShareFitting * values.length;
 }
 
+/** A thousand files of one shape ask about the same names. */
+const knownWords = new Map<string, string>();
+
 /** A name as lower-case words with spaces between them: `stats.totalViews` is `stats total views`. */
 export function wordsOf(column: string): string {
+  if (!knownWords.has(column)) knownWords.set(column, splitWords(column));
+  return knownWords.get(column)!;
+}
+
+function splitWords(column: string): string {
   return column
     .normalize('NFKC')
     .replace(/(?<=[a-z])(?=[A-Z])/g, ' ')

@@ -17,7 +17,7 @@ export interface Sample {
   /** Those of the columns that are paths into nested values. */
   paths?: ReadonlySet<string>;
   /** Read when first asked for, which a file with the usual names never is. */
-  values(column: string): (string | null)[];
+  values(column: string, rows?: number): (string | null)[];
 }
 
 /** How a file is read. */

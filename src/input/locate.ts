@@ -97,7 +97,7 @@ function deltaTable(folder: string): PipelineError {
 
 async function inBucket(context: Context, url: string): Promise<InputFile[]> {
   const [, bucket = '', path = ''] = /^(s3:\/\/[^/]*)\/?(.*?)\/*$/.exec(url) ?? [];
-  const store = (await context.openStore(bucket)) as Store & { stat(key: string): Promise<StoredObject | undefined> };
+  const store = await context.openStore(bucket);
   const parent = path.slice(0, Math.max(path.lastIndexOf('/', `${path}*`.search(wildcard)), 0));
   const below = (folder: string, key: string): string => key.slice(folder.length).replace(/^\//, '');
 

@@ -80,6 +80,8 @@ test('columns of unknown names, and a file with no date', async () => {
   const found = await review('unknown-columns.csv');
   expect(found.job).toMatchObject({ valid_reviews: 3, avg_rating: 3 });
   expect(found.reading.notes.map(({ fix }) => fix)).toEqual(['--map rating=rate', '--map review_date=created']);
+  const unnamed = await review('x.csv', {}, 'a,b,c,d\n1,5,Fits well,2024-01-02\n2,2,Too small for me,2024-01-03\n');
+  expect([unnamed.column('rating'), unnamed.job.valid_reviews]).toEqual([[5, 2], 2]);
   const undated = await review('no-date-column.csv');
   expect([undated.job.valid_reviews, undated.warnings]).toEqual([0, expect.stringContaining('has no date column')]);
   await expect(review('two.csv', {}, 'text,rating,a,b\nfine,5,2024-01-02,2024-03-04\n')).rejects.toThrow(

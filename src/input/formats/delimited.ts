@@ -2,7 +2,6 @@ import { isUtf8 } from 'node:buffer';
 import { writeFile } from 'node:fs/promises';
 import { literal } from '../../engine/sql.ts';
 import { PipelineError } from '../../runtime/errors.ts';
-import { sampleRows } from '../layout.ts';
 import { mostColumns } from '../limits.ts';
 import { notUtf8, type Reading, type Scan, type Source, type SourceRecord } from '../source.ts';
 import { cellCount, csvCells, splitCsv } from './csv.ts';
@@ -22,8 +21,8 @@ interface Layout extends Header {
 /** CSV, TSV and their kin. */
 export async function openDelimited(byName: Reading, file: TextFile): Promise<Source> {
   const { delimiter, line, names } = await findLayout(byName, file);
-  const firstRows = (): string[][] =>
-    headRecords(file, splitCsv(delimiter), line + sampleRows)
+  const firstRows = (count: number): string[][] =>
+    headRecords(file, splitCsv(delimiter), line + count)
       .map((record) => (record.line > line && csvCells(record.bytes, delimiter)) || [])
       .filter((cells) => cells.length >= names.findLastIndex(Boolean) + 1);
   const format = formats[delimiter] ?? `CSV with "${delimiter}" between cells`;

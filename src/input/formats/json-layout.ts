@@ -58,11 +58,15 @@ function sampleOf({ paths: mapped }: Reading, format: string, rowsOf: (count: nu
   };
   const first = rowsOf(rowsForColumns);
   const columns = [...new Set(first.flatMap((row) => [...flatRow(row).keys()]))];
-  let rows: Map<string, unknown>[] | undefined;
+  const samples = new Map<number, Map<string, unknown>[]>();
+  const values = (column: string, count = sampleRows): (string | null)[] => {
+    if (!samples.has(count)) samples.set(count, rowsOf(count).map(flatRow));
+    return samples.get(count)!.map((row) => cellOf(row.get(column)));
+  };
   return {
     format,
     columns,
     paths: new Set(columns.filter((column) => !first.some((row) => Object.hasOwn(row, column)))),
-    values: (column) => (rows ??= rowsOf(sampleRows).map(flatRow)).map((row) => cellOf(row.get(column))),
+    values,
   };
 }

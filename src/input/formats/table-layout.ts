@@ -1,5 +1,5 @@
 import { PipelineError } from '../../runtime/errors.ts';
-import { chooseLayout, type Layout } from '../layout.ts';
+import { chooseLayout, type Layout, sampleRows } from '../layout.ts';
 import { mostColumns } from '../limits.ts';
 import { quoted } from '../notes.ts';
 import { isBlank, type Reading } from '../source.ts';
@@ -11,15 +11,16 @@ export function chooseTableLayout(
   reading: Reading,
   format: string,
   names: string[],
-  firstRows: () => (string | null)[][],
+  firstRows: (count: number) => (string | null)[][],
 ): Reading & { layout: Layout } {
   refuseHeaderless(reading, names);
-  let rows: (string | null)[][] | undefined;
+  const samples = new Map<number, (string | null)[][]>();
   const isData = (cells: (string | null)[]): boolean =>
     !cells.every(isBlank) && !totalLabels.includes(cells[0] ?? '') && cells.some((cell, at) => cell !== names[at]);
-  const values = (column: string): (string | null)[] => {
+  const values = (column: string, count = sampleRows): (string | null)[] => {
+    if (!samples.has(count)) samples.set(count, firstRows(count).filter(isData));
     const at = names.indexOf(column);
-    return (rows ??= firstRows().filter(isData)).map((cells) => (isBlank(cells[at]) ? null : cells[at]!));
+    return samples.get(count)!.map((cells) => (isBlank(cells[at]) ? null : cells[at]!));
   };
   return chooseLayout(reading, { format, columns: names.length > mostColumns ? [] : names, values });
 }

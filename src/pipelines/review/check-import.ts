@@ -3,7 +3,9 @@ import type { Context } from '../../engine/context.ts';
 import { listNames } from '../../input/columns.ts';
 import { mapFlag, type Note, quoted } from '../../input/notes.ts';
 import type { Input } from '../../input/spec.ts';
+import differingSql from './differing-duplicates.sql';
 
+const noReviews = "(SELECT '' AS job_id, '' AS review_id, '' AS review_text LIMIT 0)";
 const essentials = [
   ['rating', 'rating column'],
   ['review_date', 'date column'],
@@ -34,30 +36,17 @@ export async function missingFields({ engine }: Context, input: Input): Promise<
 }
 
 /**
- * Rows that count as duplicates though their contents differ, as when the column taken for the id is a product's, or a
+ * After `identifyReviews`: rows that count as duplicates though their contents differ, as when the column taken for the id is a product's, or a
  * row number. `stored` is a relation of the reviews that earlier imports brought.
  */
 export async function differingDuplicates(
   { engine }: Context,
   input: Input,
   jobId: string,
-  stored?: string,
+  stored = noReviews,
 ): Promise<Note[]> {
-  const earlier = `UNION ALL SELECT CAST(NULL AS STRING) AS _source, job_id, review_id, review_text,
-    CAST(NULL AS DOUBLE) AS rating FROM ${stored} SEMI JOIN incoming USING (job_id, review_id)`;
-  const files = await engine.query<{ source: string; ids: number; example: string }>(
-    `WITH incoming AS (
-      SELECT _source, coalesce(job_id, $jobId) AS job_id, review_id, review_text, rating FROM {{rows}} WHERE review_id IS NOT NULL
-    ),
-    differing AS (
-      SELECT max(_source) AS source, review_id
-      FROM (SELECT _source, job_id, review_id, review_text, rating FROM incoming ${stored ? earlier : ''}) AS versions
-      GROUP BY job_id, review_id
-      HAVING min(@hash(review_text)) <> max(@hash(review_text)) OR min(rating) <> max(rating)
-    )
-    SELECT source, count(*) AS ids, min(review_id) AS example FROM differing GROUP BY source ORDER BY source`,
-    { rows: input.rows, jobId },
-  );
+  const params = { rows: input.rows, ids: 'review_ids', stored, jobId };
+  const files = await engine.query<{ source: string; ids: number; example: string }>(differingSql, params);
   return files.map(({ source, ids, example }) => {
     const column = input.layouts.find((layout) => layout.source === source)?.fields.review_id ?? 'review_id';
     const which = ids === 1 ? quoted(example) : `${ids} ids, such as ${quoted(example)}`;

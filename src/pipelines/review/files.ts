@@ -1,21 +1,20 @@
 import { compactIfNeeded } from '../../engine/compact.ts';
 import type { Context } from '../../engine/context.ts';
 import { scanTable } from '../../engine/tables.ts';
-import { type Note, type ReadingReport, reportReading } from '../../input/notes.ts';
+import { type ReadingReport, reportReading } from '../../input/notes.ts';
 import { readInput } from '../../input/read.ts';
 import type { Input, InputFile, InputOptions } from '../../input/spec.ts';
-import { commit, retryOnConflict } from '../../lake/commit.ts';
-import { countRows } from '../../lake/files.ts';
 import { openTable } from '../../lake/snapshot.ts';
 import { chainAhead } from '../../runtime/parallel.ts';
 import { recordRejects } from '../rejects.ts';
 import { type Tally, tallyOf } from '../tally.ts';
 import { differingDuplicates, missingFields, noValidReview } from './check-import.ts';
 import { envelopeBytes, envelopePacker, type ReviewRow, reviewRowsSql } from './envelopes.ts';
+import { storeImport } from './imports.ts';
 import { jobRowsSql, updateJobs } from './jobs.ts';
 import { findScales, onFiveStars, type RatingOptions } from './rating-scale.ts';
 import { reviewSpec } from './specs.ts';
-import { identifyReviews, type ReviewRules, stageReviews } from './store.ts';
+import type { ReviewRules } from './store.ts';
 import { jobsTable, reviewsTable } from './tables.ts';
 
 export interface JobStatistics {
@@ -64,18 +63,8 @@ export async function importReviews(
   const rules = { ...options, jobId: options.jobId ?? defaultJobId };
   const { input, rated } = await readReviews(context, files, options);
   await recordRejects(context, 'review', input);
-  await identifyReviews(context, input, rules, 'files');
-  const added = await retryOnConflict(async () => {
-    const reviews = await openTable(store, reviewsTable);
-    const staged = await stageReviews(context, reviews, rated, rules);
-    if (staged.add.length > 0) await commit(context, reviews, { operation: 'review', ...staged });
-    return countRows(staged.add)!;
-  });
-  const notes: Note[] = [];
-  if (added < input.rowCount) {
-    await scanTable(engine, await openTable(store, reviewsTable));
-    notes.push(...(await differingDuplicates(context, input, rules.jobId, reviewsTable.name)));
-  }
+  const added = await storeImport(context, files, { input, rated }, rules);
+  const notes = added < input.rowCount ? await differingDuplicates(context, input, rules.jobId, 'stored_reviews') : [];
   await input.close();
   await updateJobs(context);
   await compactIfNeeded(context, await openTable(store, reviewsTable));

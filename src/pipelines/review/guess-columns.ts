@@ -34,7 +34,7 @@ function guessRating(table: Guessing): void {
   );
   const spelled = (): string[] =>
     columnsLike(table, /./, (it) => /[★⭐]|stars?\b|만점|width/i.test(it) && ratingIn(it) <= 5, notTheRating);
-  const candidates = named.length > 0 ? named : spelled();
+  const candidates = named.length > 0 ? named : [...spelled(), ...oneToFive(table)];
   const overall = candidates.filter((column) => /overall|종합|총점/.test(wordsOf(column)));
   const [best, ...others] = overall.length === 1 ? overall : candidates;
   if (best === undefined) return;
@@ -46,6 +46,24 @@ function guessRating(table: Guessing): void {
   const rivals = others.filter((column) => ratingsIn(column) !== ratingsIn(best));
   if (rivals.length > 0) throw severalColumns(table, 'rating', [best, ...rivals]);
   table.take('rating', best, named.length > 0 ? 'by its name and values' : 'by its values');
+}
+
+/** Columns of whole numbers from 1 to 5 that vary, reach 4, and do not just number the rows. */
+function oneToFive(table: Guessing): string[] {
+  const isOther =
+    /\b(id|no|index|page|rank|qty|quantity|likes?|size|level|type|label|class|month|day|weekday)\b|도움|추천|번호|수량/;
+  const found = columnsLike(table, /./, (it) => /^[1-5](\.0)?$/.test(it), notTheRating).filter((column) => {
+    const values = filledValues(table, column).map(Number);
+    const isCounter = values.every((value, at) => at === 0 || value === values[at - 1]! + 1);
+    return (
+      !isOther.test(wordsOf(column)) &&
+      new Set(values).size > 1 &&
+      [4, 5].includes(Math.max(...values)) &&
+      Math.min(...values) >= 1 &&
+      !isCounter
+    );
+  });
+  return found.length === 1 ? found : [];
 }
 
 function isOwnRating(table: Guessing, column: string): boolean {

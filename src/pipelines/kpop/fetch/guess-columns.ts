@@ -19,7 +19,7 @@ const ofChannel = /channel|uploader|author|owner|creator|채널|チャンネル/
 
 export const countNames = {
   view_count:
-    /\b(views?|viewcounts?|totalviews|play ?counts?|plays|vistas|vues|aufrufe)\b|조회|재생 ?수|再生|視聴回数|播放/,
+    /\b((num|total|video|yt)?views?(cnt|counts?|num)?|(play|watch) ?counts?|plays|hits|vistas|visualiza\w*|vues|aufrufe)\b|просмотр|조회|재생 ?수|再生|視聴回数|播放/,
   like_count: /\b(likes?|likecounts?|totallikes|thumbs ?up)\b|좋아요|高評価/,
   comment_count: /\b(comments?|commentcounts?|totalcomments)\b|댓글|コメント/,
 };
@@ -83,7 +83,10 @@ function findVideoId(table: Guessing, isCandidate: (column: string) => boolean):
   // A bare `id` may be a database's row number.
   if (
     !table.lacks('video_id') &&
-    (table.isMapped('video_id') || wordsOf(named!) !== 'id' || holds(table, named!, isId))
+    (table.isMapped('video_id') ||
+      wordsOf(named!) !== 'id' ||
+      isId(table.values(named!, 1)[0] ?? '') ||
+      holds(table, named!, isId))
   )
     return;
 
@@ -112,7 +115,7 @@ function findVideoId(table: Guessing, isCandidate: (column: string) => boolean):
 function guessCount(table: Guessing, field: string, name: RegExp): void {
   const named = table.columnOf(field);
   if (named !== undefined && wordsOf(named) === 'comments' && !table.isMapped(field)) {
-    const values = filledValues(table, named);
+    const values = isCount(table.values(named, 1)[0] ?? '') ? [] : filledValues(table, named);
     if (values.length > 0 && !values.some(isCount))
       table.drop(field, 'since it holds the comments and not their number');
   }

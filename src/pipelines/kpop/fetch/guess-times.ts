@@ -28,6 +28,8 @@ const ofSomethingElse = /channel|playlist|comment|account|joined|debut|birth|liv
 
 /** `given` is --fetched-at. */
 export function guessTimes(table: Guessing, given: number | undefined): void {
+  const hasBoth = table.columnOf('ts') !== undefined && table.columnOf('fetched_at') !== undefined;
+  if (hasBoth && given === undefined) return;
   const hasValues = (field: string): boolean => {
     const column = table.columnOf(field);
     return table.hasSeries(field) || (column !== undefined && filledValues(table, column).length > 0);
