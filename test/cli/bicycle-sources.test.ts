@@ -54,10 +54,11 @@ test('--timezone stays with the lake, and follows daylight saving', async () => 
   lake.write('feed/station_information.json', information3);
   lake.write('feed/gbfs.json', feed3('2024-11-03T00:00:00Z', { feeds: [] }));
   await lake.json(['bicycle', '--from', 'feed', '--timezone', 'america/new_york']);
-  lake.write('local/a.csv', 'stt_id,bikes,timestamp\n007,3,2024-07-01 08:00\n');
-  lake.write('local/b.csv', 'stt_id,bikes,date,time\n007,3,2024-11-03,08:30\n');
+  lake.write('local/a.csv', 'stt_id,bikes,timestamp,h\n007,3,2024-07-01 08:00,8\n');
+  lake.write('local/b.csv', 'stt_id,bikes,date,time\n007,3,2024-11-03,08:30\n007,3,2024-11-04,\n');
   lake.write('local/2024-12-01_0800.csv', 'stt_id,bikes\n007,3\n');
-  expect(await lake.json(['bicycle', '--from', 'local'])).toMatchObject({ timezone: 'America/New_York' });
+  const local = await lake.json(['bicycle', '--from', 'local', '--map', 'crt_hour=h']);
+  expect(local).toMatchObject({ timezone: 'America/New_York', rejected: 1 });
 
   const rows = await lake.query('SELECT * FROM bicycle ORDER BY crt_ts');
   expect(rows.map((row) => [row.crt_ts.slice(5, 16), row.crt_dttm.slice(5, 16), row.hh, row.rent_cnt])).toEqual([

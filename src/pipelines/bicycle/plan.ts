@@ -5,7 +5,7 @@ import type { Input } from '../../input/spec.ts';
 import type { AddFile } from '../../lake/actions.ts';
 import { filesInRange } from '../../lake/files.ts';
 import type { Snapshot } from '../../lake/snapshot.ts';
-import { hourMs } from '../../runtime/time.ts';
+import { dayMs, hourMs } from '../../runtime/time.ts';
 import { offsetSql, seoul, type Span, startOfHour, wallTime } from './clock.ts';
 import countsSql from './counts.sql';
 import incomingSql from './incoming.sql';
@@ -53,7 +53,6 @@ export const spanning = (spans: Span[]): Span | undefined =>
 /** Defines `relations.incoming`, and returns the span of its rows in each hour that has any. */
 export async function viewIncoming(engine: Engine, input: Input, timeZone: string, at?: number): Promise<Span[]> {
   const day = 'coalesce(crt_dttm, $at)';
-  const time = `(${day} + CAST(round(coalesce(crt_hour, 0) * 3600) AS BIGINT) * 1000)`;
   const viewAs = async (instant: string): Promise<Span[]> => {
     await engine.view(relations.incoming, incomingSql, { input: input.rows, at, time: instant });
     return engine.query<Span>(
@@ -61,11 +60,15 @@ export async function viewIncoming(engine: Engine, input: Input, timeZone: strin
       { ...relations, hourMs },
     );
   };
-  const hours = await viewAs(time);
+  const hours = await viewAs(day);
   const span = spanning(hours);
-  if (!span || timeZone === seoul || !input.layouts.some(({ fields }) => 'crt_hour' in fields)) return hours;
-  // On the day that the clocks change, 08:00 is not eight hours after midnight.
-  return viewAs(`${time} + ${offsetSql(timeZone, day, span)} - ${offsetSql(timeZone, time, span)}`);
+  if (!span || !input.layouts.some(({ fields }) => 'crt_hour' in fields)) return hours;
+
+  const offset = (instant: string): string => offsetSql(timeZone, instant, { ...span, lastMs: span.lastMs + dayMs });
+  const time = `(${day} + CAST(round(crt_hour * 3600) AS BIGINT) * 1000)`;
+  // Only a day takes an hour. On the day that the clocks change, 08:00 is not eight hours after midnight.
+  return viewAs(`CASE WHEN crt_hour > 0 AND (${day} + ${offset(day)}) % ${dayMs} = 0
+    THEN ${time} + ${offset(day)} - ${offset(time)} ELSE ${day} END`);
 }
 
 /** A diff never reaches further than the gap, so the rest of the table's history is not read. */

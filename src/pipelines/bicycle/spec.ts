@@ -1,5 +1,6 @@
-import { columnsLike, filledValues, type Guessing, severalColumns } from '../../input/guessing.ts';
+import { columnsLike, type Guessing, holds, severalColumns } from '../../input/guessing.ts';
 import type { Field, InputSpec } from '../../input/spec.ts';
+import { readDate } from '../../input/values/dates.ts';
 import { replyKeys, rowsOfReply } from './api-reply.ts';
 import { seoul, zoneOfInput } from './clock.ts';
 import { stationsOfFeed } from './gbfs.ts';
@@ -22,23 +23,35 @@ export const stationSpec: InputSpec = {
   wrapper: { keys: ['data'], unwrap: stationsOfFeed },
 };
 
-const timeOfDay = /^([01]?\d|2[0-4])(?:시|:([0-5]\d)(?::([0-5]\d))?)?$/;
-const dayAlone = /^(?:\d{1,4}[-./] ?\d\d?[-./] ?\d{1,4}\.?|\d{8})(?:[ T]00:00(?::00(?:\.0+)?)?)?$/;
+/** Stands in an empty cell of a column of hours, whose row would otherwise be taken for midnight. */
+const missingHour = -1;
 
+/** `7시` or `07:30`, as a number of hours. */
 function hoursOf(text: string): string | undefined {
-  const [, hours, minutes = 0, seconds = 0] = timeOfDay.exec(text.trim()) ?? [];
+  const [, hours, minutes = 0, seconds = 0] = /^(\d\d?)(?:시|:([0-5]\d)(?::([0-5]\d))?)?$/.exec(text.trim()) ?? [];
   return hours && (Number(hours) + Number(minutes) / 60 + Number(seconds) / 3600).toFixed(8);
+}
+
+function isTimeOfDay(text: string): boolean {
+  const hours = Number(hoursOf(text) ?? text.replace(',', '.'));
+  return hours >= 0 && hours <= 24;
+}
+
+function isDayAlone(text: string): boolean {
+  const [first] = readDate(text, { serials: true }).readings;
+  return first !== undefined && first.instant === first.day;
 }
 
 /** Seoul's hourly files have the day in 일시 and the hour in 시간대. Beside a whole time, such a column adds nothing. */
 function guessTimeOfDay(table: Guessing): void {
   const day = table.columnOf('crt_dttm');
-  if (day === undefined || !table.lacks('crt_hour')) return;
-  const name = /^(?:시간대?|시각|시|hour|hr|hh|time|(?:hour|time) of day)$/;
-  const columns = columnsLike(table, name, (value) => timeOfDay.test(value));
-  if (columns.length === 0 || !filledValues(table, day).every((value) => dayAlone.test(value))) return;
-  if (columns.length > 1) throw severalColumns(table, 'crt_hour', columns);
-  table.take('crt_hour', columns[0]!, `the time of day, since "${day}" holds only days`);
+  if (day !== undefined && table.lacks('crt_hour')) {
+    const columns = columnsLike(table, /^(?:시간대?|시각|시|hour|hr|hh|time|(?:hour|time) of day)$/, isTimeOfDay);
+    if (columns.length === 0 || !holds(table, day, isDayAlone)) return;
+    if (columns.length > 1) throw severalColumns(table, 'crt_hour', columns);
+    table.take('crt_hour', columns[0]!, `the time of day where "${day}" holds only a day`);
+  }
+  if (table.columnOf('crt_hour') !== undefined) table.assume('crt_hour', missingHour);
 }
 
 /** With `hasDefaultTime`, a row needs no time of its own: the Seoul API's rows have none. */
@@ -74,6 +87,7 @@ export function snapshotSpec(hasDefaultTime: boolean, timeZone = seoul): InputSp
       WHEN coalesce(tot_prk_cnt, rent_cnt, return_cnt) IS NULL
         THEN 'tot_prk_cnt is missing; if its column has another name, give --map tot_prk_cnt=COLUMN'
       WHEN greatest(tot_prk_cnt, tot_rack_cnt, rent_cnt, return_cnt) > ${maxBikes} THEN 'a count is above ${maxBikes}'
+      WHEN crt_hour = ${missingHour} THEN 'crt_hour is missing'
       WHEN crt_hour > 24 THEN 'crt_hour is above 24'
       WHEN crt_dttm IS NULL AND ${!hasDefaultTime}
         THEN 'crt_dttm is missing; name its column with --map crt_dttm=COLUMN, or for a file without a time, give --at TIME'

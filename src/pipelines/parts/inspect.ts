@@ -1,5 +1,4 @@
 import { locateFiles } from '../../input/locate.ts';
-import type { Input } from '../../input/spec.ts';
 import { PipelineError } from '../../runtime/errors.ts';
 import { dayOf } from '../../runtime/time.ts';
 import type { Inspector } from '../inspector.ts';
@@ -50,7 +49,7 @@ export const inspector: Inspector = {
     }
     return (await readShops(context, found, options)).map(({ input }) => input);
   },
-  command(paths, inputs: readonly Input[] = [], now: number = Date.now()) {
+  command(paths, inputs, now) {
     const sources = inputs.flatMap(({ files }) => files.map(({ source }) => source));
     const raw = sources[0] === undefined ? paths[0]! : (placeOf(sources[0]).raw?.replace(/(?<=.)\/$/, '') ?? '.');
     return ['parts', '--dt', dayIn(sources, now), '--from', raw];
