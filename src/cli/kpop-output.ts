@@ -2,7 +2,6 @@ import type { Context } from '../engine/context.ts';
 import type { BronzeResult } from '../pipelines/kpop/bronze/bronze.ts';
 import type { GoldResult } from '../pipelines/kpop/gold/gold.ts';
 import { type GoldRow, newcomers, ranking, risingStars } from '../pipelines/kpop/gold/ranking.ts';
-import { whyUnknown } from '../pipelines/kpop/gold/why-unknown.ts';
 import type { SilverResult } from '../pipelines/kpop/silver/silver.ts';
 import { PipelineError } from '../runtime/errors.ts';
 import { bar, formatNumber, formatTable, paint, plural, printable, right, wrap } from './format.ts';
@@ -64,7 +63,7 @@ export function describeRanking({ summary, rows, notice }: GoldResult, top: numb
       row.total_videos,
       row.tier,
       right(row.trend_direction === 'UNKNOWN' ? '' : growth(row.growth_rate_7d)),
-      row.trend_direction === 'UNKNOWN' ? `? ${whyUnknown(row, summary.as_of!)}` : trends[row.trend_direction],
+      row.trend_direction === 'UNKNOWN' ? `? ${row.trend_note}` : trends[row.trend_direction],
     ]),
     {
       lesser: [2, 'Videos', 'Tier'],
@@ -76,9 +75,11 @@ export function describeRanking({ summary, rows, notice }: GoldResult, top: numb
             : text,
     },
   );
+  const hasNew = shown.some((row) => row.trend_direction === 'RISING' && row.growth_rate_7d === null);
+  const legend = hasNew ? [wrap('new: no gain was measured the week before, as with a release.')] : [];
   const span = summary.period_days ? `the ${plural(summary.period_days, 'day')} to` : 'all time up to';
   const title = `Top ${shown.length} of ${plural(ranked.length, 'artist')} by engagement, ${span} ${summary.as_of}`;
-  return [paint('bold', title), table, '', ...describeRisers(rows), ...(notice ? ['', wrap(notice)] : [])].join('\n');
+  return [paint('bold', title), table, ...legend, '', ...describeRisers(rows), ...(notice ? ['', wrap(notice)] : [])].join('\n');
 }
 
 function describeRisers(rows: GoldRow[]): string[] {
@@ -107,7 +108,7 @@ function describeRisers(rows: GoldRow[]): string[] {
 }
 
 function growth(percent: number | null): string {
-  if (percent === null) return 'from 0';
+  if (percent === null) return 'new';
   const rounded = Math.round(percent) || 0;
   return `${rounded > 0 ? '+' : ''}${formatNumber(rounded)}%`;
 }

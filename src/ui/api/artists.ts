@@ -3,13 +3,14 @@ import { filesInRange } from '../../lake/files.ts';
 import { openTable } from '../../lake/snapshot.ts';
 import { findAct, shippedArtists } from '../../pipelines/kpop/artists/dictionary.ts';
 import { keyStyle, unescapeHtml } from '../../pipelines/kpop/artists/text.ts';
+import { defineMeasurements } from '../../pipelines/kpop/silver/measurements.ts';
 import { defaultSilver } from '../../pipelines/kpop/silver/settings.ts';
 import { dailyState } from '../../pipelines/kpop/silver/state.ts';
-import { bronzeTable, dailyTable, eventsTable, windowsTable } from '../../pipelines/kpop/tables.ts';
+import { dailyTable, windowsTable } from '../../pipelines/kpop/tables.ts';
 import type { Prediction } from '../../pipelines/kpop/train/predict.ts';
 import { usageError } from '../../runtime/errors.ts';
 import { addDays, dayMs, formatDuration } from '../../runtime/time.ts';
-import { type Reader, stampOf } from '../reader.ts';
+import type { Reader } from '../reader.ts';
 import { type DailyEngagement, dailyEngagement, type TierDay, tierHistory } from './history.ts';
 import { outlook } from './overview.ts';
 import { dayIn, integerIn, textIn } from './query.ts';
@@ -27,7 +28,7 @@ export interface TopVideo {
   video_id: string;
   title: string | null;
   channel: string | null;
-  published: string;
+  published: string | null;
   engagement: number;
   views: number | null;
   /** A generated video has no page on YouTube. */
@@ -81,8 +82,7 @@ export async function artist(reader: Reader, query: URLSearchParams): Promise<Ar
   const { artists, ...choices } = await histories(reader, query, name ? [name] : [], 1);
   const [found] = artists;
   if (!found) return { ...choices, artist: null };
-  const lastActive = found.daily.findLast(({ engagement }) => engagement > 0) ?? found.daily.at(-1)!;
-  const windows = await windowWeek(reader, found.artist, until ?? lastActive.day);
+  const windows = await windowWeek(reader, found.artist, until ?? (await lastActiveDay(reader, found.artist, choices.as_of!)));
   return { ...choices, artist: { ...found, windows, videos: await topVideos(reader, found.artist) } };
 }
 
@@ -131,6 +131,14 @@ function findRanked({ artists }: Ranking, name: string): RankedRow | undefined {
   return withKey(name) ?? withKey(keyStyle(name)) ?? withKey(findAct(shippedArtists(), name)?.key);
 }
 
+async function lastActiveDay(reader: Reader, artist: string, asOf: string): Promise<string> {
+  const [last] = await reader.local.query<{ day: string | null }>(
+    'SELECT max(event_day) AS day FROM {{daily}} WHERE artist = $artist AND total_engagement > 0 AND event_day <= $asOf',
+    { daily: (await reader.open(dailyTable)).table.name, artist, asOf },
+  );
+  return last!.day ?? asOf;
+}
+
 async function windowWeek({ store, local }: Reader, artist: string, until: string): Promise<WindowWeek> {
   const { window, slide } = dailyState(await openTable(store, dailyTable))?.settings ?? defaultSilver;
   const endMs = Date.parse(until) + dayMs;
@@ -146,15 +154,8 @@ async function windowWeek({ store, local }: Reader, artist: string, until: strin
   };
 }
 
-/** Finding titles means reading all of bronze, so it is done for every artist at once. */
 async function topVideos(reader: Reader, artist: string): Promise<TopVideo[]> {
-  const stamps = [stampOf(await openTable(reader.store, eventsTable))];
-  const videos = await reader.remember('top videos', stamps, async () => {
-    await reader.open(eventsTable);
-    await reader.open(bronzeTable);
-    return reader.local.query<TopVideo & { artist: string }>(topVideosSql, { most: videosShown });
-  });
-  return videos
-    .filter((video) => video.artist === artist)
-    .map((video) => ({ ...video, title: video.title && unescapeHtml(video.title) }));
+  const { videos } = await defineMeasurements(reader);
+  const rows = await reader.local.query<TopVideo>(topVideosSql, { videos, artist, limit: videosShown });
+  return rows.map((video) => ({ ...video, title: video.title && unescapeHtml(video.title) }));
 }

@@ -1,15 +1,17 @@
 // Every artist's days, held in memory until silver or gold changes: a few hundred artists by a few hundred days.
 import { openTable } from '../../lake/snapshot.ts';
-import { otherArtist } from '../../pipelines/kpop/artists/dictionary.ts';
+import dailyEngagementSql from '../../pipelines/kpop/gold/daily-engagement.sql';
+import { defineStandings } from '../../pipelines/kpop/gold/features.ts';
 import { goldState } from '../../pipelines/kpop/gold/state.ts';
+import { defineMeasurements } from '../../pipelines/kpop/silver/measurements.ts';
 import { dailyTable, goldTable } from '../../pipelines/kpop/tables.ts';
 import { addDays } from '../../runtime/time.ts';
 import { type Reader, stampOf } from '../reader.ts';
-import tierHistorySql from './sql/tier-history.sql';
 
 export interface DailyEngagement {
   day: string;
-  engagement: number;
+  /** Null on a day that was not measured. */
+  engagement: number | null;
 }
 
 export interface TierDay {
@@ -22,31 +24,38 @@ export async function historyStamps({ store }: Reader): Promise<string[]> {
   return Promise.all([dailyTable, goldTable].map(async (table) => stampOf(await openTable(store, table))));
 }
 
-/** An artist's engagement on each of the `days` days that end with `lastDay`, zeros included. */
+/** An artist's engagement on each of the `days` days that end with `lastDay`. */
 export async function dailyEngagement(
   reader: Reader,
   lastDay: string,
   days: number,
 ): Promise<(artist: string) => DailyEngagement[]> {
-  const totals = await reader.remember('daily totals', await historyStamps(reader), async () => {
-    await reader.open(dailyTable);
-    const rows = await reader.local.query<{ artist: string } & DailyEngagement>(
-      'SELECT artist, event_day AS day, @exact_sum(total_engagement) AS engagement FROM silver_daily GROUP BY ALL',
-    );
+  const firstDay = addDays(lastDay, 1 - days);
+  // The front page's month and an artist's longer period must not push each other out.
+  const name = days <= 30 ? 'recent engagement' : 'daily engagement';
+  const totals = await reader.remember(name, [...(await historyStamps(reader)), firstDay, lastDay], async () => {
+    const { videoDaily, daily } = await defineMeasurements(reader, { from: addDays(firstDay, -7), until: lastDay });
+    const params = { videoDaily, daily, firstDay, lastDay, days };
+    const rows = await reader.local.query<{ artist: string } & DailyEngagement>(dailyEngagementSql, params);
     return new Map(rows.map(({ artist, day, engagement }) => [`${day} ${artist}`, engagement]));
   });
-  const calendar = Array.from({ length: days }, (_, index) => addDays(lastDay, index + 1 - days));
-  return (artist) => calendar.map((day) => ({ day, engagement: totals.get(`${day} ${artist}`) ?? 0 }));
+  const calendar = Array.from({ length: days }, (_, index) => addDays(firstDay, index));
+  return (artist) => calendar.map((day) => ({ day, engagement: totals.get(`${day} ${artist}`) ?? null }));
 }
 
 /** An artist's tier on each day fetched in the range, as gold would have written it that day. */
 export async function tierHistory(reader: Reader, artist: string, from: string, until: string): Promise<TierDay[]> {
-  const byArtist = await reader.remember('tier history', await historyStamps(reader), async () => {
-    await reader.open(dailyTable);
-    const { cutoffs, excludeOther, asOf } = goldState(await openTable(reader.store, goldTable))!;
-    const params = { ...cutoffs, excludeOther, other: otherArtist, lastDay: asOf };
-    const rows = await reader.local.query<{ artist: string; days: TierDay[] }>(tierHistorySql, params);
-    return new Map(rows.map((row) => [row.artist, row.days]));
+  const standings = 'tier_history';
+  await reader.remember(standings, await historyStamps(reader), async () => {
+    const daily = (await reader.open(dailyTable)).table.name;
+    const ranked = goldState(await openTable(reader.store, goldTable))!;
+    const fetched = await reader.local.query<{ day: string }>(`SELECT DISTINCT fetched_day AS day FROM ${daily}`);
+    const days = [...new Set([...fetched.map(({ day }) => day), ranked.asOf])].sort();
+    const allTime = await defineStandings(reader.local, daily, days, { ...ranked, periodDays: null });
+    await reader.local.materialize(standings, `SELECT as_of AS day, artist, tier, percentile FROM ${allTime.standings}`);
   });
-  return (byArtist.get(artist) ?? []).filter(({ day }) => day >= from && day <= until);
+  return reader.local.query<TierDay>(
+    `SELECT day, tier, percentile FROM ${standings} WHERE artist = $artist AND day BETWEEN $from AND $until ORDER BY day`,
+    { artist, from, until },
+  );
 }

@@ -1,8 +1,9 @@
 import { openTable } from '../../lake/snapshot.ts';
 import { otherArtist } from '../../pipelines/kpop/artists/dictionary.ts';
+import { chartNotice } from '../../pipelines/kpop/gold/chart-lake.ts';
 import { summariseTiers, type TierSummary } from '../../pipelines/kpop/gold/exports.ts';
 import { defaultCutoffs } from '../../pipelines/kpop/gold/features.ts';
-import { type GoldRow, newcomers, ranking as rank, risingStars } from '../../pipelines/kpop/gold/ranking.ts';
+import { type GoldRow, newcomers, ranking as rank, risingStars, withTrendNotes } from '../../pipelines/kpop/gold/ranking.ts';
 import { goldState } from '../../pipelines/kpop/gold/state.ts';
 import { goldTable } from '../../pipelines/kpop/tables.ts';
 import { type Reader, stampOf } from '../reader.ts';
@@ -22,7 +23,8 @@ export interface TierProfile {
   median_engagement: number;
   median_channels: number;
   median_growth_7d: number | null;
-  rising_share: number;
+  /** Among the artists whose trend is known. */
+  rising_share: number | null;
 }
 
 export interface Ranking extends TierSummary {
@@ -33,18 +35,21 @@ export interface Ranking extends TierSummary {
   rising_stars: GoldRow[];
   newcomers: GoldRow[];
   profiles: TierProfile[];
+  /** Why few trends are known, in a lake of chart sightings. */
+  notice: string | null;
 }
 
 export async function ranking(reader: Reader): Promise<Ranking> {
   return reader.remember('ranking', [stampOf(await openTable(reader.store, goldTable))], async () => {
     const state = goldState(await reader.open(goldTable));
-    const rows = await reader.local.query<GoldRow>('SELECT * FROM gold');
+    const rows = withTrendNotes(await reader.local.query<GoldRow>('SELECT * FROM gold'), state?.asOf ?? '');
     return {
       ...summariseTiers(rows, state ?? { asOf: null, cutoffs: defaultCutoffs }),
       artists: rank(rows).map((row, index) => ({ rank: index + 1, ...row })),
       other: rows.find((row) => row.artist === otherArtist) ?? null,
       rising_stars: risingStars(rows),
       newcomers: newcomers(rows),
+      notice: chartNotice(state?.tracking),
       profiles: await reader.local.query<TierProfile>(tierProfilesSql, { other: otherArtist }),
     };
   });

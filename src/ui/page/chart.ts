@@ -59,18 +59,29 @@ export function dayAxis(days: readonly string[], width: number): Plot.ScaleOptio
   };
 }
 
-/** A line with no axes. It is drawn by hand, since a table may hold hundreds. */
-export function sparkline(values: readonly number[] = []): Element {
+/** A line with no axes, broken where a value is null. It is drawn by hand, since a table may hold hundreds. */
+export function sparkline(values: readonly (number | null)[] = []): Element {
   const element = (tag: string, attributes: Record<string, string>): Element => {
     const made = document.createElementNS('http://www.w3.org/2000/svg', tag);
     for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
     return made;
   };
-  const highest = Math.max(...values) || 1;
-  const points = values.map((value, day) => `${day},${(19 - (18 * value) / highest).toFixed(1)}`).join(' ');
+  const highest = Math.max(...values.map((value) => value ?? 0)) || 1;
   const last = Math.max(1, values.length - 1);
   const attributes = { class: 'sparkline', viewBox: `0 0 ${last} 20`, preserveAspectRatio: 'none' };
   const svg = element('svg', { ...attributes, 'aria-hidden': 'true' });
-  svg.append(element('polygon', { points: `0,20 ${points} ${last},20` }), element('polyline', { points }));
+  const stretches: [x: number, y: string][][] = [[]];
+  for (const [day, value] of values.entries()) {
+    if (value === null) stretches.push([]);
+    else stretches.at(-1)!.push([day, (19 - (18 * value) / highest).toFixed(1)]);
+  }
+  for (const stretch of stretches.filter(({ length }) => length > 0)) {
+    const [x, y] = stretch[0]!;
+    // A single day gets a short dash.
+    const line: typeof stretch = stretch.length > 1 ? stretch : [[x - 0.3, y], [x + 0.3, y]];
+    const points = line.join(' ');
+    const area = `${line[0]![0]},20 ${points} ${line.at(-1)![0]},20`;
+    svg.append(element('polygon', { points: area }), element('polyline', { points }));
+  }
   return svg;
 }

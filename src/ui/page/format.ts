@@ -28,8 +28,7 @@ const signedWhole = formatter({ ...places(0), signDisplay: 'exceptZero' });
 const signedCompact = formatter({ notation: 'compact', maximumSignificantDigits: 3, signDisplay: 'exceptZero' });
 export const signed = (value: Figure): string => (Math.abs(value ?? 0) < 1e4 ? signedWhole : signedCompact)(value);
 
-/** Gold has no growth rate where the earlier period was empty. */
-export const growth = (value: number | null): string => (value === null ? 'from zero' : `${signed(value)}%`);
+export const growth = (value: number | null): string => (value === null ? missing : `${signed(value)}%`);
 export const won = (value: Figure): string => (value === null || value === undefined ? missing : `₩${whole(value)}`);
 
 export function plural(count: number, noun: string): string {

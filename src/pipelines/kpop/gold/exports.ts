@@ -46,7 +46,7 @@ export function summariseTiers(
 
 /** Both files only repeat the table, so every run puts them right, whatever happened to the last one. */
 export async function writeExports(context: Context, rows: GoldRow[], summary: TierSummary): Promise<void> {
-  const columns = Object.keys(goldTable.columns) as (keyof GoldRow)[];
+  const columns = Object.keys(goldTable.columns) as Exclude<keyof GoldRow, 'trend_note'>[];
   const contents = {
     [goldKeys.features]: [columns, ...rows.map((row) => columns.map((name) => row[name]))].map(csvLine).join(''),
     [goldKeys.tiers]: `${JSON.stringify(summary, null, 2)}\n`,

@@ -18,7 +18,7 @@ import { chartNotice, trackingAsOf, trackingOf } from './chart-lake.ts';
 import { summariseTiers, type TierSummary, writeExports } from './exports.ts';
 import { defaultCutoffs, defineFeatures, firstDayCompared } from './features.ts';
 import goldSql from './gold.sql';
-import { byEngagement, type GoldRow } from './ranking.ts';
+import { byEngagement, type GoldRow, withTrendNotes } from './ranking.ts';
 import { type GoldState, goldState, silverMark } from './state.ts';
 
 export interface GoldOptions {
@@ -62,7 +62,7 @@ export function runGold(context: Context, options: GoldOptions): Promise<GoldRes
     const stored = goldState(gold);
     if (!isDeepStrictEqual({ ...wanted, tracking: stored?.tracking }, stored))
       gold = await rewrite(context, gold, daily, wanted);
-    const rows = await readGold(context, gold);
+    const rows = withTrendNotes(await readGold(context, gold), wanted.asOf);
     const summary = summariseTiers(rows, wanted);
     await writeExports(context, rows, summary);
     return { summary, rows, notice: chartNotice(goldState(gold)?.tracking) };

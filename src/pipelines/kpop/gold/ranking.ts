@@ -1,3 +1,4 @@
+import { addDays } from '../../../runtime/time.ts';
 import { otherArtist } from '../artists/dictionary.ts';
 
 export interface GoldRow {
@@ -19,6 +20,19 @@ export interface GoldRow {
   /** The share of the earlier week's measured engagement that comes from the videos compared. */
   coverage: number | null;
   last_measured: string | null;
+  /** Not a column of the table: why the trend is UNKNOWN, as a phrase. */
+  trend_note?: string | null;
+}
+
+export function withTrendNotes(rows: GoldRow[], asOf: string): GoldRow[] {
+  return rows.map((row) => ({ ...row, trend_note: row.trend_direction === 'UNKNOWN' ? whyUnknown(row, asOf) : null }));
+}
+
+function whyUnknown({ last_measured, coverage }: GoldRow, asOf: string): string {
+  if (last_measured === null) return 'not measured yet';
+  // From here on, less than about half of the last seven days can have been measured.
+  if (last_measured <= addDays(asOf, -3)) return `not measured since ${last_measured}`;
+  return coverage ? 'too few videos measured' : 'not measured long enough';
 }
 
 export function byEngagement(a: GoldRow, b: GoldRow): number {

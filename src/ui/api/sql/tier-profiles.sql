@@ -8,7 +8,7 @@ SELECT
   median(total_engagement) AS median_engagement,
   median(unique_viewers_est) AS median_channels,
   median(growth_rate_7d) AS median_growth_7d,
-  avg(CASE WHEN trend_direction = 'RISING' THEN 1 ELSE 0 END) AS rising_share
+  avg(CASE WHEN trend_direction = 'RISING' THEN 1 WHEN trend_direction <> 'UNKNOWN' THEN 0 END) AS rising_share
 FROM gold
 WHERE artist <> $other
 GROUP BY tier

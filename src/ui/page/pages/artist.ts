@@ -4,7 +4,7 @@ import { chart, tip } from '../chart.ts';
 import { input, periodSelect, select } from '../controls.ts';
 import { type Child, h } from '../dom.ts';
 import { clock, compact, growth, percent, plural, share, signed, whole } from '../format.ts';
-import { noRanking, tierBadge, trend } from '../panels/artist-cells.ts';
+import { noRanking, tierBadge, weekGrowth } from '../panels/artist-cells.ts';
 import { reasons } from '../panels/forecast.ts';
 import { dailyPanel, tierHistoryPanel } from '../panels/history.ts';
 import { chartTable, type Column, minor, numberColumn, table } from '../table.ts';
@@ -46,7 +46,7 @@ function summaryPanel(row: ArtistHistory, standing: string): HTMLElement {
       ['Tier', tierBadge(row.tier), `ahead of ${percent(row.percentile)}`],
       ['Engagement', compact(row.total_engagement), `${share(row.market_share)} of all`],
       ['Videos', whole(row.total_videos), `on ${plural(Math.round(row.unique_viewers_est), 'channel')}`],
-      ['7-day growth', trend(row, growth(row.growth_rate_7d)), `30 days: ${growth(row.growth_rate_30d)}`],
+      row.trend_note ? ['7-day growth', 'Unknown', row.trend_note] : ['7-day growth', weekGrowth(row), `30 days: ${growth(row.growth_rate_30d)}`],
       ['Momentum', signed(row.momentum), row.momentum === null ? 'needs both rates' : 'points'],
       prediction
         ? ['Forecast', tierBadge(prediction.predicted_tier), `${percent(prediction.probabilities[0])} chance of Tier 1`]

@@ -9,7 +9,7 @@ import * as cells from '../panels/artist-cells.ts';
 import { risingStarsPanel } from '../panels/ranking.ts';
 import { type Column, minor, table } from '../table.ts';
 import { view } from '../view.ts';
-import { heading, legend, panel, quiet } from '../widgets.ts';
+import { heading, legend, notice, panel, quiet } from '../widgets.ts';
 
 const artistsCharted = 12;
 /** Momentum within this many points of zero is no change of pace. */
@@ -25,15 +25,16 @@ export async function trendsPage(): Promise<Child> {
       panels(ranking) {
         const inTier = ({ tier }: { tier: number }): boolean => tier === (Number(filters().get('tier')) || tier);
         const rows = ranking.artists.filter(inTier);
-        const charted = rows.filter((row) => row.momentum !== null && row.volatility > 0).slice(0, artistsCharted);
+        const charted = rows.filter((row) => row.momentum !== null && row.volatility !== null).slice(0, artistsCharted);
         const rising = {
           rising_stars: ranking.rising_stars.filter(inTier),
           newcomers: ranking.newcomers.filter(inTier),
         };
         return [
+          ranking.notice && notice(ranking.notice),
           charted.length > 0
             ? [growthPanel(charted), momentumPanel(charted)]
-            : quiet('No artist here has both growth rates yet. They need engagement from more than 30 days ago.'),
+            : quiet('No artist here has both growth rates yet. The 30-day rate needs videos that have been measured for 45 days.'),
           risingStarsPanel({ ...ranking, ...rising }, 'full'),
           tablePanel(rows),
         ];
@@ -75,7 +76,7 @@ function growthPanel(rows: RankedRow[]): HTMLElement {
   const rates = rows.flatMap((row) => [row.growth_rate_7d!, row.growth_rate_30d!]);
   const week = { y: 'artist', x: 'growth_rate_7d' };
   return panel(
-    { id: 'growth', title: 'Growth', note: 'The leading artists that were active in the last 30 days.', size: 'half' },
+    { id: 'growth', title: 'Growth', note: 'The leading artists that have both rates.', size: 'half' },
     chart('7-day and 30-day growth of the leading artists', (width) => ({
       ...byArtist(rows, rates, growth, width),
       marks: [

@@ -21,6 +21,12 @@ export function trend({ trend_direction: direction }: GoldRow, text: string = di
   return h('span.trend', {}, text, mark);
 }
 
+/** The 7-day rate with its mark, or what stands in for a rate that there is not. */
+export function weekGrowth(row: GoldRow): HTMLElement {
+  if (row.trend_direction === 'UNKNOWN') return h('span.trend.unknown', {}, row.trend_note ?? 'unknown');
+  return trend(row, row.growth_rate_7d === null ? 'new' : growth(row.growth_rate_7d));
+}
+
 export const artistColumn: Column<{ artist: string }> = {
   key: 'artist',
   label: 'Artist',
@@ -31,7 +37,7 @@ export const weekColumn: Column<GoldRow> = {
   key: 'growth_rate_7d',
   label: '7 days',
   kind: 'number',
-  show: (row) => trend(row, growth(row.growth_rate_7d)),
+  show: weekGrowth,
 };
 export const monthColumn = numberColumn<GoldRow>('growth_rate_30d', '30 days', growth);
 export const momentumColumn = numberColumn<GoldRow>('momentum', 'Momentum', signed);

@@ -5,7 +5,7 @@ import { chart, dayAxis, seriesColour, tip } from '../chart.ts';
 import type { Child } from '../dom.ts';
 import { compact, percent, whole } from '../format.ts';
 import { chartTable, numberColumn } from '../table.ts';
-import { legend, panel, type PanelOptions } from '../widgets.ts';
+import { legend, panel, type PanelOptions, quiet } from '../widgets.ts';
 import { tiers } from './artist-cells.ts';
 
 const dayAndArtist = [
@@ -23,18 +23,26 @@ export function dailyPanel(artists: ArtistHistory[]): HTMLElement {
   const rows = artists.flatMap(({ artist, daily }, index) => daily.map((day) => ({ artist, index, ...day })));
   const days = artists[0]!.daily.map(({ day }) => day);
   const point = { x: dateOf, y: 'engagement' };
-  const note = 'A new video counts on the day it came out, and later gains on the day they were seen. Days are UTC.';
+  const measured = rows.filter(({ engagement }) => engagement !== null);
+  // A line needs two points, so a day between two gaps would not show.
+  const isolated = measured.filter(({ index, day }) => {
+    const { daily } = artists[index]!;
+    const at = days.indexOf(day);
+    return (daily[at - 1]?.engagement ?? daily[at + 1]?.engagement ?? null) === null;
+  });
+  const note = 'What the followed videos gained, spread over the time between two fetches. A gap is a day that was not measured. Days are UTC.';
   return panel(
     { id: 'daily', title: 'Daily engagement', note },
     artistLegend(artists),
-    chart('Engagement on each day', (width) => ({
-      x: dayAxis(days, width),
+    measured.length === 0 ? quiet('Nothing was measured in this period.') : chart('Engagement on each day', (width) => ({
+      x: { ...dayAxis(days, width), domain: [new Date(days[0]!), new Date(days.at(-1)!)] },
       y: { label: null, tickFormat: compact, grid: true, ticks: 5, zero: true, nice: true },
       marks: [
         artists.length === 1 && Plot.areaY(rows, { ...point, fill: seriesColour(0), fillOpacity: 0.12 }),
         Plot.lineY(rows, { ...point, z: 'artist', stroke: ({ index }) => seriesColour(index), strokeWidth: 1.75 }),
+        Plot.dot(isolated, { ...point, fill: ({ index }) => seriesColour(index), r: 2.5 }),
         tip(
-          rows,
+          measured,
           { ...point, title: (row) => `${row.artist}, ${row.day}\n${whole(row.engagement)}` },
           artists.length === 1 ? Plot.pointerX : Plot.pointer,
         ),

@@ -3,7 +3,7 @@ import type { RankedRow, Ranking, TierProfile } from '../../api/ranking.ts';
 import { type Child, h } from '../dom.ts';
 import { compact, decimal, growth, percent, plural, share } from '../format.ts';
 import { type Column, minor, numberColumn, table } from '../table.ts';
-import { meter, panel, type PanelOptions, quiet } from '../widgets.ts';
+import { meter, notice, panel, type PanelOptions, quiet } from '../widgets.ts';
 import { artistColumn, momentumColumn, monthColumn, tierColour, tierColumn, weekColumn } from './artist-cells.ts';
 
 const engagementColumn = numberColumn<GoldRow>('total_engagement', 'Engagement', compact);
@@ -32,6 +32,7 @@ export function rankingPanel(ranking: Ranking, top: number, size: 'full' | 'half
   ];
   return panel(
     { id: 'top-artists', title: `Top ${plural(Math.min(top, artists.length), 'artist')}`, note, size },
+    ranking.notice && notice(ranking.notice),
     table({ id: 'ranking', columns, rows: artists, shown: top }),
   );
 }
@@ -52,7 +53,7 @@ export function risingStarsPanel({ rising_stars, newcomers }: Ranking, size: Pan
         })
       : quiet('No artist meets the rule at present.'),
     newcomers.length > 0 && [
-      h('h3', {}, 'Growing from nothing, so without a momentum'),
+      h('h3', {}, 'Also rising, with too little history for a momentum'),
       table<GoldRow>({ id: 'newcomers', columns: unjudged, rows: newcomers, shown: rising_stars.length > 0 ? 3 : 7 }),
     ],
   );
