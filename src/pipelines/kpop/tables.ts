@@ -91,7 +91,6 @@ export const videosTable: Table = {
       last_row_at: 'long',
       is_matched: 'boolean',
       had_counts: 'boolean',
-      counted_at: 'long',
       max_views: 'long',
       max_likes: 'long',
       max_comments: 'long',

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
+import { readFile, stat } from 'node:fs/promises';
 import { isDataFile } from '../../../input/locate.ts';
 import type { Txn } from '../../../lake/actions.ts';
 import type { Snapshot } from '../../../lake/snapshot.ts';
@@ -27,7 +28,7 @@ export const undoneFolder = 'data/undone';
 
 /** The names that programs give a file while they write it. */
 const unfinished = /\.(tmp|temp|part|partial|crdownload)$/i;
-const largestDownload = 512 * 1024;
+const endBytes = 256 * 1024;
 const filesAtOnce = 8;
 
 export async function listLanding(store: Store): Promise<StoredObject[]> {
@@ -63,7 +64,7 @@ export async function inspectLanding(bronze: Snapshot): Promise<LandingState> {
  * content, so a copy of it is read again, and found to be duplicates.
  */
 async function fingerprints(store: Store, files: StoredObject[]): Promise<number[]> {
-  const near = files.filter(({ size }) => store.kind === 'local' || size <= largestDownload);
+  const near = files.filter(({ size }) => store.kind === 'local' || size <= 2 * endBytes);
   const paths = new Map((await store.localPaths(near)).map((path, at) => [near[at]!, path]));
   return mapInParallel(files, filesAtOnce, async (file) => {
     const path = paths.get(file);
@@ -73,7 +74,15 @@ async function fingerprints(store: Store, files: StoredObject[]): Promise<number
 
 /** 48 bits from the whole content. SHA-1 is the quickest digest that Node has, and nobody gains by a collision here. */
 export async function fingerprint(path: string): Promise<number> {
+  const { size } = await stat(path);
+  if (size <= 2 * endBytes) return fingerprintOfEnds(await readFile(path));
   const hash = createHash('sha1');
   for await (const chunk of createReadStream(path, { highWaterMark: 2 ** 20 })) hash.update(chunk as Buffer);
   return hash.digest().readUIntBE(0, 6);
+}
+
+/** What format 1 took of any file. It covers the whole of a small one, whose old receipt so stays valid. */
+function fingerprintOfEnds(content: Buffer): number {
+  const hash = createHash('sha256').update(String(content.length));
+  return hash.update(content.subarray(0, endBytes)).update(content.subarray(-endBytes)).digest().readUIntBE(0, 6);
 }

@@ -2,7 +2,7 @@ import type { Context } from '../../../engine/context.ts';
 import { scanTable, stageAppend } from '../../../engine/tables.ts';
 import { storedFiles } from '../../../input/locate.ts';
 import { readInput } from '../../../input/read.ts';
-import { commit } from '../../../lake/commit.ts';
+import { commit, type Staged } from '../../../lake/commit.ts';
 import { countRows } from '../../../lake/files.ts';
 import { openTable, type Snapshot } from '../../../lake/snapshot.ts';
 import { together } from '../../../runtime/parallel.ts';
@@ -69,27 +69,29 @@ export async function takeFiles(
   const spans = await engine.query<Span & { all_measurements: boolean }>(fetchSpansSql, { rows });
   const allMeasurements = spans.every((span) => span.all_measurements);
   const videos = await scanTable(engine, await openTable(store, videosTable), { as: 'matched_videos' });
-  const [prefilter, matches, sameTimes] = await together(
-    findRecent(context, bronze, settings.bloom, rows, !allMeasurements),
-    matchTitles(engine, { rows, rowCount, videos }, settings.dictionary),
-    // A daily fetch is later than every stored row, so this is no file at all.
-    scanTable(engine, bronze, { as: 'bronze_same_times', files: filesInSpans(bronze.files, 'fetched_at', spans) }),
-  );
-
   const now = context.now();
   const state = { ...bronzeState(bronze), batch: lastBatch(bronze) + 1 };
-  const params = {
-    ...matches,
-    incoming: rows,
-    recent: prefilter.recent,
-    sameTimes,
-    isMeasurement,
-    repeatKey: `@hash(video_id, ${counts}${allMeasurements ? ', fetched_at' : ''})`,
-    today: dayOf(now),
-    now,
-    batch: state.batch,
-  };
-  const staged = await stageAppend(engine, bronze, { sql: bronzeSql, params });
+  const filtering = findRecent(context, bronze, settings.bloom, rows, !allMeasurements);
+
+  async function stageRows(): Promise<Staged> {
+    const matches = await matchTitles(engine, { rows, rowCount, videos }, settings.dictionary);
+    // A daily fetch is later than every stored row, so this is no file at all.
+    const files = filesInSpans(bronze.files, 'fetched_at', spans);
+    const params = {
+      ...matches,
+      incoming: rows,
+      sameTimes: await scanTable(engine, bronze, { as: 'bronze_same_times', files }),
+      // Measurements do not depend on the look-back, so they need not wait for the filter.
+      recent: allMeasurements ? await scanTable(engine, bronze, { as: 'no_bronze', files: [] }) : (await filtering).recent,
+      isMeasurement,
+      repeatKey: `@hash(video_id, ${counts}${allMeasurements ? ', fetched_at' : ''})`,
+      today: dayOf(now),
+      now,
+      batch: state.batch,
+    };
+    return stageAppend(engine, bronze, { sql: bronzeSql, params });
+  }
+  const [prefilter, staged] = await together(filtering, stageRows());
 
   await recordRejects(context, 'bronze', input);
   const txns = files.map((file) => file.receipt);

@@ -80,6 +80,7 @@ export async function defineFeatures(
     ...shared,
     ...(silver.state?.settings ?? defaultSilver),
     days: await defineKnownDays(engine, silver, days, shared),
+    videos: silver.videos,
     videoPeriods,
     singleDays,
   };

@@ -13,11 +13,16 @@ WITH single_periods AS (
 
 parts AS (
   SELECT
-    as_of, artist, length, recent, previous, recent_share, previous_share,
-    least(recent_share, previous_share) >= 0.5 AS is_comparable
+    as_of, artist, 7 AS length, recent_7d AS recent, previous_7d AS previous,
+    recent_share_7d AS recent_share, previous_share_7d AS previous_share
   FROM {{videoPeriods}}
   UNION ALL
-  SELECT as_of, artist, length, recent, previous, 1 AS recent_share, 1 AS previous_share, true AS is_comparable
+  SELECT
+    as_of, artist, 30 AS length, recent_30d AS recent, previous_30d AS previous,
+    recent_share_30d AS recent_share, previous_share_30d AS previous_share
+  FROM {{videoPeriods}}
+  UNION ALL
+  SELECT as_of, artist, length, recent, previous, 1 AS recent_share, 1 AS previous_share
   FROM single_periods
   WHERE NOT has_counters OR recent + previous > 0
 ),
@@ -29,7 +34,7 @@ compared AS (
     @exact_sum(CASE WHEN is_comparable THEN previous / previous_share END) AS previous,
     @exact_sum(CASE WHEN is_comparable THEN previous ELSE 0 END) AS covered,
     @exact_sum(previous) AS measured
-  FROM parts
+  FROM (SELECT *, least(recent_share, previous_share) >= 0.5 AS is_comparable FROM parts) AS judged
   GROUP BY as_of, artist, length
 ),
 

@@ -1,8 +1,9 @@
 -- One row per video and day of the last 60, in the shape and units of known-days.sql.
 SELECT
   CAST($lastDay AS DATE) AS as_of, video_id, artist, CAST(@days_between(day, CAST($lastDay AS DATE)) AS INT) AS days_ago, age_days,
-  floor(likes * 1000 + 0.5) AS likes,
-  floor(comments * 1000 + 0.5) AS comments,
+  likes IS NOT NULL AS has_likes,
+  comments IS NOT NULL AS has_comments,
+  floor(views * 1000 + 0.5) AS views,
   floor(engagement * 1000 + 0.5) AS engagement,
   floor(measured_share * 86400000 + 0.5) AS measured_ms
 FROM {{videoDaily}}

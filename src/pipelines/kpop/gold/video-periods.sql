@@ -1,50 +1,57 @@
--- One row per as-of day, video and length of period (7 or 30 days): what the video gained in the period that ends with
--- that day and in the one before it, and how much of each was measured.
+-- One row per as-of day and video: what it gained in the last 7 and 30 days and in as many before them, and what share
+-- of each period was measured.
 -- Gains come in thousandths and time in milliseconds, whole numbers whose sums do not depend on the order of the rows.
 WITH stretches AS (
   SELECT
-    as_of, video_id, artist,
+    as_of, video_id,
     CASE WHEN days_ago < 7 THEN 0 WHEN days_ago < 14 THEN 7 WHEN days_ago < 30 THEN 14 ELSE 30 END AS starts_ago,
     sum(engagement) AS engagement,
-    sum(likes) AS likes,
-    sum(comments) AS comments,
+    sum(views) AS views,
     sum(measured_ms) AS measured_ms,
-    count(*) > count(likes) AS hides_likes,
-    count(*) > count(comments) AS hides_comments,
+    -- A bit for each combination of counters that was seen.
+    bit_or(CASE WHEN has_likes AND has_comments THEN 1 WHEN has_likes THEN 2 WHEN has_comments THEN 4 ELSE 8 END) AS counters,
+    -- A bit for each of the last 30 days of which half was measured.
+    bit_or(CASE WHEN days_ago < 30 AND measured_ms >= 43200000 THEN 1 << days_ago ELSE 0 END) AS measured_days,
     max(CASE WHEN age_days = 0 THEN days_ago END) AS published_ago
   FROM {{days}}
-  GROUP BY 1, 2, 3, 4
+  GROUP BY 1, 2, 3
 ),
 
 periods AS (
   SELECT
-    as_of, video_id, artist, length,
-    sum(CASE WHEN starts_ago < length THEN engagement ELSE 0 END) AS recent,
-    sum(CASE WHEN starts_ago >= length THEN engagement ELSE 0 END) AS previous,
-    sum(CASE WHEN starts_ago < length THEN likes END) AS recent_likes,
-    sum(CASE WHEN starts_ago >= length THEN likes END) AS previous_likes,
-    sum(CASE WHEN starts_ago < length THEN comments END) AS recent_comments,
-    sum(CASE WHEN starts_ago >= length THEN comments END) AS previous_comments,
-    sum(CASE WHEN starts_ago < length THEN measured_ms ELSE 0 END) AS recent_ms,
-    sum(CASE WHEN starts_ago >= length THEN measured_ms ELSE 0 END) AS previous_ms,
-    CASE WHEN bool_or(hides_likes) THEN $likeWeight ELSE 0 END AS hidden_like_weight,
-    CASE WHEN bool_or(hides_comments) THEN $commentWeight ELSE 0 END AS hidden_comment_weight,
-    max(published_ago) AS published_ago
+    as_of, video_id,
+    sum(CASE WHEN starts_ago = 0 THEN engagement ELSE 0 END) AS recent_7d,
+    sum(CASE WHEN starts_ago = 7 THEN engagement ELSE 0 END) AS previous_7d,
+    sum(CASE WHEN starts_ago < 30 THEN engagement ELSE 0 END) AS recent_30d,
+    sum(CASE WHEN starts_ago = 30 THEN engagement ELSE 0 END) AS previous_30d,
+    sum(CASE WHEN starts_ago = 0 THEN views END) AS recent_views_7d,
+    sum(CASE WHEN starts_ago = 7 THEN views END) AS previous_views_7d,
+    sum(CASE WHEN starts_ago < 30 THEN views END) AS recent_views_30d,
+    sum(CASE WHEN starts_ago = 30 THEN views END) AS previous_views_30d,
+    sum(CASE WHEN starts_ago = 0 THEN measured_ms ELSE 0 END) / 86400000 AS recent_days_7d,
+    sum(CASE WHEN starts_ago = 7 THEN measured_ms ELSE 0 END) / 86400000 AS previous_days_7d,
+    sum(CASE WHEN starts_ago < 30 THEN measured_ms ELSE 0 END) / 86400000 AS recent_days_30d,
+    sum(CASE WHEN starts_ago = 30 THEN measured_ms ELSE 0 END) / 86400000 AS previous_days_30d,
+    bit_count(bit_or(CASE WHEN starts_ago < 14 THEN counters ELSE 0 END)) > 1 AND count(views) > 0 AS hid_counts_7d,
+    bit_count(bit_or(counters)) > 1 AND count(views) > 0 AS hid_counts_30d,
+    bit_or(measured_days) AS measured_days,
+    coalesce(max(published_ago), 60) AS published_ago
   FROM stretches
-  CROSS JOIN (SELECT 7 AS length UNION ALL SELECT 30 AS length) AS lengths
-  WHERE starts_ago < 2 * length
-  GROUP BY as_of, video_id, artist, length
+  GROUP BY as_of, video_id
 )
 
+-- A video that hid its likes or comments on some of the days is compared by its views, or hiding would look like a fall.
+-- The days before publication are measured zeros, if the video was measured from its publication on.
 SELECT
-  as_of, video_id, artist, length, published_ago,
-  -- A counter that was hidden on any day is left out of both periods, or hiding it would look like a fall.
-  greatest(recent - hidden_like_weight * coalesce(recent_likes, 0) - hidden_comment_weight * coalesce(recent_comments, 0), 0) / 1000
-    AS recent,
-  greatest(previous - hidden_like_weight * coalesce(previous_likes, 0) - hidden_comment_weight * coalesce(previous_comments, 0), 0) / 1000
-    AS previous,
-  hidden_like_weight, hidden_comment_weight,
-  -- The days before publication are measured zeros, if the video was measured from its publication on.
-  (recent_ms / 86400000 + greatest(length - 1 - coalesce(published_ago, length), 0)) / length AS recent_share,
-  (previous_ms / 86400000 + least(2 * length - 1 - coalesce(published_ago, 2 * length - 1), length)) / length AS previous_share
+  as_of, artist, measured_days, published_ago,
+  CASE WHEN hid_counts_7d THEN coalesce(recent_views_7d, 0) * $viewWeight ELSE recent_7d END / 1000 AS recent_7d,
+  CASE WHEN hid_counts_7d THEN coalesce(previous_views_7d, 0) * $viewWeight ELSE previous_7d END / 1000 AS previous_7d,
+  CASE WHEN hid_counts_30d THEN coalesce(recent_views_30d, 0) * $viewWeight ELSE recent_30d END / 1000 AS recent_30d,
+  CASE WHEN hid_counts_30d THEN coalesce(previous_views_30d, 0) * $viewWeight ELSE previous_30d END / 1000 AS previous_30d,
+  (recent_days_7d + greatest(6 - published_ago, 0)) / 7 AS recent_share_7d,
+  (previous_days_7d + least(greatest(13 - published_ago, 0), 7)) / 7 AS previous_share_7d,
+  (recent_days_30d + greatest(29 - published_ago, 0)) / 30 AS recent_share_30d,
+  (previous_days_30d + least(greatest(59 - published_ago, 0), 30)) / 30 AS previous_share_30d,
+  periods.recent_30d / 1000 AS engagement_30d
 FROM periods
+JOIN {{videos}} AS videos ON videos.video_id = periods.video_id

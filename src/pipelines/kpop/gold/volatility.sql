@@ -1,38 +1,34 @@
 -- One row per as-of day and artist with two or more measured days in the last 30: the sample deviation of those days.
 -- Each video adds its distance from its own mean, so one that joins, leaves or misses a day moves nothing.
-WITH means AS (
-  SELECT
-    as_of, video_id, artist, published_ago, hidden_like_weight, hidden_comment_weight,
-    recent * 1000 / (recent_share * 30) AS mean
-  FROM {{videoPeriods}}
-  WHERE length = 30 AND recent_share > 0
-),
-
-measured AS (
-  SELECT
-    days.as_of, days.artist, days_ago,
-    sum(floor(
-      (engagement - hidden_like_weight * coalesce(likes, 0) - hidden_comment_weight * coalesce(comments, 0))
-        * 86400000 / measured_ms - mean + 0.5
-    )) / 1000 AS distance
-  FROM {{days}} AS days
-  JOIN means ON means.as_of = days.as_of AND means.video_id = days.video_id
+WITH rates AS (
+  SELECT as_of, artist, days_ago, sum(floor(engagement * 86400000 / measured_ms + 0.5)) / 1000 AS engagement
+  FROM {{days}}
   WHERE days_ago < 30 AND measured_ms >= 43200000
-  GROUP BY days.as_of, days.artist, days_ago
+  GROUP BY as_of, artist, days_ago
 ),
 
-unpublished AS (
-  SELECT as_of, artist, @series(published_ago + 1, 29, 1) AS days_ago, -floor(mean + 0.5) / 1000 AS distance
-  FROM means
-  WHERE published_ago < 29
+-- Most videos were measured on the same days, so their means are added up before they are spread over those days.
+means AS (
+  SELECT
+    as_of, artist, measured_days, least(published_ago, 30) AS published_ago,
+    sum(floor(engagement_30d * 1000 / (recent_share_30d * 30) + 0.5)) / 1000 AS mean
+  FROM {{videoPeriods}}
+  WHERE recent_share_30d > 0
+  GROUP BY as_of, artist, measured_days, least(published_ago, 30)
+),
+
+mean_days AS (
+  SELECT as_of, artist, days_ago, mean
+  FROM (SELECT *, @series(0, 29, 1) AS days_ago FROM means) AS calendar
+  WHERE ((measured_days >> CAST(days_ago AS INT)) & 1) = 1 OR days_ago > published_ago
 ),
 
 distances AS (
   SELECT as_of, artist, days_ago, @exact_sum(distance) AS distance
   FROM (
-    SELECT as_of, artist, days_ago, distance FROM measured
+    SELECT as_of, artist, days_ago, engagement AS distance FROM rates
     UNION ALL
-    SELECT as_of, artist, days_ago, distance FROM unpublished
+    SELECT as_of, artist, days_ago, -mean AS distance FROM mean_days
     UNION ALL
     SELECT as_of, artist, days_ago, engagement AS distance FROM {{singleDays}} WHERE days_ago < 30
   ) AS parts

@@ -4,7 +4,7 @@ WITH days AS (
   SELECT
     video_id, artist, published_ts, measured_from, fetched_at,
     views_gained, likes_gained, comments_gained, engagement_gained,
-    @series(CAST(floor(measured_from / 86400000) AS BIGINT), CAST(floor((fetched_at - 1) / 86400000) AS BIGINT), 1) AS day_number
+    @series(CAST(floor({{from}} / 86400000) AS BIGINT), CAST(floor({{until}} / 86400000) AS BIGINT), 1) AS day_number
   FROM {{events}}
   WHERE measured_from IS NOT NULL
 ),

@@ -20,9 +20,14 @@ const spreading = {
 /** About how many rows a file of settled days gets. */
 const rowsPerFile = 200_000;
 
-/** Defines the measured intervals of some events, cut at each midnight. */
-export function defineDayParts(engine: Engine, name: string, events: string): Promise<string> {
-  return defineView(engine, name, dayPartsSql, { ...spreading, events });
+/** Defines the measured intervals of some events, cut at each midnight: all their days, or those `from` and `until` some times. */
+export function defineDayParts(
+  engine: Engine,
+  name: string,
+  events: string,
+  { from = 'measured_from', until = '(fetched_at - 1)' } = {},
+): Promise<string> {
+  return defineView(engine, name, dayPartsSql, { ...spreading, events, from, until });
 }
 
 export async function defineVideoDaily(engine: Engine, name: string, events: string): Promise<string> {
@@ -72,7 +77,7 @@ async function stageStaleDays(
   const events = await defineView(
     engine,
     'stale_intervals',
-    `SELECT event.* FROM {{events}} AS event JOIN ${stale} AS stale ON stale.video_id = event.video_id
+    `SELECT event.*, stale."first", stale."last" FROM {{events}} AS event JOIN ${stale} AS stale ON stale.video_id = event.video_id
      WHERE fetched_at > $earliest AND fetched_at > stale."first" AND measured_from < stale."last" + $dayMs`,
     {
       events: await scanTable(engine, snapshot, { as: 'measured_events', files }),
@@ -80,17 +85,13 @@ async function stageStaleDays(
       earliest: spanOfAll(spans).first,
     },
   );
-  const isStale = (video: string, dayStart: string): string =>
-    `EXISTS (SELECT 1 FROM ${stale} AS stale WHERE stale.video_id = ${video} AND ${dayStart} BETWEEN stale."first" AND stale."last")`;
-  const parts = await defineDayParts(engine, 'stale_parts', events);
+  const staleDays = { from: 'greatest(measured_from, "first")', until: 'least(fetched_at - 1, "last")' };
   return stageReplace(engine, videoDaily, {
-    where: isStale('old.video_id', `${dayNumber('old.day')} * $dayMs`),
+    where: `EXISTS (SELECT 1 FROM ${stale} AS stale
+      WHERE stale.video_id = old.video_id AND ${dayNumber('old.day')} * $dayMs BETWEEN stale."first" AND stale."last")`,
     candidates: filesInSpans(videoDaily.files, 'day', spans),
     sql: videoDailySql,
-    params: {
-      dayMs,
-      parts: `(SELECT * FROM ${parts} AS part WHERE ${isStale('part.video_id', 'part.day_number * $dayMs')}) AS parts`,
-    },
+    params: { dayMs, parts: await defineDayParts(engine, 'stale_parts', events, staleDays) },
     splitBy: layoutOf(spanOfAll(spans), 2 * videoCount),
     rowCount: 2 * videoCount,
     splitAbove: smallWriteRows,

@@ -10,8 +10,6 @@ WITH parts AS @inlined() (
     matched_artist IS NOT NULL AS is_matched,
     has_counters OR engagement_score IS NOT NULL AS had_counts,
     view_count AS max_views, like_count AS max_likes, comment_count AS max_comments,
-    CASE WHEN has_counters AND (event_ts IS NOT NULL OR fetched_at IS DISTINCT FROM ts) THEN fetched_at END AS counted_at,
-    view_count, like_count, comment_count,
     CASE WHEN is_measuring_point THEN fetched_at END AS point_at,
     view_count AS point_views, like_count AS point_likes, comment_count AS point_comments, engagement_score AS point_score
   FROM {{events}}
@@ -24,8 +22,6 @@ WITH parts AS @inlined() (
     state.is_matched,
     state.had_counts,
     state.max_views, state.max_likes, state.max_comments,
-    state.counted_at,
-    view_count, like_count, comment_count,
     state.point_at,
     state.point_views, state.point_likes, state.point_comments, state.point_score
   FROM {{earlier}}
@@ -45,9 +41,6 @@ counted AS (
     max(max_views) AS max_views,
     max(max_likes) AS max_likes,
     max(max_comments) AS max_comments,
-    max(CASE WHEN counted_at IS NOT NULL THEN
-      @struct('at', counted_at, 'views', coalesce(view_count, 0), 'likes', coalesce(like_count, 0), 'comments', coalesce(comment_count, 0))
-    END) AS latest,
     -- A video has one measuring point at a time, so there are no ties.
     max(point_at) AS point_at,
     nullif(max_by(coalesce(point_views, -1), point_at), -1) AS point_views,
@@ -83,42 +76,37 @@ latest_times AS (
 
 described AS (
   SELECT
-    descriptions.video_id,
-    max(@struct(
-      'had_title', had_title, 'title', title, 'channel_id', channel_id, 'channel_title', channel_title,
-      'duration_seconds', duration_seconds, 'named_artist', named_artist, 'kind', kind, 'is_official', is_official,
-      'source', source, 'title_artist', title_artist, 'matched_with', matched_with, 'at', descriptions.described_at
-    )) AS about
+    descriptions.*,
+    row_number() OVER (
+      PARTITION BY descriptions.video_id
+      ORDER BY
+        had_title DESC, title NULLS LAST, channel_id NULLS LAST, channel_title NULLS LAST, duration_seconds NULLS LAST,
+        named_artist NULLS LAST, source NULLS LAST
+    ) AS preference
   FROM descriptions SEMI JOIN latest_times
     ON latest_times.video_id = descriptions.video_id AND latest_times.described_at = descriptions.described_at
-  GROUP BY descriptions.video_id
 )
 
 SELECT
-  counted.video_id,
-  about.title AS title,
-  about.channel_id AS channel_id,
-  about.channel_title AS channel_title,
-  artist,
-  coalesce(about.kind, 'other') AS kind,
-  coalesce(about.is_official, false) AS is_official,
-  about.duration_seconds AS duration_seconds,
+  counted.video_id, title, channel_id, channel_title, artist,
+  coalesce(kind, 'other') AS kind,
+  coalesce(is_official, false) AS is_official,
+  duration_seconds,
   @timestamp_ms(published_ts) AS published_at,
   @timestamp_ms(first_seen) AS first_seen,
   @timestamp_ms(last_seen) AS last_seen,
-  -- A hidden count stays at the highest that was seen.
-  coalesce(nullif(latest.views, 0), max_views) AS view_count,
-  coalesce(nullif(latest.likes, 0), max_likes) AS like_count,
-  coalesce(nullif(latest.comments, 0), max_comments) AS comment_count,
-  engagement,
-  about.source AS source,
+  -- A count that is hidden, or has no fetch time, is the highest that was seen.
+  coalesce(nullif(point_views, 0), max_views) AS view_count,
+  coalesce(nullif(point_likes, 0), max_likes) AS like_count,
+  coalesce(nullif(point_comments, 0), max_comments) AS comment_count,
+  engagement, source,
   @struct(
-    'last_row_at', last_row_at, 'is_matched', is_matched, 'had_counts', had_counts, 'counted_at', latest."at",
+    'last_row_at', last_row_at, 'is_matched', is_matched, 'had_counts', had_counts,
     'max_views', max_views, 'max_likes', max_likes, 'max_comments', max_comments,
     'point_at', point_at, 'point_views', point_views, 'point_likes', point_likes, 'point_comments', point_comments,
     'point_score', point_score,
-    'described_at', about."at", 'had_title', about.had_title, 'named_artist', about.named_artist,
-    'title_artist', about.title_artist, 'matched_with', about.matched_with
+    'described_at', described_at, 'had_title', had_title, 'named_artist', named_artist,
+    'title_artist', title_artist, 'matched_with', matched_with
   ) AS state
 FROM counted
-LEFT JOIN described ON described.video_id = counted.video_id
+LEFT JOIN described ON described.video_id = counted.video_id AND preference = 1
