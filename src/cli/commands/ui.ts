@@ -6,6 +6,7 @@ import type { ServerOptions } from '../../ui/server.ts';
 import { optionsOf } from '../common-options.ts';
 import { withContext } from '../context.ts';
 import { addExamples } from '../examples.ts';
+import { warnOfMissingLake } from '../missing-lake.ts';
 import { integerIn, repeated } from '../parsers.ts';
 import { readSettings } from '../settings.ts';
 
@@ -19,6 +20,7 @@ export function define(command: Command): void {
   command.action(async () => {
     const options = optionsOf<ServerOptions>(command);
     await withContext({ ...readSettings(options, process.env), engine: 'duckdb' }, async (context) => {
+      await warnOfMissingLake(context);
       const { startDashboard } = await import('../../ui/server.ts');
       const { url, port, close } = await startDashboard(context, options);
       const stopped = once(context.stopSignal(), 'abort');

@@ -106,6 +106,7 @@ export const videosTable: Table = {
       matched_with: 'string',
     }),
   },
+  internalColumns: ['state'],
 };
 
 /** One row per video and UTC day on which some time was measured. */

@@ -28,21 +28,17 @@ continued AS (
     coalesce(@epoch_ms(earlier.published_at), first_ts) AS published_ts,
     greatest(earlier.state.max_views, batch_max_views) AS earlier_views,
     greatest(earlier.state.max_likes, batch_max_likes) AS earlier_likes,
-    greatest(earlier.state.max_comments, batch_max_comments) AS earlier_comments,
-    earlier.engagement AS stored_score,
-    earlier.state.had_counts AS stored_had_counts,
-    earlier.state.point_at AS stored_at,
-    earlier.state.point_views AS stored_views,
-    earlier.state.point_likes AS stored_likes,
-    earlier.state.point_comments AS stored_comments,
-    earlier.state.point_score AS stored_point_score
+    greatest(earlier.state.max_comments, batch_max_comments) AS earlier_comments
   FROM ordered
   LEFT JOIN {{earlier}} AS earlier ON earlier.video_id = ordered.video_id
 ),
 
 scored AS (
   SELECT
-    *,
+    video_id, author_id, matched_artist, matched_kind, ts, fetched_at, view_count, like_count, comment_count,
+    engagement_score, has_counters, is_expired, ingest_batch, count_changes, position, is_first, artist, published_ts,
+    earlier_likes > 0 AS had_likes,
+    earlier_comments > 0 AS had_comments,
     has_counters OR engagement_score IS NOT NULL AS has_counts,
     CASE
       WHEN engagement_score IS NOT NULL THEN engagement_score
@@ -59,19 +55,30 @@ scored AS (
   FROM continued
 ),
 
-compared AS (
+preceded AS (
   SELECT
     *,
-    greatest(max(own_score) OVER earlier_rows, stored_score, 0) AS earlier_score,
-    coalesce(greatest(max(has_counts) OVER earlier_rows, stored_had_counts), false) AS had_counts,
-    -- Null counts travel as -1, so that all five values come from one row.
-    coalesce(@last_known(CASE WHEN is_measuring_point THEN fetched_at END) OVER earlier_rows, stored_at) AS point_at,
-    nullif(coalesce(@last_known(CASE WHEN is_measuring_point THEN coalesce(view_count, -1) END) OVER earlier_rows, stored_views), -1) AS point_views,
-    nullif(coalesce(@last_known(CASE WHEN is_measuring_point THEN coalesce(like_count, -1) END) OVER earlier_rows, stored_likes), -1) AS point_likes,
-    nullif(coalesce(@last_known(CASE WHEN is_measuring_point THEN coalesce(comment_count, -1) END) OVER earlier_rows, stored_comments), -1) AS point_comments,
-    nullif(coalesce(@last_known(CASE WHEN is_measuring_point THEN coalesce(engagement_score, -1) END) OVER earlier_rows, stored_point_score), -1) AS point_score
+    max(own_score) OVER earlier_rows AS batch_score,
+    @last_known(CASE WHEN has_counts THEN true END) OVER earlier_rows AS batch_had_counts,
+    @last_known(CASE WHEN is_measuring_point THEN
+      @struct('at', fetched_at, 'views', view_count, 'likes', like_count, 'comments', comment_count, 'score', engagement_score)
+    END) OVER earlier_rows AS batch_point
   FROM scored
   WINDOW earlier_rows AS (PARTITION BY video_id ORDER BY position ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
+),
+
+compared AS (
+  SELECT
+    preceded.*,
+    greatest(batch_score, earlier.engagement, 0) AS earlier_score,
+    coalesce(batch_had_counts, state.had_counts, false) AS had_counts,
+    coalesce(batch_point."at", state.point_at) AS point_at,
+    CASE WHEN batch_point."at" IS NULL THEN state.point_views ELSE batch_point.views END AS point_views,
+    CASE WHEN batch_point."at" IS NULL THEN state.point_likes ELSE batch_point.likes END AS point_likes,
+    CASE WHEN batch_point."at" IS NULL THEN state.point_comments ELSE batch_point.comments END AS point_comments,
+    CASE WHEN batch_point."at" IS NULL THEN state.point_score ELSE batch_point.score END AS point_score
+  FROM preceded
+  LEFT JOIN {{earlier}} AS earlier ON earlier.video_id = preceded.video_id
 ),
 
 -- Publication is a sighting of zero. When views fall, YouTube has removed some, and the audience's part is unknown.
@@ -96,7 +103,7 @@ gains AS (
     CASE
       WHEN measured_from IS NULL THEN NULL
       WHEN point_at IS NULL THEN like_count
-      WHEN least(like_count, point_likes) = 0 AND earlier_likes > 0 THEN NULL
+      WHEN least(like_count, point_likes) = 0 AND had_likes THEN NULL
       WHEN point_likes = 0 AND CAST(like_count AS DOUBLE) * point_views > 100 * CAST(view_count AS DOUBLE) THEN NULL
       WHEN like_count < point_likes THEN 0
       ELSE like_count - point_likes
@@ -104,7 +111,7 @@ gains AS (
     CASE
       WHEN measured_from IS NULL THEN NULL
       WHEN point_at IS NULL THEN comment_count
-      WHEN least(comment_count, point_comments) = 0 AND earlier_comments > 0 THEN NULL
+      WHEN least(comment_count, point_comments) = 0 AND had_comments THEN NULL
       WHEN point_comments = 0 AND CAST(comment_count AS DOUBLE) * point_views > 100 * CAST(view_count AS DOUBLE) THEN NULL
       WHEN comment_count < point_comments THEN 0
       ELSE comment_count - point_comments

@@ -18,7 +18,7 @@ const sightingColumns = `video_id, author_id, matched_artist, matched_kind, ts, 
   comment_count, engagement_score, has_counters, is_expired, ingest_batch, count_changes`;
 
 export const sightingOrder = `fetched_at, view_count NULLS FIRST, like_count NULLS FIRST, comment_count NULLS FIRST,
-  engagement_score NULLS FIRST, ts NULLS LAST, matched_artist NULLS LAST, author_id NULLS LAST, is_expired DESC`;
+  engagement_score NULLS FIRST, ts NULLS LAST, is_expired DESC, ingest_batch NULLS FIRST`;
 
 export async function defineView(
   engine: Engine,

@@ -41,6 +41,8 @@ export interface Update {
   rebuilt: RebuildCause | null;
 }
 
+const maxOverlappingRows = 2_000_000;
+
 const warnings: Partial<Record<RebuildCause, string>> = {
   'bronze replaced':
     'bronze is not the table that silver last read: it was restored, or changed by another program. Silver is rebuilt from it.',
@@ -110,8 +112,6 @@ export async function updateSilver(
   const rowsRead = rebuilt === 'migration' ? await countAfter(context, bronze, afterBatch) : events.rowsRead;
   return { state, rows_read: rowsRead, late_rows: windows.lateRows, rebuilt };
 }
-
-const maxOverlappingRows = 250_000;
 
 async function causeOfRebuild(
   tables: SilverTables,
