@@ -26,7 +26,9 @@ export const clockOf = (day: number): NodeJS.ProcessEnv => ({
  * counts. One video in 200 loses views on a given day. A fetch takes 200 ms for each 50 videos.
  */
 function daySql(videos: number, day: number): string {
-  const names = listActs(shippedArtists()).flatMap((act) => act.names.slice(0, 1)).slice(0, actCount);
+  const names = listActs(shippedArtists())
+    .flatMap((act) => act.names.slice(0, 1))
+    .slice(0, actCount);
   const perDay = Math.max(1, Math.round(videos * turnover));
   const uniform = (salt: string): string => `(md5_number_lower(n || ${salt}) % 1000000 + 0.5) / 1000000`;
   return `

@@ -79,7 +79,14 @@ export function describeRanking({ summary, rows, notice }: GoldResult, top: numb
   const legend = hasNew ? [wrap('new: no gain was measured the week before, as with a release.')] : [];
   const span = summary.period_days ? `the ${plural(summary.period_days, 'day')} to` : 'all time up to';
   const title = `Top ${shown.length} of ${plural(ranked.length, 'artist')} by engagement, ${span} ${summary.as_of}`;
-  return [paint('bold', title), table, ...legend, '', ...describeRisers(rows), ...(notice ? ['', wrap(notice)] : [])].join('\n');
+  return [
+    paint('bold', title),
+    table,
+    ...legend,
+    '',
+    ...describeRisers(rows),
+    ...(notice ? ['', wrap(notice)] : []),
+  ].join('\n');
 }
 
 function describeRisers(rows: GoldRow[]): string[] {

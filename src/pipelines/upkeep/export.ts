@@ -53,7 +53,11 @@ export async function exportTable(
     await local.native(`COPY (FROM exported) TO ${literal(path)} (FORMAT parquet)`);
     return { rows, bytes: createReadStream(path) };
   }
-  const cells = flatten(Object.fromEntries(Object.entries(readableColumns(snapshot)).filter(([name]) => !table.internalColumns?.includes(name))));
+  const cells = flatten(
+    Object.fromEntries(
+      Object.entries(readableColumns(snapshot)).filter(([name]) => !table.internalColumns?.includes(name)),
+    ),
+  );
   if (format === 'csv') {
     const guarded = isRaw ? undefined : await countFormulas(local, select(cells, csvValue, table.name));
     const write = guarded?.size ? writeCsv : writeRawCsv;

@@ -82,7 +82,11 @@ export async function artist(reader: Reader, query: URLSearchParams): Promise<Ar
   const { artists, ...choices } = await histories(reader, query, name ? [name] : [], 1);
   const [found] = artists;
   if (!found) return { ...choices, artist: null };
-  const windows = await windowWeek(reader, found.artist, until ?? (await lastActiveDay(reader, found.artist, choices.as_of!)));
+  const windows = await windowWeek(
+    reader,
+    found.artist,
+    until ?? (await lastActiveDay(reader, found.artist, choices.as_of!)),
+  );
   return { ...choices, artist: { ...found, windows, videos: await topVideos(reader, found.artist) } };
 }
 

@@ -52,7 +52,10 @@ export async function tierHistory(reader: Reader, artist: string, from: string, 
     const fetched = await reader.local.query<{ day: string }>(`SELECT DISTINCT fetched_day AS day FROM ${daily}`);
     const days = [...new Set([...fetched.map(({ day }) => day), ranked.asOf])].sort();
     const allTime = await defineStandings(reader.local, daily, days, { ...ranked, periodDays: null });
-    await reader.local.materialize(standings, `SELECT as_of AS day, artist, tier, percentile FROM ${allTime.standings}`);
+    await reader.local.materialize(
+      standings,
+      `SELECT as_of AS day, artist, tier, percentile FROM ${allTime.standings}`,
+    );
   });
   return reader.local.query<TierDay>(
     `SELECT day, tier, percentile FROM ${standings} WHERE artist = $artist AND day BETWEEN $from AND $until ORDER BY day`,

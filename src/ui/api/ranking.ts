@@ -3,7 +3,13 @@ import { otherArtist } from '../../pipelines/kpop/artists/dictionary.ts';
 import { chartNotice } from '../../pipelines/kpop/gold/chart-lake.ts';
 import { summariseTiers, type TierSummary } from '../../pipelines/kpop/gold/exports.ts';
 import { defaultCutoffs } from '../../pipelines/kpop/gold/features.ts';
-import { type GoldRow, newcomers, ranking as rank, risingStars, withTrendNotes } from '../../pipelines/kpop/gold/ranking.ts';
+import {
+  type GoldRow,
+  newcomers,
+  ranking as rank,
+  risingStars,
+  withTrendNotes,
+} from '../../pipelines/kpop/gold/ranking.ts';
 import { goldState } from '../../pipelines/kpop/gold/state.ts';
 import { goldTable } from '../../pipelines/kpop/tables.ts';
 import { type Reader, stampOf } from '../reader.ts';

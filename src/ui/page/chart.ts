@@ -78,7 +78,13 @@ export function sparkline(values: readonly (number | null)[] = []): Element {
   for (const stretch of stretches.filter(({ length }) => length > 0)) {
     const [x, y] = stretch[0]!;
     // A single day gets a short dash.
-    const line: typeof stretch = stretch.length > 1 ? stretch : [[x - 0.3, y], [x + 0.3, y]];
+    const line: typeof stretch =
+      stretch.length > 1
+        ? stretch
+        : [
+            [x - 0.3, y],
+            [x + 0.3, y],
+          ];
     const points = line.join(' ');
     const area = `${line[0]![0]},20 ${points} ${line.at(-1)![0]},20`;
     svg.append(element('polygon', { points: area }), element('polyline', { points }));

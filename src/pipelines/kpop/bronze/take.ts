@@ -82,7 +82,9 @@ export async function takeFiles(
       incoming: rows,
       sameTimes: await scanTable(engine, bronze, { as: 'bronze_same_times', files }),
       // Measurements do not depend on the look-back, so they need not wait for the filter.
-      recent: allMeasurements ? await scanTable(engine, bronze, { as: 'no_bronze', files: [] }) : (await filtering).recent,
+      recent: allMeasurements
+        ? await scanTable(engine, bronze, { as: 'no_bronze', files: [] })
+        : (await filtering).recent,
       isMeasurement,
       repeatKey: `@hash(video_id, ${counts}${allMeasurements ? ', fetched_at' : ''})`,
       today: dayOf(now),

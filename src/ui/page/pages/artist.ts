@@ -5,7 +5,7 @@ import { input, periodSelect, select } from '../controls.ts';
 import { type Child, h } from '../dom.ts';
 import { clock, compact, growth, percent, plural, share, signed, whole } from '../format.ts';
 import { noRanking, tierBadge, weekGrowth } from '../panels/artist-cells.ts';
-import { reasons } from '../panels/forecast.ts';
+import { forecastFigure, reasons } from '../panels/forecast.ts';
 import { dailyPanel, tierHistoryPanel } from '../panels/history.ts';
 import { chartTable, type Column, minor, numberColumn, table } from '../table.ts';
 import { view } from '../view.ts';
@@ -46,15 +46,20 @@ function summaryPanel(row: ArtistHistory, standing: string): HTMLElement {
       ['Tier', tierBadge(row.tier), `ahead of ${percent(row.percentile)}`],
       ['Engagement', compact(row.total_engagement), `${share(row.market_share)} of all`],
       ['Videos', whole(row.total_videos), `on ${plural(Math.round(row.unique_viewers_est), 'channel')}`],
-      row.trend_note ? ['7-day growth', 'Unknown', row.trend_note] : ['7-day growth', weekGrowth(row), `30 days: ${growth(row.growth_rate_30d)}`],
+      row.trend_note
+        ? ['7-day growth', 'Unknown', row.trend_note]
+        : ['7-day growth', weekGrowth(row), `30 days: ${growth(row.growth_rate_30d)}`],
       ['Momentum', signed(row.momentum), row.momentum === null ? 'needs both rates' : 'points'],
-      prediction
-        ? ['Forecast', tierBadge(prediction.predicted_tier), `${percent(prediction.probabilities[0])} chance of Tier 1`]
-        : ['Forecast', '–', 'not trained yet'],
+      forecastFigure(prediction),
     ]),
     prediction &&
       prediction.reasons.length > 0 &&
-      h('div.why', {}, h('span', {}, 'Behind that chance:'), reasons(prediction, 3)),
+      h(
+        'div.why',
+        {},
+        h('span', {}, `Behind its ${percent(prediction.probabilities?.[0])} chance of Tier 1:`),
+        reasons(prediction, 3),
+      ),
   );
 }
 

@@ -49,7 +49,7 @@ function controls({ names, artists, days, most_artists }: Comparison): Child {
 }
 
 function sideBySide(rows: ArtistHistory[]): HTMLElement {
-  const chance = (row: ArtistHistory): number | null => row.prediction?.probabilities[0] ?? null;
+  const chance = (row: ArtistHistory): number | null => row.prediction?.top_five_chance ?? null;
   const columns: Column<ArtistHistory>[] = [
     { ...cells.artistColumn, show: (row) => swatch(seriesColour(rows.indexOf(row)), cells.artistColumn.show!(row)) },
     cells.tierColumn,
@@ -60,7 +60,13 @@ function sideBySide(rows: ArtistHistory[]): HTMLElement {
     cells.weekColumn,
     cells.monthColumn,
     cells.momentumColumn,
-    { key: 'p_tier_1', label: 'Tier 1 next', kind: 'number', value: chance, show: (row) => percent(chance(row)) },
+    {
+      key: 'top_five_chance',
+      label: 'Top five next',
+      kind: 'number',
+      value: chance,
+      show: (row) => percent(chance(row)),
+    },
   ];
   return panel({ id: 'side-by-side', title: 'Side by side' }, table({ id: 'compare', columns, rows }));
 }

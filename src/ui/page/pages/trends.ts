@@ -34,7 +34,9 @@ export async function trendsPage(): Promise<Child> {
           ranking.notice && notice(ranking.notice),
           charted.length > 0
             ? [growthPanel(charted), momentumPanel(charted)]
-            : quiet('No artist here has both growth rates yet. The 30-day rate needs videos that have been measured for 45 days.'),
+            : quiet(
+                'No artist here has both growth rates yet. The 30-day rate needs videos that have been measured for 45 days.',
+              ),
           risingStarsPanel({ ...ranking, ...rising }, 'full'),
           tablePanel(rows),
         ];

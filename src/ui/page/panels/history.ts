@@ -30,24 +30,27 @@ export function dailyPanel(artists: ArtistHistory[]): HTMLElement {
     const at = days.indexOf(day);
     return (daily[at - 1]?.engagement ?? daily[at + 1]?.engagement ?? null) === null;
   });
-  const note = 'What the followed videos gained, spread over the time between two fetches. A gap is a day that was not measured. Days are UTC.';
+  const note =
+    'What the followed videos gained, spread over the time between two fetches. A gap is a day that was not measured. Days are UTC.';
   return panel(
     { id: 'daily', title: 'Daily engagement', note },
     artistLegend(artists),
-    measured.length === 0 ? quiet('Nothing was measured in this period.') : chart('Engagement on each day', (width) => ({
-      x: { ...dayAxis(days, width), domain: [new Date(days[0]!), new Date(days.at(-1)!)] },
-      y: { label: null, tickFormat: compact, grid: true, ticks: 5, zero: true, nice: true },
-      marks: [
-        artists.length === 1 && Plot.areaY(rows, { ...point, fill: seriesColour(0), fillOpacity: 0.12 }),
-        Plot.lineY(rows, { ...point, z: 'artist', stroke: ({ index }) => seriesColour(index), strokeWidth: 1.75 }),
-        Plot.dot(isolated, { ...point, fill: ({ index }) => seriesColour(index), r: 2.5 }),
-        tip(
-          measured,
-          { ...point, title: (row) => `${row.artist}, ${row.day}\n${whole(row.engagement)}` },
-          artists.length === 1 ? Plot.pointerX : Plot.pointer,
-        ),
-      ].map((mark) => mark || null),
-    })),
+    measured.length === 0
+      ? quiet('Nothing was measured in this period.')
+      : chart('Engagement on each day', (width) => ({
+          x: { ...dayAxis(days, width), domain: [new Date(days[0]!), new Date(days.at(-1)!)] },
+          y: { label: null, tickFormat: compact, grid: true, ticks: 5, zero: true, nice: true },
+          marks: [
+            artists.length === 1 && Plot.areaY(rows, { ...point, fill: seriesColour(0), fillOpacity: 0.12 }),
+            Plot.lineY(rows, { ...point, z: 'artist', stroke: ({ index }) => seriesColour(index), strokeWidth: 1.75 }),
+            Plot.dot(isolated, { ...point, fill: ({ index }) => seriesColour(index), r: 2.5 }),
+            tip(
+              measured,
+              { ...point, title: (row) => `${row.artist}, ${row.day}\n${whole(row.engagement)}` },
+              artists.length === 1 ? Plot.pointerX : Plot.pointer,
+            ),
+          ].map((mark) => mark || null),
+        })),
     chartTable<(typeof rows)[number]>({
       id: 'daily',
       rows,
