@@ -84,14 +84,14 @@ async function kcat(args: string[], input = ''): Promise<string> {
 }
 
 /** One Apache Kafka node on loopback, installed first if need be. New topics get three partitions. */
-export async function startKafka(): Promise<KafkaPeer> {
+export async function startKafka(extraSettings: string[] = []): Promise<KafkaPeer> {
   const jars = join(await install(), 'jars');
   const folder = mkdtempSync(join(tmpdir(), 'pipeline-kafka-'));
   const ports = await Promise.all([freePort(), freePort(), freePort()]);
   const brokers = `127.0.0.1:${ports[0]}`;
   const config = join(folder, 'server.properties');
   const caFile = join(folder, 'ca.pem');
-  writeFileSync(config, settings(folder, ports));
+  writeFileSync(config, settings(folder, ports) + extraSettings.join('\n'));
 
   const java = ['-Xmx512m', '-XX:+UseSerialGC', '-XX:TieredStopAtLevel=1', '-cp', `${jars}/*`];
   const keys = ['-keystore', join(folder, 'keys.p12'), '-storepass', 'keystore', '-alias', 'broker'];
