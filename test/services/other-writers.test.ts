@@ -65,6 +65,6 @@ test('a description and comments outlive a new schema, and delta.appendOnly is o
   expect(await deltaRs(lake, [reviews, 'read'])).toEqual([
     { description: 'All reviews', comments: { rating: { comment: 'ours' } } },
   ]);
-  const { id } = (await lake.json(['undo'])).imports.at(-1);
+  const { id } = (await lake.json(['undo'])).imports.find((entry: any) => entry.pipeline === 'review');
   expect(await lake.run(['undo', id])).toMatchObject({ code: 1, stderr: expect.stringContaining('delta.appendOnly') });
 });

@@ -1,5 +1,6 @@
 // Random lives of a lake. Each must end as a fresh lake of the imports that remain. HISTORIES=100 plays more.
 import { cpSync, existsSync, rmSync } from 'node:fs';
+import { basename } from 'node:path';
 import { expect, test } from 'vitest';
 import type { Context } from '../../src/engine/context.ts';
 import { scanTable } from '../../src/engine/tables.ts';
@@ -50,7 +51,7 @@ const pipelines: Record<string, Pipeline> = {
       tot_prk_cnt: (key * 7 + file * 3) % 11,
       crt_dttm: new Date(Date.parse('2025-01-12T14:20:00Z') + key * 300_000).toISOString(),
     }),
-    load: (context, file) => importFiles(context, [file], {}),
+    load: (context, file) => importFiles(context, [file.path], {}),
     check: checkBicycle,
     refusal: /later imports also held/,
   },
@@ -59,6 +60,7 @@ const pipelines: Record<string, Pipeline> = {
 const histories = Number(process.env.HISTORIES ?? 2);
 const steps = 16;
 const silent = { debug() {}, info() {}, warn() {}, progress() {} };
+const nameOf = ({ source }: { source: string | null }) => basename(source!, '.ndjson');
 
 async function rowsOf({ engine, store }: Context, { tables }: Pipeline) {
   const rows = [];
@@ -90,9 +92,10 @@ async function play(name: string, pipeline: Pipeline, seed: number, shared: Cont
 
   async function undo() {
     const imports = await listImports(lake);
-    expect(imports.map((entry) => entry.source), story.join('\n')).toEqual(imported.map((file) => file.source));
+    expect(imports.map(nameOf), story.join('\n')).toEqual(imported.map((file) => file.source));
     if (imports.length === 0) return;
-    const { id, source: undone } = imports[below(imports.length)]!;
+    const chosen = imports[below(imports.length)]!;
+ const [id, undone] = [chosen.id, nameOf(chosen)];
     try {
       await undoImport(lake, id, { dryRun: false });
       story.push(`undo ${undone}`);
