@@ -1,4 +1,5 @@
 // What a lake holds, read by replaying each Delta log from its first commit with a Parquet reader of our own choice.
+import { createHash } from 'node:crypto';
 import { parquetReadObjects } from 'hyparquet';
 import type { Lake } from './places.ts';
 
@@ -10,7 +11,18 @@ const exported =
   /^(data\/gold\/features\.csv|artifacts\/gold_tiers\.json|(data\/parts\/(clean|mart)|out)\/(.*\/)?[^./][^/]*\.(csv|parquet|ndjson))$/;
 
 /** Columns that say how the work fell into runs, or how long a model took, and nothing about the data. */
-const bookkeeping = ['ingest_batch', 'run_id', 'table_versions', 'model_path', 'metrics'];
+const bookkeeping = new Set([
+  ...['ingest_batch', 'landing_file', 'matched_with', 'state'],
+  ...['import_id', 'import_source', 'imported_at', 'reviews_version'],
+  ...['run_id', 'table_versions', 'model_path', 'metrics'],
+]);
+
+/** Training twice rightly lists the models twice, and a duplicate review may be saved by two racing imports. */
+const repeatable = /\/(runs|duplicates)$/;
+
+/** Most files of a trial's lake are copies of its scenario's past, and are decoded once. */
+const decoded = new Map<string, string[]>();
+const maxDecoded = 5000;
 
 export async function contentsOf(lake: Lake): Promise<Contents> {
   const keys = (await lake.keys()).sort();
@@ -28,8 +40,7 @@ export async function contentsOf(lake: Lake): Promise<Contents> {
     for (const { path, partitionValues } of await liveFiles(lake, commits)) {
       rows.push(...(await rowsOf(await lake.read(`${table}/${decodeURIComponent(path)}`), partitionValues)));
     }
-    // Each `train` is a run of its own, so training twice rightly lists the models twice.
-    if (rows.length > 0) contents.set(table, (table.endsWith('/runs') ? [...new Set(rows)] : rows).sort());
+    if (rows.length > 0) contents.set(table, (repeatable.test(table) ? [...new Set(rows)] : rows).sort());
   }
   return contents;
 }
@@ -67,9 +78,16 @@ async function liveFiles(lake: Lake, commits: string[]) {
 }
 
 async function rowsOf(bytes: Buffer, partitionValues = {}) {
+  const digest = createHash('sha1').update(bytes).update(JSON.stringify(partitionValues)).digest('hex');
+  const rows = decoded.get(digest) ?? (await decode(bytes, partitionValues));
+  if (decoded.size < maxDecoded) decoded.set(digest, rows);
+  return [...rows];
+}
+
+async function decode(bytes: Buffer, partitionValues: object) {
   const rows = await parquetReadObjects({ file: new Uint8Array(bytes).buffer });
   const plain = (name: string, value: unknown) =>
-    bookkeeping.includes(name) ? undefined : typeof value === 'bigint' ? String(value) : value;
+    bookkeeping.has(name) ? undefined : typeof value === 'bigint' ? String(value) : value;
   // Rejects name their source, which is in another folder in each trial.
   return rows.map((row) =>
     JSON.stringify({ ...partitionValues, ...row }, plain).replace(/"[^"]*\/trial-\d+(\/lake)?\//g, '"'),

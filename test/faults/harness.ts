@@ -1,6 +1,6 @@
 // Disturbs a command, runs it again, and compares every table with that of a run that nothing disturbed.
 import { createHash } from 'node:crypto';
-import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { messageOf } from '../../src/runtime/errors.ts';
@@ -9,6 +9,7 @@ import { seededRandom } from '../../src/runtime/random.ts';
 import { type Contents, contentsOf, differences } from './contents.ts';
 import { type Course, type Kind, kinds } from './kinds.ts';
 import { type Files, filesOf } from './places.ts';
+import { residentPool } from './processes.ts';
 import type { Scenario, Step } from './scenarios.ts';
 import { startServices } from './services.ts';
 import { type Ended, type Place, type Rig, startTrial, type Trial } from './trial.ts';
@@ -19,6 +20,7 @@ export interface Fault {
   course: Course;
   kind: Kind;
   at: number;
+  seed: number;
 }
 
 export interface Result extends Fault {
@@ -27,26 +29,32 @@ export interface Result extends Fault {
 }
 
 export interface Plan {
-  seed: number;
+  seeds: number[];
   scenarios: Scenario[];
   /** Picks from the faults of a full run. */
   choose(faults: Fault[]): Fault[];
   /** Tries every point of every kind, where a full run draws some. */
   exhaustive?: boolean;
+  /** Starts a new process for every command, where a full run does for those that it kills or limits. */
+  fresh?: boolean;
   onResult?(result: Result, total: number): void;
 }
 
 /** Trials also wait, for timeouts and between retries. */
 const width = availableParallelism() + 2;
 
+/** In memory where there is such a folder: a flush matters only in a power cut, and those are not simulated. */
+const scratchRoot = existsSync('/dev/shm') && !process.env.TMPDIR ? '/dev/shm' : tmpdir();
+
 /** The same seed and name give the same numbers, whichever other faults run. */
 const randomFor = (seed: number, name: string) =>
   seededRandom(createHash('sha256').update(`${seed} ${name}`).digest().readUInt32BE());
 
 export async function runFaults(plan: Plan): Promise<Result[]> {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), 'pipeline-faults-')));
+  const folder = realpathSync(mkdtempSync(join(scratchRoot, 'pipeline-faults-')));
   const { s3, env, stop } = await startServices(plan.scenarios.some(({ usesKafka }) => usesKafka));
-  const prepare = preparer({ folder, s3, env, trials: 0 });
+  const residents = plan.fresh ? undefined : residentPool();
+  const prepare = preparer({ folder, s3, env, trials: 0, residents });
   try {
     const expected = new Map<Scenario, Contents>();
     const courses = await mapInParallel(plan.scenarios, width, async (scenario) => {
@@ -62,35 +70,48 @@ export async function runFaults(plan: Plan): Promise<Result[]> {
     });
     const all = courses.flat().flatMap((course) => faultsOf(course, plan));
     // Shuffled, so that the first minutes of a long run already try a bit of everything.
-    const rank = new Map(all.map((fault) => [fault, randomFor(plan.seed, fault.name)()]));
+    const rank = new Map(all.map((fault) => [fault, randomFor(fault.seed, `order ${fault.name}`)()]));
     const faults = plan.choose(all.sort((a, b) => rank.get(a)! - rank.get(b)!));
     return await mapInParallel(faults, width, async (fault) => {
       const { scenario, place } = fault.course;
       const trial = await prepare(scenario, place);
-      const result = await attempt(trial, fault, expected.get(scenario)!, plan.seed).finally(trial.end);
+      const result = await attempt(trial, fault, expected.get(scenario)!).finally(trial.end);
       plan.onResult?.(result, faults.length);
       return result;
     });
   } finally {
+    residents?.stop();
     await stop();
     rmSync(folder, { recursive: true, force: true });
   }
 }
 
+interface Past {
+  files: Files;
+  imports?: Promise<string[]>;
+}
+
 /** Gives trials whose lake has the scenario's history, which is lived through once and then copied. */
 function preparer(rig: Rig) {
-  const lakes = new Map<Step, Promise<Files>>();
-  async function liveThrough(history: Step[]): Promise<Files> {
+  const lakes = new Map<Step, Promise<Past>>();
+  async function liveThrough(history: Step[]): Promise<Past> {
     const trial = await prepare({ ...history.at(-1)!, history: history.slice(0, -1) }, 'local');
     await trial.succeed(history.at(-1)!);
-    return filesOf(trial.lake).finally(trial.end);
+    return { files: await filesOf(trial.lake).finally(trial.end) };
   }
-  async function prepare({ history, files }: Pick<Scenario, 'history' | 'files'>, place: Place): Promise<Trial> {
+  async function listImports(files: Files): Promise<string[]> {
+    const trial = await startTrial(rig, 'local');
+    await trial.lake.write(files);
+    const { stdout } = await trial.succeed({ args: ['undo', '--json'] }, { isFresh: true }).finally(trial.end);
+    return JSON.parse(stdout).imports.map(({ id }: { id: string }) => id);
+  }
+  async function prepare({ history, files, undoes }: Pick<Scenario, 'history' | 'files' | 'undoes'>, place: Place): Promise<Trial> {
     const last = history.at(-1);
     if (last && !lakes.has(last)) lakes.set(last, liveThrough(history));
-    const past = last ? await lakes.get(last)! : {};
-    const trial = await startTrial(rig, place);
-    await trial.lake.write(past);
+    const past = last ? await lakes.get(last)! : { files: {} };
+    const importId = undoes === undefined ? undefined : (await (past.imports ??= listImports(past.files))).at(undoes);
+    const trial = await startTrial(rig, place, importId);
+    await trial.lake.write(past.files);
     await trial.write(files);
     return trial;
   }
@@ -101,7 +122,7 @@ async function undisturbed(prepare: ReturnType<typeof preparer>, scenario: Scena
   const trial = await prepare(scenario, place);
   try {
     const network = place === 's3' ? () => 'pass' as const : undefined;
-    const { operations, requests } = await trial.succeed(scenario, { disk: { action: 'count' }, network });
+    const { operations, requests } = await trial.succeed(scenario, { disk: { action: 'count' }, network, isFresh: place === 'local' });
     await carryOn(trial, scenario);
     return { course: { scenario, place, operations, requests }, contents: await contentsOf(trial.lake) };
   } finally {
@@ -115,26 +136,27 @@ async function carryOn(trial: Trial, { then }: Scenario) {
   await trial.succeed(then);
 }
 
-function faultsOf(course: Course, { seed, exhaustive }: Plan): Fault[] {
+/** No two seeds strike the same point. */
+function faultsOf(course: Course, { seeds, exhaustive }: Plan): Fault[] {
   return kinds.flatMap((kind) => {
     const name = `${course.scenario.name}/${course.place}/${kind.name}`;
-    const random = randomFor(seed, name);
-    return kind
-      .points(course)
-      .map((at) => ({ at, rank: random() }))
-      .sort((a, b) => a.rank - b.rank)
-      .slice(0, exhaustive ? undefined : kind.draws)
-      .map(({ at }) => ({ name: `${name}/${at}`, course, kind, at }));
+    const points = kind.points(course);
+    const draws = exhaustive || !kind.draws ? Math.ceil(points.length / seeds.length) : kind.draws;
+    return seeds.flatMap((seed) => {
+      const random = randomFor(seed, name);
+      const drawn = Array.from({ length: draws }, () => points.splice(Math.floor(random() * points.length), 1)).flat();
+      return drawn.map((at) => ({ name: `${name}/${at}`, course, kind, at, seed }));
+    });
   });
 }
 
-async function attempt(trial: Trial, fault: Fault, expected: Contents, seed: number): Promise<Result> {
-  const { kind, at, name } = fault;
+async function attempt(trial: Trial, fault: Fault, expected: Contents): Promise<Result> {
+  const { kind, at, name, seed } = fault;
   const { scenario } = fault.course;
   const random = randomFor(seed, name);
   const problems: string[] = [];
   const compare = async (when: string) => {
-    const found = differences(expected, await contentsOf(trial.lake), kind.spoilsInput ? /\/rejects$/ : undefined);
+    const found = differences(expected, await contentsOf(trial.lake), kind.spoilsInput ? /\/(rejects|duplicates)$/ : undefined);
     problems.push(...found.map((difference) => `${when}, ${difference}`));
   };
   try {

@@ -1,4 +1,7 @@
 // Tiny inputs that still have repeats, late rows and bad rows.
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { demoSnapshots } from '../../src/pipelines/bicycle/demo.ts';
 import { demoBlog } from '../../src/pipelines/metrics/demo.ts';
 import { demoListings } from '../../src/pipelines/parts/demo.ts';
@@ -60,3 +63,10 @@ const below = (folder: string, files: Map<string, Iterable<string>>) =>
 export const listings = (seed: number) => below('in/parts', demoListings(today, 60, seed));
 export const blog = (seed: number) =>
   below('in/blog', demoBlog(today, { articles: 12, likes: 60, comments: 20 }, seed));
+
+/** The lake that the first release wrote, as a step's files. */
+export function formatOneLake() {
+  const root = fileURLToPath(new URL('../fixtures/lake-format-1', import.meta.url));
+  const keys = readdirSync(root, { recursive: true, encoding: 'utf8' }).filter((key) => statSync(join(root, key)).isFile());
+  return Object.fromEntries(keys.map((key) => [`lake/${key}`, readFileSync(join(root, key))]));
+}

@@ -21,7 +21,7 @@ export interface Kind {
   name: string;
   /** Where it can strike: numbers of operations or requests, or variants. */
   points(course: Course): number[];
-  /** How many of the points a full run draws, for each scenario and place; all by default. */
+  /** How many of the points each seed draws, for each scenario and place. By default the seeds share out all of them. */
   draws?: number;
   inflict(trial: Trial, scenario: Scenario, at: number, random: Random): Promise<Outcome>;
   /** The command must get through it and exit 0. */
@@ -58,7 +58,7 @@ function networkFault(which: 'any' | 'write', verdicts: Verdict[], later: Verdic
 }
 
 async function diskFault(trial: Trial, scenario: Scenario, disk: Hazards['disk']): Promise<Outcome> {
-  const ended = await trial.start(scenario, { disk }).ended;
+  const ended = await trial.start(scenario, { disk, isFresh: disk?.action === 'kill' }).ended;
   return { struck: ended.operations.some((operation) => operation.startsWith('!')), runs: [ended] };
 }
 
@@ -66,7 +66,7 @@ async function diskFault(trial: Trial, scenario: Scenario, disk: Hazards['disk']
 async function kill(trial: Trial, scenario: Scenario, at: number): Promise<Outcome> {
   if (trial.place === 'local') return diskFault(trial, scenario, { action: 'kill', at });
   const { network, hasStruck } = fromRequest(at, 'write', () => (child.kill('SIGKILL'), 'pass'));
-  const { child, ended } = trial.start(scenario, { network });
+  const { child, ended } = trial.start(scenario, { network, isFresh: true });
   const runs = [await ended];
   return { struck: hasStruck(), runs };
 }

@@ -1,13 +1,20 @@
 // Loaded into the CLI with --require. It numbers the file operations that change anything below DISK_FAULT's folder,
 // reports each on descriptor 3, and strikes at the chosen one. The product knows nothing of it.
-/* global process, Buffer */
+/* global process, Buffer, module */
 const fs = process.getBuiltinModule('node:fs');
 const { syncBuiltinESMExports } = process.getBuiltinModule('node:module');
 const { resolve } = process.getBuiltinModule('node:path');
 
-const { folder, action, at } = JSON.parse(process.env.DISK_FAULT);
 const { openSync, writeSync, closeSync } = fs;
-let count = 0;
+let folder, action, at, count;
+
+/** Sets the fault, and starts the count again. */
+function arm(fault = '{}') {
+  ({ folder, action, at } = JSON.parse(fault));
+  count = 0;
+}
+arm(process.env.DISK_FAULT);
+module.exports = { arm };
 
 /** For each operation, which argument is the path that it changes. */
 const targets = { writeFile: 0, createWriteStream: 0, copyFile: 1, link: 1, rename: 1, rm: 0, unlink: 0 };
@@ -23,6 +30,7 @@ function writeHalf(name, [path, content]) {
 }
 
 function intercept(name, args) {
+  if (!action) return;
   const path = resolve(String(args[targets[name]]));
   // Removing a draft only tidies up after a write: no reader can tell before it from after it.
   if (!path.startsWith(`${folder}/`) || (name === 'rm' && path.includes('/.draft-'))) return;

@@ -1,4 +1,4 @@
-// npm run test:faults [-- --seed 7 --scenario run --only 's3/kill' --exhaustive]
+// npm run test:faults [-- --seed 1,2,3 --scenario run --only 's3/kill' --exhaustive --fresh]
 import { parseArgs } from 'node:util';
 import { type Result, runFaults } from './harness.ts';
 import { kinds } from './kinds.ts';
@@ -10,6 +10,7 @@ const { values } = parseArgs({
     scenario: { type: 'string', multiple: true },
     only: { type: 'string', default: '' },
     exhaustive: { type: 'boolean' },
+    fresh: { type: 'boolean' },
   },
 });
 const known = scenarios.map(({ name }) => name);
@@ -18,12 +19,13 @@ if (unknown) throw new Error(`There is no scenario ${unknown}. The scenarios are
 
 let done = 0;
 const results = await runFaults({
-  seed: Number(values.seed),
+  seeds: values.seed.split(',').map(Number),
+  fresh: values.fresh,
   scenarios: scenarios.filter(({ name }) => values.scenario?.includes(name) ?? true),
   exhaustive: values.exhaustive,
   choose: (faults) => faults.filter(({ name }) => new RegExp(values.only).test(name)),
-  onResult({ name, problems }, total) {
-    for (const problem of problems) console.log(`FAILED ${name}: ${problem}`);
+  onResult({ name, seed, problems }, total) {
+    for (const problem of problems) console.log(`FAILED ${name} (seed ${seed}): ${problem}`);
     if (done++ % 50 === 0) console.error(`${done} of ${total}, after ${Math.round(performance.now() / 1000)} s`);
   },
 });

@@ -1,12 +1,12 @@
 // Every command that writes to the lake, each on a lake with a past.
-import { addDays } from '../../src/runtime/time.ts';
-import { artistsFile, blog, listings, reviews, sightings, snapshots, today } from './inputs.ts';
+import { addDays, dayMs } from '../../src/runtime/time.ts';
+import { artistsFile, blog, formatOneLake, listings, now, reviews, sightings, snapshots, today } from './inputs.ts';
 
 export interface Step {
-  /** {lake} stands for the root, and {trial} for a name that no other trial has. */
+  /** {lake} stands for the root, {trial} for a name that no other trial has, and {import} for the one in `undoes`. */
   args: string[];
   /** Written first, in the working folder; below lake/ they go into the lake. */
-  files?: Record<string, string>;
+  files?: Record<string, string | Buffer>;
   daysAgo?: number;
 }
 
@@ -22,6 +22,8 @@ export interface Scenario extends Step {
   /** What runs beside it in place of `maintain`, when it is `maintain` itself. */
   neighbour?: Step;
   usesKafka?: boolean;
+  /** The place of an import in the list that `undo` gives after the history; -1 for the last. */
+  undoes?: number;
   /** A second copy takes over, and the first exits 75. */
   isExclusive?: boolean;
 }
@@ -55,6 +57,10 @@ const stream = (name: string) => words(`${name} --once --group {trial} --topic $
 const nextRun = { ...run, files: landed(0) };
 const reviewed = four.map(review);
 const polled = four.map(bicycle);
+
+const undo = words('undo {import}');
+const formatOneAge = { daysAgo: (now - Date.parse('2026-03-11T11:00:00Z')) / dayMs };
+const formatOne = [{ args: ['status'], files: formatOneLake(), ...formatOneAge }];
 
 export const scenarios: Scenario[] = [
   { name: 'scaffold', history: [], args: ['scaffold'], then: nextRun },
@@ -91,6 +97,12 @@ export const scenarios: Scenario[] = [
   { name: 'bicycle-poll', history: polled, args: words('bicycle --poll --once') },
   { name: 'bicycle-kafka', history: polled, args: stream('bicycle'), usesKafka: true },
   { name: 'review-kafka', history: [], args: stream('review'), usesKafka: true, isExclusive: true },
+  { name: 'migrate', history: formatOne, ...run, ...formatOneAge },
+  { name: 'migrate-review', history: formatOne, ...review(0) },
+  { name: 'migrate-bicycle', history: formatOne, ...bicycle(0) },
+  { name: 'undo-kpop', history: kpop, args: undo, undoes: 2 },
+  { name: 'undo-review', history: reviewed, args: undo, undoes: 1 },
+  { name: 'undo-bicycle', history: polled, args: undo, undoes: -1 },
   { name: 'demo', history: [], args: words('demo metrics') },
   { name: 'export', history: kpop, args: words('export gold --out {lake}/out/gold.csv') },
   {

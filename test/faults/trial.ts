@@ -1,14 +1,12 @@
 // One trial's own folder, lake and proxy, and the CLI running on them.
-import { spawn } from 'node:child_process';
 import { mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Readable } from 'node:stream';
-import { fileURLToPath } from 'node:url';
 import { dayMs } from '../../src/runtime/time.ts';
 import type { S3Peer } from '../services/peers/s3.ts';
 import { cleanEnv } from '../support/launcher.ts';
 import { now } from './inputs.ts';
 import { bucketLake, folderLake } from './places.ts';
+import { type Exit, type ResidentPool, startFresh } from './processes.ts';
 import { type Rule, startProxy } from './proxy.ts';
 import type { Step } from './scenarios.ts';
 
@@ -20,6 +18,8 @@ export interface Rig {
   /** Points the CLI at the stand-ins for outside services. */
   env: Record<string, string>;
   trials: number;
+  /** Without it, every command gets a process of its own. */
+  residents?: ResidentPool;
 }
 
 export interface Hazards {
@@ -30,23 +30,16 @@ export interface Hazards {
   /** No file may grow past this many blocks of 512 bytes. It also hits the files that DuckDB writes. */
   fileLimit?: number;
   env?: Record<string, string>;
+  /** In a process of its own, as for a run that is to be killed. */
+  isFresh?: boolean;
 }
 
-export interface Ended {
-  code: number | null;
-  signal: string | null;
-  stderr: string;
-  /** The changes to the disk that it began. */
-  operations: string[];
+export interface Ended extends Exit {
   /** "METHOD url" of its requests, if it went through the proxy. */
   requests: string[];
 }
 
-const cli = fileURLToPath(new URL('../../bin/pipeline.js', import.meta.url));
-const preload = fileURLToPath(new URL('preload.cjs', import.meta.url));
-const patienceMs = 300_000;
-
-export async function startTrial(rig: Rig, place: Place) {
+export async function startTrial(rig: Rig, place: Place, importId = '') {
   const name = `trial-${rig.trials++}`;
   const folder = join(rig.folder, name);
   const [scratch, cache] = [join(folder, 'tmp'), join(folder, 'cache')];
@@ -54,20 +47,11 @@ export async function startTrial(rig: Rig, place: Place) {
   const lake = place === 's3' ? bucketLake(rig.s3, name) : folderLake(join(folder, 'lake'));
   const proxy = place === 's3' ? await startProxy(rig.s3.endpoint) : undefined;
 
-  function start({ args, daysAgo = 0 }: Step, { disk, network, fileLimit, env }: Hazards = {}) {
+  function start({ args, daysAgo = 0 }: Step, { disk, network, fileLimit, env, isFresh }: Hazards = {}) {
     if (network) proxy!.use(network);
-    const command = [process.execPath, ...(disk ? ['--require', preload] : []), cli];
-    const limit = fileLimit === undefined ? [] : ['sh', '-c', `ulimit -f ${fileLimit} && exec "$@"`, 'sh'];
-    const [program, ...rest] = [
-      ...limit,
-      ...command,
-      ...args.map((arg) => arg.replace('{lake}', lake.root).replace('{trial}', name)),
-    ];
-    const child = spawn(program!, rest, {
+    const command = {
+      args: args.map((arg) => arg.replace('{lake}', lake.root).replace('{trial}', name).replace('{import}', importId)),
       cwd: folder,
-      stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
-      timeout: patienceMs,
-      killSignal: 'SIGABRT',
       env: cleanEnv({
         ...rig.s3.env,
         ...rig.env,
@@ -76,22 +60,16 @@ export async function startTrial(rig: Rig, place: Place) {
         PIPELINE_ROOT: lake.root,
         PIPELINE_CACHE_DIR: cache,
         PIPELINE_NOW: new Date(now - daysAgo * dayMs).toISOString(),
+        // The trials fill the cores already.
+        PIPELINE_THREADS: '1',
         DISK_FAULT: JSON.stringify({ ...disk, folder: proxy ? cache : lake.root }),
         ...env,
       }),
-    });
-    let [stderr, reported] = ['', ''];
-    child.stderr!.on('data', (text) => (stderr += text));
-    const struck = new Promise<void>((resolve) =>
-      (child.stdio[3] as Readable).on('data', (text) => /^!/m.test((reported += text)) && resolve()),
-    );
-    const ended = new Promise<Ended>((resolve, reject) =>
-      child.on('error', reject).on('close', (code, signal) => {
-        const requests = network ? proxy!.requests.map(({ method, url }) => `${method} ${url}`) : [];
-        resolve({ code, signal, stderr, operations: reported.split('\n').slice(0, -1), requests });
-      }),
-    );
-    return { child, struck, ended };
+    };
+    const residents = isFresh || fileLimit !== undefined ? undefined : rig.residents;
+    const running = residents ? residents.start(command) : startFresh(command, fileLimit);
+    const requests = () => (network ? proxy!.requests.map(({ method, url }) => `${method} ${url}`) : []);
+    return { ...running, ended: running.ended.then((exit): Ended => ({ ...exit, requests: requests() })) };
   }
 
   async function write(files: Record<string, string | Buffer> = {}) {

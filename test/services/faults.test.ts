@@ -11,7 +11,7 @@ function slice(faults: Fault[]) {
 
 test('no kind of fault loses or doubles a row, on disk or on S3', async () => {
   const chosen = scenarios.filter(({ name }) => ['run', 'review', 'parts'].includes(name));
-  const results = await runFaults({ seed: 1, scenarios: chosen, choose: slice });
+  const results = await runFaults({ seeds: [1], scenarios: chosen, choose: slice });
   expect(results.flatMap(({ name, problems }) => problems.map((problem) => `${name}: ${problem}`))).toEqual([]);
   expect(new Set(results.map(({ kind }) => kind))).toEqual(new Set(kinds));
   expect(results.filter(({ struck }) => struck).length).toBeGreaterThan(kinds.length);
