@@ -44,13 +44,27 @@ export function inProcess(folder: string, now: () => number = Date.now): Context
   const local = createDuckDb({}, log);
   const store = localStore(folder);
   const openStore = async (): Promise<typeof store> => store;
-  return { store, engine: local, local, log, env: {}, strict: true, now, openStore, stopSignal: () => AbortSignal.abort() };
+  return {
+    store,
+    engine: local,
+    local,
+    log,
+    env: {},
+    strict: true,
+    now,
+    openStore,
+    stopSignal: () => AbortSignal.abort(),
+  };
 }
 
 /** Rows as one partition's messages, with the cursor that a stream commits after them. */
 export function topicBatch(rows: object[], firstOffset: number): TopicBatch {
   return {
-    messages: rows.map((row, at) => ({ source: 'bench/0', line: firstOffset + at, value: Buffer.from(JSON.stringify(row)) })),
+    messages: rows.map((row, at) => ({
+      source: 'bench/0',
+      line: firstOffset + at,
+      value: Buffer.from(JSON.stringify(row)),
+    })),
     offsets: [{ appId: 'kafka/bench/bench/id/0', version: firstOffset + rows.length }],
   };
 }

@@ -28,7 +28,11 @@ function openStream(folder: string): { context: Context; batch(): Promise<void>;
     context,
     async batch() {
       const crt_dttm = new Date(context.now()).toISOString();
-      const rows = Array.from({ length: stations }, (_, at) => ({ stt_id: `ST-${at}`, tot_prk_cnt: (second + at) % 9, crt_dttm }));
+      const rows = Array.from({ length: stations }, (_, at) => ({
+        stt_id: `ST-${at}`,
+        tot_prk_cnt: (second + at) % 9,
+        crt_dttm,
+      }));
       const { messages, offsets } = topicBatch(rows, second++ * stations);
       await storer.store(await readMessages(context, messages, snapshotSpec(false, timeZone)), { offsets });
     },

@@ -56,7 +56,10 @@ function batchesOn(context: Context): (batch: number) => Promise<number> {
   const store = startStream(context);
   return (batch) => {
     const at = batch * batchRows;
-    const rows = [...reviewsOf(-1 - Math.floor(at / jobRows), at % jobRows, batchRows), ...reviewsOf(batch, 0, repeatedRows)];
+    const rows = [
+      ...reviewsOf(-1 - Math.floor(at / jobRows), at % jobRows, batchRows),
+      ...reviewsOf(batch, 0, repeatedRows),
+    ];
     return millisecondsOf(async () => {
       const { added } = await store(topicBatch(rows, jobRows + batch * rows.length), noReports, 0);
       if (added !== batchRows) throw new Error(`a batch added ${added} reviews, and not ${batchRows}`);

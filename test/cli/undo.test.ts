@@ -3,7 +3,13 @@ import { ndjson, sandbox } from '../support/cli.ts';
 
 test('undo lists imports, and takes one out in favour of a later one that had the same reviews', async () => {
   const lake = sandbox({ PIPELINE_NOW: '2026-03-01T12:00:00Z' });
-  const review = (job_id: string, rating: number, review_date: string) => ({ job_id, review_id: 1, review_text: '좋아요', rating, review_date });
+  const review = (job_id: string, rating: number, review_date: string) => ({
+    job_id,
+    review_id: 1,
+    review_text: '좋아요',
+    rating,
+    review_date,
+  });
   lake.write('wrong.ndjson', ndjson([review('a', 1, '2025-01-02'), review('b', 1, '2025-03-04')]));
   lake.write('right.ndjson', ndjson([review('a', 5, '2025-01-02')]));
   for (const file of ['wrong', 'right', 'wrong']) await lake.json(['review', '--from', `${file}.ndjson`]);

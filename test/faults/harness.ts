@@ -105,7 +105,10 @@ function preparer(rig: Rig) {
     const { stdout } = await trial.succeed({ args: ['undo', '--json'] }, { isFresh: true }).finally(trial.end);
     return JSON.parse(stdout).imports.map(({ id }: { id: string }) => id);
   }
-  async function prepare({ history, files, undoes }: Pick<Scenario, 'history' | 'files' | 'undoes'>, place: Place): Promise<Trial> {
+  async function prepare(
+    { history, files, undoes }: Pick<Scenario, 'history' | 'files' | 'undoes'>,
+    place: Place,
+  ): Promise<Trial> {
     const last = history.at(-1);
     if (last && !lakes.has(last)) lakes.set(last, liveThrough(history));
     const past = last ? await lakes.get(last)! : { files: {} };
@@ -122,7 +125,11 @@ async function undisturbed(prepare: ReturnType<typeof preparer>, scenario: Scena
   const trial = await prepare(scenario, place);
   try {
     const network = place === 's3' ? () => 'pass' as const : undefined;
-    const { operations, requests } = await trial.succeed(scenario, { disk: { action: 'count' }, network, isFresh: place === 'local' });
+    const { operations, requests } = await trial.succeed(scenario, {
+      disk: { action: 'count' },
+      network,
+      isFresh: place === 'local',
+    });
     await carryOn(trial, scenario);
     return { course: { scenario, place, operations, requests }, contents: await contentsOf(trial.lake) };
   } finally {
@@ -156,7 +163,11 @@ async function attempt(trial: Trial, fault: Fault, expected: Contents): Promise<
   const random = randomFor(seed, name);
   const problems: string[] = [];
   const compare = async (when: string) => {
-    const found = differences(expected, await contentsOf(trial.lake), kind.spoilsInput ? /\/(rejects|duplicates)$/ : undefined);
+    const found = differences(
+      expected,
+      await contentsOf(trial.lake),
+      kind.spoilsInput ? /\/(rejects|duplicates)$/ : undefined,
+    );
     problems.push(...found.map((difference) => `${when}, ${difference}`));
   };
   try {

@@ -67,6 +67,8 @@ export const blog = (seed: number) =>
 /** The lake that the first release wrote, as a step's files. */
 export function formatOneLake() {
   const root = fileURLToPath(new URL('../fixtures/lake-format-1', import.meta.url));
-  const keys = readdirSync(root, { recursive: true, encoding: 'utf8' }).filter((key) => statSync(join(root, key)).isFile());
+  const keys = readdirSync(root, { recursive: true, encoding: 'utf8' }).filter((key) =>
+    statSync(join(root, key)).isFile(),
+  );
   return Object.fromEntries(keys.map((key) => [`lake/${key}`, readFileSync(join(root, key))]));
 }

@@ -85,7 +85,8 @@ export function residentPool() {
       uses.set(child, (uses.get(child) ?? 0) + 1);
       const running = watch(child);
       child.send({ main, ...command });
-      const release = () => (child.connected && uses.get(child)! < commandsPerResident ? idle.push(child) : retire(child));
+      const release = () =>
+        child.connected && uses.get(child)! < commandsPerResident ? idle.push(child) : retire(child);
       return { ...running, ended: running.ended.finally(release) };
     },
     stop: () => [...uses.keys()].forEach(retire),

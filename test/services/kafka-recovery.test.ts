@@ -35,7 +35,8 @@ async function drain(lake: Sandbox, name: string, ids: number[]) {
 }
 
 async function expectPublished(name: string, ids: number[]) {
-  const read = async () => (await kafka.consume(`${name}-rows`)).map(({ value }) => Number(JSON.parse(value).review_id));
+  const read = async () =>
+    (await kafka.consume(`${name}-rows`)).map(({ value }) => Number(JSON.parse(value).review_id));
   await waitFor('the commit marker', async () => (await read()).length >= ids.length);
   expect((await read()).sort()).toEqual(ids);
 }
@@ -57,7 +58,10 @@ test('a restored lake publishes every review that it takes in, and says that som
     published: 3,
     stderr: expect.stringContaining('reviews was restored from an older copy'),
   });
-  expect(await drain(backup, 'restored', [5])).toEqual({ published: 1, stderr: expect.not.stringContaining('restored from') });
+  expect(await drain(backup, 'restored', [5])).toEqual({
+    published: 1,
+    stderr: expect.not.stringContaining('restored from'),
+  });
   await expectPublished('restored', [1, 2, 2, 3, 3, 4, 5]);
 });
 
@@ -71,7 +75,11 @@ test('a bookmark of format 1, which is a bare version, carries over', async () =
   for (const path of commits) writeFileSync(path, readFileSync(path, 'utf8').replace(/^.*\/token".*\n/gm, ''));
   const [, id] = /"metaData":\{"id":"(.*?)"/.exec(readFileSync(commits[0]!, 'utf8'))!;
   const cluster = ownCluster();
-  const producer = await openTransactionalProducer(cluster, `pipeline-review-${id}`, await findDestination(cluster, 'old-out'));
+  const producer = await openTransactionalProducer(
+    cluster,
+    `pipeline-review-${id}`,
+    await findDestination(cluster, 'old-out'),
+  );
   await producer.commit(JSON.stringify({ [id!]: commits.length - 1 }));
 
   expect(await drain(lake, 'old', [2])).toEqual({ published: 1, stderr: expect.not.stringContaining('warning') });
@@ -86,7 +94,10 @@ test('a stream goes on after Kafka has expired its idle transactional id', async
     waitFor(`batch ${batch}`, () => output.stderr.includes(` batch ${batch}: `) || child.exitCode !== null);
   await finished(1);
   const broker = await ownCluster().anyBroker();
-  await waitFor('the expiry', async () => (await listTransactionsV0.api.async(broker, [], [])).transactionStates.length === 0);
+  await waitFor(
+    'the expiry',
+    async () => (await listTransactionsV0.api.async(broker, [], [])).transactionStates.length === 0,
+  );
   await kafka.produce('idle', [review(2)]);
   await finished(2);
   child.kill('SIGTERM');
@@ -96,7 +107,10 @@ test('a stream goes on after Kafka has expired its idle transactional id', async
 
 test("JSON behind Schema Registry's header is read, and Avro and Protobuf are named", async () => {
   // The id 123 is the byte of an opening brace.
-  const framed = (payload: Buffer) => ({ key: Buffer.from('k'), value: Buffer.concat([Buffer.of(0, 0, 0, 0, 123), payload]) });
+  const framed = (payload: Buffer) => ({
+    key: Buffer.from('k'),
+    value: Buffer.concat([Buffer.of(0, 0, 0, 0, 123), payload]),
+  });
   const [avro, protobuf] = [Buffer.from('\x06job\x02'), Buffer.from('\x00\x0a\x03job')];
   const cluster = ownCluster();
   const topic = await findDestination(cluster, 'framed');

@@ -10,7 +10,9 @@ const [reviews, jobs] = ['data/review/reviews', 'data/review/jobs'];
 
 function deltaRs(lake: Sandbox, ...steps: [table: string, action: string, argument?: unknown][]) {
   const script = new URL('scripts/change_table.py', import.meta.url);
-  return runPython(python, script, [JSON.stringify(steps.map(([table, action, it]) => [lake.path(table), action, it]))]);
+  return runPython(python, script, [
+    JSON.stringify(steps.map(([table, action, it]) => [lake.path(table), action, it])),
+  ]);
 }
 
 async function load(lake: Sandbox, pipeline: string, rows: object[]) {
@@ -19,7 +21,11 @@ async function load(lake: Sandbox, pipeline: string, rows: object[]) {
   return stderr;
 }
 const loadReviews = (lake: Sandbox, ...ids: string[]) =>
-  load(lake, 'review', ids.map((id) => ({ job_id: id[0], review_id: id, review_text: '좋아요', rating: 5 })));
+  load(
+    lake,
+    'review',
+    ids.map((id) => ({ job_id: id[0], review_id: id, review_text: '좋아요', rating: 5 })),
+  );
 
 test("review_jobs follows delta-rs's delete and restore, of either table, and doctor sees the time between", async () => {
   const lake = sandbox();
@@ -40,7 +46,10 @@ test("review_jobs follows delta-rs's delete and restore, of either table, and do
 
   await deltaRs(lake, [reviews, 'restore', 0]);
   await loadReviews(lake, 'a5');
-  expect(await totals()).toEqual([{ job_id: 'a', n: 2 }, { job_id: 'b', n: 1 }]);
+  expect(await totals()).toEqual([
+    { job_id: 'a', n: 2 },
+    { job_id: 'b', n: 1 },
+  ]);
 });
 
 test('bicycle_hourly loses an hour that delta-rs deleted', async () => {

@@ -19,8 +19,17 @@ test('a table that is rewritten without end keeps 1,000 versions, and only their
   const { store: disk } = testContext();
   // Thousands of flushes would take most of the time.
   await mkdir(disk.locate('data/t/_delta_log'), { recursive: true });
-  const put = (flag: string) => (key: string, content: Uint8Array | string) => writeFile(disk.locate(key), content, { flag });
-  const store: Store = { ...disk, replace: put('w'), create: (key, content) => put('wx')(key, content).then(() => true, () => false) };
+  const put = (flag: string) => (key: string, content: Uint8Array | string) =>
+    writeFile(disk.locate(key), content, { flag });
+  const store: Store = {
+    ...disk,
+    replace: put('w'),
+    create: (key, content) =>
+      put('wx')(key, content).then(
+        () => true,
+        () => false,
+      ),
+  };
 
   let now = Date.now();
   const effects = { log: createLog('warn'), now: () => now };
@@ -40,11 +49,14 @@ test('a table that is rewritten without end keeps 1,000 versions, and only their
   const log = readdirSync(store.locate('data/t/_delta_log'));
   expect(log.filter((name) => name.endsWith('.json'))).toHaveLength(1001);
   expect(log.filter((name) => name.endsWith('.parquet')).length).toBeLessThan(40);
-  for (const version of [200, 657]) expect((await openTable(disk, table, version)).files).toMatchObject([{ path: nameOf(version) }]);
+  for (const version of [200, 657])
+    expect((await openTable(disk, table, version)).files).toMatchObject([{ path: nameOf(version) }]);
   await expect(openTable(disk, table, 199)).rejects.toThrow('The oldest in its log is 200');
 
   // The name of version 11 is free again, and a slow writer must not take it.
-  await expect(commit(effects, { ...early, readAt: Date.now() - hourMs }, { operation: 'test' })).rejects.toThrow(CommitConflict);
+  await expect(commit(effects, { ...early, readAt: Date.now() - hourMs }, { operation: 'test' })).rejects.toThrow(
+    CommitConflict,
+  );
   // The checkpoint has too few tombstones to tell when each file was replaced.
   const removable = async (graceMs: number) => (await findGarbage(disk, table, { now, graceMs })).removable.length;
   expect([await removable(dayMs), await removable(0)]).toEqual([0, 1000]);
@@ -54,7 +66,8 @@ test('delta.appendOnly lets rows be added and compacted, and not removed', async
   const context = testContext();
   const rows = { sql: "SELECT 'a' AS job_id" };
   let snapshot = await openTable(context.store, table);
-  const append = async () => commit(context, snapshot, { operation: 'test', ...(await stageAppend(context.engine, snapshot, rows)) });
+  const append = async () =>
+    commit(context, snapshot, { operation: 'test', ...(await stageAppend(context.engine, snapshot, rows)) });
   snapshot = await append();
   snapshot.metadata!.configuration['delta.appendOnly'] = 'true';
   snapshot = await append();
@@ -66,9 +79,16 @@ test('delta.appendOnly lets rows be added and compacted, and not removed', async
 
 test('a routine compaction also merges a partition that the stream has left', async () => {
   const context = testContext();
-  const base = await openTable(context.store, { ...table, columns: { n: 'long', hour: 'long' }, partitionBy: ['hour'] });
+  const base = await openTable(context.store, {
+    ...table,
+    columns: { n: 'long', hour: 'long' },
+    partitionBy: ['hour'],
+  });
   const rows = { sql: 'SELECT range AS n, range < 3 AS hour FROM range(19)', splitBy: 'n' };
-  const crowded = await commit(context, base, { operation: 'test', ...(await stageAppend(context.engine, base, rows)) });
+  const crowded = await commit(context, base, {
+    operation: 'test',
+    ...(await stageAppend(context.engine, base, rows)),
+  });
   await compactIfNeeded(context, crowded);
   expect([crowded.files.length, (await openTable(context.store, base.table)).files.length]).toEqual([19, 2]);
 });
@@ -77,7 +97,10 @@ test("from its second batch on, a stream reads only its jobs' files and the smal
   const context = testContext();
   const base = await openTable(context.store, table);
   const rows = { sql: "SELECT 'job' || (range // 10000) AS job_id FROM range(30005)", splitBy: 'job_id' };
-  const snapshot = await commit(context, base, { operation: 'test', ...(await stageAppend(context.engine, base, rows)) });
+  const snapshot = await commit(context, base, {
+    operation: 'test',
+    ...(await stageAppend(context.engine, base, rows)),
+  });
   const index = createJobIndex(context.engine);
   const counts = [];
   for (const jobs of [['job0'], ['job0'], ['job0', 'job2'], ['new']]) counts.push((await index(snapshot, jobs)).length);

@@ -95,7 +95,7 @@ async function play(name: string, pipeline: Pipeline, seed: number, shared: Cont
     expect(imports.map(nameOf), story.join('\n')).toEqual(imported.map((file) => file.source));
     if (imports.length === 0) return;
     const chosen = imports[below(imports.length)]!;
- const [id, undone] = [chosen.id, nameOf(chosen)];
+    const [id, undone] = [chosen.id, nameOf(chosen)];
     try {
       await undoImport(lake, id, { dryRun: false });
       story.push(`undo ${undone}`);
@@ -113,7 +113,10 @@ async function play(name: string, pipeline: Pipeline, seed: number, shared: Cont
   }
 
   async function restore() {
-    const [backup, part] = [below(backups.length), ['data', source, source, derived, 'data/review/duplicates'][below(5)]!];
+    const [backup, part] = [
+      below(backups.length),
+      ['data', source, source, derived, 'data/review/duplicates'][below(5)]!,
+    ];
     story.push(`restore ${part} from backup ${backup}`);
     rmSync(folder.path(`lake/${part}`), { recursive: true, force: true });
     const copy = folder.path(`backup-${backup}/${part}`);
@@ -136,7 +139,10 @@ async function play(name: string, pipeline: Pipeline, seed: number, shared: Cont
   const fresh = open('fresh');
   for (const file of imported) await pipeline.load(fresh, file);
   expect(await rowsOf(lake, pipeline), story.join('\n')).toEqual(await rowsOf(fresh, pipeline));
-  expect((await pipeline.check(lake)).filter(({ status }) => status === 'fault'), story.join('\n')).toEqual([]);
+  expect(
+    (await pipeline.check(lake)).filter(({ status }) => status === 'fault'),
+    story.join('\n'),
+  ).toEqual([]);
   return story;
 }
 
