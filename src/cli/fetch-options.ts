@@ -1,11 +1,11 @@
 // What `fetch` and `run` share: the flags, and the report.
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
 import type { Context } from '../engine/context.ts';
 import type { FetchResult, QuotaUse } from '../pipelines/kpop/fetch/fetch.ts';
 import { fetchDefaults } from '../pipelines/kpop/fetch/options.ts';
 import { formatNumber, formatTable, plural, printable } from './format.ts';
 import { rejectsHint } from './hints.ts';
-import { addInputOptions, instantFlag } from './input-options.ts';
+import { addInputOptions, instantFlag, videoFileOptions } from './input-options.ts';
 import { integerIn, repeated } from './parsers.ts';
 
 /** `--artists` is left to the command, since bronze takes it too. */
@@ -32,11 +32,8 @@ export function addFetchOptions(command: Command): Command {
     .option('--mock', 'land generated rows instead, without a key; never into a lake with real ones')
     .option('--no-mock', 'ask YouTube (the default)')
     .optionsGroup('Reading files:')
-    .option('--from <path...>', 'landing files, saved API replies or trending exports: files, folders, globs or -')
-    .option('--fetched-at <time>', 'when the counts were read, for rows that do not say', instantFlag())
-    .addOption(
-      new Option('--counts <kind>', "whether counts are totals so far, or each day's own").choices(['totals', 'daily']),
-    );
+    .option('--from <path...>', 'landing files, saved API replies or trending exports: files, folders, globs or -');
+  for (const option of videoFileOptions()) command.addOption(option);
   addInputOptions(command);
   return command
     .optionsGroup('The sample:')

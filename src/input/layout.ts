@@ -129,7 +129,7 @@ function startGuessing(reading: Reading, sample: Sample): { table: Guessing; fin
           return points.get(column);
         },
       };
-      note(timeField, message, mapFlag(timeField, ''));
+      note(timeField, message, `${mapFlag(timeField, '')} if they are no series`);
     },
   };
 

@@ -61,6 +61,13 @@ describe('one series in many shapes', () => {
       },
     ],
     [
+      'ts for the fetch time',
+      {
+        'a.csv': `ts,id,title,published_at,views\n2025-03-07,${A},aespa MV,2025-01-10,1.000E+03\n2025-03-14,${A},aespa MV,2025-01-10,1400`,
+      },
+    ],
+    ['days as serial numbers', { 'a.csv': `id,title,published,45723,45730\n${A},aespa MV,45667,1000,1400` }],
+    [
       'dt= folders',
       Object.fromEntries(
         points.map(({ on, plays }) => [

@@ -1,14 +1,17 @@
 import { type Command, Option } from 'commander';
 import { describeNote, shellWord } from '../../input/notes.ts';
-import type { InputOptions } from '../../input/spec.ts';
 import { type InspectedShape, type Inspection, inspectFiles } from '../../pipelines/inspection.ts';
 import { inspectors } from '../../pipelines/inspectors.ts';
+import type { ImportOptions } from '../../pipelines/kpop/fetch/options.ts';
+import type { RatingOptions } from '../../pipelines/review/rating-scale.ts';
 import { usageError } from '../../runtime/errors.ts';
 import { addExamples } from '../examples.ts';
 import { formatNumber, formatTable, paint, plural, printable } from '../format.ts';
 import { commandFor } from '../hints.ts';
-import { addInputOptions, inputFlags } from '../input-options.ts';
+import { addInputOptions, inputFlags, ratingScaleOption, videoFileOptions } from '../input-options.ts';
 import { perform } from '../perform.ts';
+
+type Options = ImportOptions & RatingOptions & { as?: string };
 
 const shapesShown = 10;
 const unusedShown = 25;
@@ -22,20 +25,35 @@ export function define(command: Command): void {
       ),
     );
   addInputOptions(command);
+  for (const option of videoFileOptions()) command.addOption(option.helpGroup('For kpop:'));
+  command.addOption(ratingScaleOption().helpGroup('For review:'));
   addExamples(command, ['demo review', 'inspect pipeline-demo/data/review/demo/reviews.ndjson']);
-  perform<InputOptions & { as?: string }>(command, async (context, options, paths) => {
+  perform<Options>(command, async (context, options, paths) => {
     if (paths.includes('-'))
       throw usageError('inspect reads a file twice, so it cannot read standard input. Save that to a file.');
     const { error, command: args, ...inspection } = await inspectFiles(context, paths, options);
     const importCommand = error
       ? null
-      : commandFor(context, [...args, ...inputFlags(options)].map(shellWord).join(' '));
+      : commandFor(
+          context,
+          [...args, ...inputFlags(options), ...ownFlags(inspection.pipeline, options)].map(shellWord).join(' '),
+        );
     return {
       json: { ...inspection, command: importCommand, error: error?.message ?? null },
       text: describe(inspection, importCommand, options.as === undefined),
       failure: error,
     };
   });
+}
+
+function ownFlags(pipeline: string, { fetchedAt, counts, ratingScale }: Options): string[] {
+  const flags: Record<string, object> = {
+    kpop: { '--fetched-at': fetchedAt && new Date(fetchedAt).toISOString(), '--counts': counts },
+    review: { '--rating-scale': ratingScale },
+  };
+  return Object.entries(flags[pipeline] ?? {}).flatMap(([flag, value]) =>
+    value === undefined ? [] : [flag, `${value}`],
+  );
 }
 
 function describe(

@@ -13,10 +13,9 @@ import { usageError } from '../../runtime/errors.ts';
 import { dayOf } from '../../runtime/time.ts';
 import { addExamples } from '../examples.ts';
 import { plural } from '../format.ts';
-import { addInputOptions } from '../input-options.ts';
+import { addInputOptions, ratingScaleOption } from '../input-options.ts';
 import { addKafkaOptions, type KafkaOptions, streamSource, topicOption } from '../kafka-options.ts';
 import { writeOutFile } from '../out-file.ts';
-import { numberIn } from '../parsers.ts';
 import { type Outcome, perform } from '../perform.ts';
 import { describeJobs } from '../review-report.ts';
 import { describeTally } from '../tally.ts';
@@ -33,11 +32,7 @@ export function define(command: Command): void {
     .addOption(new Option('--from <paths...>', 'files, folders, globs, s3:// URLs or -').conflicts('brokers'))
     .option('--job-id <id>', 'the job of reviews that name none (default for files: "default")', jobId)
     .addOption(new Option('--out <file>', 'write {job_id, reviews} lines here; - for stdout').conflicts('brokers'))
-    .option(
-      '--rating-scale <best>',
-      'the best possible rating, such as 10 (default: 5, 10 or 100, by the file)',
-      numberIn(1),
-    )
+    .addOption(ratingScaleOption())
     .option('--literal', "apply the original job's rules to the letter");
   addInputOptions(command);
   addKafkaOptions(command, { topic: 'realtime-review-collection-topic', group: 'pipeline-review' });

@@ -21,7 +21,9 @@ export function readNumber(written: string): NumberReadings {
 
   const readings: NumberReadings = {};
   for (const mark of ['.', ','] as const) {
-    const [, whole = '', , fraction = '', exponent = ''] = patterns[mark].exec(digits) ?? [];
+    const [, whole = '', grouping, fraction = '', exponent = ''] = patterns[mark].exec(digits) ?? [];
+    // The point of 1.000E+03 marks no thousands.
+    if (grouping && exponent) continue;
     if (whole || fraction)
       readings[mark] = `${sign}${whole.replace(/\D/g, '') || 0}${fraction && `.${fraction}`}${exponent}`;
   }

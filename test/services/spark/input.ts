@@ -6,7 +6,9 @@ import type { Context } from '../../../src/engine/context.ts';
 import { literal } from '../../../src/engine/sql.ts';
 import { readInput } from '../../../src/input/read.ts';
 import type { InputFile, InputSpec } from '../../../src/input/spec.ts';
-import { sandbox } from '../../support/cli.ts';
+import { localStore } from '../../../src/lake/local-store.ts';
+import { importedLines, importReviews } from '../../../src/pipelines/review/files.ts';
+import { ndjson, sandbox } from '../../support/cli.ts';
 import { openSpark } from './engine.ts';
 
 const spec: InputSpec = {
@@ -94,6 +96,36 @@ export function inputTests(url: () => string) {
     expect(onSpark.rejects).toContainEqual(expect.objectContaining({ source: 'several-blocks.tsv', line: 2902 }));
     const decoded = said.flatMap((line) => /(?:not by Spark|decoded here): (\S+)/.exec(line)?.[1] ?? []);
     expect(decoded).toEqual(Object.keys(odd));
+  });
+
+  test('guesses, scales, markup and times ahead of the clock are the same on Spark', async () => {
+    const { spark, ...context } = openSpark(url());
+    const box = sandbox();
+    const row = { review_id: 'a', rating: 8, date: '2024-03-14', text: 'fine', crawled_at: '2024-04-01T00:00:00Z' };
+    const contents = {
+      'named.ndjson': ndjson([
+        row,
+        { ...row, text: 'another' },
+        { ...row, review_id: 'b', text: "it&#39;s <b>big</b><br /> and\n<P class='x'>cheap &amp; <Good>" },
+        { ...row, review_id: 'c', rating: '4/5', date: '3일 전' },
+        { ...row, review_id: 'd', crawled_at: '2062-04-01T00:00:00Z' },
+      ]),
+      'guessed.csv': 'content,rate,created\nholds up well,5,2024-03-14\n',
+    };
+    const files = Object.entries(contents).map(([source, content]) => ({ source, path: box.write(source, content) }));
+    const load = async (engine: Context['engine']) => {
+      const log = { ...context.log, warn() {}, info() {} };
+      const lake = { ...context, engine, log, store: localStore(sandbox().dir) };
+      const result = await importReviews(lake, files, {});
+      let lines = '';
+      for await (const piece of importedLines(lake)) lines += piece;
+      return { ...result, reviews: JSON.parse(lines).reviews };
+    };
+    const onSpark = await load(spark);
+    expect(onSpark).toEqual(await load(context.local));
+    expect(onSpark).toMatchObject({ added: 4, duplicates: 1, rejected: 1, jobs: [{ avg_rating: 4.25 }] });
+    expect(onSpark.reviews).toContainEqual(expect.objectContaining({ clean_text: 'its big and cheap  Good' }));
+    expect(onSpark.reading.notes).toHaveLength(5);
   });
 
   test('a file that Spark cannot read gets the usual explanation', async () => {

@@ -1,7 +1,7 @@
 // What the imported rows lack, and where they contradict the way that they were read.
 import type { Context } from '../../../engine/context.ts';
 import { listNames } from '../../../input/columns.ts';
-import { wordsOf } from '../../../input/guessing.ts';
+import { isOfWrapper, wordsOf } from '../../../input/guessing.ts';
 import type { Layout } from '../../../input/layout.ts';
 import { mapFlag, type Note, quoted } from '../../../input/notes.ts';
 import type { Input } from '../../../input/spec.ts';
@@ -64,7 +64,7 @@ function missingCounts(layouts: Layout[], files: FileSummary[]): Note[] {
     const numeric = layout.unused.filter((column) => {
       const values = layout.values(column).filter((value) => value !== null);
       const isLabel = /\b(id|index|unnamed|rank|no|year|epoch|timestamp)\b/.test(wordsOf(column));
-      return !isLabel && values.length > 0 && values.every(isCount);
+      return !isLabel && !isOfWrapper(column) && values.length > 0 && values.every(isCount);
     });
     // A list of titles beside the files that have the counts lacks nothing.
     if (file.counted === 0 && hasAnyCounts && numeric.length === 0) return [];

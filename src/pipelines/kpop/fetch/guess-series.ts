@@ -11,8 +11,6 @@ import { countNames, isCount, notTheCount } from './guess-columns.ts';
 export function guessSeries(table: Guessing): void {
   if (!table.lacks('fetched_at')) return;
   const dated = table.columns.filter((column) => /\d{4}|\d[./-]\d\d?[./-]\d/.test(column));
-  const readingsOf = (column: string): number[] =>
-    instantsOf(column).length > 0 ? instantsOf(column) : timesInText(column);
   const order = dayOrder(table, dated);
   const pointOf = (column: string): SeriesPoint | undefined => {
     const words = wordsOf(column).replace(/\d+/g, ' ');
@@ -39,6 +37,12 @@ export function guessSeries(table: Guessing): void {
     pointOf,
     "took each column that is named by a day for that day's total, of views unless it says otherwise",
   );
+}
+
+function readingsOf(column: string): number[] {
+  // A spreadsheet may save a header of dates as its own day numbers, here those of 2009 to 2036.
+  if (/^4\d{4}$/.test(column)) return readDate(column, { serials: true }).readings.map(({ instant }) => instant);
+  return instantsOf(column).length > 0 ? instantsOf(column) : timesInText(column);
 }
 
 /** Reads column names such as 3/7/25 in the one order that --date-order gives, or that fits them all. */

@@ -36,6 +36,11 @@ export function guessTimes(table: Guessing, given: number | undefined): void {
   };
   const hasCounts = countFields.some(hasValues);
   takeYtDlpTimes(table, hasCounts);
+  // A tracker may say `ts` for its own clock, beside a column for publication.
+  const publishedToo = table.columnOf('ts') === 'ts' && !table.isMapped('ts') && hasCounts && table.lacks('fetched_at');
+  const [publishColumn] = publishedToo ? candidatesOf(table).filter((it) => saysPublished.test(wordsOf(it))) : [];
+  if (publishColumn && !isSameTime(timesIn(table, 'ts'), timesIn(table, publishColumn)))
+    table.take('ts', publishColumn, 'since "ts" holds other times');
   const isSeries = countFields.some(table.hasSeries);
   const wantsFetchTime = (): boolean => hasCounts && !isSeries && given === undefined && table.lacks('fetched_at');
   if (table.lacks('ts')) guessPublishTime(table, wantsFetchTime());
