@@ -21,16 +21,23 @@ export interface Outputs {
   emptied: string[];
 }
 
-/** Writes the day's rows for a table, and returns what commits them. */
-async function stageDay(context: Context, dt: string, table: Table, relation: string): Promise<() => Promise<void>> {
+/** Writes the day's rows for a table, and returns what commits them under a journal entry. */
+async function stageDay(
+  context: Context,
+  dt: string,
+  table: Table,
+  relation: string,
+): Promise<(entry: string) => Promise<void>> {
   let staged: readonly AddFile[] | undefined = await stageRows(
     context,
     await openTable(context.store, table),
     relation,
   );
-  return () =>
+  return (entry) =>
     retryOnConflict(async () => {
       const snapshot = await openTable(context.store, table);
+      // Another command has finished this run, and may have replaced the day again since.
+      if (!(await context.store.stat(entry))) return;
       const add = staged ?? (await stageRows(context, snapshot, relation));
       // A commit that loses its race deletes its files.
       staged = undefined;
@@ -99,7 +106,7 @@ export async function publishDay(
         }
         throw error;
       }
-      await mapTogether(commits, (commitTable) => commitTable());
+      await mapTogether(commits, (commitTable) => commitTable(entry));
       await store.remove([entry]);
     };
     await (database ? loadMaster(context, database, { dt, summary: 'price_summary' }, replaceInLake) : replaceInLake());
