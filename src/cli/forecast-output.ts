@@ -11,6 +11,7 @@ import {
   breakoutWords,
   byTopFiveChance,
   chanceWords,
+  comebackCaveat,
   comebackWords,
   compact,
   listed,
@@ -91,6 +92,7 @@ function headline(answer: Answer, explains: boolean): string {
     due.length > 0
       ? `Comeback due (a teaser, and no MV since):${each(due, comebackWords)}`
       : explains && 'Comeback due: none.',
+    explains && due.length > 0 && !answer.includes_comebacks && comebackCaveat,
     breakouts.length > 0 ? `Breakouts:${each(breakouts, breakoutWords)}\n${answer.breakout_rule}` : explains && none,
   );
 }

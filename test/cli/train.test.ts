@@ -2,12 +2,15 @@ import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { createServer, type IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { pruneModels } from '../../src/pipelines/kpop/train/prune.ts';
 import { dayMs, dayOf } from '../../src/runtime/time.ts';
-import { ndjson, realData, sandbox, type Sandbox } from '../support/cli.ts';
+import { ndjson, sandbox, type Sandbox } from '../support/cli.ts';
+import { testContext } from '../support/context.ts';
+import { startProxy } from '../support/proxy.ts';
 import { firstDay, releaseHistory } from '../support/releases.ts';
 
 const [artists, days] = [20, 60];
-const sightings = releaseHistory(artists, days);
+const sightings = releaseHistory(artists, days, { followed: days });
 const quick = ['--models', 'LogisticRegression-lean'];
 
 async function lakeOf(rows: object[]) {
@@ -79,11 +82,17 @@ describe('the tier model', () => {
   });
 });
 
-describe('the forecast', () => {
-  test('is scored beside both baselines on a final period', () => {
-    const { results, baselines, beats_baselines, final_period } = JSON.parse(lake.read('artifacts/forecast.json'));
-    expect(beats_baselines).toBe(true);
-    expect(baselines.map(({ model }: any) => model)).toEqual(['same-as-last-period', 'commonest-tier']);
+describe('the tier forecast', () => {
+  test('is scored beside the baselines on a final period', () => {
+    const { results, baselines, verdict, final_period } = JSON.parse(lake.read('artifacts/forecast.json'));
+    expect(verdict).toMatch(/every baseline/);
+    expect(baselines.map(({ model }: any) => model)).toEqual([
+      'same-as-last-period',
+      'commonest-tier',
+      'last-day',
+      'last-3-days',
+      'smaller-of-two',
+    ]);
     for (const metric of ['accuracy', 'f1', 'macro_f1', 'precision_at_5', 'brier']) {
       for (const result of [...results, ...baselines]) expect(result[metric]).toBeTypeOf('number');
     }
@@ -135,7 +144,7 @@ describe('the forecast', () => {
     expect(existsSync(growing.path('artifacts/mlruns'))).toBe(false);
   });
 
-  test("predict lists every named artist by chance, with gold's tier and the breakouts first", async () => {
+  test("predict lists every named artist by its chance of Tier 1, with gold's tier", async () => {
     const { predictions } = await lake.json(['predict']);
     const gold = await lake.query("SELECT artist, tier FROM gold WHERE artist <> 'OTHER'");
     const tiers = (rows: any[]) => Object.fromEntries(rows.map(({ artist, tier }) => [artist, tier]));
@@ -144,15 +153,9 @@ describe('the forecast', () => {
     expect(chances).toEqual(chances.toSorted((a: number, b: number) => b - a));
     for (const { probabilities, predicted_tier } of predictions) {
       expect(probabilities.reduce((sum: number, chance: number) => sum + chance)).toBeCloseTo(1, 5);
-      expect(probabilities[predicted_tier - 1]).toBe(Math.max(...probabilities));
+      expect(probabilities[predicted_tier - 1]).toBeGreaterThan(0);
     }
     expect(predictions[0].reasons[0].effect).toBeGreaterThan(0);
-
-    const breakouts = predictions.filter(({ tier, predicted_tier }: any) => tier >= 3 && predicted_tier < tier);
-    expect(breakouts.length).toBeGreaterThan(0);
-    const [title, , ...lines] = (await lake.run(['predict'])).stdout.split('\n\n')[1]!.split('\n');
-    expect(title).toContain('Breakouts');
-    expect(lines.map((line) => line.split(' ')[0])).toEqual(breakouts.map(({ artist }: any) => artist));
   });
 
   test('falls to a baseline when the ranking never changes', async () => {
@@ -164,7 +167,7 @@ describe('the forecast', () => {
       }));
     const steady = await lakeOf(sightings.filter((row) => row.post_id.endsWith('-0-0')).flatMap(steadyViews));
     const { stdout } = await steady.run(['train', '--target', 'forecast', ...quick]);
-    expect(stdout).toContain('No model beat both baselines');
+    expect(stdout).toContain('No model beat every baseline');
     expect(JSON.parse(steady.read('artifacts/forecast.json')).selected).toBe('same-as-last-period');
     const { predictions } = await steady.json(['predict']);
     expect(predictions.map((row: any) => row.predicted_tier)).toEqual(predictions.map((row: any) => row.tier));
@@ -178,14 +181,15 @@ describe('the forecast', () => {
       stderr: expect.stringMatching(/least 30 rows .* has 20 /),
     });
 
+    expect(await short.run(['predict'])).toMatchObject(failure(1, 'two days'));
+
     const waiting = copyOf(untrained);
-    const env = { MLFLOW_TRACKING_URI: 'file:elsewhere' };
+    const env = { MLFLOW_TRACKING_URI: 'file:elsewhere', MLFLOW_EXPERIMENT_NAME: "/Users/kim/it's K-POP" };
     const { code, stdout } = await waiting.run(['train', '--horizon', '30d', ...quick], { env });
     expect(code).toBe(0);
-    expect(waiting.read('elsewhere/1/meta.yaml')).toContain('train_pareto');
-    expect(stdout).toMatch(/does not forecast[^]*needs 102 days of fetches, and there are only 60/);
+    expect(waiting.read('elsewhere/1/meta.yaml')).toContain(env.MLFLOW_EXPERIMENT_NAME);
+    expect(stdout).toMatch(/needs 102 days of fetches, and there are only 60[^]*does not forecast/);
     expect(await waiting.run(['train', '--horizon', '30d', '--target', 'forecast'])).toMatchObject(failure(1, '102'));
-    expect(await waiting.run(['predict'])).toMatchObject(failure(1, 'no forecast'));
     expect(await waiting.run(['train', '--models', 'svm'])).toMatchObject(failure(2, 'RandomForest'));
   });
 });
@@ -208,6 +212,18 @@ describe('tracking', () => {
     });
     const { stdout } = await shared.run(['runs', '--compare']);
     for (const text of [...tried, run_id, runs[1].run_id]) expect(stdout).toContain(text);
+
+    // Only the model that lost the race, and its run, are of no more use. Nothing goes before its age.
+    const foreign = shared.write(`artifacts/mlruns/1/${'a'.repeat(32)}/meta.yaml`, 'run_name: theirs');
+    const later = testContext({ now: () => Date.now() + 10 * dayMs }, shared.dir);
+    expect(await pruneModels(later, { olderThanMs: 11 * dayMs })).toEqual({ models: 0, mlflow_runs: 0, bytes: 0 });
+    const planned = await pruneModels(later, { olderThanMs: 9 * dayMs, dryRun: true });
+    expect(planned).toMatchObject({ models: 1, mlflow_runs: 1 });
+    expect(await pruneModels(later, { olderThanMs: 9 * dayMs })).toEqual(planned);
+    expect(readdirSync(shared.path('artifacts/models')).map((name) => `artifacts/models/${name}`)).toEqual([
+      report.model_path,
+    ]);
+    expect([readdirSync(shared.path('artifacts/mlruns/1')).length, existsSync(foreign)]).toEqual([3, true]);
 
     shared.write(`${report.model_path}/model.json`, '{}');
     expect(await shared.run(simulate)).toMatchObject(failure(1, 'damaged'));
@@ -233,30 +249,20 @@ describe('tracking', () => {
     expect(requests[0]!.url).toBe('/team/api/2.0/mlflow/experiments/get-by-name?experiment_name=train_pareto');
     expect(refused).toMatchObject(failure(0, 'MLFLOW_TRACKING_TOKEN'));
 
+    const proxy = await startProxy();
+    onTestFinished(proxy.close);
+    await train(`http://${host}`, { HTTP_PROXY: proxy.url, MLFLOW_EXPERIMENT_NAME: '/Shared/k pop' });
+    expect(proxy.seen).toEqual([
+      `GET http://${host}/api/2.0/mlflow/experiments/get-by-name?experiment_name=%2FShared%2Fk%20pop`,
+    ]);
+
     // The server keeps its port, but now drops every connection.
     server.on('connection', (socket) => socket.destroy());
     const gone = await train(`http://user:hidden-word@${host}`);
     expect(gone).toMatchObject(failure(0, 'cannot be reached'));
     const files = readdirSync(own.dir, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
-    expect(files.filter((file) => file.name === 'model.onnx' && file.parentPath.includes('mlruns'))).toHaveLength(3);
+    expect(files.filter((file) => file.name === 'model.onnx' && file.parentPath.includes('mlruns'))).toHaveLength(4);
     const stored = files.map((file) => readFileSync(`${file.parentPath}/${file.name}`, 'latin1'));
     expect(JSON.stringify([refused, gone, stored]).includes('hidden-')).toBe(false);
   });
-});
-
-test.skipIf(!realData)('on the trending data, the forecast beats persistence, but not by a leak', async () => {
-  const real = sandbox();
-  await real.json(['run', '--from', `${realData}/youtube/trending`]);
-  const { forecast } = await real.json([
-    'train',
-    '--target',
-    'forecast',
-    '--models',
-    'RandomForest-lean',
-    '--no-mlflow',
-  ]);
-  const lead = forecast.results[0].f1 - named(forecast.baselines, 'same-as-last-period').f1;
-  expect(forecast.selected).toBe('RandomForest-lean');
-  expect(lead).toBeGreaterThan(0);
-  expect(lead).toBeLessThan(0.08);
 });

@@ -16,9 +16,14 @@ function actNames(): string[] {
 
 /**
  * Daily sightings of artists of very different sizes. Each has a video on the first day and then releases at random. A
- * video's gains halve every two days and stop after ten, so the last days say more than the last week does.
+ * video's gains halve every two days, so the last days say more than the last week does. It is followed for `followed`
+ * days: ten make a chart of it, and all of them a watch list.
  */
-export function releaseHistory(artists: number, days: number, seed = 1): (LandingRow & { fetched_at: number })[] {
+export function releaseHistory(
+  artists: number,
+  days: number,
+  { seed = 1, followed = 10 } = {},
+): (LandingRow & { fetched_at: number })[] {
   const random = seededRandom(seed);
   const names = actNames();
   if (names.length < artists) throw new Error(`only ${names.length} acts have a plain name`);
@@ -27,7 +32,7 @@ export function releaseHistory(artists: number, days: number, seed = 1): (Landin
     const releases = Array.from({ length: days }, (_, day) => day).filter((day) => day === 0 || random() < 0.08);
     return releases.flatMap((release) => {
       const views = size * 10 ** (1.5 * random());
-      return Array.from({ length: Math.min(10, days - release) }, (_, age) => ({
+      return Array.from({ length: Math.min(followed, days - release) }, (_, age) => ({
         post_id: `post-${artist}-${release}-${age}`,
         text: `${name} 'Song ${release}' Official MV`,
         lang: 'ko',

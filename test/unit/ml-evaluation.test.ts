@@ -111,7 +111,8 @@ describe('the backtest', () => {
       .map(([last, signal]) => [classOf(last!) + 1, last!, signal!]);
     const outcomes = Float64Array.from(rows, ([, last, signal]) => last! + 0.6 * (signal! - 0.5));
     const days = Int32Array.from(rows, (_, row) => Math.floor(row / 30));
-    return { ...datasetOf(rows, [...outcomes].map(classOf), 4), days, outcomes, lastClass: 'x0', lastAmount: 'x1' };
+    const rules = [{ name: 'same-as-last-period', lastClass: 'x0', lastAmount: 'x1' }];
+    return { ...datasetOf(rows, [...outcomes].map(classOf), 4), days, outcomes, rules };
   }
 
   test('finds a real signal, and chooses without the final period', async () => {

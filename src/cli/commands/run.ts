@@ -43,12 +43,13 @@ export function define(command: Command): void {
 const demoModels = ['LogisticRegression', 'LogisticRegression-lean', 'RandomForest-lean'];
 
 export async function runDemo(context: Context): Promise<Outcome> {
-  const [{ landDemoData }, { forecastOutcome }] = await Promise.all([
-    import('../../pipelines/kpop/demo.ts'),
+  const [{ landDemoData, storePastForecasts }, { forecastOutcome }] = await Promise.all([
+    import('../../pipelines/kpop/demo-lake.ts'),
     import('./predict.ts'),
   ]);
   await landDemoData(context);
   const { json, steps, ranking, failure } = await runSteps(context, { top: 10, train: true, models: demoModels });
+  await storePastForecasts(context);
   const forecast = await forecastOutcome(context, { top: 8 });
   return { json: { ...json, forecast: forecast.json }, text: [forecast.text, ranking, steps].join('\n\n'), failure };
 }

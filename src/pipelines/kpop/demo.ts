@@ -1,9 +1,8 @@
-// Made-up sightings under real artists' names, for the demo and the benchmarks. The same options give the same rows.
-import type { Context } from '../../engine/context.ts';
+// Made-up sightings under real artists' names, for tests and benchmarks. The same options give the same rows.
 import { type Random, seededRandom } from '../../runtime/random.ts';
 import { dayMs, hourMs } from '../../runtime/time.ts';
 import { type Act, otherArtist, shippedArtists } from './artists/dictionary.ts';
-import { landingFolder, type LandingRow } from './landing.ts';
+import type { LandingRow } from './landing.ts';
 
 export interface GeneratorOptions {
   rows: number;
@@ -30,7 +29,7 @@ interface Video {
   sightingsLeft: number;
 }
 
-const firstNames = [
+export const firstNames = [
   'BLACKPINK',
   'BTS',
   'AESPA',
@@ -42,7 +41,7 @@ const firstNames = [
   'RIIZE',
   'NMIXX',
 ];
-const words = [
+export const songWords = [
   'Neon',
   'Orbit',
   'Velvet',
@@ -66,14 +65,14 @@ const formats = [
   '교차편집',
   'Lyrics 가사',
 ];
-const topics = [
+export const topics = [
   '주말 캠핑 브이로그',
   '오늘의 게임 하이라이트',
   'Live coding session',
   '집밥 레시피 모음',
   '월요일 경제 뉴스',
 ];
-const idCharacters = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_';
+export const idCharacters = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_';
 
 /** The rows of each fetch, oldest first: skewed artists, repeated sightings, duplicates and late rows. */
 export function* generateFetches(options: GeneratorOptions): Iterable<{ fetchedAt: number; rows: LandingRow[] }> {
@@ -104,15 +103,6 @@ export function* generateFetches(options: GeneratorOptions): Iterable<{ fetchedA
     made += rows.length;
     yield { fetchedAt, rows };
   }
-}
-
-/** Lands four months of daily fetches that end yesterday, unless the demo's folder has them already. */
-export async function landDemoData({ store, now }: Context): Promise<void> {
-  const lastFetchAt = Math.floor(now() / dayMs) * dayMs - dayMs + 9 * hourMs;
-  const rows = [...generateFetches({ rows: 18_000, fetches: 120, lastFetchAt, artists: 40 })].flatMap(
-    (fetch) => fetch.rows,
-  );
-  await store.create(`${landingFolder}/events_generated.json`, rows.map((row) => `${JSON.stringify(row)}\n`).join(''));
 }
 
 function castStars(count: number, startsAt: number, random: Random): Star[] {
@@ -153,7 +143,7 @@ function newVideo(star: Star, fetchedAt: number, intervalMs: number, total: numb
   const id = Array.from({ length: 11 }, () => pick(idCharacters)).join('');
   const channel = Math.floor(random() ** 2 * Math.max(50, total / 50));
   const names = star.act?.names;
-  const song = `'${pick(words)} ${pick(words)}'`;
+  const song = `'${pick(songWords)} ${pick(songWords)}'`;
   // A few videos are found long after they came out.
   const age = random() < 0.02 ? random() * 30 * dayMs : random() * intervalMs;
   const row = {

@@ -7,6 +7,7 @@ import mlflow
 import numpy as np
 import onnx
 import pandas as pd
+from mlflow.utils.environment import _PythonEnv
 
 uri, artifacts = sys.argv[1:]
 mlflow.set_tracking_uri(uri)
@@ -19,9 +20,13 @@ for run in client.search_runs([client.get_experiment_by_name("train_pareto").exp
         **run.data.to_dictionary(),
         "files": sorted(file.path for file in client.list_artifacts(run.info.run_id)),
     }
-    if run.data.tags["selected"] == "true":
+    if run.data.tags["selected"] == "true" and "model" in found["files"]:
         model_uri = f"runs:/{run.info.run_id}/model"
         onnx.checker.check_model(mlflow.onnx.load_model(model_uri), full_check=True)
+        # What MLflow reads to build a virtual environment for the model.
+        environment = mlflow.models.Model.load(model_uri).flavors["python_function"]["env"]["virtualenv"]
+        assert _PythonEnv.from_yaml(mlflow.artifacts.download_artifacts(f"{model_uri}/{environment}")).python
+    if "model" in found["files"] and run.data.tags["selected"] == "true" and run.data.tags["target"] in ("tier", "forecast"):
         rows = pd.read_csv(f"{artifacts}/{run.data.tags['target']}_rows.csv")
         # Reversed, since the model must find its columns by name.
         answers = mlflow.pyfunc.load_model(model_uri).predict(rows.select_dtypes("number").astype(float).iloc[:, ::-1])

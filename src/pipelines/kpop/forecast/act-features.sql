@@ -10,16 +10,17 @@ known AS (
   WHERE artist <> $other
 ),
 
+-- Sums of 1,024ths are exact, so they are the same in any order.
 measured AS (
   SELECT
     day, artist,
     count(*) AS measured_videos,
-    @exact_sum(CASE WHEN place > $busiest THEN decayed_1d ELSE 0 END) AS quiet_1d,
-    @exact_sum(CASE WHEN place > $busiest THEN decayed_7d ELSE 0 END) AS quiet_7d,
-    @exact_sum(decayed_1d) AS decayed_1d,
-    @exact_sum(last_1d) AS last_1d,
-    @exact_sum(last_3d) AS last_3d,
-    @exact_sum(last_7d) AS last_7d,
+    sum(round(1024 * CASE WHEN place > $busiest THEN decayed_1d ELSE 0 END)) / 1024 AS quiet_1d,
+    sum(round(1024 * CASE WHEN place > $busiest THEN decayed_7d ELSE 0 END)) / 1024 AS quiet_7d,
+    sum(round(1024 * decayed_1d)) / 1024 AS decayed_1d,
+    sum(round(1024 * last_1d)) / 1024 AS last_1d,
+    sum(round(1024 * last_3d)) / 1024 AS last_3d,
+    sum(round(1024 * last_7d)) / 1024 AS last_7d,
     min(age) AS days_since_upload
   FROM {{videoFeatures}}
   GROUP BY day, artist
@@ -40,7 +41,7 @@ sightings AS (
   FROM {{events}}
   JOIN (SELECT day, last_fetch, @series(day - 27, day, 1) AS seen_day FROM {{origins}}) AS days
     ON seen_day = @div(fetched_at, 86400000)
-  WHERE $isChart OR fetched_at - published_ts < (greatest($horizon, $teaserDays) + 9) * 864e5
+  WHERE $isChart OR (published_ts > $publishedFrom AND fetched_at - published_ts < $youngMs)
 ),
 
 -- Uploads come at any time of the horizon, so views at the age of two days fall within it for all but its last two days.

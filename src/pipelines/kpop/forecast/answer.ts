@@ -41,6 +41,8 @@ export interface Answer<Act extends ActAnswer = ActAnswer> {
   is_tested: boolean;
   /** Whether the top five is that of the chart's sightings, not of all views. */
   is_chart: boolean;
+  /** Whether `expected_views` includes the MV of a comeback that is due. That takes a history of comebacks to learn from. */
+  includes_comebacks: boolean;
   /** The five likeliest acts, in order. */
   top_five: string[];
   /** How it tested, in plain words. */
@@ -63,6 +65,7 @@ export function answerOf(forecast: DayForecast, nameOf: (artist: string) => stri
     views_model: name,
     is_tested: forecast.report !== undefined,
     is_chart: isChart,
+    includes_comebacks: forecast.forecaster.actModel.comebackFactor > 0,
     top_five: rivals.slice(0, 5).map(({ artist }) => artist),
     verdict: verdictOf(forecast, asOf),
     breakout_rule: breakoutRuleOf(forecast),

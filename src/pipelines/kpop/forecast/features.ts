@@ -1,7 +1,7 @@
 import type { Params } from '../../../engine/sql.ts';
 import { dayMs } from '../../../runtime/time.ts';
 import actFeaturesSql from './act-features.sql';
-import { defineOrigins, recentDays, type Source, staleDays } from './source.ts';
+import { defineOrigins, lookbackDays, recentDays, type Source, staleDays } from './source.ts';
 import usualViewsSql from './usual-views.sql';
 import videoFeaturesSql from './video-features.sql';
 
@@ -80,11 +80,15 @@ export async function defineFeatures(
   options: FeatureOptions,
 ): Promise<DefinedFeatures> {
   const videoFeatures = 'forecast_video_features';
+  // An interval that began within the horizon of a video's age can end up to `recentDays` later.
+  const youngDays = Math.max(options.horizon, teaserDays) + 1 + recentDays;
   const params = {
     ...(await defineOrigins(source, days, options.horizon)),
     videoFeatures,
     recentDays,
     recentFrom: ((days[0] ?? 0) - recentDays) * dayMs,
+    youngMs: youngDays * dayMs,
+    publishedFrom: ((days[0] ?? 0) - lookbackDays - youngDays) * dayMs,
     staleDays: staleDays(source.isChart),
     alsoVideo: options.alsoVideo,
     busiest: busiestVideos,

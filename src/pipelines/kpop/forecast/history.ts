@@ -19,16 +19,16 @@ export interface History {
 
 /** These bound the time and memory of `train`, however old and large the lake. */
 const maxDays = 365;
-const maxVideoDays = 3_000_000;
+const maxVideoDays = 1_500_000;
 const maxQuietRows = 600_000;
 const minPickedDays = 40;
 
-/** Returns what thins a list of days in a large lake, to evenly spaced ones that end with the last. */
-export async function spacingOf({ engine, silver }: Source): Promise<<Day>(days: Day[]) => Day[]> {
+/** Returns what thins a list of days to evenly spaced ones, ending with the last, that make about `videoDays` rows. */
+export async function spacingOf({ engine, silver }: Source, videoDays: number): Promise<<Day>(days: Day[]) => Day[]> {
   const [counted] = await engine.query<{ videos: number }>(`SELECT count(*) AS videos FROM ${silver.videos}`);
-  const affordable = Math.max(minPickedDays, maxVideoDays / Math.max(1, counted!.videos));
+  const affordable = Math.max(minPickedDays, videoDays / Math.max(1, counted!.videos));
   return (days) => {
-    const step = Math.ceil(days.length / affordable);
+    const step = Math.max(1, Math.floor(days.length / affordable));
     return days.filter((_, index) => (days.length - 1 - index) % step === 0);
   };
 }
@@ -36,7 +36,7 @@ export async function spacingOf({ engine, silver }: Source): Promise<<Day>(days:
 export async function readHistory(source: Source, horizon: number): Promise<History> {
   // As in `predict`, the first day has no forecast.
   const matured = source.days.slice(1).filter((day) => hasMatured(source, day, horizon));
-  const days = (await spacingOf(source))(matured.slice(-maxDays));
+  const days = (await spacingOf(source, maxVideoDays))(matured.slice(-maxDays));
   const { params, acts, videoCount } = await defineFeatures(source, days, { horizon, withUsualViews: true });
   const outcomeOf = await defineOutcomes(source, params);
   const videos = await source.engine.query<PastVideo>(

@@ -35,7 +35,7 @@ export interface SourceOptions {
 }
 
 /** How far back the features look. */
-const lookbackDays = 28;
+export const lookbackDays = 28;
 /** Silver measures the time between sightings up to 8 days apart. */
 export const recentDays = 8;
 

@@ -31,7 +31,7 @@ export async function storeForecast(context: Context, { again = false } = {}): P
     const [{ forecastDay }, { openSource }] = await Promise.all([import('./forecaster.ts'), import('./source.ts')]);
     const forecast = await forecastDay(store, await openSource(context, { latestOnly: true, daily }));
     const asOf = dayOf(forecast ? forecast.day * dayMs : (lastFetchedAt ?? 0));
-    await local.load('new_forecasts', forecastsTable.columns, [forecast ? rowsOf(forecast, asOf) : []]);
+    await local.load('new_forecasts', forecastsTable.columns, [forecast ? rowsOf(forecast) : []]);
     // Later days are there only after an import was undone, and they rest on the rows that it took out.
     const staged = await stageReplace(local, snapshot, {
       sql: 'SELECT * FROM new_forecasts',
@@ -45,9 +45,9 @@ export async function storeForecast(context: Context, { again = false } = {}): P
   });
 }
 
-function rowsOf({ forecaster, report, acts, videos }: DayForecast, asOf: string): unknown[][] {
+/** In the order of the table's columns. */
+export function rowsOf({ forecaster, report, acts, videos }: Omit<DayForecast, 'day'>): unknown[][] {
   const shared = {
-    as_of: asOf,
     horizon_days: forecaster.horizonDays,
     is_chart: forecaster.isChart,
     model: forecaster.name,
@@ -57,6 +57,7 @@ function rowsOf({ forecaster, report, acts, videos }: DayForecast, asOf: string)
     .filter(({ topFiveChance }) => topFiveChance !== null)
     .map(({ act, expected, range, topFiveChance, breakout }) => ({
       ...act,
+      as_of: dayOf(act.day * dayMs),
       ...range,
       expected_views: expected === null ? null : Math.round(expected),
       top_five_chance: topFiveChance,
@@ -65,6 +66,7 @@ function rowsOf({ forecaster, report, acts, videos }: DayForecast, asOf: string)
     }));
   const videoRows = videos.map(({ video, expected, low, high }) => ({
     ...video,
+    as_of: dayOf(video.day * dayMs),
     expected_views: Math.round(expected),
     low,
     high,

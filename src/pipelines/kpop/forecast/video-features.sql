@@ -2,62 +2,59 @@
 -- Times are days since 1970. A video's views follow (age + 0.1)^0.2, so `wear` is how far along that curve it moved.
 WITH intervals AS (
   SELECT
-    video_id, artist, view_count, views_gained,
-    @div(fetched_at, 86400000) AS fetched_day,
-    measured_from / 864e5 AS started,
-    fetched_at / 864e5 AS ended,
+    video_id, view_count, fetched_at,
+    CAST(views_gained AS DOUBLE) AS views,
+    CAST(measured_from AS DOUBLE) / 864e5 AS started,
+    CAST(fetched_at AS DOUBLE) / 864e5 AS ended,
+    CAST(fetched_at - measured_from AS DOUBLE) AS duration,
     -- Without a publish time it counts as very old, and so does not slow down.
-    coalesce(published_ts, 0) / 864e5 AS published
+    CAST(coalesce(published_ts, 0) AS DOUBLE) / 864e5 AS published
   FROM {{events}}
-  WHERE views_gained IS NOT NULL AND fetched_at >= $recentFrom AND (artist <> $other OR video_id = $alsoVideo)
+  WHERE views_gained IS NOT NULL AND fetched_at >= $recentFrom
 ),
 
 -- An interval belongs to the window that holds its middle, so a fetch that is an hour late changes nothing.
+-- Views, milliseconds and `wear` are whole numbers, which add up the same in any order.
 placed AS (
   SELECT
-    day, last_fetch, video_id, artist, view_count, views_gained, ended, published,
+    day, video_id, view_count, views, duration, ended, published,
     last_fetch - (started + ended) / 2 AS days_ago,
-    ended - started AS duration,
-    power(greatest(ended - published, 0) + 0.1, 0.2) - power(greatest(started - published, 0) + 0.1, 0.2) AS wear
+    floor(1e15 * (exp(0.2 * ln(greatest(ended - published, 0) + 0.1)) - exp(0.2 * ln(greatest(started - published, 0) + 0.1)))) + 1 AS wear
   FROM intervals
   JOIN (SELECT day, last_fetch, @series(day - $recentDays, day, 1) AS seen_day FROM {{origins}}) AS days
-    ON seen_day = fetched_day
+    ON seen_day = @div(fetched_at, 86400000)
 ),
 
 windows AS (
   SELECT
     day, video_id,
-    min(artist) AS artist,
-    max(last_fetch) AS last_fetch,
     max(published) AS published,
     max(ended) AS measured_until,
     max_by(view_count, ended) AS view_count,
-    sum(CASE WHEN days_ago < 1 THEN views_gained END) AS views_1d,
-    sum(CASE WHEN days_ago < 2 THEN views_gained END) AS views_2d,
-    sum(CASE WHEN days_ago < 3 THEN views_gained END) AS views_3d,
-    sum(CASE WHEN days_ago < 7 THEN views_gained END) AS views_7d,
-    sum(views_gained) AS views_all,
-    -- Whole numbers add up the same in any order, so the forecast does not depend on threads or files.
-    sum(CASE WHEN days_ago < 1 THEN CAST(wear * 1e15 AS BIGINT) END) / 1e15 AS wear_1d,
-    sum(CASE WHEN days_ago < 2 THEN CAST(wear * 1e15 AS BIGINT) END) / 1e15 AS wear_2d,
-    sum(CASE WHEN days_ago < 3 THEN CAST(wear * 1e15 AS BIGINT) END) / 1e15 AS wear_3d,
-    sum(CASE WHEN days_ago < 7 THEN CAST(wear * 1e15 AS BIGINT) END) / 1e15 AS wear_7d,
-    sum(CAST(wear * 1e15 AS BIGINT)) / 1e15 AS wear_all,
-    sum(CASE WHEN days_ago < 1 THEN CAST(duration * 864e5 AS BIGINT) END) / 864e5 AS duration_1d,
-    sum(CASE WHEN days_ago < 3 THEN CAST(duration * 864e5 AS BIGINT) END) / 864e5 AS duration_3d,
-    sum(CASE WHEN days_ago < 7 THEN CAST(duration * 864e5 AS BIGINT) END) / 864e5 AS duration_7d,
-    sum(CAST(duration * 864e5 AS BIGINT)) / 864e5 AS duration_all
+    sum(CASE WHEN days_ago < 1 THEN views END) AS views_1d,
+    sum(CASE WHEN days_ago < 2 THEN views END) AS views_2d,
+    sum(CASE WHEN days_ago < 3 THEN views END) AS views_3d,
+    sum(CASE WHEN days_ago < 7 THEN views END) AS views_7d,
+    sum(views) AS views_all,
+    sum(CASE WHEN days_ago < 1 THEN wear END) / 1e15 AS wear_1d,
+    sum(CASE WHEN days_ago < 2 THEN wear END) / 1e15 AS wear_2d,
+    sum(CASE WHEN days_ago < 3 THEN wear END) / 1e15 AS wear_3d,
+    sum(CASE WHEN days_ago < 7 THEN wear END) / 1e15 AS wear_7d,
+    sum(wear) / 1e15 AS wear_all,
+    sum(CASE WHEN days_ago < 1 THEN duration END) / 864e5 AS duration_1d,
+    sum(CASE WHEN days_ago < 3 THEN duration END) / 864e5 AS duration_3d,
+    sum(CASE WHEN days_ago < 7 THEN duration END) / 864e5 AS duration_7d,
+    sum(duration) / 864e5 AS duration_all
   FROM placed
-  WHERE wear > 1e-12
   GROUP BY day, video_id
 ),
 
 -- An empty window, as when a video is fetched every few days, takes the rate of the next longer one.
 rates AS (
   SELECT
-    day, video_id, artist, view_count, published, measured_until,
+    windows.day, windows.video_id, artist, windows.view_count, published, measured_until,
     last_fetch - published AS age,
-    power(day + 1 + $horizon - published + 0.1, 0.2) - power(day + 1 - published + 0.1, 0.2) AS wear_ahead,
+    power(windows.day + 1 + $horizon - published + 0.1, 0.2) - power(windows.day + 1 - published + 0.1, 0.2) AS wear_ahead,
     coalesce(views_1d / wear_1d, views_2d / wear_2d, views_3d / wear_3d, views_7d / wear_7d, views_all / wear_all) AS pace_1d,
     coalesce(views_2d / wear_2d, views_3d / wear_3d, views_7d / wear_7d, views_all / wear_all) AS pace_2d,
     coalesce(views_3d / wear_3d, views_7d / wear_7d, views_all / wear_all) AS pace_3d,
@@ -66,7 +63,9 @@ rates AS (
     coalesce(views_3d / duration_3d, views_7d / duration_7d, views_all / duration_all) AS rate_3d,
     coalesce(views_7d / duration_7d, views_all / duration_all) AS rate_7d
   FROM windows
-  WHERE measured_until >= last_fetch - $staleDays
+  JOIN {{origins}} AS origins ON origins.day = windows.day
+  JOIN {{videos}} AS videos ON videos.video_id = windows.video_id
+  WHERE measured_until >= last_fetch - $staleDays AND (artist <> $other OR windows.video_id = $alsoVideo)
 )
 
 -- Each of these is a forecast of the views over the horizon. The time before publication counts as a measured zero.

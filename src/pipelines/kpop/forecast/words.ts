@@ -26,6 +26,8 @@ export function comebackWords({ teaser_day, teaser_views }: ActAnswer): string {
   return `teaser on ${teaser_day}${teaser_views ? `, ${compact(teaser_views)} views` : ''}`;
 }
 
+export const comebackCaveat = 'The expected views leave out the coming MV, so look to the top of the range or beyond.';
+
 export function breakoutWords({ breakout_kind, expected_views, usual_views }: ActAnswer): string {
   const kind = breakout_kind === 'comeback' ? 'a comeback' : 'growth without a release';
   return `${kind}, ${compact(expected_views!)} views expected against a usual ${compact(usual_views!)}`;

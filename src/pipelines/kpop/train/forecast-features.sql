@@ -3,7 +3,8 @@
 WITH days AS (
   SELECT * FROM artist_days
   WHERE artist <> $other AND (
-    NOT $measuredOnly OR EXISTS (
+    -- On the first day nothing has a second sighting yet, and the days after it show what is measured.
+    NOT $measuredOnly OR as_of = CAST($firstDay AS DATE) OR EXISTS (
       SELECT 1 FROM silver_daily AS daily
       WHERE daily.artist = artist_days.artist AND daily.measured_intervals > 0
         AND daily.fetched_day BETWEEN @add_days(artist_days.as_of, -$staleDays) AND artist_days.as_of

@@ -1,10 +1,15 @@
 import type { Context } from '../../../engine/context.ts';
+import { scanTable } from '../../../engine/tables.ts';
+import { openTable } from '../../../lake/snapshot.ts';
 import { forecast } from '../../../ml/backtest.ts';
 import { featuresOf } from '../../../ml/dataset.ts';
 import { loadModel } from '../../../ml/saved-model.ts';
 import type { Answer } from '../forecast/answer.ts';
 import type { Cutoffs } from '../gold/features.ts';
-import { type ArtistDays, defineArtistDays } from '../gold/history.ts';
+import { defineArtistDays } from '../gold/history.ts';
+import { goldState, silverMark } from '../gold/state.ts';
+import { dailyState, needsMigration } from '../silver/state.ts';
+import { dailyTable, goldTable } from '../tables.ts';
 import { allFeatures, tierCount } from './features.ts';
 import type { SavedForecast } from './forecast.ts';
 import { type Reason, reasonsFor } from './reasons.ts';
@@ -29,21 +34,40 @@ export async function predictTiers(
   report: ForecastReport | null,
   answer: Answer,
 ): Promise<Map<string, TierPrediction>> {
-  const known = await defineArtistDays(context, { pick: () => [answer.as_of] });
-  const next = report ? await byModel(context, report, known, answer) : byExpectedViews(answer, known.cutoffs);
+  const { cutoffs } = await defineDay(context, answer.as_of);
+  const next = report ? await byModel(context, report, cutoffs, answer) : byExpectedViews(answer, cutoffs);
   const none: NextTier = { predicted_tier: null, probabilities: null, reasons: [] };
   const today = await readTierRows(context.engine);
   return new Map(today.map(({ artist, tier }) => [artist, { tier, ...(next.get(artist) ?? none) }]));
 }
 
+/** Defines `artist_days` for one day. Gold holds those very rows unless it is behind, or ranks another day or a period. */
+async function defineDay(context: Context, day: string): Promise<{ cutoffs: Cutoffs }> {
+  const { store, engine } = context;
+  const [gold, daily] = await Promise.all([openTable(store, goldTable), openTable(store, dailyTable)]);
+  const state = goldState(gold);
+  if (
+    state?.asOf !== day ||
+    state.periodDays ||
+    state.silver !== silverMark(daily) ||
+    needsMigration(dailyState(daily))
+  ) {
+    return defineArtistDays(context, { pick: () => [day] });
+  }
+  await scanTable(engine, daily);
+  const params = { day, gold: await scanTable(engine, gold) };
+  await engine.view('artist_days', 'SELECT *, CAST($day AS DATE) AS as_of FROM {{gold}}', params);
+  return state;
+}
+
 async function byModel(
   { store, engine }: Context,
   report: ForecastReport,
-  known: ArtistDays,
+  cutoffs: Cutoffs,
   { predictions, is_chart: isChart }: Answer,
 ): Promise<Map<string, NextTier>> {
   const { forecaster, horizonDays, measuredOnly = false } = await loadModel<SavedForecast>(store, report.model_path);
-  const rows = await readLatestRows(engine, known, { horizonDays, measuredOnly, isChart });
+  const rows = await readLatestRows(engine, cutoffs, { horizonDays, measuredOnly, isChart });
   const data = featuresOf(allFeatures, rows);
   const { labels, probabilities } = forecast(forecaster, data);
   const reasons = reasonsFor(forecaster, rows, data, horizonDays);

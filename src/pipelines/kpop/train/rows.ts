@@ -2,7 +2,7 @@ import type { Engine } from '../../../engine/engine.ts';
 import type { Params } from '../../../engine/sql.ts';
 import { otherArtist } from '../artists/dictionary.ts';
 import { staleDays } from '../forecast/source.ts';
-import { tierOf } from '../gold/features.ts';
+import { type Cutoffs, tierOf } from '../gold/features.ts';
 import type { ArtistDays } from '../gold/history.ts';
 import { type ForecastFeature, type TierFeature, tierFeatures } from './features.ts';
 import forecastFeaturesSql from './forecast-features.sql';
@@ -46,18 +46,25 @@ export async function readLabelledRows(engine: Engine, known: ArtistDays, rules:
 }
 
 /** The rows of the one day that `artist_days` holds, from the largest recent gain down. */
-export function readLatestRows(engine: Engine, known: ArtistDays, rules: RowRules): Promise<ForecastRow[]> {
-  return engine.query<ForecastRow>(`${forecastFeaturesSql} ORDER BY gain_period DESC, artist`, paramsOf(known, rules));
+export function readLatestRows(engine: Engine, cutoffs: Cutoffs, rules: RowRules): Promise<ForecastRow[]> {
+  return engine.query<ForecastRow>(
+    `${forecastFeaturesSql} ORDER BY gain_period DESC, artist`,
+    paramsOf({ days: [], cutoffs }, rules),
+  );
 }
 
 export function countArtists(rows: readonly TierRow[]): number {
   return new Set(rows.map(({ artist }) => artist)).size;
 }
 
-function paramsOf({ days, cutoffs }: ArtistDays, { horizonDays, measuredOnly, isChart }: RowRules): Params {
+function paramsOf(
+  { days, cutoffs }: Pick<ArtistDays, 'days' | 'cutoffs'>,
+  { horizonDays, measuredOnly, isChart }: RowRules,
+): Params {
   return {
     ...cutoffs,
     other: otherArtist,
+    firstDay: days[0],
     lastDay: days.at(-1),
     horizon: horizonDays,
     lookback: lookbackDays(horizonDays),

@@ -24,6 +24,8 @@ export interface TrainResult {
 }
 
 const experiment = 'train_pareto';
+/** Gold's growth rates for one day cost a pass over 60 days of every video, so a large lake gives fewer days. */
+const maxTierVideoDays = 300_000;
 
 export async function runTrain(context: Context, options: Partial<TrainOptions> = {}): Promise<TrainResult> {
   const {
@@ -37,7 +39,7 @@ export async function runTrain(context: Context, options: Partial<TrainOptions> 
   const startedAt = context.now();
   const threads = Number(options.threads ?? context.env.PIPELINE_THREADS) || availableParallelism();
   const source = await openSource(context);
-  const spaced = await spacingOf(source);
+  const spaced = await spacingOf(source, maxTierVideoDays);
   const artistDays = await defineArtistDays(context, { pick: spaced });
   if (artistDays.days.length === 0)
     throw new PipelineError(

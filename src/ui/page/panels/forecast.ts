@@ -6,6 +6,7 @@ import {
   breakoutWords,
   byTopFiveChance,
   chanceWords,
+  comebackCaveat,
   comebackWords,
   rangeWords,
 } from '../../../pipelines/kpop/forecast/words.ts';
@@ -91,7 +92,8 @@ function actList(acts: Prediction[], words: (act: ActAnswer) => string, none: st
 
 export function comebacksPanel(forecast: Forecast): HTMLElement {
   const due = ranked(forecast).filter(({ comeback_due }) => comeback_due);
-  const note = 'A teaser in the last 7 days, and no MV since.';
+  const caveat = due.length > 0 && !forecast.includes_comebacks ? ` ${comebackCaveat}` : '';
+  const note = `A teaser in the last 7 days, and no MV since.${caveat}`;
   return panel({ id: 'comebacks', title: 'Comeback due', note, size: 'third' }, actList(due, comebackWords, 'None.'));
 }
 
