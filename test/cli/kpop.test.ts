@@ -1,7 +1,10 @@
-import { existsSync, readdirSync, rmSync, utimesSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readdirSync, renameSync, rmSync, utimesSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
+import { localStore } from '../../src/lake/local-store.ts';
+import { openTable } from '../../src/lake/snapshot.ts';
+import { bronzeTable } from '../../src/pipelines/kpop/tables.ts';
 import { ndjson, realData, sandbox } from '../support/cli.ts';
 
 const at = (time: string) => Date.parse(`2026-03-${time}Z`);
@@ -15,12 +18,12 @@ const row = (video_id: string, fields: object = {}) => ({
 const on = (day: string) => ({ env: { PIPELINE_NOW: `2026-03-${day}` } });
 
 describe('bronze', () => {
-  test('accounts for every row, and a duplicate lasts seven days', async () => {
+  test('accounts for every row; without a fetch time, equal counts are a duplicate for seven days', async () => {
     const lake = sandbox();
     const first = [row('a', { view_count: 5 }), row('a', { view_count: 5 }), row('a', { view_count: 6 }), row('b')];
     lake.write('data/landing/first.json', `${ndjson(first)}{"video_id": "cut`);
     lake.write('data/landing/next.json.tmp', ndjson([row('unfinished')]));
-    expect(await lake.json(['bronze'], on('01'))).toMatchObject({
+    expect(await lake.json(['bronze'], on('01T12:00Z'))).toMatchObject({
       files: 1,
       rows_in: 5,
       rows_kept: 3,
@@ -28,7 +31,7 @@ describe('bronze', () => {
       rejects: 1,
     });
 
-    lake.write('data/landing/other/export.csv', 'video_id,published_at,views\na,2026-03-01,5\na,2026-03-01,7\n');
+    lake.write('data/landing/other/export.csv', 'video_id,published_at,views\na,2026-03-02,5\na,2026-03-02,7\n');
     utimesSync(lake.path('data/landing/first.json'), 1, 1);
     expect(await lake.json(['bronze'], on('07'))).toMatchObject({
       files: 1,
@@ -37,7 +40,8 @@ describe('bronze', () => {
       bloom: { rebuilt: null, hits: 1 },
     });
 
-    lake.write('data/landing/third.json', ndjson([row('a', { view_count: 5 }), row('a', { view_count: 7 })]));
+    const later = { ts: at('03T00:00') };
+    lake.write('data/landing/third.json', ndjson([row('a', { view_count: 5, ...later }), row('a', { view_count: 7, ...later })]));
     expect(await lake.json(['bronze'], on('09'))).toMatchObject({
       rows_kept: 1,
       duplicates: 1,
@@ -47,6 +51,21 @@ describe('bronze', () => {
       { source: 'data/landing/first.json', line: 5 },
     ]);
     expect(readdirSync(lake.path('data/bronze'))).toContain('ingest_date=2026-03-09');
+  });
+
+  test('an unchanged count is kept; a file that comes again, is moved or is edited adds only what is new', async () => {
+    const lake = sandbox();
+    const seen = (id: string, day: string) => row(id, { view_count: 1111, fetched_at: at(`${day}T12:00`) });
+    const rows = ndjson(Array.from({ length: 6000 }, (_, n) => seen(`v${n >> 1}`, n % 2 ? '03' : '02')));
+    lake.write('data/landing/a.json', rows);
+    expect(await lake.json(['bronze'], on('04'))).toMatchObject({ rows_kept: 6000 });
+    renameSync(lake.path('data/landing/a.json'), lake.path('data/landing/b.json'));
+    expect(await lake.json(['bronze'], on('20'))).toMatchObject({ rows_kept: 0, duplicates: 6000 });
+    const middle = rows.indexOf('1111', rows.length / 2);
+    lake.write('data/landing/b.json', `${rows.slice(0, middle)}2222${rows.slice(middle + 4)}`);
+    expect(await lake.json(['bronze'], on('21'))).toMatchObject({ rows_kept: 1, duplicates: 5999 });
+    const { txns } = await openTable(localStore(lake.dir), bronzeTable);
+    expect([...txns.keys()]).toEqual(['data/landing/b.json']);
   });
 
   test('false positives lose nothing, and a corrupt or overfull filter is rebuilt', async () => {
@@ -173,7 +192,8 @@ describe('gold', () => {
       ]),
     );
     const { stdout } = await lake.run(['run', '--top-pct', '0.5']);
-    expect(stdout).toMatch(/1 +BTS +█+ +1,200 +2 +1 +-90% +▼ FALLING\n2 +AESPA +█+░+ +250 +1 +4 +from 0 +▲ RISING/);
+    // The sightings are over eight days apart, so only the hours after publication were measured.
+    expect(stdout).toMatch(/1 +BTS.* +1,200 +2 +1 +\? not measured since 2026-03-01\n2 +aespa.* +250 +1 +4 +\? not/i);
     expect(stdout).not.toContain('OTHER');
     expect(JSON.parse(lake.read('artifacts/gold_tiers.json'))).toMatchObject({
       as_of: '2026-03-20',
@@ -182,9 +202,9 @@ describe('gold', () => {
     });
     const [header, other] = lake.read('data/gold/features.csv').split('\n');
     expect(header).toBe(
-      'artist,total_engagement,avg_engagement,max_engagement,total_videos,unique_viewers_est,growth_rate_7d,growth_rate_30d,momentum,volatility,market_share,percentile,tier,trend_direction',
+      'artist,total_engagement,avg_engagement,max_engagement,total_videos,unique_viewers_est,growth_rate_7d,growth_rate_30d,momentum,volatility,market_share,percentile,tier,trend_direction,coverage,last_measured',
     );
-    expect(other).toMatch(/^OTHER,5000,5000,5000,1,1,0,,,/);
+    expect(other).toMatch(/^OTHER,5000,5000,5000,1,1,,,,/);
 
     expect(await lake.json(['gold', '--period', '7d', '--exclude-other'])).toMatchObject({
       gold_rows: 2,
@@ -193,10 +213,41 @@ describe('gold', () => {
         { artist: 'BTS', total_engagement: 10, total_videos: 1, max_engagement: 10 },
       ],
     });
+    expect((await lake.run(['status'])).stdout).toContain('written with --period 7d --exclude-other');
     expect(await lake.run(['gold', '--as-of', '2026-02-01'])).toMatchObject({
       code: 1,
       stderr: expect.stringContaining('2026-03-01'),
     });
+  });
+
+  test('steady audiences are steady, or unknown, however they were fetched', async () => {
+    const lake = sandbox();
+    const { gold } = await lake.json(['run', '--from', resolve('test/fixtures/cases/kpop/steady-audiences.csv')]);
+    const steady = { trend_direction: 'STEADY', growth_rate_7d: expect.closeTo(0), growth_rate_30d: null, coverage: 1 };
+    const unknown = { trend_direction: 'UNKNOWN', growth_rate_7d: null, growth_rate_30d: null };
+    expect(Object.fromEntries(gold.ranking.map((row: any) => [row.artist, row]))).toMatchObject({
+      ...Object.fromEntries(['BTS', 'AESPA', 'NEWJEANS', 'ITZY', 'NMIXX'].map((artist) => [artist, steady])),
+      BLACKPINK: { ...unknown, last_measured: '2026-06-28' },
+      TWICE: unknown,
+    });
+    expect([gold.rising_stars, gold.notice]).toEqual([[], null]);
+  });
+
+  test('rows without counters are single events, and a release is growth', async () => {
+    const lake = sandbox();
+    const single = (id: string, day: string, engagement_score: number) => row(id, { ts: at(`${day}T09:00`), engagement_score });
+    const debut = row('d', { text: 'BTS MV', ts: at('18T09:00'), fetched_at: at('20T09:00'), view_count: 900 });
+    lake.write('data/landing/1.json', ndjson([single('a', '10', 100), single('b', '20', 150), debut]));
+    expect((await lake.json(['run'])).gold.ranking).toMatchObject([
+      { artist: 'BTS', growth_rate_7d: null, trend_direction: 'RISING' },
+      { artist: 'AESPA', growth_rate_7d: 50, trend_direction: 'RISING' },
+    ]);
+    // 900 × (0.725^0.2 − 0.1^0.2) / (2.1^0.2 − 0.1^0.2), and so on.
+    expect(await lake.query('SELECT round(views) AS views, measured_share FROM video_daily ORDER BY day')).toEqual([
+      { views: 522, measured_share: 1 },
+      { views: 302, measured_share: 1 },
+      { views: 76, measured_share: 0.375 },
+    ]);
   });
 
   test('merged sketches count 20,000 channels to within 2%', async () => {
@@ -233,7 +284,7 @@ describe.skipIf(!realData)('on real data', () => {
     const whole = sandbox();
     const { bronze, gold } = await whole.json(['run', '--from', trending]);
     expect(bronze.rows_kept + bronze.duplicates + bronze.rejects).toBe(8645);
-    expect(gold.ranking.some((artist: any) => artist.growth_rate_7d > 0)).toBe(true);
+    expect(gold.notice).toMatch(/mostly chart sightings.*--refresh/);
     expect(await whole.query('SELECT sum(total_videos) AS videos, sum(total_engagement) AS total FROM gold')).toEqual([
       { videos: 5152, total: 2_865_093_197 },
     ]);

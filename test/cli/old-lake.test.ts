@@ -1,6 +1,6 @@
 // fixtures/lake-format-1 was written by the first release, from generated data. Never regenerate it: add a new one.
 import { createHash } from 'node:crypto';
-import { cpSync, readFileSync } from 'node:fs';
+import { cpSync, readFileSync, rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { ndjson, sandbox } from '../support/cli.ts';
 
@@ -9,9 +9,9 @@ const stored: Record<string, { rows: number; columns: string; sha256: string }> 
   readFileSync(`${fixture}.json`, 'utf8'),
 );
 
-function oldLake() {
-  const lake = sandbox({ PIPELINE_NOW: '2026-03-11T11:00:00Z' });
-  cpSync(fixture, lake.dir, { recursive: true });
+function oldLake(from = fixture, now = '2026-03-11T11:00:00Z') {
+  const lake = sandbox({ PIPELINE_NOW: now });
+  cpSync(from, lake.dir, { recursive: true });
   return lake;
 }
 
@@ -47,4 +47,39 @@ test('work goes on where it stopped', async () => {
   expect(await lake.query("SELECT total_engagement FROM gold WHERE artist = 'OTHER'")).toEqual([
     { total_engagement: 6_336_563 + 100 },
   ]);
+  expect(JSON.parse(lake.read('data/_lake.json'))).toEqual({ format: 2 });
+  expect((await lake.json(['doctor', '--deep'])).findings).toContainEqual(
+    expect.objectContaining({ status: 'ok', detail: expect.stringContaining('each K-POP table agrees') }),
+  );
+  // Format 1 kept no counts of the rows that it removed.
+  expect(await lake.run(['silver', '--rebuild', '--view-weight', '0.1'])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('The weights cannot change'),
+  });
+});
+
+// One video gains 100 views a day until March 9, and then none: format 1 dropped those seven sightings. It also took a
+// row that was fetched "in 2062".
+const withDropped = () => oldLake('test/fixtures/lake-format-1-unchanged-counts', '2026-03-16T02:00:00Z');
+
+test('the migration recovers dropped sightings from the landing files, and a format 1 import can be undone', async () => {
+  const lake = withDropped();
+  expect(await lake.json(['gold'])).toMatchObject({
+    as_of: '2026-03-16',
+    ranking: [{ artist: 'AESPA', total_engagement: 1900, growth_rate_7d: -100, trend_direction: 'FALLING' }],
+  });
+  const { imports } = await lake.json(['undo']);
+  expect(imports.map(({ rows }: any) => rows).sort()).toEqual([1, 9]);
+  await lake.json(['undo', imports.find(({ rows }: any) => rows === 9).id]);
+  expect(await lake.query('SELECT video_id FROM bronze')).toEqual([{ video_id: 'b' }]);
+});
+
+test('where the landing files are gone, the migration says that time is unmeasured', async () => {
+  const lake = withDropped();
+  rmSync(lake.path('data/landing'), { recursive: true });
+  const row = { video_id: 'c', text: 'BTS MV', ts: 0, fetched_at: Date.parse('2026-03-16'), view_count: 5 };
+  lake.write('data/landing/new.json', ndjson([row]));
+  const { stdout, stderr } = await lake.run(['run']);
+  expect(stderr).toContain('1 of 2 videos have unmeasured time');
+  expect(stdout).toContain('not measured since 2026-03-09');
 });

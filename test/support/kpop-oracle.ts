@@ -2,27 +2,37 @@
 
 const day = 86_400_000;
 const counters = ['view_count', 'like_count', 'comment_count'];
+const defaultWeights = [1, 10, 20];
 const sum = (values: number[]) => values.reduce((a, b) => a + b, 0);
 const distinct = (values: unknown[]) => new Set(values.filter((value) => value != null)).size;
+const dateOf = (time: number) => new Date(time).toISOString().slice(0, 10);
+const hasCounters = (row: any) => counters.some((name) => row[name] != null);
 
 function groups<Row>(rows: Row[], keyOf: (row: Row) => string) {
   const grouped = new Map<string, Row[]>();
-  for (const row of rows) grouped.set(keyOf(row), [...(grouped.get(keyOf(row)) ?? []), row]);
+  for (const row of rows) (grouped.get(keyOf(row)) ?? grouped.set(keyOf(row), []).get(keyOf(row))!).push(row);
   return [...grouped.values()];
 }
 
-/** Rows need `artist`, and a `fetched_at` that is unique within their video. */
-export function eventsOf(rows: any[]) {
-  return groups(rows, (row) => row.video_id).flatMap((unordered) => {
-    const sightings = unordered.toSorted((a, b) => a.fetched_at - b.fetched_at);
-    const highs: Record<string, number> = {};
+/** Each video's rows by fetch time, and then by counts, without copies. Rows need `artist`. */
+function videosOf(rows: any[]) {
+  const order = ['fetched_at', ...counters, 'engagement_score'];
+  const compare = (a: any, b: any) => order.map((name) => (a[name] ?? -1) - (b[name] ?? -1)).find(Boolean) ?? 0;
+  return groups(rows, (row) => row.video_id).map((own) =>
+    own.toSorted(compare).filter((row, at, sorted) => at === 0 || compare(sorted[at - 1], row) !== 0),
+  );
+}
+
+export function eventsOf(rows: any[], weights = defaultWeights) {
+  return videosOf(rows).flatMap((sightings) => {
+    const highs: (number | undefined)[] = [];
     let best = 0;
     let hadCounts = false;
     return sightings.flatMap((row, index) => {
-      for (const name of counters) if (row[name] != null) highs[name] = Math.max(highs[name] ?? 0, row[name]);
-      const formula = (highs.view_count ?? 0) + 10 * (highs.like_count ?? 0) + 20 * (highs.comment_count ?? 0);
-      const score = row.engagement_score ?? (Object.keys(highs).length > 0 ? formula : 1);
-      const hasCounts = [...counters, 'engagement_score'].some((name) => row[name] != null);
+      counters.forEach((name, at) => row[name] != null && (highs[at] = Math.max(highs[at] ?? 0, row[name])));
+      const formula = sum(weights.map((weight, at) => weight * (highs[at] ?? 0)));
+      const score = row.engagement_score ?? (highs.length > 0 ? formula : 1);
+      const hasCounts = hasCounters(row) || row.engagement_score != null;
       const at = index === 0 || (hasCounts && !hadCounts) ? row.ts : row.fetched_at;
       const gain = Math.max(0, score - best);
       best += gain;
@@ -32,70 +42,195 @@ export function eventsOf(rows: any[]) {
   });
 }
 
+/** The readings of one video that can be measured from: one for each time after publication, with its views shown. */
+function readingsOf(sightings: any[]) {
+  const highs = [0, 0, 0];
+  return sightings.flatMap((row, index) => {
+    const before = [...highs];
+    counters.forEach((name, at) => (highs[at] = Math.max(highs[at], row[name] ?? 0)));
+    const showsViews = row.view_count == null ? before[0] === 0 : row.view_count > 0;
+    const isTimed = row.fetched_at > Math.max(row.ts, sightings[0].ts);
+    const isLastAtItsTime = sightings[index + 1]?.fetched_at !== row.fetched_at;
+    const counts = counters.map((name) => row[name] ?? null);
+    return hasCounters(row) && showsViews && isTimed && isLastAtItsTime ? [{ at: row.fetched_at, counts, before }] : [];
+  });
+}
+
+function gainOf(from: any, to: any, counter: number) {
+  const [earlier, later] = [from.counts[counter], to.counts[counter]];
+  if (earlier === null || later === null) return null;
+  if (counter > 0 && !from.isPublication) {
+    if (Math.min(earlier, later) === 0 && to.before[counter] > 0) return null;
+    if (earlier === 0 && from.counts[0] && (later * from.counts[0]) / to.counts[0] > 100) return null;
+  }
+  return Math.max(0, later - earlier);
+}
+
+/** For each video, its measured days by day number. */
+export function measuredDays(rows: any[], weights = defaultWeights) {
+  return videosOf(rows).map((sightings) => {
+    const { video_id, artist, ts: published } = sightings[0];
+    const points = [{ at: published, counts: [0, 0, 0], isPublication: true }, ...readingsOf(sightings)];
+    const days = new Map<number, { gains: (number | null)[]; engagement: number; share: number }>();
+    let lastMeasured = null;
+    for (let index = 1; index < points.length; index++) {
+      const [from, to]: any[] = [points[index - 1], points[index]];
+      const viewsFell = from.counts[0] !== null && to.counts[0] !== null && to.counts[0] < from.counts[0];
+      if (to.at - from.at > 8 * day || viewsFell) continue;
+      lastMeasured = to.at;
+      const gains = [0, 1, 2].map((counter) => gainOf(from, to, counter));
+      const curve = (time: number) => (from.at - published < 30 * day ? ((time - published) / day + 0.1) ** 0.2 : time - from.at);
+      for (let number = Math.floor(from.at / day); number * day < to.at; number++) {
+        const [start, end] = [Math.max(from.at, number * day), Math.min(to.at, (number + 1) * day)];
+        const part = (curve(end) - curve(start)) / (curve(to.at) - curve(from.at));
+        const known = days.get(number) ?? { gains: [null, null, null], engagement: 0, share: 0 };
+        gains.forEach((gain, at) => gain !== null && (known.gains[at] = (known.gains[at] ?? 0) + gain * part));
+        known.engagement += part * sum(gains.map((gain, at) => (gain ?? 0) * weights[at]));
+        known.share += (end - (from.isPublication ? number * day : start)) / day;
+        days.set(number, known);
+      }
+    }
+    return { video_id, artist, publishDay: Math.floor(published / day), days, lastMeasured };
+  });
+}
+
+export function videoDailyOf(rows: any[], weights = defaultWeights) {
+  return measuredDays(rows, weights)
+    .flatMap(({ video_id, artist, days }) =>
+      [...days].map(([number, { gains, engagement, share }]) => ({
+        video_id,
+        day: dateOf(number * day),
+        artist,
+        views: gains[0],
+        likes: gains[1],
+        comments: gains[2],
+        engagement,
+        measured_share: share,
+      })),
+    )
+    .sort((a, b) => (`${a.video_id} ${a.day}` < `${b.video_id} ${b.day}` ? -1 : 1));
+}
+
 export function windowsOf(events: any[], window = 3_600_000, slide = 300_000, delay = 600_000) {
-  const watermark = Math.max(...events.map((event) => event.at)) - delay;
+  const watermark = events.reduce((latest, event) => Math.max(latest, event.at), -Infinity) - delay;
   const copies = events.flatMap((event) => {
     const starts = [];
     for (let start = Math.floor(event.at / slide) * slide; start + window > event.at; start -= slide)
       starts.push(start);
-    return starts.map((start) => ({ ...event, start }));
+    return starts.map((start) => ({ event, start }));
   });
-  return groups(copies, (copy) => `${copy.artist} ${copy.start}`)
+  return groups(copies, ({ event, start }) => `${event.artist} ${start}`)
     .map((members) => ({
       window: {
         start: new Date(members[0].start).toISOString(),
         end: new Date(members[0].start + window).toISOString(),
       },
-      artist: members[0].artist,
+      artist: members[0].event.artist,
       video_count: members.length,
-      unique_videos: distinct(members.map((member) => member.video_id)),
-      total_engagement: sum(members.map((member) => member.gain)),
-      unique_authors: distinct(members.map((member) => member.author_id)),
+      unique_videos: distinct(members.map(({ event }) => event.video_id)),
+      total_engagement: sum(members.map(({ event }) => event.gain)),
+      unique_authors: distinct(members.map(({ event }) => event.author_id)),
       is_final: members[0].start + window <= watermark,
     }))
-    .sort((a, b) => (a.artist + a.window.start < b.artist + b.window.start ? -1 : 1));
+    .sort((a, b) => (`${a.artist} ${a.window.start}` < `${b.artist} ${b.window.start}` ? -1 : 1));
 }
 
-export function goldOf(allRows: any[], asOf: string, window?: number, slide?: number) {
-  const end = Date.parse(asOf) + day;
-  const events = eventsOf(allRows.filter((row) => row.fetched_at < end));
+type Video = ReturnType<typeof measuredDays>[number];
+const range = (count: number, from = 0) => Array.from({ length: count }, (_, at) => from + at);
+
+/** A video's day, so many days before the as-of day. Days before a publication that was measured from are zeros. */
+function dayOf(video: Video, today: number, ago: number) {
+  const isBefore = today - ago < video.publishDay && video.days.has(video.publishDay);
+  return video.days.get(today - ago) ?? (isBefore ? { gains: undefined, engagement: 0, share: 1 } : undefined);
+}
+
+/** `singles` is the engagement of rows without counters on each of the last 60 days, if the artist has any. */
+function growthOf(videos: Video[], singles: number[] | undefined, today: number, length: number, viewWeight: number) {
+  const parts = videos.map((video) => {
+    const all = range(2 * length).map((ago) => dayOf(video, today, ago));
+    const shown = all.flatMap((known) => (known?.gains ? [`${known.gains[1] === null} ${known.gains[2] === null}`] : []));
+    const byViews = distinct(shown) > 1 && range(60).some((ago) => dayOf(video, today, ago)?.gains?.[0] != null);
+    return [all.slice(0, length), all.slice(length)].map((days) => ({
+      gain: sum(days.map((known) => (byViews ? (known?.gains?.[0] ?? 0) * viewWeight : (known?.engagement ?? 0)))),
+      share: sum(days.map((known) => known?.share ?? 0)) / length,
+    }));
+  });
+  if (singles) parts.push([0, length].map((from) => ({ gain: sum(singles.slice(from, from + length)), share: 1 })));
+  const comparable = parts.filter((periods) => periods.every(({ share }) => share > 0.5 - 1e-12));
+  const [recent, previous] = [0, 1].map((at) => sum(comparable.map((periods) => periods[at].gain / periods[at].share)));
+  const [covered, measured] = [comparable, parts].map((some) => sum(some.map((periods) => periods[1].gain)));
+  const coverage = measured > 0 ? covered / measured : comparable.length > 0 ? 1 : null;
+  if (coverage === null || coverage < 0.5) return { coverage, rate: null, trend: 'UNKNOWN' };
+  const rate = previous > 0 ? (recent / previous - 1) * 100 : recent > 0 ? null : 0;
+  return { coverage, rate, trend: rate === null || rate > 10 + 1e-9 ? 'RISING' : rate < -10 - 1e-9 ? 'FALLING' : 'STEADY' };
+}
+
+function volatilityOf(videos: Video[], singles: number[] | undefined, today: number) {
+  const distances = range(30).map((ago) => (singles ? [singles[ago]] : []));
+  for (const video of videos) {
+    const days = range(30).map((ago) => dayOf(video, today, ago));
+    const mean = sum(days.map((known) => known?.engagement ?? 0)) / sum(days.map((known) => known?.share ?? 0));
+    days.forEach((known, ago) => known && known.share > 0.5 - 1e-12 && distances[ago].push(known.engagement / known.share - mean));
+  }
+  const series = distances.filter((values) => values.length > 0).map(sum);
+  const centre = sum(series) / series.length;
+  return series.length < 2 ? null : Math.sqrt(sum(series.map((value) => (value - centre) ** 2)) / (series.length - 1));
+}
+
+/** Each artist's 7-day growth, for rows that all have counters. */
+export function trendsOf(rows: any[], asOf: string) {
+  const today = Date.parse(asOf) / day;
+  const videos = measuredDays(rows.filter((row) => row.fetched_at < (today + 1) * day));
+  return new Map(groups(videos, (video) => video.artist).map((own) => [own[0].artist, growthOf(own, undefined, today, 7, 1)]));
+}
+
+export function goldOf(allRows: any[], asOf: string, window?: number, slide?: number, weights = defaultWeights) {
+  const today = Date.parse(asOf) / day;
+  const rows = allRows.filter((row) => row.fetched_at < (today + 1) * day);
+  const events = eventsOf(rows, weights);
+  const measured = measuredDays(rows, weights);
   const artists = groups(events, (event) => event.artist).sort((a, b) => (a[0].artist < b[0].artist ? -1 : 1));
   const totals = artists.map((own) => sum(own.map((event) => event.gain)));
+  const timed = new Set(rows.filter((row) => hasCounters(row) && row.fetched_at !== row.ts).map((row) => row.video_id));
   return artists.map((own, index) => {
-    const gained = (fromAge: number, days: number) =>
-      sum(
-        own
-          .filter(({ at }) => at < end - fromAge * day && at >= end - (fromAge + days) * day)
-          .map((event) => event.gain),
-      );
-    const growth = (days: number) => {
-      const [recent, previous] = [gained(0, days), gained(days, days)];
-      return previous > 0 ? (recent / previous - 1) * 100 : recent > 0 ? null : 0;
-    };
-    const [week, month] = [growth(7), growth(30)];
-    const daily = Array.from({ length: 30 }, (_, age) => gained(age, 1));
+    const videos = measured.filter((video) => video.artist === own[0].artist);
+    const isCounted = own.some((event) => hasCounters(event) || timed.has(event.video_id));
+    const lone = isCounted ? own.filter((event) => !hasCounters(event) && event.engagement_score != null) : own;
+    const daily = range(60).map((ago) => sum(lone.filter(({ at }) => Math.floor(at / day) === today - ago).map(({ gain }) => gain)));
+    const singlesIn = (days: number) => (!isCounted || sum(daily.slice(0, days)) > 0 ? daily : undefined);
+    const [week, month] = [7, 30].map((length) => growthOf(videos, singlesIn(2 * length), today, length, weights[0]));
+    const lastTimes = isCounted ? videos.flatMap((video) => video.lastMeasured ?? []) : own.map((event) => event.fetched_at);
     const total = totals[index];
-    const videos = distinct(own.map((event) => event.video_id));
     const percentile = totals.length === 1 ? 0 : totals.filter((other) => other < total).length / (totals.length - 1);
     return {
       artist: own[0].artist,
       total_engagement: total,
-      avg_engagement: total / videos,
+      avg_engagement: total / videos.length,
       max_engagement: Math.max(...windowsOf(own, window, slide).map((row) => row.total_engagement)),
-      total_videos: videos,
+      total_videos: videos.length,
       unique_viewers_est: distinct(own.map((event) => event.author_id)),
-      growth_rate_7d: week,
-      growth_rate_30d: month,
-      momentum: week === null || month === null ? null : week - month,
-      volatility: Math.sqrt(sum(daily.map((value) => (value - sum(daily) / 30) ** 2)) / 29),
+      growth_rate_7d: week.rate,
+      growth_rate_30d: month.rate,
+      momentum: week.rate === null || month.rate === null ? null : week.rate - month.rate,
+      volatility: volatilityOf(videos, singlesIn(60), today),
       market_share: sum(totals) === 0 ? 0 : (100 * total) / sum(totals),
       percentile,
       tier: percentile >= 0.9 ? 1 : percentile >= 0.75 ? 2 : percentile >= 0.4 ? 3 : 4,
-      trend_direction: week === null || week > 10 + 1e-9 ? 'RISING' : week < -10 - 1e-9 ? 'FALLING' : 'STEADY',
+      trend_direction: week.trend,
+      coverage: week.coverage,
+      last_measured: lastTimes.length === 0 ? null : dateOf(Math.max(...lastTimes)),
     };
   });
 }
 
-/** For comparing floats that were computed in different ways. */
-export const rounded = (rows: object[]) =>
-  JSON.parse(JSON.stringify(rows, (_, value) => (typeof value === 'number' ? Number(value.toFixed(5)) + 0 : value)));
+/** The rows that differ, as pairs. The product keeps gains to a thousandth, so numbers need only be close. */
+export function differences(actual: any[], expected: any[], tolerance = 1e-4) {
+  const isClose = (a: any, b: any): boolean =>
+    typeof a === 'number' && typeof b === 'number'
+      ? Math.abs(a - b) <= 0.02 + tolerance * Math.abs(b)
+      : a && b && typeof b === 'object'
+        ? Object.keys(b).every((key) => isClose(a[key], b[key]))
+        : a === b;
+  const count = Math.max(actual.length, expected.length);
+  return range(count).flatMap((at) => (isClose(actual[at], expected[at]) ? [] : [[actual[at], expected[at]]])).slice(0, 3);
+}

@@ -1,110 +1,96 @@
-import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import type { Context } from '../../src/engine/context.ts';
 import { runBronze } from '../../src/pipelines/kpop/bronze/bronze.ts';
 import { runGold } from '../../src/pipelines/kpop/gold/gold.ts';
 import { runKpop } from '../../src/pipelines/kpop/run.ts';
-import { runQuery } from '../../src/pipelines/query.ts';
 import { maintain } from '../../src/pipelines/upkeep/maintain.ts';
+import { seededRandom } from '../../src/runtime/random.ts';
 import { ndjson } from '../support/cli.ts';
 import { testContext } from '../support/context.ts';
-import { eventsOf, goldOf, rounded, windowsOf } from '../support/kpop-oracle.ts';
+import { day, drawCases, expectTables, landingRows, minute, now, rowsOf, start } from '../support/kpop-cases.ts';
+import { differences, goldOf } from '../support/kpop-oracle.ts';
 
-const minute = 60_000;
-const day = 1440 * minute;
-const start = Date.parse('2026-03-01');
-const titles = { AESPA: 'aespa MV', BLACKPINK: 'BLACKPINK MV', OTHER: 'a cooking show' };
+const seed = Number(process.env.PIPELINE_TEST_SEED ?? 7);
+const shortWindows = { window: 25 * minute, slide: 10 * minute };
+const dayWindows = { window: day, slide: day };
 
-// Few days and minutes, so that events share windows and fall on the edges of gold's periods.
-const time = fc
-  .tuple(fc.constantFrom(0, 30, 31, 47, 53, 54, 60), fc.constantFrom(0, 4, 5, 20, 59, 60, 61, 1439))
-  .map(([days, minutes]) => start + days * day + minutes * minute);
-const count = fc.option(fc.nat(50), { freq: 3, nil: undefined });
-const sighting = fc.record({
-  video: fc.nat(7),
-  artist: fc.constantFrom(...(Object.keys(titles) as (keyof typeof titles)[])),
-  author_id: fc.constantFrom('c1', 'c2', 'c3', undefined),
-  ts: time,
-  fetched_at: time,
-  counts: fc.oneof(
-    { weight: 5, arbitrary: fc.record({ view_count: count, like_count: count, comment_count: count }) },
-    { weight: 1, arbitrary: fc.constant({}) },
-    { weight: 1, arbitrary: fc.record({ engagement_score: fc.nat(4000).map((quarters) => quarters / 4) }) },
-  ),
-  file: fc.nat(2),
-});
-
-/** No two rows of a video share a time or counts, so that the expected result needs no tie-break. */
-const sightings = fc.array(sighting, { minLength: 15, maxLength: 40 }).map((drawn) => {
-  const seen = new Set<string>();
-  return drawn
-    .filter(({ video, fetched_at, counts }) => {
-      const keys = [`${video} at ${fetched_at}`, `${video} with ${JSON.stringify(counts)}`];
-      return keys.every((key) => !seen.has(key)) && keys.every((key) => seen.add(key));
-    })
-    .map(({ video, counts, ...row }) => ({ ...row, ...counts, video_id: `v${video}`, text: titles[row.artist] }));
-});
-
-const shapes = fc.constantFrom(
-  { window: 60 * minute, slide: 5 * minute },
-  { window: 25 * minute, slide: 10 * minute },
-  { window: day, slide: day },
-);
-
-async function rowsOf(context: Context, sql: string) {
-  const { columns, rows } = await runQuery(context, sql, {});
-  return rounded(rows.map((row) => Object.fromEntries(columns.map((name, at) => [name, row[at]]))));
+async function lakeOf(files: any[][], options = {}) {
+  const context = testContext({ now: () => now });
+  for (const [index, rows] of files.entries()) {
+    await context.store.create(`data/landing/${index}.json`, ndjson(landingRows(rows)));
+    await runKpop(context, options);
+  }
+  return context;
 }
 
-async function expectTables(context: Context, rows: any[], { window, slide }: { window: number; slide: number }) {
-  const lastDay = new Date(Math.max(...rows.map((row) => row.fetched_at))).toISOString().slice(0, 10);
-  expect(await rowsOf(context, 'FROM silver ORDER BY artist, "window".start')).toEqual(
-    rounded(windowsOf(eventsOf(rows), window, slide)),
-  );
-  expect(await rowsOf(context, 'FROM gold ORDER BY artist')).toEqual(rounded(goldOf(rows, lastDay, window, slide)));
-}
+const inFiles = (rows: any[], fileOf: (row: any) => number) =>
+  [0, 1, 2, 3].map((file) => rows.filter((row) => fileOf(row) === file));
 
-test('files in any order give the windows and features of the plain rules, also when looking back', async () => {
-  await fc.assert(
-    fc.asyncProperty(sightings, shapes, async (rows, shape) => {
-      const context = testContext();
-      for (const file of [0, 1, 2]) {
-        await context.store.create(`data/landing/${file}.json`, ndjson(rows.filter((row) => row.file === file)));
-        await runKpop(context, shape);
-      }
-      await expectTables(context, rows, shape);
+test('400 cases give the tables of the plain rules, in order or not, also when looking back', async () => {
+  const rows = drawCases(400, seed);
+  const shuffled = await lakeOf(inFiles(rows, (row) => row.file), shortWindows);
+  await expectTables(shuffled, rows, shortWindows);
+  const byTime = (row: any) => [31, 50, 57].filter((days) => row.fetched_at >= start + days * day + 30 * minute).length;
+  const inOrder = await lakeOf(inFiles(rows, byTime), shortWindows);
+  const videos = 'SELECT * EXCLUDE (state, channel_id) FROM videos ORDER BY video_id';
+  for (const sql of [videos, ...['video_daily', 'silver', 'silver_daily', 'gold'].map((name) => `FROM ${name} ORDER BY ALL`)])
+    expect(differences(await rowsOf(inOrder, sql), await rowsOf(shuffled, sql), 0), sql).toEqual([]);
+  const trends = await rowsOf(inOrder, 'SELECT count(*) AS n FROM gold GROUP BY trend_direction');
+  expect(trends.map(({ n }) => n > 15)).toEqual([true, true, true, true]);
 
-      fc.pre(rows.some((row) => row.fetched_at < start + 54 * day));
-      await runGold(context, { asOf: '2026-04-23' });
-      expect(await rowsOf(context, 'FROM gold ORDER BY artist')).toEqual(
-        rounded(goldOf(rows, '2026-04-23', shape.window, shape.slide)),
-      );
-    }),
-    { seed: 7, numRuns: Number(process.env.PIPELINE_TEST_RUNS ?? 6), endOnFailure: true },
-  );
+  await runGold(shuffled, { asOf: '2026-04-23' });
+  const expected = goldOf(rows, '2026-04-23', shortWindows.window, shortWindows.slide);
+  expect(differences(await rowsOf(shuffled, 'FROM gold ORDER BY artist'), expected)).toEqual([]);
 });
 
-test('retention changes no result: not when old files come again, nor with new rows, nor in a rebuild', async () => {
-  await fc.assert(
-    fc.asyncProperty(sightings, shapes, async (rows, shape) => {
-      const context = testContext({ now: () => start + 62 * day });
-      const early = rows.filter((row) => row.fetched_at < start + 54 * day);
-      await context.store.create('data/landing/early.json', ndjson(early));
-      await runKpop(context, shape);
-      await maintain(context, { retain: 20 * day });
-      expect(await rowsOf(context, 'SELECT count(*) AS n FROM bronze')).toEqual([
-        { n: early.filter((row) => row.fetched_at >= start + 42 * day).length },
-      ]);
+test('300 constant audiences stay within 2 points of zero, whatever the schedule and the order', async () => {
+  const random = seededRandom(seed);
+  const rows = Array.from({ length: 900 }, (_, video) => {
+    const perDay = 20 * 10 ** (4 * random());
+    const [meanGap, joinsAt] = [0.5 + 3 * random(), random() < 0.8 ? 0 : 60 * random()];
+    const leavesAt = random() < 0.9 ? 61 : 60 * random();
+    const hidesLikesFrom = random() < 0.2 ? 61 * random() : Infinity;
+    const sightings = [];
+    let removed = 0;
+    for (let at = joinsAt; at < leavesAt; at += random() < 0.03 ? 12 * random() : 2 * meanGap * random()) {
+      if (random() < 0.02) removed += 15 * perDay;
+      const views = (2000 + at) * perDay;
+      sightings.push({
+        video_id: `v${video}`,
+        named_artist: `ACT${video % 300}`,
+        ts: start - (35 + 900 * (video % 7) ** 2 / 36) * day,
+        fetched_at: Math.round(start + at * day),
+        view_count: random() < 0.02 ? 0 : Math.round(views - removed),
+        like_count: at >= hidesLikesFrom && at < hidesLikesFrom + 5 ? undefined : Math.round(views / 2),
+        file: Math.floor(4 * random()),
+      });
+    }
+    return sightings;
+  }).flat();
+  const context = await lakeOf(inFiles(rows, (row) => row.file), dayWindows);
+  const gold = await rowsOf(context, 'FROM gold');
+  const rates = gold.flatMap((row) => [row.growth_rate_7d, row.growth_rate_30d]).filter((rate) => rate !== null);
+  expect(Math.max(...rates.map(Math.abs))).toBeLessThan(2);
+  expect(rates.length).toBeGreaterThan(450);
+  expect(new Set(gold.map((row) => row.trend_direction))).toEqual(new Set(['STEADY', 'UNKNOWN']));
+});
 
-      await context.store.create('data/landing/again.json', ndjson(rows));
-      await runKpop(context, {});
-      await expectTables(context, rows, shape);
-      await maintain(context, { retain: 5 * day });
-      await runKpop(context, { rebuild: true });
-      await expectTables(context, rows, shape);
-    }),
-    { seed: 8, numRuns: Number(process.env.PIPELINE_TEST_RUNS ?? 3), endOnFailure: true },
-  );
+test('retention changes no result: not when old or late rows come, nor with other weights', async () => {
+  const rows = drawCases(150, seed + 1);
+  const early = rows.filter((row) => row.fetched_at < start + 54 * day && row.file > 0);
+  const context = await lakeOf([early], dayWindows);
+  await maintain(context, { retain: 20 * day });
+  const cutoff = start + 42 * day;
+  const left = `SELECT (SELECT min(fetched_at) FROM bronze) >= ${cutoff} AS bronze,
+    (SELECT min(fetched_at) FROM silver_events WHERE view_count IS NOT NULL) >= ${cutoff} AS counts,
+    (SELECT min(state.described_at) FROM videos WHERE title IS NOT NULL) >= ${cutoff} AS titles`;
+  expect(await rowsOf(context, left)).toEqual([{ bronze: true, counts: true, titles: true }]);
+
+  await context.store.create('data/landing/again.json', ndjson(landingRows(rows)));
+  await runKpop(context, {});
+  await expectTables(context, rows, dayWindows);
+  await maintain(context, { retain: 5 * day });
+  await runKpop(context, { rebuild: true, viewWeight: 0.1 });
+  await expectTables(context, rows, { ...dayWindows, weights: [0.1, 10, 20] });
 });
 
 test('a backlog is taken in batches, which find duplicates in each other', async () => {

@@ -75,10 +75,10 @@ export async function checkKpopTables(context: Context): Promise<Finding[]> {
   const read = await defineView(
     engine,
     'read_sightings',
-    `SELECT * FROM ${sightings[0]} WHERE ingest_batch <= $batch`,
+    `SELECT * FROM ${sightings.arrived} WHERE ingest_batch <= $batch`,
     { ...done.bronze },
   );
-  const query = eventsQuery([read, ...sightings.slice(1)], noVideos, done.settings);
+  const query = eventsQuery({ ...sightings, arrived: read }, noVideos, done.settings);
   const computed = await defineView(engine, 'computed_events', query.sql, query.params);
   const [gains, isMeasured] = ['gain + coalesce(engagement_gained, 0)', 'measured_from IS NOT NULL'];
   const owned = "artist || ' ' || video_id";

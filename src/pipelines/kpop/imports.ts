@@ -109,13 +109,16 @@ async function removeImport(context: Context, id: string, dryRun: boolean): Prom
   return { rows_removed: mistaken.rows, notes };
 }
 
+/** What retention left of a landing file. After a restore, its rows are in another batch than the removed ones. */
+const trimmedFile = /\.kept\d+\.json$/;
+
 async function checkNotExpired({ engine, store }: Context, mistaken: StoredImport): Promise<void> {
   const events = await scanTable(engine, await openTable(store, eventsTable));
   const ofImport = `ingest_batch BETWEEN $first_batch AND $last_batch OR (ingest_batch IS NULL AND $file IS NULL)`;
   const expired = await engine.query(`SELECT 1 FROM ${events} WHERE is_expired AND (${ofImport}) LIMIT 1`, {
     ...mistaken,
   });
-  if (expired.length > 0) {
+  if (expired.length > 0 || trimmedFile.test(mistaken.file ?? '')) {
     throw new PipelineError(
       `${mistaken.id} cannot be undone: \`maintain --retain\` has removed rows that came with it, and what they added cannot be told apart any more. Restore a backup from before the import, or import your files into a new --root.`,
     );

@@ -18,7 +18,7 @@ import { eventsTable } from '../tables.ts';
 import changedTimesSql from './changed-times.sql';
 import reopenedVideosSql from './reopened-videos.sql';
 import type { SilverSettings } from './settings.ts';
-import { defineRestored, defineSightings, defineUsableBronze, defineView, eventsQuery } from './sightings.ts';
+import { defineRestored, defineSightings, defineUsableBronze, defineView, eventsQuery, type Sightings } from './sightings.ts';
 import type { SilverTables } from './state.ts';
 import videosSql from './videos.sql';
 
@@ -47,17 +47,17 @@ export async function defineAllSightings(
   context: Context,
   bronze: Snapshot,
   { events, videos }: Pick<SilverTables, 'events' | 'videos'>,
-): Promise<{ rows: string; sightings: string[]; noVideos: string; expiredVideos: string }> {
+): Promise<{ rows: string; sightings: Sightings; noVideos: string; expiredVideos: string }> {
   const { engine } = context;
   const rows = await defineUsableBronze(engine, bronze, context.now());
   const restored = await defineRestored(engine, 'old_events', await scanTable(engine, events, { as: 'stored_events' }));
   const storedVideos = await scanTable(engine, videos, { as: 'stored_videos' });
   return {
     rows,
-    sightings: [
-      await defineSightings(engine, 'all_sightings', rows),
-      await defineView(engine, 'expired_sightings', `SELECT * FROM ${restored} WHERE is_expired`),
-    ],
+    sightings: {
+      arrived: await defineSightings(engine, 'all_sightings', rows),
+      kept: events.files.length === 0 ? undefined : await defineView(engine, 'expired_sightings', `SELECT * FROM ${restored} WHERE is_expired`),
+    },
     noVideos: await scanTable(engine, videos, { as: 'no_videos', files: [] }),
     expiredVideos: await defineView(
       engine,
@@ -119,15 +119,15 @@ export async function stageNewEvents(
 
   const earlier = await defineView(engine, 'continued_videos', ofVideos(touched, reopened, 'ANTI'));
   const stored = 'reopened_events';
-  const sources = [arrived];
+  const sightings: Sightings = { arrived };
   if (reopenedCount > 0) {
     await engine.materialize(
       stored,
       ofVideos(await scanTable(engine, tables.events, { as: 'stored_events' }), reopened),
     );
-    sources.push(await defineRestored(engine, 'reopened_sightings', stored));
+    sightings.kept = await defineRestored(engine, 'reopened_sightings', stored);
   }
-  const { sql, params } = eventsQuery(sources, earlier, settings);
+  const { sql, params } = eventsQuery(sightings, earlier, settings);
   await engine.materialize(computed, sql, params);
 
   const layout = { splitBy: eventsLayout, rowCount: rowsRead, splitAbove: smallWriteRows };

@@ -6,6 +6,7 @@ import type { Snapshot } from '../../../lake/snapshot.ts';
 import { dayMs } from '../../../runtime/time.ts';
 import { otherArtist } from '../artists/dictionary.ts';
 import { eventsTable } from '../tables.ts';
+import allSightingsSql from './all-sightings.sql';
 import bronzeSightingsSql from './bronze-sightings.sql';
 import eventsSql from './events.sql';
 import restoredCountsSql from './restored-counts.sql';
@@ -18,7 +19,7 @@ const sightingColumns = `video_id, author_id, matched_artist, matched_kind, ts, 
   comment_count, engagement_score, has_counters, is_expired, ingest_batch, count_changes`;
 
 export const sightingOrder = `fetched_at, view_count NULLS FIRST, like_count NULLS FIRST, comment_count NULLS FIRST,
-  engagement_score NULLS FIRST, ts NULLS LAST, is_expired DESC, ingest_batch NULLS FIRST`;
+  engagement_score NULLS FIRST, ts NULLS LAST, ingest_batch NULLS FIRST`;
 
 export async function defineView(
   engine: Engine,
@@ -50,13 +51,15 @@ export function defineRestored(engine: Engine, name: string, events: string): Pr
   return defineView(engine, name, restoredCountsSql, { events, otherColumns: otherColumns.join(', ') });
 }
 
-/** The query for the events of some relations of sightings. See events.sql for `earlier`. */
-export function eventsQuery(
-  sources: string[],
-  earlier: string,
-  settings: SilverSettings,
-): { sql: string; params: Params } {
-  const union = sources.map((source) => `SELECT ${sightingColumns} FROM ${source}`).join(' UNION ALL ');
+/** Relations of sightings: those from bronze, and those that come from stored events, if any do. */
+export interface Sightings {
+  arrived: string;
+  kept?: string;
+}
+
+/** The query for the events of some sightings. See events.sql for `earlier`. */
+export function eventsQuery({ arrived, kept }: Sightings, earlier: string, settings: SilverSettings): { sql: string; params: Params } {
+  const sightings = kept ? `(${allSightingsSql}) AS sightings` : arrived;
   const rules = { ...settings, order: sightingOrder, other: otherArtist, longestInterval };
-  return { sql: eventsSql, params: { ...rules, sightings: `(${union}) AS sightings`, earlier } };
+  return { sql: eventsSql, params: { ...rules, sightings, arrived, kept, columns: sightingColumns, earlier } };
 }
