@@ -41,7 +41,10 @@ describe('bronze', () => {
     });
 
     const later = { ts: at('03T00:00') };
-    lake.write('data/landing/third.json', ndjson([row('a', { view_count: 5, ...later }), row('a', { view_count: 7, ...later })]));
+    lake.write(
+      'data/landing/third.json',
+      ndjson([row('a', { view_count: 5, ...later }), row('a', { view_count: 7, ...later })]),
+    );
     expect(await lake.json(['bronze'], on('09'))).toMatchObject({
       rows_kept: 1,
       duplicates: 1,
@@ -235,7 +238,8 @@ describe('gold', () => {
 
   test('rows without counters are single events, and a release is growth', async () => {
     const lake = sandbox();
-    const single = (id: string, day: string, engagement_score: number) => row(id, { ts: at(`${day}T09:00`), engagement_score });
+    const single = (id: string, day: string, engagement_score: number) =>
+      row(id, { ts: at(`${day}T09:00`), engagement_score });
     const debut = row('d', { text: 'BTS MV', ts: at('18T09:00'), fetched_at: at('20T09:00'), view_count: 900 });
     lake.write('data/landing/1.json', ndjson([single('a', '10', 100), single('b', '20', 150), debut]));
     expect((await lake.json(['run'])).gold.ranking).toMatchObject([

@@ -77,7 +77,13 @@ test('the migration recovers dropped sightings from the landing files, and a for
 test('where the landing files are gone, the migration says that time is unmeasured', async () => {
   const lake = withDropped();
   rmSync(lake.path('data/landing'), { recursive: true });
-  const row = { video_id: 'c', text: 'BTS MV', ts: 0, fetched_at: Date.parse('2026-03-16'), view_count: 5 };
+  const row = {
+    video_id: 'c',
+    text: 'BTS MV',
+    ts: Date.parse('2025-01-01'),
+    fetched_at: Date.parse('2026-03-16'),
+    view_count: 5,
+  };
   lake.write('data/landing/new.json', ndjson([row]));
   const { stdout, stderr } = await lake.run(['run']);
   expect(stderr).toContain('1 of 2 videos have unmeasured time');

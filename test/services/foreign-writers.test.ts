@@ -26,6 +26,9 @@ test("delta-rs's restore and delete on bronze show in doctor, and silver is rebu
   expect(await run()).toEqual(['bronze replaced', 301]);
 
   await runPython(python, script, [lake.path('data/bronze'), 'delete']);
-  expect(await lake.run(['doctor', '--deep'])).toMatchObject({ code: 1, stdout: expect.stringContaining('another program') });
+  expect(await lake.run(['doctor', '--deep'])).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining('another program'),
+  });
   expect(await run()).toEqual(['bronze replaced', 300]);
 });

@@ -13,19 +13,36 @@ const folder = join(realData || '', 'youtube');
 function readTracker() {
   const artists = readFileSync(join(folder, 'tracker_artists.csv'), 'utf8').trim().split(/\r?\n/);
   const byChannel = new Map(artists.map((line) => [line.split(',').at(-1), line.split(',')[0]]));
-  const lines = gunzipSync(readFileSync(join(folder, 'tracker/sightings.csv.gz'))).toString().trim().split(/\r?\n/);
+  const lines = gunzipSync(readFileSync(join(folder, 'tracker/sightings.csv.gz')))
+    .toString()
+    .trim()
+    .split(/\r?\n/);
   return lines.slice(1).map((line) => {
     const cells = line.split(',');
     const [view_count, like_count, comment_count] = cells.slice(-3).map((cell) => (cell === '' ? null : Number(cell)));
     const [ts, fetched_at] = cells.slice(-5, -3).map(Date.parse);
-    return { video_id: cells[0], artist: byChannel.get(cells[1]), ts, fetched_at, view_count, like_count, comment_count };
+    return {
+      video_id: cells[0],
+      artist: byChannel.get(cells[1]),
+      ts,
+      fetched_at,
+      view_count,
+      like_count,
+      comment_count,
+    };
   });
 }
 
 test.skipIf(!realData)('the trends equal a plain calculation, and hold when days are left out', async () => {
   const rows = readTracker();
   const lake = sandbox();
-  const { gold } = await lake.json(['run', '--from', join(folder, 'tracker'), '--artists', join(folder, 'tracker_artists.csv')]);
+  const { gold } = await lake.json([
+    'run',
+    '--from',
+    join(folder, 'tracker'),
+    '--artists',
+    join(folder, 'tracker_artists.csv'),
+  ]);
   expect(await lake.query('SELECT sum(total_engagement) AS total FROM gold')).toEqual([{ total: 516_382_829 }]);
   const earlier = await lake.json(['gold', '--as-of', '2026-04-15']);
   for (const { as_of, ranking } of [gold, earlier]) {
@@ -40,7 +57,17 @@ test.skipIf(!realData)('the trends equal a plain calculation, and hold when days
   const daysBack = (time: number) => Math.floor(Date.parse(gold.as_of) / day) - Math.floor(time / day);
   const thinned = sandbox();
   const kept = rows.filter((row) => daysBack(row.fetched_at) % 3 === 0 && daysBack(row.fetched_at) < 25);
-  thinned.write('thin.csv', `video_id,artist,ts,fetched_at,views,likes,comments\n${kept.map((row) => Object.values(row).join(',')).join('\n')}`);
-  const trends = new Map((await thinned.json(['run', '--from', 'thin.csv'])).gold.ranking.map((row: any) => [row.artist, row.trend_direction]));
-  expect(gold.ranking.filter((row: any) => trends.get(row.artist) === row.trend_direction).length / 23).toBeGreaterThan(0.82);
+  thinned.write(
+    'thin.csv',
+    `video_id,artist,ts,fetched_at,views,likes,comments\n${kept.map((row) => Object.values(row).join(',')).join('\n')}`,
+  );
+  const trends = new Map(
+    (await thinned.json(['run', '--from', 'thin.csv'])).gold.ranking.map((row: any) => [
+      row.artist,
+      row.trend_direction,
+    ]),
+  );
+  expect(gold.ranking.filter((row: any) => trends.get(row.artist) === row.trend_direction).length / 23).toBeGreaterThan(
+    0.82,
+  );
 });

@@ -18,7 +18,11 @@ const time = fc
   .tuple(fc.constantFrom(0, 23, 30, 31, 39, 45, 47, 50, 53, 54, 57, 60), fc.constantFrom(0, 4, 5, 59, 60, 720, 1439))
   .map(([days, minutes]) => start + days * day + minutes * minute);
 // Few values, so that counts repeat, fall, and read as zero.
-const count = (scale: number) => fc.option(fc.nat(6).map((steps) => steps * scale), { freq: 6, nil: undefined });
+const count = (scale: number) =>
+  fc.option(
+    fc.nat(6).map((steps) => steps * scale),
+    { freq: 6, nil: undefined },
+  );
 const sighting = fc.record({
   fetched_at: time,
   rises: fc.nat(9).map((draw) => draw > 0),
@@ -42,7 +46,10 @@ export function drawCases(cases: number, seed: number): any[] {
     videos.flatMap(({ act, ts, isCounted, sightings }, number) =>
       sightings.map(({ fetched_at, rises, counts, file }: any) => {
         const age = Math.floor((fetched_at - start) / (10 * day));
-        const rising = rises && counts.view_count ? { view_count: 6000 + 7000 * age + 1000 * Math.floor(((fetched_at - start) % (10 * day)) / (3 * day)) } : {};
+        const rising =
+          rises && counts.view_count
+            ? { view_count: 6000 + 7000 * age + 1000 * Math.floor(((fetched_at - start) % (10 * day)) / (3 * day)) }
+            : {};
         // The act and the channel change with time, so that it matters which row is a video's first.
         const artist = `CASE${index}${age > 4 ? 'C' : act}`;
         return {
@@ -65,7 +72,8 @@ export function drawCases(cases: number, seed: number): any[] {
 export const landingRows = (rows: any[]) => rows.map((row) => ({ ...row, artist: undefined, file: undefined }));
 
 export async function rowsOf({ store, local }: Context, sql: string): Promise<any[]> {
-  for (const table of kpopTables.filter(({ name }) => sql.includes(name))) await scanTable(local, await openTable(store, table));
+  for (const table of kpopTables.filter(({ name }) => sql.includes(name)))
+    await scanTable(local, await openTable(store, table));
   return local.query(sql);
 }
 
@@ -78,14 +86,18 @@ export interface Rules {
 /** Compares the tables with the plain rules applied to `rows`. */
 export async function expectTables(context: Context, rows: any[], { window, slide, weights }: Rules, message?: string) {
   const events = eventsOf(rows, weights);
-  const timed = rows.filter((row) => (row.view_count ?? row.like_count ?? row.comment_count) != null && row.fetched_at !== row.ts);
+  const timed = rows.filter(
+    (row) => (row.view_count ?? row.like_count ?? row.comment_count) != null && row.fetched_at !== row.ts,
+  );
   const last = [...events, ...timed].reduce((latest, row) => Math.max(latest, row.fetched_at), 0);
   const scores = new Map<string, number>();
   for (const { video_id, gain } of events) scores.set(video_id, (scores.get(video_id) ?? 0) + gain);
   const expected = {
     'FROM silver ORDER BY artist, "window".start': windowsOf(events, window, slide),
     'FROM video_daily ORDER BY video_id, day': videoDailyOf(rows, weights),
-    'FROM videos ORDER BY video_id': [...scores.keys()].sort().map((id) => ({ video_id: id, engagement: scores.get(id) })),
+    'FROM videos ORDER BY video_id': [...scores.keys()]
+      .sort()
+      .map((id) => ({ video_id: id, engagement: scores.get(id) })),
     'FROM gold ORDER BY artist': goldOf(rows, new Date(last).toISOString().slice(0, 10), window, slide, weights),
   };
   for (const [sql, wanted] of Object.entries(expected))

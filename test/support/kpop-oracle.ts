@@ -79,7 +79,8 @@ export function measuredDays(rows: any[], weights = defaultWeights) {
       if (to.at - from.at > 8 * day || viewsFell) continue;
       lastMeasured = to.at;
       const gains = [0, 1, 2].map((counter) => gainOf(from, to, counter));
-      const curve = (time: number) => (from.at - published < 30 * day ? ((time - published) / day + 0.1) ** 0.2 : time - from.at);
+      const curve = (time: number) =>
+        from.at - published < 30 * day ? ((time - published) / day + 0.1) ** 0.2 : time - from.at;
       for (let number = Math.floor(from.at / day); number * day < to.at; number++) {
         const [start, end] = [Math.max(from.at, number * day), Math.min(to.at, (number + 1) * day)];
         const part = (curve(end) - curve(start)) / (curve(to.at) - curve(from.at));
@@ -148,7 +149,9 @@ function dayOf(video: Video, today: number, ago: number) {
 function growthOf(videos: Video[], singles: number[] | undefined, today: number, length: number, viewWeight: number) {
   const parts = videos.map((video) => {
     const all = range(2 * length).map((ago) => dayOf(video, today, ago));
-    const shown = all.flatMap((known) => (known?.gains ? [`${known.gains[1] === null} ${known.gains[2] === null}`] : []));
+    const shown = all.flatMap((known) =>
+      known?.gains ? [`${known.gains[1] === null} ${known.gains[2] === null}`] : [],
+    );
     const byViews = distinct(shown) > 1 && range(60).some((ago) => dayOf(video, today, ago)?.gains?.[0] != null);
     return [all.slice(0, length), all.slice(length)].map((days) => ({
       gain: sum(days.map((known) => (byViews ? (known?.gains?.[0] ?? 0) * viewWeight : (known?.engagement ?? 0)))),
@@ -162,7 +165,11 @@ function growthOf(videos: Video[], singles: number[] | undefined, today: number,
   const coverage = measured > 0 ? covered / measured : comparable.length > 0 ? 1 : null;
   if (coverage === null || coverage < 0.5) return { coverage, rate: null, trend: 'UNKNOWN' };
   const rate = previous > 0 ? (recent / previous - 1) * 100 : recent > 0 ? null : 0;
-  return { coverage, rate, trend: rate === null || rate > 10 + 1e-9 ? 'RISING' : rate < -10 - 1e-9 ? 'FALLING' : 'STEADY' };
+  return {
+    coverage,
+    rate,
+    trend: rate === null || rate > 10 + 1e-9 ? 'RISING' : rate < -10 - 1e-9 ? 'FALLING' : 'STEADY',
+  };
 }
 
 function volatilityOf(videos: Video[], singles: number[] | undefined, today: number) {
@@ -170,7 +177,9 @@ function volatilityOf(videos: Video[], singles: number[] | undefined, today: num
   for (const video of videos) {
     const days = range(30).map((ago) => dayOf(video, today, ago));
     const mean = sum(days.map((known) => known?.engagement ?? 0)) / sum(days.map((known) => known?.share ?? 0));
-    days.forEach((known, ago) => known && known.share > 0.5 - 1e-12 && distances[ago].push(known.engagement / known.share - mean));
+    days.forEach(
+      (known, ago) => known && known.share > 0.5 - 1e-12 && distances[ago].push(known.engagement / known.share - mean),
+    );
   }
   const series = distances.filter((values) => values.length > 0).map(sum);
   const centre = sum(series) / series.length;
@@ -181,7 +190,9 @@ function volatilityOf(videos: Video[], singles: number[] | undefined, today: num
 export function trendsOf(rows: any[], asOf: string) {
   const today = Date.parse(asOf) / day;
   const videos = measuredDays(rows.filter((row) => row.fetched_at < (today + 1) * day));
-  return new Map(groups(videos, (video) => video.artist).map((own) => [own[0].artist, growthOf(own, undefined, today, 7, 1)]));
+  return new Map(
+    groups(videos, (video) => video.artist).map((own) => [own[0].artist, growthOf(own, undefined, today, 7, 1)]),
+  );
 }
 
 export function goldOf(allRows: any[], asOf: string, window?: number, slide?: number, weights = defaultWeights) {
@@ -196,10 +207,14 @@ export function goldOf(allRows: any[], asOf: string, window?: number, slide?: nu
     const videos = measured.filter((video) => video.artist === own[0].artist);
     const isCounted = own.some((event) => hasCounters(event) || timed.has(event.video_id));
     const lone = isCounted ? own.filter((event) => !hasCounters(event) && event.engagement_score != null) : own;
-    const daily = range(60).map((ago) => sum(lone.filter(({ at }) => Math.floor(at / day) === today - ago).map(({ gain }) => gain)));
+    const daily = range(60).map((ago) =>
+      sum(lone.filter(({ at }) => Math.floor(at / day) === today - ago).map(({ gain }) => gain)),
+    );
     const singlesIn = (days: number) => (!isCounted || sum(daily.slice(0, days)) > 0 ? daily : undefined);
     const [week, month] = [7, 30].map((length) => growthOf(videos, singlesIn(2 * length), today, length, weights[0]));
-    const lastTimes = isCounted ? videos.flatMap((video) => video.lastMeasured ?? []) : own.map((event) => event.fetched_at);
+    const lastTimes = isCounted
+      ? videos.flatMap((video) => video.lastMeasured ?? [])
+      : own.map((event) => event.fetched_at);
     const total = totals[index];
     const percentile = totals.length === 1 ? 0 : totals.filter((other) => other < total).length / (totals.length - 1);
     return {
@@ -232,5 +247,7 @@ export function differences(actual: any[], expected: any[], tolerance = 1e-4) {
         ? Object.keys(b).every((key) => isClose(a[key], b[key]))
         : a === b;
   const count = Math.max(actual.length, expected.length);
-  return range(count).flatMap((at) => (isClose(actual[at], expected[at]) ? [] : [[actual[at], expected[at]]])).slice(0, 3);
+  return range(count)
+    .flatMap((at) => (isClose(actual[at], expected[at]) ? [] : [[actual[at], expected[at]]]))
+    .slice(0, 3);
 }

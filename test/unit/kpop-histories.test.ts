@@ -14,7 +14,18 @@ import { day, drawCases, expectTables, landingRows, now } from '../support/kpop-
 
 const windows = { window: day, slide: day };
 const seeds = process.env.PIPELINE_TEST_SEEDS?.split(',').map(Number) ?? [1, 2];
-const steps = ['import', 'import', 'import', 'backup', 'restore', 'restore bronze', 'undo', 'undo', 'retain', 'maintain'];
+const steps = [
+  'import',
+  'import',
+  'import',
+  'backup',
+  'restore',
+  'restore bronze',
+  'undo',
+  'undo',
+  'retain',
+  'maintain',
+];
 
 function replace(from: string, to: string) {
   rmSync(to, { recursive: true, force: true });
@@ -26,7 +37,14 @@ test.each(seeds)('history %i of imports, backups, restores, undos, retention and
   const [lake, backup] = [sandbox().dir, sandbox().dir];
   const context = testContext({ now: () => now, log: { ...createLog('warn'), warn: () => {} } }, lake);
   const pool = drawCases(15, seed);
-  const played = ['import', 'backup', ...steps.map((step) => ({ step, at: random() })).sort((a, b) => a.at - b.at).map(({ step }) => step)];
+  const played = [
+    'import',
+    'backup',
+    ...steps
+      .map((step) => ({ step, at: random() }))
+      .sort((a, b) => a.at - b.at)
+      .map(({ step }) => step),
+  ];
   let imported = new Map<string, any[]>();
   let backedUp = imported;
 
@@ -54,7 +72,11 @@ test.each(seeds)('history %i of imports, backups, restores, undos, retention and
       if (!mistaken) continue;
       await kpopImports.undo(context, mistaken.id, { dryRun: false }).then(
         () => (imported = new Map([...imported].filter(([key]) => key !== mistaken.source))),
-        (error) => expect([played.slice(0, index), error.message]).toEqual([expect.arrayContaining(['retain']), expect.stringContaining('--retain')]),
+        (error) =>
+          expect([played.slice(0, index), error.message]).toEqual([
+            expect.arrayContaining(['retain']),
+            expect.stringContaining('--retain'),
+          ]),
       );
     } else {
       await maintain(context, step === 'retain' ? { retain: 20 * day } : { grace: 0 });

@@ -27,12 +27,18 @@ const inFiles = (rows: any[], fileOf: (row: any) => number) =>
 
 test('400 cases give the tables of the plain rules, in order or not, also when looking back', async () => {
   const rows = drawCases(400, seed);
-  const shuffled = await lakeOf(inFiles(rows, (row) => row.file), shortWindows);
+  const shuffled = await lakeOf(
+    inFiles(rows, (row) => row.file),
+    shortWindows,
+  );
   await expectTables(shuffled, rows, shortWindows);
   const byTime = (row: any) => [31, 50, 57].filter((days) => row.fetched_at >= start + days * day + 30 * minute).length;
   const inOrder = await lakeOf(inFiles(rows, byTime), shortWindows);
   const videos = 'SELECT * EXCLUDE (state, channel_id) FROM videos ORDER BY video_id';
-  for (const sql of [videos, ...['video_daily', 'silver', 'silver_daily', 'gold'].map((name) => `FROM ${name} ORDER BY ALL`)])
+  for (const sql of [
+    videos,
+    ...['video_daily', 'silver', 'silver_daily', 'gold'].map((name) => `FROM ${name} ORDER BY ALL`),
+  ])
     expect(differences(await rowsOf(inOrder, sql), await rowsOf(shuffled, sql), 0), sql).toEqual([]);
   const trends = await rowsOf(inOrder, 'SELECT count(*) AS n FROM gold GROUP BY trend_direction');
   expect(trends.map(({ n }) => n > 15)).toEqual([true, true, true, true]);
@@ -57,7 +63,7 @@ test('300 constant audiences stay within 2 points of zero, whatever the schedule
       sightings.push({
         video_id: `v${video}`,
         named_artist: `ACT${video % 300}`,
-        ts: start - (35 + 900 * (video % 7) ** 2 / 36) * day,
+        ts: start - (35 + (900 * (video % 7) ** 2) / 36) * day,
         fetched_at: Math.round(start + at * day),
         view_count: random() < 0.02 ? 0 : Math.round(views - removed),
         like_count: at >= hidesLikesFrom && at < hidesLikesFrom + 5 ? undefined : Math.round(views / 2),
@@ -66,7 +72,10 @@ test('300 constant audiences stay within 2 points of zero, whatever the schedule
     }
     return sightings;
   }).flat();
-  const context = await lakeOf(inFiles(rows, (row) => row.file), dayWindows);
+  const context = await lakeOf(
+    inFiles(rows, (row) => row.file),
+    dayWindows,
+  );
   const gold = await rowsOf(context, 'FROM gold');
   const rates = gold.flatMap((row) => [row.growth_rate_7d, row.growth_rate_30d]).filter((rate) => rate !== null);
   expect(Math.max(...rates.map(Math.abs))).toBeLessThan(2);

@@ -18,7 +18,14 @@ import { eventsTable } from '../tables.ts';
 import changedTimesSql from './changed-times.sql';
 import reopenedVideosSql from './reopened-videos.sql';
 import type { SilverSettings } from './settings.ts';
-import { defineRestored, defineSightings, defineUsableBronze, defineView, eventsQuery, type Sightings } from './sightings.ts';
+import {
+  defineRestored,
+  defineSightings,
+  defineUsableBronze,
+  defineView,
+  eventsQuery,
+  type Sightings,
+} from './sightings.ts';
 import type { SilverTables } from './state.ts';
 import videosSql from './videos.sql';
 
@@ -56,7 +63,10 @@ export async function defineAllSightings(
     rows,
     sightings: {
       arrived: await defineSightings(engine, 'all_sightings', rows),
-      kept: events.files.length === 0 ? undefined : await defineView(engine, 'expired_sightings', `SELECT * FROM ${restored} WHERE is_expired`),
+      kept:
+        events.files.length === 0
+          ? undefined
+          : await defineView(engine, 'expired_sightings', `SELECT * FROM ${restored} WHERE is_expired`),
     },
     noVideos: await scanTable(engine, videos, { as: 'no_videos', files: [] }),
     expiredVideos: await defineView(

@@ -44,8 +44,6 @@ export async function describeMigration({ engine }: Context, snapshot: Snapshot)
   const { videos, with_gaps } = (
     await engine.query<{ videos: number; with_gaps: number }>(gapsSql, { events, dayMs })
   )[0]!;
-  const done = 'the K-POP tables were migrated to format 2, and growth now counts only measured time.';
-  return with_gaps === 0
-    ? done
-    : `${done} ${with_gaps} of ${videos} videos have unmeasured time. Some of it may be sightings that format 1 dropped because the counts had not moved: import any such files that are no longer in data/landing again, with \`pipeline run --from\`.`;
+  const gaps = with_gaps > 0 ? ` ${with_gaps} of ${videos} videos have unmeasured time.` : '';
+  return `the K-POP tables were migrated to format 2, where growth counts only measured time.${gaps} Format 1 dropped sightings whose counts had not moved. Those of files that have left data/landing stay unmeasured until you import them again, with \`pipeline run --from\`.`;
 }

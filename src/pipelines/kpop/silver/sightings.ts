@@ -58,7 +58,11 @@ export interface Sightings {
 }
 
 /** The query for the events of some sightings. See events.sql for `earlier`. */
-export function eventsQuery({ arrived, kept }: Sightings, earlier: string, settings: SilverSettings): { sql: string; params: Params } {
+export function eventsQuery(
+  { arrived, kept }: Sightings,
+  earlier: string,
+  settings: SilverSettings,
+): { sql: string; params: Params } {
   const sightings = kept ? `(${allSightingsSql}) AS sightings` : arrived;
   const rules = { ...settings, order: sightingOrder, other: otherArtist, longestInterval };
   return { sql: eventsSql, params: { ...rules, sightings, arrived, kept, columns: sightingColumns, earlier } };
