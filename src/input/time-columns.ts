@@ -14,10 +14,14 @@ const numberName = /\b(ids?|no|number|code|count|views?|likes?|subs\w*|size\w*|b
 /** Titles and URLs hold dates too. Only these sentences say when their row was written or published. */
 const labelledDate =
   /^(reviewed|premiered|streamed|published|uploaded|posted|written)\b|^(최초 공개|스트리밍|게시일|작성일|등록일)|리뷰함$/i;
+/** A spreadsheet's day numbers, 2009 to 2036, look like any count, so their column's name must speak of time. */
+const serial = /^4\d{4}(\.\d+)?$/;
+const timeName = /date|time|\b(day|at|on|utc|kst)\b|ed\b|날짜|일시|일자|시각|일$/;
 const earliestEpoch = Date.UTC(2000, 0);
 
 export function instantsOf(text: string | null): Instants {
   if (!text) return [];
+  if (serial.test(text)) return readDate(text, { serials: true }).readings.map(({ instant }) => instant);
   const respelled = labelledDate.test(text) ? dateInSentence(text) : text;
   return readDate(typeof respelled === 'string' ? respelled : text).readings.map(({ instant }) => instant);
 }
@@ -33,6 +37,7 @@ export function timeColumns(table: Guessing): string[] {
     holds(table, column, (value) => {
       if (!/^[\d.]+$/.test(value) || /\..*\./.test(value))
         return readAge(value) !== undefined || instantsOf(value).length > 0;
+      if (serial.test(value) && !timeName.test(wordsOf(column))) return false;
       const [instant = NaN] = instantsOf(value);
       return !numberName.test(wordsOf(column)) && instant >= earliestEpoch && instant <= table.now + dayMs;
     }),

@@ -82,6 +82,8 @@ test('columns of unknown names, and a file with no date', async () => {
   expect(found.reading.notes.map(({ fix }) => fix)).toEqual(['--map rating=rate', '--map review_date=created']);
   const unnamed = await review('x.csv', {}, 'a,b,c,d\n1,5,Fits well,2024-01-02\n2,2,Too small for me,2024-01-03\n');
   expect([unnamed.column('rating'), unnamed.job.valid_reviews]).toEqual([[5, 2], 2]);
+  const serial = await review('s.csv', {}, 'content,rate,created,paid\nfine,5,45365,45000\n');
+  expect(serial.column('review_date')).toEqual(['2024-03-14']);
   const undated = await review('no-date-column.csv');
   expect([undated.job.valid_reviews, undated.warnings]).toEqual([0, expect.stringContaining('has no date column')]);
   await expect(review('two.csv', {}, 'text,rating,a,b\nfine,5,2024-01-02,2024-03-04\n')).rejects.toThrow(

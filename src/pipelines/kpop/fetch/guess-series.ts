@@ -40,8 +40,6 @@ export function guessSeries(table: Guessing): void {
 }
 
 function readingsOf(column: string): number[] {
-  // A spreadsheet may save a header of dates as its own day numbers, here those of 2009 to 2036.
-  if (/^4\d{4}$/.test(column)) return readDate(column, { serials: true }).readings.map(({ instant }) => instant);
   return instantsOf(column).length > 0 ? instantsOf(column) : timesInText(column);
 }
 
