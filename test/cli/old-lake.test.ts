@@ -87,5 +87,6 @@ test('where the landing files are gone, the migration says that time is unmeasur
   lake.write('data/landing/new.json', ndjson([row]));
   const { stdout, stderr } = await lake.run(['run']);
   expect(stderr).toContain('1 of 2 videos have unmeasured time');
+  expect(stderr).toContain('fetched in the future, up to 2062-03-07');
   expect(stdout).toContain('not measured since 2026-03-09');
 });

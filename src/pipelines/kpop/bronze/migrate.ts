@@ -2,6 +2,8 @@
 import type { Context } from '../../../engine/context.ts';
 import { commit, retryOnConflict } from '../../../lake/commit.ts';
 import { openTable } from '../../../lake/snapshot.ts';
+import { dayMs, dayOf } from '../../../runtime/time.ts';
+import { highestOf } from '../files.ts';
 import { bronzeTable } from '../tables.ts';
 import { inspectLanding } from './landing-files.ts';
 import { stageRematch } from './rematch.ts';
@@ -33,6 +35,12 @@ export async function migrateBronze(outer: Context, settings: TakeSettings): Pro
     const { staged } = await stageRematch(context, bronze, settings.dictionary, { keepArtists: true });
     const state = { batch: lastBatch(bronze), migratedUpTo: lastBatch(bronze) };
     await commit(context, bronze, { operation: bronzeOperations.migrate, ...staged, state });
+    const lastFetch = await highestOf(context.engine, bronze, 'fetched_at');
+    if (lastFetch !== null && lastFetch > context.now() + dayMs) {
+      context.log.warn(
+        `bronze has rows fetched in the future, up to ${dayOf(lastFetch)}. Silver leaves them out; \`pipeline undo\` lists the import that brought them.`,
+      );
+    }
   });
   if (recovered > 0)
     context.log.info(`Recovered ${recovered} unchanged sightings from the landing files, which format 1 had dropped.`);
