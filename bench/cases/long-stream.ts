@@ -56,7 +56,8 @@ async function replaceLastFile(context: Context, table: Table): Promise<void> {
 export const run: BenchCase = async ({ folder, scale }) => {
   const commits = Math.round(20_000 * scale);
   const [old, young] = [openStream(join(folder, 'old')), openStream(join(folder, 'young'))];
-  for (let at = 0; at < commits; at++) await (at % wholeBatchInterval === 0 ? old.batch() : old.commitOnly());
+  for (let at = 0; at < commits / bicycleTables.length; at++)
+    await (at % wholeBatchInterval === 0 ? old.batch() : old.commitOnly());
   await Promise.all([old.batch(), young.batch()]);
 
   const times = { first: [] as number[], last: [] as number[] };
@@ -70,7 +71,7 @@ export const run: BenchCase = async ({ folder, scale }) => {
   const log = objects.filter(({ key }) => key.includes('/_delta_log/'));
   const logMb = log.reduce((sum, { size }) => sum + size, 0) / 1e6;
   const [first, last] = [mean(times.first), mean(times.last)];
-  const after = `after ${commits.toLocaleString('en')} commits to each of two tables, a second apart, with no maintain`;
+  const after = `after ${commits.toLocaleString('en')} commits, one a second to each of its two tables, with no maintain`;
   return [
     {
       work: `A bicycle stream's log ${after}`,
