@@ -2,6 +2,7 @@
 import { type Action, commitIdOf, commitInfoOf } from './actions.ts';
 import { commitsIn } from './changes.ts';
 import type { Snapshot } from './snapshot.ts';
+import { keptVersions } from './trim.ts';
 
 export interface Position {
   version: number;
@@ -24,4 +25,10 @@ export async function commitsSince(snapshot: Snapshot, position: Position): Prom
   if (!commits || position.version < 0) return commits;
   const info = commitInfoOf(commits[0]!);
   return info && commitIdOf(info) === position.commit ? commits.slice(1) : undefined;
+}
+
+/** Whether `latest` does not come from `earlier`. So far on that the log may have been trimmed, it is taken to. */
+export async function wasRestoredSince(latest: Snapshot, earlier: Snapshot): Promise<boolean> {
+  if (earlier.version < 0 || latest.version - earlier.version >= keptVersions) return false;
+  return (await commitsSince(latest, positionOf(earlier))) === undefined;
 }

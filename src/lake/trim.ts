@@ -7,7 +7,7 @@ import { isOurDataFile } from './ownership.ts';
 import type { Snapshot } from './snapshot.ts';
 import type { StoredObject } from './store.ts';
 
-const keptVersions = 1000;
+export const keptVersions = 1000;
 /** For running readers, however fast the commits come. */
 const keptMs = hourMs;
 /** A multiple of every checkpoint interval. */

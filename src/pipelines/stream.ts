@@ -8,7 +8,9 @@ import { cursorName, type Position } from '../kafka/positions.ts';
 import type { Message } from '../kafka/records.ts';
 import type { KafkaSettings, Subscription } from '../kafka/settings.ts';
 import type { Txn } from '../lake/actions.ts';
-import type { Snapshot } from '../lake/snapshot.ts';
+import { wasRestoredSince } from '../lake/position.ts';
+import { openTable, type Snapshot } from '../lake/snapshot.ts';
+import { tryLaterError } from '../runtime/errors.ts';
 import { secondMs } from '../runtime/time.ts';
 import { addUp, noRows, type Tally } from './tally.ts';
 
@@ -41,6 +43,15 @@ export interface StreamResult extends Tally {
 /** A trickle of messages is gathered for this long, so that it does not cost a commit each. */
 const shortestBatchMs = secondMs;
 
+/** The offsets in memory are ahead of a restored table's, so going on would skip the messages in between. */
+async function reopenUnlessRestored(earlier: Snapshot): Promise<Snapshot> {
+  const latest = await openTable(earlier.store, earlier.table);
+  if (!(await wasRestoredSince(latest, earlier))) return latest;
+  throw tryLaterError(
+    `${earlier.table.name} was restored or deleted while the stream ran. Run it again, to read on from the offsets that the table has now.`,
+  );
+}
+
 /** Runs until the stop signal, or with `once` until the messages that were there at the start are stored. */
 export async function consumeStream(
   context: Context,
@@ -70,13 +81,20 @@ export async function consumeStream(
       .map((position) => ({ topic: position.topic, appId: cursorName(group, position), version: position.next }))
       .filter(({ appId, version }) => saved[appId] !== version);
 
+  let tables = Object.values(handler.topics);
+  async function checkTables(): Promise<void> {
+    tables = await Promise.all(tables.map(reopenUnlessRestored));
+  }
+
   async function store({ messages, positions, lost }: Batch): Promise<void> {
+    await checkTables();
     const moved = movedIn(positions);
     const partOf = (name: string): TopicBatch => ({
       messages: messages.get(name) ?? [],
       offsets: moved.filter((cursor) => cursor.topic === name).map(({ appId, version }) => ({ appId, version })),
     });
     const tally = await handler.store(Object.fromEntries(topics.map((name) => [name, partOf(name)])), lagOf(positions));
+    await checkTables();
     for (const { appId, version } of moved) saved[appId] = version;
     mirror.show(positions);
     Object.assign(result, addUp(result, tally), { lostOffsets: result.lostOffsets + lost, lag: lagOf(positions) });

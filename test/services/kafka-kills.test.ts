@@ -136,7 +136,7 @@ test('bicycle: kills at every step and a broker crash give the tables of an undi
   const { added } = await calm.json([...args, '--brokers', kafka.brokers, '--once']);
   expect(added).toBe(new Set(lines).size);
   await expectSameTables(rough, calm, [
-    'SELECT * FROM bicycle',
+    'SELECT * EXCLUDE (import_id, import_source, imported_at) FROM bicycle',
     'SELECT * FROM bicycle_hourly',
     'SELECT source, line FROM rejects',
   ]);

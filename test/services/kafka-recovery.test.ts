@@ -65,6 +65,18 @@ test('a restored lake publishes every review that it takes in, and says that som
   await expectPublished('restored', [1, 2, 2, 3, 3, 4, 5]);
 });
 
+test('a stream stops when its table is put back under it, and the next run skips nothing', async () => {
+  const lake = sandbox();
+  await kafka.produce('swapped', [review(1)]);
+  const { child, output, done } = lake.start(flags('swapped'));
+  onTestFinished(() => void child.kill('SIGKILL'));
+  await waitFor('the first batch', () => output.stderr.includes(' batch 1: '));
+  rmSync(lake.path('data/review'), { recursive: true });
+  await kafka.produce('swapped', [review(2)]);
+  expect(await done).toMatchObject({ code: 75, stderr: expect.stringContaining('while the stream ran') });
+  expect((await drain(lake, 'swapped', [3])).published).toBe(3);
+});
+
 test('a bookmark of format 1, which is a bare version, carries over', async () => {
   const lake = sandbox();
   await drain(lake, 'old', [1]);

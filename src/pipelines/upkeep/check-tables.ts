@@ -57,8 +57,9 @@ function fixFor({ name, path }: Table): string {
     `Move ${path} away and run \`pipeline ${command}\`, which computes it again.`;
   const reload = 'Then load the files that came after the backup again; a stream reads again what Kafka still has.';
   switch (name) {
-    case 'bronze':
     case 'silver_events':
+      return `${restore}, or move it away, and run \`pipeline run\`. Without a backup, what the rows that \`maintain --retain\` removed from bronze had added is lost.`;
+    case 'bronze':
       return `${restore}, or move it away, and run \`pipeline run\`. That reads the landing files again, and rebuilds the later tables. Rows that are in neither the backup nor a landing file, as after \`maintain --retain\`, are lost.`;
     case 'review_jobs':
       return recompute('review');
