@@ -1,10 +1,19 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { pythonPeer } from '../../test/services/peers/python.ts';
 import { installSpark } from '../../test/services/peers/spark.ts';
 import { releaseHistory } from '../../test/support/releases.ts';
-import { type BenchCase, describe, type Finding, measure, type Measured, measurePipeline } from '../measure.ts';
+import {
+  type BenchCase,
+  describe,
+  type Finding,
+  measure,
+  type Measured,
+  measurePipeline,
+  withinBudget,
+} from '../measure.ts';
+import { clockOf, watchList } from '../watch-list.ts';
 
 interface Scored {
   model: string;
@@ -21,7 +30,36 @@ interface Peer {
 const [artists, days] = [125, 200];
 const largestAccuracyGap = 0.02;
 
-export const run: BenchCase = async ({ folder, scale }) => {
+/** Long enough to train on, and for every window of the features to be full. */
+const watchedDays = 61;
+
+export const run: BenchCase = async ({ folder, scale }) => [
+  ...(await onTracker(join(folder, 'tracker'))),
+  await predictOnWatchList(join(folder, 'watch-list'), Math.ceil(50_000 * scale)),
+  ...(await againstPeers(join(folder, 'tiers'), scale)),
+];
+
+async function onTracker(lake: string): Promise<Finding[]> {
+  const data = process.env.PIPELINE_REAL_DATA;
+  if (!data) {
+    console.error('`train` on the tracker is skipped: set PIPELINE_REAL_DATA.');
+    return [];
+  }
+  const tracker = resolve(data, 'youtube/tracker');
+  await measurePipeline(['run', '--root', lake, '--from', tracker, '--artists', `${tracker}_artists.csv`]);
+  return [withinBudget('train, every model, on the tracker', await measurePipeline(['train', '--root', lake]), 60)];
+}
+
+async function predictOnWatchList(lake: string, videos: number): Promise<Finding> {
+  const list = watchList(videos);
+  await list.live(lake, 0, watchedDays).finally(list.close);
+  const options = { cwd: lake, env: clockOf(watchedDays) };
+  await measurePipeline(['train', '--target', 'forecast', '--models', 'LogisticRegression', '--no-mlflow'], options);
+  const work = `predict, trained, on ${videos.toLocaleString('en-US')} videos after ${watchedDays} days`;
+  return withinBudget(work, await measurePipeline(['predict'], options), 3);
+}
+
+async function againstPeers(folder: string, scale: number): Promise<Finding[]> {
   const sightings = releaseHistory(artists, Math.ceil(days * scale));
   mkdirSync(join(folder, 'data/landing'), { recursive: true });
   writeFileSync(
@@ -31,7 +69,7 @@ export const run: BenchCase = async ({ folder, scale }) => {
   await measurePipeline(['run'], { cwd: folder });
   await train(folder, 'LogisticRegression', '--export-rows');
   return [await againstSklearn(folder), await againstSpark(folder)];
-};
+}
 
 async function againstSklearn(folder: string): Promise<Finding> {
   const ours = await train(folder, 'RandomForest');
