@@ -33,10 +33,10 @@ export function folderLake(root: string): Lake {
   };
 }
 
-export function bucketLake(s3: S3Peer, prefix: string): Lake {
-  const base = `lake/${prefix}/`;
+export function bucketLake(s3: S3Peer, prefix: string, bucket = 'lake'): Lake {
+  const base = `${bucket}/${prefix}/`;
   return {
-    root: `s3://lake/${prefix}`,
+    root: `s3://${bucket}/${prefix}`,
     keys: async () => (await s3.list(base)).map((path) => path.slice(base.length)),
     read: (key) => s3.get(base + key),
     async write(files) {

@@ -44,7 +44,9 @@ export async function startTrial(rig: Rig, place: Place, importId = '') {
   const folder = join(rig.folder, name);
   const [scratch, cache] = [join(folder, 'tmp'), join(folder, 'cache')];
   mkdirSync(scratch, { recursive: true });
-  const lake = place === 's3' ? bucketLake(rig.s3, name) : folderLake(join(folder, 'lake'));
+  // A bucket of its own, since the server goes through a whole bucket for each listing.
+  if (place === 's3') await rig.s3.request('PUT', name);
+  const lake = place === 's3' ? bucketLake(rig.s3, 'lake', name) : folderLake(join(folder, 'lake'));
   const proxy = place === 's3' ? await startProxy(rig.s3.endpoint) : undefined;
 
   function start({ args, daysAgo = 0 }: Step, { disk, network, fileLimit, env, isFresh }: Hazards = {}) {
