@@ -1,4 +1,4 @@
-// npm run test:faults [-- --seed 1,2,3 --scenario run --only 's3/kill' --exhaustive --fresh]
+// npm run test:faults [-- --seed 1,2,3 --limit 500 --scenario run --only 's3/kill' --exhaustive --fresh]
 import { parseArgs } from 'node:util';
 import { type Result, runFaults } from './harness.ts';
 import { kinds } from './kinds.ts';
@@ -10,6 +10,7 @@ const { values } = parseArgs({
     scenario: { type: 'string', multiple: true },
     only: { type: 'string', default: '' },
     exhaustive: { type: 'boolean' },
+    limit: { type: 'string', default: 'Infinity' },
     fresh: { type: 'boolean' },
   },
 });
@@ -23,7 +24,7 @@ const results = await runFaults({
   fresh: values.fresh,
   scenarios: scenarios.filter(({ name }) => values.scenario?.includes(name) ?? true),
   exhaustive: values.exhaustive,
-  choose: (faults) => faults.filter(({ name }) => new RegExp(values.only).test(name)),
+  choose: (faults) => faults.filter(({ name }) => new RegExp(values.only).test(name)).slice(0, Number(values.limit)),
   onResult({ name, seed, problems }, total) {
     for (const problem of problems) console.log(`FAILED ${name} (seed ${seed}): ${problem}`);
     if (done++ % 50 === 0) console.error(`${done} of ${total}, after ${Math.round(performance.now() / 1000)} s`);
