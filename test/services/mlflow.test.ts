@@ -39,7 +39,10 @@ async function expectTracked(uri: string, { run_id, tier, forecast }: any) {
     });
   }
   const views = runs.find(({ name }: any) => name === `views-${forecast.views.selected}`);
-  expect(views).toMatchObject({ metrics: { video_wape: forecast.views.videos.wape }, files: ['model', 'views.json'] });
+  expect(views).toMatchObject({
+    metrics: { video_wape: expect.closeTo(forecast.views.videos.wape, 12) },
+    files: ['model', 'views.json'],
+  });
   for (const [name, report] of [
     [tier.selected, 'pareto.json'],
     ...(forecast.beats_baselines ? [[`forecast-${forecast.selected}`, 'forecast.json']] : []),

@@ -11,8 +11,7 @@ export const baselineWords: Record<BaselineName, string> = {
   'smaller-of-two': "the smaller of the last day's and the last 7 days' rates",
 };
 
-export const chartCaveat =
-  'This forecasts the chart: it counts only views gained while a video is on it, and an act that is off it counts as none.';
+export const chartCaveat = 'The top five forecasts the chart: it counts only views gained while a video is on it.';
 
 const percent = (share: number): string => `${Math.round(share * 100)}%`;
 const finePercent = (share: number): string => `${(share * 100).toFixed(1)}%`;

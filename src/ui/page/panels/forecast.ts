@@ -49,7 +49,7 @@ function card(prediction: Prediction, lastDays: LastDays, hasRivals: boolean): H
     'article.card',
     {},
     h('h3', {}, actLink(prediction)),
-    hasRivals && h('p.chance', {}, h('strong', {}, chanceWords(top_five_chance)), ' chance of the top five'),
+    hasRivals && h('p.chance', {}, h('strong', {}, chanceWords(top_five_chance)), ' for the top five'),
     expected_views === null
       ? h('p.note', {}, `Views ${not_measured}`)
       : h(
@@ -79,7 +79,11 @@ export function topFivePanel(forecast: Forecast, lastDays: LastDays): HTMLElemen
   ];
   const cards = five.map((prediction) => card(prediction, lastDays, is_chart || rivals.length > 5));
   return panel(
-    { id: 'top-five', title: listed(five.map(({ name }) => name)), note: note.filter(Boolean).join(' ') },
+    {
+      id: 'top-five',
+      title: `The biggest gains ahead: ${listed(five.map(({ name }) => name))}`,
+      note: note.filter(Boolean).join(' '),
+    },
     h('div.cards', {}, cards),
   );
 }
