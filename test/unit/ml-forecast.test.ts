@@ -5,10 +5,18 @@ import { shuffledRows } from '../../src/ml/dataset.ts';
 import { planWalkForward } from '../../src/ml/walk-forward.ts';
 import { generateWatchList } from '../../src/pipelines/kpop/demo-watch-list.ts';
 import { backtest } from '../../src/pipelines/kpop/forecast/backtest.ts';
-import { fitTopFive, fitVideoModel, outcomeOf, videoCandidates } from '../../src/pipelines/kpop/forecast/fit.ts';
+import { type BreakoutResult, chooseBreakoutRule } from '../../src/pipelines/kpop/forecast/breakout-test.ts';
+import { breakoutKind } from '../../src/pipelines/kpop/forecast/breakouts.ts';
+import {
+  fitBreakouts,
+  fitTopFive,
+  fitVideoModel,
+  outcomeOf,
+  videoCandidates,
+} from '../../src/pipelines/kpop/forecast/fit.ts';
 import { applyForecaster, untrainedForecaster } from '../../src/pipelines/kpop/forecast/forecaster.ts';
 import { between, type History, type PastVideo, readHistory } from '../../src/pipelines/kpop/forecast/history.ts';
-import { scoreTopFive, scoreViews } from '../../src/pipelines/kpop/forecast/scores.ts';
+import { scoreBreakouts, scoreTopFive, scoreViews } from '../../src/pipelines/kpop/forecast/scores.ts';
 import { openSource } from '../../src/pipelines/kpop/forecast/source.ts';
 import { runKpop } from '../../src/pipelines/kpop/run.ts';
 import { loadPredictions } from '../../src/pipelines/kpop/train/predict.ts';
@@ -96,4 +104,36 @@ test.each([1, 2])('models that learn from shuffled labels beat no baseline (shuf
     happened: outcomeOf(forecast).in_top_five!,
   }));
   expect(scoreTopFive(cases)!.lead.is_better).toBe(false);
+});
+
+test("a breakout is measured against the act's own four weeks, and named only by a rule that has tested well", () => {
+  const day = history.acts.at(-1)!.day;
+  const viewsOn = (when: number) =>
+    rows
+      .filter((row) => row.text.startsWith('BTS ') && Math.floor(row.fetched_at! / dayMs) === when)
+      .reduce((sum, row) => sum + row.view_count!, 0);
+  const bts = history.acts.findLast(({ artist }) => artist === 'BTS')!;
+  expect(bts.usual_views! / ((viewsOn(day) - viewsOn(day - 28)) / 4)).toBeCloseTo(1, 4);
+
+  const quiet = { ...bts, teaser_views: null, mv_published: null };
+  const acts = [
+    { ...quiet, usual_views: 100_000, last_7d: 200_000 },
+    { ...quiet, usual_views: 100_000, last_7d: 200_000, mv_published: day },
+    { ...quiet, usual_views: 100_000, last_7d: 199_000 },
+    { ...quiet, usual_views: 1000, last_7d: 49_000 },
+    { ...quiet, usual_views: null, last_7d: 1e9 },
+  ];
+  const breakouts = { rule: 'last-7-days' as const, model: fitBreakouts([], 7) };
+  const named = applyForecaster({ ...untrainedForecaster(7, false), breakouts }, acts, []).acts;
+  expect(named.map((act) => act.breakout && breakoutKind(act))).toEqual(['growth', 'comeback', false, false, false]);
+
+  const score = (hits: number, picks: number) =>
+    scoreBreakouts(Array.from({ length: picks }, (_, at) => ({ picked: true, happened: at < hits })));
+  const tested = (onFolds: [number, number], finalHits: number): BreakoutResult[] => [
+    { rule: 'last-day', ...score(finalHits, 4), validation: score(...onFolds) },
+  ];
+  expect(chooseBreakoutRule(tested([10, 20], 2))).toEqual({ rule: 'last-day', isUsable: true });
+  for (const results of [tested([10, 40], 2), tested([3, 3], 2), tested([10, 20], 0)]) {
+    expect(chooseBreakoutRule(results).isUsable).toBe(false);
+  }
 });

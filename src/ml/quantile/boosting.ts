@@ -31,24 +31,24 @@ const minLeafRows = 30;
 export function fitBoosting(data: Targets, { quantile, trees, maxDepth, learningRate }: BoostingSettings): Boosted {
   const binned = binFeatures(data);
   const residuals = data.targets.slice();
-  const everyRow = [...residuals.keys()];
+  const everyRow = Int32Array.from(residuals.keys());
 
   const growTree = (depthLimit: number, rate: number): Tree => {
     const slopes = residuals.map((residual, row) => data.weights[row]! * (residual > 0 ? quantile : quantile - 1));
     const tree = treeBuilder();
-    const grow = (node: number, rows: number[], depth: number): void => {
+    const grow = (node: number, rows: Int32Array, depth: number): void => {
       const split = depth < depthLimit ? bestSplit(binned, slopes, data.weights, rows) : undefined;
       if (!split) {
         const step = Math.fround(rate * weightedQuantile(residuals, data.weights, rows, quantile));
-        for (const row of rows) residuals[row]! -= step;
+        for (let at = 0; at < rows.length; at++) residuals[rows[at]!]! -= step;
         return tree.valueLeaf(node, step);
       }
       const left = tree.split(node, split.feature, binned.cuts[split.feature]![split.bin]!);
-      const sides: [number[], number[]] = [[], []];
-      for (const row of rows) sides[binned.bins[split.feature * data.rows + row]! > split.bin ? 1 : 0].push(row);
-      sides.forEach((side, offset) => grow(left + offset, side, depth + 1));
+      const middle = partition(rows, binned.bins.subarray(split.feature * data.rows), split.bin);
+      grow(left, rows.subarray(0, middle), depth + 1);
+      grow(left + 1, rows.subarray(middle), depth + 1);
     };
-    grow(0, everyRow, 0);
+    grow(0, everyRow.slice(), 0);
     return tree.finish();
   };
 
@@ -57,13 +57,25 @@ export function fitBoosting(data: Targets, { quantile, trees, maxDepth, learning
   return { kind: 'boosted', trees: [start, ...Array.from({ length: trees }, () => growTree(maxDepth, learningRate))] };
 }
 
+/** Moves the rows that go left to the front, each side in its order, and returns where the others start. */
+function partition(rows: Int32Array, bins: Uint8Array, lastLeft: number): number {
+  const right = new Int32Array(rows.length);
+  let [leftCount, rightCount] = [0, 0];
+  for (let at = 0; at < rows.length; at++) {
+    if (bins[rows[at]!]! > lastLeft) right[rightCount++] = rows[at]!;
+    else rows[leftCount++] = rows[at]!;
+  }
+  rows.set(right.subarray(0, rightCount), leftCount);
+  return leftCount;
+}
+
 /** The cut that most lowers the weighted squared error of the slopes, if any does. */
-function bestSplit(binned: Binned, slopes: Float64Array, weights: Float64Array, rows: number[]): Split | undefined {
+function bestSplit(binned: Binned, slopes: Float64Array, weights: Float64Array, rows: Int32Array): Split | undefined {
   if (rows.length < 2 * minLeafRows) return undefined;
   let [slope, weight] = [0, 0];
-  for (const row of rows) {
-    slope += slopes[row]!;
-    weight += weights[row]!;
+  for (let at = 0; at < rows.length; at++) {
+    slope += slopes[rows[at]!]!;
+    weight += weights[rows[at]!]!;
   }
   let best: Split | undefined;
   let bestScore = (slope ** 2 / weight) * (1 + 1e-9);
@@ -71,7 +83,8 @@ function bestSplit(binned: Binned, slopes: Float64Array, weights: Float64Array, 
   binned.cuts.forEach((cuts, feature) => {
     const column = binned.bins.subarray(feature * slopes.length);
     histogram.fill(0);
-    for (const row of rows) {
+    for (let index = 0; index < rows.length; index++) {
+      const row = rows[index]!;
       const at = 3 * column[row]!;
       histogram[at]! += slopes[row]!;
       histogram[at + 1]! += weights[row]!;
