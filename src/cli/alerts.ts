@@ -1,0 +1,181 @@
+// Which commands post to PIPELINE_WEBHOOK_URL, and what. It is loaded only when that is set.
+import { resolve } from 'node:path';
+import type { Command } from 'commander';
+import type { Context } from '../engine/context.ts';
+import { checkFormat, formatKey } from '../lake/format.ts';
+import { lastChangedAt } from '../lake/history.ts';
+import { openStore } from '../lake/open-store.ts';
+import { openTable } from '../lake/snapshot.ts';
+import type { Store } from '../lake/store.ts';
+import type { Alert, Report, Titles } from '../pipelines/alerts/alert.ts';
+import { type Courier, deliver, preview } from '../pipelines/alerts/deliver.ts';
+import { handOver, localOutbox } from '../pipelines/alerts/local-outbox.ts';
+import { failedRun, staleData, staleRun } from '../pipelines/alerts/problems.ts';
+import { parseWebhook, type Webhook } from '../pipelines/alerts/webhook.ts';
+import { lastFetchedAt, reportEvents, videoTitles } from '../pipelines/kpop/alerts/report.ts';
+import { findTable } from '../pipelines/tables.ts';
+import type { Finding } from '../pipelines/upkeep/finding.ts';
+import { exitCodes, messageOf, PipelineError } from '../runtime/errors.ts';
+import { createLog } from '../runtime/log.ts';
+import { redact } from '../runtime/secrets.ts';
+import { withContext } from './context.ts';
+import type { Outcome } from './perform.ts';
+import type { Settings } from './settings.ts';
+
+/** The commands that end K-POP's day, and so look for its events. */
+const kpopJobs = ['run', 'gold'];
+/** The other pipelines, each with the table that new data changes. */
+const jobTables: Record<string, string> = {
+  review: 'reviews',
+  bicycle: 'bicycle',
+  parts: 'parts_summary',
+  metrics: 'article_metrics',
+};
+const jobs = [...kpopJobs, ...Object.keys(jobTables), 'fetch', 'bronze', 'silver', 'train', 'maintain'];
+
+interface Options {
+  dryRun?: boolean;
+  maxAge?: number;
+  artists?: string;
+}
+
+interface Run {
+  job: string;
+  options: Options;
+  settings: Settings;
+  courier: Courier;
+  /** The lake's location, the same from any folder. */
+  root: string;
+  /** For K-POP: its newest fetch time before the run. Undefined when that could not be read. */
+  fetchedBefore?: number | null;
+}
+
+/** Does a command's work, then posts what it has to report. The result, or the error, is always the work's own. */
+export async function withAlerts(
+  command: Command,
+  options: object,
+  settings: Settings,
+  work: () => Promise<Outcome | undefined>,
+): Promise<Outcome | undefined> {
+  const webhook = parseWebhook(process.env.PIPELINE_WEBHOOK_URL ?? '');
+  const job = command.name();
+  const { dryRun, maxAge } = options as Options;
+  const isWatched = dryRun ? job === 'run' : jobs.includes(job) || (job === 'doctor' && maxAge !== undefined);
+  if (!isWatched) return work();
+
+  const run = describeRun(job, options, settings);
+  const warn = (error: unknown): undefined => void run.courier.log.warn(`No alert was posted: ${messageOf(error)}`);
+  if (!webhook) {
+    warn('PIPELINE_WEBHOOK_URL is not an http or https URL.');
+    return work();
+  }
+  if (kpopJobs.includes(job)) {
+    // A lake that cannot be read is for the command to report.
+    run.fetchedBefore = await openLake(run)
+      .then(lastFetchedAt)
+      .catch(() => undefined);
+  }
+  if (dryRun) {
+    const outcome = await work();
+    return outcome && ((await addPreview(run, outcome).catch(warn)) ?? outcome);
+  }
+  const outcome = await work().catch(async (error: unknown) => {
+    if (!isUsageError(error)) await postReport(run, webhook, { alerts: [failureOf(run, error)] }).catch(warn);
+    throw error;
+  });
+  if (!isUsageError(outcome?.failure)) await postReport(run, webhook, await reportOf(run, outcome)).catch(warn);
+  return outcome;
+}
+
+function describeRun(job: string, options: Options, settings: Settings): Run {
+  const log = createLog(settings.logLevel);
+  const root = settings.root.includes('://') ? settings.root : resolve(settings.root);
+  const titlesOf = async (alerts: readonly Alert[]): Promise<Titles> => {
+    const ids = alerts.flatMap(({ subject }) => subject ?? []);
+    if (ids.length === 0) return new Map();
+    return onDuckDb(settings, (context) => videoTitles(context, ids)).catch((error: unknown) => {
+      log.warn(`The digest goes without titles: ${messageOf(error)}`);
+      return new Map();
+    });
+  };
+  const now = (): number => settings.now ?? Date.now();
+  const courier = { env: process.env, log, now, heading: `pipeline: ${redact(root)}`, titlesOf };
+  return { job, options, settings, root, courier };
+}
+
+/** The command's own context is closed by now, and its engine may be what failed. */
+function onDuckDb<Result>(settings: Settings, work: (context: Context) => Promise<Result>): Promise<Result> {
+  return withContext({ ...settings, engine: 'duckdb' }, work);
+}
+
+const openLake = ({ settings, courier }: Run): Promise<Store> => openStore(settings.root, courier);
+
+const isUsageError = (error: unknown): boolean => error instanceof PipelineError && error.exitCode === exitCodes.usage;
+
+const failureOf = ({ job, courier }: Run, error: unknown): Alert => failedRun(job, messageOf(error), courier.now());
+
+/** For a command that ran to its end, perhaps with a part that failed. */
+async function reportOf(run: Run, outcome: Outcome | undefined): Promise<Report> {
+  const { job, courier } = run;
+  const orNothing = (error: unknown): undefined =>
+    void courier.log.warn(`The digest may be incomplete: ${messageOf(error)}`);
+  const events = await eventsOf(run).catch(orNothing);
+  const problems = outcome?.failure ? failuresOf(run, outcome) : ((await stalenessOf(run).catch(orNothing)) ?? []);
+  return {
+    ...events,
+    alerts: [...problems, ...(events?.alerts ?? [])],
+    healthyJob: problems.length === 0 ? job : undefined,
+  };
+}
+
+async function eventsOf({ settings, options, fetchedBefore }: Run): Promise<Report> {
+  if (fetchedBefore === undefined) return { alerts: [] };
+  return onDuckDb(settings, (context) => reportEvents(context, fetchedBefore, options.artists));
+}
+
+function failuresOf(run: Run, { json, failure }: Outcome): Alert[] {
+  const { findings = [] } = (run.job === 'doctor' ? json : {}) as { findings?: Finding[] };
+  const faults = findings.filter(({ status }) => status === 'fault');
+  const stale = faults.filter(({ check }) => check === 'freshness').map(({ detail }) => detail);
+  if (stale.length === 0) return [failureOf(run, failure)];
+  const others = stale.length < faults.length ? [failureOf(run, failure)] : [];
+  return [...others, staleData(run.job, `${stale.join('; ')}.`, run.courier.now())];
+}
+
+async function stalenessOf(run: Run): Promise<Alert[]> {
+  const { job, fetchedBefore, courier } = run;
+  const table = jobTables[job];
+  if (table) {
+    return staleRun(job, await lastChangedAt(await openTable(await openLake(run), findTable(table))), courier.now());
+  }
+  if (typeof fetchedBefore !== 'number') return [];
+  // An import of history is old too, but it moves the lake on.
+  const hasMoved = (await lastFetchedAt(await openLake(run))) !== fetchedBefore;
+  return hasMoved ? [] : staleRun(job, fetchedBefore, courier.now());
+}
+
+async function postReport(run: Run, webhook: Webhook, report: Report): Promise<void> {
+  const { job, courier, root } = run;
+  const problems = report.alerts.filter((alert) => alert.job);
+  try {
+    const lake = await openLake(run);
+    await checkFormat(lake);
+    // `doctor` must not start a lake at a mistyped root.
+    if (job !== 'doctor' || (await lake.stat(formatKey))) {
+      return await handOver(courier, root, (left) =>
+        deliver(courier, lake, webhook, { ...report, alerts: [...left, ...report.alerts] }),
+      );
+    }
+  } catch (error) {
+    if (problems.length === 0) throw error;
+    courier.log.debug(`the lake's outbox cannot be used: ${messageOf(error)}`);
+  }
+  // The events stay in the lake's data, where the next run finds them again.
+  await deliver(courier, localOutbox(courier, root), webhook, { alerts: problems });
+}
+
+async function addPreview(run: Run, outcome: Outcome): Promise<Outcome> {
+  const alerts = await preview(run.courier, await openLake(run), await eventsOf(run));
+  const text = alerts.digest ? `Waiting for the webhook:\n\n${alerts.digest}` : 'No alert is waiting for the webhook.';
+  return { ...outcome, json: { ...outcome.json, alerts }, text: [outcome.text, text].filter(Boolean).join('\n\n') };
+}

@@ -1,0 +1,36 @@
+/** One line of a digest. It is stored until it is delivered, so it holds no title. */
+export interface Alert {
+  /** Alerts with the same key are the same news. */
+  key: string;
+  /** The heading that it is listed under. */
+  section: string;
+  /** Plain text. */
+  text: string;
+  /** When it happened. Within a section the alerts keep the order in which they were found. */
+  at: number;
+  /** The id of what it is about, whose title is looked up when the digest is written. */
+  subject?: string;
+  link?: string;
+  /** Printed once below its section. */
+  note?: string;
+  /** A failed or stale job, which is listed first and posted again if it lasts. Other alerts are posted once. */
+  job?: string;
+}
+
+export type Titles = ReadonlyMap<string, string>;
+
+/** What a run has for the outbox. */
+export interface Report {
+  alerts: Alert[];
+  /** A job that ran without a problem. */
+  healthyJob?: string;
+  /** Where a pipeline's search for events has got to. */
+  cursor?: { name: string; value: Cursor };
+}
+
+export interface Cursor {
+  /** Data from this time or before gives no event. */
+  since: number;
+  /** The version of the data that was searched. */
+  revision: string;
+}
