@@ -1,7 +1,7 @@
 import type { Context } from '../engine/context.ts';
 import type { BronzeResult } from '../pipelines/kpop/bronze/bronze.ts';
 import type { GoldResult } from '../pipelines/kpop/gold/gold.ts';
-import { type GoldRow, newcomers, ranking, risingStars } from '../pipelines/kpop/gold/ranking.ts';
+import { type GoldRow, newcomers, ranking, risingStars, tierNotice } from '../pipelines/kpop/gold/ranking.ts';
 import type { SilverResult } from '../pipelines/kpop/silver/silver.ts';
 import { PipelineError } from '../runtime/errors.ts';
 import { bar, formatNumber, formatTable, paint, plural, printable, right, wrap } from './format.ts';
@@ -33,35 +33,43 @@ export function describeSilver({ updated, rows_read, late_rows, late_policy, win
   return `silver: ${plural(rows_read, 'row')} read, ${plural(windows, 'window')} in all${late}${rebuilt ? ` (rebuilt: ${rebuilt})` : ''}`;
 }
 
-export function describeGold({ summary }: GoldResult): string {
+export function describeGold({ summary, rows }: GoldResult): string {
   if (summary.as_of === null)
     return 'gold: silver has no rows yet. Start with `pipeline run --from PATH` or `pipeline demo`.';
   const tiers = Object.entries(summary.tier_distribution).map(([tier, count]) => `${count} in Tier ${tier}`);
-  return `gold: ${plural(summary.gold_rows, 'row')} as of ${summary.as_of}: ${tiers.join(', ')}`;
+  return `gold: ${plural(summary.gold_rows, 'row')} as of ${summary.as_of}: ${tierNotice(rows) ? 'too few acts for tiers' : tiers.join(', ')}`;
 }
 
 export function goldJson({ summary, rows, notice }: GoldResult): object {
-  return { ...summary, ranking: ranking(rows), rising_stars: risingStars(rows).map((row) => row.artist), notice };
+  return {
+    ...summary,
+    ranking: ranking(rows),
+    rising_stars: risingStars(rows).map((row) => row.artist),
+    notice,
+    tier_notice: tierNotice(rows),
+  };
 }
 
 const trends = { RISING: '▲ RISING', STEADY: '– STEADY', FALLING: '▼ FALLING' };
 const trendColours = { RISING: 'green', STEADY: 'dim', FALLING: 'red', UNKNOWN: 'dim' } as const;
 const listedStars = 5;
+const nameOf = (row: GoldRow): string => row.name ?? row.artist;
 
 export function describeRanking({ summary, rows, notice }: GoldResult, top: number): string {
   const ranked = ranking(rows);
   if (ranked.length === 0)
     return rows.length === 0 ? '' : 'No video names a known act. `pipeline artists "TITLE"` explains a match.';
   const shown = ranked.slice(0, top);
+  const noTiers = tierNotice(rows);
   const table = formatTable(
     ['#', 'Artist', '', 'Engagement', 'Videos', 'Tier', '7 days', 'Trend'],
     shown.map((row, index) => [
       index + 1,
-      row.artist,
+      nameOf(row),
       bar(row.total_engagement / ranked[0]!.total_engagement, 16),
       Math.round(row.total_engagement),
       row.total_videos,
-      row.tier,
+      noTiers ? right('–') : row.tier,
       right(row.trend_direction === 'UNKNOWN' ? '' : growth(row.growth_rate_7d)),
       row.trend_direction === 'UNKNOWN' ? `? ${row.trend_note}` : trends[row.trend_direction],
     ]),
@@ -84,7 +92,7 @@ export function describeRanking({ summary, rows, notice }: GoldResult, top: numb
     table,
     ...legend,
     '',
-    ...describeRisers(rows),
+    ...(noTiers ? [wrap(noTiers)] : describeRisers(rows)),
     ...(notice ? ['', wrap(notice)] : []),
   ].join('\n');
 }
@@ -95,7 +103,7 @@ function describeRisers(rows: GoldRow[]): string[] {
   const table = formatTable(
     ['Artist', 'Tier', '7 days', 'Momentum'],
     stars.map((row) => [
-      row.artist,
+      nameOf(row),
       row.tier,
       right(growth(row.growth_rate_7d)),
       right(`+${formatNumber(row.momentum!)}`),
@@ -105,11 +113,7 @@ function describeRisers(rows: GoldRow[]): string[] {
     `${paint('bold', 'Rising stars')} (Tier 3 or 4, 7-day growth over 50%, momentum over 20)${stars.length === 0 ? ': none' : ''}`,
     ...(stars.length > 0 ? [table] : []),
     ...(fresh.length > 0
-      ? [
-          wrap(
-            `Also rising, with too little history for a momentum: ${printable(fresh.map((row) => row.artist).join(', '))}`,
-          ),
-        ]
+      ? [wrap(`Also rising, with too little history for a momentum: ${printable(fresh.map(nameOf).join(', '))}`)]
       : []),
   ];
 }

@@ -34,9 +34,9 @@ export function displayName(dictionary: Dictionary, key: string): string {
 export function searchActs(dictionary: Dictionary, typed: string): string[] {
   const wanted = folded(typed);
   if (!wanted) return [];
-  const acts = [...actNames(dictionary).values()].map(({ key, names }) => ({
-    key,
-    names: [key, ...names].map(folded),
+  const acts = [...actNames(dictionary).values()].map((act) => ({
+    key: act.key,
+    names: [act.key, act.displayName, ...act.names].map(folded),
   }));
   const having = (fits: (name: string) => boolean): string[] =>
     acts.filter(({ names }) => names.some(fits)).map(({ key }) => key);

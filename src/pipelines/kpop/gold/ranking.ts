@@ -1,5 +1,6 @@
 import { addDays } from '../../../runtime/time.ts';
-import { otherArtist } from '../artists/dictionary.ts';
+import { type Dictionary, otherArtist } from '../artists/dictionary.ts';
+import { displayName } from '../artists/display.ts';
 
 export interface GoldRow {
   artist: string;
@@ -22,6 +23,21 @@ export interface GoldRow {
   last_measured: string | null;
   /** Not a column of the table: why the trend is UNKNOWN, as a phrase. */
   trend_note?: string | null;
+  /** What people see for `artist`. */
+  name?: string;
+}
+
+export function withNames(rows: GoldRow[], names: Dictionary): GoldRow[] {
+  return rows.map((row) => ({ ...row, name: displayName(names, row.artist) }));
+}
+
+/** With fewer acts than this, some of the four tiers must be empty. */
+const minActsForTiers = 4;
+
+export function tierNotice(rows: readonly GoldRow[]): string | null {
+  const acts = ranking(rows).length;
+  if (acts === 0 || acts >= minActsForTiers) return null;
+  return `Too few acts for tiers: a tier is a rank among acts, which takes at least ${minActsForTiers}, and there ${acts === 1 ? 'is 1' : `are ${acts}`}.`;
 }
 
 export function withTrendNotes(rows: GoldRow[], asOf: string): GoldRow[] {

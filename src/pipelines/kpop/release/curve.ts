@@ -1,0 +1,36 @@
+// A video's view count at any age, from the counts that were read.
+import { dayMs } from '../../../runtime/time.ts';
+import { longestInterval } from '../silver/sightings.ts';
+
+export interface Point {
+  /** Milliseconds since publication. */
+  age: number;
+  views: number;
+}
+
+export interface Reading {
+  views: number;
+  is_interpolated: boolean;
+}
+
+// The rules of silver/day-parts.sql.
+const youngAge = 30 * dayMs;
+const youngCurve = (age: number): number => (age / dayMs + 0.1) ** 0.2;
+
+/** `points` are in order of age. Null where the counts on either side are missing or too far apart. */
+export function viewsAt(points: readonly Point[], age: number): Reading | null {
+  const next = points.findIndex((point) => point.age >= age);
+  const after = points[next];
+  if (!after) return null;
+  if (after.age === age) return { views: after.views, is_interpolated: false };
+  const before = points[next - 1] ?? { age: 0, views: 0 };
+  if (after.age - before.age > longestInterval) return null;
+  const scale = before.age < youngAge ? youngCurve : (time: number): number => time;
+  const share = (scale(age) - scale(before.age)) / (scale(after.age) - scale(before.age));
+  return { views: Math.round(before.views + share * (after.views - before.views)), is_interpolated: true };
+}
+
+export function median(values: readonly number[]): number | null {
+  const sorted = values.toSorted((a, b) => a - b);
+  return sorted.length === 0 ? null : (sorted[(sorted.length - 1) >> 1]! + sorted[sorted.length >> 1]!) / 2;
+}
