@@ -41,7 +41,8 @@ export function describeRelease(release: Release, top: number): string {
 
 function peers(heading: string, { comparison }: Release, rows: Row[], withActs: boolean): string[] {
   if (rows.length === 0) return [];
-  const sameAge = comparison && comparison.age_days < 30 ? [`At ${words.ageWords(comparison.age_days)}`] : [];
+  const isOwnColumn = comparison && !Object.values<number>(words.markDays).includes(comparison.age_days);
+  const sameAge = isOwnColumn ? [`At ${words.ageWords(comparison.age_days)}`] : [];
   const table = formatTable(
     [...(withActs ? ['Artist'] : []), 'Title', 'Published', ...sameAge, ...Object.values(words.markLabels)],
     rows.map((row) => [

@@ -12,6 +12,7 @@ import { styles } from './styles.ts';
 export interface ReportData {
   overview: Overview;
   generated: boolean;
+  names: Record<string, string>;
 }
 
 const shell = `<!doctype html>
@@ -29,7 +30,8 @@ const shell = `<!doctype html>
 
 export async function buildReport(context: Context): Promise<ReportData & { html: string }> {
   const reader = createReader(context);
-  const data: ReportData = { overview: await overview(reader), generated: (await status(reader)).generated };
+  const { generated, act_names: names } = await status(reader);
+  const data: ReportData = { overview: await overview(reader), generated, names };
   if (data.overview.ranking.as_of === null) {
     throw new PipelineError(
       `There is no ranking in ${context.store.locate('')} to report on. Run \`pipeline run\` first, or give --root.`,

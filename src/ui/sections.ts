@@ -4,11 +4,12 @@ export const sections = {
     '/': 'Overview',
     '/ranking': 'Ranking',
     '/trends': 'Trends',
+    '/releases': 'Releases',
     '/artist': 'Artist',
     '/compare': 'Compare',
     '/simulator': 'Simulator',
     '/models': 'Models',
-    '/video': 'Video check',
+    '/video': 'Video',
   },
   'Other pipelines': {
     '/review': 'Reviews',

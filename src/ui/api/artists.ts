@@ -1,7 +1,9 @@
 import { scanTable } from '../../engine/tables.ts';
 import { filesInRange } from '../../lake/files.ts';
 import { openTable } from '../../lake/snapshot.ts';
-import { findAct, shippedArtists } from '../../pipelines/kpop/artists/dictionary.ts';
+import { type Dictionary, findAct } from '../../pipelines/kpop/artists/dictionary.ts';
+import { searchActs } from '../../pipelines/kpop/artists/display.ts';
+import type { Kind } from '../../pipelines/kpop/artists/kind.ts';
 import { keyStyle, unescapeHtml } from '../../pipelines/kpop/artists/text.ts';
 import { defineMeasurements } from '../../pipelines/kpop/silver/measurements.ts';
 import { defaultSilver } from '../../pipelines/kpop/silver/settings.ts';
@@ -12,9 +14,11 @@ import { usageError } from '../../runtime/errors.ts';
 import { addDays, dayMs, formatDuration } from '../../runtime/time.ts';
 import type { Reader } from '../reader.ts';
 import { type DailyEngagement, dailyEngagement, type TierDay, tierHistory } from './history.ts';
+import { dictionaryOf } from './names.ts';
 import { outlook } from './overview.ts';
 import { dayIn, integerIn, textIn } from './query.ts';
 import { type RankedRow, type Ranking, ranking } from './ranking.ts';
+import actKindsSql from './sql/act-kinds.sql';
 import topVideosSql from './sql/top-videos.sql';
 import windowsSql from './sql/windows.sql';
 
@@ -33,6 +37,14 @@ export interface TopVideo {
   views: number | null;
   /** A generated video has no page on YouTube. */
   is_generated: boolean;
+}
+
+export interface ActKind {
+  kind: Kind;
+  videos: number;
+  views: number;
+  official_views: number;
+  fan_views: number;
 }
 
 export interface SlidingWindow {
@@ -59,10 +71,11 @@ interface Choices {
   names: string[];
   /** Names that were asked for and are not in the ranking. */
   unknown: string[];
+  tier_notice: string | null;
 }
 
 export interface ArtistAnswer extends Choices {
-  artist: (ArtistHistory & { windows: WindowWeek; videos: TopVideo[] }) | null;
+  artist: (ArtistHistory & { windows: WindowWeek; videos: TopVideo[]; kinds: ActKind[] }) | null;
 }
 
 export interface Comparison extends Choices {
@@ -87,7 +100,9 @@ export async function artist(reader: Reader, query: URLSearchParams): Promise<Ar
     found.artist,
     until ?? (await lastActiveDay(reader, found.artist, choices.as_of!)),
   );
-  return { ...choices, artist: { ...found, windows, videos: await topVideos(reader, found.artist) } };
+  const { videos } = await defineMeasurements(reader);
+  const kinds = await reader.local.query<ActKind>(actKindsSql, { videos, artist: found.artist });
+  return { ...choices, artist: { ...found, windows, videos: await topVideos(reader, videos, found.artist), kinds } };
 }
 
 export async function compare(reader: Reader, query: URLSearchParams): Promise<Comparison> {
@@ -105,10 +120,12 @@ async function histories(
 ): Promise<Choices & { artists: ArtistHistory[] }> {
   const days = integerIn(query, 'days', 1, mostDays) ?? defaultDays;
   const ranked = await ranking(reader);
-  const found = names.map((name) => findRanked(ranked, name));
+  const dictionary = await dictionaryOf(reader);
+  const found = names.map((name) => findRanked(ranked, dictionary, name));
   const choices = {
     as_of: ranked.as_of,
     days,
+    tier_notice: ranked.tier_notice,
     names: ranked.artists.map((row) => row.artist),
     unknown: names.filter((_, index) => !found[index]),
   };
@@ -129,10 +146,13 @@ async function histories(
   return { ...choices, artists };
 }
 
-/** By key, or by any name in the dictionary, so that a link may say 뉴진스. */
-function findRanked({ artists }: Ranking, name: string): RankedRow | undefined {
-  const withKey = (key?: string): RankedRow | undefined => artists.find((row) => row.artist === key);
-  return withKey(name) ?? withKey(keyStyle(name)) ?? withKey(findAct(shippedArtists(), name)?.key);
+/** By key, or by any name or a part of one, so that a link may say 뉴진스. A whole name never finds another act. */
+function findRanked({ artists }: Ranking, dictionary: Dictionary, name: string): RankedRow | undefined {
+  const withKey = (key: string): RankedRow | undefined => artists.find((row) => row.artist === key);
+  const keyed = withKey(name) ?? withKey(keyStyle(name));
+  if (keyed) return keyed;
+  const named = findAct(dictionary, name);
+  return named ? withKey(named.key) : searchActs(dictionary, name).map(withKey).find(Boolean);
 }
 
 async function lastActiveDay(reader: Reader, artist: string, asOf: string): Promise<string> {
@@ -158,8 +178,7 @@ async function windowWeek({ store, local }: Reader, artist: string, until: strin
   };
 }
 
-async function topVideos(reader: Reader, artist: string): Promise<TopVideo[]> {
-  const { videos } = await defineMeasurements(reader);
+async function topVideos(reader: Reader, videos: string, artist: string): Promise<TopVideo[]> {
   const rows = await reader.local.query<TopVideo>(topVideosSql, { videos, artist, limit: videosShown });
   return rows.map((video) => ({ ...video, title: video.title && unescapeHtml(video.title) }));
 }

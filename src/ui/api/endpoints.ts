@@ -6,6 +6,7 @@ import { models, simulator } from './models.ts';
 import { overview } from './overview.ts';
 import { parts } from './parts.ts';
 import { ranking } from './ranking.ts';
+import { releases } from './releases.ts';
 import { review } from './review.ts';
 import { status } from './status.ts';
 import { video } from './video.ts';
@@ -17,6 +18,7 @@ export const endpoints = {
   status,
   overview,
   ranking,
+  releases,
   artist,
   compare,
   simulator,

@@ -4,6 +4,7 @@ import { reportKeys } from '../../pipelines/kpop/train/reports.ts';
 import { PipelineError } from '../../runtime/errors.ts';
 import type { Reader } from '../reader.ts';
 import { dailyEngagement, historyStamps } from './history.ts';
+import { namesStamp } from './names.ts';
 import { type Ranking, ranking } from './ranking.ts';
 
 export interface Outlook {
@@ -41,7 +42,11 @@ export async function overview(reader: Reader): Promise<Overview> {
 
 /** A damaged model must not hide the ranking, so its error is part of the answer. */
 export async function outlook(reader: Reader): Promise<Outlook> {
-  const inputs = [...(await historyStamps(reader)), String(await reader.store.read(reportKeys.forecast))];
+  const inputs = [
+    ...(await historyStamps(reader)),
+    await namesStamp(reader),
+    String(await reader.store.read(reportKeys.forecast)),
+  ];
   try {
     const forecast = await reader.remember('forecast', inputs, () => loadPredictions(reader));
     return { forecast: forecast ?? null, forecast_problem: null };

@@ -1,5 +1,6 @@
 import { openTable } from '../../lake/snapshot.ts';
 import { otherArtist } from '../../pipelines/kpop/artists/dictionary.ts';
+import type { Kind } from '../../pipelines/kpop/artists/kind.ts';
 import { chartNotice } from '../../pipelines/kpop/gold/chart-lake.ts';
 import { summariseTiers, type TierSummary } from '../../pipelines/kpop/gold/exports.ts';
 import { defaultCutoffs } from '../../pipelines/kpop/gold/features.ts';
@@ -8,11 +9,16 @@ import {
   newcomers,
   ranking as rank,
   risingStars,
+  tierNotice,
+  withNames,
   withTrendNotes,
 } from '../../pipelines/kpop/gold/ranking.ts';
 import { goldState } from '../../pipelines/kpop/gold/state.ts';
+import { defineMeasurements } from '../../pipelines/kpop/silver/measurements.ts';
 import { goldTable } from '../../pipelines/kpop/tables.ts';
 import { type Reader, stampOf } from '../reader.ts';
+import { dictionaryOf, namesStamp } from './names.ts';
+import tierKindsSql from './sql/tier-kinds.sql';
 import tierProfilesSql from './sql/tier-profiles.sql';
 
 export interface RankedRow extends GoldRow {
@@ -33,6 +39,15 @@ export interface TierProfile {
   rising_share: number | null;
 }
 
+export interface TierKind {
+  tier: number;
+  kind: Kind;
+  videos: number;
+  median_views: number;
+  /** Of the tier's views. */
+  views_share: number | null;
+}
+
 export interface Ranking extends TierSummary {
   /** The named artists, best first. */
   artists: RankedRow[];
@@ -41,22 +56,33 @@ export interface Ranking extends TierSummary {
   rising_stars: GoldRow[];
   newcomers: GoldRow[];
   profiles: TierProfile[];
+  kinds: TierKind[];
+  /** Set when there are too few acts for tiers. */
+  tier_notice: string | null;
   /** Why few trends are known, in a lake of chart sightings. */
   notice: string | null;
 }
 
 export async function ranking(reader: Reader): Promise<Ranking> {
-  return reader.remember('ranking', [stampOf(await openTable(reader.store, goldTable))], async () => {
-    const state = goldState(await reader.open(goldTable));
-    const rows = withTrendNotes(await reader.local.query<GoldRow>('SELECT * FROM gold'), state?.asOf ?? '');
-    return {
-      ...summariseTiers(rows, state ?? { asOf: null, cutoffs: defaultCutoffs }),
-      artists: rank(rows).map((row, index) => ({ rank: index + 1, ...row })),
-      other: rows.find((row) => row.artist === otherArtist) ?? null,
-      rising_stars: risingStars(rows),
-      newcomers: newcomers(rows),
-      notice: chartNotice(state?.tracking),
-      profiles: await reader.local.query<TierProfile>(tierProfilesSql, { other: otherArtist }),
-    };
-  });
+  return reader.remember(
+    'ranking',
+    [stampOf(await openTable(reader.store, goldTable)), await namesStamp(reader)],
+    async () => {
+      const state = goldState(await reader.open(goldTable));
+      const stored = await reader.local.query<GoldRow>('SELECT * FROM gold');
+      const rows = withNames(withTrendNotes(stored, state?.asOf ?? ''), await dictionaryOf(reader));
+      const { videos } = await defineMeasurements(reader);
+      return {
+        ...summariseTiers(rows, state ?? { asOf: null, cutoffs: defaultCutoffs }),
+        artists: rank(rows).map((row, index) => ({ rank: index + 1, ...row })),
+        other: rows.find((row) => row.artist === otherArtist) ?? null,
+        rising_stars: risingStars(rows),
+        newcomers: newcomers(rows),
+        notice: chartNotice(state?.tracking),
+        tier_notice: tierNotice(rows),
+        kinds: await reader.local.query<TierKind>(tierKindsSql, { videos, other: otherArtist }),
+        profiles: await reader.local.query<TierProfile>(tierProfilesSql, { other: otherArtist }),
+      };
+    },
+  );
 }

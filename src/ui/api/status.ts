@@ -1,15 +1,19 @@
 import { createHash } from 'node:crypto';
 import { openTable } from '../../lake/snapshot.ts';
+import { keptNamesKey } from '../../pipelines/kpop/artists/kept-names.ts';
 import { bronzeTable } from '../../pipelines/kpop/tables.ts';
 import { reportKeys } from '../../pipelines/kpop/train/reports.ts';
 import { tables } from '../../pipelines/tables.ts';
 import { type Reader, stampOf } from '../reader.ts';
+import { displayNames } from './names.ts';
 
 export interface Status {
   /** Changes with every commit and every training run, so that an open page knows when to read again. */
   stamp: string;
   /** Whether the lake holds made-up rows. */
   generated: boolean;
+  /** What people see for each act, by key. */
+  act_names: Record<string, string>;
 }
 
 /** Where `pipeline demo` keeps its lake. Only K-POP's generated rows say what they are. */
@@ -20,11 +24,12 @@ export async function status(reader: Reader): Promise<Status> {
   // A damaged table should fail its own page only.
   const marks = await Promise.all([
     ...tables.map((table) => openTable(store, table).then(stampOf, () => 'unreadable')),
-    ...Object.values(reportKeys).map((key) => store.read(key)),
+    ...[...Object.values(reportKeys), keptNamesKey].map((key) => store.read(key)),
   ]);
   return {
     stamp: createHash('sha256').update(marks.join()).digest('hex').slice(0, 16),
     generated: store.locate('').split(/[\\/]/).findLast(Boolean) === demoFolder || (await hasDemoRows(reader)),
+    act_names: await displayNames(reader),
   };
 }
 

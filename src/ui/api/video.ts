@@ -5,6 +5,7 @@ import { dayMs } from '../../runtime/time.ts';
 import type { Reader } from '../reader.ts';
 import { videoIdIn } from '../video-id.ts';
 import { textIn } from './query.ts';
+import { type VideoRelease, videoRelease } from './releases.ts';
 
 export interface FilterFigures extends BloomAbout {
   /** The chance of a false "maybe" at its present fill: (1 − e^(−kn/m))^k. */
@@ -34,6 +35,8 @@ export interface VideoAnswer {
   filter: FilterFigures | 'missing' | 'corrupt';
   /** Null when nothing was asked. */
   check: VideoCheck | 'not a video' | null;
+  /** Null until silver has the video. */
+  release: VideoRelease | null;
 }
 
 const sightingsSql = `
@@ -56,7 +59,7 @@ export async function video(reader: Reader, query: URLSearchParams): Promise<Vid
         : figuresOf(stored.about, faultOf(stored, bronze, settings, reader.now()) === 'stale'),
   };
   const id = typed && videoIdIn(typed);
-  if (!id) return { ...common, check: typed ? 'not a video' : null };
+  if (!id) return { ...common, check: typed ? 'not a video' : null, release: null };
 
   const found = (await reader.local.query<Sightings>(sightingsSql, { id }))[0]!;
   const check = {
@@ -66,7 +69,7 @@ export async function video(reader: Reader, query: URLSearchParams): Promise<Vid
     maybe_seen: bloom?.filter.has(id) ?? null,
     taken_recently: (found.last_taken_at ?? -Infinity) >= reader.now() - settings.lookbackMs,
   };
-  return { ...common, check };
+  return { ...common, check, release: await videoRelease(reader, id) };
 }
 
 function figuresOf(about: BloomAbout, isStale: boolean): FilterFigures {

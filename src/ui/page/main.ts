@@ -1,6 +1,7 @@
 import { type PagePath, pageTitles, sections } from '../sections.ts';
 import { navigate } from './address.ts';
 import { type Child, fill, h } from './dom.ts';
+import { setNames } from './names.ts';
 import { artistPage } from './pages/artist.ts';
 import { bicyclePage } from './pages/bicycle.ts';
 import { comparePage } from './pages/compare.ts';
@@ -9,6 +10,7 @@ import { modelsPage } from './pages/models.ts';
 import { overviewPage } from './pages/overview.ts';
 import { partsPage } from './pages/parts.ts';
 import { rankingPage } from './pages/ranking.ts';
+import { releasesPage } from './pages/releases.ts';
 import { reviewPage } from './pages/review.ts';
 import { simulatorPage } from './pages/simulator.ts';
 import { trendsPage } from './pages/trends.ts';
@@ -21,6 +23,7 @@ const pages: Record<PagePath, () => Promise<Child>> = {
   '/': overviewPage,
   '/ranking': rankingPage,
   '/trends': trendsPage,
+  '/releases': releasesPage,
   '/artist': artistPage,
   '/compare': comparePage,
   '/simulator': simulatorPage,
@@ -56,6 +59,7 @@ async function draw(): Promise<void> {
   main.setAttribute('aria-busy', 'true');
   // The stamp is read first: a commit between the two answers then leads to one more redraw, and is never missed.
   const status = await ask('status', '').catch(() => undefined);
+  if (status) setNames(status.act_names);
   const content = await pages[path]().catch(failure);
   if (turn !== latest) return;
 

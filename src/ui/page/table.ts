@@ -11,6 +11,8 @@ export interface Column<Row> {
   label: string;
   value?(row: Row): Value;
   show?(row: Row): Child;
+  /** For a column of keys: what people call the row. It sorts by this, and the CSV gains a last column, `name`. */
+  name?(row: Row): string;
   /** Numbers are set right, prose wraps, and a bar takes the spare width. */
   kind?: 'number' | 'prose' | 'bar';
   /** Left out at phone width. */
@@ -49,14 +51,19 @@ function valueOf<Row>(column: Column<Row>, row: Row): Value {
 /** Rows without a value go last, whichever the direction. */
 function sorted<Row>(rows: readonly Row[], column: Column<Row>, isDescending: boolean): Row[] {
   return rows.toSorted((first, second) => {
-    const [a, b] = [valueOf(column, first), valueOf(column, second)];
+    const keyOf = (row: Row): Value => column.name?.(row) ?? valueOf(column, row);
+    const [a, b] = [keyOf(first), keyOf(second)];
     if (a === null || b === null) return Number(a === null) - Number(b === null);
     const order = typeof a === 'string' ? collator.compare(a, String(b)) : Number(a) - Number(b);
     return isDescending ? -order : order;
   });
 }
 
-function download<Row>(name: string, columns: Column<Row>[], rows: readonly Row[]): void {
+function download<Row>(name: string, shown: Column<Row>[], rows: readonly Row[]): void {
+  const columns = [
+    ...shown,
+    ...shown.flatMap((column) => (column.name ? { key: 'name', label: '', value: column.name } : [])),
+  ];
   const lines = [columns.map(({ key }) => key), ...rows.map((row) => columns.map((column) => valueOf(column, row)))];
   // Without the byte-order mark, Excel garbles Hangul.
   const href = URL.createObjectURL(new Blob(['\ufeff', ...lines.map(csvLine)], { type: 'text/csv' }));

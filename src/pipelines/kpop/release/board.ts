@@ -5,8 +5,9 @@ import type { DayForecast } from '../forecast/forecaster.ts';
 import { viewsByDay } from '../forecast/video-path.ts';
 import { nextMilestone } from '../milestones.ts';
 import type { Catalog, Video } from './catalog.ts';
-import { type Milestone, milestoneOf, outlookDays } from './outlook.ts';
+import { type Milestone, milestoneOf } from './outlook.ts';
 import { earlierThan, type Row, rowOf, type Standing, standingOf } from './release.ts';
+import { outlookDays } from './words.ts';
 
 export interface RecentRelease extends Row {
   comparison: Standing | null;

@@ -5,9 +5,6 @@ import { milestoneName, nextMilestone } from '../milestones.ts';
 import type { Video } from './catalog.ts';
 import { viewsAt } from './curve.ts';
 
-/** How far ahead a milestone's day is looked for. */
-export const outlookDays = 180;
-
 export interface Milestone {
   views: number;
   label: string;

@@ -5,15 +5,15 @@ import { type Dictionary, findAct } from '../artists/dictionary.ts';
 import { displayName, searchActs } from '../artists/display.ts';
 import type { VideoPath } from '../forecast/video-path.ts';
 import { type Catalog, firstMonth, type Video } from './catalog.ts';
-import { median, type Point, type Reading, viewsAt } from './curve.ts';
+import { isBeforePremiere, median, type Point, type Reading, viewsAt } from './curve.ts';
 import { type Expected, expectedAt, type Milestone, milestoneOf } from './outlook.ts';
 import { markDays, type MarkName, markNames } from './words.ts';
 
 export interface Mark {
   views: number | null;
   is_interpolated: boolean;
-  /** Why `views` is null: the lake ends before that age, or has no counts close enough to it. */
-  missing: 'not yet' | 'not measured' | null;
+  /** Why `views` is null: the lake ends before that age, has no counts close enough to it, or the video was not open yet. */
+  missing: 'not yet' | 'not measured' | 'before its premiere' | null;
 }
 
 export interface Row extends Omit<Video, 'published' | 'first_seen' | 'last_seen'> {
@@ -25,7 +25,7 @@ export interface Row extends Omit<Video, 'published' | 'first_seen' | 'last_seen
 }
 
 export interface Standing {
-  /** The video's latest measured age, up to 30 days. */
+  /** The video's latest measured age, up to 30 days; or 7 days or 24 hours, if only that has an earlier release. */
   age_days: number;
   views: number;
   /** The median of the act's earlier releases at that age, and how many it is taken from. */
@@ -82,10 +82,14 @@ export function earlierThan(video: Video, releases: ReadonlyMap<string, Video[]>
 
 export function standingOf(video: Video, earlier: Video[], months: ReadonlyMap<string, Point[]>): Standing | null {
   const points = months.get(video.video_id) ?? [];
-  const age = viewsAt(points, firstMonth) ? firstMonth : points.findLast((point) => point.age <= firstMonth)?.age;
+  const latest = points.findLast((point) => point.age <= firstMonth)?.age ?? firstMonth;
+  const ages = [firstMonth, latest, 7 * dayMs, dayMs].filter((age) => viewsAt(points, age));
+  const earlierAt = (age: number): number[] =>
+    earlier.flatMap(({ video_id }) => viewsAt(months.get(video_id) ?? [], age)?.views ?? []);
+  const age = ages.find((age) => earlierAt(age).length > 0) ?? ages[0];
   if (age === undefined) return null;
   const { views } = viewsAt(points, age)!;
-  const known = earlier.flatMap(({ video_id }) => viewsAt(months.get(video_id) ?? [], age)?.views ?? []);
+  const known = earlierAt(age);
   const usual = median(known);
   return {
     age_days: age / dayMs,
@@ -104,6 +108,7 @@ export function rowOf(catalog: Catalog, video: Video, points: Point[] = [], ageD
   const markAt = (age: number): Mark => {
     const reading = viewsAt(points, age);
     if (reading) return { ...reading, missing: null };
+    if (isBeforePremiere(points, age)) return { views: null, is_interpolated: false, missing: 'before its premiere' };
     const isAhead = published !== null && published + age > catalog.lastFetchedAt!;
     return { views: null, is_interpolated: false, missing: isAhead ? 'not yet' : 'not measured' };
   };

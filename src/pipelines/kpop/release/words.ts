@@ -1,8 +1,11 @@
 // The phrases that the terminal and the dashboard share.
 import type { Kind } from '../artists/kind.ts';
 import { compact } from '../forecast/words.ts';
-import { type Milestone, outlookDays } from './outlook.ts';
+import type { Milestone } from './outlook.ts';
 import type { Release } from './release.ts';
+
+/** How far ahead a milestone's day is looked for. */
+export const outlookDays = 180;
 
 export const markDays = { '24h': 1, '7d': 7, '30d': 30 } as const;
 export type MarkName = keyof typeof markDays;

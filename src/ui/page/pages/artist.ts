@@ -1,12 +1,15 @@
 import * as Plot from '@observablehq/plot';
 import type { ArtistAnswer, ArtistHistory, SlidingWindow, TopVideo, WindowWeek } from '../../api/artists.ts';
 import { chart, tip } from '../chart.ts';
-import { input, periodSelect, select } from '../controls.ts';
+import { input, options, periodSelect } from '../controls.ts';
 import { type Child, h } from '../dom.ts';
 import { clock, compact, growth, percent, plural, share, signed, whole } from '../format.ts';
+import { namedChoices, nameOf } from '../names.ts';
 import { noRanking, tierBadge, weekGrowth } from '../panels/artist-cells.ts';
 import { forecastFigure, reasons } from '../panels/forecast.ts';
 import { dailyPanel, tierHistoryPanel } from '../panels/history.ts';
+import { actKindsPanel } from '../panels/kinds.ts';
+import { titleColumn } from '../panels/release.ts';
 import { chartTable, type Column, minor, numberColumn, table } from '../table.ts';
 import { view } from '../view.ts';
 import { figures, heading, link, notice, panel, quiet } from '../widgets.ts';
@@ -16,8 +19,9 @@ export async function artistPage(): Promise<Child> {
     heading('Artist', 'One artist’s days, hours, tiers and videos.'),
     await view('artist', {
       empty: ({ names }) => names.length === 0 && noRanking(),
-      controls: ({ names, unknown, artist, days, as_of }) => [
-        select('Artist', 'name', names.toSorted(), artist?.artist ?? unknown[0]!),
+      controls: ({ names, unknown, days, as_of }) => [
+        input('Find an act', 'name', { list: 'acts', placeholder: 'Any of its names', value: unknown[0] ?? null }),
+        h('datalist', { id: 'acts' }, options(namedChoices(names).map(([, name]) => name))),
         periodSelect(days),
         input('Hourly windows up to', 'until', { type: 'date', max: as_of }),
       ],
@@ -26,24 +30,27 @@ export async function artistPage(): Promise<Child> {
   ];
 }
 
-function panels({ artist, unknown, names, as_of }: ArtistAnswer): Child {
-  if (!artist) return notice(`No artist called “${unknown[0]}” is in the ranking. Choose one above.`);
+function panels({ artist, unknown, names, as_of, tier_notice }: ArtistAnswer): Child {
+  if (!artist) return notice(`No artist called “${unknown[0]}” is in the ranking. Try another of its names.`);
   return [
-    summaryPanel(artist, `Number ${artist.rank} of ${names.length} as of ${as_of}. `),
+    summaryPanel(artist, `Number ${artist.rank} of ${names.length} as of ${as_of}. `, !tier_notice),
     dailyPanel([artist]),
+    actKindsPanel(artist.kinds),
     windowsPanel(artist.windows),
-    tierHistoryPanel([artist], 'half'),
+    !tier_notice && tierHistoryPanel([artist], 'half'),
     videosPanel(artist.videos),
   ];
 }
 
-function summaryPanel(row: ArtistHistory, standing: string): HTMLElement {
+function summaryPanel(row: ArtistHistory, standing: string, hasTiers: boolean): HTMLElement {
   const { artist, prediction } = row;
   const note = [standing, link(`/compare?${new URLSearchParams({ name: artist })}`, 'Compare with others')];
   return panel(
-    { id: 'summary', title: artist, note },
+    { id: 'summary', title: nameOf(artist), note },
     figures([
-      ['Tier', tierBadge(row.tier), `ahead of ${percent(row.percentile)}`],
+      hasTiers
+        ? ['Tier', tierBadge(row.tier), `ahead of ${percent(row.percentile)}`]
+        : ['Tier', '–', 'too few acts for tiers'],
       ['Engagement', compact(row.total_engagement), `${share(row.market_share)} of all`],
       ['Videos', whole(row.total_videos), `on ${plural(Math.round(row.unique_viewers_est), 'channel')}`],
       row.trend_note
@@ -93,12 +100,8 @@ function windowsPanel({ from, until, length, slide, rows }: WindowWeek): HTMLEle
 }
 
 function videosPanel(rows: TopVideo[]): HTMLElement {
-  const titleOf = ({ video_id: v, title, is_generated }: TopVideo): Child =>
-    is_generated || !/^[\w-]{11}$/.test(v)
-      ? (title ?? v)
-      : h('a', { href: `https://www.youtube.com/watch?v=${v}`, target: '_blank', rel: 'noreferrer' }, title ?? v);
   const columns: Column<TopVideo>[] = [
-    { key: 'title', label: 'Title', kind: 'prose', show: titleOf },
+    titleColumn,
     minor({ key: 'channel', label: 'Channel' }),
     minor({ key: 'published', label: 'Published' }),
     minor(numberColumn('views', 'Views', compact)),

@@ -4,6 +4,7 @@ import { seriesColour } from '../chart.ts';
 import { field, options, periodSelect } from '../controls.ts';
 import { type Child, h } from '../dom.ts';
 import { compact, listed, percent, share } from '../format.ts';
+import { namedChoices, nameOf } from '../names.ts';
 import * as cells from '../panels/artist-cells.ts';
 import { dailyPanel, tierHistoryPanel } from '../panels/history.ts';
 import { type Column, numberColumn, table } from '../table.ts';
@@ -27,18 +28,18 @@ export async function comparePage(): Promise<Child> {
 function controls({ names, artists, days, most_artists }: Comparison): Child {
   const chosen = artists.map(({ artist }) => artist);
   const choose = (name: string[]): void => navigate(withFilters({ name }));
-  const others = h('select', { id: 'other' }, options(names.filter((name) => !chosen.includes(name)).sort()));
+  const others = h('select', { id: 'other' }, options(namedChoices(names.filter((name) => !chosen.includes(name)))));
   const add = (): void => choose([...chosen, (others as HTMLSelectElement).value]);
   const isFull = chosen.length >= Math.min(most_artists, names.length);
   const chips = chosen.map((name, index) => {
     const remove = (): void => choose(chosen.toSpliced(index, 1));
     const attributes = {
       type: 'button',
-      'aria-label': `Remove ${name}`,
+      'aria-label': `Remove ${nameOf(name)}`,
       disabled: chosen.length === 1,
       onclick: remove,
     };
-    return h('button.chip', attributes, swatch(seriesColour(index), name), h('span', {}, '×'));
+    return h('button.chip', attributes, swatch(seriesColour(index), nameOf(name)), h('span', {}, '×'));
   });
   return [
     periodSelect(days),

@@ -17,7 +17,7 @@ export async function rankingPage(): Promise<Child> {
       controls: () => topSelect(top()),
       panels: (ranking) => [
         rankingPanel(ranking, top(), 'full'),
-        distributionPanels(ranking),
+        !ranking.tier_notice && distributionPanels(ranking),
         tierProfilesPanel(ranking),
       ],
     }),

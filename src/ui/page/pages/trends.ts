@@ -5,6 +5,7 @@ import { chart, tip } from '../chart.ts';
 import { type Choice, select } from '../controls.ts';
 import type { Child } from '../dom.ts';
 import { growth, signed } from '../format.ts';
+import { nameOf } from '../names.ts';
 import * as cells from '../panels/artist-cells.ts';
 import { risingStarsPanel } from '../panels/ranking.ts';
 import { type Column, minor, table } from '../table.ts';
@@ -45,6 +46,16 @@ export async function trendsPage(): Promise<Child> {
   ];
 }
 
+/** A name that fits the margin: without its Korean half if need be, and then cut. Wide characters count double. */
+function axisName(artist: string, room: number): string {
+  const widthOf = (text: string): number => text.replace(/[\u2e80-\uffff]/g, '..').length;
+  const whole = nameOf(artist);
+  const name = widthOf(whole) <= room ? whole : whole.replace(/ [가-힣].*/, '');
+  const kept = [...name];
+  while (widthOf(kept.join('')) > room) kept.pop();
+  return kept.join('') === name ? name : `${kept.slice(0, -1).join('')}…`;
+}
+
 /** One artist a line. Growth runs from −100% to many thousands, so the scale is linear near zero and logarithmic beyond. */
 function byArtist(
   rows: RankedRow[],
@@ -59,7 +70,7 @@ function byArtist(
   return {
     height: 50 + 26 * rows.length,
     marginTop: 4,
-    marginLeft: 112,
+    marginLeft: width > 420 ? 150 : 112,
     x: {
       type: 'symlog',
       constant: 100,
@@ -70,7 +81,14 @@ function byArtist(
       label: null,
       inset: 10,
     },
-    y: { type: 'band', domain: rows.map(({ artist }) => artist), label: null, tickSize: 0, padding: 0.35 },
+    y: {
+      type: 'band',
+      domain: rows.map(({ artist }) => artist),
+      tickFormat: (artist: string) => axisName(artist, width > 420 ? 22 : 16),
+      label: null,
+      tickSize: 0,
+      padding: 0.35,
+    },
   };
 }
 
@@ -97,7 +115,7 @@ function growthPanel(rows: RankedRow[]): HTMLElement {
           {
             ...week,
             title: (row) =>
-              `${row.artist}\n7 days: ${growth(row.growth_rate_7d)}\n30 days: ${growth(row.growth_rate_30d)}`,
+              `${nameOf(row.artist)}\n7 days: ${growth(row.growth_rate_7d)}\n30 days: ${growth(row.growth_rate_30d)}`,
           },
           Plot.pointerY,
         ),
@@ -139,7 +157,7 @@ function momentumPanel(rows: RankedRow[]): HTMLElement {
       marks: [
         Plot.barX(rows, { ...bar, fill: (row) => paceOf(row.momentum)[0], rx: 2 }),
         Plot.ruleX([0], { stroke: 'var(--muted)' }),
-        tip(rows, { ...bar, title: (row) => `${row.artist}: ${signed(row.momentum)}` }, Plot.pointerY),
+        tip(rows, { ...bar, title: (row) => `${nameOf(row.artist)}: ${signed(row.momentum)}` }, Plot.pointerY),
       ],
     })),
     legend(Object.values(paces)),

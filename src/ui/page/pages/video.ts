@@ -3,23 +3,25 @@ import { input } from '../controls.ts';
 import { type Child, h } from '../dom.ts';
 import { clock, finePercent, plural, whole } from '../format.ts';
 import { artistLink } from '../panels/artist-cells.ts';
+import { releasePanels } from '../panels/release.ts';
 import { view } from '../view.ts';
 import { emptyPage, figures, heading, notice, panel, quiet } from '../widgets.ts';
 
 export async function videoPage(): Promise<Child> {
   return [
-    heading('Video check', 'Has a video been collected? The Bloom filter’s quick answer, and the table’s exact one.'),
+    heading('Video', 'How a video is doing beside other releases, and whether it has been collected.'),
     await view('video', {
       empty: ({ has_videos }) => !has_videos && emptyPage('No video is collected yet', 'run --from videos.csv', 'kpop'),
       controls: () =>
         input('Video id or YouTube link', 'id', { class: 'long', placeholder: 'https://youtu.be/…', maxlength: 500 }),
-      panels: (answer) => [answerPanel(answer), filterPanel(answer)],
+      panels: (answer) => [answer.release && releasePanels(answer.release), answerPanel(answer), filterPanel(answer)],
     }),
   ];
 }
 
 function answerPanel({ check, lookback_days }: VideoAnswer): HTMLElement {
-  if (check === null) return quiet('Paste an id or a link above. Any artist’s page lists some ids.');
+  if (check === null)
+    return quiet('Paste an id or a link above. The titles under Releases and on any artist’s page lead here too.');
   if (check === 'not a video') return notice('That link names no YouTube video. Give a video’s id, or a link to it.');
   const { video_id, maybe_seen, taken_recently, sightings, title, artist, last_taken_at } = check;
   const lookback = `the last ${plural(lookback_days, 'day')}`;

@@ -2,6 +2,7 @@
 import type { GoldRow } from '../../../pipelines/kpop/gold/ranking.ts';
 import { type Child, h } from '../dom.ts';
 import { growth, signed } from '../format.ts';
+import { nameOf } from '../names.ts';
 import { type Column, numberColumn } from '../table.ts';
 import { emptyPage, legend, link } from '../widgets.ts';
 
@@ -11,7 +12,7 @@ export const tierBadge = (tier: number): HTMLElement => h(`span.tier.tier-${tier
 export const tierLegend = (): HTMLElement => legend(tiers.map((tier) => [tierColour(tier), `Tier ${tier}`]));
 
 export function artistLink(artist: string): Child {
-  return link(`/artist?${new URLSearchParams({ name: artist })}`, artist);
+  return link(`/artist?${new URLSearchParams({ name: artist })}`, nameOf(artist));
 }
 
 const trendMarks = { RISING: '▲', STEADY: '●', FALLING: '▼', UNKNOWN: '?' };
@@ -30,6 +31,7 @@ export function weekGrowth(row: GoldRow): HTMLElement {
 export const artistColumn: Column<{ artist: string }> = {
   key: 'artist',
   label: 'Artist',
+  name: ({ artist }) => nameOf(artist),
   show: ({ artist }) => h('strong', {}, artistLink(artist)),
 };
 export const tierColumn: Column<{ tier: number }> = { key: 'tier', label: 'Tier', show: ({ tier }) => tierBadge(tier) };

@@ -4,6 +4,7 @@ import type { Ranking } from '../../api/ranking.ts';
 import { chart, tip } from '../chart.ts';
 import { type Child, h } from '../dom.ts';
 import { compact, percent, plural } from '../format.ts';
+import { nameOf } from '../names.ts';
 import { figures, panel } from '../widgets.ts';
 import { tierColour, tierLegend, tiers } from './artist-cells.ts';
 
@@ -48,7 +49,10 @@ export function distributionPanels(ranking: Ranking): Child {
       }),
       Plot.line(rows, { ...point, curve: 'step-after', stroke: 'var(--line-strong)' }),
       Plot.dot(rows, { ...point, fill: colour, r: 3 }),
-      tip(rows, { ...point, title: (row) => `${row.artist}\n${compact(row.total_engagement)}, Tier ${row.tier}` }),
+      tip(rows, {
+        ...point,
+        title: (row) => `${nameOf(row.artist)}\n${compact(row.total_engagement)}, Tier ${row.tier}`,
+      }),
     ],
   }));
 

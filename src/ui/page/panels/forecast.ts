@@ -152,7 +152,7 @@ export function trustPanel({ as_of, report, is_tested, verdict }: Forecast): HTM
 
 export function expectedViewsPanel(forecast: Forecast, lastDays: LastDays): HTMLElement {
   const columns: Column<Prediction>[] = [
-    { key: 'artist', label: 'Artist', show: (row) => h('strong', {}, actLink(row)) },
+    { key: 'artist', label: 'Artist', name: (row) => row.name, show: (row) => h('strong', {}, actLink(row)) },
     numberColumn('expected_views', 'Expected views', compact),
     minor({ key: 'low', label: '80% range', kind: 'number', show: (row) => row.not_measured ?? rangeWords(row) }),
     minor(numberColumn('views_last_7d', 'Last 7 days', compact)),

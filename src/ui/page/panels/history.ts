@@ -4,19 +4,17 @@ import type { ArtistHistory } from '../../api/artists.ts';
 import { chart, dayAxis, seriesColour, tip } from '../chart.ts';
 import type { Child } from '../dom.ts';
 import { compact, percent, whole } from '../format.ts';
+import { nameOf } from '../names.ts';
 import { chartTable, numberColumn } from '../table.ts';
 import { legend, panel, type PanelOptions, quiet } from '../widgets.ts';
-import { tiers } from './artist-cells.ts';
+import { artistColumn, tiers } from './artist-cells.ts';
 
-const dayAndArtist = [
-  { key: 'day', label: 'Day' },
-  { key: 'artist', label: 'Artist' },
-];
+const dayAndArtist = [{ key: 'day', label: 'Day' }, artistColumn];
 
 const dateOf = ({ day }: { day: string }): Date => new Date(day);
 
 function artistLegend(artists: ArtistHistory[]): Child {
-  return artists.length > 1 && legend(artists.map(({ artist }, index) => [seriesColour(index), artist]));
+  return artists.length > 1 && legend(artists.map(({ artist }, index) => [seriesColour(index), nameOf(artist)]));
 }
 
 export function dailyPanel(artists: ArtistHistory[]): HTMLElement {
@@ -46,7 +44,7 @@ export function dailyPanel(artists: ArtistHistory[]): HTMLElement {
             Plot.dot(isolated, { ...point, fill: ({ index }) => seriesColour(index), r: 2.5 }),
             tip(
               measured,
-              { ...point, title: (row) => `${row.artist}, ${row.day}\n${whole(row.engagement)}` },
+              { ...point, title: (row) => `${nameOf(row.artist)}, ${row.day}\n${whole(row.engagement)}` },
               artists.length === 1 ? Plot.pointerX : Plot.pointer,
             ),
           ].map((mark) => mark || null),
@@ -77,7 +75,7 @@ export function tierHistoryPanel(artists: ArtistHistory[], size: PanelOptions['s
         Plot.dot(rows, Plot.selectLast({ ...point, z: 'artist', fill: colour, r: 3.5 })),
         tip(rows, {
           ...point,
-          title: (row) => `${row.artist}, ${row.day}\nTier ${row.tier}, ahead of ${percent(row.percentile)}`,
+          title: (row) => `${nameOf(row.artist)}, ${row.day}\nTier ${row.tier}, ahead of ${percent(row.percentile)}`,
         }),
       ],
     })),

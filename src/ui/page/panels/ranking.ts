@@ -5,6 +5,7 @@ import { compact, decimal, growth, percent, plural, share } from '../format.ts';
 import { type Column, minor, numberColumn, table } from '../table.ts';
 import { meter, notice, panel, type PanelOptions, quiet } from '../widgets.ts';
 import { artistColumn, momentumColumn, monthColumn, tierColour, tierColumn, weekColumn } from './artist-cells.ts';
+import { tierKindsPanel } from './kinds.ts';
 
 const engagementColumn = numberColumn<GoldRow>('total_engagement', 'Engagement', compact);
 
@@ -24,7 +25,12 @@ export function rankingPanel(ranking: Ranking, top: number, size: 'full' | 'half
     weekColumn,
     monthColumn,
   ];
-  const columns: Column<RankedRow>[] = [{ key: 'rank', label: '#' }, artistColumn, tierColumn, engagement];
+  const columns: Column<RankedRow>[] = [
+    { key: 'rank', label: '#' },
+    artistColumn,
+    ...(ranking.tier_notice ? [] : [tierColumn]),
+    engagement,
+  ];
   if (size === 'full') columns.push(...details.map(minor<RankedRow>));
   const note = [
     `By ${period_days ? `engagement in the ${plural(period_days, 'day')}` : 'all engagement'} up to ${as_of}.`,
@@ -32,12 +38,14 @@ export function rankingPanel(ranking: Ranking, top: number, size: 'full' | 'half
   ];
   return panel(
     { id: 'top-artists', title: `Top ${plural(Math.min(top, artists.length), 'artist')}`, note, size },
+    ranking.tier_notice && notice(ranking.tier_notice),
     ranking.notice && notice(ranking.notice),
     table({ id: 'ranking', columns, rows: artists, shown: top }),
   );
 }
 
-export function risingStarsPanel({ rising_stars, newcomers }: Ranking, size: PanelOptions['size']): HTMLElement {
+export function risingStarsPanel({ rising_stars, newcomers, tier_notice }: Ranking, size: PanelOptions['size']): Child {
+  if (tier_notice) return null;
   const note = 'In Tier 3 or 4, with 7-day growth above 50% and momentum above 20. A rule, not a forecast.';
   const columns: Column<GoldRow>[] = [artistColumn, tierColumn, weekColumn, minor(momentumColumn)];
   if (size === 'full') columns.push(minor(monthColumn), minor(engagementColumn));
@@ -59,8 +67,9 @@ export function risingStarsPanel({ rising_stars, newcomers }: Ranking, size: Pan
   );
 }
 
-export function tierProfilesPanel({ profiles }: Ranking): Child {
-  if (profiles.length === 0) return null;
+export function tierProfilesPanel(ranking: Ranking): Child {
+  const { profiles, tier_notice } = ranking;
+  if (profiles.length === 0 || tier_notice) return null;
   const columns: Column<TierProfile>[] = [
     tierColumn,
     numberColumn('artists', 'Artists'),
@@ -74,8 +83,11 @@ export function tierProfilesPanel({ profiles }: Ranking): Child {
   ];
   const { tier, mean_videos, mean_per_video } = profiles[0]!;
   const note = `An artist in Tier ${tier} has on average ${plural(Math.round(mean_videos), 'video')}, with an engagement of ${compact(mean_per_video)} each.`;
-  return panel(
-    { id: 'tier-profiles', title: 'What each tier has in common', note },
-    table({ id: 'tiers', columns, rows: profiles }),
-  );
+  return [
+    panel(
+      { id: 'tier-profiles', title: 'What each tier has in common', note },
+      table({ id: 'tiers', columns, rows: profiles }),
+    ),
+    tierKindsPanel(ranking),
+  ];
 }
