@@ -2,6 +2,7 @@ import type { Context } from '../../../engine/context.ts';
 import { checkWritable, commit, retryOnConflict } from '../../../lake/commit.ts';
 import { openTable, type Snapshot } from '../../../lake/snapshot.ts';
 import { loadArtists } from '../artists/dictionary.ts';
+import { keepNames } from '../artists/kept-names.ts';
 import { bronzeTable } from '../tables.ts';
 import { defaultBloom } from './bloom.ts';
 import { inspectLanding } from './landing-files.ts';
@@ -58,6 +59,7 @@ export async function runBronze(
       return batch.length === pending.length;
     });
   }
+  await keepNames(context, settings.dictionary);
   return total;
 }
 

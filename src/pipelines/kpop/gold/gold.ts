@@ -8,6 +8,7 @@ import { openTable, type Snapshot } from '../../../lake/snapshot.ts';
 import { PipelineError } from '../../../runtime/errors.ts';
 import { together } from '../../../runtime/parallel.ts';
 import { dayMs, dayOf } from '../../../runtime/time.ts';
+import { loadNames } from '../artists/kept-names.ts';
 import { defineMeasurements, type Measurements } from '../silver/measurements.ts';
 import { defineView } from '../silver/sightings.ts';
 import { migrateSilver } from '../silver/silver.ts';
@@ -18,7 +19,7 @@ import { chartNotice, trackingAsOf, trackingOf } from './chart-lake.ts';
 import { summariseTiers, type TierSummary, writeExports } from './exports.ts';
 import { defaultCutoffs, defineFeatures, firstDayCompared } from './features.ts';
 import goldSql from './gold.sql';
-import { byEngagement, type GoldRow, withTrendNotes } from './ranking.ts';
+import { byEngagement, type GoldRow, withNames, withTrendNotes } from './ranking.ts';
 import { type GoldState, goldState, silverMark } from './state.ts';
 
 export interface GoldOptions {
@@ -62,7 +63,7 @@ export function runGold(context: Context, options: GoldOptions): Promise<GoldRes
     const stored = goldState(gold);
     if (!isDeepStrictEqual({ ...wanted, tracking: stored?.tracking }, stored))
       gold = await rewrite(context, gold, daily, wanted);
-    const rows = withTrendNotes(await readGold(context, gold), wanted.asOf);
+    const rows = withNames(withTrendNotes(await readGold(context, gold), wanted.asOf), await loadNames(context));
     const summary = summariseTiers(rows, wanted);
     await writeExports(context, rows, summary);
     return { summary, rows, notice: chartNotice(goldState(gold)?.tracking) };

@@ -1,6 +1,6 @@
 import type { Context } from '../../../engine/context.ts';
-import { loadArtists } from '../artists/dictionary.ts';
 import { displayName } from '../artists/display.ts';
+import { loadNames } from '../artists/kept-names.ts';
 import { type ActAnswer, type Answer, answerOf } from '../forecast/answer.ts';
 import { forecastDay } from '../forecast/forecaster.ts';
 import { dayName, openSource } from '../forecast/source.ts';
@@ -41,7 +41,7 @@ export async function loadPredictions(outer: Context, options: PredictOptions = 
   const forecast = await forecastDay(context.store, source, { horizon, allVideos: (options.videos ?? 0) > 100 });
   if (!forecast) return undefined;
 
-  const dictionary = await loadArtists(context);
+  const dictionary = await loadNames(context);
   const nameOf = (artist: string): string => displayName(dictionary, artist);
   const answer = answerOf(forecast, nameOf);
   const videos = options.videos === undefined ? undefined : await listVideos(source, forecast, nameOf, options.videos);
