@@ -12,7 +12,9 @@ const folder = join(realData || '', 'youtube');
 /** Only the title can hold a comma or a quote, so the other cells are counted from the ends of the line. */
 function readTracker() {
   const artists = readFileSync(join(folder, 'tracker_artists.csv'), 'utf8').trim().split(/\r?\n/);
-  const byChannel = new Map(artists.map((line) => [line.split(',').at(-1), line.split(',')[0]]));
+  const byChannel = new Map(
+    artists.map((line) => line.split(',')).flatMap(([key, , ids]) => ids.split('|').map((id) => [id, key])),
+  );
   const lines = gunzipSync(readFileSync(join(folder, 'tracker/sightings.csv.gz')))
     .toString()
     .trim()
@@ -44,6 +46,7 @@ test.skipIf(!realData)('the trends equal a plain calculation, and hold when days
     join(folder, 'tracker_artists.csv'),
   ]);
   expect(await lake.query('SELECT sum(total_engagement) AS total FROM gold')).toEqual([{ total: 516_382_829 }]);
+  expect(gold.ranking).toHaveLength(23);
   const earlier = await lake.json(['gold', '--as-of', '2026-04-15']);
   for (const { as_of, ranking } of [gold, earlier]) {
     const plain = trendsOf(rows, as_of);
@@ -51,7 +54,7 @@ test.skipIf(!realData)('the trends equal a plain calculation, and hold when days
       const { rate, trend, coverage } = plain.get(artist)!;
       return { growth_rate_7d: rate, trend_direction: trend, coverage };
     });
-    expect([ranking.length, differences(ranking, expected)]).toEqual([23, []]);
+    expect([ranking.length, differences(ranking, expected)]).toEqual([plain.size, []]);
   }
 
   const daysBack = (time: number) => Math.floor(Date.parse(gold.as_of) / day) - Math.floor(time / day);

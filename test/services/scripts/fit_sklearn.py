@@ -19,7 +19,7 @@ if name == "RandomForest":
     # Spark ML rounds √8 features up; scikit-learn's own default rounds down.
     model = RandomForestClassifier(250, max_depth=12, max_features=3, n_jobs=-1, random_state=42)
 else:
-    features = (features - features[train].mean()) / features[train].std()
+    features = (features - features[train].mean()) / features[train].std().replace(0, 1)
     model = LogisticRegression(C=1 / (0.01 * train.sum()), tol=1e-8, max_iter=1000)
 
 started = time.perf_counter()
