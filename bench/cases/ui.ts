@@ -45,6 +45,7 @@ function queriesOf(round: number, artists: string[]): Record<string, string> {
     status: '',
     overview: '',
     ranking: '',
+    releases: '',
     models: '',
     artist: `name=${artists[round]}&days=365`,
     compare: artists

@@ -1,6 +1,7 @@
 import { pathToFileURL } from 'node:url';
 import type { Browser } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
+import { findAct, shippedArtists } from '../../src/pipelines/kpop/artists/dictionary.ts';
 import { generateFetches } from '../../src/pipelines/kpop/demo.ts';
 import { expanded, openTab, percent, recordsOf, type Tab, toThreeDigits, whole } from '../support/browser.ts';
 import { ndjson, sandbox } from '../support/cli.ts';
@@ -14,11 +15,20 @@ let browser: Browser;
 let dashboard: Dashboard;
 let tab: Tab;
 let gold: any[];
+let names: Map<string, string>;
 
 const sighting = (video_id: string, text: string, daysBefore: number, view_count: number) => {
   const ts = lastFetchAt - daysBefore * 86_400_000;
   return { video_id, text, ts, fetched_at: ts, view_count, author_id: 'UCtest' };
 };
+
+/** Read once a day from its publication. */
+const officialMv = (id: string, title: string, daysBefore: number, counts: number[]) =>
+  counts.map((views, index) => ({
+    ...sighting(id, title, daysBefore - index - 1, views),
+    ts: lastFetchAt - daysBefore * 86_400_000,
+    author_id: findAct(shippedArtists(), 'aespa')!.channels[0],
+  }));
 
 beforeAll(async () => {
   const generated = [...generateFetches({ rows: 6000, fetches: 100, lastFetchAt, artists: 24 })].flatMap(
@@ -26,6 +36,8 @@ beforeAll(async () => {
   );
   const added = [
     sighting('markupvideo', `aespa ${markup}`, 2, 9_000_000),
+    ...officialMv('firstmv', 'aespa First MV', 6, [200_000, 260_000, 300_000]),
+    ...officialMv('secondmv', 'aespa Second MV', 3, [600_000, 800_000, 900_000]),
     // A rising star: +200% on the week before, and +100% on the month before.
     ...[
       [40, 200],
@@ -43,6 +55,7 @@ beforeAll(async () => {
     'LogisticRegression-log,LogisticRegression,RandomForest-tiny',
   ]);
   gold = await box.query("SELECT * FROM gold WHERE artist <> 'OTHER' ORDER BY total_engagement DESC");
+  names = new Map((await box.json(['gold'])).ranking.map((row: any) => [row.artist, row.name]));
   [browser, dashboard] = await Promise.all([startChromium(), serveDashboard(box)]);
   tab = await openTab(browser, dashboard.url);
 });
@@ -52,9 +65,7 @@ afterAll(() => Promise.all([browser?.close(), dashboard?.stop()]));
 
 const artifact = (name: string) => JSON.parse(box.read(`artifacts/${name}.json`));
 
-test('the front page gives the forecast, its score beside the baselines, and its dates', async () => {
-  const { predictions } = await box.json(['predict']);
-  const { results, baselines, selected } = artifact('forecast');
+test('the front page gives its dates, and the answer on the first screen', async () => {
   await tab.visit('/');
 
   expect(await tab.text('h1')).toBe('Who breaks out next?');
@@ -62,18 +73,7 @@ test('the front page gives the forecast, its score beside the baselines, and its
   expect(await tab.text('#freshness')).toMatch(
     new RegExp(`As of ${asOf}Last fetched \\d+ days ago${gold.length} artists`),
   );
-  const breakouts = predictions.filter((row: any) => row.breakout).slice(0, 3);
-  if (breakouts.length === 0) breakouts.push(...predictions.filter((row: any) => row.tier >= 3).slice(0, 3));
-  expect(await tab.texts('.card h3')).toEqual(breakouts.map((row: any) => row.artist));
-  expect(await tab.texts('.chance strong')).toEqual(breakouts.map((row: any) => percent(row.probabilities[0])));
-  const scored = [...results.filter((row: any) => row.model === selected), ...baselines];
-  expect((await tab.texts('#trust .value')).sort()).toEqual(scored.map((row) => row.f1.toFixed(3)).sort());
-  expect((await tab.rows('forecast')).map((cells) => cells.slice(0, 4))).toEqual(
-    predictions
-      .slice(0, 10)
-      .map((row: any) => [row.artist, `Tier ${row.tier}`, `Tier ${row.predicted_tier}`, percent(row.probabilities[0])]),
-  );
-  const { y, height } = (await tab.page.locator('#trust').boundingBox())!;
+  const { y, height } = (await tab.page.locator('#top-five').boundingBox())!;
   expect(y + height).toBeLessThan(900);
 });
 
@@ -86,7 +86,12 @@ test('the ranking, its distribution and the tier profiles are gold’s', async (
   ).toEqual(
     gold
       .slice(0, 20)
-      .map((row) => [row.artist, `Tier ${row.tier}`, toThreeDigits(row.total_engagement), whole(row.total_videos)]),
+      .map((row) => [
+        names.get(row.artist),
+        `Tier ${row.tier}`,
+        toThreeDigits(row.total_engagement),
+        whole(row.total_videos),
+      ]),
   );
 
   const cutoffs = Object.values<number>(artifact('gold_tiers').engagement_cutoffs);
@@ -123,7 +128,7 @@ test('a table sorts from the keyboard, keeps its order in the URL, and downloads
   await tab.visit(tab.page.url());
   const fewestFirst = gold.toSorted((a, b) => a.total_videos - b.total_videos);
   expect((await tab.rows('ranking')).map((cells) => cells[1])).toEqual(
-    fewestFirst.slice(0, 10).map((row) => row.artist),
+    fewestFirst.slice(0, 10).map((row) => names.get(row.artist)),
   );
   const csv = await tab.csv('ranking');
   expect(csv).toMatch(/^\ufeffrank,artist,tier,total_engagement,/);
@@ -134,7 +139,7 @@ test('a table sorts from the keyboard, keeps its order in the URL, and downloads
 
 test('growth, momentum and rising stars', async () => {
   await tab.visit('/trends?sort-rising-stars=total_engagement');
-  expect(await tab.rows('rising-stars')).toContainEqual(['10CM', 'Tier 4', '+200%', '+100', '+100%', '600']);
+  expect(await tab.rows('rising-stars')).toContainEqual(['10CM 십센치', 'Tier 4', '+200%', '+100', '+100%', '600']);
   const stars = gold.filter((row) => row.tier >= 3 && row.growth_rate_7d > 50 && row.momentum > 20);
   expect(recordsOf(await tab.csv('rising-stars'))).toHaveLength(stars.length);
 
@@ -143,7 +148,9 @@ test('growth, momentum and rising stars', async () => {
   expect(recordsOf(await tab.csv('trends'))).toMatchObject(
     second.map(({ artist, growth_rate_7d, momentum }) => ({ artist, growth_rate_7d, momentum })),
   );
-  expect(await tab.texts('#growth [aria-label="y-axis tick label"] text')).toEqual(second.map((row) => row.artist));
+  expect(await tab.texts('#growth [aria-label="y-axis tick label"] text')).toEqual(
+    second.map((row) => expect.stringContaining(names.get(row.artist)!.slice(0, 3))),
+  );
   const fills = await tab.page
     .locator('#momentum rect')
     .evaluateAll((bars) => bars.map((bar) => bar.getAttribute('fill')));
@@ -154,16 +161,16 @@ test('growth, momentum and rising stars', async () => {
 
 test('an artist’s days, windows, tiers and videos, with titles as text', async () => {
   await tab.visit('/ranking?top=100');
-  await tab.click('td a:text-is("AESPA")');
+  await tab.click('td a:text-is("aespa 에스파")');
   await tab.choose('days', '30');
   await tab.type('until', '2026-03-20');
   expect(tab.filters()).toEqual({ name: 'AESPA', days: '30', until: '2026-03-20' });
   const row = gold.find(({ artist }) => artist === 'AESPA');
   expect(await tab.text('#summary')).toContain(`Number ${gold.indexOf(row) + 1} of ${gold.length}`);
 
-  const daily =
-    await box.query(`SELECT CAST(epoch_ms(event_ts) AS DATE) AS day, sum(gain) AS engagement FROM silver_events
-    WHERE artist = 'AESPA' AND epoch_ms(event_ts) >= '2026-03-02' GROUP BY 1 ORDER BY 1`);
+  // The last day is only partly measured.
+  const daily = await box.query(`SELECT day, sum(engagement) AS engagement FROM video_daily
+    WHERE artist = 'AESPA' AND day >= '2026-03-02' GROUP BY 1 HAVING min(measured_share) = 1 ORDER BY 1`);
   const shownDays = recordsOf(await tab.csv('daily'));
   expect(shownDays).toHaveLength(30);
   expect(shownDays.filter((day) => day.engagement)).toMatchObject(daily);
@@ -189,10 +196,54 @@ test('an artist’s days, windows, tiers and videos, with titles as text', async
   expect(await tab.count('main img, main b')).toBe(0);
 });
 
+test('an act is found by part of any name, and its views are split by kind', async () => {
+  await tab.visit('/artist');
+  await tab.type('name', '에스');
+  expect(await tab.text('#summary h2')).toBe('aespa 에스파');
+  const kinds = await box.query(`SELECT kind, sum(view_count) AS views, sum(if(is_official, 0, view_count)) AS fan_views
+    FROM videos WHERE artist = 'AESPA' GROUP BY 1 ORDER BY 2 DESC`);
+  expect(recordsOf(await tab.csv('kinds'))).toMatchObject(kinds);
+  await tab.type('name', 'no such act');
+  expect(await tab.text('.panels .notice')).toContain('No artist called');
+
+  await tab.visit('/ranking');
+  const [{ median }] = await box.query(
+    "SELECT median(view_count) AS median FROM videos JOIN gold USING (artist) WHERE tier = 1 AND kind = 'mv' AND artist <> 'OTHER'",
+  );
+  expect(recordsOf(await tab.csv('tier-kinds')).find(({ kind }) => kind === 'mv')).toMatchObject({
+    tier_1_median_views: median,
+  });
+});
+
+test('the Releases page leads to a video’s page, which agrees with `release`', async () => {
+  await tab.visit('/releases');
+  expect((await tab.rows('recent')).find(([, title]) => title === 'aespa Second MV')).toEqual([
+    'aespa 에스파',
+    'aespa Second MV',
+    '2026-03-28',
+    '600K',
+    '–',
+    '900K',
+    '3×',
+  ]);
+  expect(await tab.rows('milestones')).toContainEqual([
+    'aespa Second MV',
+    '900K',
+    '1M',
+    expect.stringMatching(/^2026-04-0/),
+  ]);
+  await tab.click('#recent a:text-is("aespa Second MV")');
+  const { next_milestone } = await box.json(['release', 'secondmv']);
+  expect(await tab.text('#summary')).toContain("At 3 days it had 900K views: 3× the act's usual 300K");
+  expect(await tab.text('#summary')).toContain(`expected on ${next_milestone.expected_day}`);
+  expect(await tab.count('#earlier [aria-label="line"] path')).toBe(2);
+  expect(await tab.count('#counts circle')).toBe(3);
+});
+
 test('artists join and leave a comparison, and Back undoes it', async () => {
   const compared = async () => (await tab.rows('compare')).map(([artist, , total]) => [artist, expanded(total!)]);
   const expected = (...ranks: number[]) =>
-    ranks.map((at) => [gold[at].artist, toThreeDigits(gold[at].total_engagement)]);
+    ranks.map((at) => [names.get(gold[at].artist), toThreeDigits(gold[at].total_engagement)]);
   await tab.visit('/compare');
   await tab.choose('other', gold[7].artist);
   await tab.click('#add');
@@ -250,7 +301,7 @@ test('the Bloom check takes an id or a link, and gives both answers', async () =
     'Maybe',
     'Yes',
     '1',
-    'AESPA',
+    'aespa 에스파',
   ]);
   expect(await tab.text('#answer p')).toContain(markup);
   await tab.type('id', 'unseenvideo');
@@ -261,7 +312,18 @@ test('the Bloom check takes an id or a link, and gives both answers', async () =
 
 test('every page fits a phone, and the theme follows the system until it is switched', async () => {
   const phone = await openTab(browser, dashboard.url, { viewport: { width: 360, height: 740 }, colorScheme: 'dark' });
-  for (const path of ['/', '/ranking', '/trends', '/artist', '/compare', '/simulator', '/models', '/video']) {
+  for (const path of [
+    '/',
+    '/ranking',
+    '/trends',
+    '/releases',
+    '/video?id=markupvideo',
+    '/artist',
+    '/compare',
+    '/simulator',
+    '/models',
+    '/video',
+  ]) {
     await phone.visit(path);
     expect(await phone.page.evaluate(() => document.documentElement.scrollWidth), path).toBe(360);
   }
@@ -298,6 +360,6 @@ test('an open page takes up a new commit by itself', async () => {
   await open.page.clock.fastForward(30_000);
   await expect
     .poll(async () => (await open.rows('ranking'))[0]!.slice(1, 4), { timeout: 60_000 })
-    .toEqual(['10CM', 'Tier 1', '5B']);
+    .toEqual(['10CM 십센치', 'Tier 1', '5B']);
   expect(open.faults).toEqual([]);
 });

@@ -41,7 +41,7 @@ export interface VideoRelease extends Release {
   forecast_problem: string | null;
 }
 
-const daysCounted = 60;
+const daysCounted = 30;
 const othersDrawn = 5;
 
 async function stampsOf(reader: Reader): Promise<string[]> {

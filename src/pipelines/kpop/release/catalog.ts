@@ -2,7 +2,7 @@
 import type { Context } from '../../../engine/context.ts';
 import type { Params } from '../../../engine/sql.ts';
 import { scanTable } from '../../../engine/tables.ts';
-import { filesInRange } from '../../../lake/files.ts';
+import { statsOf } from '../../../lake/files.ts';
 import { dayMs } from '../../../runtime/time.ts';
 import { type Dictionary, otherArtist } from '../artists/dictionary.ts';
 import { displayName } from '../artists/display.ts';
@@ -68,9 +68,12 @@ export async function openCatalog(outer: Context, names: Dictionary): Promise<Ca
   ): Promise<{ points: Map<string, Point[]>; hasExpired: boolean }> {
     const { events: table } = silver.tables;
     const spans = videos.map(spanOf);
-    const files = table.files.filter((file) =>
-      spans.some(([from, until]) => filesInRange([file], 'fetched_at', from, until).length > 0),
-    );
+    const files = table.files.filter((file) => {
+      const { minValues, maxValues } = statsOf(file);
+      const [first, last] = [Number(minValues?.fetched_at), Number(maxValues?.fetched_at)];
+      // A file without statistics gives NaN, and is read.
+      return spans.some(([from, until]) => !(last < from || first > until));
+    });
     const events = needsMigration(silver.state)
       ? silver.events
       : await scanTable(engine, table, { as: 'release_files', files });

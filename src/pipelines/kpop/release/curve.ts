@@ -15,7 +15,8 @@ export interface Reading {
 
 // The rules of silver/day-parts.sql.
 const youngAge = 30 * dayMs;
-const maxWaitingViews = 20;
+/** A premiere's waiting room gathers a few views. */
+export const maxWaitingViews = 20;
 const premiereJump = 100;
 const minWait = dayMs / 24;
 const youngCurve = (age: number): number => (age / dayMs + 0.1) ** 0.2;

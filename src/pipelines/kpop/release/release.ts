@@ -5,7 +5,7 @@ import { type Dictionary, findAct } from '../artists/dictionary.ts';
 import { displayName, searchActs } from '../artists/display.ts';
 import type { VideoPath } from '../forecast/video-path.ts';
 import { type Catalog, firstMonth, type Video } from './catalog.ts';
-import { isBeforePremiere, median, type Point, type Reading, viewsAt } from './curve.ts';
+import { isBeforePremiere, maxWaitingViews, median, type Point, type Reading, viewsAt } from './curve.ts';
 import { type Expected, expectedAt, type Milestone, milestoneOf } from './outlook.ts';
 import { markDays, type MarkName, markNames } from './words.ts';
 
@@ -13,7 +13,7 @@ export interface Mark {
   views: number | null;
   is_interpolated: boolean;
   /** Why `views` is null: the lake ends before that age, has no counts close enough to it, or the video was not open yet. */
-  missing: 'not yet' | 'not measured' | 'before its premiere' | null;
+  missing: 'not yet' | 'not measured' | 'around its premiere' | null;
 }
 
 export interface Row extends Omit<Video, 'published' | 'first_seen' | 'last_seen'> {
@@ -83,7 +83,9 @@ export function earlierThan(video: Video, releases: ReadonlyMap<string, Video[]>
 export function standingOf(video: Video, earlier: Video[], months: ReadonlyMap<string, Point[]>): Standing | null {
   const points = months.get(video.video_id) ?? [];
   const latest = points.findLast((point) => point.age <= firstMonth)?.age ?? firstMonth;
-  const ages = [firstMonth, latest, 7 * dayMs, dayMs].filter((age) => viewsAt(points, age));
+  const ages = [firstMonth, latest, 7 * dayMs, dayMs].filter(
+    (age) => (viewsAt(points, age)?.views ?? 0) > maxWaitingViews,
+  );
   const earlierAt = (age: number): number[] =>
     earlier.flatMap(({ video_id }) => viewsAt(months.get(video_id) ?? [], age)?.views ?? []);
   const age = ages.find((age) => earlierAt(age).length > 0) ?? ages[0];
@@ -108,7 +110,7 @@ export function rowOf(catalog: Catalog, video: Video, points: Point[] = [], ageD
   const markAt = (age: number): Mark => {
     const reading = viewsAt(points, age);
     if (reading) return { ...reading, missing: null };
-    if (isBeforePremiere(points, age)) return { views: null, is_interpolated: false, missing: 'before its premiere' };
+    if (isBeforePremiere(points, age)) return { views: null, is_interpolated: false, missing: 'around its premiere' };
     const isAhead = published !== null && published + age > catalog.lastFetchedAt!;
     return { views: null, is_interpolated: false, missing: isAhead ? 'not yet' : 'not measured' };
   };

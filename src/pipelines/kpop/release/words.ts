@@ -37,7 +37,7 @@ export function ageWords(days: number): string {
 export const timesWords = (ratio: number): string => `${Number(ratio.toPrecision(2))}×`;
 
 export function comparisonWords({ comparison, kind }: Release): string {
-  if (!comparison) return 'Its first 30 days were not measured, so it cannot be compared with other releases.';
+  if (!comparison) return 'Too little of its first 30 days is measured to compare it with other releases.';
   const { age_days, views, usual_views, usual_of, times_usual, rank, rank_of } = comparison;
   const basis = usual_of === 1 ? 'from one earlier release' : `the median of ${usual_of} earlier ${kindWords(kind)}`;
   const usual =

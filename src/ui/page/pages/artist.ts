@@ -20,7 +20,7 @@ export async function artistPage(): Promise<Child> {
     await view('artist', {
       empty: ({ names }) => names.length === 0 && noRanking(),
       controls: ({ names, unknown, days, as_of }) => [
-        input('Find an act', 'name', { list: 'acts', placeholder: 'Any of its names', value: unknown[0] ?? null }),
+        input('Find an act', 'name', { list: 'acts', placeholder: 'Any name', value: unknown[0] ?? null }),
         h('datalist', { id: 'acts' }, options(namedChoices(names).map(([, name]) => name))),
         periodSelect(days),
         input('Hourly windows up to', 'until', { type: 'date', max: as_of }),

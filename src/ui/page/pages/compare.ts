@@ -1,9 +1,10 @@
+import { chanceWords } from '../../../pipelines/kpop/forecast/words.ts';
 import type { ArtistHistory, Comparison } from '../../api/artists.ts';
 import { navigate, withFilters } from '../address.ts';
 import { seriesColour } from '../chart.ts';
 import { field, options, periodSelect } from '../controls.ts';
 import { type Child, h } from '../dom.ts';
-import { compact, listed, percent, share } from '../format.ts';
+import { compact, listed, share } from '../format.ts';
 import { namedChoices, nameOf } from '../names.ts';
 import * as cells from '../panels/artist-cells.ts';
 import { dailyPanel, tierHistoryPanel } from '../panels/history.ts';
@@ -66,7 +67,7 @@ function sideBySide(rows: ArtistHistory[]): HTMLElement {
       label: 'Top five next',
       kind: 'number',
       value: chance,
-      show: (row) => percent(chance(row)),
+      show: (row) => chanceWords(chance(row)) || '–',
     },
   ];
   return panel({ id: 'side-by-side', title: 'Side by side' }, table({ id: 'compare', columns, rows }));

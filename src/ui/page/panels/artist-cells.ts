@@ -32,7 +32,7 @@ export const artistColumn: Column<{ artist: string }> = {
   key: 'artist',
   label: 'Artist',
   name: ({ artist }) => nameOf(artist),
-  show: ({ artist }) => h('strong', {}, artistLink(artist)),
+  show: ({ artist }) => h('strong.act', {}, artistLink(artist)),
 };
 export const tierColumn: Column<{ tier: number }> = { key: 'tier', label: 'Tier', show: ({ tier }) => tierBadge(tier) };
 export const weekColumn: Column<GoldRow> = {

@@ -105,7 +105,9 @@ export function breakoutsPanel(forecast: Forecast): HTMLElement {
   const breakouts = ranked(forecast).filter(({ breakout }) => breakout);
   return panel(
     { id: 'breakouts', title: 'Breakouts', note: forecast.breakout_rule, size: 'third' },
-    actList(breakouts, breakoutWords, forecast.horizon_days === 7 ? 'None this week.' : 'None foreseen.'),
+    // Without a rule at work, nobody has looked for one.
+    forecast.predictions.some(({ usual_views }) => usual_views !== null) &&
+      actList(breakouts, breakoutWords, forecast.horizon_days === 7 ? 'None this week.' : 'None foreseen.'),
   );
 }
 
@@ -152,7 +154,7 @@ export function trustPanel({ as_of, report, is_tested, verdict }: Forecast): HTM
 
 export function expectedViewsPanel(forecast: Forecast, lastDays: LastDays): HTMLElement {
   const columns: Column<Prediction>[] = [
-    { key: 'artist', label: 'Artist', name: (row) => row.name, show: (row) => h('strong', {}, actLink(row)) },
+    { key: 'artist', label: 'Artist', name: (row) => row.name, show: (row) => h('strong.act', {}, actLink(row)) },
     numberColumn('expected_views', 'Expected views', compact),
     minor({ key: 'low', label: '80% range', kind: 'number', show: (row) => row.not_measured ?? rangeWords(row) }),
     minor(numberColumn('views_last_7d', 'Last 7 days', compact)),
