@@ -8,10 +8,23 @@ import { demoListings } from '../../src/pipelines/parts/demo.ts';
 import { demoJobId, demoReviews } from '../../src/pipelines/review/demo.ts';
 import { landYear } from '../kpop-data.ts';
 import { type BenchCase, launcher, measurePipeline, median } from '../measure.ts';
+import { watchList } from '../watch-list.ts';
+
+type Finding = Awaited<ReturnType<BenchCase>>[number];
+type Timer = (name: string, query: string) => Promise<number>;
+
+/** One endpoint's times, in milliseconds. */
+interface Call {
+  name: string;
+  first: number;
+  usual: number;
+  worst: number;
+}
 
 const lastDay = '2026-02-16';
 const lastMs = Date.parse(lastDay);
 const targetMs = 300;
+const afterCommitMs = 2000;
 const rounds = 7;
 
 async function fillLake(folder: string, events: number): Promise<void> {
@@ -61,53 +74,107 @@ function queriesOf(round: number, artists: string[]): Record<string, string> {
   };
 }
 
-export const run: BenchCase = async ({ folder, scale }) => {
-  const events = Math.round(1_000_000 * scale);
-  await fillLake(folder, events);
-  const ranked = await measurePipeline(
-    ['query', '--csv', "SELECT artist FROM gold WHERE artist <> 'OTHER' ORDER BY total_engagement DESC"],
-    { cwd: folder },
-  );
-  const artists = ranked.stdout.trim().split('\n').slice(1);
-
+async function withDashboard<Result>(lake: string, use: (time: Timer) => Promise<Result>): Promise<Result> {
   const server = spawn(process.execPath, [launcher, 'ui', '--port', '0', '--json'], {
-    cwd: folder,
+    cwd: lake,
     stdio: ['ignore', 'pipe', 'inherit'],
   });
-  const times = new Map<string, number[]>();
   try {
     const { url } = JSON.parse(String(await once(server.stdout, 'data'))) as { url: string };
-    for (let round = 0; round <= rounds; round++) {
-      for (const [name, query] of Object.entries(queriesOf(round, artists))) {
-        const started = performance.now();
-        const response = await fetch(`${url}api/${name}?${query}`);
-        const body = await response.text();
-        if (!response.ok) throw new Error(`${name}?${query} gave ${body}`);
-        times.set(name, [...(times.get(name) ?? []), performance.now() - started]);
-      }
-    }
+    return await use(async (name, query) => {
+      const started = performance.now();
+      const response = await fetch(`${url}api/${name}?${query}`);
+      const body = await response.text();
+      if (!response.ok) throw new Error(`${name}?${query} gave ${body}`);
+      return performance.now() - started;
+    });
   } finally {
     server.kill();
   }
+}
 
-  const calls = [...times].map(([name, [first, ...warm]]) => ({
+async function timeRounds(time: Timer, queries: (round: number) => Record<string, string>): Promise<Call[]> {
+  const times = new Map<string, number[]>();
+  for (let round = 0; round <= rounds; round++) {
+    for (const [name, query] of Object.entries(queries(round)))
+      times.set(name, [...(times.get(name) ?? []), await time(name, query)]);
+  }
+  return [...times].map(([name, [first, ...warm]]) => ({
     name,
     first: first!,
     usual: median(warm),
     worst: Math.max(...warm),
   }));
-  const slowest = (by: 'first' | 'usual' | 'worst', count: number): string =>
-    calls
-      .toSorted((a, b) => b[by] - a[by])
-      .slice(0, count)
-      .map((call) => `${call.name} ${Math.round(call[by])} ms`)
-      .join(', ');
+}
+
+function slowest(calls: Call[], by: 'first' | 'usual' | 'worst', count: number): string {
+  return calls
+    .toSorted((a, b) => b[by] - a[by])
+    .slice(0, count)
+    .map((call) => `${call.name} ${Math.round(call[by])} ms`)
+    .join(', ');
+}
+
+async function columnOf(lake: string, sql: string): Promise<string[]> {
+  return (await measurePipeline(['query', '--csv', sql], { cwd: lake })).stdout.trim().split('\n').slice(1);
+}
+
+const rankedSql = "SELECT artist FROM gold WHERE artist <> 'OTHER' ORDER BY total_engagement DESC";
+
+async function everyPipeline(lake: string, events: number): Promise<Finding> {
+  await fillLake(lake, events);
+  const artists = await columnOf(lake, rankedSql);
+  const calls = await withDashboard(lake, (time) => timeRounds(time, (round) => queriesOf(round, artists)));
+  return {
+    work: `ui: ${calls.length} API calls, ${rounds} times each, on a lake of ${events.toLocaleString('en')} events`,
+    measured: `slowest once warm: ${slowest(calls, 'worst', 1)}; highest medians: ${slowest(calls, 'usual', 3)}; slowest first call: ${slowest(calls, 'first', 1)}`,
+    target: `every call within ${targetMs} ms once warm`,
+    met: calls.every(({ worst }) => worst <= targetMs),
+  };
+}
+
+async function growLake(lake: string, videos: number, firstDay: number, endDay: number): Promise<void> {
+  const list = watchList(videos);
+  await list.live(lake, firstDay, endDay).finally(() => list.close());
+}
+
+async function watchListPages(lake: string, videos: number, days: number): Promise<Finding> {
+  await growLake(lake, videos, 0, days - 1);
+  const artists = await columnOf(lake, rankedSql);
+  const ids = await columnOf(
+    lake,
+    "SELECT video_id FROM videos WHERE artist <> 'OTHER' ORDER BY published_at DESC LIMIT 9",
+  );
+  const queries = (round: number): Record<string, string> => {
+    const { artist, compare } = queriesOf(round, artists);
+    return {
+      status: '',
+      overview: '',
+      ranking: '',
+      releases: '',
+      artist: artist!.replace('&days=365', ''),
+      compare: compare!,
+      video: `id=${ids[round]}`,
+    };
+  };
+  const calls = await withDashboard(lake, async (time) => {
+    for (const [name, query] of Object.entries(queries(rounds + 1))) await time(name, query);
+    await growLake(lake, videos, days - 1, days);
+    return timeRounds(time, queries);
+  });
+  return {
+    work: `ui: the K-POP pages in turn, on ${videos.toLocaleString('en')} videos after ${days} days`,
+    measured: `slowest once warm: ${slowest(calls, 'worst', 2)}; after a commit: ${slowest(calls, 'first', 3)}`,
+    target: `${targetMs} ms once warm, and ${afterCommitMs / 1000} s after a commit`,
+    met: calls.every(({ first, worst }) => worst <= targetMs && first <= afterCommitMs),
+  };
+}
+
+export const run: BenchCase = async ({ folder, scale }) => {
+  const [mixed, watched] = [join(folder, 'mixed'), join(folder, 'watch-list')];
+  for (const lake of [mixed, watched]) mkdirSync(lake, { recursive: true });
   return [
-    {
-      work: `ui: ${calls.length} API calls, ${rounds} times each, on a lake of ${events.toLocaleString('en')} events`,
-      measured: `slowest once warm: ${slowest('worst', 1)}; highest medians: ${slowest('usual', 3)}; slowest first call: ${slowest('first', 1)}`,
-      target: `every call within ${targetMs} ms once warm`,
-      met: calls.every(({ worst }) => worst <= targetMs),
-    },
+    await everyPipeline(mixed, Math.round(1_000_000 * scale)),
+    await watchListPages(watched, Math.round(50_000 * scale), Math.max(5, Math.round(300 * scale))),
   ];
 };

@@ -33,7 +33,7 @@ describe('release', () => {
   });
 
   test("sets an act's latest MV beside the others, under names kept from --artists", async () => {
-    const release = await box.json(['release', '--artist', 'moonb']);
+    const release = await box.json(['release', '--artist', 'moonbe']);
     expect(release).toMatchObject({
       video_id: 'a-new',
       artist: 'ACT01',
@@ -93,7 +93,8 @@ test.skipIf(!realData)("release agrees with the tracker's own file", { timeout: 
       .filter((line) => line.startsWith(`${video_id},`))
       .map((line) => line.split(',').slice(-4, -2))
       .map(([at, views]) => [(Date.parse(at!) - Date.parse(published_at)) / day, Number(views)])
-      .filter(([age]) => age! > 0)
+      // A count of zero is a hidden one.
+      .filter(([age, views]) => age! > 0 && views! > 0)
       .sort((a, b) => a[0]! - b[0]!);
     for (const [mark, age] of Object.entries({ '24h': 1, '7d': 7, '30d': 30 })) {
       const before = counts.findLast(([at]) => at! < age) ?? [0, 0];

@@ -11,9 +11,8 @@ let dashboard: Dashboard;
 beforeAll(async () => void (dashboard = await serveDashboard(box)));
 afterAll(() => dashboard.stop());
 
-const endpoints = 'status overview ranking artist compare simulator models video review parts bicycle metrics'.split(
-  ' ',
-);
+const endpoints =
+  'status overview ranking releases artist compare simulator models video review parts bicycle metrics'.split(' ');
 
 async function api(path: string, status = 200): Promise<any> {
   const response = await fetch(`${dashboard.url}api/${path}`);
@@ -114,7 +113,8 @@ test('sees each new commit, also under overlapping requests, and writes nothing'
     api('video?id=https://youtu.be/aaaaaaaaaaa'),
     api(`video?id=${encodeURIComponent("' OR true --")}`),
   ]);
-  expect(artist.daily.map((day: any) => day.engagement)).toEqual([0, 500, 0, 900]);
+  // One count, read at publication, measures no time.
+  expect(artist.daily.map((day: any) => day.engagement)).toEqual([null, null, null, null]);
   expect(artist.tiers.map(({ day, tier }: any) => [day, tier])).toEqual([
     ['2026-01-02', 4],
     ['2026-01-04', 1],
@@ -132,11 +132,11 @@ test('sees each new commit, also under overlapping requests, and writes nothing'
 
 test('the report is one file that needs no script and no network', async () => {
   const written = await box.json(['report', '--out', 'mail/week.html']);
-  expect(written).toMatchObject({ as_of: '2026-01-04', artists: 2, forecast: false, generated_data: false });
+  expect(written).toMatchObject({ as_of: '2026-01-04', artists: 2, forecast: true, generated_data: false });
   const html = box.read('mail/week.html');
   expect(html).toMatch(/^<!doctype html>/i);
-  expect(html).toMatch(/NEWJEANS.*Tier 1.*1\.4K.*AESPA.*Tier 3.*700.*<svg/s);
-  expect(html).toContain('<code>pipeline train</code>');
+  expect(html).toMatch(/Too few acts for tiers.*NewJeans 뉴진스.*1\.4K.*aespa 에스파.*700/s);
+  expect(html).toContain('No act is being measured');
   expect(html).not.toMatch(/<script|<link|<button|\b(src|href)=|url\(|@import/);
   expect(existsSync(box.path('report.html'))).toBe(false);
 });

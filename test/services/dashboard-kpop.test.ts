@@ -38,12 +38,12 @@ beforeAll(async () => {
     sighting('markupvideo', `aespa ${markup}`, 2, 9_000_000),
     ...officialMv('firstmv', 'aespa First MV', 6, [200_000, 260_000, 300_000]),
     ...officialMv('secondmv', 'aespa Second MV', 3, [600_000, 800_000, 900_000]),
-    // A rising star: +200% on the week before, and +100% on the month before.
-    ...[
-      [40, 200],
-      [10, 100],
-      [1, 300],
-    ].map(([days, views]) => sighting(`risingvid${days}`, '십센치 신곡', days!, views!)),
+    // A rising star: 10 views a day, and 40 in the last week. That is +300% on the week before, and +70% on the month.
+    ...Array.from({ length: 71 }, (_, day) => ({
+      ...sighting('risingvideo', '십센치 신곡', 0, 1000 + 10 * day + 30 * Math.max(0, day - 63)),
+      ts: Date.parse('2025-01-01'),
+      fetched_at: Date.parse(`${asOf}T23:59:59Z`) - (70 - day) * 86_400_000,
+    })),
   ];
   box.write('data/landing/events_1.json', ndjson([...generated, ...added]));
   await box.json(['run']);
@@ -139,7 +139,7 @@ test('a table sorts from the keyboard, keeps its order in the URL, and downloads
 
 test('growth, momentum and rising stars', async () => {
   await tab.visit('/trends?sort-rising-stars=total_engagement');
-  expect(await tab.rows('rising-stars')).toContainEqual(['10CM 십센치', 'Tier 4', '+200%', '+100', '+100%', '600']);
+  expect(await tab.rows('rising-stars')).toContainEqual(['10CM 십센치', 'Tier 4', '+300%', '+230', '+70%', '1.91K']);
   const stars = gold.filter((row) => row.tier >= 3 && row.growth_rate_7d > 50 && row.momentum > 20);
   expect(recordsOf(await tab.csv('rising-stars'))).toHaveLength(stars.length);
 
@@ -168,12 +168,15 @@ test('an artist’s days, windows, tiers and videos, with titles as text', async
   const row = gold.find(({ artist }) => artist === 'AESPA');
   expect(await tab.text('#summary')).toContain(`Number ${gold.indexOf(row) + 1} of ${gold.length}`);
 
-  // The last day is only partly measured.
-  const daily = await box.query(`SELECT day, sum(engagement) AS engagement FROM video_daily
-    WHERE artist = 'AESPA' AND day >= '2026-03-02' GROUP BY 1 HAVING min(measured_share) = 1 ORDER BY 1`);
+  // On a day when all of the act's videos were measured throughout, the chart shows their plain sum.
+  const wholeDays = await box.query(`SELECT day, sum(engagement) AS engagement FROM video_daily
+    WHERE artist = 'AESPA' AND day BETWEEN '2026-03-07' AND '2026-03-11' GROUP BY 1 HAVING min(measured_share) = 1`);
   const shownDays = recordsOf(await tab.csv('daily'));
-  expect(shownDays).toHaveLength(30);
-  expect(shownDays.filter((day) => day.engagement)).toMatchObject(daily);
+  expect([shownDays.length, wholeDays.length]).toEqual([30, 4]);
+  for (const { day, engagement } of wholeDays)
+    expect(shownDays.find((shown) => shown.day === day)!.engagement).toBeCloseTo(engagement, 2);
+  // Too few of its videos were fetched around this day, so it is a gap and not a fall.
+  expect(shownDays.find(({ day }) => day === '2026-03-17')!.engagement).toBeNull();
   const windows =
     await box.query(`SELECT strftime("window".start, '%Y-%m-%d %H:%M') AS start, total_engagement AS engagement
     FROM silver WHERE artist = 'AESPA' AND "window"."end" > '2026-03-14' AND "window"."end" <= '2026-03-21' ORDER BY 1`);

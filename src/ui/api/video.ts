@@ -1,8 +1,11 @@
+import { scanTable } from '../../engine/tables.ts';
+import { filesInRange } from '../../lake/files.ts';
+import type { Snapshot } from '../../lake/snapshot.ts';
 import { unescapeHtml } from '../../pipelines/kpop/artists/text.ts';
 import { type BloomAbout, defaultBloom, faultOf, readBloom, settingsOf } from '../../pipelines/kpop/bronze/bloom.ts';
 import { bronzeTable } from '../../pipelines/kpop/tables.ts';
 import { dayMs } from '../../runtime/time.ts';
-import type { Reader } from '../reader.ts';
+import { type Reader, stampOf } from '../reader.ts';
 import { videoIdIn } from '../video-id.ts';
 import { textIn } from './query.ts';
 import { type VideoRelease, videoRelease } from './releases.ts';
@@ -39,10 +42,27 @@ export interface VideoAnswer {
   release: VideoRelease | null;
 }
 
-const sightingsSql = `
-  SELECT count(*) AS sightings, max_by("text", fetched_at) AS title, max_by(artist, fetched_at) AS artist,
-    max(ingested_at) AS last_taken_at
-  FROM bronze WHERE video_id = $id`;
+const tallySql = `
+  SELECT video_id, count(*) AS sightings, max(ingested_at) AS last_taken_at, max(fetched_at) AS last_fetched_at
+  FROM bronze GROUP BY video_id`;
+
+/** Bronze is read whole once a commit. After that, a video takes only the files with its last sighting. */
+async function sightingsOf(reader: Reader, bronze: Snapshot, id: string): Promise<Sightings> {
+  const { local } = reader;
+  await reader.remember('bronze tally', [stampOf(bronze)], () => local.materialize('bronze_tally', tallySql));
+  const [tally] = await local.query<{ sightings: number; last_taken_at: number; last_fetched_at: number | null }>(
+    'SELECT * FROM bronze_tally WHERE video_id = $id',
+    { id },
+  );
+  if (!tally) return { sightings: 0, title: null, artist: null, last_taken_at: null };
+  const files = filesInRange(bronze.files, 'fetched_at', tally.last_fetched_at ?? -Infinity);
+  const [latest] = await local.query<Pick<Sightings, 'title' | 'artist'>>(
+    `SELECT max_by("text", fetched_at) AS title, max_by(artist, fetched_at) AS artist
+     FROM ${await scanTable(local, bronze, { as: 'latest_bronze', files })} WHERE video_id = $id`,
+    { id },
+  );
+  return { sightings: tally.sightings, ...latest!, last_taken_at: tally.last_taken_at };
+}
 
 export async function video(reader: Reader, query: URLSearchParams): Promise<VideoAnswer> {
   const typed = textIn(query, 'id');
@@ -61,15 +81,17 @@ export async function video(reader: Reader, query: URLSearchParams): Promise<Vid
   const id = typed && videoIdIn(typed);
   if (!id) return { ...common, check: typed ? 'not a video' : null, release: null };
 
-  const found = (await reader.local.query<Sightings>(sightingsSql, { id }))[0]!;
+  const found = await sightingsOf(reader, bronze, id);
+  const release = await videoRelease(reader, id);
   const check = {
     ...found,
     video_id: id,
-    title: found.title && unescapeHtml(found.title),
+    title: found.title ? unescapeHtml(found.title) : (release?.title ?? null),
+    artist: found.artist ?? release?.artist ?? null,
     maybe_seen: bloom?.filter.has(id) ?? null,
     taken_recently: (found.last_taken_at ?? -Infinity) >= reader.now() - settings.lookbackMs,
   };
-  return { ...common, check, release: await videoRelease(reader, id) };
+  return { ...common, check, release };
 }
 
 function figuresOf(about: BloomAbout, isStale: boolean): FilterFigures {
