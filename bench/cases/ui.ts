@@ -143,7 +143,7 @@ async function watchListPages(lake: string, videos: number, days: number): Promi
   const artists = await columnOf(lake, rankedSql);
   const ids = await columnOf(
     lake,
-    "SELECT video_id FROM videos WHERE artist <> 'OTHER' ORDER BY published_at DESC LIMIT 9",
+    `SELECT video_id FROM videos WHERE artist <> 'OTHER' ORDER BY published_at DESC LIMIT ${rounds + 2}`,
   );
   const queries = (round: number): Record<string, string> => {
     const { artist, compare } = queriesOf(round, artists);

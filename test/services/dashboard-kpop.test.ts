@@ -143,19 +143,20 @@ test('growth, momentum and rising stars', async () => {
   const stars = gold.filter((row) => row.tier >= 3 && row.growth_rate_7d > 50 && row.momentum > 20);
   expect(recordsOf(await tab.csv('rising-stars'))).toHaveLength(stars.length);
 
-  await tab.choose('tier', '2');
-  const second = gold.filter((row) => row.tier === 2);
+  await tab.choose('tier', '4');
+  const lowest = gold.filter((row) => row.tier === 4);
+  const charted = lowest.filter((row) => row.momentum !== null);
   expect(recordsOf(await tab.csv('trends'))).toMatchObject(
-    second.map(({ artist, growth_rate_7d, momentum }) => ({ artist, growth_rate_7d, momentum })),
+    lowest.map(({ artist, growth_rate_7d, momentum }) => ({ artist, growth_rate_7d, momentum })),
   );
   expect(await tab.texts('#growth [aria-label="y-axis tick label"] text')).toEqual(
-    second.map((row) => expect.stringContaining(names.get(row.artist)!.slice(0, 3))),
+    charted.map((row) => expect.stringContaining(names.get(row.artist)!.slice(0, 3))),
   );
   const fills = await tab.page
     .locator('#momentum rect')
     .evaluateAll((bars) => bars.map((bar) => bar.getAttribute('fill')));
   expect(fills).toEqual(
-    second.map(({ momentum }) => `var(--${momentum > 5 ? 'up' : momentum < -5 ? 'down' : 'tier-4'})`),
+    charted.map(({ momentum }) => `var(--${momentum > 5 ? 'up' : momentum < -5 ? 'down' : 'tier-4'})`),
   );
 });
 
