@@ -33,6 +33,8 @@ export interface Video {
 export interface Catalog {
   /** The time of the lake's last fetch. */
   lastFetchedAt: number | null;
+  /** False in a format 1 lake, whose videos all count as `other`. */
+  hasKinds: boolean;
   find(condition: string, params?: Params): Promise<Video[]>;
   /** The acts' videos of a kind that were first seen in their first month, by act and newest first. */
   releases(kind: Kind, isOfficial: boolean): Promise<Map<string, Video[]>>;
@@ -101,6 +103,7 @@ export async function openCatalog(outer: Context, names: Dictionary): Promise<Ca
 
   return {
     lastFetchedAt: silver.state?.lastFetchedAt ?? null,
+    hasKinds: !needsMigration(silver.state),
     find,
     async releases(kind, isOfficial) {
       const key = `${kind} ${isOfficial}`;

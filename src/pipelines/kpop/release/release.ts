@@ -54,6 +54,10 @@ export async function findVideo(catalog: Catalog, id: string): Promise<Video | u
 
 /** The latest official MV of the act with this name, or else its latest from any channel. */
 export async function latestMv(catalog: Catalog, names: Dictionary, typed: string): Promise<Video> {
+  if (!catalog.hasKinds)
+    throw new PipelineError(
+      'This lake is in format 1, which does not tell MVs from other videos. `pipeline run` migrates it.',
+    );
   const exact = findAct(names, typed)?.key;
   const found = exact ? [exact] : searchActs(names, typed);
   if (found.length > 1) {

@@ -2,7 +2,7 @@ import * as Plot from '@observablehq/plot';
 import { rangeWords } from '../../../pipelines/kpop/forecast/words.ts';
 import type { Mark, Row } from '../../../pipelines/kpop/release/release.ts';
 import * as words from '../../../pipelines/kpop/release/words.ts';
-import type { VideoRelease } from '../../api/releases.ts';
+import type { CurvePoint, VideoRelease } from '../../api/releases.ts';
 import { chart, dayAxis, seriesColour, tip } from '../chart.ts';
 import { type Child, h } from '../dom.ts';
 import { clock, compact, whole } from '../format.ts';
@@ -119,7 +119,7 @@ function countsPanel(release: VideoRelease): Child {
 function peersPanel(release: VideoRelease, id: 'earlier' | 'others', title: string): Child {
   const rows = release[id];
   if (rows.length === 0) return null;
-  const curveOf = ({ video_id, title }: Row) =>
+  const curveOf = ({ video_id, title }: Row): (CurvePoint & { video_id: string; title: string })[] =>
     (release.curves[video_id] ?? []).map((point) => ({ ...point, video_id, title: title ?? video_id }));
   const [own, peers] = [curveOf(release), rows.flatMap(curveOf)];
   const point = { x: 'age_days', y: 'views' };
