@@ -42,6 +42,8 @@ export async function nearMilestones(catalog: Catalog, forecast: DayForecast | u
   const near = forecast.videos
     .filter((one) => {
       const next = nextMilestone(one.video.view_count ?? Infinity) ?? Infinity;
+      // A loose bound first: working out the days of every video takes over a second on a large watch list.
+      if (next - (one.video.view_count ?? 0) > (10 * one.expected * nearDays) / horizonDays) return false;
       return one.video.artist !== otherArtist && viewsByDay(one, horizonDays, nearDays).at(-1)!.total >= next;
     })
     .map((one) => ({
