@@ -1,6 +1,6 @@
 // The forecast in the terminal: the answers in plain words first, and then the figures.
 import type { Context } from '../engine/context.ts';
-import { loadArtists } from '../pipelines/kpop/artists/dictionary.ts';
+import { loadNames } from '../pipelines/kpop/artists/kept-names.ts';
 import { displayName } from '../pipelines/kpop/artists/display.ts';
 import { type ActAnswer, type Answer, answerOf } from '../pipelines/kpop/forecast/answer.ts';
 import { baselineNames } from '../pipelines/kpop/forecast/baselines.ts';
@@ -34,7 +34,7 @@ export async function summariseForecast(
   forecast: DayForecast,
   options: { artists?: string; train?: boolean },
 ): Promise<Outcome> {
-  const dictionary = await loadArtists(context, options.artists);
+  const dictionary = await loadNames(context, options.artists);
   const answer = answerOf(forecast, (artist) => displayName(dictionary, artist));
   const { as_of, horizon_days, views_model, is_tested, top_five, predictions } = answer;
   const keysOf = (flag: 'comeback_due' | 'breakout'): string[] =>

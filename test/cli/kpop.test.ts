@@ -205,7 +205,7 @@ describe('gold', () => {
     });
     const [header, other] = lake.read('data/gold/features.csv').split('\n');
     expect(header).toBe(
-      'artist,total_engagement,avg_engagement,max_engagement,total_videos,unique_viewers_est,growth_rate_7d,growth_rate_30d,momentum,volatility,market_share,percentile,tier,trend_direction,coverage,last_measured',
+      'artist,total_engagement,avg_engagement,max_engagement,total_videos,unique_viewers_est,growth_rate_7d,growth_rate_30d,momentum,volatility,market_share,percentile,tier,trend_direction,coverage,last_measured,name',
     );
     expect(other).toMatch(/^OTHER,5000,5000,5000,1,1,,,,/);
 

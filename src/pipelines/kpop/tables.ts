@@ -181,6 +181,7 @@ export const goldTable: Table = {
     trend_direction: 'string',
     coverage: 'double',
     last_measured: 'date',
+    name: 'string',
   },
   exportOrder: 'total_engagement DESC, artist',
 };

@@ -3,6 +3,7 @@ WITH best_windows AS (
   SELECT artist, max(total_engagement) AS max_engagement FROM {{windows}} GROUP BY artist
 )
 
-SELECT features.*, coalesce(max_engagement, 0) AS max_engagement
+SELECT features.*, coalesce(max_engagement, 0) AS max_engagement, names.name
 FROM {{features}} AS features
+JOIN {{names}} AS names ON names.artist = features.artist
 LEFT JOIN best_windows ON best_windows.artist = features.artist

@@ -8,6 +8,7 @@ import { openTable, type Snapshot } from '../../../lake/snapshot.ts';
 import { PipelineError } from '../../../runtime/errors.ts';
 import { together } from '../../../runtime/parallel.ts';
 import { dayMs, dayOf } from '../../../runtime/time.ts';
+import { displayName } from '../artists/display.ts';
 import { loadNames } from '../artists/kept-names.ts';
 import { defineMeasurements, type Measurements } from '../silver/measurements.ts';
 import { defineView } from '../silver/sightings.ts';
@@ -89,7 +90,8 @@ async function rewrite(context: Context, gold: Snapshot, daily: Snapshot, state:
     defineFeatures(engine, 'artist_features', silver, [state.asOf], { ...state, periodVideos: known?.periodVideos }),
     isLatest ? trackingOf(engine, silver.videos) : trackingAsOf(engine, known!.allEvents, state.asOf),
   );
-  const staged = await stageOverwrite(engine, gold, { sql: goldSql, params: { windows, features } });
+  const names = await defineNames(context, features);
+  const staged = await stageOverwrite(engine, gold, { sql: goldSql, params: { windows, features, names } });
   if (staged.add.length === 0) {
     const [first] = await engine.query<{ day: string }>(`SELECT min(fetched_day) AS day FROM ${silver.daily}`);
     if (state.asOf < first!.day) {
@@ -97,6 +99,15 @@ async function rewrite(context: Context, gold: Snapshot, daily: Snapshot, state:
     }
   }
   return commit(context, gold, { operation: 'gold', ...staged, state: { ...state, tracking } });
+}
+
+async function defineNames(context: Context, features: string): Promise<string> {
+  const dictionary = await loadNames(context);
+  const acts = await context.engine.query<{ artist: string }>(`SELECT artist FROM ${features}`);
+  const names = 'artist_names';
+  const rows = acts.map(({ artist }) => [artist, displayName(dictionary, artist)]);
+  await context.engine.load(names, { artist: 'string', name: 'string' }, [rows]);
+  return names;
 }
 
 /** The stored windows hold every row. To look back, or at a period, they are made again from the events concerned. */
