@@ -13,11 +13,13 @@ export function addFetchOptions(command: Command): Command {
   const { maxItems, chartItems, regionCode, relevanceLanguage, quota, reservoirK } = fetchDefaults;
   command
     .optionsGroup('From YouTube (needs YT_API_KEY):')
+    .option('--watch', 'follow each --artist, or all of K-POP: new uploads, back catalogues and a refresh')
     .option('--query <words>', 'search for videos (repeatable)', repeated)
     .option('--channel <id>', "a channel's uploads, by id, @handle or URL (repeatable)", repeated)
-    .option('--artist <name>', "the uploads of an act's own channels (repeatable)", repeated)
+    .option('--artist <name>', "an act's videos, on its own and on labels' channels (repeatable)", repeated)
     .option('--trending', 'the most-popular chart of --region-code')
-    .option('--refresh', 're-read the counts of known videos, recent and fast-moving ones first')
+    .option('--category <id>', "the chart's category: music, all or an id (default: all; music with --watch)", category)
+    .option('--refresh', 're-read the counts of known videos: new and fast ones first, the rest in turn')
     .option(
       '--max-items <count>',
       `videos from each query or channel (default: ${maxItems}), the chart (${chartItems}) or a refresh (all)`,
@@ -46,6 +48,12 @@ export function addFetchOptions(command: Command): Command {
 function countryCode(text: string): string {
   if (!/^[a-z]{2}$/i.test(text)) throw new InvalidArgumentError('Give two letters, such as KR.');
   return text.toUpperCase();
+}
+
+function category(text: string): string {
+  const id = { music: fetchDefaults.musicCategory, all: '0' }[text.toLowerCase()] ?? text;
+  if (!/^\d+$/.test(id)) throw new InvalidArgumentError("Give music, all, or YouTube's id of a category, such as 24.");
+  return id;
 }
 
 export function describeFetch(context: Context, result: FetchResult): string {

@@ -4,6 +4,8 @@ export const fetchDefaults = {
   maxItems: 50,
   /** The length of YouTube's most-popular chart. */
   chartItems: 200,
+  /** YouTube's id of the category Music. */
+  musicCategory: '10',
   reservoirK: 64,
   regionCode: 'KR',
   relevanceLanguage: 'ko',
@@ -27,6 +29,10 @@ export interface FetchOptions extends ImportOptions {
   artist?: string[];
   trending?: boolean;
   refresh?: boolean;
+  /** Follow the acts in `artist`, or K-POP as a whole: new uploads, back catalogues and a refresh. */
+  watch?: boolean;
+  /** The chart's video category, by YouTube's id. */
+  category?: string;
   /** For each query, channel and chart. */
   maxItems?: number;
   regionCode?: string;
@@ -44,8 +50,8 @@ export interface FetchOptions extends ImportOptions {
   artists?: string;
 }
 
-export function wantsApi({ query, channel, artist, trending, refresh, mock }: FetchOptions): boolean {
-  return !mock && Boolean(query?.length || channel?.length || artist?.length || trending || refresh);
+export function wantsApi({ query, channel, artist, trending, refresh, watch, mock }: FetchOptions): boolean {
+  return !mock && Boolean(query?.length || channel?.length || artist?.length || trending || refresh || watch);
 }
 
 /** Whether the options name anything to fetch. */
