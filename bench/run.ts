@@ -1,4 +1,4 @@
-// npm run bench [-- CASE… --scale 0.1]
+// npm run bench [-- CASE… --scale 0.1], or with --prepare only to build the watch list's history in PIPELINE_BENCH_CACHE
 import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { register } from 'node:module';
 import { availableParallelism, cpus, tmpdir, totalmem } from 'node:os';
@@ -9,13 +9,20 @@ import type { BenchCase } from './measure.ts';
 register('../scripts/asset-hooks.js', import.meta.url);
 
 const { values, positionals } = parseArgs({
-  options: { scale: { type: 'string', default: '1' } },
+  options: { scale: { type: 'string', default: '1' }, prepare: { type: 'boolean' } },
   allowPositionals: true,
 });
 const scale = Number(values.scale);
 const known = readdirSync(new URL('cases', import.meta.url)).map((file) => file.replace(/\.ts$/, ''));
 const unknown = positionals.find((name) => !known.includes(name));
 if (unknown) throw new Error(`There is no case ${unknown}. The cases are: ${known.join(', ')}.`);
+
+if (values.prepare) {
+  if (!process.env.PIPELINE_BENCH_CACHE)
+    throw new Error('--prepare needs PIPELINE_BENCH_CACHE, a folder to keep the history in.');
+  await (await import('./history.ts')).buildHistory('old', scale);
+  process.exit();
+}
 
 const memoryGb = Math.round(totalmem() / 2 ** 30);
 console.log(`${availableParallelism()} cores of ${cpus()[0]?.model}, ${memoryGb} GB, Node ${process.versions.node}`);
@@ -24,6 +31,7 @@ console.log('\n| Work | Measured | Target | Met |\n| --- | --- | --- | --- |');
 
 for (const name of positionals.length > 0 ? positionals : known) {
   const folder = mkdtempSync(join(tmpdir(), `pipeline-bench-${name}-`));
+  const started = performance.now();
   try {
     const { run } = (await import(`./cases/${name}.ts`)) as { run: BenchCase };
     for (const { work, measured, target, met } of await run({ folder, scale })) {
@@ -34,5 +42,6 @@ for (const name of positionals.length > 0 ? positionals : known) {
     process.exitCode = 1;
   } finally {
     rmSync(folder, { recursive: true, force: true });
+    console.error(`The case ${name} took ${Math.round((performance.now() - started) / 1000)} s.`);
   }
 }

@@ -2,11 +2,10 @@
 import { join } from 'node:path';
 import { createDuckDb } from '../src/engine/duckdb/engine.ts';
 import { literal } from '../src/engine/sql.ts';
-import { localStore } from '../src/lake/local-store.ts';
 import { listActs, shippedArtists } from '../src/pipelines/kpop/artists/dictionary.ts';
-import { runKpop } from '../src/pipelines/kpop/run.ts';
 import { createLog } from '../src/runtime/log.ts';
 import { dayMs, hourMs } from '../src/runtime/time.ts';
+import { type Measured, measurePipeline } from './measure.ts';
 import { makeFolder } from './spark/compare.ts';
 
 const firstFetchAt = Date.parse('2025-09-01T09:00:00Z');
@@ -64,31 +63,28 @@ function daySql(videos: number, day: number): string {
     FROM counted`;
 }
 
-export interface WatchList {
-  /** Lands one day's fetch in a lake, as `fetch` would, and returns the file. */
-  land(lake: string, day: number): Promise<string>;
-  /** Lands the days from `first` up to and not including `end`, with a run after each. They share this process. */
-  live(lake: string, first: number, end: number): Promise<void>;
-  close(): Promise<void>;
-}
-
-export function watchList(videos: number): WatchList {
-  const log = createLog('warn');
-  const local = createDuckDb({}, log);
-
-  async function land(lake: string, day: number): Promise<string> {
-    const file = join(makeFolder(lake, 'data/landing'), `events_${fetchTimeOf(day)}.json`);
-    await local.native(`COPY (${daySql(videos, day)}) TO ${literal(file)} (FORMAT json)`);
-    return file;
-  }
-
-  async function live(lake: string, first: number, end: number): Promise<void> {
-    const store = localStore(lake);
-    const effects = { store, log, env: {}, openStore: async () => store, stopSignal: () => AbortSignal.abort() };
+/** Lands a file for each day from `first` up to and not including `end`. JSON is what `fetch` writes. */
+export async function landDays(
+  lake: string,
+  videos: number,
+  first: number,
+  end: number,
+  format: 'json' | 'parquet' = 'json',
+): Promise<string[]> {
+  const local = createDuckDb({}, createLog('warn'));
+  const files: string[] = [];
+  try {
     for (let day = first; day < end; day++) {
-      await land(lake, day);
-      await runKpop({ ...effects, engine: local, local, strict: true, now: () => fetchTimeOf(day) + hourMs }, {});
+      const file = join(makeFolder(lake, 'data/landing'), `events_${fetchTimeOf(day)}.${format}`);
+      await local.native(`COPY (${daySql(videos, day)}) TO ${literal(file)} (FORMAT ${format})`);
+      files.push(file);
     }
+    return files;
+  } finally {
+    await local.close();
   }
-  return { land, live, close: () => local.close() };
 }
+
+/** A whole `pipeline run`, just after that day's fetch. */
+export const runOn = (lake: string, day: number): Promise<Measured> =>
+  measurePipeline(['run'], { cwd: lake, env: clockOf(day) });

@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { pythonPeer } from '../../test/services/peers/python.ts';
 import { installSpark } from '../../test/services/peers/spark.ts';
 import { releaseHistory } from '../../test/support/releases.ts';
+import { copyHistory } from '../history.ts';
 import {
   type BenchCase,
   describe,
@@ -13,7 +14,7 @@ import {
   measurePipeline,
   withinBudget,
 } from '../measure.ts';
-import { clockOf, watchList } from '../watch-list.ts';
+import { clockOf } from '../watch-list.ts';
 
 interface Scored {
   model: string;
@@ -30,12 +31,9 @@ interface Peer {
 const [artists, days] = [125, 200];
 const largestAccuracyGap = 0.02;
 
-/** Long enough to train on, and for every window of the features to be full. */
-const watchedDays = 61;
-
 export const run: BenchCase = async ({ folder, scale }) => [
   ...(await onTracker(join(folder, 'tracker'))),
-  await predictOnWatchList(join(folder, 'watch-list'), Math.ceil(50_000 * scale)),
+  await predictOnWatchList(join(folder, 'watch-list'), scale),
   ...(await againstPeers(join(folder, 'tiers'), scale)),
 ];
 
@@ -50,9 +48,9 @@ async function onTracker(lake: string): Promise<Finding[]> {
   return [withinBudget('train, every model, on the tracker', await measurePipeline(['train', '--root', lake]), 60)];
 }
 
-async function predictOnWatchList(lake: string, videos: number): Promise<Finding> {
-  const list = watchList(videos);
-  await list.live(lake, 0, watchedDays).finally(list.close);
+async function predictOnWatchList(lake: string, scale: number): Promise<Finding> {
+  // Long enough to train on, and for every window of the features to be full.
+  const { videos, days: watchedDays } = await copyHistory(lake, 'twoMonths', scale);
   const options = { cwd: lake, env: clockOf(watchedDays) };
   await measurePipeline(['train', '--target', 'forecast', '--models', 'LogisticRegression', '--no-mlflow'], options);
   const work = `predict, trained, on ${videos.toLocaleString('en-US')} videos after ${watchedDays} days`;

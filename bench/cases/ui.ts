@@ -6,9 +6,10 @@ import { demoSnapshots } from '../../src/pipelines/bicycle/demo.ts';
 import { demoBlog } from '../../src/pipelines/metrics/demo.ts';
 import { demoListings } from '../../src/pipelines/parts/demo.ts';
 import { demoJobId, demoReviews } from '../../src/pipelines/review/demo.ts';
+import { copyHistory } from '../history.ts';
 import { landYear } from '../kpop-data.ts';
 import { type BenchCase, launcher, measurePipeline, median } from '../measure.ts';
-import { watchList } from '../watch-list.ts';
+import { landDays, runOn } from '../watch-list.ts';
 
 type Finding = Awaited<ReturnType<BenchCase>>[number];
 type Timer = (name: string, query: string) => Promise<number>;
@@ -133,13 +134,8 @@ async function everyPipeline(lake: string, events: number): Promise<Finding> {
   };
 }
 
-async function growLake(lake: string, videos: number, firstDay: number, endDay: number): Promise<void> {
-  const list = watchList(videos);
-  await list.live(lake, firstDay, endDay).finally(() => list.close());
-}
-
-async function watchListPages(lake: string, videos: number, days: number): Promise<Finding> {
-  await growLake(lake, videos, 0, days - 1);
+async function watchListPages(lake: string, scale: number): Promise<Finding> {
+  const { videos, days } = await copyHistory(lake, 'old', scale);
   const artists = await columnOf(lake, rankedSql);
   const ids = await columnOf(
     lake,
@@ -159,7 +155,8 @@ async function watchListPages(lake: string, videos: number, days: number): Promi
   };
   const calls = await withDashboard(lake, async (time) => {
     for (const [name, query] of Object.entries(queries(rounds + 1))) await time(name, query);
-    await growLake(lake, videos, days - 1, days);
+    await landDays(lake, videos, days, days + 1);
+    await runOn(lake, days);
     return timeRounds(time, queries);
   });
   return {
@@ -173,8 +170,5 @@ async function watchListPages(lake: string, videos: number, days: number): Promi
 export const run: BenchCase = async ({ folder, scale }) => {
   const [mixed, watched] = [join(folder, 'mixed'), join(folder, 'watch-list')];
   for (const lake of [mixed, watched]) mkdirSync(lake, { recursive: true });
-  return [
-    await everyPipeline(mixed, Math.round(1_000_000 * scale)),
-    await watchListPages(watched, Math.round(50_000 * scale), Math.max(5, Math.round(300 * scale))),
-  ];
+  return [await everyPipeline(mixed, Math.round(1_000_000 * scale)), await watchListPages(watched, scale)];
 };
