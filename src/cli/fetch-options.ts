@@ -64,7 +64,7 @@ export function describeFetch(context: Context, result: FetchResult): string {
 type Line = string | false | null;
 
 function describeLanding(context: Context, result: FetchResult): Line[] {
-  const { fetched, landed, file, sample, sources, gone, quota } = result;
+  const { fetched, landed, file, sample, sources, gone, quota, watch } = result;
   const landedRows =
     landed < fetched
       ? `a sample of ${formatNumber(landed)} from ${plural(fetched, 'row')}`
@@ -80,7 +80,12 @@ function describeLanding(context: Context, result: FetchResult): Line[] {
         ? `Seed: ${sample.seed}`
         : `Sampled ${plural(sample.rows, 'row')} (seed ${sample.seed}) in ${sample.file}`),
     quota && `Quota used: ${describeQuota(quota)}`,
-    quota && result.quota_limit_reached && `Stopped at --quota ${quota.limit}. Raise it to fetch more.`,
+    watch !== undefined &&
+      watch.channels_complete < watch.channels &&
+      `Back catalogues: ${watch.channels_complete} of ${plural(watch.channels, 'channel')} complete. The next run carries on.`,
+    quota &&
+      result.quota_limit_reached &&
+      `Stopped at --quota ${quota.limit}. ${watch ? '`pipeline status` shows what the list needs' : 'Raise it to fetch more'}.`,
   ];
 }
 

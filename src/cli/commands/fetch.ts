@@ -8,6 +8,7 @@ export function define(command: Command): void {
   addFetchOptions(command).option('--artists <file>', 'more acts and channels for --artist');
   addExamples(command, [
     'fetch --query NewJeans --query "BTS official" --max-items 100 --dry-run',
+    'fetch --watch --artist aespa --dry-run',
     'fetch --trending --region-code KR --artist aespa --refresh --quota 200 --dry-run',
   ]);
   perform<FetchOptions>(command, async (context, options) => {

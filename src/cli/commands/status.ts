@@ -1,9 +1,11 @@
 import type { Command } from 'commander';
+import { type WatchStatus, watchStatus } from '../../pipelines/kpop/fetch/watch-status.ts';
 import { type KpopProgress, kpopProgress } from '../../pipelines/kpop/pending.ts';
+import { describeUnfinished, unfinishedWork } from '../../pipelines/parts/journal.ts';
 import { stuckJobs } from '../../pipelines/review/pending.ts';
 import { type TableStatus, tableStatuses } from '../../pipelines/status.ts';
 import { addExamples } from '../examples.ts';
-import { formatAge, formatBytes, formatTable, plural, right } from '../format.ts';
+import { formatAge, formatBytes, formatNumber, formatTable, plural, right } from '../format.ts';
 import { perform } from '../perform.ts';
 import { describeStuckJobs } from '../review-report.ts';
 
@@ -14,16 +16,26 @@ export function define(command: Command): void {
     const tables = await tableStatuses(context);
     const kpop = await kpopProgress(context);
     const stuck = await stuckJobs(context);
-    const pending = [...pendingKpop(kpop), ...describeStuckJobs(stuck)];
+    const watch = await watchStatus(context);
+    const parts = (await unfinishedWork(context.store)).map(describeUnfinished);
+    const pending = [
+      ...pendingKpop(kpop),
+      ...describeStuckJobs(stuck),
+      ...parts.map(({ detail, fix }) => `${detail}. ${fix}`),
+    ];
     const ago = (time: string): string => `${formatAge(context.now() - Date.parse(time))} ago`;
     const sections = [
       `Lake: ${root}`,
       describeTables(tables, ago),
       kpop.last_fetched_at && `YouTube data was last fetched ${ago(kpop.last_fetched_at)} (${kpop.last_fetched_at}).`,
+      watch && describeWatch(watch),
       describeGoldState(kpop),
       pending.length === 0 ? 'Nothing is pending.' : ['Pending:', ...pending].join('\n  '),
     ];
-    return { json: { root, tables, kpop, stuck_jobs: stuck, pending }, text: sections.filter(Boolean).join('\n\n') };
+    return {
+      json: { root, tables, kpop, watch, stuck_jobs: stuck, pending },
+      text: sections.filter(Boolean).join('\n\n'),
+    };
   });
 }
 
@@ -44,6 +56,22 @@ function describeTables(tables: TableStatus[], ago: (time: string) => string): s
     ]),
   );
   return unwritten.length === 0 ? table : `${table}\nNot written yet: ${unwritten.join(', ')}`;
+}
+
+function describeWatch(watch: WatchStatus): string {
+  const { videos, measured, channels, channels_complete: complete, quota, quota_needed, quota_minimum } = watch;
+  const share = videos > 0 ? ` (${Math.floor((100 * measured) / videos)}%)` : '';
+  const verdict =
+    quota >= quota_needed
+      ? 'which covers it'
+      : quota >= quota_minimum
+        ? 'so videos take turns'
+        : `too little to keep them all measured: raise it to at least ${formatNumber(quota_minimum)}`;
+  return [
+    `Watch list: ${formatNumber(measured)} of ${plural(videos, 'video')} measured in the last 7 days${share}.`,
+    `Back catalogues: ${complete} of ${plural(channels, 'channel')} complete.`,
+    `Reading the whole list takes ${plural(quota_needed, 'unit')} a run. --quota was ${formatNumber(quota)}, ${verdict}.`,
+  ].join('\n  ');
 }
 
 /** Says when gold is not what a plain run would leave, since `query`, the dashboard and the exports all show it. */

@@ -2,42 +2,29 @@ import type { Context } from '../../../engine/context.ts';
 import { PipelineError } from '../../../runtime/errors.ts';
 import { parseIsoDuration, secondMs } from '../../../runtime/time.ts';
 import type { LandingRow } from '../landing.ts';
-import { type Listing, uploadsOf, videoParts } from './listings.ts';
+import type { KnownVideo } from './known-videos.ts';
+import { type Listing, uploadsOf } from './listings.ts';
 import { fetchDefaults, type FetchOptions } from './options.ts';
-import { factsOf, isPlaceholder, type Item, type VideoFacts } from './replies.ts';
-import { pageSize, type Request, RequestError, SearchQuotaError, type YouTube } from './youtube.ts';
+import { isPlaceholder } from './replies.ts';
+import {
+  askForCounts,
+  canAfford,
+  type Collected,
+  factsWithDuration,
+  isInPeriod,
+  refresh,
+  type Session,
+  type Sighting,
+} from './session.ts';
+import { followWatch, type Watch } from './watch.ts';
+import { NoSuchChannelError, pageSize, type Request, RequestError, SearchQuotaError, type YouTube } from './youtube.ts';
 
-export interface Collected {
-  rows: LandingRow[];
-  /** How many videos each listing, and the refresh, gave. */
-  sources: { source: string; videos: number }[];
-  /** Known videos that YouTube no longer returns: deleted, or made private. */
-  gone: string[];
-  /** --quota ended the work early. */
-  budgetSpent: boolean;
-  /** What went wrong on the way. The rows that came are good all the same. */
-  failures: PipelineError[];
-}
-
-type Facts = VideoFacts & { duration: string | null };
-
-interface Sighting {
-  kind: Listing['kind'] | 'refresh';
-  /** From 1, within its listing. */
-  rank: number;
-  facts: Facts;
-  fetchedAt: number;
-}
-
-interface Session extends Omit<Collected, 'rows'> {
-  context: Context;
-  youtube: YouTube;
-  options: FetchOptions;
-  /** Once aborted, no further page or refresh is asked for. */
+export interface Work {
+  listings: Listing[];
+  /** The videos to refresh. */
+  known?: KnownVideo[];
+  watch?: Watch;
   stop?: AbortSignal;
-  sightings: Map<string, Sighting>;
-  /** Listed videos whose counts have yet to be asked for. They wait for a full call of 50. */
-  uncounted: string[];
 }
 
 /** A list that keeps giving tokens but no new videos must not eat the quota. */
@@ -45,11 +32,11 @@ const mostBarrenPages = 5;
 /** After `stop`, the call under way and the counts of the videos already listed get this long. */
 const stopGraceMs = 2 * secondMs;
 
-/** Reads the listings, then refreshes `known` videos in their order, for as long as the budget, YouTube and `stop` allow. */
+/** Reads the listings, then follows the watch list or refreshes, for as long as the budget, YouTube and `stop` allow. */
 export async function collect(
   context: Context,
   youtube: YouTube,
-  work: { listings: Listing[]; known?: string[]; stop?: AbortSignal },
+  work: Work,
   options: FetchOptions,
 ): Promise<Collected> {
   const outcome = { sources: [], gone: [], budgetSpent: false, failures: [] };
@@ -68,7 +55,9 @@ export async function collect(
   try {
     await readListings(session, work.listings);
     await askForCounts(session, 1);
-    if (work.known) await refresh(session, work.known);
+    if (work.watch) await followWatch(session, work.watch, work.known ?? []);
+    else if (work.known)
+      await refresh(session, work.known, { calls: youtube.callsLeft(), maxVideos: options.maxItems });
   } catch (error) {
     if (error instanceof PipelineError) session.failures.push(error);
     else if (!cutOff.signal.aborted) throw error;
@@ -86,7 +75,10 @@ async function readListings(session: Session, listings: Listing[]): Promise<void
     try {
       await readListing(session, listing);
     } catch (error) {
-      if (error instanceof RequestError) session.failures.push(new PipelineError(`${listing.label}: ${error.message}`));
+      if (error instanceof NoSuchChannelError && listing.accepts)
+        session.context.log.debug(`${listing.label}: ${error.message}`);
+      else if (error instanceof RequestError)
+        session.failures.push(new PipelineError(`${listing.label}: ${error.message}`));
       else if (error instanceof SearchQuotaError) session.failures.push(error);
       else throw error;
       canSearch &&= !(error instanceof SearchQuotaError);
@@ -96,9 +88,9 @@ async function readListings(session: Session, listings: Listing[]): Promise<void
 
 async function readListing(session: Session, listing: Listing): Promise<void> {
   const { context, youtube, options, sightings, uncounted } = session;
-  const { kind, limit, handle } = listing;
+  const { kind, limit, handle, accepts, maxPages = Infinity } = listing;
   const source = { source: listing.label, videos: 0 };
-  session.sources.push(source);
+  if (!accepts) session.sources.push(source);
   // A page is only worth its call if the counts of its videos can be paid for too.
   const pageCost = (): number =>
     1 +
@@ -108,7 +100,11 @@ async function readListing(session: Session, listing: Listing): Promise<void> {
 
   const listed = new Set<string>();
   let pageToken: string | undefined;
-  for (let barrenPages = 0; barrenPages < mostBarrenPages && canAfford(session, pageCost());) {
+  for (
+    let pages = 0, barrenPages = 0;
+    pages < maxPages && barrenPages < mostBarrenPages && canAfford(session, pageCost());
+    pages++
+  ) {
     const page = await youtube.list({
       ...listing.request,
       params: { ...params, ...(pageToken && { pageToken }) },
@@ -121,6 +117,9 @@ async function readListing(session: Session, listing: Listing): Promise<void> {
       listed.add(id);
       barrenPages = 0;
       if (kind === 'uploads' && !isInPeriod(facts, options)) continue;
+      if (accepts?.(facts) === false) continue;
+      // Of the many channels that acts share, only those that gave something are reported.
+      if (accepts && source.videos === 0) session.sources.push(source);
       source.videos++;
       if (sightings.has(id)) continue;
       sightings.set(id, { kind, rank: source.videos, facts, fetchedAt: context.now() });
@@ -134,70 +133,11 @@ async function readListing(session: Session, listing: Listing): Promise<void> {
   }
 }
 
-function factsWithDuration(item: Item): Facts {
-  return { ...factsOf(item), duration: (item.contentDetails as { duration?: string } | undefined)?.duration ?? null };
-}
-
 async function uploadsOfHandle(youtube: YouTube, handle: string): Promise<string> {
   const { items } = await youtube.list({ resource: 'channels', params: { part: ['id'], forHandle: handle } });
   const id = items[0]?.id;
   if (typeof id !== 'string') throw new RequestError('no channel has this handle. Check its spelling.');
   return uploadsOf(id);
-}
-
-function isInPeriod(
-  { ts }: VideoFacts,
-  { publishedAfter = -Infinity, publishedBefore = Infinity }: FetchOptions,
-): boolean {
-  const published = Date.parse(ts ?? '');
-  return published >= publishedAfter && published <= publishedBefore;
-}
-
-function canAfford(session: Session, calls: number): boolean {
-  const affordable = session.youtube.callsLeft() >= calls;
-  session.budgetSpent ||= !affordable;
-  return affordable;
-}
-
-/** The videos that still exist, of at most 50. */
-async function lookUp({ youtube }: Session, ids: string[]): Promise<Map<string | null, Facts>> {
-  const { items } = await youtube.list({ resource: 'videos', params: { part: videoParts, id: [ids.join(',')] } });
-  return new Map(items.map(factsWithDuration).map((facts) => [facts.video_id, facts]));
-}
-
-async function askForCounts(session: Session, fewest: number): Promise<void> {
-  const { context, sightings, uncounted } = session;
-  while (uncounted.length >= fewest && canAfford(session, 1)) {
-    const ids = uncounted.splice(0, pageSize);
-    const videos = await lookUp(session, ids);
-    for (const id of ids) {
-      const listed = sightings.get(id)!;
-      const stated = Object.entries(videos.get(id) ?? {}).filter(([, value]) => value !== null);
-      sightings.set(id, {
-        ...listed,
-        facts: { ...listed.facts, ...Object.fromEntries(stated) },
-        fetchedAt: context.now(),
-      });
-    }
-  }
-}
-
-async function refresh(session: Session, known: string[]): Promise<void> {
-  const { context, sightings, gone } = session;
-  const source = { source: 'refresh', videos: 0 };
-  session.sources.push(source);
-  const due = known.filter((id) => !sightings.has(id));
-  for (let at = 0; at < due.length && !session.stop?.aborted && canAfford(session, 1); at += pageSize) {
-    context.log.progress('refresh', at, due.length);
-    const ids = due.slice(at, at + pageSize);
-    const videos = await lookUp(session, ids);
-    for (const id of ids) {
-      const facts = videos.get(id);
-      if (facts) sightings.set(id, { kind: 'refresh', rank: ++source.videos, facts, fetchedAt: context.now() });
-      else gone.push(id);
-    }
-  }
-  context.log.progress('refresh', 1, 1);
 }
 
 /** Undefined for a video without a publish time, which no later step could place. */

@@ -4,15 +4,20 @@ import type { Input } from '../../../input/spec.ts';
 import { exitCodes, PipelineError, usageError } from '../../../runtime/errors.ts';
 import { deferSignals } from '../../../runtime/signals.ts';
 import { recordRejects } from '../../rejects.ts';
-import { collect, type Collected } from './collect.ts';
+import { channelsToRead } from './channels.ts';
+import { collect } from './collect.ts';
+import { rememberGone } from './gone.ts';
 import { readSightings } from './import.ts';
+import { knownVideos } from './known-videos.ts';
 import { land, type Landed } from './land.ts';
 import { listingsOf } from './listings.ts';
 import { keepMockApart, markAsMock, mockRows } from './mock.ts';
 import { fetchDefaults, type FetchOptions, wantsApi, wantsFetch } from './options.ts';
-import { planCalls, type PlannedCalls } from './plan.ts';
-import { refreshQueue, rememberGone } from './refresh.ts';
-import { connectYouTube, pageSize, type Resource } from './youtube.ts';
+import { planCalls, type PlannedCalls, planWatch, totalCalls } from './plan.ts';
+import type { Collected } from './session.ts';
+import { openWatch } from './watch.ts';
+import { isListedInFull, saveWatchState } from './watch-state.ts';
+import { connectYouTube, type Resource } from './youtube.ts';
 
 export { type FetchOptions, wantsFetch } from './options.ts';
 
@@ -46,6 +51,8 @@ export interface FetchResult {
   quota: QuotaUse | null;
   quota_limit_reached: boolean;
   plan: PlannedCalls[] | null;
+  /** With --watch: its channels, and those whose uploads have all been listed. */
+  watch?: { channels: number; channels_complete: number };
   /** Why the fetch is incomplete. End with `failureOf` once the rows that came have been dealt with. */
   incomplete: { message: string; exit_code: number } | null;
 }
@@ -58,17 +65,21 @@ export async function runFetch(outer: Context, options: FetchOptions): Promise<F
   await keepMockApart(context, Boolean(options.mock));
   if (options.mock) return landMock(context, options);
   const limit = options.quota ?? fetchDefaults.quota;
-  const listings = await listingsOf(context, options);
+  const channels = await channelsToRead(context, options);
+  const listings = listingsOf(channels, options);
   const youtube = wantsApi(options) && !options.dryRun ? await connectYouTube(context, limit) : undefined;
   // Files come first, so that a bad one costs no quota.
   const imported = options.from?.length ? await readSightings(context, options.from, options) : undefined;
   const reading = imported ? reportReading(context, [imported]) : null;
-  const queue = options.refresh ? await refreshQueue(context, options.maxItems ?? limit * pageSize) : undefined;
-  if (queue?.known === 0) context.log.warn('there is no video to refresh yet: they come from bronze.');
-  const toRefresh = queue && Math.min(queue.known, options.maxItems ?? Infinity);
+  const known = options.refresh || options.watch ? await knownVideos(context) : undefined;
+  const otherCalls = totalCalls(planCalls(listings, undefined, limit));
+  const watch = options.watch ? await openWatch(context, channels, options, { otherCalls, quota: limit }) : undefined;
+  if (known?.length === 0 && !watch) context.log.warn('there is no video to refresh yet: they come from bronze.');
 
   if (options.dryRun) {
-    const plan = wantsApi(options) ? planCalls(listings, toRefresh, limit) : null;
+    const toRefresh = known && !watch ? Math.min(known.length, options.maxItems ?? Infinity) : undefined;
+    const watched = watch ? planWatch(watch, known!, limit - otherCalls) : [];
+    const plan = wantsApi(options) ? [...planCalls(listings, toRefresh, limit), ...watched] : null;
     const quota =
       plan &&
       quotaUse(
@@ -79,10 +90,11 @@ export async function runFetch(outer: Context, options: FetchOptions): Promise<F
   }
 
   const save = async (stop?: AbortSignal): Promise<{ collected?: Collected; landed?: Landed }> => {
-    const collected = youtube && (await collect(context, youtube, { listings, known: queue?.ids, stop }, options));
+    const collected = youtube && (await collect(context, youtube, { listings, known, watch, stop }, options));
     if (imported) await recordRejects(context, 'fetch', imported);
     const landed = await land(context, { collected: collected?.rows ?? [], imported }, options);
     await imported?.close();
+    if (watch) await saveWatchState(context, watch.state);
     await rememberGone(context, collected?.gone ?? []);
     if (stop?.aborted && landed)
       context.log.warn(
@@ -97,7 +109,13 @@ export async function runFetch(outer: Context, options: FetchOptions): Promise<F
     reading,
     ...(landed && { landed: landed.rows, file: landed.file, sample: landed.sample }),
     ...(youtube && { quota: quotaUse(Object.entries(youtube.calls) as [Resource, number][], limit) }),
-    quota_limit_reached: Boolean(collected?.budgetSpent) || (toRefresh ?? 0) > limit * pageSize,
+    quota_limit_reached: Boolean(collected?.budgetSpent),
+    ...(watch && {
+      watch: {
+        channels: watch.channels.length,
+        channels_complete: watch.channels.filter(({ id }) => isListedInFull(watch.state.channels[id])).length,
+      },
+    }),
   };
 }
 
@@ -118,11 +136,23 @@ export function failureOf({ incomplete }: FetchResult): PipelineError | undefine
 function checkOptions(options: FetchOptions): void {
   const { query = [], channel = [], artist = [], publishedAfter, publishedBefore } = options;
   if (!wantsFetch(options))
-    throw usageError('Say what to fetch: --query, --channel, --artist, --trending, --refresh or --from.');
+    throw usageError(
+      'Say what to fetch: --query, --channel, --artist, --trending, --refresh or --from. Or give --watch.',
+    );
   if (options.mock && options.from?.length)
     throw usageError('--mock would mix generated rows with those of --from. Give one of them.');
   if (query.some((text) => text.trim() === '')) throw usageError('--query is empty. Give the words to search for.');
-  if ((publishedAfter ?? publishedBefore) !== undefined && query.length + channel.length + artist.length === 0)
+  if (options.watch && publishedBefore !== undefined)
+    throw usageError('--watch follows new uploads, which --published-before would leave out. Give one of them.');
+  if (options.watch && options.sampleOnly)
+    throw usageError('--watch lists each upload once, so --sample-only would lose the others. Give one of them.');
+  if (options.category !== undefined && !options.trending && !options.watch)
+    throw usageError('--category only narrows the chart. Add --trending.');
+  if (
+    (publishedAfter ?? publishedBefore) !== undefined &&
+    !options.watch &&
+    query.length + channel.length + artist.length === 0
+  )
     throw usageError('--published-after and --published-before only narrow --query, --channel and --artist.');
   if ((publishedAfter ?? -Infinity) > (publishedBefore ?? Infinity))
     throw usageError('--published-after is later than --published-before, so no video could match.');

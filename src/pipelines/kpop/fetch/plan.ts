@@ -1,4 +1,7 @@
+import type { KnownVideo } from './known-videos.ts';
 import type { Listing } from './listings.ts';
+import { backfillCalls, discoveryCalls, videosOnList, type Watch } from './watch.ts';
+import { isListedInFull } from './watch-state.ts';
 import { pageSize, type Resource } from './youtube.ts';
 
 /** Calls that a fetch would make, if every page came full. */
@@ -8,16 +11,19 @@ export interface PlannedCalls {
   calls: number;
 }
 
+const callsFor = (videos: number): number => Math.ceil(videos / pageSize);
+
+export const totalCalls = (plan: PlannedCalls[]): number => plan.reduce((sum, { calls }) => sum + calls, 0);
+
 /** What --dry-run shows. It spends the budget in the order that `collect` does. */
 export function planCalls(listings: Listing[], knownVideos: number | undefined, budget: number): PlannedCalls[] {
   const plan: PlannedCalls[] = [];
-  const callsFor = (videos: number): number => Math.ceil(videos / pageSize);
   let left = budget;
   let toCount = 0;
-  for (const { kind, label, limit, handle, request } of listings) {
+  for (const { kind, label, limit, handle, request, maxPages } of listings) {
     const lookUps = handle ? 1 : 0;
     const needCounts = (pages: number): number => (kind === 'trending' ? 0 : Math.min(limit, pages * pageSize));
-    let pages = Math.min(callsFor(limit), left);
+    let pages = Math.min(maxPages ?? callsFor(limit), left);
     while (pages > 0 && lookUps + pages + callsFor(toCount + needCounts(pages)) > left) pages--;
     if (handle && pages > 0) plan.push({ resource: 'channels', purpose: `find ${handle}`, calls: 1 });
     plan.push({ resource: request.resource, purpose: label, calls: pages });
@@ -35,4 +41,24 @@ export function planCalls(listings: Listing[], knownVideos: number | undefined, 
     });
   }
   return plan;
+}
+
+/** The same for the watch list. How long a back catalogue is shows only once it is read, so it takes all that is left. */
+export function planWatch(watch: Watch, known: KnownVideo[], budget: number): PlannedCalls[] {
+  const { channels, acts, state } = watch;
+  const listed = videosOnList(known, acts).length;
+  const allowed = discoveryCalls(watch, budget, listed);
+  const checks = Math.max(0, Math.min(channels.length, allowed - 1));
+  const unread = channels.filter(({ id }) => state.channels[id]!.checkedAt === undefined).length;
+  const counts = Math.min(checks, Math.max(1, unread), allowed - checks);
+  const left = budget - checks - counts;
+  const unfinished = channels.filter(({ id }) => !isListedInFull(state.channels[id])).length;
+  const videos = Math.min(known.length, (left - (unfinished > 0 ? backfillCalls(left, listed) : 0)) * pageSize);
+  const plan: PlannedCalls[] = [
+    { resource: 'playlistItems', purpose: `new uploads on ${checks} of ${channels.length} channels`, calls: checks },
+    { resource: 'videos', purpose: 'counts of the new uploads', calls: counts },
+    { resource: 'videos', purpose: `refresh ${videos} of ${known.length} known videos`, calls: callsFor(videos) },
+  ];
+  const purpose = `back catalogues of ${unfinished} channels, with counts`;
+  return unfinished > 0 ? [...plan, { resource: 'playlistItems', purpose, calls: left - callsFor(videos) }] : plan;
 }

@@ -36,6 +36,7 @@ export interface YouTube {
 export class SearchQuotaError extends PipelineError {}
 /** One request was wrong, or named something that does not exist. Others may still work. */
 export class RequestError extends PipelineError {}
+export class NoSuchChannelError extends RequestError {}
 
 export const pageSize = 50;
 const mostAttempts = 4;
@@ -158,6 +159,7 @@ function refusalOf(resource: Resource, reply: Reply): PipelineError | undefined 
     return new PipelineError(
       `YouTube refused the key (${describe(reply)}). Check that YT_API_KEY may use the YouTube Data API v3.`,
     );
-  if (reason === 'playlistNotFound') return new RequestError('no such channel, or it has no uploads. Check the id.');
+  if (reason === 'playlistNotFound')
+    return new NoSuchChannelError('no such channel, or it has no uploads. Check the id.');
   return new RequestError(`YouTube refused ${resource}.list (${describe(reply)}).`);
 }

@@ -1,0 +1,45 @@
+import { dayMs } from '../../../runtime/time.ts';
+import { otherArtist } from '../artists/dictionary.ts';
+import type { KnownVideo } from './known-videos.ts';
+
+/** Silver measures between sightings at most 8 days apart. A turn of 6 daily runs survives two missed ones. */
+export const longestTurnRuns = 6;
+const newForMs = 14 * dayMs;
+/** A video is fast at this many times the median pace, and at least `minFastPace` views a day. */
+const fastFactor = 5;
+const minFastPace = 100;
+/** Of the videos that a run can read, how many may go to new and fast ones. */
+const priorityShare = { min: 0.2, max: 0.75 };
+
+/** The ids to refresh, at most `slots`: the watched acts' videos, then other acts', and `OTHER` last. */
+export function refreshOrder(videos: KnownVideo[], slots: number, now: number, watched?: Set<string>): string[] {
+  const rankOf = ({ artist }: KnownVideo): number => (artist === otherArtist ? 2 : watched?.has(artist) ? 0 : 1);
+  let chosen: KnownVideo[] = [];
+  for (const rank of [0, 1, 2]) {
+    const group = videos.filter((video) => rankOf(video) === rank);
+    if (chosen.length < slots) chosen = chosen.concat(choose(group, slots - chosen.length, now));
+  }
+  return chosen.map(({ id }) => id);
+}
+
+/** New and fast videos, as many as leave the others a short enough turn; then those that have waited longest. */
+function choose(videos: KnownVideo[], slots: number, now: number): KnownVideo[] {
+  const affordable = (longestTurnRuns * slots - videos.length) / (longestTurnRuns - 1);
+  const limit = Math.ceil(Math.min(Math.max(affordable, priorityShare.min * slots), priorityShare.max * slots));
+  const first = new Set(newAndFast(videos, now).slice(0, limit));
+  const rest = videos.filter((video) => !first.has(video)).sort((a, b) => a.lastSeen - b.lastSeen || newestFirst(a, b));
+  return [...first, ...rest].slice(0, slots);
+}
+
+const newestFirst = (a: KnownVideo, b: KnownVideo): number => b.publishedAt - a.publishedAt || (a.id < b.id ? -1 : 1);
+
+/** The fastest and the newest alternate. */
+function newAndFast(videos: KnownVideo[], now: number): KnownVideo[] {
+  const median = Float64Array.from(videos, ({ pace }) => pace).sort()[videos.length >> 1] ?? 0;
+  const fast = videos
+    .filter(({ pace }) => pace >= Math.max(fastFactor * median, minFastPace))
+    .sort((a, b) => b.pace - a.pace || newestFirst(a, b));
+  const recent = videos.filter(({ publishedAt }) => publishedAt >= now - newForMs).sort(newestFirst);
+  const pairs = Array.from({ length: Math.max(fast.length, recent.length) }, (_, at) => [fast[at], recent[at]]);
+  return [...new Set(pairs.flat().filter((video) => video !== undefined))];
+}

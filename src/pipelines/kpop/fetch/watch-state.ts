@@ -1,0 +1,61 @@
+// How far `--watch` has read each channel. It is saved after the rows have landed, so a kill can only repeat work.
+import type { Context } from '../../../engine/context.ts';
+import { isObject } from '../../../runtime/json.ts';
+
+const stateKey = 'data/watch/channels.json';
+
+export interface Upload {
+  id: string;
+  publishedAt: number;
+}
+
+/** A stretch of a channel's uploads that has not been listed yet. */
+export interface Gap {
+  /** Absent for the first page. */
+  pageToken?: string;
+  /** The known upload at which it ends. Absent for the back catalogue, which ends with the playlist. */
+  until?: Upload;
+}
+
+export interface ChannelProgress {
+  checkedAt?: number;
+  newest?: Upload;
+  /** The newest first. */
+  gaps: Gap[];
+  /** Whether the channel has had a wanted video. */
+  hasVideos?: boolean;
+  /** The acts whose videos were kept, and from which time on; all when absent. Asking for more starts it again. */
+  acts?: string[];
+  publishedAfter?: number;
+}
+
+export interface WatchState {
+  startedAt: number;
+  /** The last run's list, for `status`. */
+  list: { channels: string[]; acts?: string[]; otherCalls: number; quota: number };
+  channels: Record<string, ChannelProgress>;
+}
+
+export async function readWatchState({ store, log }: Context): Promise<WatchState | undefined> {
+  const bytes = await store.read(stateKey);
+  if (!bytes) return undefined;
+  try {
+    const state = JSON.parse(bytes.toString()) as WatchState;
+    const isWhole =
+      Array.isArray(state.list.channels) &&
+      isObject(state.channels) &&
+      Object.values(state.channels).every(({ gaps }) => Array.isArray(gaps));
+    if (isWhole) return state;
+  } catch {
+    // Reported below, like a file of another shape.
+  }
+  log.warn(`${store.locate(stateKey)} is damaged, so --watch lists every channel again. No rows are lost.`);
+  return undefined;
+}
+
+export function saveWatchState({ store }: Context, state: WatchState): Promise<void> {
+  return store.replace(stateKey, JSON.stringify(state));
+}
+
+export const isListedInFull = (progress?: ChannelProgress): boolean =>
+  progress?.checkedAt !== undefined && progress.gaps.length === 0;

@@ -1,0 +1,44 @@
+import type { Context } from '../../../engine/context.ts';
+import { knownVideos } from './known-videos.ts';
+import { longestTurnRuns } from './refresh-order.ts';
+import { videosOnList } from './watch.ts';
+import { isListedInFull, readWatchState } from './watch-state.ts';
+import { pageSize } from './youtube.ts';
+
+export interface WatchStatus {
+  channels: number;
+  /** Channels whose uploads have all been listed. */
+  channels_complete: number;
+  /** The watched acts' videos, without deleted ones, and those of them with measured time in the last 7 days. */
+  videos: number;
+  measured: number;
+  /** Known videos that are not on the list, and are refreshed last. */
+  other_videos: number;
+  /** The last run's --quota. */
+  quota: number;
+  /** Calls a run to check every channel and read every video on the list. */
+  quota_needed: number;
+  /** Calls a daily run to check every channel and keep every video measured, in turns. */
+  quota_minimum: number;
+}
+
+/** Null for a lake that has never been fetched into with --watch. */
+export async function watchStatus(context: Context): Promise<WatchStatus | null> {
+  const state = await readWatchState(context);
+  if (!state) return null;
+  const { channels, acts, otherCalls, quota } = state.list;
+  const known = await knownVideos(context);
+  const videos = videosOnList(known, acts && new Set(acts));
+  // One call more gets the counts of the day's new uploads.
+  const listing = otherCalls + channels.length + 1;
+  return {
+    channels: channels.length,
+    channels_complete: channels.filter((id) => isListedInFull(state.channels[id])).length,
+    videos: videos.length,
+    measured: videos.filter(({ isMeasured }) => isMeasured).length,
+    other_videos: known.length - videos.length,
+    quota,
+    quota_needed: listing + Math.ceil(videos.length / pageSize),
+    quota_minimum: listing + Math.ceil(videos.length / pageSize / (longestTurnRuns - 1)),
+  };
+}

@@ -1,0 +1,212 @@
+// `--watch`: new uploads first, then the refresh, then back catalogues, each with a share of the quota.
+import type { Context } from '../../../engine/context.ts';
+import { PipelineError } from '../../../runtime/errors.ts';
+import { dayMs } from '../../../runtime/time.ts';
+import { otherArtist } from '../artists/dictionary.ts';
+import type { Channel, ChannelList } from './channels.ts';
+import type { KnownVideo } from './known-videos.ts';
+import { uploadsRequest } from './listings.ts';
+import type { FetchOptions } from './options.ts';
+import { longestTurnRuns } from './refresh-order.ts';
+import { isPlaceholder } from './replies.ts';
+import { askForCounts, canAfford, factsWithDuration, isInPeriod, refresh, type Session } from './session.ts';
+import { type ChannelProgress, type Gap, readWatchState, type Upload, type WatchState } from './watch-state.ts';
+import { NoSuchChannelError, pageSize, RequestError } from './youtube.ts';
+
+export interface Watch extends ChannelList {
+  /** Moves on as pages are read. Save it once their rows have landed. */
+  state: WatchState;
+}
+
+/** When the quota is short, a channel that carries the acts is checked this many times as often as one that might. */
+const primaryWeight = 4;
+/** A page of uploads, and the counts of its videos. */
+const pageCost = 2;
+
+export async function openWatch(
+  context: Context,
+  list: ChannelList,
+  { publishedAfter }: FetchOptions,
+  cost: { otherCalls: number; quota: number },
+): Promise<Watch> {
+  const saved = await readWatchState(context);
+  const acts = list.acts && [...list.acts].sort();
+  const channels = { ...saved?.channels };
+  for (const { id, accepts } of list.channels) {
+    const scope = { acts: accepts && acts, publishedAfter };
+    const earlier = channels[id];
+    const coversActs = !earlier?.acts || scope.acts?.every((key) => earlier.acts!.includes(key));
+    const coversTime = (earlier?.publishedAfter ?? -Infinity) <= (publishedAfter ?? -Infinity);
+    channels[id] = { gaps: [], ...(coversActs && coversTime && earlier), ...scope };
+  }
+  const summary = { channels: list.channels.map(({ id }) => id), acts, ...cost };
+  return { ...list, state: { startedAt: saved?.startedAt ?? context.now(), list: summary, channels } };
+}
+
+/** The videos that the watch list is meant to measure. */
+export function videosOnList(known: KnownVideo[], acts?: Set<string>): KnownVideo[] {
+  return known.filter(({ artist }) => (acts ? acts.has(artist) : artist !== otherArtist));
+}
+
+/** The calls for finding new uploads: what the refresh and any back catalogue leave over, and at least a third. */
+export function discoveryCalls({ channels, state }: Watch, callsLeft: number, listed: number): number {
+  const hasGaps = channels.some(({ id }) => state.channels[id]!.gaps.length > 0);
+  const spare = callsLeft - Math.ceil(listed / pageSize) - (hasGaps ? backfillCalls(callsLeft, listed) : 0);
+  return Math.min(callsLeft, Math.max(pageCost, Math.ceil(callsLeft / 3), spare));
+}
+
+/** The calls kept back from the refresh for back catalogues: a quarter, unless the list has outgrown the quota. */
+export function backfillCalls(callsLeft: number, listed: number): number {
+  const share = Math.max(pageCost, Math.floor(callsLeft / 4));
+  return listed < (callsLeft - share) * pageSize * longestTurnRuns ? share : 0;
+}
+
+export async function followWatch(session: Session, watch: Watch, known: KnownVideo[]): Promise<void> {
+  const { context, youtube } = session;
+  const listed = videosOnList(known, watch.acts).length;
+  const reader = channelReader(session, watch, new Set(known.map(({ id }) => id)));
+  const channels = inOrderOfNeed(watch, context.now());
+  const gapsOf = ({ id }: Channel): Gap[] => watch.state.channels[id]!.gaps;
+
+  /** A page from each channel in turn, so that one long catalogue holds up no other. */
+  async function fillGaps(from: Channel[], isWanted: (gap: Gap) => boolean, keep: number, source: Source) {
+    for (let open = from; open.length > 0; open = open.filter((channel) => !reader.failed.has(channel))) {
+      open = open.filter((channel) => gapsOf(channel).some(isWanted));
+      for (const channel of open) {
+        if (!reader.canRead(keep)) return;
+        source.videos += await reader.readGap(channel, gapsOf(channel).find(isWanted)!);
+      }
+    }
+  }
+
+  const recent = addSource(session, 'new uploads');
+  const keep = youtube.callsLeft() - discoveryCalls(watch, youtube.callsLeft(), listed);
+  for (const [at, channel] of channels.entries()) {
+    if (!reader.canRead(keep)) break;
+    context.log.progress('channels', at, channels.length);
+    recent.videos += await reader.readNewest(channel);
+  }
+  context.log.progress('channels', 1, 1);
+  await fillGaps(channels, (gap) => gap.until !== undefined, keep, recent);
+  await askForCounts(session, 1);
+
+  const unfinished = channels.filter((channel) => gapsOf(channel).length > 0);
+  const reserved = unfinished.length > 0 ? backfillCalls(youtube.callsLeft(), listed) : 0;
+  await refresh(session, known, { calls: youtube.callsLeft() - reserved, watched: watch.acts });
+  if (unfinished.length === 0) return;
+
+  const older = addSource(session, 'back catalogues');
+  await fillGaps(
+    unfinished.filter((channel) => isPrimary(watch, channel)),
+    () => true,
+    0,
+    older,
+  );
+  await fillGaps(unfinished, () => true, 0, older);
+  await askForCounts(session, 1);
+}
+
+type Source = Session['sources'][number];
+
+function addSource({ sources }: Session, name: string): Source {
+  const source = { source: name, videos: 0 };
+  sources.push(source);
+  return source;
+}
+
+const isPrimary = ({ state }: Watch, channel: Channel): boolean =>
+  channel.isPrimary || Boolean(state.channels[channel.id]!.hasVideos);
+
+/** Those that have waited longest come first, so that channels take turns when the quota cannot cover them all. */
+function inOrderOfNeed(watch: Watch, now: number): Channel[] {
+  const { channels, startedAt } = watch.state;
+  const need = (channel: Channel): number =>
+    (now - (channels[channel.id]!.checkedAt ?? startedAt - dayMs)) * (isPrimary(watch, channel) ? primaryWeight : 1);
+  return watch.channels.toSorted((a, b) => need(b) - need(a));
+}
+
+interface ChannelReader {
+  /** Whether another page can be paid for, with `keep` calls left for later steps. */
+  canRead(keep: number): boolean;
+  /** Both read one page, move the channel's progress on, and return how many new videos they found. */
+  readNewest(channel: Channel): Promise<number>;
+  readGap(channel: Channel, gap: Gap): Promise<number>;
+  /** Not to be asked again in this run. */
+  failed: Set<Channel>;
+}
+
+function channelReader(session: Session, { state, acts }: Watch, known: Set<string>): ChannelReader {
+  const { context, youtube, options, sightings, uncounted } = session;
+  const failed = new Set<Channel>();
+
+  /** Takes a page's new videos. `next` is absent once the page reaches `until`, or the end of what is wanted. */
+  async function readPage(channel: Channel, progress: ChannelProgress, { pageToken, until }: Gap) {
+    const page = await youtube.list(uploadsRequest(channel.id, pageToken));
+    const videos = page.items.filter((item) => !isPlaceholder(item)).map(factsWithDuration);
+    let found = 0;
+    for (const facts of videos) {
+      const id = facts.video_id;
+      if (id === null || !isInPeriod(facts, options) || channel.accepts?.(facts) === false) continue;
+      progress.hasVideos = true;
+      if (known.has(id) || sightings.has(id)) continue;
+      sightings.set(id, { kind: 'uploads', rank: ++found, facts, fetchedAt: context.now() });
+      uncounted.push(id);
+    }
+    // A premiere that is still to come says nothing about how far the list has been read.
+    const uploads = videos
+      .map(({ video_id, ts }): Upload => ({ id: video_id ?? '', publishedAt: Date.parse(ts ?? '') }))
+      .filter(({ publishedAt }) => publishedAt <= context.now());
+    const floor = Math.max(until?.publishedAt ?? -Infinity, options.publishedAfter ?? -Infinity);
+    const isDone = uploads.some(({ id }) => id === until?.id) || (uploads.at(-1)?.publishedAt ?? Infinity) < floor;
+    const next = isDone || page.nextPageToken === pageToken ? undefined : page.nextPageToken;
+    return { found, newest: uploads[0], next };
+  }
+
+  function noteFailure(channel: Channel, error: unknown): void {
+    if (!(error instanceof RequestError)) throw error;
+    failed.add(channel);
+    const message = `${channel.label}: ${error.message}`;
+    // A channel that has closed must not fail every day's run.
+    if (!(error instanceof NoSuchChannelError)) session.failures.push(new PipelineError(message));
+    else if (acts && !channel.isShared) context.log.warn(message);
+    else context.log.debug(message);
+  }
+
+  return {
+    failed,
+    canRead(keep) {
+      if (session.stop?.aborted) return false;
+      return canAfford(session, Math.max(keep + 1, pageCost + Math.ceil(uncounted.length / pageSize)));
+    },
+
+    async readNewest(channel) {
+      const progress = state.channels[channel.id]!;
+      const until = progress.newest;
+      const page = await readPage(channel, progress, { until }).catch((error) => noteFailure(channel, error));
+      progress.checkedAt = context.now();
+      if (!page) return 0;
+      if (page.next) progress.gaps.unshift({ pageToken: page.next, until });
+      progress.newest = page.newest ?? until;
+      await askForCounts(session, pageSize);
+      return page.found;
+    },
+
+    async readGap(channel, gap) {
+      const progress = state.channels[channel.id]!;
+      const page = await readPage(channel, progress, gap).catch((error: unknown) => {
+        if (error instanceof NoSuchChannelError) Object.assign(progress, { gaps: [], newest: undefined });
+        else if (error instanceof RequestError && gap.pageToken) {
+          context.log.warn(`${channel.label}: YouTube refused the saved position, so the next run starts at the top.`);
+          gap.pageToken = undefined;
+          return void failed.add(channel);
+        }
+        return noteFailure(channel, error);
+      });
+      if (!page) return 0;
+      if (page.next) gap.pageToken = page.next;
+      else progress.gaps = progress.gaps.filter((other) => other !== gap);
+      await askForCounts(session, pageSize);
+      return page.found;
+    },
+  };
+}
