@@ -18,7 +18,7 @@ export interface WatchStatus {
   quota: number;
   /** Calls a run to check every channel and read every video on the list. */
   quota_needed: number;
-  /** Calls a daily run to check every channel and keep every video measured, in turns. */
+  /** Calls a daily run to keep every video measured, with channels and videos taking turns. */
   quota_minimum: number;
 }
 
@@ -30,7 +30,11 @@ export async function watchStatus(context: Context): Promise<WatchStatus | null>
   const known = await knownVideos(context);
   const videos = videosOnList(known, acts && new Set(acts));
   // One call more gets the counts of the day's new uploads.
-  const listing = otherCalls + channels.length + 1;
+  const needed = otherCalls + channels.length + 1 + Math.ceil(videos.length / pageSize);
+  // On a short quota, a third goes to the channels, and a fifth of the refresh to new and fast videos.
+  const channelCalls = Math.ceil(channels.length / longestTurnRuns) + 1;
+  const refreshCalls = Math.ceil(videos.length / pageSize / (longestTurnRuns - 1));
+  const minimum = otherCalls + Math.max(3 * channelCalls, Math.ceil(1.5 * refreshCalls));
   return {
     channels: channels.length,
     channels_complete: channels.filter((id) => isListedInFull(state.channels[id])).length,
@@ -38,7 +42,7 @@ export async function watchStatus(context: Context): Promise<WatchStatus | null>
     measured: videos.filter(({ isMeasured }) => isMeasured).length,
     other_videos: known.length - videos.length,
     quota,
-    quota_needed: listing + Math.ceil(videos.length / pageSize),
-    quota_minimum: listing + Math.ceil(videos.length / pageSize / (longestTurnRuns - 1)),
+    quota_needed: needed,
+    quota_minimum: Math.min(needed, minimum),
   };
 }

@@ -1,17 +1,15 @@
 // `--watch`: new uploads first, then the refresh, then back catalogues, each with a share of the quota.
 import type { Context } from '../../../engine/context.ts';
-import { PipelineError } from '../../../runtime/errors.ts';
 import { dayMs } from '../../../runtime/time.ts';
 import { otherArtist } from '../artists/dictionary.ts';
+import { channelReader, pageCost } from './channel-reader.ts';
 import type { Channel, ChannelList } from './channels.ts';
 import type { KnownVideo } from './known-videos.ts';
-import { uploadsRequest } from './listings.ts';
 import type { FetchOptions } from './options.ts';
 import { longestTurnRuns } from './refresh-order.ts';
-import { isPlaceholder } from './replies.ts';
-import { askForCounts, canAfford, factsWithDuration, isInPeriod, refresh, type Session } from './session.ts';
-import { type ChannelProgress, type Gap, readWatchState, type Upload, type WatchState } from './watch-state.ts';
-import { NoSuchChannelError, pageSize, RequestError } from './youtube.ts';
+import { askForCounts, refresh, type Session } from './session.ts';
+import { type Gap, readWatchState, type WatchState } from './watch-state.ts';
+import { pageSize } from './youtube.ts';
 
 export interface Watch extends ChannelList {
   /** Moves on as pages are read. Save it once their rows have landed. */
@@ -20,8 +18,6 @@ export interface Watch extends ChannelList {
 
 /** When the quota is short, a channel that carries the acts is checked this many times as often as one that might. */
 const primaryWeight = 4;
-/** A page of uploads, and the counts of its videos. */
-const pageCost = 2;
 
 export async function openWatch(
   context: Context,
@@ -64,12 +60,17 @@ export function backfillCalls(callsLeft: number, listed: number): number {
 export async function followWatch(session: Session, watch: Watch, known: KnownVideo[]): Promise<void> {
   const { context, youtube } = session;
   const listed = videosOnList(known, watch.acts).length;
-  const reader = channelReader(session, watch, new Set(known.map(({ id }) => id)));
+  const reader = channelReader(session, watch.state, watch.acts !== undefined, new Set(known.map(({ id }) => id)));
   const channels = inOrderOfNeed(watch, context.now());
   const gapsOf = ({ id }: Channel): Gap[] => watch.state.channels[id]!.gaps;
 
   /** A page from each channel in turn, so that one long catalogue holds up no other. */
-  async function fillGaps(from: Channel[], isWanted: (gap: Gap) => boolean, keep: number, source: Source) {
+  async function fillGaps(
+    from: Channel[],
+    isWanted: (gap: Gap) => boolean,
+    keep: number,
+    source: Source,
+  ): Promise<void> {
     for (let open = from; open.length > 0; open = open.filter((channel) => !reader.failed.has(channel))) {
       open = open.filter((channel) => gapsOf(channel).some(isWanted));
       for (const channel of open) {
@@ -123,90 +124,4 @@ function inOrderOfNeed(watch: Watch, now: number): Channel[] {
   const need = (channel: Channel): number =>
     (now - (channels[channel.id]!.checkedAt ?? startedAt - dayMs)) * (isPrimary(watch, channel) ? primaryWeight : 1);
   return watch.channels.toSorted((a, b) => need(b) - need(a));
-}
-
-interface ChannelReader {
-  /** Whether another page can be paid for, with `keep` calls left for later steps. */
-  canRead(keep: number): boolean;
-  /** Both read one page, move the channel's progress on, and return how many new videos they found. */
-  readNewest(channel: Channel): Promise<number>;
-  readGap(channel: Channel, gap: Gap): Promise<number>;
-  /** Not to be asked again in this run. */
-  failed: Set<Channel>;
-}
-
-function channelReader(session: Session, { state, acts }: Watch, known: Set<string>): ChannelReader {
-  const { context, youtube, options, sightings, uncounted } = session;
-  const failed = new Set<Channel>();
-
-  /** Takes a page's new videos. `next` is absent once the page reaches `until`, or the end of what is wanted. */
-  async function readPage(channel: Channel, progress: ChannelProgress, { pageToken, until }: Gap) {
-    const page = await youtube.list(uploadsRequest(channel.id, pageToken));
-    const videos = page.items.filter((item) => !isPlaceholder(item)).map(factsWithDuration);
-    let found = 0;
-    for (const facts of videos) {
-      const id = facts.video_id;
-      if (id === null || !isInPeriod(facts, options) || channel.accepts?.(facts) === false) continue;
-      progress.hasVideos = true;
-      if (known.has(id) || sightings.has(id)) continue;
-      sightings.set(id, { kind: 'uploads', rank: ++found, facts, fetchedAt: context.now() });
-      uncounted.push(id);
-    }
-    // A premiere that is still to come says nothing about how far the list has been read.
-    const uploads = videos
-      .map(({ video_id, ts }): Upload => ({ id: video_id ?? '', publishedAt: Date.parse(ts ?? '') }))
-      .filter(({ publishedAt }) => publishedAt <= context.now());
-    const floor = Math.max(until?.publishedAt ?? -Infinity, options.publishedAfter ?? -Infinity);
-    const isDone = uploads.some(({ id }) => id === until?.id) || (uploads.at(-1)?.publishedAt ?? Infinity) < floor;
-    const next = isDone || page.nextPageToken === pageToken ? undefined : page.nextPageToken;
-    return { found, newest: uploads[0], next };
-  }
-
-  function noteFailure(channel: Channel, error: unknown): void {
-    if (!(error instanceof RequestError)) throw error;
-    failed.add(channel);
-    const message = `${channel.label}: ${error.message}`;
-    // A channel that has closed must not fail every day's run.
-    if (!(error instanceof NoSuchChannelError)) session.failures.push(new PipelineError(message));
-    else if (acts && !channel.isShared) context.log.warn(message);
-    else context.log.debug(message);
-  }
-
-  return {
-    failed,
-    canRead(keep) {
-      if (session.stop?.aborted) return false;
-      return canAfford(session, Math.max(keep + 1, pageCost + Math.ceil(uncounted.length / pageSize)));
-    },
-
-    async readNewest(channel) {
-      const progress = state.channels[channel.id]!;
-      const until = progress.newest;
-      const page = await readPage(channel, progress, { until }).catch((error) => noteFailure(channel, error));
-      progress.checkedAt = context.now();
-      if (!page) return 0;
-      if (page.next) progress.gaps.unshift({ pageToken: page.next, until });
-      progress.newest = page.newest ?? until;
-      await askForCounts(session, pageSize);
-      return page.found;
-    },
-
-    async readGap(channel, gap) {
-      const progress = state.channels[channel.id]!;
-      const page = await readPage(channel, progress, gap).catch((error: unknown) => {
-        if (error instanceof NoSuchChannelError) Object.assign(progress, { gaps: [], newest: undefined });
-        else if (error instanceof RequestError && gap.pageToken) {
-          context.log.warn(`${channel.label}: YouTube refused the saved position, so the next run starts at the top.`);
-          gap.pageToken = undefined;
-          return void failed.add(channel);
-        }
-        return noteFailure(channel, error);
-      });
-      if (!page) return 0;
-      if (page.next) gap.pageToken = page.next;
-      else progress.gaps = progress.gaps.filter((other) => other !== gap);
-      await askForCounts(session, pageSize);
-      return page.found;
-    },
-  };
 }
