@@ -16,9 +16,6 @@ export interface Watch extends ChannelList {
   state: WatchState;
 }
 
-/** When the quota is short, a channel that carries the acts is checked this many times as often as one that might. */
-const primaryWeight = 4;
-
 export async function openWatch(
   context: Context,
   list: ChannelList,
@@ -118,10 +115,15 @@ function addSource({ sources }: Session, name: string): Source {
 const isPrimary = ({ state }: Watch, channel: Channel): boolean =>
   channel.isPrimary || Boolean(state.channels[channel.id]!.hasVideos);
 
-/** Those that have waited longest come first, so that channels take turns when the quota cannot cover them all. */
+/**
+ * Channels that carry the acts, then those that might, each by how long it has waited. One of the latter goes first once
+ * it is overdue, so that a short quota still reaches them all.
+ */
 function inOrderOfNeed(watch: Watch, now: number): Channel[] {
   const { channels, startedAt } = watch.state;
-  const need = (channel: Channel): number =>
-    (now - (channels[channel.id]!.checkedAt ?? startedAt - dayMs)) * (isPrimary(watch, channel) ? primaryWeight : 1);
-  return watch.channels.toSorted((a, b) => need(b) - need(a));
+  const waitOf = ({ id }: Channel): number => now - (channels[id]!.checkedAt ?? startedAt - dayMs);
+  const byWait = watch.channels.toSorted((a, b) => waitOf(b) - waitOf(a));
+  const others = byWait.filter((channel) => !isPrimary(watch, channel));
+  const overdue = others[0] && waitOf(others[0]) > longestTurnRuns * dayMs ? others.splice(0, 1) : [];
+  return [...overdue, ...byWait.filter((channel) => isPrimary(watch, channel)), ...others];
 }
