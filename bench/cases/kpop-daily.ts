@@ -1,27 +1,58 @@
-import { generateFetches } from '../../src/pipelines/kpop/demo.ts';
-import { lastFetchAt, writeLandingFile } from '../kpop-data.ts';
-import { agreements, landingFiles, runSpark } from '../kpop-trial.ts';
-import { type BenchCase, measurePipeline } from '../measure.ts';
-import { againstSpark, makeFolder, measureFloor, middleOfThree, resultsAgree } from '../spark/compare.ts';
+import { join } from 'node:path';
+import { agreements, runPolars, runSpark, tolerance } from '../kpop-trial.ts';
+import { type BenchCase, describe, type Measured, measurePipeline } from '../measure.ts';
+import { againstSpark, measureFloor, resultsAgree } from '../spark/compare.ts';
+import { clockOf, copyLake, watchedLake, watchList } from '../watch-list.ts';
 
-/** We take the last three days in a run each, and Spark's timed run takes the last. */
+const rounds = 5;
+const youngDays = 30;
+
+const middle = (runs: Measured[]): Measured => runs.toSorted((a, b) => a.seconds - b.seconds)[rounds >> 1]!;
+
+/** Five days in a row. On each, the four contenders take turns, since a shared machine's speed drifts. Spark takes the first. */
 export const run: BenchCase = async ({ folder, scale }) => {
-  const lakes: [string, string] = [makeFolder(folder, 'ours'), makeFolder(folder, 'spark')];
-  const days = Math.max(10, Math.round(365 * scale));
-  const history = [...generateFetches({ rows: 150 * (days + 3), fetches: days + 3, lastFetchAt })];
-  for (const { fetchedAt, rows } of history.slice(0, days)) writeLandingFile(lakes[0], fetchedAt, rows);
-  for (const { fetchedAt, rows } of history) writeLandingFile(folder, fetchedAt, rows);
-  const files = landingFiles(folder);
-  await measurePipeline(['run'], { cwd: lakes[0] });
-  await runSpark(lakes[1], files.slice(0, -1));
+  const [videos, days] = [Math.round(50_000 * scale), Math.max(60, Math.round(300 * scale))];
+  const young = await watchedLake(join(folder, 'young'), videos, youngDays);
+  const old = await watchedLake(join(folder, 'old'), videos, days);
+  const [polarsLake, sparkLake] = [copyLake(old, join(folder, 'polars')), copyLake(old, join(folder, 'spark'))];
+  const afterFirstDay = join(folder, 'first-day');
+  const list = watchList(videos);
+  const runs = { young: [] as Measured[], old: [] as Measured[], polars: [] as Measured[], floor: [] as Measured[] };
+  const files: string[] = [];
+  for (let round = 0; round < rounds; round++) {
+    await list.land(young, youngDays + round);
+    const file = await list.land(old, days + round);
+    files.push(file);
+    runs.young.push(await measurePipeline(['run'], { cwd: young, env: clockOf(youngDays + round) }));
+    runs.old.push(await measurePipeline(['run'], { cwd: old, env: clockOf(days + round) }));
+    runs.polars.push(await runPolars(polarsLake, file));
+    runs.floor.push(await measureFloor([file], folder));
+    if (round === 0) copyLake(old, afterFirstDay);
+  }
+  await list.close();
+  const spark = await runSpark(sparkLake, files.slice(0, 1));
 
-  const ours = await middleOfThree((round) => {
-    const { fetchedAt, rows } = history[days + round]!;
-    writeLandingFile(lakes[0], fetchedAt, rows);
-    return measurePipeline(['run'], { cwd: lakes[0] });
-  });
-  const spark = await runSpark(lakes[1], files.slice(-1));
-  const floor = await middleOfThree(() => measureFloor(files.slice(-1), folder));
-  const trial = { ours, spark, floor, agree: await resultsAgree(lakes, agreements) };
-  return [againstSpark(`Daily K-POP run: 150 new rows on ${days} days of history`, trial, 50)];
+  const [ours, early, polars, floor] = [middle(runs.old), middle(runs.young), middle(runs.polars), middle(runs.floor)];
+  const peakMb = Math.max(...runs.old.map((measured) => measured.peakMb));
+  const times = (other: Measured): number => ours.seconds / other.seconds;
+  const sparkAgrees = await resultsAgree([afterFirstDay, sparkLake], agreements, tolerance);
+  const polarsAgrees = await resultsAgree([old, polarsLake], agreements, tolerance);
+  const work = `Daily K-POP run: ${videos.toLocaleString('en')} videos after ${days} days`;
+  return [
+    againstSpark(work, { ours, spark, floor, agree: sparkAgrees }, 10),
+    {
+      work: 'The same: Polars and delta-rs',
+      measured: `${times(polars).toFixed(2)}× its time (${describe(polars)}); results ${polarsAgrees ? 'agree' : 'DIFFER'}`,
+      target: 'toward 1×',
+      met: polarsAgrees && times(polars) <= 1,
+    },
+    { work: 'The same: the floor', measured: `${times(floor).toFixed(1)}× its time`, target: 'within 6×', met: times(floor) <= 6 },
+    {
+      work: `The same: after ${youngDays} days`,
+      measured: `${times(early).toFixed(2)}× that time (${describe(early)})`,
+      target: 'within 1.3×',
+      met: times(early) <= 1.3,
+    },
+    { work: 'The same: memory', measured: `at most ${Math.round(peakMb)} MB`, target: '1 GB', met: peakMb <= 1024 },
+  ];
 };

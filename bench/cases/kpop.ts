@@ -2,7 +2,7 @@ import { deepStrictEqual } from 'node:assert';
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { landYear } from '../kpop-data.ts';
-import { agreements, landingFiles, runSpark } from '../kpop-trial.ts';
+import { agreements, landingFiles, runSpark, tolerance } from '../kpop-trial.ts';
 import { type BenchCase, describe, type Measured, measurePipeline, withinBudget } from '../measure.ts';
 import { againstSpark, makeFolder, queryLake, runTrial } from '../spark/compare.ts';
 
@@ -23,7 +23,7 @@ export const run: BenchCase = async ({ folder, scale }) => {
   const runSmall = land(folder, rows);
   const runLarge = land(join(folder, 'large-source'), 10 * rows, '--memory-limit', '3GB');
   const files = landingFiles(folder);
-  const trial = await runTrial(folder, { files, ours: runSmall, spark: (lake) => runSpark(lake, files), agreements });
+  const trial = await runTrial(folder, { files, ours: runSmall, spark: (lake) => runSpark(lake, files), agreements, tolerance });
   const large = await runLarge(makeFolder(folder, 'large'));
 
   const { ours, spark, floor } = trial;

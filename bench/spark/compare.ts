@@ -18,7 +18,7 @@ export interface Trial {
 }
 
 const here = (name: string): string => fileURLToPath(new URL(name, import.meta.url));
-const tolerance = 1e-10;
+const lastDigits = 1e-10;
 
 export function makeFolder(...path: string[]): string {
   mkdirSync(join(...path), { recursive: true });
@@ -55,6 +55,7 @@ export interface Work {
   spark(lake: string, ourLake: string): Promise<SparkRun>;
   /** See `resultsAgree`. */
   agreements: string[];
+  tolerance?: number;
 }
 
 /** Each run has an empty lake. A shared machine's speed drifts, so our runs lie on both sides of Spark's. */
@@ -66,20 +67,20 @@ export async function runTrial(folder: string, work: Work): Promise<Trial> {
     return work.ours(makeFolder(folder, `ours-${round}`));
   });
   const floor = await middleOfThree(() => measureFloor(work.files, folder));
-  return { ours, spark: spark!, floor, agree: await resultsAgree(lakes, work.agreements) };
+  return { ours, spark: spark!, floor, agree: await resultsAgree(lakes, work.agreements, work.tolerance) };
 }
 
 /**
  * Each query must give the same rows, and some, in both lakes; floats may differ in their last digits. A difference
  * fails the benchmark, but lets it go on, since the times took minutes to get.
  */
-export async function resultsAgree(lakes: [string, string], queries: string[]): Promise<boolean> {
+export async function resultsAgree(lakes: [string, string], queries: string[], tolerance = lastDigits): Promise<boolean> {
   for (const sql of queries) {
     const [ours, theirs] = [await queryLake(lakes[0], sql), await queryLake(lakes[1], sql)];
-    if (ours.length > 0 && isClose(ours, theirs)) continue;
-    const at = ours.findIndex((row, index) => !isClose(row, theirs[index]));
+    if (ours.length > 0 && isClose(ours, theirs, tolerance)) continue;
+    const at = ours.findIndex((row, index) => !isClose(row, theirs[index], tolerance));
     console.error(
-      `The results differ (${ours.length} rows, and Spark's ${theirs.length}): ${sql}`,
+      `The results differ (${ours.length} rows, and the baseline's ${theirs.length}): ${sql}`,
       ours[at],
       theirs[at],
     );
@@ -93,11 +94,11 @@ export async function queryLake(cwd: string, sql: string): Promise<object[]> {
   return JSON.parse((await measurePipeline(['query', sql, '--json'], { cwd })).stdout).rows;
 }
 
-function isClose(a: unknown, b: unknown): boolean {
+function isClose(a: unknown, b: unknown, tolerance: number): boolean {
   if (typeof a === 'number' && typeof b === 'number') return Math.abs(a - b) <= tolerance * Math.max(1, Math.abs(a));
   if (!a || !b || typeof a !== 'object' || typeof b !== 'object') return a === b;
   const [left, right] = [Object.values(a), Object.values(b)];
-  return left.length === right.length && left.every((value, at) => isClose(value, right[at]));
+  return left.length === right.length && left.every((value, at) => isClose(value, right[at], tolerance));
 }
 
 export function againstSpark(work: string, { ours, spark, floor, agree }: Trial, times: number): Finding {

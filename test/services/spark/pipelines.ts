@@ -15,7 +15,7 @@ import type { S3Peer } from '../peers/s3.ts';
 import { expectSameTables } from './lakes.ts';
 
 export const clock = { PIPELINE_NOW: '2026-07-01T12:00:00Z' };
-const kpopTables = ['bronze', 'silver_events', 'silver', 'silver_daily', 'gold'];
+const kpopTables = ['bronze', 'silver_events', 'silver', 'silver_daily', 'gold', 'videos', 'video_daily'];
 const real = (path: string) => join(realData!, path);
 const lines = (rows: Iterable<string>) => `${[...rows].join('\n')}\n`;
 const byReviewId = (reviews: any[]) => reviews.sort((a, b) => a.review_id - b.review_id);
