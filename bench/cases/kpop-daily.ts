@@ -1,35 +1,35 @@
 import { join } from 'node:path';
+import { copyHistory, linkLake } from '../history.ts';
 import { agreements, runPolars, runSpark, tolerance } from '../kpop-trial.ts';
-import { type BenchCase, describe, type Measured, measurePipeline } from '../measure.ts';
+import { type BenchCase, describe, type Measured } from '../measure.ts';
 import { againstSpark, measureFloor, resultsAgree } from '../spark/compare.ts';
-import { clockOf, copyLake, watchedLake, watchList } from '../watch-list.ts';
+import { landDays, runOn } from '../watch-list.ts';
 
 const rounds = 5;
-const youngDays = 30;
 
 const middle = (runs: Measured[]): Measured => runs.toSorted((a, b) => a.seconds - b.seconds)[rounds >> 1]!;
 
 /** Five days in a row. On each, the four contenders take turns, since a shared machine's speed drifts. Spark takes the first. */
 export const run: BenchCase = async ({ folder, scale }) => {
-  const [videos, days] = [Math.round(50_000 * scale), Math.max(60, Math.round(300 * scale))];
-  const young = await watchedLake(join(folder, 'young'), videos, youngDays);
-  const old = await watchedLake(join(folder, 'old'), videos, days);
-  const [polarsLake, sparkLake] = [copyLake(old, join(folder, 'polars')), copyLake(old, join(folder, 'spark'))];
-  const afterFirstDay = join(folder, 'first-day');
-  const list = watchList(videos);
+  const place = (name: string): string => join(folder, name);
+  const [young, old, polarsLake, sparkLake] = [place('young'), place('old'), place('polars'), place('spark')];
+  const afterFirstDay = place('first-day');
+  const { days: youngDays } = await copyHistory(young, 'month', scale);
+  const { videos, days } = await copyHistory(old, 'old', scale);
+  for (const lake of [polarsLake, sparkLake]) linkLake(old, lake);
+  const land = async (lake: string, day: number): Promise<string> => (await landDays(lake, videos, day, day + 1))[0]!;
   const runs = { young: [] as Measured[], old: [] as Measured[], polars: [] as Measured[], floor: [] as Measured[] };
   const files: string[] = [];
   for (let round = 0; round < rounds; round++) {
-    await list.land(young, youngDays + round);
-    const file = await list.land(old, days + round);
+    await land(young, youngDays + round);
+    const file = await land(old, days + round);
     files.push(file);
-    runs.young.push(await measurePipeline(['run'], { cwd: young, env: clockOf(youngDays + round) }));
-    runs.old.push(await measurePipeline(['run'], { cwd: old, env: clockOf(days + round) }));
+    runs.young.push(await runOn(young, youngDays + round));
+    runs.old.push(await runOn(old, days + round));
     runs.polars.push(await runPolars(polarsLake, file));
     runs.floor.push(await measureFloor([file], folder));
-    if (round === 0) copyLake(old, afterFirstDay);
+    if (round === 0) linkLake(old, afterFirstDay);
   }
-  await list.close();
   const spark = await runSpark(sparkLake, files.slice(0, 1));
 
   const [ours, early, polars, floor] = [middle(runs.old), middle(runs.young), middle(runs.polars), middle(runs.floor)];
@@ -46,7 +46,12 @@ export const run: BenchCase = async ({ folder, scale }) => {
       target: 'toward 1×',
       met: polarsAgrees && times(polars) <= 1,
     },
-    { work: 'The same: the floor', measured: `${times(floor).toFixed(1)}× its time`, target: 'within 6×', met: times(floor) <= 6 },
+    {
+      work: 'The same: the floor',
+      measured: `${times(floor).toFixed(1)}× its time`,
+      target: 'within 6×',
+      met: times(floor) <= 6,
+    },
     {
       work: `The same: after ${youngDays} days`,
       measured: `${times(early).toFixed(2)}× that time (${describe(early)})`,

@@ -23,7 +23,13 @@ export const run: BenchCase = async ({ folder, scale }) => {
   const runSmall = land(folder, rows);
   const runLarge = land(join(folder, 'large-source'), 10 * rows, '--memory-limit', '3GB');
   const files = landingFiles(folder);
-  const trial = await runTrial(folder, { files, ours: runSmall, spark: (lake) => runSpark(lake, files), agreements, tolerance });
+  const trial = await runTrial(folder, {
+    files,
+    ours: runSmall,
+    spark: (lake) => runSpark(lake, files),
+    agreements,
+    tolerance,
+  });
   const large = await runLarge(makeFolder(folder, 'large'));
 
   const { ours, spark, floor } = trial;

@@ -38,7 +38,7 @@ def scan(name, column=None, since=None):
 def write(name, rows, mode="append", predicate=None):
     schema = pl.Schema(table(name).schema().to_arrow())
     typed = rows.select((col(field) if field in rows else pl.lit(None)).cast(kind).alias(field) for field, kind in schema.items())
-    write_deltalake(table(name), typed.rechunk().to_arrow(), mode=mode, predicate=predicate)
+    write_deltalake(table(name), typed.rechunk(), mode=mode, predicate=predicate)
 
 
 def instant(milliseconds):
@@ -185,7 +185,7 @@ def update_windows(events, last_fetch):
         )
     )
     first = datetime.fromtimestamp(since / 1000, timezone.utc).isoformat()
-    write("silver", windows.collect(), "overwrite", f"\"window\".start >= '{first}'")
+    write("silver", windows.collect(), "overwrite", f"get_field(\"window\", 'start') >= '{first}'")
 
 
 def register_of(channel):

@@ -74,7 +74,11 @@ export async function runTrial(folder: string, work: Work): Promise<Trial> {
  * Each query must give the same rows, and some, in both lakes; floats may differ in their last digits. A difference
  * fails the benchmark, but lets it go on, since the times took minutes to get.
  */
-export async function resultsAgree(lakes: [string, string], queries: string[], tolerance = lastDigits): Promise<boolean> {
+export async function resultsAgree(
+  lakes: [string, string],
+  queries: string[],
+  tolerance = lastDigits,
+): Promise<boolean> {
   for (const sql of queries) {
     const [ours, theirs] = [await queryLake(lakes[0], sql), await queryLake(lakes[1], sql)];
     if (ours.length > 0 && isClose(ours, theirs, tolerance)) continue;

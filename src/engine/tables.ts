@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import type { AddFile } from '../lake/actions.ts';
 import { checkWritable, type Staged } from '../lake/commit.ts';
 import { countRows, keyOf, logPathOf } from '../lake/files.ts';
+import { dataFileName } from '../lake/ownership.ts';
 import { hasMixedSchemas, readableColumns, type Snapshot, storedPartitionBy } from '../lake/snapshot.ts';
 import type { Engine } from './engine.ts';
 import { identifier, type Params } from './sql.ts';
@@ -51,7 +52,8 @@ export async function scanTable(engine: Engine, snapshot: Snapshot, options: Sca
       partitionValues: file.partitionValues ?? {},
     })),
     withFileName,
-    mixedSchemas: hasMixedSchemas(snapshot),
+    // Another program may leave out the columns that it has no value for, even in a table of ours.
+    mixedSchemas: hasMixedSchemas(snapshot) || files.some(({ path }) => !dataFileName.test(basename(path))),
   });
   return as;
 }

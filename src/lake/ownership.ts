@@ -6,7 +6,7 @@ import type { StoredObject } from './store.ts';
 export const uuidPattern = '[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}';
 
 /** Spark and delta-rs also begin with `part-`, but put a task number before the UUID and a suffix after it. */
-const dataFileName = new RegExp(`^part-${uuidPattern}\\.parquet$`);
+export const dataFileName = new RegExp(`^part-${uuidPattern}\\.parquet$`);
 const draftName = new RegExp(`/\\${draftPrefix}${uuidPattern}$`);
 
 /** Whether the key has our kind of name, directly in one of the table's partition folders. */

@@ -40,7 +40,17 @@ test('delta-rs reads the K-POP tables after overwrites, from their checkpoints a
     expect(readdirSync(log), `${path} at ${version}`).toContain('00000000000000000004.checkpoint.parquet');
     for (const name of readdirSync(log)) if (Number(name.slice(0, 20)) < 4) rmSync(`${log}/${name}`);
   }
-  expect(await expectSameRows(lake)).toEqual(['bronze', 'silver_events', 'silver', 'silver_daily', 'gold', 'videos', 'video_daily', 'forecasts', 'rejects']);
+  expect(await expectSameRows(lake)).toEqual([
+    'bronze',
+    'silver_events',
+    'silver',
+    'silver_daily',
+    'gold',
+    'videos',
+    'video_daily',
+    'forecasts',
+    'rejects',
+  ]);
 });
 
 test('delta-rs reads the tables of the other pipelines, and of training', async () => {
