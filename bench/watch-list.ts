@@ -42,7 +42,7 @@ function daySql(videos: number, day: number): string {
       FROM range(${day * perDay}, ${videos + day * perDay}) AS numbers (n)
     ),
     counted AS (
-      SELECT *, size * power((fetched_at - ts) / ${dayMs} + 0.1, 0.3) * CASE WHEN loses_views THEN 0.99 ELSE 1 END AS views
+      SELECT *, size * power((fetched_at - ts) / ${dayMs} + 0.1, 0.3) AS views
       FROM listed
     )
     SELECT
@@ -56,7 +56,7 @@ function daySql(videos: number, day: number): string {
       'yt' AS source,
       'Channel ' || act || '-' || n % 5 AS channel_title,
       fetched_at,
-      CAST(floor(views) AS BIGINT) AS view_count,
+      CAST(floor(views * CASE WHEN loses_views THEN 0.99 ELSE 1 END) AS BIGINT) AS view_count,
       CAST(floor(views / 30) AS BIGINT) AS like_count,
       CAST(floor(views / 600) AS BIGINT) AS comment_count,
       30 + n % 240 AS duration_seconds
