@@ -27,6 +27,7 @@ const prose = (...lines: (string | false | undefined)[]): string => wrap(lines.f
 const paragraphs = (...parts: (string | false | undefined)[]): string => parts.filter(Boolean).join('\n\n');
 const views = (count: number | null): Cell => (count === null ? null : right(compact(count)));
 const namedUnmeasured = 5;
+const namedActs = 8;
 
 /** What `run` says of the forecast that it has stored. */
 export async function summariseForecast(
@@ -78,7 +79,10 @@ function headline(answer: Answer, explains: boolean): string {
   const due = ranked.filter(({ comeback_due }) => comeback_due);
   const breakouts = ranked.filter(({ breakout }) => breakout);
   const each = (acts: ActAnswer[], words: (act: ActAnswer) => string): string =>
-    acts.map((act) => `\n  ${printable(act.name)}: ${words(act)}`).join('');
+    [
+      ...acts.slice(0, namedActs).map((act) => `\n  ${printable(act.name)}: ${words(act)}`),
+      acts.length > namedActs ? `\n  … and ${acts.length - namedActs} more; --json lists all.` : '',
+    ].join('');
   const [first] = ranked;
   const leaders =
     ranked.length > 5 || answer.is_chart

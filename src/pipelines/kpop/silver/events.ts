@@ -12,6 +12,7 @@ import {
 import type { Staged } from '../../../lake/commit.ts';
 import { countRows, filesInRange } from '../../../lake/files.ts';
 import type { Snapshot } from '../../../lake/snapshot.ts';
+import { together } from '../../../runtime/parallel.ts';
 import { otherArtist } from '../artists/dictionary.ts';
 import { byMonth, filesInSpans, smallWriteRows, type Span } from '../files.ts';
 import { eventsTable } from '../tables.ts';
@@ -114,13 +115,21 @@ export async function stageNewEvents(
 ): Promise<EventsUpdate> {
   const files = filesInRange(bronze.files, 'ingest_batch', afterBatch + 1);
   const [rows, touched, reopened, computed] = ['new_bronze', 'touched_videos', 'reopened_videos', 'new_events'];
-  const rowsRead = await engine.materialize(rows, 'SELECT * FROM {{bronze}} WHERE ingest_batch > $afterBatch', {
-    bronze: await scanTable(engine, bronze, { files }),
-    afterBatch,
-  });
-  const arrived = await defineSightings(engine, 'new_sightings', rows);
+  const unread = await defineView(
+    engine,
+    'unread_bronze',
+    'SELECT * FROM {{bronze}} WHERE ingest_batch > $afterBatch',
+    {
+      bronze: await scanTable(engine, bronze, { files }),
+      afterBatch,
+    },
+  );
   const storedVideos = await scanTable(engine, tables.videos, { as: 'stored_videos' });
-  await engine.materialize(touched, ofVideos(storedVideos, rows));
+  const [rowsRead] = await together(
+    engine.materialize(rows, `SELECT * FROM ${unread}`),
+    engine.materialize(touched, ofVideos(storedVideos, unread)),
+  );
+  const arrived = await defineSightings(engine, 'new_sightings', rows);
   const reopenedCount = await engine.materialize(reopened, reopenedVideosSql, {
     arrived,
     videos: touched,
@@ -145,19 +154,18 @@ export async function stageNewEvents(
     reopenedCount > 0
       ? await findRevisions(engine, tables.events, stored, computed)
       : { changes: computed, replacement: { where: 'false', candidates: [], sql: `SELECT * FROM ${computed}` } };
-  const staged = await stageReplace(engine, tables.events, { ...replacement, ...layout });
-
-  async function stageVideos(): Promise<Staged> {
-    const events = reopenedCount > 0 ? await defineRestored(engine, 'touched_events', computed) : computed;
-    return stageReplace(engine, tables.videos, {
+  const events = reopenedCount > 0 ? await defineRestored(engine, 'touched_events', computed) : computed;
+  const [staged, videos] = await together(
+    stageReplace(engine, tables.events, { ...replacement, ...layout }),
+    stageReplace(engine, tables.videos, {
       where: `old.video_id IN (SELECT video_id FROM ${touched})`,
       sql: videosSql,
       params: { events, earlier, bronze: rows, described: touched },
       splitBy: videosLayout,
       splitAbove: 2 * rowsRead + smallWriteRows,
-    });
-  }
-  return { staged, events: withStaged(tables.events, staged), rowsRead, changes, stageVideos };
+    }),
+  );
+  return { staged, events: withStaged(tables.events, staged), rowsRead, changes, stageVideos: async () => videos };
 }
 
 /** The materialized relations that the functions above leave behind. */

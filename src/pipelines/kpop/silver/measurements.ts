@@ -44,8 +44,13 @@ export async function defineMeasurements(
 
   const first = range.from ? Date.parse(range.from) : -Infinity;
   const last = range.until ? Date.parse(range.until) + dayMs - 1 : Infinity;
+  // The range is part of the name, so that two steps can read different days at once.
+  const suffix = range.from || range.until ? `_${range.from ?? ''}_${range.until ?? ''}`.replaceAll('-', '') : '';
   const within = (snapshot: Snapshot, column: string): Promise<string> =>
-    scanTable(engine, snapshot, { files: filesInRange(snapshot.files, column, first, last) });
+    scanTable(engine, snapshot, {
+      as: snapshot.table.name + suffix,
+      files: filesInRange(snapshot.files, column, first, last),
+    });
   return {
     videos: await scanTable(engine, tables.videos),
     videoDaily: await within(tables.videoDaily, 'day'),
