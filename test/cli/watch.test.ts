@@ -2,6 +2,7 @@ import { cpSync } from 'node:fs';
 import { afterEach, expect, test } from 'vitest';
 import type { KnownVideo } from '../../src/pipelines/kpop/fetch/known-videos.ts';
 import { refreshOrder } from '../../src/pipelines/kpop/fetch/refresh-order.ts';
+import { journalFolder } from '../../src/pipelines/parts/journal.ts';
 import { sandbox } from '../support/cli.ts';
 import { landedRows } from '../support/landing.ts';
 import { apiError, type FakeYouTube, startYouTube, type Video } from '../support/youtube.ts';
@@ -125,4 +126,13 @@ test('on a short quota, new and fast videos are always read, the rest within 6 r
     expect(Math.max(...waits.slice(0, 1000))).toBeLessThan(6);
   }
   expect(videos.slice(1000).every(({ lastSeen }) => lastSeen === start)).toBe(true);
+});
+
+test('status warns of a parts day that is half replaced', async () => {
+  const lake = sandbox();
+  lake.write(`${journalFolder}/dt=2026-03-01.run.lake.json`, JSON.stringify({ dt: '2026-03-01', files: [] }));
+  expect(await lake.json(['status'])).toMatchObject({
+    watch: null,
+    pending: [expect.stringMatching(/2026-03-01 has not finished.*pipeline parts --dt 2026-03-01/)],
+  });
 });
