@@ -13,6 +13,7 @@ type Entry = [name: string, summary: string, load: CommandEntry['load']];
 const groups: Record<string, Entry[]> = {
   'Getting started:': [
     ['demo', 'Run a pipeline on generated data, in a folder of its own', () => import('./commands/demo.ts')],
+    ['init', 'Start a project here: pipeline.yaml, .env and a cron line', () => import('./commands/init.ts')],
     ['scaffold', 'Make the folders of a new lake', () => import('./commands/scaffold.ts')],
   ],
   'K-POP:': [
@@ -23,6 +24,7 @@ const groups: Record<string, Entry[]> = {
     ['gold', 'Rank the artists: features, tiers and trends', () => import('./commands/gold.ts')],
     ['train', 'Fit and compare the tier models and the forecasts', () => import('./commands/train.ts')],
     ['predict', 'Say who breaks out next, or simulate a tier', () => import('./commands/predict.ts')],
+    ['release', "Show a video's first 30 days beside other releases", () => import('./commands/release.ts')],
     ['runs', 'List and compare training runs', () => import('./commands/runs.ts')],
     ['artists', 'Explain which act a title is credited to, or list the acts', () => import('./commands/artists.ts')],
   ],

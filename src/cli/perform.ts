@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import type { Context } from '../engine/context.ts';
 import type { PipelineError } from '../runtime/errors.ts';
@@ -7,6 +8,7 @@ import { type CommonOptions, optionsOf } from './common-options.ts';
 import { withContext } from './context.ts';
 import { printError } from './failure.ts';
 import { applyOriginalVariables, warnOfOriginalFlags } from './original/flags.ts';
+import { projectFile } from './project/name.ts';
 import { loadEnvironment, readSettings, type Settings } from './settings.ts';
 
 export interface Outcome {
@@ -25,6 +27,14 @@ export type Handler<Options> = (
   args: string[],
 ) => Promise<Outcome | undefined>;
 
+/** A command's flags, completed from the variables that stand for them and from pipeline.yaml. */
+export async function gatherOptions<Options>(command: Command): Promise<Options & CommonOptions> {
+  loadEnvironment(process.env);
+  applyOriginalVariables(command, process.env);
+  if (existsSync(projectFile)) await (await import('./project/apply.ts')).applyProjectFile(command, process.env);
+  return optionsOf<Options>(command);
+}
+
 /** Makes `handler` the command's action. `adjust` is for the rare command that overrides a common setting. */
 export function perform<Options>(
   command: Command,
@@ -32,14 +42,16 @@ export function perform<Options>(
   adjust?: (options: Options & CommonOptions) => Partial<Settings>,
 ): Command {
   return command.action(async () => {
-    loadEnvironment(process.env);
-    applyOriginalVariables(command, process.env);
-    const options = optionsOf<Options>(command);
+    const options = await gatherOptions<Options>(command);
     const settings = { ...readSettings(options, process.env), ...adjust?.(options) };
-    const outcome = await withContext(settings, async (context) => {
-      warnOfOriginalFlags(command, context.log);
-      return (await checkRoot(command.name(), context)) ?? handler(context, options, command.args);
-    });
+    const work = (): Promise<Outcome | undefined> =>
+      withContext(settings, async (context) => {
+        warnOfOriginalFlags(command, context.log);
+        return (await checkRoot(command.name(), context)) ?? handler(context, options, command.args);
+      });
+    const outcome = await (process.env.PIPELINE_WEBHOOK_URL
+      ? (await import('./alerts.ts')).withAlerts(command, options, settings, work)
+      : work());
     if (!outcome) return;
     const { json, text, failure } = outcome;
     const output = options.json ? toJson(json) : text;

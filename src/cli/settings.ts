@@ -21,7 +21,10 @@ export interface Settings {
 const ownVariable = /^(YT|YOUTUBE|SEOUL|AWS|MLFLOW|KAFKA|SPARK|PG|PIPELINE|PROJECT_ROOT)/;
 const secretVariable = /^(YT|YOUTUBE|SEOUL|AWS|MLFLOW|KAFKA|SPARK|PG|PIPELINE).*(KEY|SECRET|TOKEN|PASSWORD)$/;
 
-/** Flag, then environment, then `.env`, then default. `.env` is merged into `env`, where clients look for it too. */
+/**
+ * Flag, then environment, then `.env`, then pipeline.yaml, whose settings are among the options, then default.
+ * `.env` is merged into `env`, where clients look for it too.
+ */
 export function readSettings(options: CommonOptions, env: NodeJS.ProcessEnv): Settings {
   loadEnvironment(env);
   const root = options.root ?? (env.PIPELINE_ROOT || '.');
@@ -75,7 +78,7 @@ export function loadEnvironment(env: NodeJS.ProcessEnv): void {
 function loadDotEnv(path: string, env: NodeJS.ProcessEnv): void {
   // Python users often call their virtual environment's folder `.env`.
   if (!existsSync(path) || statSync(path).isDirectory()) return;
-  const text = decode(readFileSync(path)).replace(/^\uFEFF/, '');
+  const text = decodeText(readFileSync(path)).replace(/^\uFEFF/, '');
   for (const [name, value] of Object.entries(parseEnv(text.replace(/\r\n?/g, '\n')))) {
     // Other programs' settings may share the file, and are not ours to refuse.
     if (env[name] === undefined && ownVariable.test(name) && value?.includes('\uFFFD'))
@@ -85,7 +88,7 @@ function loadDotEnv(path: string, env: NodeJS.ProcessEnv): void {
 }
 
 /** Windows PowerShell's `>` and Notepad's "Unicode" write UTF-16. Without a byte order mark, a zero byte tells. */
-function decode(bytes: Buffer): string {
+export function decodeText(bytes: Buffer): string {
   const [first, second] = bytes;
   const pairs = bytes.subarray(0, bytes.length - (bytes.length % 2));
   if (first === 0xff || second === 0) return pairs.toString('utf16le');

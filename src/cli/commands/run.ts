@@ -4,7 +4,8 @@ import { UnusableModel } from '../../ml/saved-model.ts';
 import { failureOf } from '../../pipelines/kpop/fetch/fetch.ts';
 import { storeForecast } from '../../pipelines/kpop/forecast/store.ts';
 import { runKpop, type RunOptions } from '../../pipelines/kpop/run.ts';
-import type { TrainOptions } from '../../pipelines/kpop/train/options.ts';
+import { TooLittleData, type TrainOptions } from '../../pipelines/kpop/train/options.ts';
+import { isTrainingDue } from '../../pipelines/kpop/train/schedule.ts';
 import { PipelineError } from '../../runtime/errors.ts';
 import { addExamples } from '../examples.ts';
 import { addFetchOptions, describeFetch } from '../fetch-options.ts';
@@ -23,6 +24,8 @@ import { addTrainOptions, describeTrain, summariseTrain } from '../train-options
 interface Options extends RunOptions, Partial<TrainOptions> {
   top: number;
   train?: boolean;
+  /** In a project: train when the model is a week old. */
+  retrain?: boolean;
   verbose?: boolean;
 }
 
@@ -67,13 +70,17 @@ interface Sections extends Omit<Outcome, 'text'> {
 }
 
 async function runSteps(context: Context, options: Options): Promise<Sections> {
-  const { fetch, tables } = await runKpop(context, options);
+  const trains = options.train || (options.retrain && !options.dryRun && (await isTrainingDue(context)));
+  let stored: Outcome | undefined;
+  const storeNow = async (): Promise<void> => void (stored = await forecast(context, options));
+  // A new model comes before the day's forecast. Otherwise the forecast need not wait for gold.
+  const { fetch, tables } = await runKpop(context, options, trains ? undefined : storeNow);
   const fetched = fetch ? [describeFetch(context, fetch)] : [];
   if (!tables) return { json: { fetch }, steps: fetched.join('') };
 
   const { bronze, silver, gold } = tables;
-  const trained = options.train ? await train(context, options) : undefined;
-  const stored = await forecast(context, options);
+  const trained = trains ? await train(context, options) : undefined;
+  stored ??= await forecast(context, options, options.train || Boolean(trained?.text));
   const steps = [
     ...fetched,
     describeBronze(context, bronze),
@@ -98,13 +105,15 @@ async function train(context: Context, options: Options): Promise<Outcome> {
     return { json: { train: result }, text: options.verbose ? describeTrain(result, true) : summariseTrain(result) };
   } catch (error) {
     if (!(error instanceof PipelineError)) throw error;
+    // A young project has nothing to train on yet, and nobody asked it to.
+    if (error instanceof TooLittleData && !options.train) return { json: { train: null }, text: '' };
     return { json: { train: null }, text: '', failure: error };
   }
 }
 
 /** A damaged model costs the day its forecast, but must not fail the job that collects the data. */
-async function forecast(context: Context, options: Options): Promise<Outcome> {
-  const stored = await storeForecast(context, { again: options.train }).catch((error: unknown) => {
+async function forecast(context: Context, options: Options, again = false): Promise<Outcome> {
+  const stored = await storeForecast(context, { again }).catch((error: unknown) => {
     if (!(error instanceof UnusableModel)) throw error;
     context.log.warn(`No forecast was stored. ${error.message}`);
   });

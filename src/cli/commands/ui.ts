@@ -3,11 +3,11 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { toJson } from '../../runtime/json.ts';
 import { isLoopback } from '../../ui/hosts.ts';
 import type { ServerOptions } from '../../ui/server.ts';
-import { optionsOf } from '../common-options.ts';
 import { withContext } from '../context.ts';
 import { addExamples } from '../examples.ts';
 import { warnOfMissingLake } from '../missing-lake.ts';
 import { integerIn, repeated } from '../parsers.ts';
+import { gatherOptions } from '../perform.ts';
 import { readSettings } from '../settings.ts';
 
 export function define(command: Command): void {
@@ -18,7 +18,7 @@ export function define(command: Command): void {
   addExamples(command, ['ui', 'demo', 'ui --root pipeline-demo --port 8600']);
   // Not `perform`, which prints when the work is over: the address is needed while the server runs.
   command.action(async () => {
-    const options = optionsOf<ServerOptions>(command);
+    const options = await gatherOptions<ServerOptions>(command);
     await withContext({ ...readSettings(options, process.env), engine: 'duckdb' }, async (context) => {
       await warnOfMissingLake(context);
       const { startDashboard } = await import('../../ui/server.ts');

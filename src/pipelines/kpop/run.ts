@@ -1,4 +1,5 @@
 import type { Context } from '../../engine/context.ts';
+import { together } from '../../runtime/parallel.ts';
 import { type BronzeOptions, type BronzeResult, runBronze } from './bronze/bronze.ts';
 import { type FetchOptions, type FetchResult, runFetch, wantsFetch } from './fetch/fetch.ts';
 import { type GoldOptions, type GoldResult, runGold } from './gold/gold.ts';
@@ -12,8 +13,17 @@ export interface RunResult {
   tables: { bronze: BronzeResult; silver: SilverResult; gold: GoldResult } | null;
 }
 
-/** Fetch, if the options name a source, then bronze, silver and gold. What an incomplete fetch brought still goes on. */
-export async function runKpop(context: Context, options: RunOptions): Promise<RunResult> {
+/**
+ * Fetch, if the options name a source, then bronze, silver and gold. What an incomplete fetch brought still goes on.
+ * `besideGold` is other work that needs only silver, and so shares the cores with gold.
+ */
+export async function runKpop(
+  context: Context,
+  options: RunOptions,
+  besideGold?: () => Promise<void>,
+): Promise<RunResult> {
+  // With nothing to fetch, a dry run still has the pending alerts to show.
+  if (options.dryRun && !wantsFetch(options) && context.env.PIPELINE_WEBHOOK_URL) return { fetch: null, tables: null };
   const step = <Result>(name: string, index: number, work: () => Promise<Result>): Promise<Result> => {
     context.log.progress(name, index, 4);
     return work().finally(() => context.log.progress(name, 4, 4));
@@ -22,6 +32,6 @@ export async function runKpop(context: Context, options: RunOptions): Promise<Ru
   if (fetch?.dry_run) return { fetch, tables: null };
   const bronze = await step('bronze', 1, () => runBronze(context, options));
   const silver = await step('silver', 2, () => runSilver(context, options));
-  const gold = await step('gold', 3, () => runGold(context, options));
+  const [gold] = await step('gold', 3, () => together(runGold(context, options), besideGold?.()));
   return { fetch, tables: { bronze, silver, gold } };
 }

@@ -1,3 +1,4 @@
+import { PipelineError } from '../../../runtime/errors.ts';
 import { modelNames, type Target } from './candidates.ts';
 import { defaultHorizonDays } from './horizon.ts';
 
@@ -20,3 +21,6 @@ export const trainDefaults: TrainOptions = {
   seed: 42,
   mlflow: true,
 };
+
+/** The lake has too few days or acts to train on. */
+export class TooLittleData extends PipelineError {}

@@ -3,10 +3,10 @@ import { featuresOf, type Dataset } from '../../../ml/dataset.ts';
 import { compareOnHoldout, splitRows, testShare, type HoldoutResult } from '../../../ml/holdout.ts';
 import { predict, type Model } from '../../../ml/model.ts';
 import { saveModel } from '../../../ml/saved-model.ts';
-import { PipelineError } from '../../../runtime/errors.ts';
 import { candidatesFor } from './candidates.ts';
 import { exportRows } from './export-rows.ts';
 import { tierCount, tierFeatures } from './features.ts';
+import { TooLittleData } from './options.ts';
 import type { ParetoReport } from './reports.ts';
 import { countArtists, readTierRows, type TierRow } from './rows.ts';
 import { exporterOf, metricsOf, paramsOf, progressBar, type Trained, type Training } from './trial.ts';
@@ -76,7 +76,7 @@ export async function trainTier(context: Context, training: Training): Promise<T
 function checkEnough(rows: readonly TierRow[]): void {
   const tiers = new Set(rows.map(({ tier }) => tier)).size;
   if (rows.length >= fewestRows && tiers >= 2) return;
-  throw new PipelineError(
+  throw new TooLittleData(
     `Too little data to train: it needs at least ${fewestRows} rows (one per named artist and day) in 2 or more tiers, such as 5 artists over ${fewestRows / 5} days, and has ${rows.length} (tiers found: ${tiers}). Fetch more artists or more days.`,
   );
 }

@@ -3,13 +3,12 @@ import { availableParallelism } from 'node:os';
 import type { Context } from '../../../engine/context.ts';
 import type { TrackedRun } from '../../../ml/mlflow/run.ts';
 import { track, type Tracking } from '../../../ml/mlflow/track.ts';
-import { PipelineError } from '../../../runtime/errors.ts';
 import { spacingOf } from '../forecast/history.ts';
 import { openSource } from '../forecast/source.ts';
 import { trainViews } from '../forecast/train-views.ts';
 import { defineArtistDays } from '../gold/history.ts';
 import { trainForecast } from './forecast.ts';
-import { trainDefaults, type TrainOptions } from './options.ts';
+import { TooLittleData, trainDefaults, type TrainOptions } from './options.ts';
 import { reportKeys, type ForecastReport, type ParetoReport } from './reports.ts';
 import { recordRun, type Run } from './runs.ts';
 import { fewestRows, trainTier } from './tier.ts';
@@ -42,7 +41,7 @@ export async function runTrain(context: Context, options: Partial<TrainOptions> 
   const spaced = await spacingOf(source, maxTierVideoDays);
   const artistDays = await defineArtistDays(context, { pick: spaced });
   if (artistDays.days.length === 0)
-    throw new PipelineError(
+    throw new TooLittleData(
       `There is nothing to train on in ${context.store.locate('')}: it needs at least ${fewestRows} rows, one per artist and day. Start with \`pipeline run\`.`,
     );
   const training = { runId: randomBytes(4).toString('hex'), artistDays, models, seed, threads, exportRows };
@@ -53,7 +52,7 @@ export async function runTrain(context: Context, options: Partial<TrainOptions> 
       ? undefined
       : await trainForecast(context, training, { horizonDays: horizon, isChart: source.isChart });
   const [forecast, waiting] = attempt && 'waiting' in attempt ? [undefined, attempt.waiting] : [attempt, undefined];
-  if (waiting && !tier) throw new PipelineError(waiting);
+  if (waiting && !tier) throw new TooLittleData(waiting);
 
   const views = forecast && (await trainViews(context, source, training, horizon));
   if (forecast) forecast.report.views = views?.report ?? null;

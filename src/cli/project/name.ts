@@ -1,0 +1,2 @@
+/** In the current folder, like `.env`. */
+export const projectFile = 'pipeline.yaml';
