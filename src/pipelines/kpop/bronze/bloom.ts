@@ -1,6 +1,7 @@
 // The filter of recently taken video ids. It is only a cache of bronze: whenever it may be wrong, it is made again.
 import { createHash } from 'node:crypto';
 import type { Context } from '../../../engine/context.ts';
+import type { Engine } from '../../../engine/engine.ts';
 import { scanTable } from '../../../engine/tables.ts';
 import type { Snapshot } from '../../../lake/snapshot.ts';
 import type { Store } from '../../../lake/store.ts';
@@ -8,6 +9,7 @@ import { dayMs } from '../../../runtime/time.ts';
 import { type BloomFilter, emptyFilter } from './bloom-hashing.ts';
 import { filesTakenSince, lastBatch, tableIdOf } from './state.ts';
 
+const idsPerPacket = 10_000;
 const bloomKeys = { bits: 'artifacts/bronze_bloom.bin', about: 'artifacts/bronze_bloom.json' };
 
 export interface BloomSettings {
@@ -111,8 +113,7 @@ export async function buildBloom(
   const needed = count + incoming;
   const capacity = needed > settings.capacity ? 2 * needed : settings.capacity;
   const filter = emptyFilter(capacity, settings.errorRate);
-  for await (const rows of local.stream<[string]>('SELECT video_id FROM bloom_ids'))
-    for (const [id] of rows) filter.add(id);
+  for await (const ids of idsOf(local, 'bloom_ids', count)) for (const id of ids) filter.add(id);
   await local.drop('bloom_ids');
 
   const about = {
@@ -130,6 +131,13 @@ export async function buildBloom(
     sha256: '',
   };
   return { filter, about };
+}
+
+/** The `video_id`s of a relation on DuckDB. Fetching a string costs more than hashing it, so many travel in one. */
+export async function* idsOf(local: Engine, relation: string, count: number): AsyncIterable<string[]> {
+  const sql = `SELECT CAST(to_json(list(video_id)) AS VARCHAR) FROM ${relation} GROUP BY hash(video_id) % $packets`;
+  for await (const rows of local.stream<[string]>(sql, { packets: Math.ceil(count / idsPerPacket) || 1 }))
+    for (const [packet] of rows) yield JSON.parse(packet) as string[];
 }
 
 /** Covers the description too: a wrong one could make the filter miss an id. */

@@ -7,6 +7,7 @@ import {
   type BloomSettings,
   buildBloom,
   faultOf,
+  idsOf,
   readBloom,
   writeBloom,
 } from './bloom.ts';
@@ -71,9 +72,14 @@ export async function findRecent(
   const knowsSome = about.count > 0;
   let hits = 0;
   async function* passThroughFilter(): AsyncIterable<[string][]> {
-    for await (const rows of engine.stream<[string]>('SELECT video_id FROM incoming_ids')) {
-      const known = knowsSome ? rows.filter(([id]) => filter.has(id)) : [];
-      if (known.length < rows.length) for (const [id] of rows) filter.add(id);
+    for await (const ids of idsOf(engine, 'incoming_ids', idCount)) {
+      const known: [string][] = [];
+      const unknown: string[] = [];
+      for (const id of ids) {
+        if (knowsSome && filter.has(id)) known.push([id]);
+        else unknown.push(id);
+      }
+      for (const id of unknown) filter.add(id);
       hits += known.length;
       if (needsRecent) yield known;
     }

@@ -1,8 +1,12 @@
 -- One row per as-of day, artist that has single events, and each of the 60 days that end with it.
 -- Rows without counters are events that nothing lies between, so a day without one is zero.
-WITH artists AS (
+WITH own_days AS (
+  SELECT * FROM {{daily}} WHERE artist IN (SELECT artist FROM {{daily}} WHERE counter_rows = 0 OR single_engagement > 0)
+),
+
+artists AS (
   SELECT as_of, artist, sum(counter_rows) > 0 AS has_counters
-  FROM {{daily}} JOIN {{asOfDays}} ON fetched_day <= as_of
+  FROM own_days JOIN {{asOfDays}} ON fetched_day <= as_of
   GROUP BY as_of, artist
 ),
 
@@ -17,7 +21,7 @@ events AS (
     calendar.as_of, daily.artist, days_ago,
     @exact_sum(CASE WHEN has_counters THEN single_engagement ELSE total_engagement END) AS engagement
   FROM calendar
-  JOIN {{daily}} AS daily ON event_day = day AND fetched_day <= calendar.as_of
+  JOIN own_days AS daily ON event_day = day AND fetched_day <= calendar.as_of
   JOIN artists ON artists.as_of = calendar.as_of AND artists.artist = daily.artist
   WHERE NOT has_counters OR single_engagement > 0
   GROUP BY calendar.as_of, daily.artist, days_ago

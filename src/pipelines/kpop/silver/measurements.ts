@@ -44,18 +44,18 @@ export async function defineMeasurements(
 
   const first = range.from ? Date.parse(range.from) : -Infinity;
   const last = range.until ? Date.parse(range.until) + dayMs - 1 : Infinity;
-  // The range is part of the name, so that two steps can read different days at once.
+  // The range is part of each name, so that gold and the forecast can define theirs at the same time.
   const suffix = range.from || range.until ? `_${range.from ?? ''}_${range.until ?? ''}`.replaceAll('-', '') : '';
-  const within = (snapshot: Snapshot, column: string): Promise<string> =>
+  const define = (snapshot: Snapshot, column?: string): Promise<string> =>
     scanTable(engine, snapshot, {
       as: snapshot.table.name + suffix,
-      files: filesInRange(snapshot.files, column, first, last),
+      files: column ? filesInRange(snapshot.files, column, first, last) : snapshot.files,
     });
   return {
-    videos: await scanTable(engine, tables.videos),
-    videoDaily: await within(tables.videoDaily, 'day'),
-    events: await within(tables.events, 'fetched_at'),
-    daily: await scanTable(engine, tables.daily),
+    videos: await define(tables.videos),
+    videoDaily: await define(tables.videoDaily, 'day'),
+    events: await define(tables.events, 'fetched_at'),
+    daily: await define(tables.daily),
     state,
     tables,
   };
