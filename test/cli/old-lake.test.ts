@@ -1,13 +1,10 @@
-// fixtures/lake-format-1 was written by the first release, from generated data. Never regenerate it: add a new one.
+// Each lake in fixtures/ was written by the release of its format, from generated data. Never regenerate one: add another.
 import { createHash } from 'node:crypto';
 import { cpSync, readFileSync, rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { ndjson, sandbox } from '../support/cli.ts';
 
 const fixture = 'test/fixtures/lake-format-1';
-const stored: Record<string, { rows: number; columns: string; sha256: string }> = JSON.parse(
-  readFileSync(`${fixture}.json`, 'utf8'),
-);
 
 function oldLake(from = fixture, now = '2026-03-11T11:00:00Z') {
   const lake = sandbox({ PIPELINE_NOW: now });
@@ -15,8 +12,11 @@ function oldLake(from = fixture, now = '2026-03-11T11:00:00Z') {
   return lake;
 }
 
-test('a lake of format 1 opens whole', async () => {
-  const lake = oldLake();
+test.each([1, 2])('a lake of format %i opens whole', async (format) => {
+  const lake = oldLake(`test/fixtures/lake-format-${format}`);
+  const stored: Record<string, { rows: number; columns: string; sha256: string }> = JSON.parse(
+    readFileSync(`test/fixtures/lake-format-${format}.json`, 'utf8'),
+  );
   const lists = Object.keys(stored).map((name) => `(SELECT list(whole_row) FROM ${name} AS whole_row) AS ${name}`);
   const [tables] = await lake.query(`SELECT ${lists.join(', ')}`);
   for (const [name, { rows, columns, sha256 }] of Object.entries(stored)) {
@@ -30,7 +30,19 @@ test('a lake of format 1 opens whole', async () => {
   expect((await lake.json(['predict', '--set', 'total_engagement=10000000'])).predictions).toHaveLength(1);
 });
 
-test('work goes on where it stopped', async () => {
+test('work goes on in a lake of format 2, from the state of its videos', async () => {
+  const lake = oldLake('test/fixtures/lake-format-2');
+  // Retention has removed this video's rows. It had 39,783 views.
+  const row = { video_id: 'dLpgM2FI_Ne', fetched_at: Date.parse('2026-03-11'), view_count: 39_883 };
+  lake.write('data/landing/new.json', ndjson([row]));
+  const { bronze, silver, gold } = await lake.json(['run', '--bloom-capacity', '500']);
+  expect([bronze.files, silver.rows_read, silver.rebuilt]).toEqual([1, 1, null]);
+  expect(gold.ranking).toContainEqual(
+    expect.objectContaining({ artist: 'NEWJEANS', total_engagement: 2_609_557 + 100 }),
+  );
+});
+
+test('work goes on where format 1 stopped', async () => {
   const lake = oldLake();
   // Retention has removed this video's rows. It had 82,732 views.
   const row = {
