@@ -27,7 +27,7 @@ numbered_days AS (
 )
 
 SELECT
-  as_of, video_id, artist, CAST(as_of_number - day_number AS INT) AS days_ago, age_days,
+  as_of, video_id, artist, @day_of_ms(day_number * 86400000) AS day, CAST(as_of_number - day_number AS INT) AS days_ago, age_days,
   has_likes, has_comments, views, engagement, measured_ms
 FROM versions
 JOIN numbered_days ON as_of_number BETWEEN known_from AND known_until

@@ -3,7 +3,8 @@
 WITH rates AS (
   SELECT as_of, artist, days_ago, sum(floor(engagement * 86400000 / measured_ms + 0.5)) / 1000 AS engagement
   FROM {{days}}
-  WHERE days_ago < 30 AND measured_ms >= 43200000
+  -- By the day, and not by days_ago, so that the engine skips the older files.
+  WHERE day > @add_days(as_of, -30) AND measured_ms >= 43200000
   GROUP BY as_of, artist, days_ago
 ),
 
