@@ -196,7 +196,7 @@ describe('gold', () => {
     );
     const { stdout } = await lake.run(['run', '--top-pct', '0.5']);
     // The sightings are over eight days apart, so only the hours after publication were measured.
-    expect(stdout).toMatch(/1 +BTS.* +1,200 +2 +1 +\? not measured since 2026-03-01\n2 +aespa.* +250 +1 +4 +\? not/i);
+    expect(stdout).toMatch(/1 +BTS.* +1,200 +2 +– +\? not measured since 2026-03-01\n2 +aespa.* +250 +1 +– +\? not/i);
     expect(stdout).not.toContain('OTHER');
     expect(JSON.parse(lake.read('artifacts/gold_tiers.json'))).toMatchObject({
       as_of: '2026-03-20',
