@@ -92,7 +92,8 @@ test('every --help ends with examples, and they run', async () => {
     expect(examples, `${name} --help`).toBeDefined();
     for (const line of examples.trim().split(/\n +/)) {
       if (/--brokers|--poll/.test(line)) await expectKnownFlags(line);
-      else if (!seen.has(line)) await expectToRun(lake, line);
+      // `init` would turn the lake into a project, where a bare `run` needs a key.
+      else if (!seen.has(line)) await expectToRun(line.includes(' init') ? sandbox() : lake, line);
       seen.add(line);
     }
   }

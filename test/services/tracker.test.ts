@@ -57,20 +57,17 @@ test.skipIf(!realData)('the trends equal a plain calculation, and hold when days
     expect([ranking.length, differences(ranking, expected)]).toEqual([plain.size, []]);
   }
 
-  const daysBack = (time: number) => Math.floor(Date.parse(gold.as_of) / day) - Math.floor(time / day);
-  const thinned = sandbox();
-  const kept = rows.filter((row) => daysBack(row.fetched_at) % 3 === 0 && daysBack(row.fetched_at) < 25);
-  thinned.write(
-    'thin.csv',
-    `video_id,artist,ts,fetched_at,views,likes,comments\n${kept.map((row) => Object.values(row).join(',')).join('\n')}`,
-  );
-  const trends = new Map(
-    (await thinned.json(['run', '--from', 'thin.csv'])).gold.ranking.map((row: any) => [
-      row.artist,
-      row.trend_direction,
-    ]),
-  );
-  expect(gold.ranking.filter((row: any) => trends.get(row.artist) === row.trend_direction).length / 23).toBeGreaterThan(
-    0.82,
-  );
+  // One day has only 23 trends, several of them near ±10%, so the share is taken over twelve Sundays.
+  const lastDay = Date.parse(gold.as_of) / day;
+  const isSame = Array.from({ length: 12 }, (_, week) => lastDay - 7 * week).flatMap((today) => {
+    const asOf = new Date(today * day).toISOString().slice(0, 10);
+    const daysBack = (row: any) => today - Math.floor(row.fetched_at / day);
+    const recent = rows.filter((row) => daysBack(row) >= 0 && daysBack(row) < 25);
+    const thinned = trendsOf(
+      recent.filter((row) => daysBack(row) % 3 === 0),
+      asOf,
+    );
+    return [...trendsOf(recent, asOf)].map(([artist, { trend }]) => thinned.get(artist)?.trend === trend);
+  });
+  expect(isSame.filter(Boolean).length / isSame.length).toBeGreaterThan(0.82);
 });

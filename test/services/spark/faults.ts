@@ -107,7 +107,9 @@ export function faultTests(peer: () => SparkPeer) {
   test('executors that die with intermediate rows give 75, and the next run has the whole result', async () => {
     await aptInstall('procps');
     const lake = sandbox();
-    const reviews = ['a', 'b', 'a', 'c'].map((review_id) => ({ review_id, job_id: 'j', rating: 5 }));
+    // With every usual column, so that Spark reads the file itself and nothing is looked for by content.
+    const review = { job_id: 'j', rating: 5, review_date: '2026-03-01', review_text: 'Good' };
+    const reviews = ['a', 'b', 'a', 'c'].map((review_id) => ({ review_id, ...review }));
     const args = ['review', '--from', lake.write('in.ndjson', ndjson(reviews)), ...onSpark, peer().url];
     const { child, done } = lake.start([...args, '--verbose']);
     // From this step on, the executors hold the rows that the write needs.
