@@ -1,11 +1,9 @@
-import { createDuckDb } from '../../src/engine/duckdb/engine.ts';
-import { localStore } from '../../src/lake/local-store.ts';
 import { generateFetches } from '../../src/pipelines/kpop/demo.ts';
 import { runKpop } from '../../src/pipelines/kpop/run.ts';
-import { createLog } from '../../src/runtime/log.ts';
 import { hourMs } from '../../src/runtime/time.ts';
 import { lastFetchAt, writeLandingFile } from '../kpop-data.ts';
 import { type BenchCase, measurePipeline, median } from '../measure.ts';
+import { inProcess } from '../stream-data.ts';
 
 const runsInWeek = 14;
 
@@ -13,19 +11,7 @@ const runsInWeek = 14;
 export const run: BenchCase = async ({ folder, scale }) => {
   const runs = Math.max(runsInWeek, Math.round(730 * scale));
   const fetches = runs + runsInWeek;
-  const log = createLog('warn');
-  const local = createDuckDb({}, log);
-  const store = localStore(folder);
-  const context = {
-    store,
-    engine: local,
-    local,
-    log,
-    env: {},
-    strict: true,
-    openStore: async () => store,
-    stopSignal: () => AbortSignal.abort(),
-  };
+  const context = inProcess(folder);
 
   const seconds: number[] = [];
   let index = 0;
@@ -45,7 +31,7 @@ export const run: BenchCase = async ({ folder, scale }) => {
     }
     index++;
   }
-  await local.close();
+  await context.local.close();
 
   const [first, last] = [median(seconds.slice(0, runsInWeek)), median(seconds.slice(-runsInWeek))];
   const measured = `${last.toFixed(2)} s against ${first.toFixed(2)} s in the first week: ${(last / first).toFixed(2)}×`;
