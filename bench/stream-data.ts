@@ -4,7 +4,7 @@ import { createDuckDb } from '../src/engine/duckdb/engine.ts';
 import { localStore } from '../src/lake/local-store.ts';
 import { demoSnapshots } from '../src/pipelines/bicycle/demo.ts';
 import { demoReviews } from '../src/pipelines/review/demo.ts';
-import type { TopicBatch } from '../src/pipelines/stream.ts';
+import type { TopicBatch } from '../src/steps/stream.ts';
 import { createLog } from '../src/runtime/log.ts';
 import { type Measured, measurePipeline } from './measure.ts';
 

@@ -7,19 +7,19 @@ import { lastChangedAt } from '../lake/history.ts';
 import { openStore } from '../lake/open-store.ts';
 import { openTable } from '../lake/snapshot.ts';
 import type { Store } from '../lake/store.ts';
-import type { Alert, Report, Titles } from '../pipelines/alerts/alert.ts';
-import { type Courier, deliver, preview } from '../pipelines/alerts/deliver.ts';
-import { handOver, localOutbox } from '../pipelines/alerts/local-outbox.ts';
-import { failedRun, staleData, staleRun } from '../pipelines/alerts/problems.ts';
-import { parseWebhook, type Webhook } from '../pipelines/alerts/webhook.ts';
+import type { Alert, Report, Titles } from '../alerts/alert.ts';
+import { type Courier, deliver, preview } from '../alerts/deliver.ts';
+import { handOver, localOutbox } from '../alerts/local-outbox.ts';
+import { failedRun, staleData, staleRun } from '../alerts/problems.ts';
+import { parseWebhook, type Webhook } from '../alerts/webhook.ts';
 import { lastFetchedAt, reportEvents, videoTitles } from '../pipelines/kpop/alerts/report.ts';
-import { findTable } from '../pipelines/tables.ts';
-import type { Finding } from '../pipelines/upkeep/finding.ts';
+import { findTable } from '../upkeep/tables.ts';
+import type { Finding } from '../steps/finding.ts';
 import { exitCodes, messageOf, PipelineError } from '../runtime/errors.ts';
 import { createLog } from '../runtime/log.ts';
 import { redact } from '../runtime/secrets.ts';
 import { withContext } from './context.ts';
-import type { Outcome } from './perform.ts';
+import type { Outcome } from '../terminal/command.ts';
 import type { Settings } from './settings.ts';
 
 /** The commands that end K-POP's day, and so look for its events. */

@@ -3,7 +3,7 @@ import { warnOfMissingLake } from './missing-lake.ts';
 import { warnOfMovedFolders } from './original/environment.ts';
 import { kpopSteps } from './original/flags.ts';
 import { describeOriginalProject, findOriginalProject, originalProjectOutcome } from './original/project.ts';
-import type { Outcome } from './perform.ts';
+import type { Outcome } from '../terminal/command.ts';
 
 const firstLooks = ['status', 'scaffold', 'doctor'];
 const readers = ['status', 'doctor', 'query', 'export', 'history', 'predict', 'runs', 'report', 'release'];

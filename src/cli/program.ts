@@ -1,8 +1,8 @@
 import { Command, CommanderError } from 'commander';
 import packageJson from '../../package.json' with { type: 'json' };
 import { commands } from './commands.ts';
-import { addCommonOptions } from './common-options.ts';
-import { addExamples } from './examples.ts';
+import { addCommonOptions } from '../terminal/common-options.ts';
+import { addExamples } from '../terminal/examples.ts';
 import { addOriginalFlags } from './original/flags.ts';
 
 export function createProgram(): Command {
@@ -36,7 +36,8 @@ export async function defineCommand(program: Command, name: string): Promise<Com
   const entry = commands.find((command) => command.name === name);
   if (!entry) throw new CommanderError(1, 'commander.unknownCommand', `unknown command '${name}'`);
   const command = program.commands.find((candidate) => candidate.name() === name)!;
-  (await entry.load()).define(command);
+  const [{ define }, { perform }] = await Promise.all([entry.load(), import('./perform.ts')]);
+  define(command, perform);
   addOriginalFlags(command);
   addCommonOptions(command);
   return command;

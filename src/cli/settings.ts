@@ -3,7 +3,7 @@ import { parseEnv } from 'node:util';
 import { usageError } from '../runtime/errors.ts';
 import type { LogLevel } from '../runtime/log.ts';
 import { secret } from '../runtime/secrets.ts';
-import type { CommonOptions } from './common-options.ts';
+import type { CommonOptions } from '../terminal/common-options.ts';
 import { adoptOriginalVariables } from './original/environment.ts';
 
 export interface Settings {

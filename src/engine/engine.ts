@@ -47,7 +47,15 @@ export interface WrittenFile extends ParquetFile {
   maxValues: Bounds;
 }
 
-/** Runs the project's SQL (see sql.ts) over named relations. Defining a name again replaces it. */
+/** What the engine returns for a view or table that it has defined. SQL reads it as a `{{parameter}}`. */
+export type Relation = string;
+
+export interface Materialized {
+  relation: Relation;
+  rows: number;
+}
+
+/** Runs the project's SQL (see sql.ts) over relations. Defining a name again replaces its relation. */
 export interface Engine {
   readonly kind: 'duckdb' | 'spark';
   /** For small results. */
@@ -55,17 +63,17 @@ export interface Engine {
   /** A large result, a batch at a time. Other calls may be made while it is open. */
   stream<Result extends unknown[] = Value[]>(sql: string, params?: Params): AsyncIterable<Result[]>;
   /** Names a query, which runs again wherever the name is used. */
-  view(name: string, sql: string, params?: Params): Promise<void>;
-  /** Names a query's result, computed once, and returns its row count. */
-  materialize(name: string, sql: string, params?: Params): Promise<number>;
+  view(name: string, sql: string, params?: Params): Promise<Relation>;
+  /** Names a query's result, computed once. */
+  materialize(name: string, sql: string, params?: Params): Promise<Materialized>;
   /** Names rows that come from TypeScript. */
-  load(name: string, columns: Columns, batches: Iterable<RowBatch> | AsyncIterable<RowBatch>): Promise<void>;
+  load(name: string, columns: Columns, batches: Iterable<RowBatch> | AsyncIterable<RowBatch>): Promise<Relation>;
   /** Names the rows of some Parquet files; with no files, an empty relation with the same columns. */
-  scan(name: string, source: ParquetSource): Promise<void>;
+  scan(name: string, source: ParquetSource): Promise<Relation>;
   /** Writes a query's rows to new files, which no table knows until `lake/` commits them. No rows, no files. */
   writeParquet(target: ParquetTarget, sql: string, params?: Params): Promise<WrittenFile[]>;
   /** Frees the relations; unknown names are ignored. */
-  drop(...names: string[]): Promise<void>;
+  drop(...relations: Relation[]): Promise<void>;
   close(): Promise<void>;
 }
 

@@ -5,7 +5,7 @@ import { checkWritable, type Staged } from '../lake/commit.ts';
 import { countRows, keyOf, logPathOf } from '../lake/files.ts';
 import { dataFileName } from '../lake/ownership.ts';
 import { hasMixedSchemas, readableColumns, type Snapshot, storedPartitionBy } from '../lake/snapshot.ts';
-import type { Engine } from './engine.ts';
+import type { Engine, Relation } from './engine.ts';
 import { identifier, type Params } from './sql.ts';
 
 export interface ScanOptions {
@@ -38,10 +38,10 @@ export interface Replacement extends Rows {
 /** Below this many rows, one file is quicker to read and rewrite than several. */
 export const rowsPerFile = 250_000;
 
-/** Names a snapshot's rows in the engine, and returns the name. */
-export async function scanTable(engine: Engine, snapshot: Snapshot, options: ScanOptions = {}): Promise<string> {
+/** A snapshot's rows, as a relation. */
+export async function scanTable(engine: Engine, snapshot: Snapshot, options: ScanOptions = {}): Promise<Relation> {
   const { as = snapshot.table.name, files = snapshot.files, withFileName } = options;
-  await engine.scan(as, {
+  return engine.scan(as, {
     store: snapshot.store,
     columns: readableColumns(snapshot),
     partitionBy: storedPartitionBy(snapshot),
@@ -55,7 +55,6 @@ export async function scanTable(engine: Engine, snapshot: Snapshot, options: Sca
     // Another program may leave out the columns that it has no value for, even in a table of ours.
     mixedSchemas: hasMixedSchemas(snapshot) || files.some(({ path }) => !dataFileName.test(basename(path))),
   });
-  return as;
 }
 
 /** The table as it would be after the change, for reading it before it is committed. */

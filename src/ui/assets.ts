@@ -2,7 +2,7 @@ import icon from './page/icon.svg?raw';
 import shell from './page/index.html?raw';
 import script from './page/main.ts?browser';
 import { pageTitles } from './sections.ts';
-import { styles } from './styles.ts';
+import { styles } from '../web/styles.ts';
 
 export interface Content {
   type: string;

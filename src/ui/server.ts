@@ -8,7 +8,7 @@ import { redact } from '../runtime/secrets.ts';
 import { type Endpoint, endpoints } from './api/endpoints.ts';
 import { assets, type Content } from './assets.ts';
 import { hostCheck } from './hosts.ts';
-import { createReader } from './reader.ts';
+import { createReader } from '../web/reader.ts';
 
 export interface ServerOptions {
   host: string;

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { checkKpopTables } from '../../src/pipelines/kpop/check.ts';
 import { kpopImports } from '../../src/pipelines/kpop/imports.ts';
 import { runKpop } from '../../src/pipelines/kpop/run.ts';
-import { maintain } from '../../src/pipelines/upkeep/maintain.ts';
+import { maintain } from '../../src/upkeep/maintain.ts';
 import { createLog } from '../../src/runtime/log.ts';
 import { seededRandom } from '../../src/runtime/random.ts';
 import { ndjson, sandbox } from '../support/cli.ts';

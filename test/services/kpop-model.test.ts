@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { runBronze } from '../../src/pipelines/kpop/bronze/bronze.ts';
 import { runGold } from '../../src/pipelines/kpop/gold/gold.ts';
 import { runKpop } from '../../src/pipelines/kpop/run.ts';
-import { maintain } from '../../src/pipelines/upkeep/maintain.ts';
+import { maintain } from '../../src/upkeep/maintain.ts';
 import { seededRandom } from '../../src/runtime/random.ts';
 import { ndjson } from '../support/cli.ts';
 import { testContext } from '../support/context.ts';

@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { commands } from '../../src/cli/commands.ts';
 import { createProgram, defineCommand } from '../../src/cli/program.ts';
-import { tables } from '../../src/pipelines/tables.ts';
+import { tables } from '../../src/upkeep/tables.ts';
 import { type Sandbox, sandbox } from '../support/cli.ts';
 import { freePort, waitFor } from './peers/install.ts';
 

@@ -1,5 +1,5 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { formatTable, wrap } from '../../src/cli/format.ts';
+import { formatTable, wrap } from '../../src/terminal/format.ts';
 
 afterEach(() => void vi.unstubAllEnvs());
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { blogAddress, checkedTableName } from '../../src/pipelines/metrics/database.ts';
-import { parseAddress } from '../../src/pipelines/postgres/address.ts';
+import { parseAddress } from '../../src/postgres/address.ts';
 
 test("with no settings, metrics has the original job's address", () => {
   expect(blogAddress(undefined, {}, {})).toMatchObject({

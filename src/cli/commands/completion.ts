@@ -1,8 +1,8 @@
 import { Argument, type Command } from 'commander';
-import { tables } from '../../pipelines/tables.ts';
+import { tables } from '../../upkeep/tables.ts';
 import { commands } from '../commands.ts';
-import { optionsOf } from '../common-options.ts';
-import { addExamples } from '../examples.ts';
+import { optionsOf } from '../../terminal/common-options.ts';
+import { addExamples } from '../../terminal/examples.ts';
 import { createProgram, defineCommand } from '../program.ts';
 
 /** What may follow each command; '' stands for the program itself. */

@@ -1,22 +1,22 @@
 import { Argument, type Command } from 'commander';
 import type { Context } from '../../engine/context.ts';
-import { addExamples } from '../examples.ts';
-import { paint } from '../format.ts';
-import { commandFor, rootWord } from '../hints.ts';
-import { type Outcome, perform } from '../perform.ts';
+import { addExamples } from '../../terminal/examples.ts';
+import { paint } from '../../terminal/format.ts';
+import { commandFor, rootWord } from '../../terminal/hints.ts';
+import type { Outcome, Perform } from '../../terminal/command.ts';
 
 const demos: Record<string, () => Promise<{ runDemo(context: Context): Promise<Outcome> }>> = {
-  kpop: () => import('./run.ts'),
-  parts: () => import('./parts.ts'),
-  metrics: () => import('./metrics.ts'),
-  review: () => import('./review.ts'),
-  bicycle: () => import('./bicycle.ts'),
+  kpop: () => import('../../pipelines/kpop/commands/run.ts'),
+  parts: () => import('../../pipelines/parts/command.ts'),
+  metrics: () => import('../../pipelines/metrics/command.ts'),
+  review: () => import('../../pipelines/review/command.ts'),
+  bicycle: () => import('../../pipelines/bicycle/command.ts'),
 };
 
 /** Below the root, so that generated rows never mix with real ones. */
 const demoFolder = 'pipeline-demo';
 
-export function define(command: Command): void {
+export function define(command: Command, perform: Perform): void {
   command.addArgument(new Argument('[pipeline]', 'which one to show').choices(Object.keys(demos)).default('kpop'));
   addExamples(command, ['demo', 'demo parts']);
   perform(command, async (context, _options, [name = 'kpop']) => {

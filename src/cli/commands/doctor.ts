@@ -1,15 +1,15 @@
 import type { Command } from 'commander';
-import { type DoctorOptions, examine } from '../../pipelines/upkeep/doctor.ts';
-import type { Finding } from '../../pipelines/upkeep/finding.ts';
+import { type DoctorOptions, examine } from '../../upkeep/doctor.ts';
+import type { Finding } from '../../steps/finding.ts';
 import { PipelineError } from '../../runtime/errors.ts';
-import { addExamples } from '../examples.ts';
-import { paint, plural, printable } from '../format.ts';
-import { duration, repeated } from '../parsers.ts';
-import { perform } from '../perform.ts';
+import { addExamples } from '../../terminal/examples.ts';
+import { paint, plural, printable } from '../../terminal/format.ts';
+import { duration, repeated } from '../../terminal/parsers.ts';
+import type { Perform } from '../../terminal/command.ts';
 
 const colours = { ok: 'green', warning: 'yellow', fault: 'red' } as const;
 
-export function define(command: Command): void {
+export function define(command: Command, perform: Perform): void {
   command
     .option('--max-age <duration>', 'fail when a pipeline has written nothing for this long', duration)
     .option('--table <name>', 'apply --max-age to this table only (repeatable)', repeated)

@@ -4,16 +4,16 @@ import { pipeline } from 'node:stream/promises';
 import { type Command, Option } from 'commander';
 import type { Context } from '../../engine/context.ts';
 import type { Table } from '../../lake/schema.ts';
-import { findTable } from '../../pipelines/tables.ts';
-import { exportFolder } from '../../pipelines/upkeep/export-folder.ts';
-import { type ExportFormat, exportFormats, exportTable } from '../../pipelines/upkeep/export.ts';
+import { findTable } from '../../upkeep/tables.ts';
+import { exportFolder } from '../../upkeep/export-folder.ts';
+import { type ExportFormat, exportFormats, exportTable } from '../../upkeep/export.ts';
 import { usageError } from '../../runtime/errors.ts';
-import type { CommonOptions } from '../common-options.ts';
-import { addExamples } from '../examples.ts';
-import { plural } from '../format.ts';
-import { rawOption, warnOfGuard } from '../formula-guard.ts';
-import { writeOutFile } from '../out-file.ts';
-import { type Outcome, perform } from '../perform.ts';
+import type { CommonOptions } from '../../terminal/common-options.ts';
+import { addExamples } from '../../terminal/examples.ts';
+import { plural } from '../../terminal/format.ts';
+import { rawOption, warnOfGuard } from '../../terminal/formula-guard.ts';
+import { writeOutFile } from '../../terminal/out-file.ts';
+import type { Outcome, Perform } from '../../terminal/command.ts';
 
 interface Options {
   out?: string;
@@ -23,7 +23,7 @@ interface Options {
   partitionBy?: string[];
 }
 
-export function define(command: Command): void {
+export function define(command: Command, perform: Perform): void {
   command
     .argument('<table>', 'a table, as `pipeline status` names it')
     .option('--out <path>', 'a file, a folder/, an s3:// URL or - (default: TABLE.FORMAT in this folder)')

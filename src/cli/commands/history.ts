@@ -1,14 +1,14 @@
 import type { Command } from 'commander';
 import { readHistory } from '../../lake/history.ts';
 import { openTable } from '../../lake/snapshot.ts';
-import { findTable } from '../../pipelines/tables.ts';
-import { addExamples } from '../examples.ts';
-import { formatTable, right } from '../format.ts';
-import { commandFor } from '../hints.ts';
-import { integerIn } from '../parsers.ts';
-import { perform } from '../perform.ts';
+import { findTable } from '../../upkeep/tables.ts';
+import { addExamples } from '../../terminal/examples.ts';
+import { formatTable, right } from '../../terminal/format.ts';
+import { commandFor } from '../../terminal/hints.ts';
+import { integerIn } from '../../terminal/parsers.ts';
+import type { Perform } from '../../terminal/command.ts';
 
-export function define(command: Command): void {
+export function define(command: Command, perform: Perform): void {
   command
     .argument('<table>', 'a table, as `pipeline status` names it')
     .option('--limit <count>', 'how many commits to list, newest first', integerIn(1), 100);

@@ -1,22 +1,22 @@
 import { type Command, Option } from 'commander';
 import { describeNote, shellWord } from '../../input/notes.ts';
-import { type InspectedShape, type Inspection, inspectFiles } from '../../pipelines/inspection.ts';
-import { inspectors } from '../../pipelines/inspectors.ts';
+import { type InspectedShape, type Inspection, inspectFiles } from '../../upkeep/inspection.ts';
+import { inspectors } from '../../upkeep/inspectors.ts';
 import type { ImportOptions } from '../../pipelines/kpop/fetch/options.ts';
 import type { RatingOptions } from '../../pipelines/review/rating-scale.ts';
 import { usageError } from '../../runtime/errors.ts';
-import { addExamples } from '../examples.ts';
-import { formatNumber, formatTable, paint, plural, printable } from '../format.ts';
-import { commandFor } from '../hints.ts';
-import { addInputOptions, inputFlags, ratingScaleOption, videoFileOptions } from '../input-options.ts';
-import { perform } from '../perform.ts';
+import { addExamples } from '../../terminal/examples.ts';
+import { formatNumber, formatTable, paint, plural, printable } from '../../terminal/format.ts';
+import { commandFor } from '../../terminal/hints.ts';
+import { addInputOptions, inputFlags, ratingScaleOption, videoFileOptions } from '../../terminal/input-options.ts';
+import type { Perform } from '../../terminal/command.ts';
 
 type Options = ImportOptions & RatingOptions & { as?: string };
 
 const shapesShown = 10;
 const unusedShown = 25;
 
-export function define(command: Command): void {
+export function define(command: Command, perform: Perform): void {
   command
     .argument('<paths...>', 'files, folders, globs or s3:// URLs')
     .addOption(

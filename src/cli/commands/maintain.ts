@@ -1,14 +1,14 @@
 import type { Command } from 'commander';
 import type { RetentionResult } from '../../pipelines/kpop/retention/retention.ts';
-import { maintain, type MaintainOptions, type MaintainResult } from '../../pipelines/upkeep/maintain.ts';
-import { addExamples } from '../examples.ts';
-import { formatBytes, formatNumber, formatTable, plural, printable, right } from '../format.ts';
-import { duration } from '../parsers.ts';
-import { perform } from '../perform.ts';
+import { maintain, type MaintainOptions, type MaintainResult } from '../../upkeep/maintain.ts';
+import { addExamples } from '../../terminal/examples.ts';
+import { formatBytes, formatNumber, formatTable, plural, printable, right } from '../../terminal/format.ts';
+import { duration } from '../../terminal/parsers.ts';
+import type { Perform } from '../../terminal/command.ts';
 
 const listedKeys = 10;
 
-export function define(command: Command): void {
+export function define(command: Command, perform: Perform): void {
   command
     .option('--dry-run', 'say what would be done, and change nothing')
     .option('--grace <duration>', 'how long replaced files stay, for readers and old versions (default: 7d)', duration)

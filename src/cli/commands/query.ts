@@ -2,16 +2,16 @@ import { Readable } from 'node:stream';
 import { type Command, Option } from 'commander';
 import type { NativeResult } from '../../engine/duckdb/engine.ts';
 import type { Value } from '../../engine/engine.ts';
-import { type QueryOptions, runQuery } from '../../pipelines/query.ts';
+import { type QueryOptions, runQuery } from '../../upkeep/query.ts';
 import { csvLine, looksLikeFormula, rawCsvLine } from '../../runtime/csv.ts';
 import { toJson } from '../../runtime/json.ts';
 import type { Log } from '../../runtime/log.ts';
-import { addExamples } from '../examples.ts';
-import { type Cell, formatTable, plural, right } from '../format.ts';
-import { rawOption, warnOfGuard } from '../formula-guard.ts';
-import { writeOutFile } from '../out-file.ts';
-import { assignments } from '../parsers.ts';
-import { perform } from '../perform.ts';
+import { addExamples } from '../../terminal/examples.ts';
+import { type Cell, formatTable, plural, right } from '../../terminal/format.ts';
+import { rawOption, warnOfGuard } from '../../terminal/formula-guard.ts';
+import { writeOutFile } from '../../terminal/out-file.ts';
+import { assignments } from '../../terminal/parsers.ts';
+import type { Perform } from '../../terminal/command.ts';
 
 interface Options extends QueryOptions {
   format: 'table' | 'csv';
@@ -21,7 +21,7 @@ interface Options extends QueryOptions {
 /** Aligning needs every row at once, so a longer result is printed as several tables. */
 const rowsPerTable = 100_000;
 
-export function define(command: Command): void {
+export function define(command: Command, perform: Perform): void {
   command
     .argument('<sql>', "a query in DuckDB's SQL; `pipeline status` lists the tables")
     .addOption(new Option('--format <format>', 'how to print the rows').choices(['table', 'csv']).default('table'))

@@ -3,13 +3,13 @@ import { type WatchStatus, watchStatus } from '../../pipelines/kpop/fetch/watch-
 import { type KpopProgress, kpopProgress } from '../../pipelines/kpop/pending.ts';
 import { describeUnfinished, unfinishedWork } from '../../pipelines/parts/journal.ts';
 import { stuckJobs } from '../../pipelines/review/pending.ts';
-import { type TableStatus, tableStatuses } from '../../pipelines/status.ts';
-import { addExamples } from '../examples.ts';
-import { formatAge, formatBytes, formatNumber, formatTable, plural, right } from '../format.ts';
-import { perform } from '../perform.ts';
-import { describeStuckJobs } from '../review-report.ts';
+import { type TableStatus, tableStatuses } from '../../upkeep/status.ts';
+import { addExamples } from '../../terminal/examples.ts';
+import { formatAge, formatBytes, formatNumber, formatTable, plural, right } from '../../terminal/format.ts';
+import type { Perform } from '../../terminal/command.ts';
+import { describeStuckJobs } from '../../pipelines/review/output.ts';
 
-export function define(command: Command): void {
+export function define(command: Command, perform: Perform): void {
   addExamples(command, ['status', 'status --json']);
   perform(command, async (context) => {
     const root = context.store.locate('');

@@ -4,9 +4,9 @@ import { toJson } from '../../runtime/json.ts';
 import { isLoopback } from '../../ui/hosts.ts';
 import type { ServerOptions } from '../../ui/server.ts';
 import { withContext } from '../context.ts';
-import { addExamples } from '../examples.ts';
+import { addExamples } from '../../terminal/examples.ts';
 import { warnOfMissingLake } from '../missing-lake.ts';
-import { integerIn, repeated } from '../parsers.ts';
+import { integerIn, repeated } from '../../terminal/parsers.ts';
 import { gatherOptions } from '../perform.ts';
 import { readSettings } from '../settings.ts';
 

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import type { Context } from '../../engine/context.ts';
-import { listImports, undoImport } from '../../pipelines/upkeep/undo.ts';
-import { addExamples } from '../examples.ts';
-import { formatTable, plural, printable } from '../format.ts';
-import { commandFor } from '../hints.ts';
-import { type Outcome, perform } from '../perform.ts';
+import { listImports, undoImport } from '../../upkeep/undo.ts';
+import { addExamples } from '../../terminal/examples.ts';
+import { formatTable, plural, printable } from '../../terminal/format.ts';
+import { commandFor } from '../../terminal/hints.ts';
+import type { Outcome, Perform } from '../../terminal/command.ts';
 
-export function define(command: Command): void {
+export function define(command: Command, perform: Perform): void {
   command
     .argument('[id]', 'the import to take out; without it, the imports are listed')
     .option('--dry-run', 'say what would be removed, and change nothing');

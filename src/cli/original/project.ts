@@ -3,8 +3,8 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Context } from '../../engine/context.ts';
 import { PipelineError } from '../../runtime/errors.ts';
-import { pathWord } from '../path-word.ts';
-import type { Outcome } from '../perform.ts';
+import { pathWord } from '../../terminal/path-word.ts';
+import type { Outcome } from '../../terminal/command.ts';
 import { originalFolder } from './environment.ts';
 
 export interface OriginalProject {
@@ -46,7 +46,7 @@ function hasArtistFolders(bronze: string): boolean {
 
 async function hasOurTables({ store }: Context): Promise<boolean> {
   const { openTable, stateProperty } = await import('../../lake/snapshot.ts');
-  const { tables } = await import('../../pipelines/tables.ts');
+  const { tables } = await import('../../upkeep/tables.ts');
   const snapshots = await Promise.all(tables.map((table) => openTable(store, table).catch(() => undefined)));
   return snapshots.some((snapshot) => snapshot?.metadata?.configuration?.[stateProperty] !== undefined);
 }

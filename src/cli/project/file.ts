@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { isMap, isScalar, isSeq, LineCounter, type Node, parseDocument, type YAMLMap } from 'yaml';
 import { type PipelineError, usageError } from '../../runtime/errors.ts';
 import { decodeText } from '../settings.ts';
-import { projectFile } from './name.ts';
+import { projectFile } from '../../terminal/project-file.ts';
 
 export interface Setting {
   /** The command that it stands under. Undefined at the top of the file. */

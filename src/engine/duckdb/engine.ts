@@ -74,11 +74,12 @@ export function createDuckDb(settings: DuckDbSettings, log: Log): DuckDb {
 
     async view(name, sql, params) {
       await define('VIEW', name, `AS ${render(sql, params)}`);
+      return name;
     },
 
     async materialize(name, sql, params) {
       const [counted] = await define('TABLE', name, `AS ${render(sql, params)}`);
-      return counted![0] as number;
+      return { relation: name, rows: counted![0] as number };
     },
 
     async load(name, columns, batches) {
@@ -106,10 +107,12 @@ export function createDuckDb(settings: DuckDbSettings, log: Log): DuckDb {
           `ALTER TABLE ${identifier(name)} ALTER ${identifier(column)} TYPE ${typeName(type, 'duckdb')}`,
         );
       }
+      return name;
     },
 
     async scan(name, source) {
       await define('VIEW', name, `AS ${await scanSql(source)}`);
+      return name;
     },
 
     writeParquet: (target, sql, params) =>

@@ -1,7 +1,7 @@
 import type { Columns } from '../../lake/schema.ts';
 import type { Store } from '../../lake/store.ts';
 import type { Log } from '../../runtime/log.ts';
-import type { Engine, LocalEngine, RowBatch, Value } from '../engine.ts';
+import type { Engine, LocalEngine, Relation, RowBatch, Value } from '../engine.ts';
 import { identifier, type Params, renderSql } from '../sql.ts';
 import type { SparkAddress } from './address.ts';
 import { createCluster } from './cluster.ts';
@@ -13,9 +13,9 @@ import { writeParquet } from './writing.ts';
 export interface SparkEngine extends Engine {
   readonly kind: 'spark';
   /** Names what Spark reads from some files. */
-  read(name: string, files: ClusterFiles): Promise<void>;
+  read(name: string, files: ClusterFiles): Promise<Relation>;
   /** Names the rows of a relation on the local engine, which reach the cluster as Parquet in the staging folder. */
-  upload(name: string, columns: Columns, localRelation: string): Promise<void>;
+  upload(name: string, columns: Columns, localRelation: Relation): Promise<Relation>;
 }
 
 export interface SparkEffects {
@@ -38,7 +38,7 @@ export function createSpark(address: SparkAddress, { store, local, log }: SparkE
   let closing: Promise<void> | undefined;
 
   /** A view made from SQL looks up the names in it anew at each use, as DuckDB's does. */
-  async function define(name: string, body: string | Message, release?: Release): Promise<void> {
+  async function define(name: string, body: string | Message, release?: Release): Promise<Relation> {
     const plan =
       typeof body === 'string'
         ? plans.statement(`CREATE OR REPLACE TEMPORARY VIEW ${quoted(name)} AS ${body}`)
@@ -47,6 +47,7 @@ export function createSpark(address: SparkAddress, { store, local, log }: SparkE
     const releaseOld = defined.get(name);
     defined.set(name, release);
     await releaseOld?.();
+    return name;
   }
 
   const engine: SparkEngine = {
@@ -76,7 +77,7 @@ export function createSpark(address: SparkAddress, { store, local, log }: SparkE
         cluster.run(plans.forget(checkpointId!), `free ${name}`),
       );
       const [counted] = await engine.query<{ n: number }>(`SELECT count(*) AS n FROM ${identifier(name)}`);
-      return counted!.n;
+      return { relation: name, rows: counted!.n };
     },
 
     async load(name, columns, batches) {
@@ -100,6 +101,7 @@ export function createSpark(address: SparkAddress, { store, local, log }: SparkE
       await local.load(outgoing, columns, all);
       await engine.upload(name, columns, outgoing);
       await local.drop(outgoing);
+      return name;
     },
 
     async upload(name, columns, localRelation) {
@@ -112,7 +114,7 @@ export function createSpark(address: SparkAddress, { store, local, log }: SparkE
       const locations = files.map(({ key }) => store.locate(key));
       const body =
         files.length > 0 ? readFiles({ format: 'parquet', locations, columns, select: ['*'] }) : rowsSql(columns, []);
-      await define(name, body, folder.remove);
+      return define(name, body, folder.remove);
     },
 
     read: (name, files) => define(name, readFiles(files)),
@@ -120,7 +122,7 @@ export function createSpark(address: SparkAddress, { store, local, log }: SparkE
     async scan(name, source) {
       const files = `${name}_parquet_files`;
       if (source.files.length > 0) await define(files, parquetFiles(source));
-      await define(name, scanSql(source, files));
+      return define(name, scanSql(source, files));
     },
 
     async writeParquet(target, sql, params) {

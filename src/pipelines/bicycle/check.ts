@@ -2,8 +2,8 @@
 import type { Context } from '../../engine/context.ts';
 import { scanTable } from '../../engine/tables.ts';
 import { openTable } from '../../lake/snapshot.ts';
-import { countDifferences } from '../differences.ts';
-import { fault, type Finding, ok } from '../upkeep/finding.ts';
+import { countDifferences } from '../../steps/differences.ts';
+import { fault, type Finding, ok } from '../../steps/finding.ts';
 import hourlySql from './hourly.sql';
 import { findCorrections, wholeTable } from './recount.ts';
 import { bicycleTable, hourlyTable } from './tables.ts';

@@ -4,7 +4,7 @@ import { partitionFiles, scanTable, stageOverwrite, stageReplace } from '../../e
 import type { AddFile } from '../../lake/actions.ts';
 import { commit, retryOnConflict, type Staged } from '../../lake/commit.ts';
 import { openTable, type Snapshot } from '../../lake/snapshot.ts';
-import { backlogOf } from '../derived.ts';
+import { backlogOf } from '../../steps/derived.ts';
 import hourlySql from './hourly.sql';
 import { recountTable } from './recount.ts';
 import { bicycleTable, hourlyTable } from './tables.ts';

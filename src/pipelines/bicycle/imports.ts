@@ -5,7 +5,7 @@ import { countRows } from '../../lake/files.ts';
 import { openTable, type Snapshot } from '../../lake/snapshot.ts';
 import { PipelineError } from '../../runtime/errors.ts';
 import { formatDuration } from '../../runtime/time.ts';
-import type { ImportLog, ImportSummary, Undone } from '../imports.ts';
+import type { ImportLog, ImportSummary, Undone } from '../../steps/imports.ts';
 import { updateHourly } from './hourly.ts';
 import { filesNear } from './plan.ts';
 import { repeatRecords, repeatsRowsOf, undoneTxn, versionOf, wasUndone } from './provenance.ts';

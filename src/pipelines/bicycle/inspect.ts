@@ -1,5 +1,5 @@
 import { openTable } from '../../lake/snapshot.ts';
-import type { Inspector } from '../inspector.ts';
+import type { Inspector } from '../../steps/inspector.ts';
 import { readSnapshots } from './files.ts';
 import { notesOf } from './notes.ts';
 import { planSnapshots, viewIncoming } from './plan.ts';

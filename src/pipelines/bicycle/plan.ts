@@ -112,7 +112,7 @@ export async function planSnapshots(
   await scanTable(engine, snapshot, { as: relations.stored, files: candidates });
   const fromMs = span && near.length > 0 ? span.firstMs - maxGapMs : 0;
   const params = { ...relations, counts: countsSql, maxGapMs, fromMs, toMs: (span?.lastMs ?? 0) + maxGapMs };
-  const changed = await engine.materialize(relations.changed, snapshotsSql, params);
+  const { rows: changed } = await engine.materialize(relations.changed, snapshotsSql, params);
 
   const [counts] = await engine.query<Pick<Plan, 'added' | 'counted' | 'pastMaxGap' | 'shortestGapPast'>>(
     `SELECT

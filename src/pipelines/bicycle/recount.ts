@@ -41,13 +41,14 @@ export function wholeTable(snapshot: Snapshot, state = stateIn(snapshot)): Recou
 export async function findCorrections(engine: Engine, snapshot: Snapshot, recount: Recount): Promise<number> {
   const { files, maxGapMs, scope, without } = recount;
   await scanTable(engine, snapshot, { as: relations.stored, files });
-  return engine.materialize(relations.corrections, recountSql, {
+  const { rows } = await engine.materialize(relations.corrections, recountSql, {
     ...relations,
     counts: countsSql,
     maxGapMs,
     scope,
     without,
   });
+  return rows;
 }
 
 /** After `findCorrections`. */

@@ -2,7 +2,7 @@ import type { Context } from '../../engine/context.ts';
 import { readMessages } from '../../input/messages.ts';
 import type { InputOptions } from '../../input/spec.ts';
 import { openTable } from '../../lake/snapshot.ts';
-import { consumeStream, type StreamResult, type StreamSource } from '../stream.ts';
+import { consumeStream, type StreamResult, type StreamSource } from '../../steps/stream.ts';
 import { type Settings, settingsOf } from './settings.ts';
 import { snapshotSpec } from './spec.ts';
 import { batchStorer, type Stored } from './store.ts';

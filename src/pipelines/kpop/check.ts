@@ -2,12 +2,12 @@
 import type { Context } from '../../engine/context.ts';
 import { scanTable } from '../../engine/tables.ts';
 import { openTable } from '../../lake/snapshot.ts';
-import { fault, type Finding, ok, warning } from '../upkeep/finding.ts';
+import { fault, type Finding, ok, warning } from '../../steps/finding.ts';
 import { defineStandings } from './gold/features.ts';
 import { goldState, silverMark } from './gold/state.ts';
 import { defineAllSightings } from './silver/events.ts';
 import { defineMeasurements } from './silver/measurements.ts';
-import { defineView, eventsQuery } from './silver/sightings.ts';
+import { eventsQuery } from './silver/sightings.ts';
 import { backlogOf, dailyState, needsMigration, tablesOutOfStep } from './silver/state.ts';
 import { defineWindows } from './silver/windows.ts';
 import { bronzeTable, dailyTable, goldTable } from './tables.ts';
@@ -72,14 +72,11 @@ export async function checkKpopTables(context: Context): Promise<Finding[]> {
 
   const { events, videos, videoDaily } = silver;
   const { sightings, noVideos } = await defineAllSightings(context, bronze, silver.tables);
-  const read = await defineView(
-    engine,
-    'read_sightings',
-    `SELECT * FROM ${sightings.arrived} WHERE ingest_batch <= $batch`,
-    { ...done.bronze },
-  );
+  const read = await engine.view('read_sightings', `SELECT * FROM ${sightings.arrived} WHERE ingest_batch <= $batch`, {
+    ...done.bronze,
+  });
   const query = eventsQuery({ ...sightings, arrived: read }, noVideos, done.settings);
-  const computed = await defineView(engine, 'computed_events', query.sql, query.params);
+  const computed = await engine.view('computed_events', query.sql, query.params);
   const [gains, isMeasured] = ['gain + coalesce(engagement_gained, 0)', 'measured_from IS NOT NULL'];
   const owned = "artist || ' ' || video_id";
   const comparisons: Comparison[] = [

@@ -7,7 +7,7 @@ import { filesInRange } from '../../lake/files.ts';
 import { listLog, readCommits } from '../../lake/log.ts';
 import { openTable, type Snapshot } from '../../lake/snapshot.ts';
 import { PipelineError, usageError } from '../../runtime/errors.ts';
-import type { ImportLog, ImportSummary, Undone } from '../imports.ts';
+import type { ImportLog, ImportSummary, Undone } from '../../steps/imports.ts';
 import { runBronze } from './bronze/bronze.ts';
 import { listLanding, undoneFolder } from './bronze/landing-files.ts';
 import { bronzeOperations, bronzeState } from './bronze/state.ts';

@@ -2,7 +2,7 @@
 import type { Context } from '../../engine/context.ts';
 import { scanTable } from '../../engine/tables.ts';
 import { openTable } from '../../lake/snapshot.ts';
-import { fault, type Finding, ok } from '../upkeep/finding.ts';
+import { fault, type Finding, ok } from '../../steps/finding.ts';
 import { metricsTable } from './tables.ts';
 
 /** The lake holds no table before this one, so each day is checked to be one run's, with one row for an article. */

@@ -1,8 +1,8 @@
 import type { Context } from '../../engine/context.ts';
 import { type Note, reportReading } from '../../input/notes.ts';
 import { codeOf, messageOf, PipelineError, usageError } from '../../runtime/errors.ts';
-import { describeAddress, parseAddress, type Address, type Login } from '../postgres/address.ts';
-import { beginAsOnlyWriter, ensureTable, withSession, type Query } from '../postgres/session.ts';
+import { describeAddress, parseAddress, type Address, type Login } from '../../postgres/address.ts';
+import { beginAsOnlyWriter, ensureTable, withSession, type Query } from '../../postgres/session.ts';
 import * as sql from './database-sql.ts';
 import { emptyFilterNotes, type SourceColumn, softDeleteNotes, sourceTables } from './filter.ts';
 import { emptySnapshot, type Scoring, type Snapshot, type Sources } from './snapshot.ts';

@@ -5,7 +5,7 @@ import { locateFiles } from '../../input/locate.ts';
 import { readInput } from '../../input/read.ts';
 import type { Field, Input, InputFile, InputOptions, InputSpec } from '../../input/spec.ts';
 import { PipelineError } from '../../runtime/errors.ts';
-import { shareMap } from '../shared-options.ts';
+import { shareMap } from '../../steps/shared-options.ts';
 import { applyFilter, filterFields, withFilterColumns } from './filter-files.ts';
 import { emptyFilterNotes, type Filter, softDeleteNotes, type SourceTable, sourceTables } from './filter.ts';
 import type { Scoring } from './snapshot.ts';

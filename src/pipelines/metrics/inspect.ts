@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import type { Inspector } from '../inspector.ts';
+import type { Inspector } from '../../steps/inspector.ts';
 import { readTables, specOf, tableOf } from './files.ts';
 import { sourceTables } from './filter.ts';
 

@@ -5,7 +5,7 @@ import type { InputOptions } from '../../input/spec.ts';
 import { commit, retryOnConflict } from '../../lake/commit.ts';
 import { openTable } from '../../lake/snapshot.ts';
 import { dayMs } from '../../runtime/time.ts';
-import { recordRejects } from '../rejects.ts';
+import { recordRejects } from '../../steps/rejects.ts';
 import { readTables } from './files.ts';
 import { emptySnapshot, type HotArticle, type Scoring, type Snapshot, type Sources } from './snapshot.ts';
 import activitySql from './sql/activity.sql';
@@ -69,7 +69,7 @@ export async function scoreFiles(
   };
   await engine.materialize('article_activity', activitySql, params);
   for (const input of inputs) await input.close();
-  const rows = await engine.materialize('article_scores', scoresSql, params);
+  const { rows } = await engine.materialize('article_scores', scoresSql, params);
   if (rows === 0) return { ...emptySnapshot, duplicates: 0, rejects, ...sources };
 
   const [figures] = await engine.query<Omit<FileSnapshot, 'rows' | 'hottest' | 'undated' | 'rejects' | keyof Sources>>(

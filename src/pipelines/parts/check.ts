@@ -1,8 +1,8 @@
 // For `doctor`.
 import type { Context } from '../../engine/context.ts';
 import { openTable } from '../../lake/snapshot.ts';
-import { countDifferences } from '../differences.ts';
-import { fault, type Finding, ok } from '../upkeep/finding.ts';
+import { countDifferences } from '../../steps/differences.ts';
+import { fault, type Finding, ok } from '../../steps/finding.ts';
 import { dayFolder, scanDay } from './day-files.ts';
 import { scanTableDay, viewSummary } from './day-tables.ts';
 import { describeUnfinished, unfinishedWork } from './journal.ts';

@@ -3,7 +3,7 @@ import type { Engine } from '../../engine/engine.ts';
 import { readInput } from '../../input/read.ts';
 import type { Input, InputFile, InputOptions } from '../../input/spec.ts';
 import { mapTogether } from '../../runtime/parallel.ts';
-import { shareMap } from '../shared-options.ts';
+import { shareMap } from '../../steps/shared-options.ts';
 import { createCellSplitter } from './cars/cell.ts';
 import type { Matcher } from './cars/matcher.ts';
 import { inputSpecOf, numberInNameSql, shops, tidyNameSql, type Shop } from './shops.ts';
@@ -77,7 +77,7 @@ export async function cleanShop(
     }
   }
   await engine.load(relations.cars, { cell_id: 'integer', lines: 'string' }, carsOfCells());
-  const rowsOut = await engine.materialize(cleanRelation(shop), cleanSql, { ...relations, source, dt });
+  const { rows: rowsOut } = await engine.materialize(cleanRelation(shop), cleanSql, { ...relations, source, dt });
 
   const [counts] = await engine.query<{ kept: number; without_price: number }>(
     `SELECT coalesce(sum(copies), 0) AS kept, coalesce(sum(CASE WHEN price IS NULL THEN copies END), 0) AS without_price

@@ -2,7 +2,7 @@ import type { Context } from '../../engine/context.ts';
 import { partitionFiles, scanTable } from '../../engine/tables.ts';
 import { openTable } from '../../lake/snapshot.ts';
 import { PipelineError } from '../../runtime/errors.ts';
-import { latestDay } from '../future-day.ts';
+import { latestDay } from '../../steps/future-day.ts';
 import { loadCatalogue } from './cars/catalogue-file.ts';
 import type { Model } from './cars/catalogue.ts';
 import { allCars, createMatcher, unknownCar } from './cars/matcher.ts';

@@ -5,7 +5,7 @@ import { openTable } from '../../lake/snapshot.ts';
 import { stagingFolder } from '../../lake/staging.ts';
 import type { Store } from '../../lake/store.ts';
 import { messageOf, PipelineError } from '../../runtime/errors.ts';
-import { type Address, describeAddress } from '../postgres/address.ts';
+import { type Address, describeAddress } from '../../postgres/address.ts';
 import { dataFilesIn, dayFolder, keyOfDayFile, moveIntoPlace, scanDay } from './day-files.ts';
 import { commitDay, scanTableDay, stageRows, viewSummary } from './day-tables.ts';
 import { describeUnfinished, type LakeWork, unfinishedWork } from './journal.ts';

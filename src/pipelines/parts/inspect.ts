@@ -1,7 +1,7 @@
 import { locateFiles } from '../../input/locate.ts';
 import { PipelineError } from '../../runtime/errors.ts';
 import { dayOf } from '../../runtime/time.ts';
-import type { Inspector } from '../inspector.ts';
+import type { Inspector } from '../../steps/inspector.ts';
 import { readShops } from './clean.ts';
 import { pathsOfDay } from './raw-files.ts';
 import { inputSpecOf, shops } from './shops.ts';

@@ -1,6 +1,6 @@
 import type { Context } from '../../engine/context.ts';
-import type { Address } from '../postgres/address.ts';
-import { beginAsOnlyWriter, ensureTable, withSession } from '../postgres/session.ts';
+import type { Address } from '../../postgres/address.ts';
+import { beginAsOnlyWriter, ensureTable, withSession } from '../../postgres/session.ts';
 
 const table = 'parts_master';
 const columns = `

@@ -7,7 +7,7 @@ import { openTable } from '../../lake/snapshot.ts';
 import { stagingFolder } from '../../lake/staging.ts';
 import type { Store, StoredObject } from '../../lake/store.ts';
 import { mapTogether, together } from '../../runtime/parallel.ts';
-import { type Address, describeAddress } from '../postgres/address.ts';
+import { type Address, describeAddress } from '../../postgres/address.ts';
 import { keyOfDayFile, moveIntoPlace, prepareRollback, stageExport, type DayFile, type Export } from './day-files.ts';
 import { commitDay, stageRows } from './day-tables.ts';
 import { record, unfinishedWork } from './journal.ts';

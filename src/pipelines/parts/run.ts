@@ -3,8 +3,8 @@ import { type ReadingReport, reportReading, summariseReading } from '../../input
 import type { InputOptions } from '../../input/spec.ts';
 import { PipelineError } from '../../runtime/errors.ts';
 import { mapTogether } from '../../runtime/parallel.ts';
-import type { Address } from '../postgres/address.ts';
-import { recordRejects } from '../rejects.ts';
+import type { Address } from '../../postgres/address.ts';
+import { recordRejects } from '../../steps/rejects.ts';
 import { loadCatalogue } from './cars/catalogue-file.ts';
 import { createMatcher, type Matcher } from './cars/matcher.ts';
 import { cleanRelation, cleanShop, readShops, type CleanReport } from './clean.ts';
@@ -143,11 +143,11 @@ async function summarize({ context, options: { dt, step }, outputs, report }: Ru
       `There are no normalized files for ${dt}. Run --step ${normalizeStep} first, or leave out --step.`,
     );
   }
-  const canonicalNames = await context.engine.materialize('canonical_names', canonicalNamesSql, {
+  const { rows: canonicalNames } = await context.engine.materialize('canonical_names', canonicalNamesSql, {
     dt,
     normalized: 'normalized_parts',
   });
-  const summaryRows = await context.engine.materialize('price_summary', summarySql, {
+  const { rows: summaryRows } = await context.engine.materialize('price_summary', summarySql, {
     canonical_names: 'canonical_names',
   });
   report.mart = { summary_rows: summaryRows, canonical_name_rows: canonicalNames };

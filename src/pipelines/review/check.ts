@@ -2,8 +2,8 @@
 import type { Context } from '../../engine/context.ts';
 import { scanTable } from '../../engine/tables.ts';
 import { openTable, type Snapshot } from '../../lake/snapshot.ts';
-import { backlogOf } from '../derived.ts';
-import { fault, type Finding, ok, warning } from '../upkeep/finding.ts';
+import { backlogOf } from '../../steps/derived.ts';
+import { fault, type Finding, ok, warning } from '../../steps/finding.ts';
 import { computeJobs, jobRowsSql } from './jobs.ts';
 import { duplicatesTable, jobsTable, reviewsTable, statisticsColumns } from './tables.ts';
 import { importsMissingDuplicates } from './undo.ts';
@@ -22,7 +22,7 @@ async function checkReviews(context: Context, reviews: Snapshot): Promise<Findin
   const { engine, store } = context;
   const findings: Finding[] = [];
   await scanTable(engine, reviews);
-  const repeated = await engine.materialize(
+  const { rows: repeated } = await engine.materialize(
     'repeated_reviews',
     'SELECT job_id, review_id FROM reviews GROUP BY job_id, review_id HAVING count(*) > 1',
   );

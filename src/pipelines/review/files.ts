@@ -6,8 +6,8 @@ import { readInput } from '../../input/read.ts';
 import type { Input, InputFile, InputOptions } from '../../input/spec.ts';
 import { openTable } from '../../lake/snapshot.ts';
 import { chainAhead } from '../../runtime/parallel.ts';
-import { recordRejects } from '../rejects.ts';
-import { type Tally, tallyOf } from '../tally.ts';
+import { recordRejects } from '../../steps/rejects.ts';
+import { type Tally, tallyOf } from '../../steps/tally.ts';
 import { differingDuplicates, missingFields, noValidReview } from './check-import.ts';
 import { envelopeBytes, envelopePacker, type ReviewRow, reviewRowsSql } from './envelopes.ts';
 import { storeImport } from './imports.ts';
@@ -86,7 +86,7 @@ export async function importReviews(
  */
 export async function* importedLines({ engine, store }: Context): AsyncGenerator<Buffer | string> {
   await scanTable(engine, await openTable(store, reviewsTable));
-  const count = await engine.materialize(
+  const { rows: count } = await engine.materialize(
     'ordered_ids',
     'SELECT job_id, review_id, row_number() OVER (ORDER BY _source, _line) AS place FROM review_ids WHERE NOT is_repeat',
   );

@@ -1,5 +1,5 @@
 import { locateFiles } from '../../input/locate.ts';
-import type { Inspector } from '../inspector.ts';
+import type { Inspector } from '../../steps/inspector.ts';
 import { differingDuplicates } from './check-import.ts';
 import { defaultJobId, readReviews } from './files.ts';
 import { reviewSpec } from './specs.ts';

@@ -6,7 +6,7 @@ import type { AddFile, Txn } from '../../lake/actions.ts';
 import type { Changes } from '../../lake/changes.ts';
 import { commit, retryOnConflict } from '../../lake/commit.ts';
 import { openTable, type Snapshot } from '../../lake/snapshot.ts';
-import { backlogOf } from '../derived.ts';
+import { backlogOf } from '../../steps/derived.ts';
 import jobsSql from './jobs.sql';
 import { jobsTable, reviewsTable, statisticsColumns } from './tables.ts';
 
@@ -44,7 +44,8 @@ export async function computeJobs(
   await scanTable(engine, reviews, { as: 'added_reviews', files: added });
   await scanTable(engine, jobs);
   await engine.view('crawler_reports', reports ? reportsSql : noReportsSql, { input: reports?.rows });
-  return engine.materialize('changed_jobs', jobsSql, { rebuild: !added });
+  const { rows } = await engine.materialize('changed_jobs', jobsSql, { rebuild: !added });
+  return rows;
 }
 
 /** Brings `review_jobs` up to date with `reviews`, whichever run added them, and takes in the crawler's reports. */

@@ -3,7 +3,7 @@ import { scanTable } from '../../engine/tables.ts';
 import { type Destination, fits, type OutgoingMessage } from '../../kafka/destination.ts';
 import type { Producer } from '../../kafka/producer.ts';
 import { openTable, type Snapshot } from '../../lake/snapshot.ts';
-import { recordRejects } from '../rejects.ts';
+import { recordRejects } from '../../steps/rejects.ts';
 import { type Envelope, envelopeBytes, envelopePacker, jobField, type ReviewRow, reviewRowsSql } from './envelopes.ts';
 import { jobRowsSql } from './jobs.ts';
 import { jobsTable } from './tables.ts';

@@ -72,7 +72,8 @@ async function findStored({ engine }: Context, reviews: Snapshot, index?: JobInd
   await scanTable(engine, reviews, { as: 'stored_reviews', files: await index?.(reviews, jobIds) });
   const jobFilter = jobIds.length <= maxListedJobs ? 'job_id IN ($jobIds)' : 'true';
   const params = { stored: 'stored_reviews', ids: 'review_ids', jobFilter, jobIds };
-  return engine.materialize('stored_matches', storedMatchesSql, params);
+  const { rows } = await engine.materialize('stored_matches', storedMatchesSql, params);
+  return rows;
 }
 
 /**
@@ -90,7 +91,7 @@ async function saveDuplicates(
   if (others.length === 0) return [];
   let duplicates = await openTable(store, duplicatesTable);
   await scanTable(engine, duplicates);
-  const unsaved = await engine.materialize('unsaved_duplicates', unsavedDuplicatesSql, {
+  const { rows: unsaved } = await engine.materialize('unsaved_duplicates', unsavedDuplicatesSql, {
     matches: 'stored_matches',
     imports: await loadImports(engine, others),
     duplicates: duplicatesTable.name,

@@ -4,7 +4,7 @@ import { openCluster } from '../../kafka/cluster.ts';
 import { findDestination } from '../../kafka/destination.ts';
 import { openTable } from '../../lake/snapshot.ts';
 import { minuteMs } from '../../runtime/time.ts';
-import { consumeStream, type StreamResult, type StreamSource } from '../stream.ts';
+import { consumeStream, type StreamResult, type StreamSource } from '../../steps/stream.ts';
 import { createBatchStore } from './batch.ts';
 import { openOutbox } from './outbox.ts';
 import type { Published } from './publish.ts';

@@ -4,7 +4,7 @@ import { scanTable, stageReplace } from '../../engine/tables.ts';
 import { appendOnlyError, commit, isAppendOnly, retryOnConflict } from '../../lake/commit.ts';
 import { openTable, type Snapshot } from '../../lake/snapshot.ts';
 import { PipelineError } from '../../runtime/errors.ts';
-import { type ImportLog, type ImportSummary, type Undone, unknownImport } from '../imports.ts';
+import { type ImportLog, type ImportSummary, type Undone, unknownImport } from '../../steps/imports.ts';
 import {
   duplicatesCursor,
   importCursor,
@@ -88,7 +88,7 @@ async function removeReviews(context: Context, id: string, dryRun: boolean): Pro
       .map((name) => identifier(name))
       .join(', '),
   };
-  const replaced = await engine.materialize('successors', successorsSql, params);
+  const { rows: replaced } = await engine.materialize('successors', successorsSql, params);
   await scanTable(engine, await openTable(store, completionsTable));
   const [counts] = await engine.query<{ stored: number; unpublished: number; announced: number }>(
     `SELECT

@@ -1,15 +1,15 @@
-import type { Reader } from '../reader.ts';
-import { artist, compare } from './artists.ts';
-import { bicycle } from './bicycle.ts';
-import { metrics } from './metrics.ts';
-import { models, simulator } from './models.ts';
-import { overview } from './overview.ts';
-import { parts } from './parts.ts';
-import { ranking } from './ranking.ts';
-import { releases } from './releases.ts';
-import { review } from './review.ts';
+import type { Reader } from '../../web/reader.ts';
+import { artist, compare } from '../../pipelines/kpop/api/artists.ts';
+import { bicycle } from '../../pipelines/bicycle/api/bicycle.ts';
+import { metrics } from '../../pipelines/metrics/api/metrics.ts';
+import { models, simulator } from '../../pipelines/kpop/api/models.ts';
+import { overview } from '../../pipelines/kpop/api/overview.ts';
+import { parts } from '../../pipelines/parts/api/parts.ts';
+import { ranking } from '../../pipelines/kpop/api/ranking.ts';
+import { releases } from '../../pipelines/kpop/api/releases.ts';
+import { review } from '../../pipelines/review/api/review.ts';
 import { status } from './status.ts';
-import { video } from './video.ts';
+import { video } from '../../pipelines/kpop/api/video.ts';
 
 export type Endpoint = (reader: Reader, query: URLSearchParams) => Promise<object>;
 

@@ -3,9 +3,9 @@ import { openTable } from '../../lake/snapshot.ts';
 import { keptNamesKey } from '../../pipelines/kpop/artists/kept-names.ts';
 import { bronzeTable } from '../../pipelines/kpop/tables.ts';
 import { reportKeys } from '../../pipelines/kpop/train/reports.ts';
-import { tables } from '../../pipelines/tables.ts';
-import { type Reader, stampOf } from '../reader.ts';
-import { displayNames } from './names.ts';
+import { tables } from '../../upkeep/tables.ts';
+import { type Reader, stampOf } from '../../web/reader.ts';
+import { displayNames } from '../../pipelines/kpop/api/names.ts';
 
 export interface Status {
   /** Changes with every commit and every training run, so that an open page knows when to read again. */

@@ -1,23 +1,23 @@
 import { type PagePath, pageTitles, sections } from '../sections.ts';
-import { navigate } from './address.ts';
-import { type Child, fill, h } from './dom.ts';
-import { setNames } from './names.ts';
-import { artistPage } from './pages/artist.ts';
-import { bicyclePage } from './pages/bicycle.ts';
-import { comparePage } from './pages/compare.ts';
-import { metricsPage } from './pages/metrics.ts';
-import { modelsPage } from './pages/models.ts';
-import { overviewPage } from './pages/overview.ts';
-import { partsPage } from './pages/parts.ts';
-import { rankingPage } from './pages/ranking.ts';
-import { releasesPage } from './pages/releases.ts';
-import { reviewPage } from './pages/review.ts';
-import { simulatorPage } from './pages/simulator.ts';
-import { trendsPage } from './pages/trends.ts';
-import { videoPage } from './pages/video.ts';
+import { navigate } from '../../web/browser/address.ts';
+import { type Child, fill, h } from '../../web/browser/dom.ts';
+import { setNames } from '../../pipelines/kpop/pages/names.ts';
+import { artistPage } from '../../pipelines/kpop/pages/artist.ts';
+import { bicyclePage } from '../../pipelines/bicycle/pages/bicycle.ts';
+import { comparePage } from '../../pipelines/kpop/pages/compare.ts';
+import { metricsPage } from '../../pipelines/metrics/pages/metrics.ts';
+import { modelsPage } from '../../pipelines/kpop/pages/models.ts';
+import { overviewPage } from '../../pipelines/kpop/pages/overview.ts';
+import { partsPage } from '../../pipelines/parts/pages/parts.ts';
+import { rankingPage } from '../../pipelines/kpop/pages/ranking.ts';
+import { releasesPage } from '../../pipelines/kpop/pages/releases.ts';
+import { reviewPage } from '../../pipelines/review/pages/review.ts';
+import { simulatorPage } from '../../pipelines/kpop/pages/simulator.ts';
+import { trendsPage } from '../../pipelines/kpop/pages/trends.ts';
+import { videoPage } from '../../pipelines/kpop/pages/video.ts';
 import { setUpTheme } from './theme.ts';
-import { ask } from './view.ts';
-import { failure, generatedNotice } from './widgets.ts';
+import { ask } from '../../web/browser/view.ts';
+import { failure, generatedNotice } from '../../web/browser/widgets.ts';
 
 const pages: Record<PagePath, () => Promise<Child>> = {
   '/': overviewPage,

@@ -76,7 +76,7 @@ export function engineTests(url: () => string) {
   test('a materialized relation keeps its rows when its inputs change, and a view follows them', async () => {
     const { spark } = openSpark(url());
     await spark.load('numbers', { n: 'long' }, [[[1], [2]]]);
-    expect(await spark.materialize('kept', 'SELECT n, rand() AS chance FROM numbers')).toBe(2);
+    expect((await spark.materialize('kept', 'SELECT n, rand() AS chance FROM numbers')).rows).toBe(2);
     await spark.view('live', 'SELECT n FROM numbers');
     const before = await spark.query('SELECT * FROM kept ORDER BY n');
     await spark.load('numbers', { n: 'long' }, [[[5]]]);

@@ -3,7 +3,7 @@ import type { Context } from '../../../src/engine/context.ts';
 import { scanTable } from '../../../src/engine/tables.ts';
 import { openTable } from '../../../src/lake/snapshot.ts';
 import type { Store } from '../../../src/lake/store.ts';
-import { findTable } from '../../../src/pipelines/tables.ts';
+import { findTable } from '../../../src/upkeep/tables.ts';
 
 /** Expects two relations to hold the same rows, each as often, and returns how many. */
 export async function expectSameRows({ local }: Context, what: string, left: string, right: string) {

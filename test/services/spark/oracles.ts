@@ -5,7 +5,7 @@ import { literal, typeName } from '../../../src/engine/sql.ts';
 import { scanTable, stageAppend } from '../../../src/engine/tables.ts';
 import { commit } from '../../../src/lake/commit.ts';
 import { openTable } from '../../../src/lake/snapshot.ts';
-import { findTable, tables } from '../../../src/pipelines/tables.ts';
+import { findTable, tables } from '../../../src/upkeep/tables.ts';
 import { seededRandom } from '../../../src/runtime/random.ts';
 import { minuteMs } from '../../../src/runtime/time.ts';
 import { ndjson, sandbox } from '../../support/cli.ts';

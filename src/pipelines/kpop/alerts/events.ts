@@ -4,7 +4,7 @@ import { scanTable } from '../../../engine/tables.ts';
 import { filesInRange } from '../../../lake/files.ts';
 import { openTable } from '../../../lake/snapshot.ts';
 import { dayMs, dayOf } from '../../../runtime/time.ts';
-import type { Alert } from '../../alerts/alert.ts';
+import type { Alert } from '../../../alerts/alert.ts';
 import { loadArtists, otherArtist } from '../artists/dictionary.ts';
 import { displayName } from '../artists/display.ts';
 import { forecastsTable } from '../forecast/table.ts';

@@ -107,7 +107,7 @@ export async function buildBloom(
   await scanTable(local, bronze, { as: 'bloom_source', files: filesTakenSince(bronze, since) });
   const sql =
     'SELECT video_id, max(ingested_at) AS taken_at FROM bloom_source WHERE ingested_at >= $since GROUP BY video_id';
-  const count = await local.materialize('bloom_ids', sql, { since });
+  const { rows: count } = await local.materialize('bloom_ids', sql, { since });
   const [oldest] = await local.query<{ taken_at: number | null }>('SELECT min(taken_at) AS taken_at FROM bloom_ids');
 
   const needed = count + incoming;

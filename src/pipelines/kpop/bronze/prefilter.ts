@@ -66,7 +66,7 @@ export async function findRecent(
     return { recent, save: async () => null };
   }
 
-  const idCount = await engine.materialize('incoming_ids', `SELECT DISTINCT video_id FROM ${incoming}`);
+  const { rows: idCount } = await engine.materialize('incoming_ids', `SELECT DISTINCT video_id FROM ${incoming}`);
   const { bloom, rebuilt } = await openBloom(context, bronze, settings, idCount);
   const { filter, about } = bloom;
   const knowsSome = about.count > 0;

@@ -7,7 +7,7 @@ import { countRows } from '../../../lake/files.ts';
 import { openTable, type Snapshot } from '../../../lake/snapshot.ts';
 import { together } from '../../../runtime/parallel.ts';
 import { dayOf } from '../../../runtime/time.ts';
-import { recordRejects } from '../../rejects.ts';
+import { recordRejects } from '../../../steps/rejects.ts';
 import type { Dictionary } from '../artists/dictionary.ts';
 import { filesInSpans, type Span } from '../files.ts';
 import { landingSpec } from '../landing.ts';

@@ -3,7 +3,7 @@ import { type ReadingReport, reportReading } from '../../../input/notes.ts';
 import type { Input } from '../../../input/spec.ts';
 import { exitCodes, PipelineError, usageError } from '../../../runtime/errors.ts';
 import { deferSignals } from '../../../runtime/signals.ts';
-import { recordRejects } from '../../rejects.ts';
+import { recordRejects } from '../../../steps/rejects.ts';
 import { channelsToRead } from './channels.ts';
 import { collect } from './collect.ts';
 import { rememberGone } from './gone.ts';

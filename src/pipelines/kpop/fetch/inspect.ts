@@ -1,4 +1,4 @@
-import type { Inspector } from '../../inspector.ts';
+import type { Inspector } from '../../../steps/inspector.ts';
 import { importSpec, readSightings } from './import.ts';
 
 export const inspector: Inspector = {

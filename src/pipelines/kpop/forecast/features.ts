@@ -96,7 +96,7 @@ export async function defineFeatures(
     usualViews:
       options.withUsualViews && !source.isChart ? usualViewsSql : "SELECT 0 AS day, '' AS artist, NULL AS usual_views",
   };
-  const videoCount = await source.engine.materialize(videoFeatures, videoFeaturesSql, params);
+  const { rows: videoCount } = await source.engine.materialize(videoFeatures, videoFeaturesSql, params);
   return { params, videoCount, acts: await source.engine.query<ActRow>(actFeaturesSql, params) };
 }
 

@@ -5,7 +5,6 @@ import { addDays, dayMs, dayOf } from '../../../runtime/time.ts';
 import { otherArtist } from '../artists/dictionary.ts';
 import type { Measurements } from '../silver/measurements.ts';
 import { defaultSilver } from '../silver/settings.ts';
-import { defineView } from '../silver/sightings.ts';
 import { defineDayParts } from '../silver/video-daily.ts';
 import { defineChannelCounts } from './channels.ts';
 import featuresSql from './features.sql';
@@ -60,7 +59,7 @@ export async function defineStandings(
     inPeriod: periodDays ? 'event_day BETWEEN CAST($periodStart AS DATE) AND CAST($lastDay AS DATE)' : 'true',
   };
   await engine.load(params.asOfDays, { as_of: 'date' }, [days.map((day) => [day])]);
-  return { standings: await defineView(engine, 'standings_by_day', standingsSql, params), params };
+  return { standings: await engine.view('standings_by_day', standingsSql, params), params };
 }
 
 /**
@@ -92,8 +91,8 @@ export async function defineFeatures(
   await engine.materialize(name, featuresSql, {
     standings,
     channelCounts,
-    growth: await defineView(engine, 'artist_growth', growthSql, params),
-    volatility: await defineView(engine, 'artist_volatility', volatilitySql, params),
+    growth: await engine.view('artist_growth', growthSql, params),
+    volatility: await engine.view('artist_volatility', volatilitySql, params),
     // A video is new on one day only, so all-time totals can add these up. A period cannot.
     videos: rules.periodVideos
       ? `coalesce((SELECT max(videos) FROM ${rules.periodVideos} AS period WHERE period.artist = standings.artist), 0)`
@@ -108,9 +107,8 @@ async function defineKnownDays(engine: Engine, silver: Measurements, days: strin
   const { videoDaily, events, state } = silver;
   const firstDay = firstDayCompared(days[0] ?? '1970-01-01');
   const isLatest = days.length === 1 && days[0]! >= dayOf(state?.lastFetchedAt ?? 0);
-  if (isLatest) return defineView(engine, 'known_days', latestDaysSql, { ...params, videoDaily, firstDay });
-  const fetched = await defineView(
-    engine,
+  if (isLatest) return engine.view('known_days', latestDaysSql, { ...params, videoDaily, firstDay });
+  const fetched = await engine.view(
     'fetched_events',
     `SELECT * FROM ${events} WHERE fetched_at > $start AND fetched_at < $end`,
     {
@@ -118,7 +116,7 @@ async function defineKnownDays(engine: Engine, silver: Measurements, days: strin
       end: Date.parse(String(params.lastDay)) + dayMs,
     },
   );
-  return defineView(engine, 'known_days', knownDaysSql, {
+  return engine.view('known_days', knownDaysSql, {
     ...params,
     parts: await defineDayParts(engine, 'known_parts', fetched),
   });

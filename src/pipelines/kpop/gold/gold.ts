@@ -11,7 +11,6 @@ import { dayMs, dayOf } from '../../../runtime/time.ts';
 import { displayName } from '../artists/display.ts';
 import { loadNames } from '../artists/kept-names.ts';
 import { defineMeasurements, type Measurements } from '../silver/measurements.ts';
-import { defineView } from '../silver/sightings.ts';
 import { migrateSilver } from '../silver/silver.ts';
 import { dailyState } from '../silver/state.ts';
 import { defineWindows } from '../silver/windows.ts';
@@ -120,20 +119,15 @@ async function defineKnownEvents(
   const start = periodDays ? end - periodDays * dayMs : -Infinity;
   const inPeriod = periodDays ? 'event_ts >= $start AND event_ts < $end' : 'event_ts IS NOT NULL';
   const files = filesInRange(tables.events.files, 'event_ts', start);
-  const events = await defineView(
-    engine,
-    'known_events',
-    `SELECT * FROM {{events}} WHERE fetched_at < $end AND ${inPeriod}`,
-    {
-      events: await scanTable(engine, tables.events, { as: 'period_events', files }),
-      start,
-      end,
-    },
-  );
+  const events = await engine.view('known_events', `SELECT * FROM {{events}} WHERE fetched_at < $end AND ${inPeriod}`, {
+    events: await scanTable(engine, tables.events, { as: 'period_events', files }),
+    start,
+    end,
+  });
   const videosSql = `SELECT artist, count(DISTINCT video_id) AS videos FROM ${events} GROUP BY artist`;
   return {
     allEvents: await scanTable(engine, tables.events, { as: 'every_event' }),
     windows: await defineWindows(engine, 'known_windows', events, state!.settings),
-    periodVideos: periodDays ? await defineView(engine, 'period_videos', videosSql) : undefined,
+    periodVideos: periodDays ? await engine.view('period_videos', videosSql) : undefined,
   };
 }

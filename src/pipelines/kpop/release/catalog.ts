@@ -9,7 +9,7 @@ import { displayName } from '../artists/display.ts';
 import type { Kind } from '../artists/kind.ts';
 import { unescapeHtml } from '../artists/text.ts';
 import { defineMeasurements } from '../silver/measurements.ts';
-import { defineRestored, defineView, longestInterval } from '../silver/sightings.ts';
+import { defineRestored, longestInterval } from '../silver/sightings.ts';
 import { needsMigration } from '../silver/state.ts';
 import type { Point } from './curve.ts';
 import videosSql from './videos.sql';
@@ -81,8 +81,7 @@ export async function openCatalog(outer: Context, names: Dictionary): Promise<Ca
       : await scanTable(engine, table, { as: 'release_files', files });
     const ids = Object.fromEntries(videos.map((video, index) => [`id${index}`, video.video_id]));
     const listed = Object.keys(ids).map((name) => `$${name}`);
-    const chosen = await defineView(
-      engine,
+    const chosen = await engine.view(
       'release_events',
       `SELECT * FROM ${events} WHERE video_id IN (${listed.join(', ')})`,
       ids,

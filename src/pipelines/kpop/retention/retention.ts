@@ -1,6 +1,6 @@
 import type { Context } from '../../../engine/context.ts';
 import type { Table } from '../../../lake/schema.ts';
-import { rejectsTable } from '../../rejects.ts';
+import { rejectsTable } from '../../../steps/rejects.ts';
 import { migrateSilver } from '../silver/silver.ts';
 import { bronzeTable, eventsTable, videosTable } from '../tables.ts';
 import { expireFiles } from './files.ts';

@@ -6,9 +6,9 @@ import { filesInRange } from '../../../lake/files.ts';
 import { upkeepOperations } from '../../../lake/history.ts';
 import { columnsOf, type StructType, type Table } from '../../../lake/schema.ts';
 import { openTable } from '../../../lake/snapshot.ts';
-import { rejectsTable } from '../../rejects.ts';
+import { rejectsTable } from '../../../steps/rejects.ts';
 import { eventsLayout, videosLayout } from '../silver/events.ts';
-import { defineRestored, defineView, sightingOrder } from '../silver/sightings.ts';
+import { defineRestored, sightingOrder } from '../silver/sightings.ts';
 import { backlogOf, dailyState, needsMigration, openSilver, tablesOutOfStep } from '../silver/state.ts';
 import { bronzeTable, dailyTable, eventsTable, videosTable } from '../tables.ts';
 import expiredEventsSql from './expired-events.sql';
@@ -66,13 +66,13 @@ async function expireEvents(context: Context, { cutoff, dryRun }: Expiry): Promi
 
   const [events, videos] = [await scanTable(engine, tables.events), 'expiring_videos'];
   const expiring = `SELECT DISTINCT video_id FROM ${events} WHERE fetched_at < $cutoff AND NOT is_expired`;
-  if ((await engine.materialize(videos, expiring, { cutoff })) > 0) {
+  if ((await engine.materialize(videos, expiring, { cutoff })).rows > 0) {
     const where = `(old.is_expired OR old.fetched_at < $cutoff) AND old.video_id IN (SELECT video_id FROM ${videos})`;
     const touched = `SELECT * FROM ${events} AS old WHERE ${where}`;
     const restored = await defineRestored(
       engine,
       'expiring_counts',
-      await defineView(engine, 'expiring_events', touched, { cutoff }),
+      await engine.view('expiring_events', touched, { cutoff }),
     );
     const staged = await stageReplace(engine, tables.events, {
       where,

@@ -6,10 +6,9 @@ import { dayMs } from '../../../runtime/time.ts';
 import { filesInSpans, spanOfAll } from '../files.ts';
 import dailySql from './daily.sql';
 import type { EventsUpdate } from './events.ts';
-import { defineView } from './sightings.ts';
 
 export const defineDaily = (engine: Engine, name: string, events: string): Promise<string> =>
-  defineView(engine, name, dailySql, { events });
+  engine.view(name, dailySql, { events });
 
 /** The change that brings the artists' daily totals up to date with the events. */
 export async function stageDaily(engine: Engine, daily: Snapshot, { events, changes }: EventsUpdate): Promise<Staged> {
@@ -26,8 +25,7 @@ export async function stageDaily(engine: Engine, daily: Snapshot, { events, chan
   const spans = rows.map(({ day }) => ({ first: Date.parse(day), last: Date.parse(day) + dayMs - 1 }));
   const days = rows.map(({ day }) => `DATE '${day}'`).join(', ');
   await scanTable(engine, events, { as, files: filesInSpans(events.files, 'fetched_at', spans) });
-  const staleEvents = await defineView(
-    engine,
+  const staleEvents = await engine.view(
     'stale_day_events',
     `SELECT * FROM ${as} WHERE fetched_at BETWEEN $first AND $last AND @day_of_ms(fetched_at) IN (${days})`,
     { ...spanOfAll(spans) },

@@ -19,14 +19,7 @@ import { eventsTable } from '../tables.ts';
 import changedTimesSql from './changed-times.sql';
 import reopenedVideosSql from './reopened-videos.sql';
 import type { SilverSettings } from './settings.ts';
-import {
-  defineRestored,
-  defineSightings,
-  defineUsableBronze,
-  defineView,
-  eventsQuery,
-  type Sightings,
-} from './sightings.ts';
+import { defineRestored, defineSightings, defineUsableBronze, eventsQuery, type Sightings } from './sightings.ts';
 import type { SilverTables } from './state.ts';
 import videosSql from './videos.sql';
 
@@ -67,11 +60,10 @@ export async function defineAllSightings(
       kept:
         events.files.length === 0
           ? undefined
-          : await defineView(engine, 'expired_sightings', `SELECT * FROM ${restored} WHERE is_expired`),
+          : await engine.view('expired_sightings', `SELECT * FROM ${restored} WHERE is_expired`),
     },
     noVideos: await scanTable(engine, videos, { as: 'no_videos', files: [] }),
-    expiredVideos: await defineView(
-      engine,
+    expiredVideos: await engine.view(
       'expired_videos',
       `SELECT * FROM ${storedVideos} AS videos WHERE title IS NULL AND EXISTS (
         SELECT 1 FROM stored_events AS seen
@@ -115,28 +107,23 @@ export async function stageNewEvents(
 ): Promise<EventsUpdate> {
   const files = filesInRange(bronze.files, 'ingest_batch', afterBatch + 1);
   const [rows, touched, reopened, computed] = ['new_bronze', 'touched_videos', 'reopened_videos', 'new_events'];
-  const unread = await defineView(
-    engine,
-    'unread_bronze',
-    'SELECT * FROM {{bronze}} WHERE ingest_batch > $afterBatch',
-    {
-      bronze: await scanTable(engine, bronze, { files }),
-      afterBatch,
-    },
-  );
+  const unread = await engine.view('unread_bronze', 'SELECT * FROM {{bronze}} WHERE ingest_batch > $afterBatch', {
+    bronze: await scanTable(engine, bronze, { files }),
+    afterBatch,
+  });
   const storedVideos = await scanTable(engine, tables.videos, { as: 'stored_videos' });
-  const [rowsRead] = await together(
+  const [{ rows: rowsRead }] = await together(
     engine.materialize(rows, `SELECT * FROM ${unread}`),
     engine.materialize(touched, ofVideos(storedVideos, unread)),
   );
   const arrived = await defineSightings(engine, 'new_sightings', rows);
-  const reopenedCount = await engine.materialize(reopened, reopenedVideosSql, {
+  const { rows: reopenedCount } = await engine.materialize(reopened, reopenedVideosSql, {
     arrived,
     videos: touched,
     other: otherArtist,
   });
 
-  const earlier = await defineView(engine, 'continued_videos', ofVideos(touched, reopened, 'ANTI'));
+  const earlier = await engine.view('continued_videos', ofVideos(touched, reopened, 'ANTI'));
   const stored = 'reopened_events';
   const sightings: Sightings = { arrived };
   if (reopenedCount > 0) {

@@ -7,7 +7,7 @@ import { dayMs } from '../../../runtime/time.ts';
 import { bronzeTable, dailyTable } from '../tables.ts';
 import { defineDaily } from './daily.ts';
 import { defineAllSightings } from './events.ts';
-import { defineRestored, defineView, eventsQuery } from './sightings.ts';
+import { defineRestored, eventsQuery } from './sightings.ts';
 import { type DailyState, dailyState, needsMigration, openSilver, type SilverTables } from './state.ts';
 import { defineVideoDaily } from './video-daily.ts';
 import videosSql from './videos.sql';
@@ -77,7 +77,7 @@ async function computeFromFormat1(
   const videosParams = { events: restored, earlier: noVideos, bronze: rows, described: noVideos };
   return {
     events,
-    videos: await defineView(engine, 'unmigrated_videos', videosSql, videosParams),
+    videos: await engine.view('unmigrated_videos', videosSql, videosParams),
     videoDaily: await defineVideoDaily(engine, 'unmigrated_video_daily', events),
     daily: await defineDaily(engine, 'unmigrated_daily', events),
   };

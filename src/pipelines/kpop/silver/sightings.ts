@@ -21,34 +21,25 @@ const sightingColumns = `video_id, author_id, matched_artist, matched_kind, ts, 
 export const sightingOrder = `fetched_at, view_count NULLS FIRST, like_count NULLS FIRST, comment_count NULLS FIRST,
   engagement_score NULLS FIRST, ts NULLS LAST, ingest_batch NULLS FIRST`;
 
-export async function defineView(
-  engine: Engine,
-  name: string,
-  ...query: [sql: string, params?: Params]
-): Promise<string> {
-  await engine.view(name, ...query);
-  return name;
-}
-
 /**
  * Bronze's rows, without any that format 1 let in with a fetch time in the future. One from 2062 would move the as-of
  * day there for good.
  */
 export async function defineUsableBronze(engine: Engine, bronze: Snapshot, now: number): Promise<string> {
   const sql = 'SELECT * FROM {{bronze}} WHERE landing_file IS NOT NULL OR fetched_at <= $latest';
-  return defineView(engine, 'usable_bronze', sql, { bronze: await scanTable(engine, bronze), latest: now + dayMs });
+  return engine.view('usable_bronze', sql, { bronze: await scanTable(engine, bronze), latest: now + dayMs });
 }
 
 export function defineSightings(engine: Engine, name: string, bronze: string): Promise<string> {
   const changesType = typeName(eventsTable.columns.count_changes!, engine.kind);
-  return defineView(engine, name, bronzeSightingsSql, { bronze, other: otherArtist, changesType });
+  return engine.view(name, bronzeSightingsSql, { bronze, other: otherArtist, changesType });
 }
 
 /** Stored events, with the counts of expired rows back in their columns. */
 export function defineRestored(engine: Engine, name: string, events: string): Promise<string> {
   const restored = ['view_count', 'like_count', 'comment_count', 'has_counters'];
   const otherColumns = Object.keys(eventsTable.columns).filter((column) => !restored.includes(column));
-  return defineView(engine, name, restoredCountsSql, { events, otherColumns: otherColumns.join(', ') });
+  return engine.view(name, restoredCountsSql, { events, otherColumns: otherColumns.join(', ') });
 }
 
 /** Relations of sightings: those from bronze, and those that come from stored events, if any do. */

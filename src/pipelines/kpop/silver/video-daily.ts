@@ -7,7 +7,7 @@ import { dayMs, hourMs } from '../../../runtime/time.ts';
 import { filesInSpans, smallWriteRows, type Span, spanOfAll } from '../files.ts';
 import dayPartsSql from './day-parts.sql';
 import type { EventsUpdate } from './events.ts';
-import { defineView, longestInterval } from './sightings.ts';
+import { longestInterval } from './sightings.ts';
 import videoDailySql from './video-daily.sql';
 
 const spreading = {
@@ -27,11 +27,11 @@ export function defineDayParts(
   events: string,
   { from = 'measured_from', until = '(fetched_at - 1)' } = {},
 ): Promise<string> {
-  return defineView(engine, name, dayPartsSql, { ...spreading, events, from, until });
+  return engine.view(name, dayPartsSql, { ...spreading, events, from, until });
 }
 
 export async function defineVideoDaily(engine: Engine, name: string, events: string): Promise<string> {
-  return defineView(engine, name, videoDailySql, { parts: await defineDayParts(engine, `${name}_parts`, events) });
+  return engine.view(name, videoDailySql, { parts: await defineDayParts(engine, `${name}_parts`, events) });
 }
 
 /** The change that brings `video_daily` up to date with the events. */
@@ -61,7 +61,7 @@ async function stageStaleDays(
   changes: string,
 ): Promise<Staged> {
   const stale = 'stale_video_days';
-  const videoCount = await engine.materialize(
+  const { rows: videoCount } = await engine.materialize(
     stale,
     `SELECT
        video_id,
@@ -74,8 +74,7 @@ async function stageStaleDays(
   const spans = await engine.query<Span>(`SELECT "first", max("last") AS "last" FROM ${stale} GROUP BY "first"`);
   const closingTimes = spans.map(({ first, last }) => ({ first, last: last + dayMs + longestInterval }));
   const files = filesInSpans(snapshot.files, 'fetched_at', closingTimes);
-  const events = await defineView(
-    engine,
+  const events = await engine.view(
     'stale_intervals',
     `SELECT event.*, stale."first", stale."last" FROM {{events}} AS event JOIN ${stale} AS stale ON stale.video_id = event.video_id
      WHERE fetched_at > $earliest AND fetched_at > stale."first" AND measured_from < stale."last" + $dayMs`,

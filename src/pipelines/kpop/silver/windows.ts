@@ -8,7 +8,6 @@ import type { Snapshot } from '../../../lake/snapshot.ts';
 import { byMonth, filesInSpans, highestOf, type Span, spanOfAll } from '../files.ts';
 import type { EventsUpdate } from './events.ts';
 import type { SilverSettings } from './settings.ts';
-import { defineView } from './sightings.ts';
 import spansSql from './spans.sql';
 import staleBlocksSql from './stale-blocks.sql';
 import type { WindowsState } from './state.ts';
@@ -45,7 +44,7 @@ const oldIsOpen = '@epoch_ms(old."window"."end") > $frozenUpTo';
 const blockOf = ({ window, slide }: SilverSettings): number => 5 * Math.ceil(window / slide);
 
 function defineSpans(engine: Engine, name: string, events: string, settings: SilverSettings): Promise<string> {
-  return defineView(engine, name, spansSql, { ...settings, block: blockOf(settings), events });
+  return engine.view(name, spansSql, { ...settings, block: blockOf(settings), events });
 }
 
 /** Defines the windows of any relation of events, with the columns of `silver`. */
@@ -56,7 +55,7 @@ export async function defineWindows(
   settings: SilverSettings,
 ): Promise<string> {
   const spans = await defineSpans(engine, `${name}_spans`, events, settings);
-  return defineView(engine, name, windowsSql, { ...settings, spans, finalUpTo: beforeAnyTime });
+  return engine.view(name, windowsSql, { ...settings, spans, finalUpTo: beforeAnyTime });
 }
 
 /** The change that brings the windows up to date with the events. */
@@ -137,7 +136,7 @@ async function stageStale(
     defineSpans(engine, `${name}_spans`, await scanTable(engine, events, { as: `${name}_events`, files }), settings);
 
   const stale = 'stale_blocks';
-  const blockCount = await engine.materialize(stale, staleBlocksSql, {
+  const { rows: blockCount } = await engine.materialize(stale, staleBlocksSql, {
     ...params,
     changedSpans: await defineSpans(engine, 'changed_spans', changes, settings),
     crossedSpans: await spansOfFiles('crossed', filesInRange(events.files, 'event_ts', crossedFrom, crossedTo)),

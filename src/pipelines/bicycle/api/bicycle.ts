@@ -1,0 +1,69 @@
+// Days and hours here are the city's, as in the tables.
+import { partitionFiles, scanTable } from '../../../engine/tables.ts';
+import { openTable } from '../../../lake/snapshot.ts';
+import { settingsOf } from '../settings.ts';
+import { bicycleTable, hourlyTable } from '../tables.ts';
+import { latestDay } from '../../../steps/future-day.ts';
+import { partitionsOf, type Reader } from '../../../web/reader.ts';
+import { dayIn, integerIn, textIn } from '../../../web/query.ts';
+import stationsSql from './stations.sql';
+import stepsSql from './steps.sql';
+
+export interface Station {
+  stt_id: string;
+  stt_nm: string | null;
+  latitude: number | null;
+  longitude: number | null;
+  rentals: number;
+  returns: number;
+  parked: number | null;
+}
+
+export interface Step {
+  /** When the ten minutes begin, as HH:mm. */
+  time: string;
+  rentals: number;
+  returns: number;
+  parked: number | null;
+}
+
+export interface BicycleAnswer {
+  timezone: string;
+  days: string[];
+  date: string | null;
+  hour: number | null;
+  /** All stations together, over the whole day. */
+  hours: { hour: number; rentals: number; returns: number }[];
+  /** The most rentals first. */
+  stations: Station[];
+  /** The chosen station, or else the first. */
+  station: (Station & { steps: Step[] }) | null;
+}
+
+const hoursSql = `
+  SELECT CAST(hh AS INT) AS hour, CAST(sum(rent_cnt) AS BIGINT) AS rentals, CAST(sum(return_cnt) AS BIGINT) AS "returns"
+  FROM bicycle_hourly GROUP BY hh ORDER BY hh`;
+
+export async function bicycle({ store, local, now }: Reader, query: URLSearchParams): Promise<BicycleAnswer> {
+  const hourly = await openTable(store, hourlyTable);
+  const snapshots = await openTable(store, bicycleTable);
+  const timezone = settingsOf(snapshots).timeZone;
+  const days = partitionsOf(hourly, 'ymd').map((ymd) => ymd.replace(/(....)(..)(..)/, '$1-$2-$3'));
+  const date = dayIn(query, 'date') ?? latestDay(days, now()) ?? null;
+  const hour = integerIn(query, 'hour', 0, 23) ?? null;
+  const ymd = date?.replaceAll('-', '');
+
+  await scanTable(local, hourly, { files: partitionFiles(hourly, (values) => values.ymd === ymd) });
+  const hours = await local.query<BicycleAnswer['hours'][number]>(hoursSql);
+  const stations = await local.query<Station>(stationsSql, { hour });
+  const chosen = stations.find(({ stt_id }) => stt_id === textIn(query, 'station')) ?? stations[0];
+  if (!chosen) return { timezone, days, date, hour, hours, stations, station: null };
+
+  const files = partitionFiles(
+    snapshots,
+    (values) => values.ymd === ymd && (hour === null || Number(values.hh) === hour),
+  );
+  await scanTable(local, snapshots, { files });
+  const steps = await local.query<Step>(stepsSql, { station: chosen.stt_id });
+  return { timezone, days, date, hour, hours, stations, station: { ...chosen, steps } };
+}

@@ -1,0 +1,123 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { Context } from '../../engine/context.ts';
+import { reportReading } from '../../input/notes.ts';
+import type { InputOptions } from '../../input/spec.ts';
+import { openTable } from '../../lake/snapshot.ts';
+import { demoDay } from './demo.ts';
+import { importFiles } from './files.ts';
+import { gbfsFeed } from './gbfs-api.ts';
+import { zoneNote } from './notes.ts';
+import { pollIntoLake } from './poll.ts';
+import { rebuild } from './rebuild.ts';
+import { seoulFeed } from './seoul-api.ts';
+import type { Settings } from './settings.ts';
+import { bicycleTable } from './tables.ts';
+import { usageError } from '../../runtime/errors.ts';
+import { hourMs, minuteMs } from '../../runtime/time.ts';
+import { canonicalZone } from '../../runtime/time-zone.ts';
+import { describeStored } from './output.ts';
+import { addExamples } from '../../terminal/examples.ts';
+import { plural } from '../../terminal/format.ts';
+import { addInputOptions } from '../../terminal/input-options.ts';
+import { addKafkaOptions, type KafkaOptions, streamSource } from '../../terminal/kafka-options.ts';
+import { duration } from '../../terminal/parsers.ts';
+import type { Outcome, Perform } from '../../terminal/command.ts';
+
+interface Options extends InputOptions, KafkaOptions {
+  from?: string[];
+  at?: string;
+  maxGap?: number;
+  timezone?: string;
+  poll?: boolean;
+  gbfs?: string;
+  interval: number;
+  publish?: boolean;
+  rebuild?: boolean;
+}
+
+function timeZone(text: string): string {
+  const zone = canonicalZone(text);
+  if (zone === undefined) throw new InvalidArgumentError('Give an IANA name, such as America/New_York.');
+  return zone;
+}
+
+export function define(command: Command, perform: Perform): void {
+  const options = [
+    new Option('--from <paths...>', 'files, folders, globs, s3:// URLs or -').conflicts(['brokers', 'poll', 'publish']),
+    new Option('--at <time>', "the time of rows that have none (default: the time in the file's name)").conflicts([
+      'brokers',
+      'poll',
+    ]),
+    new Option(
+      '--max-gap <duration>',
+      "a station unseen for longer starts again from a baseline (default: the lake's, else 10m)",
+    ).argParser(duration),
+    new Option('--timezone <zone>', "the city's time zone (default: the lake's, else Asia/Seoul)").argParser(timeZone),
+    new Option('--poll', 'read the Seoul API (SEOUL_API_KEY, SEOUL_API_URL) or --gbfs; with --once, one time'),
+    new Option('--gbfs <url>', 'poll this GBFS feed: its gbfs.json or station_status.json').conflicts('from'),
+    new Option('--interval <duration>', 'between polls').argParser(duration).default(minuteMs, '60s'),
+    new Option('--publish', 'send the polls to --topic instead of the lake'),
+    new Option('--rebuild', 'count the stored snapshots and hours again').conflicts(['from', 'poll', 'brokers']),
+  ];
+  for (const option of options) command.addOption(option);
+  addInputOptions(command);
+  addKafkaOptions(command, { topic: 'apis.seouldata.rt-bicycle', group: 'rt_bicycle_rent' });
+  addExamples(command, [
+    'demo bicycle',
+    'bicycle --from pipeline-demo/data/bicycle/demo/polls.ndjson --max-gap 15m',
+    'bicycle --poll --interval 60s',
+    'bicycle --poll --publish --brokers localhost:9092',
+    'bicycle --brokers localhost:9092 --once',
+  ]);
+  perform<Options>(command, async (context, options) => {
+    const settings = { timeZone: options.timezone, maxGapMs: options.maxGap };
+    if (options.from)
+      return describeStored(context, await importFiles(context, options.from, { ...options, ...settings }));
+    if (options.poll) return fromFeed(context, options, settings);
+    if (options.publish) throw usageError('--publish sends what --poll reads. Give both.');
+    if (options.gbfs !== undefined) throw usageError('--gbfs names the feed that --poll reads. Give both.');
+    if (options.rebuild) {
+      const corrected = await rebuild(context, settings);
+      return {
+        json: { corrected },
+        text: `Counted every snapshot and hour again: ${plural(corrected, 'snapshot')} changed.`,
+      };
+    }
+    const source = streamSource(options, context.env);
+    if (!source) throw usageError('Give --from PATH to read files, --brokers HOST:PORT to read Kafka, or --poll.');
+    context.stopSignal();
+    const { streamSnapshots } = await import('./stream.ts');
+    return describeStored(context, await streamSnapshots(context, source, { ...options, ...settings }));
+  });
+}
+
+export async function runDemo(context: Context): Promise<Outcome> {
+  const key = 'data/bicycle/demo/polls.ndjson';
+  await context.store.replace(key, demoDay(context.now()));
+  return describeStored(context, await importFiles(context, [context.store.locate(key)], {}));
+}
+
+async function fromFeed(context: Context, options: Options, settings: Partial<Settings>): Promise<Outcome> {
+  const { interval: intervalMs, gbfs, once = false } = options;
+  if (intervalMs > 24 * hourMs) throw usageError('--interval must be 24h or less.');
+  const polling = { feed: gbfs === undefined ? seoulFeed(context.env) : gbfsFeed(context, gbfs), intervalMs, once };
+  if (!options.publish) {
+    if (options.brokers) throw usageError('--poll writes to the lake. Add --publish to send to --brokers instead.');
+    const guessesZone =
+      gbfs !== undefined && !settings.timeZone && (await openTable(context.store, bicycleTable)).files.length === 0;
+    const guesses = guessesZone ? [zoneNote] : [];
+    reportReading(context, [], guesses);
+    const { polls, ...stored } = await pollIntoLake(context, polling, settings);
+    const { json, text } = await describeStored(context, { ...stored, notes: [...guesses, ...stored.notes] });
+    return { json: { polls, ...json }, text };
+  }
+  const source = streamSource(options, context.env);
+  if (!source) throw usageError('--publish needs --brokers HOST:PORT.');
+  context.stopSignal();
+  const { pollIntoKafka } = await import('./publish.ts');
+  const json = await pollIntoKafka(context, polling, source, settings.timeZone);
+  return {
+    json,
+    text: `Published ${plural(json.published, 'snapshot')} from ${plural(json.polls, 'poll')} to ${source.topic}.`,
+  };
+}

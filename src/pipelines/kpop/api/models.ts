@@ -1,0 +1,37 @@
+import { loadModel } from '../../../ml/saved-model.ts';
+import { tierFeatures } from '../train/features.ts';
+import { type ForecastReport, type ParetoReport, readForecast, readPareto } from '../train/reports.ts';
+import { simulate, type Simulation } from '../train/simulate.ts';
+import type { SavedTierModel } from '../train/tier.ts';
+import type { Reader } from '../../../web/reader.ts';
+import { textIn } from '../../../web/query.ts';
+import { type Ranking, ranking } from './ranking.ts';
+
+export interface Models {
+  tier: ParetoReport | null;
+  forecast: ForecastReport | null;
+}
+
+export interface SimulatorAnswer {
+  simulation: Simulation | null;
+  /** Where the tiers begin today, as a guide to what to try. */
+  engagement_cutoffs: Ranking['engagement_cutoffs'];
+}
+
+export async function models({ store }: Reader): Promise<Models> {
+  return { tier: (await readPareto(store)) ?? null, forecast: (await readForecast(store)) ?? null };
+}
+
+/** The query sets features by name. With none set, the imagined artist has the median engagement. */
+export async function simulator(reader: Reader, query: URLSearchParams): Promise<SimulatorAnswer> {
+  const { engagement_cutoffs } = await ranking(reader);
+  const path = (await readPareto(reader.store))?.model_path;
+  if (!path) return { simulation: null, engagement_cutoffs };
+  const saved = await reader.remember('tier model', [path], () => loadModel<SavedTierModel>(reader.store, path));
+  const set = tierFeatures
+    .filter((name) => textIn(query, name))
+    .map((name) => [name, Number(query.get(name))] as const);
+  const totals = saved.artists.map((row) => row.total_engagement ?? 0).sort((a, b) => a - b);
+  const values = set.length > 0 ? Object.fromEntries(set) : { total_engagement: totals[totals.length >> 1]! };
+  return { simulation: simulate(saved, values), engagement_cutoffs };
+}

@@ -1,0 +1,88 @@
+import { openTable } from '../../../lake/snapshot.ts';
+import { otherArtist } from '../artists/dictionary.ts';
+import type { Kind } from '../artists/kind.ts';
+import { chartNotice } from '../gold/chart-lake.ts';
+import { summariseTiers, type TierSummary } from '../gold/exports.ts';
+import { defaultCutoffs } from '../gold/features.ts';
+import {
+  type GoldRow,
+  newcomers,
+  ranking as rank,
+  risingStars,
+  tierNotice,
+  withNames,
+  withTrendNotes,
+} from '../gold/ranking.ts';
+import { goldState } from '../gold/state.ts';
+import { defineMeasurements } from '../silver/measurements.ts';
+import { goldTable } from '../tables.ts';
+import { type Reader, stampOf } from '../../../web/reader.ts';
+import { dictionaryOf, namesStamp } from './names.ts';
+import tierKindsSql from './tier-kinds.sql';
+import tierProfilesSql from './tier-profiles.sql';
+
+export interface RankedRow extends GoldRow {
+  rank: number;
+}
+
+/** What the named artists of a tier have in common. */
+export interface TierProfile {
+  tier: number;
+  artists: number;
+  market_share: number;
+  mean_videos: number;
+  mean_per_video: number;
+  median_engagement: number;
+  median_channels: number;
+  median_growth_7d: number | null;
+  /** Among the artists whose trend is known. */
+  rising_share: number | null;
+}
+
+export interface TierKind {
+  tier: number;
+  kind: Kind;
+  videos: number;
+  median_views: number;
+  /** Of the tier's views. */
+  views_share: number | null;
+}
+
+export interface Ranking extends TierSummary {
+  /** The named artists, best first. */
+  artists: RankedRow[];
+  /** The videos that name no act. They have no rank, but take part in the percentiles. */
+  other: GoldRow | null;
+  rising_stars: GoldRow[];
+  newcomers: GoldRow[];
+  profiles: TierProfile[];
+  kinds: TierKind[];
+  /** Set when there are too few acts for tiers. */
+  tier_notice: string | null;
+  /** Why few trends are known, in a lake of chart sightings. */
+  notice: string | null;
+}
+
+export async function ranking(reader: Reader): Promise<Ranking> {
+  return reader.remember(
+    'ranking',
+    [stampOf(await openTable(reader.store, goldTable)), await namesStamp(reader)],
+    async () => {
+      const state = goldState(await reader.open(goldTable));
+      const stored = await reader.local.query<GoldRow>('SELECT * FROM gold');
+      const rows = withNames(withTrendNotes(stored, state?.asOf ?? ''), await dictionaryOf(reader));
+      const { videos } = await defineMeasurements(reader);
+      return {
+        ...summariseTiers(rows, state ?? { asOf: null, cutoffs: defaultCutoffs }),
+        artists: rank(rows).map((row, index) => ({ rank: index + 1, ...row })),
+        other: rows.find((row) => row.artist === otherArtist) ?? null,
+        rising_stars: risingStars(rows),
+        newcomers: newcomers(rows),
+        notice: chartNotice(state?.tracking),
+        tier_notice: tierNotice(rows),
+        kinds: await reader.local.query<TierKind>(tierKindsSql, { videos, other: otherArtist }),
+        profiles: await reader.local.query<TierProfile>(tierProfilesSql, { other: otherArtist }),
+      };
+    },
+  );
+}

@@ -1,0 +1,43 @@
+// The report is drawn here, by the dashboard's own code, so the file needs no script: mail programs run none.
+import { runInNewContext } from 'node:vm';
+import { parseHTML } from 'linkedom';
+import type { Context } from '../../../engine/context.ts';
+import { PipelineError } from '../../../runtime/errors.ts';
+import { type Overview, overview } from './overview.ts';
+import { status } from '../../../ui/api/status.ts';
+import script from '../pages/report.ts?browser';
+import { createReader } from '../../../web/reader.ts';
+import { styles } from '../../../web/styles.ts';
+
+export interface ReportData {
+  overview: Overview;
+  generated: boolean;
+  names: Record<string, string>;
+}
+
+const shell = `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title></title>
+<style>${styles}</style>
+</head>
+<body class="report"></body>
+</html>
+`;
+
+export async function buildReport(context: Context): Promise<ReportData & { html: string }> {
+  const reader = createReader(context);
+  const { generated, act_names: names } = await status(reader);
+  const data: ReportData = { overview: await overview(reader), generated, names };
+  if (data.overview.ranking.as_of === null) {
+    throw new PipelineError(
+      `There is no ranking in ${context.store.locate('')} to report on. Run \`pipeline run\` first, or give --root.`,
+    );
+  }
+  const { document } = parseHTML(shell);
+  runInNewContext(script, { document, reportData: data, URLSearchParams });
+  return { ...data, html: document.toString() };
+}

@@ -1,0 +1,18 @@
+import type { Command } from 'commander';
+import { failureOf, type FetchOptions, runFetch } from '../fetch/fetch.ts';
+import { addExamples } from '../../../terminal/examples.ts';
+import { addFetchOptions, describeFetch } from './fetch-options.ts';
+import type { Perform } from '../../../terminal/command.ts';
+
+export function define(command: Command, perform: Perform): void {
+  addFetchOptions(command).option('--artists <file>', 'more acts and channels for --artist');
+  addExamples(command, [
+    'fetch --query NewJeans --query "BTS official" --max-items 100 --dry-run',
+    'fetch --watch --artist aespa --dry-run',
+    'fetch --trending --region-code KR --artist aespa --refresh --quota 200 --dry-run',
+  ]);
+  perform<FetchOptions>(command, async (context, options) => {
+    const result = await runFetch(context, options);
+    return { json: result, text: describeFetch(context, result), failure: failureOf(result) };
+  });
+}

@@ -1,0 +1,111 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { Context } from '../../../engine/context.ts';
+import { trackRecord } from '../forecast/track-record.ts';
+import { tierFeatures } from '../train/features.ts';
+import { loadPredictions } from '../train/predict.ts';
+import { checkSettings, loadTierModel, simulate } from '../train/simulate.ts';
+import { PipelineError } from '../../../runtime/errors.ts';
+import { addExamples } from '../../../terminal/examples.ts';
+import { describeForecast, describeTrackRecord, describeVideos } from './forecast-output.ts';
+import { bar, formatTable, paint, percent, right, wrap } from '../../../terminal/format.ts';
+import { assignments, day, integerIn, wholeDays } from '../../../terminal/parsers.ts';
+import type { Outcome, Perform } from '../../../terminal/command.ts';
+
+interface Options {
+  set?: Record<string, number>;
+  top?: number;
+  videos?: boolean;
+  score?: boolean;
+  asOf?: string;
+  horizon?: number;
+  json?: boolean;
+  verbose?: boolean;
+}
+
+const shownByDefault = 20;
+const maxHorizonDays = 3650;
+
+export function define(command: Command, perform: Perform): void {
+  const score = new Option('--score', 'compare the forecasts that `run` stored with what then happened');
+  const set = new Option(
+    '--set <feature=value>',
+    `simulate today's tier of an imagined artist (repeatable): ${tierFeatures.join(', ')}`,
+  );
+  command
+    .option('--top <count>', `how many to list (default: ${shownByDefault}, or all with --json)`, integerIn(1))
+    .option('--videos', 'list videos instead of acts')
+    .option('--as-of <day>', 'use only what was fetched by this day', day)
+    .option('--horizon <days>', "how far ahead (default: the trained model's, or 7d); any other is untested", horizon)
+    .addOption(score.conflicts('videos'))
+    .addOption(set.argParser(setting).conflicts(['videos', 'score', 'asOf', 'horizon']));
+  addExamples(command, [
+    'predict --root pipeline-demo',
+    'predict --videos --top 10 --root pipeline-demo',
+    'predict --score --root pipeline-demo',
+    'predict --set total_engagement=5000000 --set total_videos=20 --root pipeline-demo',
+  ]);
+  perform<Options>(command, async (context, options) => {
+    if (options.set) return runSimulation(context, options.set);
+    if (!options.score) return forecastOutcome(context, options);
+    const record = await trackRecord(context, options);
+    return { json: record, text: describeTrackRecord(record) };
+  });
+}
+
+function horizon(text: string): number {
+  const days = wholeDays(text);
+  if (days > maxHorizonDays) throw new InvalidArgumentError(`Give at most ${maxHorizonDays} days.`);
+  return days;
+}
+
+function setting(text: string, earlier: Record<string, number> = {}): Record<string, number> {
+  const [name, typed] = Object.entries(assignments(text))[0]!;
+  const digits = typed.trim().replace(/(?<=\d),(?=\d{3}(\D|$))/g, '');
+  if (digits === '' || !Number.isFinite(Number(digits))) throw new InvalidArgumentError(`Give ${name} a number.`);
+  return { ...earlier, ...checkSettings({ [name]: Number(digits) }) };
+}
+
+export async function forecastOutcome(context: Context, options: Options): Promise<Outcome> {
+  const { top, asOf, horizon, verbose } = options;
+  const shown = top ?? shownByDefault;
+  const videos = options.videos ? (top ?? (options.json ? Infinity : shown)) : undefined;
+  const forecast = await loadPredictions(context, { asOf, horizon, videos });
+  if (!forecast) {
+    throw new PipelineError(
+      `There is no forecast in ${context.store.locate('')} ${asOf ? `as of ${asOf}` : 'yet'}: it needs view counts from two days. ${asOf ? 'Give a later --as-of.' : '`pipeline run --refresh` on a later day fetches them again.'}`,
+    );
+  }
+  const { report, predictions, ...answer } = forecast;
+  return {
+    json: {
+      ...answer,
+      model: report?.selected ?? answer.views_model,
+      run_id: report?.run_id ?? null,
+      tier_verdict: report?.verdict ?? null,
+      predictions: predictions.slice(0, top),
+    },
+    text: options.videos ? describeVideos(forecast) : describeForecast(forecast, shown, verbose),
+  };
+}
+
+async function runSimulation(context: Context, set: Record<string, number>): Promise<Outcome> {
+  const saved = await loadTierModel(context.store);
+  if (!saved)
+    throw new PipelineError(`There is no tier model in ${context.store.locate('')} yet. Run \`pipeline train\`.`);
+  const simulation = simulate(saved, set);
+  const { model, predicted_tier, probabilities, features, sources, unused } = simulation;
+  if (unused.length > 0)
+    context.log.warn(`${model} does not read ${unused.join(' or ')}; \`train --models RandomForest\` reads all eight.`);
+  const chances = probabilities.map((chance, index) => [`Tier ${index + 1}`, right(percent(chance)), bar(chance)]);
+  const inputs = tierFeatures.map((name) => [name, features[name] ?? right('none'), sources[name]]);
+  return {
+    json: { ...simulation, predictions: [{ artist: null, tier: null, predicted_tier, probabilities }] },
+    text: [
+      wrap(
+        `${paint('bold', `Tier ${predicted_tier}`)}, by ${model}. This model describes today's tier; it does not forecast.`,
+      ),
+      formatTable(['', 'Chance', ''], chances),
+      formatTable(['Feature', 'Value', 'From'], inputs),
+    ].join('\n\n'),
+  };
+}

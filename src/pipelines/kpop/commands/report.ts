@@ -1,0 +1,44 @@
+import { resolve } from 'node:path';
+import { Readable } from 'node:stream';
+import type { Command } from 'commander';
+import type { Context } from '../../../engine/context.ts';
+import { usageError } from '../../../runtime/errors.ts';
+import { addExamples } from '../../../terminal/examples.ts';
+import { formatBytes, plural } from '../../../terminal/format.ts';
+import { writeOutFile } from '../../../terminal/out-file.ts';
+import type { Outcome, Perform } from '../../../terminal/command.ts';
+
+interface Options {
+  out: string;
+  json?: boolean;
+}
+
+export function define(command: Command, perform: Perform): void {
+  command.option('--out <file>', 'where to write the page; - for stdout', 'report.html');
+  addExamples(command, ['demo', 'report --root pipeline-demo --out report.html']);
+  perform<Options>(command, writeReport, () => ({ engine: 'duckdb' }));
+}
+
+async function writeReport(context: Context, { out, json: asJson }: Options): Promise<Outcome> {
+  if (out === '-' && asJson) throw usageError('--out - and --json both want stdout. Give --out a file.');
+  const { buildReport } = await import('../api/report.ts');
+  const { html, overview, generated } = await buildReport(context);
+  await writeOutFile(out, Readable.from([html]));
+
+  const { as_of, artists } = overview.ranking;
+  const bytes = Buffer.byteLength(html);
+  const hasForecast = overview.forecast !== null;
+  if (overview.forecast_problem) context.log.warn(overview.forecast_problem);
+  const summary = `${plural(artists.length, 'artist')} as of ${as_of}, ${hasForecast ? 'with the' : 'without a'} forecast`;
+  return {
+    json: {
+      out: resolve(out),
+      bytes,
+      as_of,
+      artists: artists.length,
+      forecast: hasForecast,
+      generated_data: generated,
+    },
+    text: out === '-' ? '' : `Wrote ${out} (${formatBytes(bytes)}): ${summary}.`,
+  };
+}

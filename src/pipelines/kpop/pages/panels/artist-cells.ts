@@ -1,0 +1,49 @@
+// How an artist, a tier and a trend look, wherever they appear. None relies on colour alone.
+import type { GoldRow } from '../../gold/ranking.ts';
+import { type Child, h } from '../../../../web/browser/dom.ts';
+import { growth, signed } from '../../../../web/browser/format.ts';
+import { nameOf } from '../names.ts';
+import { type Column, numberColumn } from '../../../../web/browser/table.ts';
+import { emptyPage, legend, link } from '../../../../web/browser/widgets.ts';
+
+export const tiers = [1, 2, 3, 4];
+export const tierColour = (tier: number): string => `var(--tier-${tier})`;
+export const tierBadge = (tier: number): HTMLElement => h(`span.tier.tier-${tier}`, {}, `Tier ${tier}`);
+export const tierLegend = (): HTMLElement => legend(tiers.map((tier) => [tierColour(tier), `Tier ${tier}`]));
+
+export function artistLink(artist: string): Child {
+  return link(`/artist?${new URLSearchParams({ name: artist })}`, nameOf(artist));
+}
+
+const trendMarks = { RISING: '▲', STEADY: '●', FALLING: '▼', UNKNOWN: '?' };
+
+export function trend({ trend_direction: direction }: GoldRow, text: string = direction.toLowerCase()): HTMLElement {
+  const mark = h(`span.mark.${direction.toLowerCase()}`, { 'aria-hidden': 'true' }, trendMarks[direction]);
+  return h('span.trend', {}, text, mark);
+}
+
+/** The 7-day rate with its mark, or what stands in for a rate that there is not. */
+export function weekGrowth(row: GoldRow): HTMLElement {
+  if (row.trend_direction === 'UNKNOWN') return h('span.trend.unknown', {}, row.trend_note ?? 'unknown');
+  return trend(row, row.growth_rate_7d === null ? 'new' : growth(row.growth_rate_7d));
+}
+
+export const artistColumn: Column<{ artist: string }> = {
+  key: 'artist',
+  label: 'Artist',
+  name: ({ artist }) => nameOf(artist),
+  show: ({ artist }) => h('strong.act', {}, artistLink(artist)),
+};
+export const tierColumn: Column<{ tier: number }> = { key: 'tier', label: 'Tier', show: ({ tier }) => tierBadge(tier) };
+export const weekColumn: Column<GoldRow> = {
+  key: 'growth_rate_7d',
+  label: '7 days',
+  kind: 'number',
+  show: weekGrowth,
+};
+export const monthColumn = numberColumn<GoldRow>('growth_rate_30d', '30 days', growth);
+export const momentumColumn = numberColumn<GoldRow>('momentum', 'Momentum', signed);
+
+export function noRanking(): HTMLElement {
+  return emptyPage('No artist is ranked yet', 'run --from videos.csv', 'kpop');
+}

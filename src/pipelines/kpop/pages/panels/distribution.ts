@@ -1,0 +1,108 @@
+import * as Plot from '@observablehq/plot';
+import type { GoldRow } from '../../gold/ranking.ts';
+import type { Ranking } from '../../api/ranking.ts';
+import { chart, tip } from '../../../../web/browser/chart.ts';
+import { type Child, h } from '../../../../web/browser/dom.ts';
+import { compact, percent, plural } from '../../../../web/browser/format.ts';
+import { nameOf } from '../names.ts';
+import { figures, panel } from '../../../../web/browser/widgets.ts';
+import { tierColour, tierLegend, tiers } from './artist-cells.ts';
+
+const binsPerDecade = 4;
+
+export function cutoffFigures({ tier1, tier2, tier3 }: Ranking['engagement_cutoffs']): HTMLElement {
+  return figures([tier1, tier2, tier3].map((lowest, index) => [`Tier ${index + 1} from`, compact(lowest)]));
+}
+
+/** The CDF and PDF of engagement, over the very rows from which gold took its percentiles. */
+export function distributionPanels(ranking: Ranking): Child {
+  const all = [...ranking.artists, ...(ranking.other ? [ranking.other] : [])];
+  const rows = all.filter((row) => row.total_engagement > 0).sort((a, b) => a.total_engagement - b.total_engagement);
+  if (rows.length === 0) return null;
+
+  const cutoffs = (['tier1', 'tier2', 'tier3'] as const).map((key, index) => ({
+    tier: index + 1,
+    percentile: ranking.cutoffs[key],
+    engagement: ranking.engagement_cutoffs[key],
+  }));
+  const binOf = (row: GoldRow): number => Math.floor(Math.log10(row.total_engagement) * binsPerDecade);
+  const edge = (bin: number): number => 10 ** (bin / binsPerDecade);
+  const [least, most] = [rows[0]!, rows.at(-1)!].map((row) => Math.floor(Math.log10(row.total_engagement)));
+  const domain = [10 ** least!, 10 ** (most! + 1)];
+  const axis = { type: 'log', domain, label: 'Engagement, log scale', ticks: 5, tickFormat: compact } as const;
+  const colour = ({ tier }: { tier: number }): string => tierColour(tier);
+  const dashed = { stroke: 'var(--muted)', strokeDasharray: '3 3' };
+  const point = { x: 'total_engagement', y: 'percentile' };
+
+  const cdf = chart('Each artist’s percentile against its engagement, with the tier cutoffs', () => ({
+    height: 280,
+    x: axis,
+    y: { domain: [0, 1], label: 'Percentile', tickFormat: percent, ticks: 5 },
+    marks: [
+      Plot.ruleY(cutoffs, { y: 'percentile', ...dashed }),
+      Plot.text(cutoffs, {
+        y: 'percentile',
+        text: (cutoff) => `T${cutoff.tier}: ${percent(cutoff.percentile)}`,
+        frameAnchor: 'left',
+        dx: 6,
+        dy: -8,
+      }),
+      Plot.line(rows, { ...point, curve: 'step-after', stroke: 'var(--line-strong)' }),
+      Plot.dot(rows, { ...point, fill: colour, r: 3 }),
+      tip(rows, {
+        ...point,
+        title: (row) => `${nameOf(row.artist)}\n${compact(row.total_engagement)}, Tier ${row.tier}`,
+      }),
+    ],
+  }));
+
+  const bars = [...new Set(rows.map(binOf))].flatMap((bin) =>
+    tiers.map((tier) => ({
+      tier,
+      from: edge(bin),
+      to: edge(bin + 1),
+      share: rows.filter((row) => binOf(row) === bin && row.tier === tier).length / all.length,
+    })),
+  );
+  const reached = cutoffs.filter(({ engagement }) => engagement);
+  const pdf = chart('The share of artists at each level of engagement, with the tier cutoffs', () => ({
+    height: 280,
+    x: axis,
+    y: { label: 'Share of artists', tickFormat: percent, ticks: 5, grid: true, insetTop: 12 },
+    marks: [
+      Plot.rectY(bars, { x1: 'from', x2: 'to', y: 'share', fill: colour, insetRight: 1 }),
+      Plot.ruleX(reached, { x: 'engagement', ...dashed, stroke: 'var(--ink)' }),
+      Plot.text(reached, {
+        x: 'engagement',
+        text: ({ tier }) => `T${tier}`,
+        frameAnchor: 'top',
+        textAnchor: 'start',
+        dx: 3,
+      }),
+    ],
+  }));
+
+  const zeros = all.length - rows.length;
+  const notes = [
+    ranking.other && ' Videos that name no artist count as one more, OTHER.',
+    zeros > 0 && ` A log scale cannot show the ${plural(zeros, 'artist')} with no engagement.`,
+  ];
+  return [
+    panel(
+      {
+        id: 'cdf',
+        title: 'Where the tiers begin (CDF)',
+        note: 'The share of the others that an artist is ahead of.',
+        size: 'half',
+      },
+      cdf,
+      cutoffFigures(ranking.engagement_cutoffs),
+    ),
+    panel(
+      { id: 'pdf', title: 'How engagement is spread (PDF)', note: 'Four bars to each factor of ten.', size: 'half' },
+      pdf,
+      tierLegend(),
+      h('p.note', {}, notes),
+    ),
+  ];
+}

@@ -1,0 +1,73 @@
+import { jobsTable, reviewsTable } from '../tables.ts';
+import { type Reader, stampOf } from '../../../web/reader.ts';
+import { textIn } from '../../../web/query.ts';
+import jobsSql from './jobs.sql';
+import keywordsSql from './keywords.sql';
+import latestSql from './latest.sql';
+import talliesSql from './tallies.sql';
+
+export interface Job {
+  job_id: string;
+  product: string | null;
+  state: 'complete' | 'waiting for reviews' | 'crawl failed' | 'no report';
+  total_reviews: number;
+  expected_count: number | null;
+  valid_reviews: number;
+  trial_reviews: number;
+  avg_rating: number | null;
+  avg_rating_without_trial: number | null;
+}
+
+export interface KeywordTag {
+  keyword: string;
+  tag: string;
+  reviews: number;
+  share: number;
+}
+
+export interface Review {
+  review_date: string;
+  rating: number;
+  is_trial: boolean;
+  product: string | null;
+  review_text: string;
+}
+
+/** Reviews counted by one trait. The ratings are of valid reviews only, as in the jobs' statistics. */
+export interface Tally {
+  trait: 'regular_stars' | 'trial_stars' | 'reason' | 'month' | 'weekday';
+  value: string;
+  reviews: number;
+  rating_sum: number | null;
+}
+
+export interface ReviewAnswer {
+  jobs: Job[];
+  /** The job that the rest is about; null for all. */
+  job: string | null;
+  tallies: Tally[];
+  keywords: KeywordTag[];
+  latest: Review[];
+}
+
+const keywordsShown = 12;
+const reviewsShown = 30;
+
+export async function review(reader: Reader, query: URLSearchParams): Promise<ReviewAnswer> {
+  const { local } = reader;
+  const job = textIn(query, 'job') ?? null;
+  const stamps = [stampOf(await reader.open(reviewsTable)), stampOf(await reader.open(jobsTable))];
+  const details = async (): Promise<Omit<ReviewAnswer, 'jobs' | 'job'>> => {
+    const params = { job, inJob: job === null ? 'true' : 'job_id = $job' };
+    return {
+      tallies: await local.query<Tally>(talliesSql, params),
+      keywords: await local.query<KeywordTag>(keywordsSql, { ...params, most: keywordsShown }),
+      latest: await local.query<Review>(latestSql, { ...params, most: reviewsShown }),
+    };
+  };
+  return {
+    jobs: await reader.remember('review jobs', stamps, () => local.query<Job>(jobsSql)),
+    job,
+    ...(await (job === null ? reader.remember('all reviews', stamps, details) : details())),
+  };
+}

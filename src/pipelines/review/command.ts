@@ -1,0 +1,102 @@
+import { resolve } from 'node:path';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { Context } from '../../engine/context.ts';
+import { locateFiles } from '../../input/locate.ts';
+import type { InputOptions } from '../../input/spec.ts';
+import { demoReviews } from './demo.ts';
+import { importedLines, importReviews } from './files.ts';
+import type { RatingOptions } from './rating-scale.ts';
+import type { ReviewRules } from './store.ts';
+import type { ReviewTopics } from './stream.ts';
+import type { StreamSource } from '../../steps/stream.ts';
+import { usageError } from '../../runtime/errors.ts';
+import { dayOf } from '../../runtime/time.ts';
+import { addExamples } from '../../terminal/examples.ts';
+import { plural } from '../../terminal/format.ts';
+import { addInputOptions, ratingScaleOption } from '../../terminal/input-options.ts';
+import { addKafkaOptions, type KafkaOptions, streamSource, topicOption } from '../../terminal/kafka-options.ts';
+import { writeOutFile } from '../../terminal/out-file.ts';
+import type { Outcome, Perform } from '../../terminal/command.ts';
+import { describeJobs } from './output.ts';
+import { describeTally } from '../../terminal/tally.ts';
+
+interface FileOptions extends InputOptions, ReviewRules, RatingOptions {
+  out?: string;
+  json?: boolean;
+}
+
+type Options = FileOptions & KafkaOptions & ReviewTopics & { from?: string[] };
+
+export function define(command: Command, perform: Perform): void {
+  command
+    .addOption(new Option('--from <paths...>', 'files, folders, globs, s3:// URLs or -').conflicts('brokers'))
+    .option('--job-id <id>', 'the job of reviews that name none (default for files: "default")', jobId)
+    .addOption(new Option('--out <file>', 'write {job_id, reviews} lines here; - for stdout').conflicts('brokers'))
+    .addOption(ratingScaleOption())
+    .option('--literal', "apply the original job's rules to the letter");
+  addInputOptions(command);
+  addKafkaOptions(command, { topic: 'realtime-review-collection-topic', group: 'pipeline-review' });
+  command
+    .addOption(topicOption('--output-topic', 'gets {job_id, reviews}', 'realtime-review-transform-topic'))
+    .addOption(topicOption('--rows-topic', 'gets one flat row for each review', 'review-rows'))
+    .addOption(topicOption('--agg-topic', "gets each job's statistics", 'review-agg-by-job'))
+    .addOption(topicOption('--control-topic', "has the crawler's reports, and gets completions", 'job-control-topic'));
+  addExamples(command, [
+    'demo review',
+    'review --from pipeline-demo/data/review/demo/reviews.ndjson --out jobs.ndjson',
+    'review --brokers localhost:9092',
+    'review --brokers localhost:9092 --once',
+  ]);
+  perform<Options>(command, async (context, options) => {
+    if (options.from) return fromFiles(context, options.from, options);
+    const source = streamSource(options, context.env);
+    if (!source || options.out)
+      throw usageError('Give --from PATH to read files, or --brokers HOST:PORT to read Kafka.');
+    return fromKafka(context, source, options);
+  });
+}
+
+export async function runDemo(context: Context): Promise<Outcome> {
+  const key = 'data/review/demo/reviews.ndjson';
+  const lines = [...demoReviews({ rows: 6000, jobs: 6, crawledMs: Date.parse(dayOf(context.now())) })];
+  await context.store.replace(key, `${lines.join('\n')}\n`);
+  return fromFiles(context, [context.store.locate(key)], {});
+}
+
+function jobId(text: string): string {
+  if (text.trim() === '') throw new InvalidArgumentError('It is empty.');
+  return text.normalize('NFC').trim();
+}
+
+async function fromFiles(context: Context, paths: string[], options: FileOptions): Promise<Outcome> {
+  const { out } = options;
+  if (out === '-' && options.json) throw usageError('--out - and --json both want stdout. Give --out a file.');
+  const files = await locateFiles(context, paths);
+  if (out && files.some(({ path }) => path === resolve(out))) {
+    throw usageError(`--out would overwrite ${out}, which --from reads. Write it somewhere else.`);
+  }
+  const { jobs, reading, ...tally } = await importReviews(context, files, options);
+  if (out) await writeOutFile(out, importedLines(context));
+
+  const summary = describeTally(context, 'review', tally);
+  const text = [summary.text + (out && out !== '-' ? `\nWrote ${out}.` : ''), describeJobs(jobs)].join('\n\n');
+  if (out === '-') context.log.info(text);
+  // With --quiet, nothing else would tell of them.
+  if (out === '-' && tally.rejected > 0) context.log.warn(`${plural(tally.rejected, 'row')} went to rejects`);
+  return { json: { ...summary.json, jobs, reading }, text: out === '-' ? '' : text };
+}
+
+async function fromKafka(context: Context, source: StreamSource, options: Options): Promise<Outcome> {
+  const topics = [source.topic, options.outputTopic, options.rowsTopic, options.aggTopic, options.controlTopic];
+  const twice = topics.find((topic, index) => topics.indexOf(topic) < index);
+  if (twice) throw usageError(`Two flags name the topic ${twice}. Each needs a topic of its own.`);
+  // From here on a signal is a request to stop, even while the client is still loading.
+  context.stopSignal();
+  const { streamReviews } = await import('./stream.ts');
+  const { published, ...result } = await streamReviews(context, source, options);
+  const { json, text } = describeTally(context, 'review', result);
+  return {
+    json: { ...json, published_reviews: published.reviews, published_completions: published.completions },
+    text: `${text}\nPublished ${plural(published.reviews, 'review')} and ${plural(published.completions, 'completion')}.`,
+  };
+}

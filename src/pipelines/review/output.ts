@@ -1,0 +1,79 @@
+import type { JobStatistics } from './files.ts';
+import type { StuckJob } from './pending.ts';
+import {
+  bar,
+  type Cell,
+  formatNumber,
+  formatTable,
+  paint,
+  percent,
+  plural,
+  printable,
+  right,
+} from '../../terminal/format.ts';
+
+const shown = { jobs: 20, details: 3, keywords: 8, tags: 4 };
+
+const average = (rating: number | null): Cell => right(rating === null ? '-' : rating.toFixed(2));
+
+function ratingLines({ rating_distribution: counts, valid_reviews: valid }: JobStatistics): string {
+  const stars = ['5', '4', '3', '2', '1', ...(counts['0'] ? ['0'] : [])];
+  const rows = stars.map((star) => {
+    const count = counts[star] ?? 0;
+    return [star, bar(count / valid), count, right(percent(count / valid))];
+  });
+  return formatTable(['Stars', '', 'Reviews', 'Share'], rows);
+}
+
+function keywordLines({ keyword_tags: tags }: JobStatistics): string[] {
+  const keywords = [...new Set(tags.map(({ keyword }) => keyword))];
+  const rows = keywords.slice(0, shown.keywords).map((keyword) => {
+    const own = tags.filter((tag) => tag.keyword === keyword).sort((a, b) => b.count - a.count);
+    const listed = own
+      .slice(0, shown.tags)
+      .map((it) => `${printable(it.tag, 20)} ${formatNumber(it.count)} (${percent(it.share)})`);
+    return [printable(keyword, 24), [...listed, ...(own.length > shown.tags ? ['…'] : [])].join(', ')];
+  });
+  return rows.length > 0 ? [formatTable(['Keyword', 'Tags'], rows)] : [];
+}
+
+/** A line for each job, then the ratings and keywords of the largest. */
+export function describeJobs(jobs: JobStatistics[]): string {
+  const overview = formatTable(
+    ['Job', 'Reviews', 'Valid', 'Empty', 'Invalid date', 'Invalid rating', 'Trial', 'Rating', 'Without trial'],
+    jobs
+      .slice(0, shown.jobs)
+      .map((job) => [
+        printable(job.job_id, 36),
+        job.total_reviews,
+        job.valid_reviews,
+        job.empty_reviews,
+        job.invalid_dates,
+        job.invalid_ratings,
+        job.trial_reviews,
+        average(job.avg_rating),
+        average(job.avg_rating_without_trial),
+      ]),
+  );
+  const details = jobs
+    .filter((job) => job.valid_reviews > 0)
+    .slice(0, shown.details)
+    .flatMap((job) => [
+      `${paint('bold', printable(job.job_id, 60))}: ${plural(job.valid_reviews, 'valid review')}\n${ratingLines(job)}`,
+      ...keywordLines(job),
+    ]);
+  const more = jobs.length > shown.details ? [`All ${plural(jobs.length, 'job')} are in the table review_jobs.`] : [];
+  return [overview, ...details, ...more].join('\n\n');
+}
+
+/** Lines for `status`. */
+export function describeStuckJobs(jobs: StuckJob[]): string[] {
+  const lines = jobs.slice(0, shown.jobs).map(({ job_id, collection_status, expected_count, actual_count }) => {
+    const job = `review job ${printable(job_id, 60)}`;
+    if (collection_status === 'fail') return `${job} failed in the crawler, after ${plural(actual_count, 'review')}`;
+    return `${job} is stuck at ${formatNumber(actual_count)} of ${plural(expected_count!, 'review')}`;
+  });
+  return jobs.length > shown.jobs
+    ? [...lines, `and ${plural(jobs.length - shown.jobs, 'more job')}: see --json`]
+    : lines;
+}

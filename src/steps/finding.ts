@@ -1,0 +1,28 @@
+import { messageOf } from '../runtime/errors.ts';
+import { redact } from '../runtime/secrets.ts';
+
+export interface Finding {
+  check: string;
+  /** Only a fault makes `doctor` fail. */
+  status: 'ok' | 'warning' | 'fault';
+  detail: string;
+  fix: string | null;
+}
+
+export const ok = (check: string, detail: string): Finding => ({ check, status: 'ok', detail, fix: null });
+export const warning = (check: string, detail: string, fix: string): Finding => ({
+  check,
+  status: 'warning',
+  detail,
+  fix,
+});
+export const fault = (check: string, detail: string, fix: string): Finding => ({ check, status: 'fault', detail, fix });
+
+/** A check that throws has found a fault, and must not stop the others. */
+export async function attempt(check: string, fix: string, run: () => Promise<Finding | Finding[]>): Promise<Finding[]> {
+  try {
+    return [await run()].flat();
+  } catch (error) {
+    return [fault(check, redact(messageOf(error).split('\n')[0]!), fix)];
+  }
+}
