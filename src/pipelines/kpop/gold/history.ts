@@ -1,4 +1,5 @@
 import type { Context } from '../../../engine/context.ts';
+import type { Relation } from '../../../engine/engine.ts';
 import { openTable } from '../../../lake/snapshot.ts';
 import { dayOf } from '../../../runtime/time.ts';
 import { defineMeasurements } from '../silver/measurements.ts';
@@ -7,6 +8,9 @@ import { type Cutoffs, defaultCutoffs, defineFeatures } from './features.ts';
 import { goldState } from './state.ts';
 
 export interface ArtistDays {
+  artistDays: Relation;
+  /** `silver_daily`. */
+  daily: Relation;
   /** The table versions read, by name. */
   versions: Record<string, number>;
   /** The days on which something was fetched, in order. */
@@ -33,6 +37,6 @@ export async function defineArtistDays(context: Context, options: ArtistDaysOpti
   const lastFetchedAt = silver.state?.lastFetchedAt;
   const days = [...new Set([...rows.map((row) => row.day), ...(lastFetchedAt ? [dayOf(lastFetchedAt)] : [])])].sort();
   const picked = options.lastDayOnly ? days.slice(-1) : (options.pick?.(days) ?? days);
-  await defineFeatures(engine, 'artist_days', silver, picked, { cutoffs, excludeOther });
-  return { versions: { [dailyTable.name]: silver.tables.daily.version }, days, cutoffs };
+  const artistDays = await defineFeatures(engine, 'artist_days', silver, picked, { cutoffs, excludeOther });
+  return { artistDays, daily: silver.daily, versions: { [dailyTable.name]: silver.tables.daily.version }, days, cutoffs };
 }
