@@ -1,3 +1,6 @@
+import type { Context } from '../engine/context.ts';
+import type { Store } from '../lake/store.ts';
+
 /** One line of a digest. It is stored until it is delivered, so it holds no title. */
 export interface Alert {
   /** Alerts with the same key are the same news. */
@@ -33,4 +36,14 @@ export interface Cursor {
   since: number;
   /** The version of the data that was searched. */
   revision: string;
+}
+
+/** How a pipeline finds its news. */
+export interface EventSource {
+  /** When the newest data in the lake was fetched. Null for a lake without any. */
+  latestTime(store: Store): Promise<number | null>;
+  /** `before` is `latestTime` from before the run, and `options` are the command's. */
+  report(context: Context, before: number | null, options: object): Promise<Report>;
+  /** Of those subjects that are its own. */
+  titles(context: Context, subjects: string[]): Promise<Titles>;
 }

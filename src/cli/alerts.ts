@@ -7,13 +7,11 @@ import { lastChangedAt } from '../lake/history.ts';
 import { openStore } from '../lake/open-store.ts';
 import { openTable } from '../lake/snapshot.ts';
 import type { Store } from '../lake/store.ts';
-import type { Alert, Report, Titles } from '../alerts/alert.ts';
+import type { Alert, EventSource, Report, Titles } from '../alerts/alert.ts';
 import { type Courier, deliver, preview } from '../alerts/deliver.ts';
 import { handOver, localOutbox } from '../alerts/local-outbox.ts';
 import { failedRun, staleData, staleRun } from '../alerts/problems.ts';
 import { parseWebhook, type Webhook } from '../alerts/webhook.ts';
-import { lastFetchedAt, reportEvents, videoTitles } from '../pipelines/kpop/alerts/report.ts';
-import { findTable } from '../upkeep/tables.ts';
 import type { Finding } from '../steps/finding.ts';
 import { exitCodes, messageOf, PipelineError } from '../runtime/errors.ts';
 import { createLog } from '../runtime/log.ts';
@@ -21,33 +19,28 @@ import { redact } from '../runtime/secrets.ts';
 import { withContext } from './context.ts';
 import type { Outcome } from '../terminal/command.ts';
 import type { Settings } from './settings.ts';
-
-/** The commands that end K-POP's day, and so look for its events. */
-const kpopJobs = ['run', 'gold'];
-/** The other pipelines, each with the table that new data changes. */
-const jobTables: Record<string, string> = {
-  review: 'reviews',
-  bicycle: 'bicycle',
-  parts: 'parts_summary',
-  metrics: 'article_metrics',
-};
-const jobs = [...kpopJobs, ...Object.keys(jobTables), 'fetch', 'bronze', 'silver', 'train', 'maintain'];
+import { pipelines } from '../pipelines/index.ts';
+import type { CommandEntry } from '../pipelines/pipeline.ts';
+import { entryOf } from './lazy-commands.ts';
+import type { Table } from '../lake/schema.ts';
+import { EmptyDryRun } from '../alerts/empty-dry-run.ts';
 
 interface Options {
   dryRun?: boolean;
   maxAge?: number;
-  artists?: string;
 }
 
 interface Run {
   job: string;
+  /** The table by which a job without events is found stale. */
+  watched?: Table;
   options: Options;
   settings: Settings;
   courier: Courier;
   /** The lake's location, the same from any folder. */
   root: string;
-  /** For K-POP: its newest fetch time before the run. Undefined when that could not be read. */
-  fetchedBefore?: number | null;
+  /** For a job that finds events, unless the lake could not be read. `before` is the newest fetch time before the run. */
+  events?: { source: EventSource; before: number | null };
 }
 
 /** Does a command's work, then posts what it has to report. The result, or the error, is always the work's own. */
@@ -58,25 +51,28 @@ export async function withAlerts(
   work: () => Promise<Outcome | undefined>,
 ): Promise<Outcome | undefined> {
   const webhook = parseWebhook(process.env.PIPELINE_WEBHOOK_URL ?? '');
-  const job = command.name();
+  const entry = entryOf(command);
   const { dryRun, maxAge } = options as Options;
-  const isWatched = dryRun ? job === 'run' : jobs.includes(job) || (job === 'doctor' && maxAge !== undefined);
+  // A subcommand, such as `parts find`, is a look-up and no job.
+  const isJob = entry.role === 'job' && entry.name === command.name();
+  const isWatched = dryRun ? entry.events : isJob || (entry.name === 'doctor' && maxAge !== undefined);
   if (!isWatched) return work();
 
-  const run = describeRun(job, options, settings);
+  const run = describeRun(entry, options, settings);
   const warn = (error: unknown): undefined => void run.courier.log.warn(`No alert was posted: ${messageOf(error)}`);
   if (!webhook) {
     warn('PIPELINE_WEBHOOK_URL is not an http or https URL.');
-    return work();
+    return work().catch(allowEmptyDryRun);
   }
-  if (kpopJobs.includes(job)) {
+  if (entry.events) {
+    const { events: source } = await entry.events();
     // A lake that cannot be read is for the command to report.
-    run.fetchedBefore = await openLake(run)
-      .then(lastFetchedAt)
+    run.events = await openLake(run)
+      .then(async (lake) => ({ source, before: await source.latestTime(lake) }))
       .catch(() => undefined);
   }
   if (dryRun) {
-    const outcome = await work();
+    const outcome = await work().catch(allowEmptyDryRun);
     return outcome && ((await addPreview(run, outcome).catch(warn)) ?? outcome);
   }
   const outcome = await work().catch(async (error: unknown) => {
@@ -87,20 +83,33 @@ export async function withAlerts(
   return outcome;
 }
 
-function describeRun(job: string, options: Options, settings: Settings): Run {
+function allowEmptyDryRun(error: unknown): Outcome {
+  if (error instanceof EmptyDryRun) return { json: error.json, text: '' };
+  throw error;
+}
+
+function describeRun({ name: job, writes, events }: CommandEntry, options: Options, settings: Settings): Run {
   const log = createLog(settings.logLevel);
   const root = settings.root.includes('://') ? settings.root : resolve(settings.root);
   const titlesOf = async (alerts: readonly Alert[]): Promise<Titles> => {
     const ids = alerts.flatMap(({ subject }) => subject ?? []);
     if (ids.length === 0) return new Map();
-    return onDuckDb(settings, (context) => videoTitles(context, ids)).catch((error: unknown) => {
+    return onDuckDb(settings, (context) => lookUpTitles(context, ids)).catch((error: unknown) => {
       log.warn(`The digest goes without titles: ${messageOf(error)}`);
       return new Map();
     });
   };
   const now = (): number => settings.now ?? Date.now();
   const courier = { env: process.env, log, now, heading: `pipeline: ${redact(root)}`, titlesOf };
-  return { job, options, settings, root, courier };
+  return { job, watched: events ? undefined : writes?.[0], options, settings, root, courier };
+}
+
+/** Any job may post what an earlier one left waiting, so every pipeline is asked. */
+async function lookUpTitles(context: Context, subjects: string[]): Promise<Titles> {
+  const titles: [string, string][] = [];
+  for (const load of new Set(pipelines.flatMap(({ commands }) => commands.flatMap(({ events }) => events ?? []))))
+    titles.push(...(await (await load()).events.titles(context, subjects)));
+  return new Map(titles);
 }
 
 /** The command's own context is closed by now, and its engine may be what failed. */
@@ -128,9 +137,9 @@ async function reportOf(run: Run, outcome: Outcome | undefined): Promise<Report>
   };
 }
 
-async function eventsOf({ settings, options, fetchedBefore }: Run): Promise<Report> {
-  if (fetchedBefore === undefined) return { alerts: [] };
-  return onDuckDb(settings, (context) => reportEvents(context, fetchedBefore, options.artists));
+async function eventsOf({ settings, options, events }: Run): Promise<Report> {
+  if (!events) return { alerts: [] };
+  return onDuckDb(settings, (context) => events.source.report(context, events.before, options));
 }
 
 function failuresOf(run: Run, { json, failure }: Outcome): Alert[] {
@@ -143,15 +152,15 @@ function failuresOf(run: Run, { json, failure }: Outcome): Alert[] {
 }
 
 async function stalenessOf(run: Run): Promise<Alert[]> {
-  const { job, fetchedBefore, courier } = run;
-  const table = jobTables[job];
-  if (table) {
-    return staleRun(job, await lastChangedAt(await openTable(await openLake(run), findTable(table))), courier.now());
+  const { job, watched, events, courier } = run;
+  if (events) {
+    // An import of history is old too, but it moves the lake on.
+    const hasMoved = (await events.source.latestTime(await openLake(run))) !== events.before;
+    return hasMoved || events.before === null ? [] : staleRun(job, events.before, courier.now());
   }
-  if (typeof fetchedBefore !== 'number') return [];
-  // An import of history is old too, but it moves the lake on.
-  const hasMoved = (await lastFetchedAt(await openLake(run))) !== fetchedBefore;
-  return hasMoved ? [] : staleRun(job, fetchedBefore, courier.now());
+  return watched
+    ? staleRun(job, await lastChangedAt(await openTable(await openLake(run), watched)), courier.now())
+    : [];
 }
 
 async function postReport(run: Run, webhook: Webhook, report: Report): Promise<void> {

@@ -5,14 +5,13 @@ import type { Context } from '../engine/context.ts';
 import { formatKey } from '../lake/format.ts';
 import type { Store } from '../lake/store.ts';
 import { pathWord } from '../terminal/path-word.ts';
+import { demoFolder } from '../steps/demo-folder.ts';
 
 /** For a command that only reads, to which a mistyped root would look like a lake with empty tables. */
 export async function warnOfMissingLake({ store, log }: Context): Promise<void> {
   const root = store.locate('');
   const folders = store.kind === 'local' ? [root, '.'] : ['.'];
-  const demo = folders
-    .map((folder) => resolve(folder, 'pipeline-demo'))
-    .find((lake) => existsSync(join(lake, formatKey)));
+  const demo = folders.map((folder) => resolve(folder, demoFolder)).find((lake) => existsSync(join(lake, formatKey)));
   // In an empty current folder nothing was mistyped, and each command says how to begin.
   if ((root === resolve('.') && !demo) || (await holdsData(store))) return;
   const next = demo ? `The demo's lake is at --root ${pathWord(demo)}.` : 'Check --root and PIPELINE_ROOT.';

@@ -2,18 +2,21 @@ import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import type { Handler, Outcome, Overrides } from '../terminal/command.ts';
 import { toJson } from '../runtime/json.ts';
-import { checkRoot } from './check-root.ts';
 import { type CommonOptions, optionsOf } from '../terminal/common-options.ts';
 import { withContext } from './context.ts';
 import { printError } from './failure.ts';
-import { applyOriginalVariables, warnOfOriginalFlags } from './original/flags.ts';
 import { projectFile } from '../terminal/project-file.ts';
 import { loadEnvironment, readSettings } from './settings.ts';
+import type { Context } from '../engine/context.ts';
+import { tables } from '../upkeep/tables.ts';
+import { loadHooks } from './hooks.ts';
+import { entryOf } from './lazy-commands.ts';
+import { warnOfMissingLake } from './missing-lake.ts';
 
 /** A command's flags, completed from the variables that stand for them and from pipeline.yaml. */
 export async function gatherOptions<Options>(command: Command): Promise<Options & CommonOptions> {
   loadEnvironment(process.env);
-  applyOriginalVariables(command, process.env);
+  for (const { applyVariables } of await loadHooks()) applyVariables?.(command, process.env);
   if (existsSync(projectFile)) await (await import('./project/apply.ts')).applyProjectFile(command, process.env);
   return optionsOf<Options>(command);
 }
@@ -27,10 +30,10 @@ export function perform<Options>(
     const options = await gatherOptions<Options>(command);
     const settings = { ...readSettings(options, process.env), ...override?.(options) };
     const work = (): Promise<Outcome | undefined> =>
-      withContext(settings, async (context) => {
-        warnOfOriginalFlags(command, context.log);
-        return (await checkRoot(command.name(), context)) ?? handler(context, options, command.args);
-      });
+      withContext(
+        settings,
+        async (context) => (await beforeCommand(command, context)) ?? handler(context, options, command.args),
+      );
     const outcome = await (process.env.PIPELINE_WEBHOOK_URL
       ? (await import('./alerts.ts')).withAlerts(command, options, settings, work)
       : work());
@@ -43,4 +46,14 @@ export function perform<Options>(
       process.exitCode = failure.exitCode;
     }
   });
+}
+
+/** An outcome stands in for the command's own. */
+async function beforeCommand(command: Command, context: Context): Promise<Outcome | undefined> {
+  for (const hooks of await loadHooks()) {
+    const outcome = await hooks.beforeCommand?.(command, context, tables);
+    if (outcome) return outcome;
+  }
+  if (entryOf(command).role === 'reader') await warnOfMissingLake(context);
+  return undefined;
 }

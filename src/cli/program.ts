@@ -1,9 +1,11 @@
-import { Command, CommanderError } from 'commander';
+import { Command } from 'commander';
 import packageJson from '../../package.json' with { type: 'json' };
 import { commands } from './commands.ts';
 import { addCommonOptions } from '../terminal/common-options.ts';
 import { addExamples } from '../terminal/examples.ts';
-import { addOriginalFlags } from './original/flags.ts';
+import { declareCommand, defineCommand } from './lazy-commands.ts';
+import type { CommandEntry } from '../pipelines/pipeline.ts';
+import { loadHooks } from './hooks.ts';
 
 export function createProgram(): Command {
   const program = new Command('pipeline')
@@ -14,7 +16,10 @@ export function createProgram(): Command {
     .exitOverride()
     .configureOutput({ outputError: () => {} });
 
-  for (const { name, summary, group } of commands) program.command(name).description(summary).helpGroup(group);
+  for (const entry of commands) {
+    const command = program.command(entry.name).description(entry.summary).helpGroup(`${entry.group}:`);
+    declareCommand(command, entry, () => addFlagsAndAction(command, entry));
+  }
   program
     .command('help [command]', { hidden: true })
     .action(async (name?: string) => (name ? await defineCommand(program, name) : program).help());
@@ -31,14 +36,11 @@ export function createProgram(): Command {
   return program;
 }
 
-/** A command's flags and code load only when it is used, which keeps start-up short. */
-export async function defineCommand(program: Command, name: string): Promise<Command> {
-  const entry = commands.find((command) => command.name === name);
-  if (!entry) throw new CommanderError(1, 'commander.unknownCommand', `unknown command '${name}'`);
-  const command = program.commands.find((candidate) => candidate.name() === name)!;
-  const [{ define }, { perform }] = await Promise.all([entry.load(), import('./perform.ts')]);
-  define(command, perform);
-  addOriginalFlags(command);
+async function addFlagsAndAction(command: Command, entry: CommandEntry): Promise<void> {
+  const [{ define }, { perform }, hooks] = await Promise.all([entry.load(), import('./perform.ts'), loadHooks()]);
+  await define(command, perform);
+  for (const { addFlags } of hooks) addFlags?.(command);
   addCommonOptions(command);
-  return command;
 }
+
+export { defineCommand };

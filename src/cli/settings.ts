@@ -4,7 +4,7 @@ import { usageError } from '../runtime/errors.ts';
 import type { LogLevel } from '../runtime/log.ts';
 import { secret } from '../runtime/secrets.ts';
 import type { CommonOptions } from '../terminal/common-options.ts';
-import { adoptOriginalVariables } from './original/environment.ts';
+import { pipelines } from '../pipelines/index.ts';
 
 export interface Settings {
   root: string;
@@ -18,8 +18,12 @@ export interface Settings {
   now?: number;
 }
 
-const ownVariable = /^(YT|YOUTUBE|SEOUL|AWS|MLFLOW|KAFKA|SPARK|PG|PIPELINE|PROJECT_ROOT)/;
-const secretVariable = /^(YT|YOUTUBE|SEOUL|AWS|MLFLOW|KAFKA|SPARK|PG|PIPELINE).*(KEY|SECRET|TOKEN|PASSWORD)$/;
+const prefixes = [
+  ...['AWS', 'MLFLOW', 'KAFKA', 'SPARK', 'PG', 'PIPELINE'],
+  ...pipelines.flatMap(({ variables }) => variables?.prefixes ?? []),
+];
+const ownVariable = new RegExp(`^(${prefixes.join('|')})`);
+const secretVariable = new RegExp(`${ownVariable.source}.*(KEY|SECRET|TOKEN|PASSWORD)$`);
 
 /**
  * Flag, then environment, then `.env`, then pipeline.yaml, whose settings are among the options, then default.
@@ -69,10 +73,10 @@ export function readSettings(options: CommonOptions, env: NodeJS.ProcessEnv): Se
   };
 }
 
-/** Completes `env` from `.env` and from the original tool's variables. Calling it again changes nothing. */
+/** Completes `env` from `.env` and from other tools' variables. Calling it again changes nothing. */
 export function loadEnvironment(env: NodeJS.ProcessEnv): void {
   loadDotEnv('.env', env);
-  adoptOriginalVariables(env);
+  for (const { variables } of pipelines) variables?.adopt?.(env);
 }
 
 function loadDotEnv(path: string, env: NodeJS.ProcessEnv): void {

@@ -1,9 +1,14 @@
-import type { Engine } from '../engine/engine.ts';
+import type { Engine, Relation } from '../engine/engine.ts';
 import { identifier, typeName } from '../engine/sql.ts';
 import type { Columns } from '../lake/schema.ts';
 
 /** How many rows are in one of two relations and not in the other, comparing these columns. Repeats count. */
-export async function countDifferences(engine: Engine, left: string, right: string, columns: Columns): Promise<number> {
+export async function countDifferences(
+  engine: Engine,
+  left: Relation,
+  right: Relation,
+  columns: Columns,
+): Promise<number> {
   const names = Object.keys(columns).map((name) => identifier(name));
   const typed = Object.values(columns).map(
     (type, at) => `CAST(${names[at]} AS ${typeName(type, engine.kind)}) AS ${names[at]}`,

@@ -5,6 +5,7 @@ import { commit, retryOnConflict } from '../lake/commit.ts';
 import type { Table } from '../lake/schema.ts';
 import { openTable } from '../lake/snapshot.ts';
 import newRejects from './rejects.sql';
+import type { Relation } from '../engine/engine.ts';
 
 export const rejectsTable: Table = {
   name: 'rejects',
@@ -26,13 +27,13 @@ export const rejectsTable: Table = {
 export async function recordRejects(
   context: Context,
   pipeline: string,
-  { rejects, rejectCount }: { rejects: string; rejectCount: number },
+  { rejects, rejectCount }: { rejects: Relation; rejectCount: number },
 ): Promise<void> {
   if (rejectCount === 0) return;
   await retryOnConflict(async () => {
     const snapshot = await openTable(context.store, rejectsTable);
-    await scanTable(context.engine, snapshot, { as: 'earlier_rejects' });
-    const params = { pipeline, rejects, now: context.now() };
+    const earlier = await scanTable(context.engine, snapshot, { as: 'earlier_rejects' });
+    const params = { pipeline, rejects, earlier, now: context.now() };
     const staged = await stageAppend(context.engine, snapshot, { sql: newRejects, params });
     if (staged.add.length > 0)
       await compactIfNeeded(context, await commit(context, snapshot, { operation: pipeline, ...staged }));

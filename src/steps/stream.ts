@@ -41,7 +41,7 @@ export interface StreamResult extends Tally {
 }
 
 /** A trickle of messages is gathered for this long, so that it does not cost a commit each. */
-const shortestBatchMs = secondMs;
+const minBatchMs = secondMs;
 
 /** The offsets in memory are ahead of a restored table's, so going on would skip the messages in between. */
 async function reopenUnlessRestored(earlier: Snapshot): Promise<Snapshot> {
@@ -100,8 +100,9 @@ export async function consumeStream(
     Object.assign(result, addUp(result, tally), { lostOffsets: result.lostOffsets + lost, lag: lagOf(positions) });
     if (tally.rows === 0) return;
     const { rows, added, duplicates, rejected } = tally;
+    result.batches++;
     log.info(
-      `${topic} batch ${++result.batches}: ${rows} rows (${added} new, ${duplicates} duplicate, ${rejected} rejected), lag ${result.lag}`,
+      `${topic} batch ${result.batches}: ${rows} rows (${added} new, ${duplicates} duplicate, ${rejected} rejected), lag ${result.lag}`,
     );
   }
 
@@ -114,7 +115,9 @@ export async function consumeStream(
     if (!once) log.info(`Reading ${topics.join(' and ')}, lag ${result.lag}. Stop with Ctrl-C.`);
 
     let ahead: Promise<Batch> | undefined;
-    for (let batch; !stop.aborted && (batch = await unlessStopped(ahead ?? consumer.read()));) {
+    while (!stop.aborted) {
+      const batch: Batch | undefined = await unlessStopped(ahead ?? consumer.read());
+      if (!batch) break;
       const started = performance.now();
       // On a backlog, the next batch is fetched while this one is stored: never more than two are in memory.
       ahead = lagOf(batch.positions) > 0 ? consumer.read() : undefined;
@@ -124,7 +127,7 @@ export async function consumeStream(
       if (ahead) continue;
       if (once) break;
       if (hasMoved)
-        await unlessStopped(sleep(Math.max(0, started + shortestBatchMs - performance.now()), 0, { signal: stop }));
+        await unlessStopped(sleep(Math.max(0, started + minBatchMs - performance.now()), 0, { signal: stop }));
     }
     await mirror.settle();
     return result;

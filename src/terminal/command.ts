@@ -36,5 +36,5 @@ export type Perform = <Options>(
 
 export interface CommandModule {
   /** Adds the command's flags, examples and action. */
-  define(command: Command, perform: Perform): void;
+  define(command: Command, perform: Perform): void | Promise<void>;
 }

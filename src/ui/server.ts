@@ -5,10 +5,12 @@ import type { Context } from '../engine/context.ts';
 import { codeOf, exitCodes, messageOf, PipelineError } from '../runtime/errors.ts';
 import { toJson } from '../runtime/json.ts';
 import { redact } from '../runtime/secrets.ts';
-import { type Endpoint, endpoints } from './api/endpoints.ts';
-import { assets, type Content } from './assets.ts';
+import { assetsFor, type Content } from './assets.ts';
 import { hostCheck } from './hosts.ts';
 import { createReader } from '../web/reader.ts';
+import { loadEach } from '../pipelines/index.ts';
+import type { Endpoint } from '../web/dashboard.ts';
+import { status } from './api/status.ts';
 
 export interface ServerOptions {
   host: string;
@@ -16,7 +18,7 @@ export interface ServerOptions {
   allowHost?: string[];
 }
 
-export interface Dashboard {
+export interface RunningServer {
   url: string;
   port: number;
   close(): Promise<void>;
@@ -36,12 +38,18 @@ const headers = {
   Allow: 'GET, HEAD',
 };
 
-const api = new Map<string, Endpoint>(Object.entries(endpoints).map(([name, endpoint]) => [`/api/${name}`, endpoint]));
-
 const json = (status: number, value: unknown): Reply => ({ status, type: 'application/json', body: toJson(value) });
 const refusal = (status: number, error: string): Reply => json(status, { error: redact(error) });
 
-export async function startDashboard(context: Context, options: ServerOptions): Promise<Dashboard> {
+export async function startDashboard(context: Context, options: ServerOptions): Promise<RunningServer> {
+  const dashboards = [...(await loadEach((pipeline) => pipeline.dashboard)).values()].map(({ dashboard }) => dashboard);
+  const assets = assetsFor(dashboards.flatMap(({ paths }) => paths));
+  const api = new Map<string, Endpoint>([
+    ['/api/status', (reader) => status(reader, dashboards)],
+    ...dashboards.flatMap(({ endpoints }) =>
+      Object.entries(endpoints).map(([name, endpoint]) => [`/api/${name}`, endpoint] as const),
+    ),
+  ]);
   const reader = createReader(context);
   const isOurHost = hostCheck(options.host, options.allowHost ?? []);
   // Endpoints share the engine's relation names, so they take turns. Each query has all the cores anyway.

@@ -5,20 +5,20 @@ import { dirname } from 'node:path';
 import type { Context } from '../engine/context.ts';
 import { draftPrefix } from '../lake/local-store.ts';
 import { proxyFor } from '../runtime/proxy.ts';
-import { loadArtists } from '../pipelines/kpop/artists/dictionary.ts';
-import { connectYouTube } from '../pipelines/kpop/fetch/youtube.ts';
 import { attempt, fault, type Finding, ok, warning } from '../steps/finding.ts';
+import { pipelines } from '../pipelines/index.ts';
+import type { Checks } from '../pipelines/pipeline.ts';
 
-const urlSettings = ['YT_API_URL', 'SEOUL_API_URL', 'AWS_ENDPOINT_URL'];
+const urlSettings = [...pipelines.flatMap(({ variables }) => variables?.urls ?? []), 'AWS_ENDPOINT_URL'];
 const lowDiskBytes = 500e6;
 
 /** Settings, credentials, the engine and the store. */
-export async function checkSetup(context: Context, online: boolean): Promise<Finding[]> {
+export async function checkSetup(context: Context, checks: Checks[], online: boolean): Promise<Finding[]> {
   return [
-    ...(await attempt('settings', 'Correct the setting, in the environment or in .env.', () => checkSettings(context))),
-    ...(await attempt('credentials', 'Check YT_API_KEY in the Google Cloud console.', () =>
-      checkYouTubeKey(context, online),
+    ...(await attempt('settings', 'Correct the setting, in the environment or in .env.', () =>
+      checkSettings(context, checks),
     )),
+    ...(await Promise.all(checks.map(({ credentials }) => credentials?.(context, { online }) ?? []))).flat(),
     ...(await attempt('engine', 'Check --spark-url and the cluster, or TMPDIR for DuckDB.', () =>
       checkEngine(context),
     )),
@@ -28,13 +28,13 @@ export async function checkSetup(context: Context, online: boolean): Promise<Fin
   ];
 }
 
-async function checkSettings(context: Context): Promise<Finding> {
+async function checkSettings(context: Context, checks: Checks[]): Promise<Finding> {
   const { env } = context;
   const bad = urlSettings.find((name) => env[name] && !(/^https?:\/\//i.test(env[name]) && URL.canParse(env[name])));
   if (bad) return fault('settings', `${bad} is not an http or https URL`, `Correct ${bad}, or unset it.`);
   // Throws for a variable that names no HTTP proxy.
   for (const isTls of [true, false]) proxyFor({ isTls, host: 'youtube.googleapis.com', port: isTls ? 443 : 80 }, env);
-  if (env.PIPELINE_ARTISTS) await loadArtists({ ...context, engine: context.local });
+  for (const { settings } of checks) await settings?.(context);
   if (env.PIPELINE_NOW)
     return warning(
       'settings',
@@ -42,20 +42,6 @@ async function checkSettings(context: Context): Promise<Finding> {
       'Unset PIPELINE_NOW, unless you are replaying history.',
     );
   return ok('settings', 'valid');
-}
-
-async function checkYouTubeKey(context: Context, online: boolean): Promise<Finding> {
-  if (!context.env.YT_API_KEY) {
-    return warning(
-      'credentials',
-      'YT_API_KEY is not set, so fetch can only import files',
-      'Put a YouTube Data API key in the environment or in .env.',
-    );
-  }
-  if (!online) return ok('credentials', 'YT_API_KEY is set; --online tries it, for one unit of quota');
-  const youtube = await connectYouTube(context, 1);
-  await youtube.list({ resource: 'videos', params: { part: ['id'], chart: 'mostPopular', maxResults: 1 } });
-  return ok('credentials', 'YouTube accepts YT_API_KEY');
 }
 
 async function checkEngine({ engine, local }: Context): Promise<Finding[]> {

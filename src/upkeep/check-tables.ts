@@ -4,19 +4,25 @@ import { checkWritable } from '../lake/commit.ts';
 import { countRows, keyOf } from '../lake/files.ts';
 import type { Table } from '../lake/schema.ts';
 import { openTable, type Snapshot } from '../lake/snapshot.ts';
-import { kpopTables } from '../pipelines/kpop/tables.ts';
 import { tables } from './tables.ts';
 import { attempt, fault, type Finding, ok } from '../steps/finding.ts';
+import { restoreAdvice } from '../steps/recovery.ts';
 
 /** Every written table: its log, and that each file is there and as the log says. `deep` reads every value. */
-export async function checkTables(context: Context, deep: boolean): Promise<Finding[]> {
+export async function checkTables(
+  context: Context,
+  recovery: ReadonlyMap<string, string>,
+  deep: boolean,
+): Promise<Finding[]> {
   const findings: Finding[] = [];
-  for (const table of tables)
-    findings.push(...(await attempt(table.name, fixFor(table), () => checkTable(context, table, deep))));
+  for (const table of tables) {
+    const fix = recovery.get(table.name) ?? `${restoreAdvice(table)} and load its input again.`;
+    findings.push(...(await attempt(table.name, fix, () => checkTable(context, table, fix, deep))));
+  }
   return findings;
 }
 
-async function checkTable(context: Context, table: Table, deep: boolean): Promise<Finding[]> {
+async function checkTable(context: Context, table: Table, fix: string, deep: boolean): Promise<Finding[]> {
   const { store } = context;
   const snapshot = await openTable(store, table);
   if (snapshot.version < 0) return [];
@@ -29,11 +35,7 @@ async function checkTable(context: Context, table: Table, deep: boolean): Promis
   if (bad.length > 0) {
     const detail = `${store.locate(bad[0]!)} is ${sizes.has(bad[0]!) ? 'not the size that was committed' : 'missing'}`;
     return [
-      fault(
-        table.name,
-        bad.length > 1 ? `${detail}, and ${bad.length - 1} more are missing or damaged` : detail,
-        fixFor(table),
-      ),
+      fault(table.name, bad.length > 1 ? `${detail}, and ${bad.length - 1} more are missing or damaged` : detail, fix),
     ];
   }
 
@@ -41,36 +43,12 @@ async function checkTable(context: Context, table: Table, deep: boolean): Promis
   // Opening a file in a bucket means downloading it.
   const rows = deep || store.kind === 'local' ? await readRows(context, snapshot, deep) : logged;
   if (logged !== undefined && rows !== logged)
-    return [fault(table.name, `its files hold ${rows} rows, and its log says ${logged}`, fixFor(table))];
+    return [fault(table.name, `its files hold ${rows} rows, and its log says ${logged}`, fix)];
   return [ok(table.name, `version ${snapshot.version}: ${rows ?? 'its'} rows are all there`)];
 }
 
 async function readRows({ local }: Context, snapshot: Snapshot, deep: boolean): Promise<number> {
-  await scanTable(local, snapshot, { as: 'checked' });
-  const { rows } = await local.native(`SELECT count(*)${deep ? ', max(hash(COLUMNS(*)))' : ''} FROM checked`);
+  const checked = await scanTable(local, snapshot, { as: 'checked' });
+  const { rows } = await local.native(`SELECT count(*)${deep ? ', max(hash(COLUMNS(*)))' : ''} FROM ${checked}`);
   return rows[0]![0] as number;
-}
-
-function fixFor({ name, path }: Table): string {
-  const restore = `Restore ${path} from a backup`;
-  const recompute = (command: string): string =>
-    `Move ${path} away and run \`pipeline ${command}\`, which computes it again.`;
-  const reload = 'Then load the files that came after the backup again; a stream reads again what Kafka still has.';
-  switch (name) {
-    case 'silver_events':
-      return `${restore}, or move it away, and run \`pipeline run\`. Without a backup, what the rows that \`maintain --retain\` removed from bronze had added is lost.`;
-    case 'bronze':
-      return `${restore}, or move it away, and run \`pipeline run\`. That reads the landing files again, and rebuilds the later tables. Rows that are in neither the backup nor a landing file, as after \`maintain --retain\`, are lost.`;
-    case 'review_jobs':
-      return recompute('review');
-    case 'bicycle_hourly':
-      return recompute('bicycle --rebuild');
-    case 'reviews':
-    case 'bicycle':
-      return `${restore}, or move it away. ${reload}`;
-    default:
-      return kpopTables.some((table) => table.name === name)
-        ? recompute('run --rebuild')
-        : `${restore}, or move it away and load its input again.`;
-  }
 }

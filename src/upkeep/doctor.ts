@@ -1,14 +1,10 @@
 import type { Context } from '../engine/context.ts';
-import { checkBicycle } from '../pipelines/bicycle/check.ts';
-import { checkKpopTables } from '../pipelines/kpop/check.ts';
-import { checkMetrics } from '../pipelines/metrics/check.ts';
-import { checkParts, checkUnfinishedParts } from '../pipelines/parts/check.ts';
-import { checkReviewTables } from '../pipelines/review/check.ts';
 import { findTable } from './tables.ts';
-import { checkBloom, checkFreshness, checkPending } from './check-progress.ts';
+import { checkFreshness } from './check-freshness.ts';
 import { checkSetup } from './check-setup.ts';
 import { checkTables } from './check-tables.ts';
 import { attempt, type Finding } from '../steps/finding.ts';
+import { loadEach } from '../pipelines/index.ts';
 
 export interface DoctorOptions {
   /** In milliseconds. */
@@ -18,34 +14,21 @@ export interface DoctorOptions {
   online?: boolean;
 }
 
-/** Each checks that a pipeline's tables agree with those that they are computed from. */
-const agreementChecks: Record<string, (context: Context) => Promise<Finding[]>> = {
-  kpop: checkKpopTables,
-  review: checkReviewTables,
-  bicycle: checkBicycle,
-  parts: checkParts,
-  metrics: checkMetrics,
-};
-
 const fixTablesFirst = 'Fix the tables above first.';
 
 export async function examine(context: Context, options: DoctorOptions): Promise<Finding[]> {
+  const { deep = false, online = false, maxAge } = options;
   const watched = options.table?.map(findTable);
-  return [
-    ...(await checkSetup(context, options.online ?? false)),
-    ...(await checkTables(context, options.deep ?? false)),
-    ...(options.deep ? await checkAgreement(context) : []),
-    ...(await attempt('parts', fixTablesFirst, () => checkUnfinishedParts(context))),
-    ...(await attempt('bloom', fixTablesFirst, () => checkBloom(context))),
-    ...(await attempt('pending', fixTablesFirst, () => checkPending(context))),
-    ...(await attempt('freshness', fixTablesFirst, () => checkFreshness(context, options.maxAge, watched))),
-  ];
-}
+  const loaded = await loadEach((pipeline) => pipeline.doctor);
+  const checks = [...loaded.values()].map((module) => module.checks);
+  const recovery = new Map(checks.flatMap((each) => Object.entries(each.recovery ?? {})));
+  const findings = [...(await checkSetup(context, checks, online)), ...(await checkTables(context, recovery, deep))];
 
-async function checkAgreement(context: Context): Promise<Finding[]> {
-  const findings: Finding[] = [];
-  for (const [pipeline, check] of Object.entries(agreementChecks)) {
-    findings.push(...(await attempt(pipeline, fixTablesFirst, () => check(context))));
-  }
-  return findings;
+  const agreement = [...loaded].flatMap(([name, { checks }]) =>
+    checks.agreement ? [[name, checks.agreement] as const] : [],
+  );
+  const progress = checks.flatMap((each) => Object.entries(each.progress ?? {}));
+  for (const [name, check] of [...(deep ? agreement : []), ...progress])
+    findings.push(...(await attempt(name, fixTablesFirst, () => check(context))));
+  return [...findings, ...(await attempt('freshness', fixTablesFirst, () => checkFreshness(context, maxAge, watched)))];
 }

@@ -21,7 +21,7 @@ export interface ExportedFolder {
 
 const uploadWidth = 8;
 
-/** File names repeat from one export to the next, so each replaces its forerunner and no row is there twice. */
+/** File names repeat from one export to the next, so each replaces the earlier file and no row is there twice. */
 export async function exportFolder(
   context: Context,
   table: Table,
@@ -29,7 +29,7 @@ export async function exportFolder(
   partitionColumns?: string[],
 ): Promise<ExportedFolder> {
   const { local } = context;
-  const snapshot = await scanWritten(context, table);
+  const { snapshot, stored } = await scanWritten(context, table);
   const columns = readableColumns(snapshot);
   const partitionBy = partitionColumns ?? storedPartitionBy(snapshot);
   checkPartitions(table, columns, partitionBy);
@@ -39,7 +39,7 @@ export async function exportFolder(
 
   const scratch = localStore(local.scratchPath());
   const layout = { store: scratch, folder: table.name, columns, partitionBy };
-  const written = await local.writeParquet(layout, `SELECT * FROM ${table.name}`);
+  const written = await local.writeParquet(layout, `SELECT * FROM ${stored}`);
   const filesInFolder = new Map<string, number>();
   const files = written.map(({ key, partitionValues }) => {
     const folder = partitionFolder(partitionValues);

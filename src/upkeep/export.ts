@@ -2,13 +2,13 @@ import { createReadStream } from 'node:fs';
 import { Readable } from 'node:stream';
 import type { Context } from '../engine/context.ts';
 import { countFormulas, writeCsv, writeRawCsv } from '../engine/csv.ts';
-import type { LocalEngine, Value } from '../engine/engine.ts';
+import type { LocalEngine, Relation, Value } from '../engine/engine.ts';
 import { identifier, literal } from '../engine/sql.ts';
 import { scanTable } from '../engine/tables.ts';
 import { type Columns, columnsOf, type DataType, type Table } from '../lake/schema.ts';
 import { openTable, readableColumns, type Snapshot } from '../lake/snapshot.ts';
 import { PipelineError } from '../runtime/errors.ts';
-import { isPartsTable, warnOfUnfinishedParts } from './unfinished-parts.ts';
+import { warnBeforeRead } from './tables.ts';
 
 export const exportFormats = ['csv', 'xlsx', 'parquet'] as const;
 export type ExportFormat = (typeof exportFormats)[number];
@@ -20,19 +20,18 @@ export interface Exported {
   guarded?: Map<string, number>;
 }
 
-const excel = { mostRows: 1_048_575, longestCell: 32_767, mostDigits: 15 };
+const excel = { maxRows: 1_048_575, maxCellLength: 32_767, maxDigits: 15 };
 /** Without it, Korean Excel reads UTF-8 as CP949. */
 const byteOrderMark = Buffer.from('\uFEFF');
 
-/** Names the table's rows in the local engine, under its own name. */
-export async function scanWritten(context: Context, table: Table): Promise<Snapshot> {
+/** The table's latest commit, and its rows on the local engine. */
+export async function scanWritten(context: Context, table: Table): Promise<{ snapshot: Snapshot; stored: Relation }> {
   const { store, local } = context;
-  if (isPartsTable(table)) await warnOfUnfinishedParts(context);
+  await warnBeforeRead(context, [table.path]);
   const snapshot = await openTable(store, table);
   if (snapshot.version < 0)
     throw new PipelineError(`${table.name} has not been written yet. \`pipeline status\` shows what is there.`);
-  await scanTable(local, snapshot);
-  return snapshot;
+  return { snapshot, stored: await scanTable(local, snapshot) };
 }
 
 /** `isRaw` leaves out the apostrophes that keep a spreadsheet from running a CSV's text. */
@@ -43,14 +42,14 @@ export async function exportTable(
   isRaw = false,
 ): Promise<Exported> {
   const { local } = context;
-  const snapshot = await scanWritten(context, table);
+  const { snapshot, stored } = await scanWritten(context, table);
   // Files hold rows in no set order. Sorted, the same table always gives the same export.
-  await local.view('exported', `SELECT * FROM ${table.name} ORDER BY ${table.exportOrder ?? 'ALL'}`);
-  const rows = (await local.query<{ n: number }>(`SELECT count(*) AS n FROM ${table.name}`))[0]!.n;
+  const sorted = await local.view('exported', `SELECT * FROM ${stored} ORDER BY ${table.exportOrder ?? 'ALL'}`);
+  const rows = (await local.query<{ n: number }>(`SELECT count(*) AS n FROM ${stored}`))[0]!.n;
 
   if (format === 'parquet') {
     const path = local.scratchPath('.parquet');
-    await local.native(`COPY (FROM exported) TO ${literal(path)} (FORMAT parquet)`);
+    await local.native(`COPY (FROM ${sorted}) TO ${literal(path)} (FORMAT parquet)`);
     return { rows, bytes: createReadStream(path) };
   }
   const cells = flatten(
@@ -59,16 +58,16 @@ export async function exportTable(
     ),
   );
   if (format === 'csv') {
-    const guarded = isRaw ? undefined : await countFormulas(local, select(cells, csvValue, table.name));
+    const guarded = isRaw ? undefined : await countFormulas(local, select(cells, csvValue, stored));
     const write = guarded?.size ? writeCsv : writeRawCsv;
-    return { rows, guarded, bytes: withByteOrderMark(await write(local, select(cells, csvValue))) };
+    return { rows, guarded, bytes: withByteOrderMark(await write(local, select(cells, csvValue, sorted))) };
   }
-  if (rows > excel.mostRows) {
+  if (rows > excel.maxRows) {
     throw new PipelineError(
-      `${table.name} has ${rows} rows, and a sheet holds ${excel.mostRows}. Use --format csv or parquet.`,
+      `${table.name} has ${rows} rows, and a sheet holds ${excel.maxRows}. Use --format csv or parquet.`,
     );
   }
-  return { rows, bytes: await workbook(local, table.name, cells) };
+  return { rows, bytes: await workbook(local, table.name, cells, sorted) };
 }
 
 interface Cell {
@@ -92,7 +91,7 @@ function flatten(columns: Columns, parent?: Cell): Cell[] {
   });
 }
 
-function select(cells: Cell[], valueOf: (cell: Cell) => string, from = 'exported'): string {
+function select(cells: Cell[], valueOf: (cell: Cell) => string, from: Relation): string {
   return `SELECT ${cells.map((cell) => `${valueOf(cell)} AS ${identifier(cell.name)}`).join(', ')} FROM ${from}`;
 }
 
@@ -106,9 +105,14 @@ async function* withByteOrderMark(path: string): AsyncIterable<Uint8Array> {
   yield* createReadStream(path);
 }
 
-async function workbook(local: LocalEngine, sheet: string, cells: Cell[]): Promise<AsyncIterable<Uint8Array>> {
+async function workbook(
+  local: LocalEngine,
+  sheet: string,
+  cells: Cell[],
+  from: Relation,
+): Promise<AsyncIterable<Uint8Array>> {
   const { default: writeExcelFile } = await import('write-excel-file/node');
-  const { rows } = await local.native(select(cells, (cell) => cell.sql));
+  const { rows } = await local.native(select(cells, (cell) => cell.sql, from));
   const header = cells.map(({ name }) => ({ value: name, fontWeight: 'bold' as const }));
   const body = rows.map((row) => row.map((value, at) => sheetCell(value, cells[at]!)));
   const columns = cells.map(({ name, type }) => ({
@@ -124,13 +128,13 @@ function sheetCell(value: Value, { name, type }: Cell): SheetCell {
   if (value === null || typeof value === 'boolean') return value;
   if (type === 'date') return { value: new Date(value as string), format: 'yyyy-mm-dd' };
   if (type === 'timestamp') return { value: new Date(value as string), format: 'yyyy-mm-dd hh:mm:ss' };
-  if (typeof value === 'number' && Math.abs(value) < 10 ** excel.mostDigits) {
+  if (typeof value === 'number' && Math.abs(value) < 10 ** excel.maxDigits) {
     return Number.isInteger(value) ? { value, format: '0' } : { value };
   }
   const text = String(value);
-  if (text.length > excel.longestCell) {
+  if (text.length > excel.maxCellLength) {
     throw new PipelineError(
-      `A value of ${name} has ${text.length} characters, and a cell holds ${excel.longestCell}. Use --format csv or parquet.`,
+      `A value of ${name} has ${text.length} characters, and a cell holds ${excel.maxCellLength}. Use --format csv or parquet.`,
     );
   }
   return text;

@@ -8,8 +8,8 @@ import { findLayoutOf } from '../input/read.ts';
 import type { Field, Input, InputFile, InputOptions, InputSpec } from '../input/spec.ts';
 import { PipelineError } from '../runtime/errors.ts';
 import type { Inspector } from '../steps/inspector.ts';
-import { inspectors } from './inspectors.ts';
 import { shareMap } from '../steps/shared-options.ts';
+import { loadEach } from '../pipelines/index.ts';
 
 export interface InspectedField {
   field: string;
@@ -50,6 +50,12 @@ const samplesShown = 3;
 const filesToJudgeBy = 5;
 const rejectsShown = 5;
 
+/** By the names that `inspect --as` takes. */
+export async function loadInspectors(): Promise<Map<string, Inspector>> {
+  const loaded = await loadEach((pipeline) => pipeline.inspect);
+  return new Map([...loaded].map(([name, { inspector }]) => [name, inspector]));
+}
+
 export async function inspectFiles(
   outer: Context,
   paths: string[],
@@ -58,7 +64,7 @@ export async function inspectFiles(
   const context = { ...outer, engine: outer.local };
   const files = await locateFiles(context, paths);
   const pipeline = options.as ?? (await choosePipeline(context, files.slice(0, filesToJudgeBy), options));
-  const { inspector } = await inspectors[pipeline]!();
+  const inspector = (await loadInspectors()).get(pipeline)!;
   let inputs: Input[];
   try {
     inputs = await inspector.read(context, paths, options);
@@ -85,8 +91,8 @@ export async function inspectFiles(
 
 async function choosePipeline(context: Context, files: InputFile[], options: InputOptions): Promise<string> {
   const scores: { name: string; score: number }[] = [];
-  for (const [name, load] of Object.entries(inspectors)) {
-    const fits = await fitsOf(context, (await load()).inspector, files, options);
+  for (const [name, inspector] of await loadInspectors()) {
+    const fits = await fitsOf(context, inspector, files, options);
     scores.push({ name, score: fits.reduce((sum, { score }) => sum + score, 0) });
   }
   return scores.toSorted((a, b) => b.score - a.score)[0]!.name;
@@ -121,7 +127,8 @@ async function shapesOf({ local }: Context, input: Input): Promise<InspectedShap
   const alike = new Map<string, Layout[]>();
   for (const layout of input.layouts) {
     const key = JSON.stringify([layout.format, layout.fields, Object.keys(layout.assumed), layout.unused]);
-    if (!alike.get(key)?.push(layout)) alike.set(key, [layout]);
+    if (!alike.has(key)) alike.set(key, []);
+    alike.get(key)!.push(layout);
   }
   const shapes: InspectedShape[] = [];
   for (const layouts of alike.values()) {

@@ -9,16 +9,14 @@ import { findAbandonedStaging, stagingFolder } from '../lake/staging.ts';
 import type { StoredObject } from '../lake/store.ts';
 import { type Delays, findGarbage, isAbandoned } from '../lake/vacuum.ts';
 import { dayMs } from '../runtime/time.ts';
-import { applyRetention, rawTables, type RetentionResult } from '../pipelines/kpop/retention/retention.ts';
-import { pruneModels } from '../pipelines/kpop/train/prune.ts';
-import { finishInterrupted } from '../pipelines/parts/finish.ts';
 import { tables } from './tables.ts';
+import { loadEach } from '../pipelines/index.ts';
+import type { Maintenance, MaintenanceReport } from '../pipelines/pipeline.ts';
 
-/** Durations are in milliseconds. */
+/** The values of the pipelines' own flags come with these. */
 export interface MaintainOptions {
+  /** In milliseconds. */
   grace?: number;
-  retain?: number;
-  pruneModels?: number;
   dryRun?: boolean;
 }
 
@@ -40,20 +38,22 @@ export interface MaintainResult {
   leftovers: Removed;
   /** Tables and Parquet files that other programs have put in our tables' folders. They are never touched. */
   left_alone: string[];
-  retention: RetentionResult | null;
-  pruned_models: Awaited<ReturnType<typeof pruneModels>> | null;
+  /** What the pipelines did themselves. */
+  reports: MaintenanceReport[];
 }
 
 const defaultGraceMs = 7 * dayMs;
 
-export async function maintain(context: Context, options: MaintainOptions): Promise<MaintainResult> {
-  const { grace = defaultGraceMs, retain, pruneModels: olderThanMs, dryRun = false } = options;
-  // Its files wait in the staging folder, which is swept below.
-  if (!dryRun) await finishInterrupted(context);
-  const retention =
-    retain === undefined ? null : await applyRetention(context, { cutoff: context.now() - retain, dryRun });
+export async function loadMaintenance(): Promise<Maintenance[]> {
+  return [...(await loadEach((pipeline) => pipeline.maintain)).values()].map(({ maintenance }) => maintenance);
+}
 
-  const upkept: TableUpkeep[] = [];
+export async function maintain(context: Context, options: MaintainOptions): Promise<MaintainResult> {
+  const { grace = defaultGraceMs, dryRun = false } = options;
+  const reports: MaintenanceReport[] = [];
+  for (const { run } of await loadMaintenance()) reports.push(await run(context, { ...options, dryRun }));
+
+  const maintained: TableUpkeep[] = [];
   const foreign: string[] = [];
   for (const [index, table] of tables.entries()) {
     context.log.progress('maintain', index, tables.length);
@@ -62,10 +62,10 @@ export async function maintain(context: Context, options: MaintainOptions): Prom
     if (isForeign(snapshot) || snapshot.version < 0) continue;
 
     const groups = await compactTable(context, table, dryRun);
-    const graceMs = retention && rawTables.includes(table) ? 0 : grace;
+    const graceMs = reports.some(({ purge }) => purge?.includes(table)) ? 0 : grace;
     const garbage = await findGarbage(context.store, table, { now: context.now(), graceMs });
     foreign.push(...garbage.foreign);
-    upkept.push({
+    maintained.push({
       table: table.name,
       files_compacted: groups.flat().length,
       compacted_into: groups.length,
@@ -76,11 +76,10 @@ export async function maintain(context: Context, options: MaintainOptions): Prom
   const leftovers = await findLeftovers(context, { now: context.now(), graceMs: 0 });
   return {
     dry_run: dryRun,
-    tables: upkept,
+    tables: maintained,
     leftovers: await remove(context, leftovers, dryRun),
     left_alone: foreign,
-    retention,
-    pruned_models: olderThanMs === undefined ? null : await pruneModels(context, { olderThanMs, dryRun }),
+    reports,
   };
 }
 

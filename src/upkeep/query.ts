@@ -3,9 +3,7 @@ import type { NativeResult } from '../engine/duckdb/engine.ts';
 import { scanTable } from '../engine/tables.ts';
 import { openTable, type Snapshot } from '../lake/snapshot.ts';
 import { messageOf, PipelineError, usageError } from '../runtime/errors.ts';
-import { partsFolder } from '../pipelines/parts/tables.ts';
-import { findTable, tables } from './tables.ts';
-import { isPartsTable, warnOfUnfinishedParts } from './unfinished-parts.ts';
+import { findTable, tables, warnBeforeRead } from './tables.ts';
 
 export interface QueryOptions {
   /** Older versions to read, by table name. */
@@ -29,7 +27,7 @@ export async function runQuery(context: Context, sql: string, options: QueryOpti
     ...wanted.map((table) => openTable(context.store, table, versions.get(table.name))),
     ...Object.entries(options.table ?? {}).map(([name, place]) => openOther(context, name, place, versions.get(name))),
   ]);
-  if (sql.includes(partsFolder) || wanted.some(isPartsTable)) await warnOfUnfinishedParts(context);
+  await warnBeforeRead(context, [sql, ...wanted.map(({ path }) => path)]);
   for (const snapshot of snapshots) await scanTable(context.local, snapshot);
 
   const result = await context.local.nativeBatches(sql).catch((error: unknown) => Promise.reject(explain(error)));

@@ -27,8 +27,8 @@ async function statusOf({ store, local }: Context, table: Table): Promise<TableS
   const changedAt = await lastChangedAt(snapshot);
   let rows = countRows(files);
   if (rows === undefined) {
-    await scanTable(local, snapshot);
-    rows = (await local.query<{ n: number }>(`SELECT count(*) AS n FROM ${table.name}`))[0]!.n;
+    const stored = await scanTable(local, snapshot);
+    rows = (await local.query<{ n: number }>('SELECT count(*) AS n FROM {{stored}}', { stored }))[0]!.n;
   }
   return {
     name: table.name,

@@ -1,28 +1,11 @@
 import type { Table } from '../lake/schema.ts';
 import { usageError } from '../runtime/errors.ts';
-import { goneTable } from '../pipelines/kpop/fetch/tables.ts';
-import { bicycleTables } from '../pipelines/bicycle/tables.ts';
-import { forecastsTable } from '../pipelines/kpop/forecast/table.ts';
-import { kpopTables } from '../pipelines/kpop/tables.ts';
-import { runsTable } from '../pipelines/kpop/train/runs-table.ts';
-import { metricsTable } from '../pipelines/metrics/tables.ts';
-import { partsTables } from '../pipelines/parts/tables.ts';
 import { rejectsTable } from '../steps/rejects.ts';
-import { reviewTables } from '../pipelines/review/tables.ts';
+import type { Context } from '../engine/context.ts';
+import { pipelines } from '../pipelines/index.ts';
 
-/** Every table that `query`, `status` and upkeep know by name. Keep what is imported here light. */
-export const tables: readonly Table[] = [
-  ...kpopTables,
-  runsTable,
-  forecastsTable,
-  ...reviewTables,
-  ...bicycleTables,
-  goneTable,
-  ...partsTables,
-  metricsTable,
-  // Shared by all pipelines.
-  rejectsTable,
-];
+/** Every table that `query`, `status` and upkeep know by name. */
+export const tables: readonly Table[] = [...pipelines.flatMap((pipeline) => pipeline.tables), rejectsTable];
 
 /** The table that a user named. */
 export function findTable(name: string): Table {
@@ -30,4 +13,11 @@ export function findTable(name: string): Table {
   if (!table)
     throw usageError(`There is no table ${name}. The tables are: ${tables.map((known) => known.name).join(', ')}.`);
   return table;
+}
+
+/** Gives the pipelines' warnings to a reader. `places` are the paths of tables, or SQL that may name files. */
+export async function warnBeforeRead(context: Context, places: string[]): Promise<void> {
+  for (const { beforeRead } of pipelines) {
+    if (beforeRead && places.some((place) => place.includes(beforeRead.folder))) await beforeRead.warn(context);
+  }
 }

@@ -2,11 +2,11 @@
 import { usageError } from '../runtime/errors.ts';
 import { isDay } from '../runtime/time.ts';
 
-const longestText = 500;
+const maxTextLength = 500;
 
 export function textIn(query: URLSearchParams, name: string): string | undefined {
   const text = query.get(name)?.normalize('NFC').trim();
-  if (text && text.length > longestText) throw usageError(`${name} takes at most ${longestText} characters.`);
+  if (text && text.length > maxTextLength) throw usageError(`${name} takes at most ${maxTextLength} characters.`);
   return text || undefined;
 }
 

@@ -1,9 +1,8 @@
 import { Argument, type Command } from 'commander';
 import { tables } from '../../upkeep/tables.ts';
-import { commands } from '../commands.ts';
 import { optionsOf } from '../../terminal/common-options.ts';
 import { addExamples } from '../../terminal/examples.ts';
-import { createProgram, defineCommand } from '../program.ts';
+import { commandNames, defineCommand, programOf } from '../lazy-commands.ts';
 
 /** What may follow each command; '' stands for the program itself. */
 type Words = [command: string, words: string[]][];
@@ -23,15 +22,14 @@ export function define(command: Command): void {
   );
   addExamples(command, ['completion bash', 'completion fish']);
   command.action(async (shell: string) => {
-    const script = scripts[shell]!(await collectWords());
+    const script = scripts[shell]!(await collectWords(programOf(command)));
     process.stdout.write(optionsOf(command).json ? `${JSON.stringify({ shell, script })}\n` : script);
   });
 }
 
-async function collectWords(): Promise<Words> {
-  const program = createProgram();
+async function collectWords(program: Command): Promise<Words> {
   const words: Words = [['', wordsOf(program)]];
-  for (const { name } of commands) words.push([name, wordsOf(await defineCommand(program, name))]);
+  for (const name of commandNames(program)) words.push([name, wordsOf(await defineCommand(program, name))]);
   return words;
 }
 

@@ -1,28 +1,21 @@
 import { Argument, type Command } from 'commander';
-import type { Context } from '../../engine/context.ts';
 import { addExamples } from '../../terminal/examples.ts';
 import { paint } from '../../terminal/format.ts';
 import { commandFor, rootWord } from '../../terminal/hints.ts';
-import type { Outcome, Perform } from '../../terminal/command.ts';
+import type { Perform } from '../../terminal/command.ts';
+import { pipelines } from '../../pipelines/index.ts';
+import { demoFolder } from '../../steps/demo-folder.ts';
 
-const demos: Record<string, () => Promise<{ runDemo(context: Context): Promise<Outcome> }>> = {
-  kpop: () => import('../../pipelines/kpop/commands/run.ts'),
-  parts: () => import('../../pipelines/parts/command.ts'),
-  metrics: () => import('../../pipelines/metrics/command.ts'),
-  review: () => import('../../pipelines/review/command.ts'),
-  bicycle: () => import('../../pipelines/bicycle/command.ts'),
-};
-
-/** Below the root, so that generated rows never mix with real ones. */
-const demoFolder = 'pipeline-demo';
+const demos = new Map(pipelines.flatMap(({ name, demo }) => (demo ? [[name, demo]] : [])));
 
 export function define(command: Command, perform: Perform): void {
-  command.addArgument(new Argument('[pipeline]', 'which one to show').choices(Object.keys(demos)).default('kpop'));
+  const names = [...demos.keys()];
+  command.addArgument(new Argument('[pipeline]', 'which one to show').choices(names).default(names[0]));
   addExamples(command, ['demo', 'demo parts']);
-  perform(command, async (context, _options, [name = 'kpop']) => {
+  perform(command, async (context, _options, [name = names[0]!]) => {
     const store = await context.openStore(context.store.locate(demoFolder));
     const demo = { ...context, store };
-    const { json, text, failure } = await (await demos[name]!()).runDemo(demo);
+    const { json, text, failure } = await (await demos.get(name)!()).runDemo(demo);
     const root = store.locate('');
     return {
       json: { demo: name, generated_data: true, root, ...json },

@@ -1,59 +1,47 @@
 import { type Command, Option } from 'commander';
 import { describeNote, shellWord } from '../../input/notes.ts';
-import { type InspectedShape, type Inspection, inspectFiles } from '../../upkeep/inspection.ts';
-import { inspectors } from '../../upkeep/inspectors.ts';
-import type { ImportOptions } from '../../pipelines/kpop/fetch/options.ts';
-import type { RatingOptions } from '../../pipelines/review/rating-scale.ts';
+import { type InspectedShape, type Inspection, inspectFiles, loadInspectors } from '../../upkeep/inspection.ts';
 import { usageError } from '../../runtime/errors.ts';
 import { addExamples } from '../../terminal/examples.ts';
 import { formatNumber, formatTable, paint, plural, printable } from '../../terminal/format.ts';
 import { commandFor } from '../../terminal/hints.ts';
-import { addInputOptions, inputFlags, ratingScaleOption, videoFileOptions } from '../../terminal/input-options.ts';
+import { addInputOptions, inputFlags } from '../../terminal/input-options.ts';
 import type { Perform } from '../../terminal/command.ts';
+import type { InputOptions } from '../../input/spec.ts';
 
-type Options = ImportOptions & RatingOptions & { as?: string };
+type Options = InputOptions & { as?: string };
 
 const shapesShown = 10;
 const unusedShown = 25;
 
-export function define(command: Command, perform: Perform): void {
+export async function define(command: Command, perform: Perform): Promise<void> {
+  const inspectors = await loadInspectors();
   command
     .argument('<paths...>', 'files, folders, globs or s3:// URLs')
     .addOption(
-      new Option('--as <pipeline>', 'read them for this pipeline (default: the one that fits best)').choices(
-        Object.keys(inspectors),
-      ),
+      new Option('--as <pipeline>', 'read them for this pipeline (default: the one that fits best)').choices([
+        ...inspectors.keys(),
+      ]),
     );
   addInputOptions(command);
-  for (const option of videoFileOptions()) command.addOption(option.helpGroup('For kpop:'));
-  command.addOption(ratingScaleOption().helpGroup('For review:'));
+  for (const [name, { flags }] of inspectors) {
+    for (const option of flags?.() ?? []) command.addOption(option.helpGroup(`For ${name}:`));
+  }
   addExamples(command, ['demo review', 'inspect pipeline-demo/data/review/demo/reviews.ndjson']);
   perform<Options>(command, async (context, options, paths) => {
     if (paths.includes('-'))
       throw usageError('inspect reads a file twice, so it cannot read standard input. Save that to a file.');
     const { error, command: args, ...inspection } = await inspectFiles(context, paths, options);
+    const ownFlags = inspectors.get(inspection.pipeline)!.flagArguments?.(options) ?? [];
     const importCommand = error
       ? null
-      : commandFor(
-          context,
-          [...args, ...inputFlags(options), ...ownFlags(inspection.pipeline, options)].map(shellWord).join(' '),
-        );
+      : commandFor(context, [...args, ...inputFlags(options), ...ownFlags].map(shellWord).join(' '));
     return {
       json: { ...inspection, command: importCommand, error: error?.message ?? null },
       text: describe(inspection, importCommand, options.as === undefined),
       failure: error,
     };
   });
-}
-
-function ownFlags(pipeline: string, { fetchedAt, counts, ratingScale }: Options): string[] {
-  const flags: Record<string, object> = {
-    kpop: { '--fetched-at': fetchedAt && new Date(fetchedAt).toISOString(), '--counts': counts },
-    review: { '--rating-scale': ratingScale },
-  };
-  return Object.entries(flags[pipeline] ?? {}).flatMap(([flag, value]) =>
-    value === undefined ? [] : [flag, `${value}`],
-  );
 }
 
 function describe(

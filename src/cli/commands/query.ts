@@ -59,8 +59,11 @@ async function* asJson({ columns, batches }: NativeResult): AsyncIterable<string
 async function* asCsv({ columns, batches }: NativeResult, isRaw: boolean, log: Log): AsyncIterable<string> {
   const lineOf = isRaw ? rawCsvLine : csvLine;
   const changed = new Map<string, number>();
-  const countChanges = (row: Value[]): void =>
-    columns.forEach((name, at) => looksLikeFormula(row[at]) && changed.set(name, (changed.get(name) ?? 0) + 1));
+  const countChanges = (row: Value[]): void => {
+    for (const [at, name] of columns.entries()) {
+      if (looksLikeFormula(row[at])) changed.set(name, (changed.get(name) ?? 0) + 1);
+    }
+  };
   yield lineOf(columns);
   for await (const batch of batches) {
     if (!isRaw) batch.forEach(countChanges);

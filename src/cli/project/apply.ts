@@ -1,58 +1,29 @@
 // Gives a command the settings of pipeline.yaml that no flag or variable has given it.
 import type { Command, Option } from 'commander';
 import { messageOf } from '../../runtime/errors.ts';
-import { createProgram, defineCommand } from '../program.ts';
-import { checkSettings, type Commands, flagNamed } from './check.ts';
-import { readProjectFile, type Setting, settingError } from './file.ts';
-
-/** These make a folder of their own, or this one. */
-const independent = ['init', 'demo'];
-/** `run` does these, so it takes their settings too. */
-const steps = ['fetch', 'bronze', 'silver', 'gold', 'train'];
-const fetchers = ['run', 'fetch'];
-/** With one of these flags, the user has said what to fetch this time. */
-const oneOffSources = ['from', 'query', 'channel', 'trending', 'refresh', 'mock'];
-/** What the project fetches. Other commands have flags of these names that mean something else, as `release --artist`. */
-const watchList = [...oneOffSources, 'watch', 'artist', 'category', 'published-after', 'published-before'];
+import type { Setting } from '../../terminal/project-file.ts';
+import { loadHooks } from '../hooks.ts';
+import { entryOf } from '../lazy-commands.ts';
+import { checkSettings, flagNamed } from './check.ts';
+import { readProjectFile, settingError } from './file.ts';
 
 export async function applyProjectFile(command: Command, env: NodeJS.ProcessEnv): Promise<void> {
-  const name = (command.parent?.parent ? command.parent : command).name();
-  if (independent.includes(name)) return;
+  const { name, role } = entryOf(command);
+  if (role === 'starter') return;
   const settings = readProjectFile();
-  await checkSettings(settings, command, allCommands());
-
   const isGiven = (key: string): boolean => isSet(command, flagNamed(command, key)?.attributeName());
-  const isOneOff =
-    fetchers.includes(name) &&
-    !isGiven('watch') &&
-    oneOffSources.some((key) => isGiven(key) && command.getOptionValue(key));
-  const followsList = fetchers.includes(name) && !isOneOff;
-  const applies = ({ section, key }: Setting): boolean =>
-    !watchList.includes(key) || followsList || (section === name && !fetchers.includes(name));
+  const rules = (await loadHooks()).flatMap(({ projectRules }) => projectRules?.(command, isGiven) ?? []);
+  await checkSettings(settings, command, rules);
+
+  const applying = settings.filter((setting) => rules.every(({ applies }) => applies(setting)));
   // The most particular first, since a setting is never overwritten.
-  for (const section of [name, ...(name === 'run' ? steps : []), undefined]) {
-    for (const setting of settings.filter((candidate) => candidate.section === section && applies(candidate))) {
+  for (const section of [name, ...rules.flatMap(({ sections }) => sections), undefined]) {
+    for (const setting of applying.filter((candidate) => candidate.section === section)) {
       const option = flagNamed(command, setting.key);
       if (option && setting.values.length > 0 && !isOutranked(command, option, env)) set(command, option, setting);
     }
   }
-
-  // The dashboard and `undo` have no --artists, but show and match names too.
-  const artists = settings.find(({ section, key }) => section === undefined && key === 'artists')?.values[0];
-  if (artists) env.PIPELINE_ARTISTS ||= artists;
-  if (!followsList) return;
-  const { from, mock, watch, train } = command.opts();
-  if (watch === undefined && !from && !mock) command.setOptionValue('watch', true);
-  if (name === 'run' && train === undefined) command.setOptionValue('retrain', true);
-}
-
-function allCommands(): Commands {
-  const program = createProgram();
-  const loaded = new Map<string, Promise<Command>>();
-  return {
-    names: program.commands.map((command) => command.name()).filter((name) => name !== 'help'),
-    load: (name) => loaded.get(name) ?? loaded.set(name, defineCommand(program, name)).get(name)!,
-  };
+  for (const { finish } of rules) finish(settings, env);
 }
 
 /** Common flags may stand before the command's name too. */

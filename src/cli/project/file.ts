@@ -3,15 +3,7 @@ import { readFileSync } from 'node:fs';
 import { isMap, isScalar, isSeq, LineCounter, type Node, parseDocument, type YAMLMap } from 'yaml';
 import { type PipelineError, usageError } from '../../runtime/errors.ts';
 import { decodeText } from '../settings.ts';
-import { projectFile } from '../../terminal/project-file.ts';
-
-export interface Setting {
-  /** The command that it stands under. Undefined at the top of the file. */
-  section?: string;
-  key: string;
-  values: string[];
-  line: number;
-}
+import { projectFile, type Setting } from '../../terminal/project-file.ts';
 
 export const settingError = ({ line }: { line: number }, problem: string): PipelineError =>
   usageError(`${projectFile} line ${line}: ${problem}`);

@@ -4,6 +4,8 @@ import { differingDuplicates } from './check-import.ts';
 import { defaultJobId, readReviews } from './files.ts';
 import { reviewSpec } from './specs.ts';
 import { identifyReviews } from './store.ts';
+import { ratingScaleOption } from '../../terminal/input-options.ts';
+import type { RatingOptions } from './rating-scale.ts';
 
 export const inspector: Inspector = {
   specs: [reviewSpec(defaultJobId)],
@@ -12,5 +14,8 @@ export const inspector: Inspector = {
     await identifyReviews(context, input, { jobId: defaultJobId }, 'files');
     return [{ ...rated, notes: [...rated.notes, ...(await differingDuplicates(context, input, defaultJobId))] }];
   },
+  flags: () => [ratingScaleOption()],
+  flagArguments: ({ ratingScale }: RatingOptions) =>
+    ratingScale === undefined ? [] : ['--rating-scale', `${ratingScale}`],
   command: (paths) => ['review', '--from', ...paths],
 };

@@ -8,14 +8,12 @@ import { parts } from '../../pipelines/parts/api/parts.ts';
 import { ranking } from '../../pipelines/kpop/api/ranking.ts';
 import { releases } from '../../pipelines/kpop/api/releases.ts';
 import { review } from '../../pipelines/review/api/review.ts';
-import { status } from './status.ts';
 import { video } from '../../pipelines/kpop/api/video.ts';
 
 export type Endpoint = (reader: Reader, query: URLSearchParams) => Promise<object>;
 
 /** Each is served at /api/NAME, and takes the same query as the page that shows it. */
 export const endpoints = {
-  status,
   overview,
   ranking,
   releases,

@@ -1,39 +1,15 @@
-import { type PagePath, pageTitles, sections } from '../sections.ts';
 import { navigate } from '../../web/browser/address.ts';
-import { type Child, fill, h } from '../../web/browser/dom.ts';
-import { setNames } from '../../pipelines/kpop/pages/names.ts';
-import { artistPage } from '../../pipelines/kpop/pages/artist.ts';
-import { bicyclePage } from '../../pipelines/bicycle/pages/bicycle.ts';
-import { comparePage } from '../../pipelines/kpop/pages/compare.ts';
-import { metricsPage } from '../../pipelines/metrics/pages/metrics.ts';
-import { modelsPage } from '../../pipelines/kpop/pages/models.ts';
-import { overviewPage } from '../../pipelines/kpop/pages/overview.ts';
-import { partsPage } from '../../pipelines/parts/pages/parts.ts';
-import { rankingPage } from '../../pipelines/kpop/pages/ranking.ts';
-import { releasesPage } from '../../pipelines/kpop/pages/releases.ts';
-import { reviewPage } from '../../pipelines/review/pages/review.ts';
-import { simulatorPage } from '../../pipelines/kpop/pages/simulator.ts';
-import { trendsPage } from '../../pipelines/kpop/pages/trends.ts';
-import { videoPage } from '../../pipelines/kpop/pages/video.ts';
+import { fill, h } from '../../web/browser/dom.ts';
 import { setUpTheme } from './theme.ts';
 import { ask } from '../../web/browser/view.ts';
 import { failure, generatedNotice } from '../../web/browser/widgets.ts';
+import { menus } from '../../pipelines/pages.ts';
+import type { Page } from '../../web/browser/menu.ts';
+import type { Status } from '../api/status.ts';
 
-const pages: Record<PagePath, () => Promise<Child>> = {
-  '/': overviewPage,
-  '/ranking': rankingPage,
-  '/trends': trendsPage,
-  '/releases': releasesPage,
-  '/artist': artistPage,
-  '/compare': comparePage,
-  '/simulator': simulatorPage,
-  '/models': modelsPage,
-  '/video': videoPage,
-  '/review': reviewPage,
-  '/parts': partsPage,
-  '/bicycle': bicyclePage,
-  '/metrics': metricsPage,
-};
+const sections = new Map<string, Page[]>();
+for (const { heading = 'Other pipelines', pages } of menus)
+  sections.set(heading, [...(sections.get(heading) ?? []), ...pages]);
 
 const lookForCommitsMs = 30_000;
 
@@ -42,25 +18,28 @@ const nav = document.querySelector('nav')!;
 let shown: { path?: string; stamp?: string } = {};
 let latest = 0;
 
-function drawMenu(current: PagePath): void {
-  const groups = Object.entries(sections).map(([group, titles]) => [
-    h('p', {}, group),
-    Object.entries(titles).map(([href, title]) => h('a', { href, 'aria-current': href === current && 'page' }, title)),
+const askStatus = (): Promise<Status | undefined> => ask<Status>('status', '').catch(() => undefined);
+
+function drawMenu(current: Page): void {
+  const groups = [...sections].map(([heading, pages]) => [
+    h('p', {}, heading),
+    pages.map(({ path, title }) => h('a', { href: path, 'aria-current': path === current.path && 'page' }, title)),
   ]);
   const active = fill(nav, groups).querySelector<HTMLElement>('[aria-current]')!;
   nav.scrollLeft = active.offsetLeft - (nav.clientWidth - active.clientWidth) / 2;
-  document.title = `${pageTitles[current]} · pipeline`;
+  document.title = `${current.title} · pipeline`;
 }
 
 async function draw(): Promise<void> {
   const turn = ++latest;
-  const path = location.pathname as PagePath;
-  if (path !== shown.path) drawMenu(path);
+  const path = location.pathname;
+  const page = menus.flatMap(({ pages }) => pages).find((candidate) => candidate.path === path)!;
+  if (path !== shown.path) drawMenu(page);
   main.setAttribute('aria-busy', 'true');
   // The stamp is read first: a commit between the two answers then leads to one more redraw, and is never missed.
-  const status = await ask('status', '').catch(() => undefined);
-  if (status) setNames(status.act_names);
-  const content = await pages[path]().catch(failure);
+  const status = await askStatus();
+  if (status) for (const { onStatus } of menus) onStatus?.(status);
+  const content = await page.draw().catch(failure);
   if (turn !== latest) return;
 
   const focusedId = document.activeElement?.id;
@@ -83,7 +62,7 @@ async function draw(): Promise<void> {
 async function drawNewCommits(): Promise<void> {
   const isInUse = main.querySelector('input:focus, details[open]') !== null;
   if (document.hidden || isInUse) return;
-  const status = await ask('status', '').catch(() => undefined);
+  const status = await askStatus();
   if (status && status.stamp !== shown.stamp) await draw();
 }
 

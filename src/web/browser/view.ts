@@ -3,11 +3,11 @@ import { setFilters } from './address.ts';
 import { type Child, fill, h } from './dom.ts';
 import { failure } from './widgets.ts';
 
-export async function ask<Name extends keyof Answers>(name: Name, query = location.search): Promise<Answers[Name]> {
+export async function ask<Answer>(name: string, query = location.search): Promise<Answer> {
   const response = await fetch(`/api/${name}${query}`).catch(() => {
     throw new Error('The server does not answer. Start it again with `pipeline ui`.');
   });
-  const body = (await response.json()) as Answers[Name] & { error?: string };
+  const body = (await response.json()) as Answer & { error?: string };
   if (!response.ok) throw new Error(body.error);
   return body;
 }
@@ -26,7 +26,7 @@ const typingPauseMs = 200;
 
 /** An endpoint's answer as a page. A change of filter redraws the panels only, so typing, in Hangul too, goes on. */
 export async function view<Name extends keyof Answers>(name: Name, parts: View<Answers[Name]>): Promise<Child> {
-  const first = await ask(name);
+  const first = await ask<Answers[Name]>(name);
   const empty = parts.empty?.(first);
   if (empty) return empty;
 
@@ -36,7 +36,7 @@ export async function view<Name extends keyof Answers>(name: Name, parts: View<A
 
   async function redraw(turn: number): Promise<void> {
     if (!panels.isConnected) return;
-    const drawn = await ask(name).then(parts.panels).catch(failure);
+    const drawn = await ask<Answers[Name]>(name).then(parts.panels).catch(failure);
     if (turn === latest) fill(panels, drawn).removeAttribute('aria-busy');
   }
 

@@ -4,10 +4,12 @@ import { parseHTML } from 'linkedom';
 import type { Context } from '../../../engine/context.ts';
 import { PipelineError } from '../../../runtime/errors.ts';
 import { type Overview, overview } from './overview.ts';
-import { status } from '../../../ui/api/status.ts';
 import script from '../pages/report.ts?browser';
 import { createReader } from '../../../web/reader.ts';
 import { styles } from '../../../web/styles.ts';
+import { isDemoLake } from '../../../steps/demo-folder.ts';
+import { displayNames } from './names.ts';
+import { hasDemoRows } from './status.ts';
 
 export interface ReportData {
   overview: Overview;
@@ -30,7 +32,8 @@ const shell = `<!doctype html>
 
 export async function buildReport(context: Context): Promise<ReportData & { html: string }> {
   const reader = createReader(context);
-  const { generated, act_names: names } = await status(reader);
+  const generated = isDemoLake(context.store) || (await hasDemoRows(reader));
+  const names = await displayNames(reader);
   const data: ReportData = { overview: await overview(reader), generated, names };
   if (data.overview.ranking.as_of === null) {
     throw new PipelineError(

@@ -1,8 +1,9 @@
 // The original K-POP tool's variables for its key and its folders.
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import type { Context } from '../../engine/context.ts';
-import { formatKey } from '../../lake/format.ts';
+import type { Context } from '../../../engine/context.ts';
+import { formatKey } from '../../../lake/format.ts';
+import { projectFile } from '../../../terminal/project-file.ts';
 
 const folderVariables = {
   LANDING_DIR: 'data/landing',
@@ -13,7 +14,7 @@ const folderVariables = {
 };
 
 /** A lake that has only been fetched into has samples, and no format file yet. */
-const lakeSigns = [formatKey, 'data/landing/samples', 'pipeline.yaml'];
+const lakeSigns = [formatKey, 'data/landing/samples', projectFile];
 
 /** Sets our variables, where they are unset, from the original's. */
 export function adoptOriginalVariables(env: NodeJS.ProcessEnv): void {

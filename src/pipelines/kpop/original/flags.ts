@@ -1,7 +1,7 @@
 // The flags and tuning variables of the original K-POP tool, so that its command lines and `.env` still work.
 import { type Command, Option } from 'commander';
-import { messageOf, usageError } from '../../runtime/errors.ts';
-import type { Log } from '../../runtime/log.ts';
+import { messageOf, usageError } from '../../../runtime/errors.ts';
+import type { Log } from '../../../runtime/log.ts';
 
 export const kpopSteps = ['run', 'fetch', 'bronze', 'silver', 'gold', 'train'];
 

@@ -1,11 +1,12 @@
 // Recognises a folder that the original K-POP tool wrote, whose tables must be imported and not written to.
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Context } from '../../engine/context.ts';
-import { PipelineError } from '../../runtime/errors.ts';
-import { pathWord } from '../../terminal/path-word.ts';
-import type { Outcome } from '../../terminal/command.ts';
+import type { Context } from '../../../engine/context.ts';
+import { PipelineError } from '../../../runtime/errors.ts';
+import { pathWord } from '../../../terminal/path-word.ts';
+import type { Outcome } from '../../../terminal/command.ts';
 import { originalFolder } from './environment.ts';
+import type { Table } from '../../../lake/schema.ts';
 
 export interface OriginalProject {
   /** The folder that holds its `data/`. */
@@ -18,13 +19,16 @@ export interface OriginalProject {
 const signs = ['data/landing/_markers', 'data/silver/social_metrics', 'chk/silver', 'artifacts/gold_cutoff.json'];
 
 /** Looks at the root, and at `project/` in it, where the original keeps its data by default. */
-export async function findOriginalProject(context: Context): Promise<OriginalProject | undefined> {
+export async function findOriginalProject(
+  context: Context,
+  tables: readonly Table[],
+): Promise<OriginalProject | undefined> {
   const { store, env } = context;
   if (store.kind !== 'local') return undefined;
   const root = [store.locate(''), store.locate('project')].find(
     (folder) => signs.some((sign) => existsSync(join(folder, sign))) || hasArtistFolders(join(folder, 'data/bronze')),
   );
-  if (!root || (await hasOurTables(context))) return undefined;
+  if (!root || (await hasOurTables(context, tables))) return undefined;
   const moved = originalFolder(env, 'LANDING_DIR');
   const landing = moved && existsSync(moved) ? moved : join(root, 'data/landing');
   const newRoot = 'new-lake';
@@ -44,9 +48,8 @@ function hasArtistFolders(bronze: string): boolean {
   return day !== undefined && namesIn(join(bronze, day)).some((name) => name.startsWith('artist='));
 }
 
-async function hasOurTables({ store }: Context): Promise<boolean> {
-  const { openTable, stateProperty } = await import('../../lake/snapshot.ts');
-  const { tables } = await import('../../upkeep/tables.ts');
+async function hasOurTables({ store }: Context, tables: readonly Table[]): Promise<boolean> {
+  const { openTable, stateProperty } = await import('../../../lake/snapshot.ts');
   const snapshots = await Promise.all(tables.map((table) => openTable(store, table).catch(() => undefined)));
   return snapshots.some((snapshot) => snapshot?.metadata?.configuration?.[stateProperty] !== undefined);
 }

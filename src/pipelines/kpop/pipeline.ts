@@ -1,0 +1,42 @@
+import type { CommandEntry, Pipeline } from '../pipeline.ts';
+import { goneTable } from './fetch/tables.ts';
+import { forecastsTable } from './forecast/table.ts';
+import { adoptOriginalVariables } from './original/environment.ts';
+import { bronzeTable, goldTable, kpopTables } from './tables.ts';
+import { runsTable } from './train/runs-table.ts';
+
+const group = 'K-POP';
+const events: CommandEntry['events'] = () => import('./alerts/source.ts');
+
+// prettier-ignore
+const commands: CommandEntry[] = [
+  { name: 'init', summary: 'Start a project here: pipeline.yaml, .env and a cron line', group: 'Getting started', role: 'starter', load: () => import('./commands/init.ts') },
+  { name: 'scaffold', summary: 'Make the folders of a new lake', group: 'Getting started', load: () => import('./commands/scaffold.ts') },
+  { name: 'run', summary: 'Do fetch, bronze, silver and gold, and print the ranking', group, role: 'job', writes: [bronzeTable, goldTable], events, load: () => import('./commands/run.ts') },
+  { name: 'fetch', summary: 'Land videos from YouTube or from files', group, role: 'job', load: () => import('./commands/fetch.ts') },
+  { name: 'bronze', summary: 'Take new landing files: drop duplicates, name the artist', group, role: 'job', load: () => import('./commands/bronze.ts') },
+  { name: 'silver', summary: 'Add up engagement in sliding windows and by day', group, role: 'job', load: () => import('./commands/silver.ts') },
+  { name: 'gold', summary: 'Rank the artists: features, tiers and trends', group, role: 'job', events, load: () => import('./commands/gold.ts') },
+  { name: 'train', summary: 'Fit and compare the tier models and the forecasts', group, role: 'job', load: () => import('./commands/train.ts') },
+  { name: 'predict', summary: 'Say who breaks out next, or simulate a tier', group, role: 'reader', load: () => import('./commands/predict.ts') },
+  { name: 'release', summary: "Show a video's first 30 days beside other releases", group, role: 'reader', load: () => import('./commands/release.ts') },
+  { name: 'runs', summary: 'List and compare training runs', group, role: 'reader', load: () => import('./commands/runs.ts') },
+  { name: 'artists', summary: 'Explain which act a title is credited to, or list the acts', group, load: () => import('./commands/artists.ts') },
+  { name: 'report', summary: 'Write the K-POP overview as one HTML file', group: 'Looking', role: 'reader', load: () => import('./commands/report.ts') },
+];
+
+export const kpop: Pipeline = {
+  name: 'kpop',
+  rank: 1,
+  commands,
+  tables: [...kpopTables, runsTable, forecastsTable, goneTable],
+  variables: { prefixes: ['YT', 'YOUTUBE', 'PROJECT_ROOT'], urls: ['YT_API_URL'], adopt: adoptOriginalVariables },
+  demo: () => import('./commands/run.ts'),
+  inspect: () => import('./fetch/inspect.ts'),
+  undo: async () => (await import('./imports.ts')).kpopImports,
+  status: () => import('./upkeep/status.ts'),
+  doctor: () => import('./upkeep/doctor.ts'),
+  maintain: () => import('./upkeep/maintain.ts'),
+  dashboard: () => import('./api/index.ts'),
+  hooks: () => import('./hooks.ts'),
+};

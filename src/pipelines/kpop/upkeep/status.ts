@@ -1,0 +1,56 @@
+import type { Context } from '../../../engine/context.ts';
+import { formatAge, formatNumber, plural } from '../../../terminal/format.ts';
+import type { StatusReport } from '../../pipeline.ts';
+import { type WatchStatus, watchStatus } from '../fetch/watch-status.ts';
+import { type KpopProgress, kpopProgress } from '../pending.ts';
+
+export async function status(context: Context): Promise<StatusReport> {
+  const kpop = await kpopProgress(context);
+  const watch = await watchStatus(context);
+  const { last_fetched_at: fetched } = kpop;
+  const paragraphs = [
+    fetched && `YouTube data was last fetched ${formatAge(context.now() - Date.parse(fetched))} ago (${fetched}).`,
+    watch && describeWatch(watch),
+    describeGoldState(kpop),
+  ];
+  return { json: { kpop, watch }, paragraphs: paragraphs.flatMap((text) => text || []), pending: pendingKpop(kpop) };
+}
+
+function describeWatch(watch: WatchStatus): string {
+  const { videos, measured, channels, channels_complete: complete, quota, quota_needed, quota_minimum } = watch;
+  const share = videos > 0 ? ` (${Math.floor((100 * measured) / videos)}%)` : '';
+  const verdict =
+    quota >= quota_needed
+      ? 'which covers it'
+      : quota >= quota_minimum
+        ? 'so videos take turns'
+        : `too little to keep them all measured: raise it to at least ${formatNumber(quota_minimum)}`;
+  return [
+    `Watch list: ${formatNumber(measured)} of ${plural(videos, 'video')} measured in the last 7 days${share}.`,
+    `Back catalogues: ${complete} of ${plural(channels, 'channel')} complete.`,
+    `Reading the whole list takes ${plural(quota_needed, 'unit')} a run. --quota was ${formatNumber(quota)}, ${verdict}.`,
+  ].join('\n  ');
+}
+
+/** Says when gold is not what a plain run would leave, since `query`, the dashboard and the exports all show it. */
+function describeGoldState({ gold_as_of, gold_flags, last_fetched_at }: KpopProgress): string | undefined {
+  const isEarlier = gold_as_of !== null && gold_as_of < (last_fetched_at?.slice(0, 10) ?? '');
+  if (!isEarlier && gold_flags.length === 0) return undefined;
+  const day = `Gold is as of ${gold_as_of}${isEarlier ? ', which is earlier than the last fetch' : ''}`;
+  const flags = gold_flags.length > 0 ? `, and was written with ${gold_flags.join(' ')}` : '';
+  return `${day}${flags}. A plain \`pipeline gold\` ranks everything, with the default flags.`;
+}
+
+function pendingKpop(progress: KpopProgress): string[] {
+  const { landing_files, bronze_rows, silver_is_behind, gold_is_behind, bronze_was_replaced, needs_migration } =
+    progress;
+  const unread = bronze_was_replaced
+    ? 'bronze was restored or changed by another program, so silver must be rebuilt'
+    : `silver has ${plural(bronze_rows, 'bronze row')} to read`;
+  return [
+    needs_migration && 'the K-POP tables are in format 1: `pipeline run` migrates them',
+    landing_files > 0 && `bronze has ${plural(landing_files, 'landing file')} to take: run \`pipeline bronze\``,
+    silver_is_behind && `${unread}: run \`pipeline silver\``,
+    gold_is_behind && 'gold is older than silver: run `pipeline gold`',
+  ].filter((line) => line !== false);
+}
