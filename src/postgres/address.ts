@@ -2,7 +2,7 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { usageError } from '../runtime/errors.ts';
 import { secret } from '../runtime/secrets.ts';
-import { type Parameters, readSecurity, refuseIfSecurity, type Security } from './security.ts';
+import { type UrlParameters, readSecurity, refuseIfSecurity, type Security } from './security.ts';
 
 /** Where a PostgreSQL database is, and how to get in. */
 export interface Address extends Security {
@@ -69,11 +69,12 @@ export function parseAddress(url: string, login: Login, env: Readonly<Record<str
   const query = new URLSearchParams(parts.jdbc ? parts.query : parts.query?.replaceAll('+', '%2B'));
   const given = new Map([...query].map(([name, value]) => [folded(name), { name, value }]));
   const unread = new Map(given);
+  // Reading a parameter marks it as used. Those left at the end are refused, or reported as ignored.
   const inUrl = (name: string): string | undefined => {
     unread.delete(folded(name));
     return given.get(folded(name))?.value;
   };
-  const setting: Parameters['get'] = (name) => inUrl(name) || env[`PG${folded(name).toUpperCase()}`] || undefined;
+  const setting: UrlParameters['get'] = (name) => inUrl(name) || env[`PG${folded(name).toUpperCase()}`] || undefined;
   const security = readSecurity({ inUrl, get: setting }, parts.jdbc !== undefined);
 
   const port = Number(parts.port ?? setting('port') ?? 5432);

@@ -1,46 +1,9 @@
 // Opens a connection under libpq's rules for SSL and for logging in.
-import { existsSync } from 'node:fs';
-import { readFile } from 'node:fs/promises';
-import type { ConnectionOptions } from 'node:tls';
 import type { Client } from 'pg';
 import { codeOf, messageOf, PipelineError } from '../runtime/errors.ts';
 import { describeAddress, type Address } from './address.ts';
 import type { AuthMethod } from './security.ts';
-
-/** Where Debian, Red Hat, and macOS or Alpine keep the system's authorities. */
-const systemBundles = ['/etc/ssl/certs/ca-certificates.crt', '/etc/pki/tls/certs/ca-bundle.crt', '/etc/ssl/cert.pem'];
-
-async function readPem(path: string | undefined): Promise<Buffer | undefined> {
-  if (path === undefined) return undefined;
-  return readFile(path).catch((error) => {
-    throw new PipelineError(`Cannot read the SSL file ${path} (${codeOf(error)}): check the database URL.`);
-  });
-}
-
-/** Undefined leaves Node's own list. */
-async function systemAuthorities({ trustFiles }: Address): Promise<Buffer[] | undefined> {
-  const bundle = await readPem(trustFiles.system ?? systemBundles.find((path) => existsSync(path)));
-  return bundle && [bundle, (await readPem(trustFiles.extra)) ?? []].flat();
-}
-
-async function tlsOptions(address: Address): Promise<ConnectionOptions> {
-  const { sslMode, sslFiles, trustFiles } = address;
-  const isRequired = sslMode === 'require' || sslMode.startsWith('verify');
-  const authority = sslFiles.ca ?? (isRequired && existsSync(trustFiles.user) ? trustFiles.user : undefined);
-  const isPublic = authority === undefined || authority === 'system';
-  const verifies = sslMode.startsWith('verify') || authority !== undefined || sslFiles.crl !== undefined;
-  return {
-    ca: authority === 'system' ? await systemAuthorities(address) : await readPem(authority),
-    cert: await readPem(sslFiles.cert),
-    key: await readPem(sslFiles.key),
-    crl: await readPem(sslFiles.crl),
-    passphrase: address.sslPassword,
-    ...address.tlsVersions,
-    rejectUnauthorized: verifies,
-    // A public authority signs for anyone, so with one the name is always checked.
-    ...(sslMode !== 'verify-full' && !isPublic && { checkServerIdentity: () => undefined }),
-  };
-}
+import { tlsOptions } from './tls.ts';
 
 /**
  * Logs in, holding the server to `channel_binding` and `require_auth`, which the driver does not do. The connection is
@@ -70,7 +33,9 @@ async function logIn(client: Client, address: Address): Promise<void> {
     check('scram-sha-256', mechanisms.includes('SCRAM-SHA-256-PLUS')),
   );
   // Only this last message proves that the server knows the password too.
-  connection.on('authenticationSASLFinal', () => (hasAuthenticated = true));
+  connection.on('authenticationSASLFinal', () => {
+    hasAuthenticated = true;
+  });
 
   await client.connect().catch((error: unknown) => Promise.reject(refusal ?? error));
   if (!hasAuthenticated) check('none');
@@ -82,7 +47,10 @@ export async function connect(address: Address): Promise<Client> {
   const { host, port, database, user, password, options, sslMode, channelBinding } = address;
   const attempt = async (encrypted: boolean): Promise<Client> => {
     const client = new pg.Client({
-      ...{ host, port, database, user },
+      host,
+      port,
+      database,
+      user,
       password() {
         if (password !== undefined) return password;
         throw new PipelineError(`PostgreSQL at ${describeAddress(address)} asks for a password: set PGPASSWORD.`);

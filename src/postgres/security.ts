@@ -23,13 +23,13 @@ export interface Security {
 }
 
 /** A URL's parameters, by libpq's names. */
-export interface Parameters {
+export interface UrlParameters {
   inUrl(name: string): string | undefined;
   /** From the URL, or else from the parameter's PG… variable. */
   get(name: string): string | undefined;
 }
 
-/** Settings that we cannot honour, with the values that ask for nothing. */
+/** Settings that we cannot honour, each with the values that are safe to ignore, such as `gssencmode=disable`. */
 const unsupported: Record<string, string[]> = {
   gssencmode: ['disable', 'allow', 'prefer'],
   requirepeer: [],
@@ -61,7 +61,7 @@ function allowedMethods(list: string | undefined): readonly AuthMethod[] {
   return authMethods.filter((method) => named.includes(method) !== isNegated);
 }
 
-function sslModeOf({ inUrl, get }: Parameters, isJdbc: boolean): Security['sslMode'] {
+function sslModeOf({ inUrl, get }: UrlParameters, isJdbc: boolean): Security['sslMode'] {
   const flag = oneOf('ssl', (inUrl('ssl') ?? 'false') || 'true', ['true', '1', 'false', '0']);
   const flagMode = ['true', '1'].includes(flag) ? (isJdbc ? 'verify-full' : 'require') : undefined;
   const legacyMode = oneOf('requiressl', get('requiressl') ?? '0', ['0', '1']) === '1' ? 'require' : undefined;
@@ -74,11 +74,11 @@ function sslModeOf({ inUrl, get }: Parameters, isJdbc: boolean): Security['sslMo
   return mode;
 }
 
-export function readSecurity(parameters: Parameters, isJdbc: boolean): Security {
+export function readSecurity(parameters: UrlParameters, isJdbc: boolean): Security {
   const { get } = parameters;
-  for (const [name, harmless] of Object.entries(unsupported)) {
+  for (const [name, allowedValues] of Object.entries(unsupported)) {
     const value = get(name);
-    if (value !== undefined && !harmless.includes(value.toLowerCase())) throw unsupportedSetting(name);
+    if (value !== undefined && !allowedValues.includes(value.toLowerCase())) throw unsupportedSetting(name);
   }
   const version = (name: string): SecureVersion | undefined => {
     const text = get(name);
