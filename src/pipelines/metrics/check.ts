@@ -5,14 +5,15 @@ import { openTable } from '../../lake/snapshot.ts';
 import { fault, type Finding, ok } from '../../steps/finding.ts';
 import { metricsTable } from './tables.ts';
 
-/** The lake holds no table before this one, so each day is checked to be one run's, with one row for an article. */
+/** The source tables are not in the lake to compare with, so this checks that each day has one run's rows, once each. */
 export async function checkMetrics({ engine, store }: Context): Promise<Finding[]> {
   const snapshot = await openTable(store, metricsTable);
   if (snapshot.version < 0) return [];
-  await scanTable(engine, snapshot, { as: 'checked_metrics' });
+  const scores = await scanTable(engine, snapshot);
   const days = await engine.query<{ metric_date: string }>(
-    `SELECT metric_date FROM checked_metrics GROUP BY metric_date
+    `SELECT metric_date FROM {{scores}} GROUP BY metric_date
     HAVING count(*) > count(DISTINCT article_id) OR min(updated_at) < max(updated_at) ORDER BY metric_date`,
+    { scores },
   );
   if (days.length === 0) return [ok(metricsTable.name, "each day has one run's rows, and one for an article")];
   const first = days[0]!.metric_date;

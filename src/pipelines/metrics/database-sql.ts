@@ -1,6 +1,6 @@
 // PostgreSQL's own SQL. Only checked dates, finite numbers, a checked table name and the user's own filters go in.
-import type { SourceTable } from './filter.ts';
-import type { Scoring } from './snapshot.ts';
+import type { Scoring } from './scoring.ts';
+import type { SourceTable } from './tables.ts';
 
 /** The first of the scored days on which a row counts: null if it has no `created_at`. */
 function firstCountedDay({ pointInTime, firstDay }: Scoring): string {
@@ -41,9 +41,11 @@ export function activity(scoring: Scoring): string {
     SELECT id AS article_id, ${day} AS day, 1 AS articles, 0 AS likes, 0 AS comments
     FROM ${countedRows('t_article', scoring)}
     UNION ALL
-    SELECT article_id, ${day}, 0, count(*)::int, 0 FROM ${countedRows('article_likes', scoring)} GROUP BY ${grain}
+    SELECT article_id, ${day} AS day, 0 AS articles, count(*)::int AS likes, 0 AS comments
+    FROM ${countedRows('article_likes', scoring)} GROUP BY ${grain}
     UNION ALL
-    SELECT article_id, ${day}, 0, 0, count(*)::int FROM ${countedRows('comments', scoring)} GROUP BY ${grain}`;
+    SELECT article_id, ${day} AS day, 0 AS articles, 0 AS likes, count(*)::int AS comments
+    FROM ${countedRows('comments', scoring)} GROUP BY ${grain}`;
 }
 
 /** An article's running totals hold from one day of activity until its next, so a backfill reads each table once. */
@@ -62,7 +64,7 @@ function dailyTotals({ firstDay, lastDay }: Scoring): string {
     ) AS running, generate_series(0, next_day - day - 1) AS later`;
 }
 
-/** Inserts the scores, and returns one row: `snapshot`, the figures of the run as JSON. */
+/** Inserts the scores, and returns one row: `totals`, the run's `Totals` as JSON. */
 export function insertScores(target: string, activitySql: string, scoring: Scoring): string {
   return `
     WITH activity AS (${activitySql}),
@@ -74,7 +76,8 @@ export function insertScores(target: string, activitySql: string, scoring: Scori
     ),
     inserted AS (
       INSERT INTO ${target} (article_id, metric_date, likes_count, comments_count, hot_score, updated_at)
-      SELECT *, now() FROM scores ORDER BY metric_date, article_id
+      SELECT article_id, metric_date, likes_count, comments_count, hot_score, now()
+      FROM scores ORDER BY metric_date, article_id
     ),
     latest AS (
       SELECT article_id, likes_count, comments_count, hot_score FROM scores WHERE metric_date = DATE '${scoring.lastDay}'
@@ -83,7 +86,7 @@ export function insertScores(target: string, activitySql: string, scoring: Scori
       SELECT article_id::text, likes_count, comments_count, hot_score
       FROM latest ORDER BY hot_score DESC, latest.article_id LIMIT ${scoring.top}
     )
-    SELECT to_json(figures) AS snapshot
+    SELECT to_json(figures) AS totals
     FROM (
       SELECT * FROM
         (SELECT count(*) AS rows FROM scores) AS written,

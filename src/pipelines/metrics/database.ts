@@ -1,35 +1,13 @@
 import type { Context } from '../../engine/context.ts';
 import { type Note, reportReading } from '../../input/notes.ts';
 import { codeOf, messageOf, PipelineError, usageError } from '../../runtime/errors.ts';
-import { describeAddress, parseAddress, type Address, type Login } from '../../postgres/address.ts';
+import { describeAddress } from '../../postgres/address.ts';
 import { beginAsOnlyWriter, ensureTable, withSession, type Query } from '../../postgres/session.ts';
 import * as sql from './database-sql.ts';
-import { emptyFilterNotes, type SourceColumn, softDeleteNotes, sourceTables } from './filter.ts';
-import { emptySnapshot, type Scoring, type Snapshot, type Sources } from './snapshot.ts';
-
-export interface Target {
-  address: Address;
-  table: string;
-  createTable: boolean;
-}
-
-/** The original job's defaults, so that its command lines keep working. */
-export const defaults = {
-  url: 'jdbc:postgresql://localhost:15432/blog_article_db',
-  password: 'password',
-  table: 'article_metrics',
-};
-
-export function blogAddress(url: string | undefined, login: Login, env: Parameters<typeof parseAddress>[2]): Address {
-  const address = parseAddress(url ?? defaults.url, login, env);
-  return { ...address, password: address.password ?? defaults.password };
-}
-
-/** Folded to lower case, as PostgreSQL folds the original job's unquoted name. */
-export function checkedTableName(name: string): string {
-  if (/^[a-zA-Z0-9_]{1,63}$/.test(name)) return name.toLowerCase();
-  throw usageError(`Invalid table name ${JSON.stringify(name)}: use only letters, digits and _, at most 63 of them.`);
-}
+import { emptyFilterNotes, type SourceColumn, softDeleteNotes } from './filter-notes.ts';
+import { emptyTotals, type Scoring, type Totals, type SourceReport } from './scoring.ts';
+import { sourceTables } from './tables.ts';
+import type { Target } from './target.ts';
 
 async function columnsOfNewTarget(query: Query, target: Target): Promise<string> {
   if (!target.createTable) {
@@ -40,16 +18,19 @@ async function columnsOfNewTarget(query: Query, target: Target): Promise<string>
   return sql.targetColumns(id!.type);
 }
 
-/** PostgreSQL counts on several cores for CREATE TABLE AS, but never for INSERT. */
+/**
+ * Returns a query for the activity. Where the user may, it is counted into a temporary table first, since PostgreSQL
+ * uses several cores for CREATE TABLE AS but never for INSERT.
+ */
 async function countActivity(query: Query, scoring: Scoring): Promise<string> {
-  const [may] = await query<{ temp: boolean }>("SELECT has_database_privilege(current_database(), 'TEMP') AS temp");
-  if (!may!.temp) return sql.activity(scoring);
+  const [rights] = await query<{ temp: boolean }>("SELECT has_database_privilege(current_database(), 'TEMP') AS temp");
+  if (!rights!.temp) return sql.activity(scoring);
   await query(`CREATE TEMP TABLE article_activity ON COMMIT DROP AS ${sql.activity(scoring)}`);
   return 'TABLE article_activity';
 }
 
-/** Tries each filter, so that a mistake in one is named as such, and looks for columns that call for one. */
-async function examineSources(context: Context, query: Query, { filters }: Scoring): Promise<Sources> {
+/** Runs each filter alone, so that an error in one names its flag, and warns of columns such as `deleted_at`. */
+async function examineSources(context: Context, query: Query, { filters }: Scoring): Promise<SourceReport> {
   const filtered = { t_article: 0, article_likes: 0, comments: 0 };
   const notes: Note[] = [];
   for (const table of sourceTables) {
@@ -58,7 +39,7 @@ async function examineSources(context: Context, query: Query, { filters }: Scori
     if (!filter) continue;
     const [counts] = await query<{ rows: number; kept: number }>(sql.filterCounts(table, filter.sql)).catch(
       (error: Error) => {
-        // Bad values, syntax, names and types; not a missing table or right.
+        // SQLSTATE classes 22 and 42 are bad values, syntax, names and types, except a missing table or privilege.
         const isMistake = /^(?:22|42(?!P01|501))/.test(codeOf(error.cause) ?? '');
         throw isMistake
           ? usageError(`${filter.flag} cannot be applied to ${table}: ${messageOf(error.cause)}.`)
@@ -72,7 +53,7 @@ async function examineSources(context: Context, query: Query, { filters }: Scori
 }
 
 /** Replaces the scored days in one transaction. No row leaves the server. Days without an article are left alone. */
-export function scoreInDatabase(context: Context, target: Target, scoring: Scoring): Promise<Snapshot & Sources> {
+export function scoreInDatabase(context: Context, target: Target, scoring: Scoring): Promise<Totals & SourceReport> {
   const table = `"${target.table}"`;
   return withSession(context.log, target.address, async (session) => {
     const { query } = session;
@@ -82,12 +63,12 @@ export function scoreInDatabase(context: Context, target: Target, scoring: Scori
     await query("SET LOCAL jit = off; SET LOCAL work_mem = '64MB'");
     const sources = await examineSources(context, query, scoring);
     const [first] = await query<{ day: string | null }>(sql.firstArticleDay(scoring));
-    if (first!.day === null) return { ...emptySnapshot, ...sources };
+    if (first!.day === null) return { ...emptyTotals, ...sources };
 
     const activity = await countActivity(query, scoring);
     await query(`DELETE FROM ${table} WHERE metric_date BETWEEN $1 AND $2`, [first!.day, scoring.lastDay]);
-    const [result] = await query<{ snapshot: Snapshot }>(sql.insertScores(table, activity, scoring));
+    const [result] = await query<{ totals: Totals }>(sql.insertScores(table, activity, scoring));
     await query('COMMIT');
-    return { ...result!.snapshot, ...sources };
+    return { ...result!.totals, ...sources };
   });
 }

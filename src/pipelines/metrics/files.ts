@@ -1,19 +1,22 @@
 // The blog's three tables, as files.
 import { relative } from 'node:path';
 import type { Context } from '../../engine/context.ts';
+import type { Relation } from '../../engine/engine.ts';
 import { locateFiles } from '../../input/locate.ts';
 import { readInput } from '../../input/read.ts';
 import type { Field, Input, InputFile, InputOptions, InputSpec } from '../../input/spec.ts';
 import { PipelineError } from '../../runtime/errors.ts';
 import { shareMap } from '../../steps/shared-options.ts';
 import { applyFilter, filterFields, withFilterColumns } from './filter-files.ts';
-import { emptyFilterNotes, type Filter, softDeleteNotes, type SourceTable, sourceTables } from './filter.ts';
-import type { Scoring } from './snapshot.ts';
+import { emptyFilterNotes, softDeleteNotes } from './filter-notes.ts';
+import type { Filter } from './filter.ts';
+import type { Scoring } from './scoring.ts';
+import { type SourceTable, sourceTables } from './tables.ts';
 
-export interface FileTable {
+interface FileTable {
   input: Input;
-  /** The relation of the rows that pass the table's filter, and how many do not. */
-  rows: string;
+  /** The rows that pass the table's filter, and how many do not. */
+  rows: Relation;
   filteredOut: number;
 }
 
@@ -77,7 +80,7 @@ export async function readTables(
     );
     const { rows, kept } = filter
       ? await applyFilter(context.engine, input, filter)
-      : { ...input, kept: input.rowCount };
+      : { rows: input.rows, kept: input.rowCount };
     const columns = [...new Set(input.layouts.flatMap((layout) => layout.columns))].map((name) => ({ name }));
     input.notes.push(
       ...softDeleteNotes(table, columns, filter),

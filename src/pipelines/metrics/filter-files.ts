@@ -1,5 +1,5 @@
 // A row filter over files. Their cells are text, so each column that it names gets the type that its values have.
-import type { Engine } from '../../engine/engine.ts';
+import type { Engine, Relation } from '../../engine/engine.ts';
 import { foldName } from '../../input/columns.ts';
 import type { Field, Input, InputOptions } from '../../input/spec.ts';
 import { messageOf, PipelineError, usageError } from '../../runtime/errors.ts';
@@ -8,7 +8,7 @@ import { columnsOf, type Filter } from './filter.ts';
 const functions = ['lower', 'upper', 'trim', 'length', 'abs', 'coalesce', 'nullif'];
 const symbols = /^(?:[-+*%(),=<>]|<>|[<>!]=)$/;
 
-/** The narrowest first. A number with a leading zero is a code. */
+/** The narrowest first. A value with a leading zero, such as 007, stays text. */
 const types: [name: string, pattern: string][] = [
   ['BIGINT', '0|-?[1-9][0-9]{0,17}'],
   ['DOUBLE', '-?(0|[1-9][0-9]*)([.][0-9]+)?'],
@@ -33,7 +33,10 @@ export function filterFields(filter: Filter | undefined): Field[] {
   return columnsOf(filter).map((column, at) => ({ name: fieldName(at), type: 'text', aliases: [column] }));
 }
 
-/** A column that --map gives to one field is kept from the others, unless it is mapped to them too. */
+/**
+ * `--map article_id=PostId` reserves PostId for that one field. A filter such as `PostId < 10` needs it too, so the
+ * column is also mapped to the filter's field.
+ */
 export function withFilterColumns(options: InputOptions, filter: Filter | undefined): InputOptions {
   const mapped = Object.values(options.map ?? {}).map(foldName);
   const shared = columnsOf(filter).flatMap((column, at) =>
@@ -56,7 +59,8 @@ async function typedColumn(
     ([, pattern], type) => `count(*) FILTER (WHERE @is_spelled(cell, '${pattern}')) AS type${type}`,
   );
   const [counts] = await engine.query<Record<string, number>>(
-    `SELECT count(cell) AS filled, ${fitting.join(', ')} FROM (SELECT ${text} AS cell FROM ${input.rows}) AS cells`,
+    `SELECT count(cell) AS filled, ${fitting.join(', ')} FROM (SELECT ${text} AS cell FROM {{rows}}) AS cells`,
+    { rows: input.rows },
   );
   // JSON may leave out a key that is null.
   const lacking = input.layouts.find(
@@ -73,22 +77,25 @@ async function typedColumn(
   return type ? `TRY_CAST(${text} AS ${type})` : `(${text})`;
 }
 
-/** Names the input's rows that pass, and returns the name and their number. */
+/** The input's rows that pass the filter, and their number. */
 export async function applyFilter(
   engine: Engine,
   input: Input,
   filter: Filter,
-): Promise<{ rows: string; kept: number }> {
+): Promise<{ rows: Relation; kept: number }> {
   const columns = new Map<string, string>();
   for (const [at, column] of columnsOf(filter).entries())
     columns.set(foldName(column), await typedColumn(engine, input, filter, column, at));
   const condition = filter.tokens.map(({ kind, text, name }) =>
     kind === 'column' ? columns.get(foldName(name)) : text,
   );
-  const rows = `${input.rows}_kept`;
   try {
-    await engine.view(rows, `SELECT * FROM ${input.rows} WHERE (${condition.join(' ')})`);
-    const [count] = await engine.query<{ kept: number }>(`SELECT count(*) AS kept FROM ${rows}`);
+    const rows = await engine.view(
+      `${input.spec.name}_filtered`,
+      `SELECT * FROM {{all}} WHERE (${condition.join(' ')})`,
+      { all: input.rows },
+    );
+    const [count] = await engine.query<{ kept: number }>('SELECT count(*) AS kept FROM {{rows}}', { rows });
     return { rows, kept: count!.kept };
   } catch (error) {
     throw usageError(`${filter.flag} cannot be applied: ${messageOf(error).split('\n')[0]}`);

@@ -1,10 +1,7 @@
 // Row filters: SQL conditions that say which rows of the blog's three tables count.
 import { foldName } from '../../input/columns.ts';
-import { type Note, shellWord } from '../../input/notes.ts';
 import { usageError } from '../../runtime/errors.ts';
-
-export const sourceTables = ['t_article', 'article_likes', 'comments'] as const;
-export type SourceTable = (typeof sourceTables)[number];
+import { type SourceTable, sourceTables } from './tables.ts';
 
 export const filterFlags: Record<SourceTable, string> = {
   t_article: '--articles-where',
@@ -12,7 +9,7 @@ export const filterFlags: Record<SourceTable, string> = {
   comments: '--comments-where',
 };
 
-export interface Token {
+interface Token {
   kind: 'column' | 'function' | 'keyword' | 'literal' | 'symbol';
   /** As written. */
   text: string;
@@ -38,13 +35,22 @@ function kindOf(text: string, next = ''): Token['kind'] {
   return /^".+"$/s.test(text) ? 'column' : 'symbol';
 }
 
+function hasBalancedBrackets(texts: readonly string[]): boolean {
+  let depth = 0;
+  for (const text of texts) {
+    if (text === '(') depth++;
+    if (text === ')') depth--;
+    if (depth < 0) return false;
+  }
+  return depth === 0;
+}
+
 /** Refuses text that is not one whole condition, since it is put between brackets in a larger statement. */
-export function parseFilter(table: SourceTable, sql: string): Filter {
+function parseFilter(table: SourceTable, sql: string): Filter {
   const flag = filterFlags[table];
   const texts = sql.match(tokenPattern) ?? [];
-  let depth = 0;
-  const staysInside = texts.every((text) => (depth += Number(text === '(') - Number(text === ')')) >= 0);
-  if (texts.length === 0 || !staysInside || depth !== 0 || texts.some((text) => /^(?:[;'"]|--|\/\*)$/.test(text)))
+  const hasStrayToken = texts.some((text) => /^(?:[;'"]|--|\/\*)$/.test(text));
+  if (texts.length === 0 || hasStrayToken || !hasBalancedBrackets(texts))
     throw usageError(
       `${flag} takes one SQL condition with matching quotes and brackets, such as "deleted_at IS NULL".`,
     );
@@ -56,39 +62,17 @@ export function parseFilter(table: SourceTable, sql: string): Filter {
   return { flag, sql, tokens };
 }
 
+export function parseFilters(conditions: Record<SourceTable, string | undefined>): Filters {
+  const filters: Filters = {};
+  for (const table of sourceTables) {
+    const sql = conditions[table];
+    if (sql !== undefined) filters[table] = parseFilter(table, sql);
+  }
+  return filters;
+}
+
 /** The columns that a filter names, each once. */
 export function columnsOf(filter: Filter | undefined): string[] {
   const names = filter?.tokens.flatMap(({ kind, name }) => (kind === 'column' ? name : [])) ?? [];
   return [...new Map(names.map((name) => [foldName(name), name])).values()];
-}
-
-/** A source table's column. Only a database knows its type. */
-export interface SourceColumn {
-  name: string;
-  type?: string;
-}
-
-function keepsLiveRows({ name, type = '' }: SourceColumn): string {
-  const column = /^[a-z_]\w*$/.test(name) && !(type && /[A-Z]/.test(name)) ? name : `"${name.replaceAll('"', '""')}"`;
-  if (/int|numeric/.test(type)) return `coalesce(${column}, 0) = 0`;
-  if (/yn$/i.test(name)) return `${column} IS DISTINCT FROM 'Y'`;
-  return /(?:at|on|date|time)$/i.test(name) ? `${column} IS NULL` : `${column} IS NOT TRUE`;
-}
-
-/** Warns of columns that mark rows as deleted and that the table's filter does not look at. */
-export function softDeleteNotes(table: SourceTable, columns: readonly SourceColumn[], filter?: Filter): Note[] {
-  const marksDeleted = ({ name }: SourceColumn): boolean =>
-    /^(?:(?:is)?deleted|del(?:eted?|etion)?(?:at|on|date|time|flag|yn))$/.test(foldName(name));
-  if (columnsOf(filter).some((name) => marksDeleted({ name }))) return [];
-  return columns.filter(marksDeleted).map((column) => ({
-    kind: 'warning',
-    column: column.name,
-    message: `${table} has the column ${column.name}, and the rows that it marks as deleted are counted`,
-    fix: `${filterFlags[table]} ${shellWord((filter ? `(${filter.sql}) AND ` : '') + keepsLiveRows(column))}`,
-  }));
-}
-
-export function emptyFilterNotes(table: SourceTable, { rows, kept }: { rows: number; kept: number }): Note[] {
-  const message = `${filterFlags[table]} keeps none of the rows of ${table}`;
-  return rows > 0 && kept === 0 ? [{ kind: 'warning', message }] : [];
 }

@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import type { Inspector } from '../../steps/inspector.ts';
 import { readTables, specOf, tableOf } from './files.ts';
-import { sourceTables } from './filter.ts';
+import { sourceTables } from './tables.ts';
 
 /** The import takes a folder, so a table's file stands for the folder that it is in. */
 function folderOf([path = '.']: string[]): string {

@@ -1,4 +1,5 @@
 import type { Context } from '../../engine/context.ts';
+import type { Relation } from '../../engine/engine.ts';
 import { partitionFiles, stageAppend } from '../../engine/tables.ts';
 import { reportReading } from '../../input/notes.ts';
 import type { InputOptions } from '../../input/spec.ts';
@@ -7,27 +8,35 @@ import { openTable } from '../../lake/snapshot.ts';
 import { dayMs } from '../../runtime/time.ts';
 import { recordRejects } from '../../steps/rejects.ts';
 import { readTables } from './files.ts';
-import { emptySnapshot, type HotArticle, type Scoring, type Snapshot, type Sources } from './snapshot.ts';
+import { hottestFirst } from './ranking.ts';
+import { emptyTotals, type HotArticle, type Scoring, type Totals, type SourceReport } from './scoring.ts';
 import activitySql from './sql/activity.sql';
-import figuresSql from './sql/figures.sql';
 import scoresSql from './sql/scores.sql';
+import totalsSql from './sql/totals.sql';
 import { metricsTable } from './tables.ts';
 
-export interface FileSnapshot extends Snapshot, Sources {
+export interface FileTotals extends Totals, SourceReport {
   duplicates: number;
   rejects: number;
 }
 
-/** Numeric ids tie in numeric order, as they do in PostgreSQL. */
+type LastDayTotals = Pick<
+  FileTotals,
+  'articles' | 'likes' | 'comments' | 'orphan_likes' | 'orphan_comments' | 'duplicates'
+>;
+
 const hottestSql = `
-  SELECT article_id, likes_count, comments_count, hot_score FROM article_scores
-  WHERE metric_date = CAST($last_day AS DATE) ORDER BY hot_score DESC, length(article_id), article_id LIMIT $top`;
+  SELECT article_id, likes_count, comments_count, hot_score FROM {{scores}}
+  WHERE metric_date = CAST($last_day AS DATE) ORDER BY ${hottestFirst} LIMIT $top`;
 
 /** One commit replaces every day that has new rows. */
-async function replaceDays(context: Context): Promise<void> {
+async function replaceDays(context: Context, scores: Relation): Promise<void> {
   await retryOnConflict(async () => {
     const snapshot = await openTable(context.store, metricsTable);
-    const { add } = await stageAppend(context.engine, snapshot, { sql: 'SELECT * FROM article_scores' });
+    const { add } = await stageAppend(context.engine, snapshot, {
+      sql: 'SELECT * FROM {{scores}}',
+      params: { scores },
+    });
     const days = new Set(add.map((file) => file.partitionValues.metric_date));
     const remove = partitionFiles(snapshot, (values) => days.has(values.metric_date));
     await commit(context, snapshot, { operation: 'metrics', add, remove });
@@ -40,12 +49,14 @@ export async function scoreFiles(
   from: string,
   scoring: Scoring,
   options: InputOptions,
-): Promise<FileSnapshot> {
+): Promise<FileTotals> {
   const { engine } = context;
   const tables = Object.entries(await readTables(context, from, scoring, options));
   const inputs = tables.map(([, { input }]) => input);
   const sources = {
-    filtered: Object.fromEntries(tables.map(([table, { filteredOut }]) => [table, filteredOut])) as Sources['filtered'],
+    filtered: Object.fromEntries(
+      tables.map(([table, { filteredOut }]) => [table, filteredOut]),
+    ) as SourceReport['filtered'],
     reading: reportReading(context, inputs),
   };
   for (const [table, { input }] of tables) {
@@ -67,16 +78,13 @@ export async function scoreFiles(
     top: scoring.top,
     now: context.now(),
   };
-  await engine.materialize('article_activity', activitySql, params);
+  const { relation: activity } = await engine.materialize('article_activity', activitySql, params);
   for (const input of inputs) await input.close();
-  const { rows } = await engine.materialize('article_scores', scoresSql, params);
-  if (rows === 0) return { ...emptySnapshot, duplicates: 0, rejects, ...sources };
+  const { relation: scores, rows } = await engine.materialize('article_scores', scoresSql, { ...params, activity });
+  if (rows === 0) return { ...emptyTotals, duplicates: 0, rejects, ...sources };
 
-  const [figures] = await engine.query<Omit<FileSnapshot, 'rows' | 'hottest' | 'undated' | 'rejects' | keyof Sources>>(
-    figuresSql,
-    params,
-  );
-  const hottest = await engine.query<HotArticle>(hottestSql, params);
-  await replaceDays(context);
-  return { rows, ...figures!, undated: 0, rejects, hottest, ...sources };
+  const [totals] = await engine.query<LastDayTotals>(totalsSql, { ...params, activity, scores });
+  const hottest = await engine.query<HotArticle>(hottestSql, { ...params, scores });
+  await replaceDays(context, scores);
+  return { rows, ...totals!, undated: 0, rejects, hottest, ...sources };
 }

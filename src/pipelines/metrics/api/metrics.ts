@@ -1,17 +1,16 @@
+import type { Relation } from '../../../engine/engine.ts';
 import { partitionFiles, scanTable } from '../../../engine/tables.ts';
 import { openTable } from '../../../lake/snapshot.ts';
 import { latestDay } from '../../../steps/future-day.ts';
+import { hottestFirst } from '../ranking.ts';
+import type { HotArticle } from '../scoring.ts';
 import { metricsTable } from '../tables.ts';
 import { addDays } from '../../../runtime/time.ts';
 import { partitionsOf, type Reader } from '../../../web/reader.ts';
 import { dayIn, integerIn, textIn } from '../../../web/query.ts';
 
-export interface ArticleDay {
-  article_id: string;
+export interface ArticleDay extends HotArticle {
   metric_date: string;
-  likes_count: number;
-  comments_count: number;
-  hot_score: number;
 }
 
 export interface MetricsAnswer {
@@ -29,35 +28,35 @@ export interface MetricsAnswer {
 const followedByDefault = 5;
 const historyDays = 365;
 
-const selectDays = 'SELECT article_id, metric_date, likes_count, comments_count, hot_score FROM article_metrics';
+const selectDays = 'SELECT article_id, metric_date, likes_count, comments_count, hot_score FROM {{scores}}';
 const totalsSql = `
   SELECT count(*) AS articles, CAST(coalesce(sum(likes_count), 0) AS BIGINT) AS likes,
     CAST(coalesce(sum(comments_count), 0) AS BIGINT) AS comments
-  FROM article_metrics`;
+  FROM {{scores}}`;
 
 export async function metrics({ store, local, now }: Reader, query: URLSearchParams): Promise<MetricsAnswer> {
   const snapshot = await openTable(store, metricsTable);
   const days = partitionsOf(snapshot, 'metric_date');
   const date = dayIn(query, 'date') ?? latestDay(days, now()) ?? null;
   const top = integerIn(query, 'top', 1, 1000) ?? 10;
-  const scanLast = (count: number): Promise<unknown> => {
+  const scanLast = (count: number): Promise<Relation> => {
     const isWanted = (day: string): boolean => date !== null && day <= date && day > addDays(date, -count);
     return scanTable(local, snapshot, { files: partitionFiles(snapshot, (values) => isWanted(values.metric_date!)) });
   };
 
-  await scanLast(1);
-  const [totals] = await local.query<MetricsAnswer['totals']>(totalsSql);
-  const hottest = await local.query<ArticleDay>(
-    `${selectDays} ORDER BY hot_score DESC, length(article_id), article_id LIMIT $top`,
-    { top },
-  );
+  const lastDay = await scanLast(1);
+  const [totals] = await local.query<MetricsAnswer['totals']>(totalsSql, { scores: lastDay });
+  const hottest = await local.query<ArticleDay>(`${selectDays} ORDER BY ${hottestFirst} LIMIT $top`, {
+    scores: lastDay,
+    top,
+  });
 
   const article = textIn(query, 'article');
   const followed = article ? [article] : hottest.slice(0, followedByDefault).map((row) => row.article_id);
-  await scanLast(historyDays);
+  const lastYear = await scanLast(historyDays);
   const history = await local.query<ArticleDay>(
     `${selectDays} WHERE article_id IN ($followed) ORDER BY metric_date, article_id`,
-    { followed },
+    { scores: lastYear, followed },
   );
   return { days, date, top, totals: totals!, hottest, followed, history };
 }

@@ -20,8 +20,10 @@ comments AS (
 
 gains AS (
   SELECT article_id, day_no, listed, 1 AS articles, 0 AS likes, 0 AS comments FROM articles
-  UNION ALL SELECT article_id, day_no, listed, 0, counted, 0 FROM likes
-  UNION ALL SELECT article_id, day_no, listed, 0, 0, counted FROM comments
+  UNION ALL
+  SELECT article_id, day_no, listed, 0 AS articles, counted AS likes, 0 AS comments FROM likes
+  UNION ALL
+  SELECT article_id, day_no, listed, 0 AS articles, 0 AS likes, counted AS comments FROM comments
 )
 
 SELECT

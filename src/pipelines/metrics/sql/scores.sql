@@ -7,7 +7,7 @@ WITH running AS (
     sum(articles) OVER history AS articles,
     sum(likes) OVER history AS likes,
     sum(comments) OVER history AS comments
-  FROM article_activity
+  FROM {{activity}}
   WHERE day_no < $days
   WINDOW history AS (PARTITION BY article_id ORDER BY day_no)
 ),

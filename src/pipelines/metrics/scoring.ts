@@ -1,5 +1,6 @@
 import type { ReadingReport } from '../../input/notes.ts';
-import type { Filters, SourceTable } from './filter.ts';
+import type { Filters } from './filter.ts';
+import type { SourceTable } from './tables.ts';
 
 /** Which days to score, and how. */
 export interface Scoring {
@@ -22,7 +23,7 @@ export interface HotArticle {
 }
 
 /** What a run wrote. `rows` covers every day; the other figures are those of the last day. */
-export interface Snapshot {
+export interface Totals {
   rows: number;
   articles: number;
   likes: number;
@@ -30,19 +31,19 @@ export interface Snapshot {
   /** Likes and comments whose article does not exist. */
   orphan_likes: number;
   orphan_comments: number;
-  /** Rows that a point-in-time run left out for want of a `created_at`. */
+  /** Rows that a point-in-time run left out because they have no `created_at`. */
   undated: number;
   hottest: HotArticle[];
 }
 
 /** How the source tables were read. */
-export interface Sources {
+export interface SourceReport {
   /** Rows that a filter left out. */
   filtered: Record<SourceTable, number>;
   reading: ReadingReport;
 }
 
-export const emptySnapshot: Snapshot = {
+export const emptyTotals: Totals = {
   rows: 0,
   articles: 0,
   likes: 0,
