@@ -3,9 +3,10 @@ import type { Context } from '../../engine/context.ts';
 import { openTable } from '../../lake/snapshot.ts';
 import { countDifferences } from '../../steps/differences.ts';
 import { fault, type Finding, ok } from '../../steps/finding.ts';
-import { dayFolder, scanDay } from './day-files.ts';
-import { scanTableDay, viewSummary } from './day-tables.ts';
+import { datasetFolder, normalizedDataset, scanDay } from './day-files.ts';
+import { scanTableDay } from './day-tables.ts';
 import { describeUnfinished, unfinishedWork } from './journal.ts';
+import { buildMart } from './mart.ts';
 import { normalizedTable, summaryTable } from './tables.ts';
 
 /** Runs that stopped while they were replacing a day. It costs one listing. */
@@ -17,29 +18,24 @@ export async function checkUnfinishedParts({ store }: Context): Promise<Finding[
 export async function checkParts(context: Context): Promise<Finding[]> {
   const { engine, store } = context;
   const [normalized, summary] = [await openTable(store, normalizedTable), await openTable(store, summaryTable)];
-  const folder = dayFolder('clean/normalized', '').replace(/\/dt=$/, '');
+  if (normalized.version < 0 && summary.version < 0) return [];
+  const folder = datasetFolder(normalizedDataset);
   const days = new Set([
     ...[...normalized.files, ...summary.files].map((file) => file.partitionValues.dt!),
     ...(await store.list(folder)).flatMap(({ key }) => /\/dt=([\d-]+)\/part-00000\.parquet$/.exec(key)?.[1] ?? []),
   ]);
-  if (normalized.version < 0 && summary.version < 0) return [];
 
   const findings: Finding[] = [];
   for (const dt of [...days].sort()) {
     const rebuild = `Run \`pipeline parts --dt ${dt}\` again.`;
-    await scanTableDay(engine, normalized, dt, 'checked_parts');
-    await scanTableDay(engine, summary, dt, 'checked_summary');
+    const storedRows = await scanTableDay(engine, normalized, dt);
+    const storedSummary = await scanTableDay(engine, summary, dt);
     // People may clear out old days' files, which the tables do not need.
-    const hasFiles = await scanDay(
-      context,
-      'checked_files',
-      dayFolder('clean/normalized', dt),
-      normalizedTable.columns,
-    );
-    if (hasFiles && (await countDifferences(engine, 'checked_files', 'checked_parts', normalizedTable.columns)) > 0)
+    const { relation: fileRows, hasFiles } = await scanDay(context, normalizedDataset, dt, normalizedTable.columns);
+    if (hasFiles && (await countDifferences(engine, fileRows, storedRows, normalizedTable.columns)) > 0)
       findings.push(fault(normalizedTable.name, `${dt} differs from the files in ${folder}`, rebuild));
-    await viewSummary(engine, 'expected_summary', 'checked_parts', dt);
-    if ((await countDifferences(engine, 'expected_summary', 'checked_summary', summaryTable.columns)) > 0)
+    const expected = await buildMart(engine, storedRows, dt);
+    if ((await countDifferences(engine, expected.summary.relation, storedSummary, summaryTable.columns)) > 0)
       findings.push(fault(summaryTable.name, `${dt} is not the summary of ${normalizedTable.name}`, rebuild));
   }
   return findings.length > 0 ? findings : [ok(summaryTable.name, `agrees with ${normalizedTable.name} on every day`)];

@@ -3,11 +3,13 @@
 import type { Context } from '../../engine/context.ts';
 import { writeCsv } from '../../engine/csv.ts';
 import { quickParquet } from '../../engine/duckdb/parquet.ts';
+import type { Relation } from '../../engine/engine.ts';
 import { literal } from '../../engine/sql.ts';
 import type { Columns } from '../../lake/schema.ts';
 import { stagingFolder } from '../../lake/staging.ts';
 import type { Store, StoredObject } from '../../lake/store.ts';
 import { mapTogether } from '../../runtime/parallel.ts';
+import type { Shop } from './shops.ts';
 import { partsFolder } from './tables.ts';
 
 /** A day's folder, and the finished file that it is to hold; with none, the folder is emptied. */
@@ -20,25 +22,37 @@ export interface Export {
   /** Such as `clean/normalized`. */
   dataset: string;
   format: 'parquet' | 'csv';
-  relation: string;
+  relation: Relation;
   columns: Columns;
   orderBy?: string;
 }
 
+export const cleanDataset = ({ source }: Shop): string => `clean/${source}`;
+export const normalizedDataset = 'clean/normalized';
+
+export const datasetFolder = (dataset: string): string => `${partsFolder}/${dataset}`;
+
 export function dayFolder(dataset: string, dt: string): string {
-  return `${partsFolder}/${dataset}/dt=${dt}`;
+  return `${datasetFolder(dataset)}/dt=${dt}`;
 }
 
 export async function dataFilesIn(store: Store, folder: string): Promise<StoredObject[]> {
   return (await store.list(folder)).filter(({ key }) => /\/[^./][^/]*\.(parquet|csv)$/.test(key));
 }
 
-/** Names the rows that an earlier step left in a day's folder, and says whether there are any. */
-export async function scanDay(context: Context, relation: string, folder: string, columns: Columns): Promise<boolean> {
-  const { engine, store } = context;
-  const files = (await dataFilesIn(store, folder)).map((file) => ({ ...file, partitionValues: {} }));
-  await engine.scan(relation, { store, columns, partitionBy: [], files });
-  return files.length > 0;
+/** `clean/partsro` gives `clean_partsro`, for relations and staged files. */
+const flatName = (dataset: string): string => dataset.replace('/', '_');
+
+/** The rows that an earlier step left in a day's folder. */
+export async function scanDay(
+  { engine, store }: Context,
+  dataset: string,
+  dt: string,
+  columns: Columns,
+): Promise<{ relation: Relation; hasFiles: boolean }> {
+  const files = (await dataFilesIn(store, dayFolder(dataset, dt))).map((file) => ({ ...file, partitionValues: {} }));
+  const relation = await engine.scan(`${flatName(dataset)}_files`, { store, columns, partitionBy: [], files });
+  return { relation, hasFiles: files.length > 0 };
 }
 
 /**
@@ -48,25 +62,31 @@ export async function scanDay(context: Context, relation: string, folder: string
 export async function stageExport(context: Context, staging: string, dt: string, what: Export): Promise<DayFile> {
   const { engine, local, store } = context;
   const { dataset, format, relation, columns, orderBy } = what;
-  const select = `SELECT ${Object.keys(columns).join(', ')} FROM ${relation}`;
+  const selectFrom = (rows: Relation): string => `SELECT ${Object.keys(columns).join(', ')} FROM ${rows}`;
   const staged = (stagedKey: string): DayFile => ({
     folder: dayFolder(dataset, dt),
     file: { name: `part-00000.${format}`, stagedKey },
   });
+  let localRows = relation;
   if (engine !== local) {
     const transfer = { store, columns, partitionBy: [], folder: staging, oneFile: format === 'parquet' };
-    const files = await engine.writeParquet(transfer, select);
+    const files = await engine.writeParquet(transfer, selectFrom(relation));
     if (transfer.oneFile && files[0]) return staged(files[0].key);
-    await local.scan(relation, { ...transfer, files });
+    localRows = await local.scan(`${flatName(dataset)}_export`, { ...transfer, files });
   }
-  const sql = orderBy ? `${select} ORDER BY ${orderBy}` : select;
+  const sql = selectFrom(localRows) + (orderBy ? ` ORDER BY ${orderBy}` : '');
   const path = format === 'csv' ? await writeCsv(local, sql) : local.scratchPath('.parquet');
   if (format === 'parquet') await local.native(`COPY (${sql}) TO ${literal(path)} (${quickParquet})`);
-  await store.replaceFromFile(`${staging}-${relation}`, path);
-  return staged(`${staging}-${relation}`);
+  const stagedKey = `${staging}-${flatName(dataset)}`;
+  await store.replaceFromFile(stagedKey, path);
+  return staged(stagedKey);
 }
 
 export const keyOfDayFile = ({ folder, file }: DayFile): string | undefined => file && `${folder}/${file.name}`;
+
+export async function stagedKeys(store: Store): Promise<Set<string>> {
+  return new Set((await store.list(stagingFolder)).map(({ key }) => key));
+}
 
 /** Puts the staged files in place and removes the folders' other files. It may be repeated, also by another process. */
 export async function moveIntoPlace(store: Store, days: readonly DayFile[]): Promise<void> {
@@ -75,7 +95,8 @@ export async function moveIntoPlace(store: Store, days: readonly DayFile[]): Pro
     const stagedKey = day.file?.stagedKey;
     if (key && stagedKey) {
       await store.move(stagedKey, key).catch(async (error: unknown) => {
-        if ((await store.list(stagingFolder)).some((staged) => staged.key === stagedKey)) throw error;
+        // If the staged file is gone, another process has already moved it.
+        if ((await stagedKeys(store)).has(stagedKey)) throw error;
       });
     }
     await store.remove((await dataFilesIn(store, day.folder)).map((old) => old.key).filter((old) => old !== key));
@@ -90,7 +111,7 @@ export async function prepareRollback(store: Store, days: readonly DayFile[]): P
   const oldKeys = (await mapTogether(days, ({ folder }) => dataFilesIn(store, folder))).flat().map(({ key }) => key);
   const old = await mapTogether(oldKeys, async (key) => ({ key, bytes: await store.read(key) }));
   return async () => {
-    const staged = new Set((await store.list(stagingFolder)).map(({ key }) => key));
+    const staged = await stagedKeys(store);
     for (const day of days) {
       if (day.file && !staged.has(day.file.stagedKey)) await store.move(keyOfDayFile(day)!, day.file.stagedKey);
     }

@@ -31,7 +31,7 @@ const fits: Fit[] = ([
   ['K5 DL3|K5 3세대|K5', 2019, 2025], ['모닝 JA|모닝 어반', 2017, 2025], ['봉고3|봉고Ⅲ', 2004, 2025],
 ] as const).map(([spellings, from, to]) => ({ spellings: spellings.split('|'), from, to }));
 
-const strangers = ['티볼리', '스파크', 'SM5', '차대번호 확인', 'BOLT', 'BRACKET ASSY'];
+const unknownSpellings = ['티볼리', '스파크', 'SM5', '차대번호 확인', 'BOLT', 'BRACKET ASSY'];
 
 // prettier-ignore
 const kinds: [name: string, category: string, group: number, won: number][] = [
@@ -85,7 +85,7 @@ function carsCell(
 ): string {
   if (random() < 0.03) return pick(random, ['', '전차종']);
   const cars = part.fits.map((fit) => withYears(pick(random, fit.spellings), fit));
-  return [...cars, ...(random() < 0.02 ? [pick(random, strangers)] : [])].join(separator);
+  return [...cars, ...(random() < 0.02 ? [pick(random, unknownSpellings)] : [])].join(separator);
 }
 
 const listingOf: Record<keyof typeof shares, (random: Random, part: Part) => string[]> = {

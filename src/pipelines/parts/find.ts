@@ -1,11 +1,12 @@
 import type { Context } from '../../engine/context.ts';
-import { partitionFiles, scanTable } from '../../engine/tables.ts';
 import { openTable } from '../../lake/snapshot.ts';
-import { PipelineError } from '../../runtime/errors.ts';
+import { messageOf, PipelineError } from '../../runtime/errors.ts';
 import { latestDay } from '../../steps/future-day.ts';
 import { loadCatalogue } from './cars/catalogue-file.ts';
 import type { Model } from './cars/catalogue.ts';
 import { allCars, createMatcher, unknownCar } from './cars/matcher.ts';
+import { scanTableDay } from './day-tables.ts';
+import { finishInterrupted } from './finish.ts';
 import { summaryTable } from './tables.ts';
 
 export interface Search {
@@ -39,7 +40,7 @@ function carTypesUnder(models: readonly Model[], carType: string): string[] {
   return [carType, ...cars.flatMap(({ name, title }) => [name, title])];
 }
 
-/** A pattern for the word. Matching one takes half as long as removing the spaces from every name. */
+/** A pattern by which 오일필터 also finds 오일 필터. It takes half as long as removing the spaces from every name. */
 function withAnySpaces(word: string): string {
   return [...word].map((letter) => letter.replace(/[\\^$.*+?()[\]{}|]/, '\\$&')).join(' *');
 }
@@ -73,12 +74,12 @@ export async function findParts(context: Context, search: Search): Promise<Found
     limit: search.limit,
   };
   const { local } = context;
-  await scanTable(local, snapshot, { files: partitionFiles(snapshot, (values) => values.dt === dt) });
+  const summary = await scanTableDay(local, snapshot, dt);
   const found = await local.query<PriceRange & { total: number }>(
     `SELECT part_official_name, car_type, min_price, max_price, count(*) OVER () AS total
-     FROM parts_summary WHERE ${conditions.join(' AND ') || 'true'}
+     FROM {{summary}} WHERE ${conditions.join(' AND ') || 'true'}
      ORDER BY car_type = $all, length(part_official_name), part_official_name, car_type LIMIT $limit`,
-    params,
+    { ...params, summary },
   );
   const rows = found.map(({ part_official_name, car_type, min_price, max_price }) => ({
     part_official_name,
@@ -87,4 +88,10 @@ export async function findParts(context: Context, search: Search): Promise<Found
     max_price,
   }));
   return { dt, car_type: carType, total: found[0]?.total ?? 0, rows };
+}
+
+/** `findParts`, after finishing any interrupted run. If that fails, as for someone who may only read, it still answers. */
+export async function finishAndFind(context: Context, search: Search): Promise<Found> {
+  await finishInterrupted(context).catch((error: unknown) => context.log.warn(messageOf(error)));
+  return findParts(context, search);
 }

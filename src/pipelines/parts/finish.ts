@@ -2,19 +2,19 @@
 import type { Context } from '../../engine/context.ts';
 import { retryOnConflict } from '../../lake/commit.ts';
 import { openTable } from '../../lake/snapshot.ts';
-import { stagingFolder } from '../../lake/staging.ts';
 import type { Store } from '../../lake/store.ts';
 import { messageOf, PipelineError } from '../../runtime/errors.ts';
 import { type Address, describeAddress } from '../../postgres/address.ts';
-import { dataFilesIn, dayFolder, keyOfDayFile, moveIntoPlace, scanDay } from './day-files.ts';
-import { commitDay, scanTableDay, stageRows, viewSummary } from './day-tables.ts';
+import { dataFilesIn, keyOfDayFile, moveIntoPlace, normalizedDataset, scanDay, stagedKeys } from './day-files.ts';
+import { commitDay, filesOfDay, scanTableDay, stageRows } from './day-tables.ts';
 import { describeUnfinished, type LakeWork, unfinishedWork } from './journal.ts';
+import { buildMart } from './mart.ts';
 import { loadMaster } from './master.ts';
 import { normalizedTable, partsTables, summaryTable } from './tables.ts';
 
 /** Whether each new file is still staged or already in place. */
 async function hasAllFiles(store: Store, { files, sizes }: LakeWork): Promise<boolean> {
-  const staged = new Set((await store.list(stagingFolder)).map(({ key }) => key));
+  const staged = await stagedKeys(store);
   for (const day of files) {
     if (!day.file || staged.has(day.file.stagedKey)) continue;
     const placed = (await dataFilesIn(store, day.folder)).find(({ key }) => key === keyOfDayFile(day));
@@ -30,21 +30,20 @@ async function finishLake(context: Context, dt: string, work: LakeWork): Promise
     await retryOnConflict(async () => {
       // Opened before the files are read, so that a newer run's commit is a conflict and is not overwritten.
       const snapshot = await openTable(store, table);
-      await scanDay(context, 'placed_parts', dayFolder('clean/normalized', dt), normalizedTable.columns);
-      if (table === summaryTable) await viewSummary(engine, 'placed_summary', 'placed_parts', dt);
-      const add = await stageRows(context, snapshot, table === summaryTable ? 'placed_summary' : 'placed_parts');
-      await commitDay(context, snapshot, dt, add);
+      const { relation: normalized } = await scanDay(context, normalizedDataset, dt, normalizedTable.columns);
+      const rows = table === summaryTable ? (await buildMart(engine, normalized, dt)).summary.relation : normalized;
+      await commitDay(context, snapshot, dt, await stageRows(context, snapshot, rows));
     });
   }
 }
 
 async function finishDatabase(context: Context, dt: string, database: Address): Promise<void> {
   const snapshot = await openTable(context.store, summaryTable);
-  if (await scanTableDay(context.engine, snapshot, dt, 'stored_summary'))
-    await loadMaster(context, database, { dt, summary: 'stored_summary' });
+  if (filesOfDay(snapshot, dt).length === 0) return;
+  await loadMaster(context, dt, { address: database, summary: await scanTableDay(context.engine, snapshot, dt) });
 }
 
-export interface FinishOptions {
+interface FinishOptions {
   /** The journal holds no login, so a database is only brought up to date by a command that names it. */
   database?: Address;
   /** A day that the caller is about to build whole, so that it is no obstacle if it cannot be finished. */

@@ -2,8 +2,8 @@ import { locateFiles } from '../../input/locate.ts';
 import { PipelineError } from '../../runtime/errors.ts';
 import { dayOf } from '../../runtime/time.ts';
 import type { Inspector } from '../../steps/inspector.ts';
-import { readShops } from './clean.ts';
-import { pathsOfDay } from './raw-files.ts';
+import { filesOfShopDay } from './raw-files.ts';
+import { readShops } from './read.ts';
 import { inputSpecOf, shops } from './shops.ts';
 
 const shopFolder = new RegExp(`^(?<raw>.*/)?(?<shop>${shops.map(({ source }) => source).join('|')})/(?<below>.+)$`);
@@ -32,13 +32,7 @@ export const inspector: Inspector = {
     );
     const found = shops.flatMap((shop) => {
       const own = all.filter(({ source }) => placeOf(source).shop === shop.source);
-      const wanted = new Set(
-        pathsOfDay(
-          own.map(({ source }) => placeOf(source).below!),
-          dt,
-        ),
-      );
-      const files = own.filter(({ source }) => wanted.has(placeOf(source).below!));
+      const files = filesOfShopDay(own, ({ source }) => placeOf(source).below!, dt);
       return files.length > 0 ? [{ shop, files }] : [];
     });
     if (found.length === 0) {

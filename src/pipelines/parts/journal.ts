@@ -16,14 +16,19 @@ export interface LakeWork {
 }
 
 /** The database whose `parts_master` has yet to get the day: host, port and name, never a login. */
-export interface DatabaseWork {
+interface DatabaseWork {
   database: string;
 }
 
 export type Entry = { key: string; dt: string } & (LakeWork | DatabaseWork);
 
 /** Returns the entry's key. */
-export async function record(store: Store, dt: string, run: string, work: LakeWork | DatabaseWork): Promise<string> {
+export async function recordWork(
+  store: Store,
+  dt: string,
+  run: string,
+  work: LakeWork | DatabaseWork,
+): Promise<string> {
   const key = `${journalFolder}/dt=${dt}.${run}.${'database' in work ? 'postgres' : 'lake'}.json`;
   await store.replace(key, JSON.stringify({ dt, ...work }));
   return key;

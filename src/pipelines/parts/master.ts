@@ -1,6 +1,13 @@
 import type { Context } from '../../engine/context.ts';
+import type { Relation } from '../../engine/engine.ts';
 import type { Address } from '../../postgres/address.ts';
 import { beginAsOnlyWriter, ensureTable, withSession } from '../../postgres/session.ts';
+
+export interface MasterLoad {
+  address: Address;
+  /** The day's price ranges. */
+  summary: Relation;
+}
 
 const table = 'parts_master';
 const columns = `
@@ -21,8 +28,8 @@ const insert = `
  */
 export function loadMaster(
   { engine, log }: Context,
-  address: Address,
-  { dt, summary }: { dt: string; summary: string },
+  dt: string,
+  { address, summary }: MasterLoad,
   beforeCommit?: () => Promise<void>,
 ): Promise<void> {
   return withSession(log, address, async (session) => {

@@ -1,6 +1,7 @@
-import type { Engine } from '../../engine/engine.ts';
+import type { Engine, Relation } from '../../engine/engine.ts';
 import { unknownCar, type Matcher } from './cars/matcher.ts';
 import normalizedSql from './sql/normalized.sql';
+import { cleanColumns } from './tables.ts';
 
 export interface NormalizeReport {
   rows: number;
@@ -13,27 +14,30 @@ export interface NormalizeReport {
 
 const unknownShown = 10;
 
-/** Matches each distinct spelling in the clean relations once, and defines `normalized_parts`. */
+/** Matches each distinct spelling in the shops' clean rows once, and gives those rows with the catalogue's names. */
 export async function normalizeCars(
   engine: Engine,
-  cleanRelations: string[],
+  cleanRows: readonly Relation[],
   matcher: Matcher,
-): Promise<NormalizeReport> {
-  await engine.view('clean_parts', cleanRelations.map((name) => `SELECT * FROM ${name}`).join(' UNION ALL '));
+): Promise<{ relation: Relation; report: NormalizeReport }> {
+  const columns = Object.keys(cleanColumns).join(', ');
+  const selects = cleanRows.map((rows) => `SELECT ${columns} FROM ${rows}`);
+  const clean = await engine.view('clean_parts', selects.join(' UNION ALL '));
   const spellings = await engine.query<{ spelling: string; uses: number }>(
-    "SELECT coalesce(car_type, '') AS spelling, count(*) AS uses FROM clean_parts GROUP BY 1 ORDER BY 2 DESC, 1",
+    "SELECT coalesce(car_type, '') AS spelling, count(*) AS uses FROM {{clean}} GROUP BY 1 ORDER BY 2 DESC, 1",
+    { clean },
   );
   const matches = spellings.map(({ spelling, uses }) => ({ spelling, rows: uses, ...matcher.match(spelling) }));
-  await engine.load(
+  const loaded = await engine.load(
     'car_matches',
     { spelling: 'string', car_type: 'string', match_method: 'string', match_score: 'double' },
     [matches.map(({ spelling, carType, method, score }) => [spelling, carType, method, score])],
   );
-  await engine.view('normalized_parts', normalizedSql);
+  const relation = await engine.view('normalized_parts', normalizedSql, { clean, matches: loaded });
 
   const methods: Record<string, number> = {};
   for (const { method, rows } of matches) methods[method] = (methods[method] ?? 0) + rows;
-  return {
+  const report = {
     rows: matches.reduce((total, { rows }) => total + rows, 0),
     spellings: matches.length,
     methods,
@@ -42,4 +46,5 @@ export async function normalizeCars(
       .slice(0, unknownShown)
       .map(({ spelling, rows }) => ({ spelling, rows })),
   };
+  return { relation, report };
 }

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Context } from '../../engine/context.ts';
+import type { Relation } from '../../engine/engine.ts';
 import type { AddFile } from '../../lake/actions.ts';
 import { retryOnConflict } from '../../lake/commit.ts';
 import type { Table } from '../../lake/schema.ts';
@@ -8,25 +9,18 @@ import { stagingFolder } from '../../lake/staging.ts';
 import type { Store, StoredObject } from '../../lake/store.ts';
 import { mapTogether, together } from '../../runtime/parallel.ts';
 import { type Address, describeAddress } from '../../postgres/address.ts';
-import { keyOfDayFile, moveIntoPlace, prepareRollback, stageExport, type DayFile, type Export } from './day-files.ts';
+import { type DayFile, dayFolder, keyOfDayFile, moveIntoPlace, prepareRollback, stageExport } from './day-files.ts';
 import { commitDay, stageRows } from './day-tables.ts';
-import { record, unfinishedWork } from './journal.ts';
-import { loadMaster } from './master.ts';
-
-/** Everything that a run's steps made, still only in the engine. */
-export interface Outputs {
-  exports: Export[];
-  tables: { table: Table; relation: string }[];
-  /** Folders of shops that have no listings for the day any more. */
-  emptied: string[];
-}
+import { recordWork, unfinishedWork } from './journal.ts';
+import { loadMaster, type MasterLoad } from './master.ts';
+import type { Outputs } from './outputs.ts';
 
 /** Writes the day's rows for a table, and returns what commits them under a journal entry. */
 async function stageDay(
   context: Context,
   dt: string,
   table: Table,
-  relation: string,
+  relation: Relation,
 ): Promise<(entry: string) => Promise<void>> {
   let staged: readonly AddFile[] | undefined = await stageRows(
     context,
@@ -45,7 +39,7 @@ async function stageDay(
     });
 }
 
-/** The keys of earlier runs' entries that replacing these folders, and this database's day, makes pointless. */
+/** The keys of earlier runs' journal entries that need no finishing once this run has replaced the same things. */
 async function supersededEntries(store: Store, dt: string, files: DayFile[], database?: Address): Promise<string[]> {
   const folders = new Set(files.map(({ folder }) => folder));
   return (await unfinishedWork(store))
@@ -65,9 +59,10 @@ export async function publishDay(
   context: Context,
   dt: string,
   outputs: Outputs,
-  database?: Address,
+  master?: MasterLoad,
 ): Promise<string[]> {
   const { store, log } = context;
+  const database = master?.address;
   const run = randomUUID();
   const staging = `${stagingFolder}/${run}`;
   const stagedFiles = async (): Promise<StoredObject[]> =>
@@ -79,16 +74,16 @@ export async function publishDay(
       mapTogether(outputs.tables, ({ table, relation }) => stageDay(context, dt, table, relation)),
       mapTogether(outputs.exports, (what) => stageExport(context, staging, dt, what)),
     );
-    const files: DayFile[] = [...exported, ...outputs.emptied.map((folder) => ({ folder }))];
+    const files: DayFile[] = [...exported, ...outputs.emptied.map((dataset) => ({ folder: dayFolder(dataset, dt) }))];
     const superseded = await supersededEntries(store, dt, files, database);
 
     const replaceInLake = async (): Promise<void> => {
       const rollBack = await prepareRollback(store, files);
       const sizes = Object.fromEntries((await stagedFiles()).map(({ key, size }) => [key, size]));
-      // From here on, Ctrl-C waits the moment that it takes to finish.
+      // Asking for the stop signal defers Ctrl-C, so that the few writes below are finished first.
       context.stopSignal();
-      if (database) entries.push(await record(store, dt, run, { database: describeAddress(database) }));
-      const entry = await record(store, dt, run, {
+      if (database) entries.push(await recordWork(store, dt, run, { database: describeAddress(database) }));
+      const entry = await recordWork(store, dt, run, {
         files,
         sizes,
         tables: outputs.tables.map(({ table }) => table.name),
@@ -109,7 +104,8 @@ export async function publishDay(
       await mapTogether(commits, (commitTable) => commitTable(entry));
       await store.remove([entry]);
     };
-    await (database ? loadMaster(context, database, { dt, summary: 'price_summary' }, replaceInLake) : replaceInLake());
+    if (master) await loadMaster(context, dt, master, replaceInLake);
+    else await replaceInLake();
     await store.remove([...entries, ...superseded]);
     isUnfinished = false;
     return files.flatMap((file) => keyOfDayFile(file) ?? []);

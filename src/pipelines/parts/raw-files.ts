@@ -2,11 +2,21 @@ import type { Context } from '../../engine/context.ts';
 import { isDataFile, storedFiles } from '../../input/locate.ts';
 import type { InputFile } from '../../input/spec.ts';
 import type { Store } from '../../lake/store.ts';
+import { PipelineError } from '../../runtime/errors.ts';
+import { mapTogether } from '../../runtime/parallel.ts';
+import type { Shop } from './shops.ts';
+import { rawFolder } from './tables.ts';
 
-/** A folder that holds one folder for each shop. */
-export interface RawFolder {
-  store: Store;
-  prefix: string;
+export interface ShopFiles {
+  shop: Shop;
+  files: InputFile[];
+}
+
+interface RawFiles {
+  /** Where the shops' folders are, for messages. */
+  folder: string;
+  found: ShopFiles[];
+  missing: Shop[];
 }
 
 /** The crawler keeps JSON logs beside its tables. */
@@ -27,20 +37,40 @@ export function pathsOfDay(paths: readonly string[], dt: string): string[] {
   return finished.filter(({ day }) => !isDated || day === dt).map(({ path }) => path);
 }
 
-export async function rawFilesOf(
-  context: Context,
-  { store, prefix }: RawFolder,
-  source: string,
-  dt: string,
-): Promise<InputFile[]> {
-  const folder = `${prefix}${source}/`;
-  const listed = await store.list(folder.slice(0, -1));
-  const wanted = new Set(
-    pathsOfDay(
-      listed.map(({ key }) => key.slice(folder.length)),
-      dt,
-    ),
-  );
-  const objects = listed.filter(({ key }) => wanted.has(key.slice(folder.length)));
+/** `pathsOfDay` for anything that has such a path. */
+export function filesOfShopDay<File>(files: readonly File[], pathOf: (file: File) => string, dt: string): File[] {
+  const wanted = new Set(pathsOfDay(files.map(pathOf), dt));
+  return files.filter((file) => wanted.has(pathOf(file)));
+}
+
+async function rawFilesOf(context: Context, store: Store, folder: string, dt: string): Promise<InputFile[]> {
+  const objects = filesOfShopDay(await store.list(folder), ({ key }) => key.slice(folder.length + 1), dt);
   return storedFiles(context, store, objects, store.locate);
+}
+
+/** Finds the day's files in `from`, or else in the lake's raw folder. Warns of a shop without any; fails if all are. */
+export async function findRawFiles(
+  context: Context,
+  from: string | undefined,
+  wanted: readonly Shop[],
+  dt: string,
+): Promise<RawFiles> {
+  const store = from ? await context.openStore(from) : context.store;
+  const prefix = from ? '' : `${rawFolder}/`;
+  const all = await mapTogether(wanted, async (shop) => ({
+    shop,
+    files: await rawFilesOf(context, store, prefix + shop.source, dt),
+  }));
+  const folder = store.locate(prefix);
+  const found = all.filter(({ files }) => files.length > 0);
+  if (found.length === 0) {
+    const names = wanted.map(({ source }) => `${source}/`).join(', ');
+    throw new PipelineError(
+      `No CSV files for ${dt} under ${names} in ${folder}. Check --dt and --from, or try \`pipeline demo parts\`.`,
+    );
+  }
+  const missing = all.filter(({ files }) => files.length === 0).map(({ shop }) => shop);
+  for (const { source } of missing)
+    context.log.warn(`${source} has no CSV files for ${dt} in ${store.locate(prefix + source)}; going on without it`);
+  return { folder, found, missing };
 }

@@ -14,7 +14,7 @@ export interface Shop {
   spaceAfterBracket?: boolean;
 }
 
-/** In order of trust: a part's canonical name comes from the first shop that lists it. */
+/** In order of priority: a part's canonical name comes from the first shop that lists it. */
 export const shops: readonly Shop[] = [
   { source: 'partsro', nameColumn: 'official_name', carsColumn: 'applicable' },
   { source: 'hyunki_store', nameColumn: 'official_name', carsColumn: 'applicable', numberInName: true },
@@ -22,17 +22,17 @@ export const shops: readonly Shop[] = [
 ];
 
 /** An input's `rejectWhen` takes no parameters, so the pieces that it shares with listings.sql are filled in here. */
-function filled(sql: string, pieces: Record<string, string>): string {
+function fillIn(sql: string, pieces: Record<string, string>): string {
   return sql.replace(/\{\{(\w+)\}\}/g, (_, name: string) => pieces[name]!);
 }
 
 export function tidyNameSql(name: string): string {
-  return filled(tidyName, { name });
+  return fillIn(tidyName, { name });
 }
 
 /** An SQL expression for the part number that ends a tidy name; null where there is none. */
 export function numberInNameSql({ numberInName }: Shop, name: string): string {
-  return numberInName ? filled(nameNumber, { name }) : 'CAST(NULL AS STRING)';
+  return numberInName ? fillIn(nameNumber, { name }) : 'CAST(NULL AS STRING)';
 }
 
 export function inputSpecOf(shop: Shop): InputSpec {
@@ -53,6 +53,6 @@ export function inputSpecOf(shop: Shop): InputSpec {
         aliases: ['applicable', 'car_type', '적용차(생산연도)', '적용차종', '차종'],
       },
     ],
-    rejectWhen: filled(rejectReason, { name, cars: carsColumn, number_in_name: numberInNameSql(shop, name) }),
+    rejectWhen: fillIn(rejectReason, { name, cars: carsColumn, number_in_name: numberInNameSql(shop, name) }),
   };
 }

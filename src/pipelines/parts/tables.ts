@@ -1,6 +1,7 @@
 import type { Columns, Table } from '../../lake/schema.ts';
 
 export const partsFolder = 'data/parts';
+export const rawFolder = `${partsFolder}/raw`;
 
 export const cleanColumns: Columns = {
   part_no: 'string',

@@ -34,10 +34,10 @@ export interface PartsAnswer {
 const partsShown = 1000;
 
 const historySql = `
-  SELECT dt, min_price, max_price FROM parts_summary WHERE part_official_name = $part AND car_type = $car ORDER BY dt`;
+  SELECT dt, min_price, max_price FROM {{summary}} WHERE part_official_name = $part AND car_type = $car ORDER BY dt`;
 const unknownSql = `
   SELECT car_type_raw AS spelling, count(*) AS listings, min(name) AS example
-  FROM parts_normalized WHERE car_type = $unknownCar GROUP BY car_type_raw ORDER BY listings DESC, spelling`;
+  FROM {{listings}} WHERE car_type = $unknownCar GROUP BY car_type_raw ORDER BY listings DESC, spelling`;
 
 export async function parts(reader: Reader, query: URLSearchParams): Promise<PartsAnswer> {
   const { local, store } = reader;
@@ -48,12 +48,14 @@ export async function parts(reader: Reader, query: URLSearchParams): Promise<Par
   const search = { text: textIn(query, 'q') ?? '', car: textIn(query, 'car'), dt, limit: partsShown };
   const found = await findAmong(reader, cars, search);
 
-  await scanTable(local, summary);
+  const allDays = await scanTable(local, summary);
   const first = typeof found === 'string' ? undefined : found.rows[0];
   const part = textIn(query, 'part') ?? first?.part_official_name;
   const car = textIn(query, 'fits') ?? first?.car_type;
   const history =
-    part && car ? { part, car_type: car, days: await local.query<PriceDay>(historySql, { part, car }) } : null;
+    part && car
+      ? { part, car_type: car, days: await local.query<PriceDay>(historySql, { summary: allDays, part, car }) }
+      : null;
   return { days, dt: dt ?? null, cars, found, history, unknown };
 }
 
@@ -61,9 +63,13 @@ async function carsOn(reader: Reader, dt: string | undefined): Promise<Pick<Part
   const { local, store } = reader;
   const normalized = await openTable(store, normalizedTable);
   return reader.remember('cars of a day', [stampOf(normalized), String(dt)], async () => {
-    await scanTable(local, normalized, { files: partitionFiles(normalized, (values) => values.dt === dt) });
-    const cars = await local.query<{ car_type: string }>('SELECT DISTINCT car_type FROM parts_normalized ORDER BY 1');
-    const unknown = await local.query<UnknownSpelling>(unknownSql, { unknownCar });
+    const listings = await scanTable(local, normalized, {
+      files: partitionFiles(normalized, (values) => values.dt === dt),
+    });
+    const cars = await local.query<{ car_type: string }>('SELECT DISTINCT car_type FROM {{listings}} ORDER BY 1', {
+      listings,
+    });
+    const unknown = await local.query<UnknownSpelling>(unknownSql, { listings, unknownCar });
     return { cars: cars.map((row) => row.car_type), unknown };
   });
 }

@@ -32,7 +32,7 @@ export interface Model {
   keys: string[];
   cars: Car[];
   /** Added by --car-types, and so perhaps another maker's. */
-  isUsers: boolean;
+  isUserDefined: boolean;
 }
 
 const yearsField = /^(\d{4})\s*(?:([-~])\s*(\d{4})?)?$/;
@@ -79,7 +79,10 @@ function carOf({ name, years, aliases }: Entry): { model: string; car: Car } {
 /** A later line for the same generation and variant renames the car, and adds to what is known of it. */
 function addCar(cars: Car[], car: Car): void {
   const known = cars.find(({ generation, variant }) => generation === car.generation && variant === car.variant);
-  if (!known) return void cars.push(car);
+  if (!known) {
+    cars.push(car);
+    return;
+  }
   const merged = { codes: [...known.codes, ...car.codes], hints: [...known.hints, ...car.hints] };
   Object.assign(known, car, merged, { years: car.years ?? known.years });
 }
@@ -97,7 +100,7 @@ export function buildCatalogue(extra: readonly Entry[] = []): Model[] {
   for (const entry of [...parseEntries(builtInCars), ...extra]) {
     const { model: name, car } = carOf(entry);
     const key = keyOf(name);
-    const model = models.get(key) ?? { name, keys: [key], cars: [], isUsers: extra.includes(entry) };
+    const model = models.get(key) ?? { name, keys: [key], cars: [], isUserDefined: extra.includes(entry) };
     models.set(key, model);
     if (car.generation === '' && car.variant === undefined)
       model.keys.push(...entry.aliases.map(keyOf).filter(Boolean));

@@ -11,12 +11,12 @@ interface Piece {
 
 /**
  * `car`: a car of its own. `detail`: years or an engine, of the car beside it. `variant`: 하이브리드 and the like.
- * `code`: likely a part's, so dropped beside a car, but no proof that the part fits every car.
+ * `code`: such as `MTG_FR_LH`. It is dropped beside a car. Alone it is kept, so that the cell is not read as `all`.
  */
 type Kind = 'car' | 'all' | 'detail' | 'variant' | 'noise' | 'code';
 
 const label = /\[\s*(?:차종\s*및\s*연식|적용\s*차종|차종)\s*\]\s*:?|^\s*(?:차종\s*및\s*연식|적용\s*차종)\s*:/g;
-/** Stands for the `)` of a hidden pair of brackets. */
+/** Stands for the `)` of a masked pair of brackets. */
 const closed = '\x01';
 const separators = /[,/;|、·\n]|(?<= )[및&+](?= )/;
 const separatorsOrBracketSpace = new RegExp(`${separators.source}|(?<=[)${closed}]) `);
@@ -37,13 +37,16 @@ const fillerWords =
   /^(?:등|외|기타|공용|호환|적용|전용|포함|현재|이후|이전|년식|연식|좌|우|lpi|n|a|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|\d+)$/;
 
 const innermostBrackets = /[([][^()[\]]*[)\]]/g;
-const deepestBrackets = 4;
-const longestCode = 3;
+const maxBracketDepth = 4;
+const maxCodeLength = 3;
 
-/** The cell with every stretch that must stay whole hidden, letter for letter. A bracket that never closes hides nothing. */
+/**
+ * The cell with # over the separators that must not split it, at the same length: in `K5(TF, JF), K7` only the second
+ * comma is left. A bracket that never closes masks nothing.
+ */
 function masked(cell: string): string {
   let mask = cell;
-  for (let depth = 0; depth < deepestBrackets && /[([]/.test(mask); depth++) {
+  for (let depth = 0; depth < maxBracketDepth && /[([]/.test(mask); depth++) {
     mask = mask.replace(innermostBrackets, (inside) =>
       (inside.endsWith(')') ? closed : '#').padStart(inside.length, '#'),
     );
@@ -100,7 +103,9 @@ function tidy(cell: string): string {
 export function createCellSplitter(matcher: Matcher, spaceAfterBracket: boolean): (cell: string) => string[] {
   // A day has far fewer distinct pieces than cells.
   const known = new Map<string, { text: string; kind: Kind }>();
-  function read(written: string): { text: string; kind: Kind } {
+  function classify(written: string): { text: string; kind: Kind } {
+    const cached = known.get(written);
+    if (cached) return cached;
     const text = written.replaceAll('\n', ' ').replace(/^[ .:*-]+|[ :*]+$/g, '');
     const piece = { text, kind: kindOf(text, matcher) };
     known.set(written, piece);
@@ -112,12 +117,12 @@ export function createCellSplitter(matcher: Matcher, spaceAfterBracket: boolean)
     let leading = '';
     let code: string | undefined;
     for (const { separator, text: written } of piecesOf(tidy(cell), spaceAfterBracket)) {
-      const { text, kind } = known.get(written) ?? read(written);
+      const { text, kind } = classify(written);
       const previous = cars.at(-1);
       if (kind === 'code') code ??= text;
       if (kind === 'noise' || kind === 'code') continue;
       if (kind === 'all' || kind === 'car') {
-        const model = previous !== undefined && text.length <= longestCode && matcher.modelBefore(text, previous);
+        const model = previous !== undefined && text.length <= maxCodeLength && matcher.modelBefore(text, previous);
         cars.push(kind === 'all' ? allCars : leading + (model ? `${model} ${text}` : text));
         leading = '';
       } else if (previous === undefined || previous === allCars) {

@@ -1,11 +1,12 @@
 import type { Car, Model } from './catalogue.ts';
 import type { Description } from './description.ts';
 import { findKey, findMistyped, keyOf, without, type Letters } from './spelling.ts';
-import { builtIn } from './years.ts';
+import { inProduction } from './years.ts';
 
 /** What settled the generation; `model` when the name alone did, or when nothing did. */
 export type Evidence = 'code' | 'alias' | 'year' | 'model';
 
+/** A kind of evidence, and the cars that fit it. */
 type Clue = [Evidence, (cars: readonly Car[]) => Car[]];
 
 /** Reused from one generation to the next, so they count for less than years. */
@@ -14,16 +15,18 @@ const ordinals = [...'123456789'].map((digit) => keyOf(`${digit}세대`));
 
 /** The keys that stand in the text. Longer ones claim their letters first: 디 올 뉴 is not also 뉴. */
 function keysIn(letters: Letters, keys: readonly string[]): string[] {
+  const found: string[] = [];
   let rest = letters;
-  return [...new Set(keys)]
-    .sort((a, b) => b.length - a.length)
-    .filter((key) => {
-      const span = findKey(rest, key, true) ?? (marketingPrefixes.includes(key) ? undefined : findMistyped(rest, key));
-      if (span) rest = without(rest, span);
-      return span !== undefined;
-    });
+  for (const key of [...new Set(keys)].sort((a, b) => b.length - a.length)) {
+    const span = findKey(rest, key, true) ?? (marketingPrefixes.includes(key) ? undefined : findMistyped(rest, key));
+    if (!span) continue;
+    found.push(key);
+    rest = without(rest, span);
+  }
+  return found;
 }
 
+/** Strongest first: a code, a nickname, the years, a marketing prefix. */
 function cluesIn(letters: Letters, { cars }: Model, { years }: Description): Clue[] {
   const codes = keysIn(
     letters,
@@ -35,7 +38,7 @@ function cluesIn(letters: Letters, { cars }: Model, { years }: Description): Clu
   return [
     ['code', (pool) => pool.filter((car) => car.codes.some((code) => codes.includes(code)))],
     ['alias', hinted(false)],
-    ['year', (pool) => (years ? builtIn(pool, years) : [])],
+    ['year', (pool) => (years ? inProduction(pool, years) : [])],
     ['alias', hinted(true)],
   ];
 }

@@ -34,9 +34,9 @@ export interface Matcher {
 export const allCars = 'all';
 export const unknownCar = 'unknown';
 
-const acceptedScore = 0.55;
-/** Longer text is prose: it could not reach the accepted score, and would be slow to compare. */
-const longestFuzzySpelling = 80;
+const minFuzzyScore = 0.55;
+/** Longer text is prose: it could not reach `minFuzzyScore`, and would be slow to compare. */
+const maxFuzzyLength = 80;
 /** Also the make of the G80 and others, so it is the model only where no other is named. */
 const genesis = keyOf('제네시스');
 const makes = /현대(?:자동차|차)?|기아(?:자동차|차)?|hyundai|kia/g;
@@ -92,8 +92,8 @@ function findNearSpelling({ keys }: Model, letters: Letters): Span | undefined {
   return keys.map((key) => findMistyped(letters, key, Math.floor(key.normalize('NFD').length / 4))).find(Boolean);
 }
 
-function mostSimilar(models: readonly Model[], { text, name }: Description): { model?: Model; score: number } {
-  if (text.length > longestFuzzySpelling) return { score: 0 };
+function closestModel(models: readonly Model[], { text, name }: Description): { model?: Model; score: number } {
+  if (text.length > maxFuzzyLength) return { score: 0 };
   const key = keyOf(name.replace('그랜드', ''));
   if (key.length < 3) return { score: 0 };
   const spelling = text.replace(makes, ' ');
@@ -132,17 +132,17 @@ export function createMatcher(models: readonly Model[]): Matcher {
     const [named, span] = findModel(models, (key) => findKey(letters, key)) ?? [modelOfCode(models, description)];
     const otherMakerAt = findOtherMaker(letters) ?? Infinity;
     // 뷰익 리갈 and BMW G80 are not ours, but a model that the user added may be any maker's.
-    if (named && (named.isUsers || otherMakerAt >= (span?.start ?? 0))) {
+    if (named && (named.isUserDefined || otherMakerAt >= (span?.start ?? 0))) {
       const { name, evidence } = pick(named, span);
       return { carType: name, method: evidence, score: 1 };
     }
 
     const isForeign = otherMakerAt < Infinity || namesLookalike(letters);
-    const candidates = isForeign ? models.filter(({ isUsers }) => isUsers) : models;
-    const similar = mostSimilar(candidates, description);
+    const candidates = isForeign ? models.filter(({ isUserDefined }) => isUserDefined) : models;
+    const similar = closestModel(candidates, description);
     const score = Math.round(similar.score * 1e4) / 1e4;
     const keyword = findInsideWord(candidates, letters) ?? findModel(candidates, (key) => findMistyped(letters, key));
-    if (similar.model && similar.score >= acceptedScore && (!keyword || keyword[0] === similar.model)) {
+    if (similar.model && similar.score >= minFuzzyScore && (!keyword || keyword[0] === similar.model)) {
       const near = keyword?.[1] ?? findNearSpelling(similar.model, letters);
       if (near) return { carType: pick(similar.model, near).name, method: 'fuzzy', score };
     }

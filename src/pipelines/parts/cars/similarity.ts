@@ -5,7 +5,11 @@ type Range = [aStart: number, aEnd: number, bStart: number, bEnd: number];
 /** Where each character stands in `b`. As in difflib, one that fills over 1% of a long text cannot start a match. */
 function positionsIn(b: readonly string[]): Map<string, number[]> {
   const positions = new Map<string, number[]>();
-  b.forEach((character, at) => positions.get(character)?.push(at) ?? positions.set(character, [at]));
+  for (const [at, character] of b.entries()) {
+    const places = positions.get(character) ?? [];
+    places.push(at);
+    positions.set(character, places);
+  }
   if (b.length < 200) return positions;
   return new Map([...positions].filter(([, places]) => places.length <= Math.floor(b.length / 100) + 1));
 }

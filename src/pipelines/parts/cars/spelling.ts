@@ -99,16 +99,16 @@ function editDistance(first: string, second: string): number {
 }
 
 /**
- * Where whole words spell a distinctive key but for `maxSlips` letters: 티브론 for 티뷰론, 그래드 for 그랜드. A digit must
+ * Where whole words spell a distinctive key but for `maxEdits` letters: 티브론 for 티뷰론, 그래드 for 그랜드. A digit must
  * be right, and a short name must keep its length: 레이스 is not 그레이스, nor Sonic a Stonic.
  */
-export function findMistyped({ text, breaks }: Letters, key: string, maxSlips = 1): Span | undefined {
+export function findMistyped({ text, breaks }: Letters, key: string, maxEdits = 1): Span | undefined {
   if (!isDistinctive(key)) return undefined;
   const lengths = key.length >= (/^[a-z]/.test(key) ? 7 : 5) ? [0, -1, 1] : [0];
   for (const start of breaks) {
     for (const end of lengths.map((extra) => start + key.length + extra)) {
       if (!breaks.has(end) || (/\d$/.test(key) && text[end - 1] !== key.at(-1))) continue;
-      if (editDistance(text.slice(start, end), key) <= maxSlips) return { start, end };
+      if (editDistance(text.slice(start, end), key) <= maxEdits) return { start, end };
     }
   }
   return undefined;

@@ -39,11 +39,11 @@ export function takeYears(text: string): { years?: Years; rest: string } {
   return { years: named.length === 1 ? spans[0] : years, rest: tidy.replace(mention, ' ') };
 }
 
-/** A range must share this many years with a generation before a year's overhang into the next one is forgiven. */
-const convincingOverlap = 3;
+/** 2015~2021 still means a generation built in 2015-2020, though it runs into the next, as they share this many years. */
+const minOverlapYears = 3;
 
 /** The generations that the years point to: several for a year of changeover, none for a range across generations. */
-export function builtIn<Car extends { years?: Years }>(cars: readonly Car[], asked: Years): Car[] {
+export function inProduction<Car extends { years?: Years }>(cars: readonly Car[], asked: Years): Car[] {
   const where = (test: (built: Years) => boolean): Car[] => cars.filter((car) => car.years && test(car.years));
   if (asked.to === Infinity) return where(({ from, to }) => from <= asked.from && asked.from < to);
   if (asked.from === -Infinity) return where(({ from, to }) => from < asked.to && asked.to <= to);
@@ -55,6 +55,6 @@ export function builtIn<Car extends { years?: Years }>(cars: readonly Car[], ask
   const alone = where((built) => overlap(built) > 0).length === 1;
   return where(
     (built) =>
-      built.from - 1 <= asked.from && asked.to <= built.to + 1 && overlap(built) >= (alone ? 1 : convincingOverlap),
+      built.from - 1 <= asked.from && asked.to <= built.to + 1 && overlap(built) >= (alone ? 1 : minOverlapYears),
   );
 }

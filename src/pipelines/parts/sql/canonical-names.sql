@@ -2,7 +2,7 @@
 WITH names AS (
   SELECT
     part_no, car_type, name,
-    CASE source WHEN 'partsro' THEN 1 WHEN 'hyunki_store' THEN 2 WHEN 'hyunki_market' THEN 3 ELSE 4 END AS trust,
+    {{priority}} AS priority,
     count(*) AS listings,
     min(price) AS min_price,
     max(price) AS max_price
@@ -10,9 +10,10 @@ WITH names AS (
   GROUP BY part_no, car_type, source, name
 ),
 
--- Text of a fixed width ahead of the name, so that the smallest is the first by shop, then frequency, then alphabet.
+-- An 11-digit sort key before the name lets min() pick by shop, then frequency, then alphabet: a name that the first
+-- shop lists twice becomes '19999999997오일 필터'.
 ranked AS (
-  SELECT *, CAST(trust * 10000000000 + (9999999999 - listings) AS STRING) || name AS ranked_name
+  SELECT *, CAST(priority * 10000000000 + (9999999999 - listings) AS STRING) || name AS ranked_name
   FROM names
 )
 

@@ -9,5 +9,5 @@ SELECT
   clean.car_type AS car_type_raw,
   matches.match_method,
   matches.match_score
-FROM clean_parts AS clean
-JOIN car_matches AS matches ON matches.spelling = coalesce(clean.car_type, '')
+FROM {{clean}} AS clean
+JOIN {{matches}} AS matches ON matches.spelling = coalesce(clean.car_type, '')
