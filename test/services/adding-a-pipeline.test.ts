@@ -65,5 +65,5 @@ test('it has --from, rejects, query, status and doctor', () => expectWholeProduc
 test('it has them on S3 too', async () => {
   const s3 = await startS3();
   onTestFinished(() => s3.stop());
-  await expectWholeProduct(lake({ ...s3.env, PIPELINE_ROOT: 's3://lake/weather' }));
+  await expectWholeProduct(lake({ ...s3.env, PIPELINE_ROOT: 's3://lake/example' }));
 });
