@@ -15,7 +15,7 @@ function reviewLake() {
     warnings.length = 0;
     const result = await importReviews(context, [{ source: name, path }], options);
     let lines = '';
-    for await (const piece of importedLines(context)) lines += piece;
+    for await (const piece of importedLines(context, result.ids)) lines += piece;
     const reviews: any[] = JSON.parse(lines).reviews;
     const column = (field: string) => reviews.map((review) => review[field]);
     return { ...result, job: result.jobs[0]!, warnings: warnings.join('\n'), column };

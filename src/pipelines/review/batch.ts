@@ -4,7 +4,6 @@ import { compactIfNeeded, isCrowded } from '../../engine/compact.ts';
 import type { Context } from '../../engine/context.ts';
 import { scanTable, stageAppend } from '../../engine/tables.ts';
 import { readMessages } from '../../input/messages.ts';
-import type { InputOptions } from '../../input/spec.ts';
 import { commit, retryOnConflict } from '../../lake/commit.ts';
 import { countRows } from '../../lake/files.ts';
 import { openTable } from '../../lake/snapshot.ts';
@@ -12,38 +11,37 @@ import { recordRejects } from '../../steps/rejects.ts';
 import type { TopicBatch } from '../../steps/stream.ts';
 import { addUp, noRows, type Tally, tallyOf } from '../../steps/tally.ts';
 import completionsSql from './completions.sql';
+import { identifyReviews } from './ids.ts';
 import { kafkaOrigin } from './import-cursors.ts';
 import { createJobIndex, type JobIndex } from './job-index.ts';
 import { updateJobs } from './jobs.ts';
+import type { ReviewOptions } from './options.ts';
 import type { Outbox } from './outbox.ts';
-import { onFiveStars, type RatingOptions } from './rating-scale.ts';
+import { onFiveStars } from './rating-scale.ts';
 import { controlSpec, reviewSpec } from './specs.ts';
-import { identifyReviews, type ReviewRules, stageReviews } from './store.ts';
+import { stageReviews } from './store.ts';
 import { completionsTable, jobsTable, reviewsTable } from './tables.ts';
 
-type Options = InputOptions & ReviewRules & RatingOptions;
 type Publisher = Pick<Outbox, 'mark' | 'flush'>;
 
 export type BatchStore = (reviews: TopicBatch, reports: TopicBatch, lag: number) => Promise<Tally>;
 
-export function createBatchStore(context: Context, outbox: Publisher, options: Options): BatchStore {
+export function createBatchStore(context: Context, outbox: Publisher, options: ReviewOptions): BatchStore {
   const index = createJobIndex(context.engine);
   return async (reviews, reports, lag) => {
-    const tally = addUp(
-      await storeReviews(context, outbox, index, reviews, options),
-      await storeReports(context, reports),
-    );
+    const ofReviews = await storeReviews(context, outbox, index, reviews, options);
+    const ofReports = await storeReports(context, reports);
     await recordCompletions(context, outbox);
 
     const published = await Promise.all(
       [reviewsTable, completionsTable].map((table) => openTable(context.store, table)),
     );
     const crowded = published.filter(isCrowded);
-    // On a backlog, the next batch is parsed meanwhile, and meets any failure when it waits its turn.
+    // On a backlog, publishing goes on while the next batch is parsed. If it fails, that batch's `flush` throws.
     if (lag > 0 && crowded.length === 0) outbox.flush().catch(() => {});
     else await outbox.flush();
     for (const snapshot of crowded) await compactIfNeeded(context, snapshot);
-    return tally;
+    return addUp(ofReviews, ofReports);
   };
 }
 
@@ -52,19 +50,23 @@ async function storeReviews(
   outbox: Publisher,
   index: JobIndex,
   batch: TopicBatch,
-  options: Options,
+  options: ReviewOptions,
 ): Promise<Tally> {
-  if (batch.offsets.length === 0) return outbox.flush().then(() => noRows);
+  if (batch.offsets.length === 0) {
+    await outbox.flush();
+    return noRows;
+  }
   const input = await readMessages(context, batch.messages, reviewSpec(options.jobId), options);
-  await identifyReviews(context, input, options, 'stream');
+  const ids = await identifyReviews(context.engine, input, options.jobId, 'stream');
   const rated = await onFiveStars(context, input, options);
   return retryOnConflict(async () => {
     const reviews = await openTable(context.store, reviewsTable);
-    const staged = await stageReviews(context, reviews, rated, options, kafkaOrigin, index);
+    const incoming = { input: rated, ids, options };
+    const { staged, txns: cursors } = await stageReviews(context, reviews, incoming, kafkaOrigin, index);
     // Up to here, the batch before may still have been on its way to Kafka.
     await outbox.flush();
     await recordRejects(context, 'review', input);
-    const txns = [...batch.offsets, ...staged.txns, ...(await outbox.mark(reviews, staged))];
+    const txns = [...batch.offsets, ...cursors, ...(await outbox.mark(reviews, staged))];
     await commit(context, reviews, { operation: 'review', ...staged, txns });
     return tallyOf(input, countRows(staged.add)!);
   });
@@ -82,9 +84,11 @@ async function recordCompletions(context: Context, outbox: Publisher): Promise<v
   const { engine, store } = context;
   await retryOnConflict(async () => {
     const completions = await openTable(store, completionsTable);
-    await scanTable(engine, completions);
-    await scanTable(engine, await openTable(store, jobsTable));
-    const staged = await stageAppend(engine, completions, { sql: completionsSql });
+    const params = {
+      completions: await scanTable(engine, completions),
+      jobs: await scanTable(engine, await openTable(store, jobsTable)),
+    };
+    const staged = await stageAppend(engine, completions, { sql: completionsSql, params });
     const txns = await outbox.mark(completions, staged);
     if (staged.add.length > 0) await commit(context, completions, { operation: 'review', ...staged, txns });
   });

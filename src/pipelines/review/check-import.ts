@@ -1,5 +1,6 @@
-// What imported reviews lack, and where they contradict the way that they were read.
+// Warnings about an import: a column that is missing, or an id column that does not identify reviews.
 import type { Context } from '../../engine/context.ts';
+import type { Relation } from '../../engine/engine.ts';
 import { listNames } from '../../input/columns.ts';
 import { mapFlag, type Note, quoted } from '../../input/notes.ts';
 import type { Input } from '../../input/spec.ts';
@@ -17,7 +18,8 @@ export async function missingFields({ engine }: Context, input: Input): Promise<
   if (input.rowCount === 0) return [];
   const files = await engine.query<Record<string, number> & { source: string }>(
     `SELECT _source AS source, ${essentials.map(([field]) => `count(${field}) AS ${field}`).join(', ')}
-    FROM ${input.rows} GROUP BY _source ORDER BY source`,
+    FROM {{rows}} GROUP BY _source ORDER BY source`,
+    { rows: input.rows },
   );
   const layouts = new Map(input.layouts.map((layout) => [layout.source, layout]));
   return files.flatMap((file) =>
@@ -36,20 +38,21 @@ export async function missingFields({ engine }: Context, input: Input): Promise<
 }
 
 /**
- * After `identifyReviews`: rows that count as duplicates though their contents differ, as when the column taken for the id is a product's, or a
- * row number. `stored` is a relation of the reviews that earlier imports brought.
+ * Rows that count as duplicates though their contents differ, as when the column taken for the id is a product's, or a
+ * row number. `stored` has the reviews that earlier imports brought.
  */
 export async function differingDuplicates(
   { engine }: Context,
   input: Input,
+  ids: Relation,
   jobId: string,
-  stored = noReviews,
+  stored: Relation = noReviews,
 ): Promise<Note[]> {
-  const params = { rows: input.rows, ids: 'review_ids', stored, jobId };
-  const files = await engine.query<{ source: string; ids: number; example: string }>(differingSql, params);
-  return files.map(({ source, ids, example }) => {
+  const params = { rows: input.rows, ids, stored, jobId };
+  const files = await engine.query<{ source: string; differing: number; example: string }>(differingSql, params);
+  return files.map(({ source, differing, example }) => {
     const column = input.layouts.find((layout) => layout.source === source)?.fields.review_id ?? 'review_id';
-    const which = ids === 1 ? quoted(example) : `${ids} ids, such as ${quoted(example)}`;
+    const which = differing === 1 ? quoted(example) : `${differing} ids, such as ${quoted(example)}`;
     return {
       kind: 'warning',
       field: 'review_id',

@@ -4,9 +4,10 @@ import { scanTable } from '../../engine/tables.ts';
 import { openTable, type Snapshot } from '../../lake/snapshot.ts';
 import { backlogOf } from '../../steps/derived.ts';
 import { fault, type Finding, ok, warning } from '../../steps/finding.ts';
-import { computeJobs, jobRowsSql } from './jobs.ts';
-import { duplicatesTable, jobsTable, reviewsTable, statisticsColumns } from './tables.ts';
-import { importsMissingDuplicates } from './undo.ts';
+import { importsMissingDuplicates } from './duplicates.ts';
+import { computeJobs } from './jobs.ts';
+import { statisticsJson } from './statistics.ts';
+import { duplicatesTable, jobsTable, reviewsTable } from './tables.ts';
 
 const runReview = 'Run `pipeline review` again, on any input that it has read before.';
 
@@ -21,17 +22,17 @@ export async function checkReviewTables(context: Context): Promise<Finding[]> {
 async function checkReviews(context: Context, reviews: Snapshot): Promise<Finding[]> {
   const { engine, store } = context;
   const findings: Finding[] = [];
-  await scanTable(engine, reviews);
   const { rows: repeated } = await engine.materialize(
     'repeated_reviews',
-    'SELECT job_id, review_id FROM reviews GROUP BY job_id, review_id HAVING count(*) > 1',
+    'SELECT job_id, review_id FROM {{reviews}} GROUP BY job_id, review_id HAVING count(*) > 1',
+    { reviews: await scanTable(engine, reviews) },
   );
   if (repeated > 0) {
     const fix = 'Another program has written to it. Delete the extra rows, or restore data/review from a backup.';
     findings.push(fault(reviewsTable.name, `reviews that are stored more than once: ${repeated}`, fix));
   }
-  await scanTable(engine, await openTable(store, duplicatesTable));
-  const [incomplete] = await importsMissingDuplicates(context, reviews);
+  const duplicates = await scanTable(engine, await openTable(store, duplicatesTable));
+  const [incomplete] = await importsMissingDuplicates(engine, reviews, duplicates);
   if (incomplete) {
     const detail = `it has lost rows from ${incomplete.source}, so earlier imports cannot be undone`;
     const fix = `Restore ${duplicatesTable.path} from the same backup as ${reviewsTable.path}, or import those files again.`;
@@ -40,13 +41,17 @@ async function checkReviews(context: Context, reviews: Snapshot): Promise<Findin
   return findings;
 }
 
-async function checkJobs(context: Context, jobs: Snapshot, reviews: Snapshot): Promise<Finding> {
+async function checkJobs({ engine }: Context, jobs: Snapshot, reviews: Snapshot): Promise<Finding> {
   const { name, path } = jobsTable;
-  await computeJobs(context, jobs, reviews);
-  const computed = `SELECT job_id, @json_bytes(${Object.keys(statisticsColumns).join(', ')}) AS json FROM changed_jobs`;
-  const differing = await context.engine.query<{ job_id: string }>(
-    `SELECT job_id FROM (${computed} UNION ALL ${jobRowsSql(name)}) AS both_sides
+  const stored = await scanTable(engine, jobs);
+  const computed = await computeJobs(engine, stored, reviews);
+  const differing = await engine.query<{ job_id: string }>(
+    `SELECT job_id
+    FROM (
+      SELECT job_id, {{json}} AS json FROM {{computed}} UNION ALL SELECT job_id, {{json}} AS json FROM {{stored}}
+    ) AS both_sides
     GROUP BY job_id HAVING count(*) <> 2 OR count(DISTINCT json) <> 1 ORDER BY job_id`,
+    { stored, computed: computed.relation, json: statisticsJson },
   );
   if (differing.length === 0) return ok(name, 'agrees with reviews');
 

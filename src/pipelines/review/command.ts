@@ -1,26 +1,18 @@
-import { resolve } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Context } from '../../engine/context.ts';
-import { locateFiles } from '../../input/locate.ts';
-import type { InputOptions } from '../../input/spec.ts';
-import { demoReviews } from './demo.ts';
-import { importedLines, importReviews } from './files.ts';
-import type { RatingOptions } from './rating-scale.ts';
-import type { ReviewRules } from './store.ts';
-import type { ReviewTopics } from './stream.ts';
-import type { StreamSource } from '../../steps/stream.ts';
 import { usageError } from '../../runtime/errors.ts';
-import { dayOf } from '../../runtime/time.ts';
+import type { StreamSource } from '../../steps/stream.ts';
+import type { Outcome, Perform } from '../../terminal/command.ts';
 import { addExamples } from '../../terminal/examples.ts';
-import { plural } from '../../terminal/format.ts';
 import { addInputOptions, ratingScaleOption } from '../../terminal/input-options.ts';
 import { addKafkaOptions, type KafkaOptions, streamSource, topicOption } from '../../terminal/kafka-options.ts';
-import { writeOutFile } from '../../terminal/out-file.ts';
-import type { Outcome, Perform } from '../../terminal/command.ts';
-import { describeJobs } from './output.ts';
-import { describeTally } from '../../terminal/tally.ts';
+import { writeDemoFile } from './demo.ts';
+import { importPaths } from './files.ts';
+import type { ReviewOptions } from './options.ts';
+import { describeImport, describeStream } from './output.ts';
+import type { ReviewTopics } from './stream.ts';
 
-interface FileOptions extends InputOptions, ReviewRules, RatingOptions {
+interface FileOptions extends ReviewOptions {
   out?: string;
   json?: boolean;
 }
@@ -57,10 +49,7 @@ export function define(command: Command, perform: Perform): void {
 }
 
 export async function runDemo(context: Context): Promise<Outcome> {
-  const key = 'data/review/demo/reviews.ndjson';
-  const lines = [...demoReviews({ rows: 6000, jobs: 6, crawledMs: Date.parse(dayOf(context.now())) })];
-  await context.store.replace(key, `${lines.join('\n')}\n`);
-  return fromFiles(context, [context.store.locate(key)], {});
+  return fromFiles(context, [await writeDemoFile(context)], {});
 }
 
 function jobId(text: string): string {
@@ -71,19 +60,7 @@ function jobId(text: string): string {
 async function fromFiles(context: Context, paths: string[], options: FileOptions): Promise<Outcome> {
   const { out } = options;
   if (out === '-' && options.json) throw usageError('--out - and --json both want stdout. Give --out a file.');
-  const files = await locateFiles(context, paths);
-  if (out && files.some(({ path }) => path === resolve(out))) {
-    throw usageError(`--out would overwrite ${out}, which --from reads. Write it somewhere else.`);
-  }
-  const { jobs, reading, ...tally } = await importReviews(context, files, options);
-  if (out) await writeOutFile(out, importedLines(context));
-
-  const summary = describeTally(context, 'review', tally);
-  const text = [summary.text + (out && out !== '-' ? `\nWrote ${out}.` : ''), describeJobs(jobs)].join('\n\n');
-  if (out === '-') context.log.info(text);
-  // With --quiet, nothing else would tell of them.
-  if (out === '-' && tally.rejected > 0) context.log.warn(`${plural(tally.rejected, 'row')} went to rejects`);
-  return { json: { ...summary.json, jobs, reading }, text: out === '-' ? '' : text };
+  return describeImport(context, await importPaths(context, paths, options), out);
 }
 
 async function fromKafka(context: Context, source: StreamSource, options: Options): Promise<Outcome> {
@@ -93,10 +70,5 @@ async function fromKafka(context: Context, source: StreamSource, options: Option
   // From here on a signal is a request to stop, even while the client is still loading.
   context.stopSignal();
   const { streamReviews } = await import('./stream.ts');
-  const { published, ...result } = await streamReviews(context, source, options);
-  const { json, text } = describeTally(context, 'review', result);
-  return {
-    json: { ...json, published_reviews: published.reviews, published_completions: published.completions },
-    text: `${text}\nPublished ${plural(published.reviews, 'review')} and ${plural(published.completions, 'completion')}.`,
-  };
+  return describeStream(context, await streamReviews(context, source, options));
 }

@@ -1,7 +1,8 @@
+import type { Context } from '../../engine/context.ts';
 import { seededRandom } from '../../runtime/random.ts';
 import { dayMs, dayOf } from '../../runtime/time.ts';
 
-export interface DemoReviewOptions {
+interface DemoReviewOptions {
   rows: number;
   /** Each job crawls one product. */
   jobs: number;
@@ -11,12 +12,12 @@ export interface DemoReviewOptions {
 }
 
 const products = [
-  { title: '가벼운 무선청소기 200W', tag: '가전,청소기,무선청소기', asks: ['사용 편의성', '소음', '흡입력'] },
-  { title: '27인치 QHD 모니터', tag: '가전,컴퓨터,모니터', asks: ['화질', '설치', '가성비'] },
-  { title: '스테인리스 양면 도마', tag: '주방,조리도구,도마', asks: ['견고함', '세척', '크기'] },
-  { title: '접이식 캠핑 의자', tag: '레저,캠핑,의자', asks: ['견고함', '무게', '편안함'] },
-  { title: '저소음 가습기 4L', tag: '가전,계절가전,가습기', asks: ['소음', '세척', '디자인'] },
-  { title: '고양이 자동 급식기', tag: '반려동물,고양이,급식기', asks: ['사용 편의성', '소음', '가성비'] },
+  { title: '가벼운 무선청소기 200W', tag: '가전,청소기,무선청소기', questions: ['사용 편의성', '소음', '흡입력'] },
+  { title: '27인치 QHD 모니터', tag: '가전,컴퓨터,모니터', questions: ['화질', '설치', '가성비'] },
+  { title: '스테인리스 양면 도마', tag: '주방,조리도구,도마', questions: ['견고함', '세척', '크기'] },
+  { title: '접이식 캠핑 의자', tag: '레저,캠핑,의자', questions: ['견고함', '무게', '편안함'] },
+  { title: '저소음 가습기 4L', tag: '가전,계절가전,가습기', questions: ['소음', '세척', '디자인'] },
+  { title: '고양이 자동 급식기', tag: '반려동물,고양이,급식기', questions: ['사용 편의성', '소음', '가성비'] },
 ];
 const praise = [
   '배송이 빠르고 포장도 꼼꼼했어요.',
@@ -60,11 +61,11 @@ export function* demoReviews({ rows, jobs, crawledMs, seed = 1 }: DemoReviewOpti
   for (let index = 0; index < rows; index++) {
     if (index % 100 !== 99) {
       const job = Math.floor((index / rows) ** 2 * jobs);
-      const { title, tag, asks } = products[job % products.length]!;
+      const { title, tag, questions } = products[job % products.length]!;
       const price = 19_000 + ((job * 37) % 200) * 1000;
       const isTrial = random() < 0.02 + (job % 4) * 0.05;
       const rating = isTrial ? 5 : Math.max(1, pick(stars) - (random() < (job % 3) * 0.3 ? 1 : 0));
-      const answered = asks.filter(() => random() < 0.5);
+      const answered = questions.filter(() => random() < 0.5);
       line = JSON.stringify({
         product_code: 4_500_000_000 + job * 7919,
         title,
@@ -78,7 +79,7 @@ export function* demoReviews({ rows, jobs, crawledMs, seed = 1 }: DemoReviewOpti
         review_date: random() < 0.01 ? '' : days[Math.floor(random() ** 2 * days.length)],
         review_content: textFor(rating, isTrial),
         review_keywords: Object.fromEntries(
-          answered.map((ask) => [ask, verdicts[Math.min(3, 5 - rating + Math.floor(random() * 1.5))]]),
+          answered.map((question) => [question, verdicts[Math.min(3, 5 - rating + Math.floor(random() * 1.5))]]),
         ),
         review_help_cnt: String(Math.floor(random() ** 8 * 40)),
         job_id: demoJobId(job),
@@ -87,4 +88,12 @@ export function* demoReviews({ rows, jobs, crawledMs, seed = 1 }: DemoReviewOpti
     }
     yield line;
   }
+}
+
+/** Writes the demo's reviews into the lake, and gives the file's path or URL. */
+export async function writeDemoFile({ store, now }: Context): Promise<string> {
+  const key = 'data/review/demo/reviews.ndjson';
+  const lines = [...demoReviews({ rows: 6000, jobs: 6, crawledMs: Date.parse(dayOf(now())) })];
+  await store.replace(key, `${lines.join('\n')}\n`);
+  return store.locate(key);
 }

@@ -1,4 +1,4 @@
--- One row per file that has reviews whose id another review has too, there or in the table, with other contents.
+-- One row per file with a review whose id also belongs to a different text or rating, in the input or in the table.
 WITH stored AS (
   SELECT job_id, review_id, review_text FROM {{stored}} AS stored SEMI JOIN {{ids}} AS ids USING (job_id, review_id)
 ),
@@ -22,15 +22,15 @@ versions AS (
   FROM stored
 ),
 
-differing AS (
+differing_ids AS (
   SELECT max(_source) AS source, review_id
   FROM versions
   GROUP BY job_id, review_id
   HAVING min(text_hash) <> max(text_hash) OR min(rating) <> max(rating)
 )
 
-SELECT source, count(*) AS ids, min(review_id) AS example
-FROM differing
+SELECT source, count(*) AS differing, min(review_id) AS example
+FROM differing_ids
 WHERE source IS NOT NULL
 GROUP BY source
 ORDER BY source

@@ -11,13 +11,12 @@ export interface Envelope {
 
 /** Under the default limit of brokers (1 MiB) and of librdkafka (1,000,000 bytes), with room for the key. */
 export const envelopeBytes = 990_000;
-const mostHeldBytes = 32 * 2 ** 20;
+const maxHeldBytes = 32 * 2 ** 20;
 const comma = Buffer.from(',');
 const closing = Buffer.from(']}');
 
-/** Gives a `ReviewRow` for each row of a relation with the columns of `reviews`. */
-export const reviewRowsSql = (relation: string): string =>
-  `SELECT job_id, @json_bytes(${Object.keys(messageColumns).join(', ')}) AS json FROM ${relation}`;
+/** The select list of a `ReviewRow`, over the columns of `reviews`. */
+export const reviewRowColumns = `job_id, @json_bytes(${Object.keys(messageColumns).join(', ')}) AS json`;
 
 export const jobField = (jobId: string): string => `{"job_id":${JSON.stringify(jobId)},`;
 
@@ -61,7 +60,7 @@ export function envelopePacker(maxBytes: number): {
       }
       // With very many jobs at once, the envelopes that have been open longest leave early.
       for (const jobId of open.keys()) {
-        if (heldBytes <= mostHeldBytes) break;
+        if (heldBytes <= maxHeldBytes) break;
         full.push(close(jobId));
       }
       return full;

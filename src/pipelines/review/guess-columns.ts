@@ -43,8 +43,8 @@ function guessRating(table: Guessing): void {
       .values(column)
       .map((it) => ratingIn(it ?? ''))
       .join();
-  const rivals = others.filter((column) => ratingsIn(column) !== ratingsIn(best));
-  if (rivals.length > 0) throw severalColumns(table, 'rating', [best, ...rivals]);
+  const conflicting = others.filter((column) => ratingsIn(column) !== ratingsIn(best));
+  if (conflicting.length > 0) throw severalColumns(table, 'rating', [best, ...conflicting]);
   table.take('rating', best, named.length > 0 ? 'by its name and values' : 'by its values');
 }
 

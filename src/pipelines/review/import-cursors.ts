@@ -1,5 +1,5 @@
 // The record of file imports. It is kept in cursors of `reviews`, so that it commits, and is restored, with the rows.
-import type { Engine } from '../../engine/engine.ts';
+import type { Engine, Relation } from '../../engine/engine.ts';
 import type { Txn } from '../../lake/actions.ts';
 import type { Snapshot } from '../../lake/snapshot.ts';
 
@@ -37,9 +37,7 @@ export function importsOf({ txns }: Snapshot): ReviewImport[] {
   return imports.sort((a, b) => a.version - b.version);
 }
 
-/** Defines a relation of `import_id` and `reviews_version`, and gives its name. */
-export async function loadImports(engine: Engine, imports: ReviewImport[]): Promise<string> {
+export function loadImports(engine: Engine, imports: ReviewImport[]): Promise<Relation> {
   const rows = imports.map(({ id, version }) => [id, version]);
-  await engine.load('review_imports', { import_id: 'string', reviews_version: 'long' }, [rows]);
-  return 'review_imports';
+  return engine.load('review_imports', { import_id: 'string', reviews_version: 'long' }, [rows]);
 }

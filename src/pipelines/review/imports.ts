@@ -2,20 +2,20 @@
 import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import type { Context } from '../../engine/context.ts';
-import type { Input, InputFile, InputOptions } from '../../input/spec.ts';
+import type { Relation } from '../../engine/engine.ts';
+import type { Input, InputFile } from '../../input/spec.ts';
 import { commit, retryOnConflict } from '../../lake/commit.ts';
 import { countRows } from '../../lake/files.ts';
 import { openTable } from '../../lake/snapshot.ts';
 import { together } from '../../runtime/parallel.ts';
+import { identifyReviews } from './ids.ts';
 import { importsOf, importTxn, type Origin } from './import-cursors.ts';
-import type { RatingOptions } from './rating-scale.ts';
-import { identifyReviews, type ReviewRules, stageReviews } from './store.ts';
+import type { ReviewOptions } from './options.ts';
+import { stageReviews } from './store.ts';
 import { reviewsTable } from './tables.ts';
 
-type Options = InputOptions & ReviewRules & RatingOptions;
-
 /** The flags that change what a file's rows become. */
-const readingFlags: (keyof Options)[] = [
+const readingFlags: (keyof ReviewOptions)[] = [
   'map',
   'encoding',
   'delimiter',
@@ -29,7 +29,7 @@ const readingFlags: (keyof Options)[] = [
 ];
 
 /** The same bytes under the same flags are the same import, so repeating a command never makes a second one. */
-async function originOf(files: InputFile[], input: Input, options: Options): Promise<Origin> {
+async function originOf(files: InputFile[], input: Input, options: ReviewOptions): Promise<Origin> {
   const hash = createHash('sha256').update(
     JSON.stringify([input.rowCount, ...readingFlags.map((flag) => options[flag])]),
   );
@@ -42,22 +42,33 @@ async function originOf(files: InputFile[], input: Input, options: Options): Pro
   return { id: `review-${hash.digest('hex').slice(0, 12)}`, source: files[0]!.source + others };
 }
 
-/** Adds the input's new reviews to the table, and gives their number. `rated` is `input` with ratings out of five. */
+interface StoredImport {
+  added: number;
+  /** The ids of the input's rows. */
+  ids: Relation;
+  /** See `StagedReviews`. */
+  stored?: Relation;
+}
+
+/** Adds the input's new reviews to the table. `rated` is `input` with ratings out of five. */
 export async function storeImport(
   context: Context,
   files: InputFile[],
   { input, rated }: { input: Input; rated: Input },
-  options: Options,
-): Promise<number> {
-  const [origin] = await together(originOf(files, input, options), identifyReviews(context, input, options, 'files'));
-  if (input.rowCount === 0) return 0;
+  options: ReviewOptions,
+): Promise<StoredImport> {
+  const [origin, ids] = await together(
+    originOf(files, input, options),
+    identifyReviews(context.engine, input, options.jobId, 'files'),
+  );
+  if (input.rowCount === 0) return { added: 0, ids: ids.all };
   return retryOnConflict(async () => {
     const reviews = await openTable(context.store, reviewsTable);
     const known = importsOf(reviews).find(({ id }) => id === origin.id);
     const entry = known ?? { ...origin, version: reviews.version + 1, importedAt: context.now() };
-    const { txns, ...staged } = await stageReviews(context, reviews, rated, options, entry);
+    const { staged, txns, stored } = await stageReviews(context, reviews, { input: rated, ids, options }, entry);
     if (!known) txns.push(importTxn(entry));
     if (staged.add.length + txns.length > 0) await commit(context, reviews, { operation: 'review', ...staged, txns });
-    return countRows(staged.add)!;
+    return { added: countRows(staged.add)!, ids: ids.all, stored };
   });
 }

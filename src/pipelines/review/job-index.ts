@@ -15,9 +15,9 @@ const minIndexedRows = 10_000;
 const maxJobsPerFile = 2000;
 
 const jobsByFileSql = `SELECT _file, CASE WHEN count(*) <= $maxJobsPerFile THEN @sorted_set(job_id) END AS job_ids
-  FROM (SELECT DISTINCT _file, job_id FROM unindexed_reviews) AS pairs GROUP BY _file`;
+  FROM (SELECT DISTINCT _file, job_id FROM {{reviews}}) AS pairs GROUP BY _file`;
 
-/** Data files never change, so each is read once. That waits for a second batch, since a lone one would not gain. */
+/** Data files never change, so each is read once. Indexing starts with the second batch, as a run of one would not gain. */
 export function createJobIndex(engine: Engine): JobIndex {
   let jobsByFile: Map<string, Set<string> | undefined> | undefined;
   return async (reviews, jobIds) => {
@@ -31,8 +31,11 @@ export function createJobIndex(engine: Engine): JobIndex {
 
     const files = reviews.files.filter((file) => !known.has(file.path) && (countRows([file]) ?? 0) >= minIndexedRows);
     if (files.length > 0) {
-      await scanTable(engine, reviews, { as: 'unindexed_reviews', files, withFileName: true });
-      const rows = await engine.query<{ _file: string; job_ids: string[] | null }>(jobsByFileSql, { maxJobsPerFile });
+      const unindexed = await scanTable(engine, reviews, { as: 'unindexed_reviews', files, withFileName: true });
+      const rows = await engine.query<{ _file: string; job_ids: string[] | null }>(jobsByFileSql, {
+        reviews: unindexed,
+        maxJobsPerFile,
+      });
       const found = new Map(rows.map(({ _file, job_ids }) => [_file, job_ids ? new Set(job_ids) : undefined]));
       for (const { path } of files) known.set(path, found.get(basename(path)));
     }

@@ -1,5 +1,6 @@
 import { compactIfNeeded } from '../../engine/compact.ts';
 import type { Context } from '../../engine/context.ts';
+import type { Engine, Materialized, Relation } from '../../engine/engine.ts';
 import { scanTable, stageOverwrite, stageReplace } from '../../engine/tables.ts';
 import type { Input } from '../../input/spec.ts';
 import type { AddFile, Txn } from '../../lake/actions.ts';
@@ -8,10 +9,10 @@ import { commit, retryOnConflict } from '../../lake/commit.ts';
 import { openTable, type Snapshot } from '../../lake/snapshot.ts';
 import { backlogOf } from '../../steps/derived.ts';
 import jobsSql from './jobs.sql';
-import { jobsTable, reviewsTable, statisticsColumns } from './tables.ts';
+import { jobsTable, reviewsTable } from './tables.ts';
 
 /** Messages from the control topic, and their offsets. */
-export interface Control {
+interface Control {
   input?: Input;
   offsets: readonly Txn[];
 }
@@ -19,11 +20,6 @@ export interface Control {
 const reportsSql = `SELECT job_id, lower(status) AS status, expected_count, _line FROM {{input}}
   WHERE lower(step) = 'collection' AND lower(status) IN ('done', 'fail')`;
 const noReportsSql = `SELECT '' AS job_id, '' AS status, 0 AS expected_count, 0 AS _line WHERE false`;
-
-/** The id and the statistics, as JSON, of each job in `review_jobs` that a relation mentions. */
-export const jobRowsSql = (relation: string): string =>
-  `SELECT job_id, @json_bytes(${Object.keys(statisticsColumns).join(', ')}) AS json
-  FROM review_jobs WHERE job_id IN (SELECT job_id FROM ${relation})`;
 
 /** The files whose counts can be added to the stored ones, unless rows were deleted or the files may be gone. */
 function addable(reviews: Snapshot, changes: Changes | undefined): AddFile[] | undefined {
@@ -33,19 +29,20 @@ function addable(reviews: Snapshot, changes: Changes | undefined): AddFile[] | u
     : undefined;
 }
 
-/** Defines `changed_jobs`, and gives their number: the jobs that `added` or `reports` touch, or without `added`, all. */
+/** New rows for the jobs that `added` or `reports` touch. Without `added`, every job is computed from all reviews. */
 export async function computeJobs(
-  { engine }: Context,
-  jobs: Snapshot,
+  engine: Engine,
+  jobs: Relation,
   reviews: Snapshot,
   added?: AddFile[],
   reports?: Input,
-): Promise<number> {
-  await scanTable(engine, reviews, { as: 'added_reviews', files: added });
-  await scanTable(engine, jobs);
-  await engine.view('crawler_reports', reports ? reportsSql : noReportsSql, { input: reports?.rows });
-  const { rows } = await engine.materialize('changed_jobs', jobsSql, { rebuild: !added });
-  return rows;
+): Promise<Materialized> {
+  return engine.materialize('changed_jobs', jobsSql, {
+    jobs,
+    reviews: await scanTable(engine, reviews, { as: 'added_reviews', files: added }),
+    reports: await engine.view('crawler_reports', reports ? reportsSql : noReportsSql, { input: reports?.rows }),
+    rebuild: !added,
+  });
 }
 
 /** Brings `review_jobs` up to date with `reviews`, whichever run added them, and takes in the crawler's reports. */
@@ -58,12 +55,12 @@ export async function updateJobs(context: Context, { input, offsets }: Control =
     if (isEmpty && offsets.length === 0) return;
 
     const added = addable(reviews, changes);
-    const changed = await computeJobs(context, jobs, reviews, added, input);
-    const sql = 'SELECT * FROM changed_jobs';
-    const where = 'EXISTS (SELECT 1 FROM changed_jobs WHERE changed_jobs.job_id = old.job_id)';
+    const changed = await computeJobs(engine, await scanTable(engine, jobs), reviews, added, input);
+    const rows = { sql: 'SELECT * FROM {{changed}}', params: { changed: changed.relation } };
+    const where = 'EXISTS (SELECT 1 FROM {{changed}} AS changed WHERE changed.job_id = old.job_id)';
     const staged = added
-      ? await stageReplace(engine, jobs, { sql, where, candidates: changed > 0 ? jobs.files : [] })
-      : await stageOverwrite(engine, jobs, { sql });
+      ? await stageReplace(engine, jobs, { ...rows, where, candidates: changed.rows > 0 ? jobs.files : [] })
+      : await stageOverwrite(engine, jobs, rows);
     const change = { operation: 'review', ...staged, txns: [...txns, ...offsets] };
     await compactIfNeeded(context, await commit(context, jobs, change));
   });

@@ -14,7 +14,7 @@ WITH fingerprints AS (
 )
 
 -- Identical reviews in a file are numbered, so that all stay and a second import makes the same ids.
--- A stream has no such whole to number within, but there each message has a place of its own.
+-- A stream's batches fall differently from run to run, so there the partition and offset stand in for the number.
 SELECT
   _source,
   _line,

@@ -21,11 +21,11 @@ export interface Outbox {
   /** Publishes what is due. Calls take turns, and once one has failed, all later ones fail with it. */
   flush(): Promise<void>;
   /** Copies the bookmark to the lake, since Kafka forgets that of an idle producer after a week. */
-  settle(): Promise<void>;
+  saveBookmark(): Promise<void>;
   published: Published;
 }
 
-/** The files of the due commit. Only a compaction and a vacuum, while the stream was down, can have taken them. */
+/** The files of the due commit. They are gone only if a compaction and a vacuum both ran while the stream was down. */
 async function dueFiles({ log, store }: Context, snapshot: Snapshot): Promise<AddFile[]> {
   const version = dueVersion(snapshot);
   const files = (await changesIn(snapshot, version, version))?.added;
@@ -41,11 +41,13 @@ async function dueFiles({ log, store }: Context, snapshot: Snapshot): Promise<Ad
 
 export async function openOutbox(context: Context, cluster: Cluster, destinations: Destinations): Promise<Outbox> {
   const { store, log } = context;
+  // The producer is named after the table's id, so a new lake needs a first commit.
   const { metadata } = await retryOnConflict(async () => {
     const reviews = await openTable(store, reviewsTable);
     return reviews.metadata ? reviews : commit(context, reviews, { operation: 'review' });
   });
   const bookmark: Bookmark = {};
+  /** Also takes in the bookmark that Kafka has. */
   async function openProducer(): Promise<TransactionalProducer> {
     // One id for each lake: a second run on this lake shuts the first out, and runs on other lakes are left alone.
     const opened = await openTransactionalProducer(cluster, `pipeline-review-${metadata!.id}`, destinations.envelopes);
@@ -95,7 +97,10 @@ export async function openOutbox(context: Context, cluster: Cluster, destination
   }
 
   let publishing = Promise.resolve();
-  const flush = (): Promise<void> => (publishing = publishing.then(publishOrRenew));
+  function flush(): Promise<void> {
+    publishing = publishing.then(publishOrRenew);
+    return publishing;
+  }
 
   return {
     published,
@@ -105,7 +110,7 @@ export async function openOutbox(context: Context, cluster: Cluster, destination
       if (isDue(base, bookmark)) await flush();
       return dueTxns(base);
     },
-    async settle() {
+    async saveBookmark() {
       await flush();
       for (const table of [reviewsTable, completionsTable]) {
         await retryOnConflict(async () => {

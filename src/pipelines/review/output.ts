@@ -1,5 +1,5 @@
-import type { JobStatistics } from './files.ts';
-import type { StuckJob } from './pending.ts';
+import type { Context } from '../../engine/context.ts';
+import type { Outcome } from '../../terminal/command.ts';
 import {
   bar,
   type Cell,
@@ -11,6 +11,11 @@ import {
   printable,
   right,
 } from '../../terminal/format.ts';
+import { describeTally } from '../../terminal/tally.ts';
+import type { ImportResult } from './files.ts';
+import type { StuckJob } from './pending.ts';
+import type { JobStatistics } from './statistics.ts';
+import type { ReviewStreamResult } from './stream.ts';
 
 const shown = { jobs: 20, details: 3, keywords: 8, tags: 4 };
 
@@ -38,7 +43,7 @@ function keywordLines({ keyword_tags: tags }: JobStatistics): string[] {
 }
 
 /** A line for each job, then the ratings and keywords of the largest. */
-export function describeJobs(jobs: JobStatistics[]): string {
+function describeJobs(jobs: JobStatistics[]): string {
   const overview = formatTable(
     ['Job', 'Reviews', 'Valid', 'Empty', 'Invalid date', 'Invalid rating', 'Trial', 'Rating', 'Without trial'],
     jobs
@@ -64,6 +69,28 @@ export function describeJobs(jobs: JobStatistics[]): string {
     ]);
   const more = jobs.length > shown.details ? [`All ${plural(jobs.length, 'job')} are in the table review_jobs.`] : [];
   return [overview, ...details, ...more].join('\n\n');
+}
+
+/** With `--out -` the reviews have stdout, so the summary goes to the log. */
+export function describeImport(context: Context, result: ImportResult, out?: string): Outcome {
+  const { jobs, reading, rejected } = result;
+  const summary = describeTally(context, 'review', result);
+  const json = { ...summary.json, jobs, reading };
+  const wrote = out && out !== '-' ? `\nWrote ${out}.` : '';
+  const text = `${summary.text}${wrote}\n\n${describeJobs(jobs)}`;
+  if (out !== '-') return { json, text };
+  context.log.info(text);
+  // With --quiet, nothing else would tell of the rejects.
+  if (rejected > 0) context.log.warn(`${plural(rejected, 'row')} went to rejects`);
+  return { json, text: '' };
+}
+
+export function describeStream(context: Context, { published, ...result }: ReviewStreamResult): Outcome {
+  const { json, text } = describeTally(context, 'review', result);
+  return {
+    json: { ...json, published_reviews: published.reviews, published_completions: published.completions },
+    text: `${text}\nPublished ${plural(published.reviews, 'review')} and ${plural(published.completions, 'completion')}.`,
+  };
 }
 
 /** Lines for `status`. */

@@ -10,13 +10,13 @@ export interface StuckJob {
   actual_count: number;
 }
 
-/** Jobs whose crawler has stopped, and which lack reviews that it reported or have no completion because it failed. */
+/** Jobs that will not complete by themselves: the crawl failed, or it reported more reviews than have arrived. */
 export async function stuckJobs({ local, store }: Context): Promise<StuckJob[]> {
   const jobs = await openTable(store, jobsTable);
   if (jobs.files.length === 0) return [];
-  await scanTable(local, jobs);
   return local.query<StuckJob>(
-    `SELECT job_id, collection_status, expected_count, total_reviews AS actual_count FROM review_jobs
+    `SELECT job_id, collection_status, expected_count, total_reviews AS actual_count FROM {{jobs}}
     WHERE collection_status = 'fail' OR total_reviews < expected_count ORDER BY collection_status, job_id`,
+    { jobs: await scanTable(local, jobs) },
   );
 }

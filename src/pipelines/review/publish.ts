@@ -1,11 +1,19 @@
 import type { Context } from '../../engine/context.ts';
+import type { Relation } from '../../engine/engine.ts';
 import { scanTable } from '../../engine/tables.ts';
 import { type Destination, fits, type OutgoingMessage } from '../../kafka/destination.ts';
 import type { Producer } from '../../kafka/producer.ts';
 import { openTable, type Snapshot } from '../../lake/snapshot.ts';
 import { recordRejects } from '../../steps/rejects.ts';
-import { type Envelope, envelopeBytes, envelopePacker, jobField, type ReviewRow, reviewRowsSql } from './envelopes.ts';
-import { jobRowsSql } from './jobs.ts';
+import {
+  type Envelope,
+  envelopeBytes,
+  envelopePacker,
+  jobField,
+  type ReviewRow,
+  reviewRowColumns,
+} from './envelopes.ts';
+import { statisticsSql } from './statistics.ts';
 import { jobsTable } from './tables.ts';
 
 export interface Destinations {
@@ -34,17 +42,22 @@ function flatRows(rows: readonly ReviewRow[]): OutgoingMessage[] {
   });
 }
 
-async function sendReviews({ engine, store }: Context, send: Send, to: Destinations): Promise<number> {
+async function sendReviews(
+  { engine, store }: Context,
+  reviews: Relation,
+  send: Send,
+  to: Destinations,
+): Promise<number> {
   const packer = envelopePacker(Math.min(envelopeBytes, to.envelopes.maxBytes));
   let count = 0;
-  for await (const rows of engine.stream<ReviewRow>(reviewRowsSql('due_reviews'))) {
+  for await (const rows of engine.stream<ReviewRow>(`SELECT ${reviewRowColumns} FROM {{reviews}}`, { reviews })) {
     await Promise.all([send(to.envelopes, packer.add(rows).map(keyed)), send(to.rows, flatRows(rows))]);
     count += rows.length;
   }
   await send(to.envelopes, packer.finish().map(keyed));
 
-  await scanTable(engine, await openTable(store, jobsTable));
-  for await (const rows of engine.stream<[string, Uint8Array]>(jobRowsSql('due_reviews'))) {
+  const jobs = await scanTable(engine, await openTable(store, jobsTable));
+  for await (const rows of engine.stream<[string, Uint8Array]>(statisticsSql, { jobs, reviews })) {
     await send(
       to.statistics,
       rows.map(([jobId, json]) => keyed({ jobId, value: Buffer.from(json) })),
@@ -53,9 +66,14 @@ async function sendReviews({ engine, store }: Context, send: Send, to: Destinati
   return count;
 }
 
-async function sendCompletions({ engine, now }: Context, send: Send, to: Destination): Promise<number> {
+async function sendCompletions(
+  { engine, now }: Context,
+  completions: Relation,
+  send: Send,
+  to: Destination,
+): Promise<number> {
   const timestamp = new Date(now()).toISOString();
-  const jobs = await engine.query<{ job_id: string }>('SELECT * FROM due_completions ORDER BY job_id');
+  const jobs = await engine.query<{ job_id: string }>('SELECT * FROM {{completions}} ORDER BY job_id', { completions });
   const messages = jobs.map(({ job_id, ...counts }) => ({
     key: Buffer.from(`${job_id}|transform`),
     value: Buffer.from(JSON.stringify({ job_id, step: 'transform', status: 'done', ...counts, timestamp })),
@@ -64,7 +82,7 @@ async function sendCompletions({ engine, now }: Context, send: Send, to: Destina
   return jobs.length;
 }
 
-/** Sends the rows in the snapshots' files. A message that no request can hold goes to `rejects`, uncut. */
+/** Sends the rows in the snapshots' files. A message above its topic's size limit goes to `rejects`, whole. */
 export async function publishRows(
   context: Context,
   producer: Producer,
@@ -75,25 +93,31 @@ export async function publishRows(
   const { engine, log } = context;
   const tooLarge: unknown[][] = [];
   const send: Send = (destination, messages) => {
-    const sendable = messages.filter((message) => {
-      if (fits(destination, message)) return true;
+    const sendable: OutgoingMessage[] = [];
+    for (const message of messages) {
+      if (fits(destination, message)) {
+        sendable.push(message);
+        continue;
+      }
       const reason = `${message.value.length} bytes are too many for ${destination.name}; raise its max.message.bytes`;
       log.warn(`A message is in rejects instead of Kafka: ${reason}.`);
       tooLarge.push([destination.name, null, message.value.toString(), reason]);
-      return false;
-    });
+    }
     return producer.send(destination, sendable);
   };
 
-  await scanTable(engine, reviews, { as: 'due_reviews' });
-  await scanTable(engine, completions, { as: 'due_completions' });
+  const dueReviews = await scanTable(engine, reviews, { as: 'due_reviews' });
+  const dueCompletions = await scanTable(engine, completions, { as: 'due_completions' });
   const published = {
-    reviews: reviews.files.length > 0 ? await sendReviews(context, send, destinations) : 0,
-    completions: completions.files.length > 0 ? await sendCompletions(context, send, destinations.control) : 0,
+    reviews: reviews.files.length > 0 ? await sendReviews(context, dueReviews, send, destinations) : 0,
+    completions:
+      completions.files.length > 0 ? await sendCompletions(context, dueCompletions, send, destinations.control) : 0,
   };
   if (tooLarge.length > 0) {
-    await engine.load('unsent', { source: 'string', line: 'long', raw: 'string', reason: 'string' }, [tooLarge]);
-    await recordRejects(context, 'review', { rejects: 'unsent', rejectCount: tooLarge.length });
+    const rejects = await engine.load('unsent', { source: 'string', line: 'long', raw: 'string', reason: 'string' }, [
+      tooLarge,
+    ]);
+    await recordRejects(context, 'review', { rejects, rejectCount: tooLarge.length });
   }
   return published;
 }

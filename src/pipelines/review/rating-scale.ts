@@ -10,6 +10,7 @@ import { reviewSpec } from './specs.ts';
 export interface RatingOptions {
   /** The best rating that the input can give. */
   ratingScale?: number;
+  /** The original job's rules for ratings, dates, empty reviews and trial reviews. */
   literal?: boolean;
 }
 
@@ -31,10 +32,10 @@ export async function findScales(
     { rows: input.rows },
   );
   for (const { source, rated, above5, above10, above100 } of spreads) {
-    const isMost = (count: number): boolean => 2 * count > rated;
+    const isMajority = (count: number): boolean => 2 * count > rated;
     const about = { field: 'rating', sources: [source] };
-    if (isMost(above5) && !isMost(above100)) {
-      const [scale, name] = isMost(above10) ? [100, 'a hundred'] : [10, 'ten'];
+    if (isMajority(above5) && !isMajority(above100)) {
+      const [scale, name] = isMajority(above10) ? [100, 'a hundred'] : [10, 'ten'];
       scales.set(source, scale);
       const message = `most ratings exceed 5, so the scale was taken to be ${name}, and they were divided by ${scale / stars}`;
       notes.push({ kind: 'guess', ...about, message, fix: `--rating-scale ${scale}` });
@@ -62,7 +63,7 @@ export async function onFiveStars(
   const columns = Object.keys(rowColumns(reviewSpec(undefined))).map((name) =>
     name === 'rating' ? `rating * ${stars} / ${scale} AS rating` : identifier(name),
   );
-  const rows = 'reviews_on_five_stars';
-  await engine.view(rows, `SELECT ${columns.join(', ')} FROM ${input.rows}`, { hasOwnScale, ratingScale });
+  const params = { input: input.rows, hasOwnScale, ratingScale };
+  const rows = await engine.view('reviews_on_five_stars', `SELECT ${columns.join(', ')} FROM {{input}}`, params);
   return { ...input, rows };
 }

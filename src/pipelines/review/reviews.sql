@@ -1,4 +1,4 @@
--- One row per review in the input that the table does not have yet.
+-- One row per review in the input, cleaned and flagged, except those that `skipped` lists.
 WITH normalised AS (
   SELECT
     coalesce(input.job_id, $jobId) AS job_id,
@@ -16,9 +16,9 @@ WITH normalised AS (
       ELSE coalesce(review_text, '')
     END, $otherSpaces, ' ') AS spaced
   FROM {{input}} AS input
-  -- Joining the exceptions, which are few, lets the wide rows stream past instead of being held for a join.
-  LEFT JOIN made_ids USING (_source, _line)
-  ANTI JOIN duplicate_reviews USING (_source, _line)
+  -- Both of these are usually small, so the engine hashes them and streams the wide input rows past.
+  LEFT JOIN {{madeIds}} AS made_ids USING (_source, _line)
+  ANTI JOIN {{skipped}} AS skipped USING (_source, _line)
 ),
 
 word_lists AS (

@@ -66,7 +66,7 @@ export function reviewSpec(jobId: string | undefined): InputSpec {
   };
 }
 
-/** Every step of the system reports on the control topic. Only the crawler's reports are ours to judge. */
+/** Every step of the system reports on the control topic. Only the crawler's reports are checked here. */
 export const controlSpec: InputSpec = {
   name: 'review_control',
   fields: [

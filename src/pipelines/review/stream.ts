@@ -1,15 +1,13 @@
 import type { Context } from '../../engine/context.ts';
-import type { InputOptions } from '../../input/spec.ts';
 import { openCluster } from '../../kafka/cluster.ts';
 import { findDestination } from '../../kafka/destination.ts';
 import { openTable } from '../../lake/snapshot.ts';
 import { minuteMs } from '../../runtime/time.ts';
 import { consumeStream, type StreamResult, type StreamSource } from '../../steps/stream.ts';
 import { createBatchStore } from './batch.ts';
+import type { ReviewOptions } from './options.ts';
 import { openOutbox } from './outbox.ts';
 import type { Published } from './publish.ts';
-import type { RatingOptions } from './rating-scale.ts';
-import type { ReviewRules } from './store.ts';
 import { jobsTable, reviewsTable } from './tables.ts';
 
 export interface ReviewTopics {
@@ -19,15 +17,17 @@ export interface ReviewTopics {
   controlTopic: string;
 }
 
-type Options = InputOptions & ReviewRules & RatingOptions & ReviewTopics;
+export interface ReviewStreamResult extends StreamResult {
+  published: Published;
+}
 
-const settleAfterMs = minuteMs;
+const bookmarkIntervalMs = minuteMs;
 
 export async function streamReviews(
   context: Context,
   source: StreamSource,
-  options: Options,
-): Promise<StreamResult & { published: Published }> {
+  options: ReviewOptions & ReviewTopics,
+): Promise<ReviewStreamResult> {
   const { store } = context;
   const cluster = openCluster(source.kafka, context.log);
   try {
@@ -38,7 +38,7 @@ export async function streamReviews(
       control: await findDestination(cluster, options.controlTopic),
     });
     const storeBatch = createBatchStore(context, outbox, options);
-    let settledAt = performance.now();
+    let savedAt = performance.now();
     const result = await consumeStream(context, source, {
       topics: {
         [source.topic]: await openTable(store, reviewsTable),
@@ -46,12 +46,12 @@ export async function streamReviews(
       },
       store: (batch, lag) => storeBatch(batch[source.topic]!, batch[options.controlTopic]!, lag),
       async idle() {
-        if (performance.now() - settledAt < settleAfterMs) return;
-        await outbox.settle();
-        settledAt = performance.now();
+        if (performance.now() - savedAt < bookmarkIntervalMs) return;
+        await outbox.saveBookmark();
+        savedAt = performance.now();
       },
     });
-    await outbox.settle();
+    await outbox.saveBookmark();
     return { ...result, published: outbox.published };
   } finally {
     cluster.close();

@@ -51,7 +51,7 @@ export const reviewsTable: Table = {
   internalColumns: ['import_id'],
 };
 
-/** Reviews that were dropped because a file import had brought their id. If that is undone, they take its place. */
+/** See duplicates.ts. `reviews_version` is the commit of `reviews` that dropped the row. */
 export const duplicatesTable: Table = {
   name: 'review_duplicates',
   path: 'data/review/duplicates',

@@ -1,4 +1,4 @@
--- One row per review in the input that duplicates one from another file import, and has not been saved since that came.
+-- One row per review in the input that duplicates one of another file import, unless a copy was saved after that import.
 SELECT matches._source, matches._line
 FROM {{matches}} AS matches
 JOIN {{imports}} AS other ON other.import_id = matches.stored_import_id

@@ -1,6 +1,6 @@
 -- One row per job, with its commonest product and how far its crawl has come.
 WITH products AS (
-  SELECT job_id, title, count(*) AS reviews FROM reviews WHERE title IS NOT NULL GROUP BY job_id, title
+  SELECT job_id, title, count(*) AS reviews FROM {{reviews}} WHERE title IS NOT NULL GROUP BY job_id, title
 ),
 
 named AS (
@@ -21,6 +21,6 @@ SELECT
     ELSE 'waiting for reviews'
   END AS state,
   total_reviews, expected_count, valid_reviews, trial_reviews, avg_rating, avg_rating_without_trial
-FROM review_jobs
+FROM {{jobs}}
 LEFT JOIN named USING (job_id)
 ORDER BY total_reviews DESC, job_id

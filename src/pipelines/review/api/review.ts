@@ -1,3 +1,5 @@
+import { scanTable } from '../../../engine/tables.ts';
+import { openTable } from '../../../lake/snapshot.ts';
 import { jobsTable, reviewsTable } from '../tables.ts';
 import { type Reader, stampOf } from '../../../web/reader.ts';
 import { textIn } from '../../../web/query.ts';
@@ -54,19 +56,22 @@ const keywordsShown = 12;
 const reviewsShown = 30;
 
 export async function review(reader: Reader, query: URLSearchParams): Promise<ReviewAnswer> {
-  const { local } = reader;
+  const { local, store } = reader;
   const job = textIn(query, 'job') ?? null;
-  const stamps = [stampOf(await reader.open(reviewsTable)), stampOf(await reader.open(jobsTable))];
+  const reviews = await openTable(store, reviewsTable);
+  const jobs = await openTable(store, jobsTable);
+  const stamps = [stampOf(reviews), stampOf(jobs)];
+  const relations = { reviews: await scanTable(local, reviews), jobs: await scanTable(local, jobs) };
   const details = async (): Promise<Omit<ReviewAnswer, 'jobs' | 'job'>> => {
-    const params = { job, inJob: job === null ? 'true' : 'job_id = $job' };
+    const params = { ...relations, job, inJob: job === null ? 'true' : 'job_id = $job' };
     return {
       tallies: await local.query<Tally>(talliesSql, params),
-      keywords: await local.query<KeywordTag>(keywordsSql, { ...params, most: keywordsShown }),
-      latest: await local.query<Review>(latestSql, { ...params, most: reviewsShown }),
+      keywords: await local.query<KeywordTag>(keywordsSql, { ...params, limit: keywordsShown }),
+      latest: await local.query<Review>(latestSql, { ...params, limit: reviewsShown }),
     };
   };
   return {
-    jobs: await reader.remember('review jobs', stamps, () => local.query<Job>(jobsSql)),
+    jobs: await reader.remember('review jobs', stamps, () => local.query<Job>(jobsSql, relations)),
     job,
     ...(await (job === null ? reader.remember('all reviews', stamps, details) : details())),
   };

@@ -4,7 +4,7 @@ WITH groups AS MATERIALIZED (
     is_valid, is_valid_rating, is_valid_date, is_empty_review, is_coupang_trial, yyyymm, weekday,
     CASE WHEN is_valid = 1 THEN rating END AS valid_rating,
     count(*) AS reviews
-  FROM reviews
+  FROM {{reviews}}
   WHERE {{inJob}}
   GROUP BY ALL
 ),
@@ -15,11 +15,16 @@ traits AS (
     CAST(CAST(floor(valid_rating + 0.5) AS INT) AS STRING) AS "value",
     reviews, valid_rating
   FROM groups
-  UNION ALL SELECT 'month', yyyymm, reviews, NULL FROM groups
-  UNION ALL SELECT 'weekday', weekday, reviews, NULL FROM groups
-  UNION ALL SELECT 'reason', 'invalid_rating', reviews, NULL FROM groups WHERE is_valid_rating = 0
-  UNION ALL SELECT 'reason', 'invalid_date', reviews, NULL FROM groups WHERE is_valid_date = 0
-  UNION ALL SELECT 'reason', 'empty_review', reviews, NULL FROM groups WHERE is_empty_review = 1
+  UNION ALL
+  SELECT 'month' AS trait, yyyymm AS "value", reviews, NULL AS valid_rating FROM groups
+  UNION ALL
+  SELECT 'weekday' AS trait, weekday AS "value", reviews, NULL AS valid_rating FROM groups
+  UNION ALL
+  SELECT 'reason' AS trait, 'invalid_rating' AS "value", reviews, NULL AS valid_rating FROM groups WHERE is_valid_rating = 0
+  UNION ALL
+  SELECT 'reason' AS trait, 'invalid_date' AS "value", reviews, NULL AS valid_rating FROM groups WHERE is_valid_date = 0
+  UNION ALL
+  SELECT 'reason' AS trait, 'empty_review' AS "value", reviews, NULL AS valid_rating FROM groups WHERE is_empty_review = 1
 )
 
 SELECT trait, "value", CAST(sum(reviews) AS BIGINT) AS reviews, sum(valid_rating * reviews) AS rating_sum
