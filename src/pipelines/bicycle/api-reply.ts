@@ -6,18 +6,18 @@ export type StationRow = Record<string, unknown>;
 /** The current list, and the list for a past hour. */
 export const replyKeys = ['rentBikeStatus', 'getStationListHist'];
 
-const fine = 'INFO-000';
+const success = 'INFO-000';
 const noData = 'INFO-200';
 const badKey = 'INFO-100';
 const dailyLimit = 'ERROR-337';
 
-function refusal(code: string, message: unknown): PipelineError {
-  const said = `The Seoul API answered ${code} (${String(message ?? 'no message')
+function apiError(code: string, message: unknown): PipelineError {
+  const answer = `The Seoul API answered ${code} (${String(message ?? 'no message')
     .split(/\r?\n/)[0]!
     .slice(0, 200)})`;
-  if (code === badKey) return new PipelineError(`${said}: the key is not valid. Check SEOUL_API_KEY.`);
-  if (code === dailyLimit || /^ERROR-[56]/.test(code)) return tryLaterError(`${said}. Try again later.`);
-  return new PipelineError(`${said}: it refused the request.`);
+  if (code === badKey) return new PipelineError(`${answer}: the key is not valid. Check SEOUL_API_KEY.`);
+  if (code === dailyLimit || /^ERROR-[56]/.test(code)) return tryLaterError(`${answer}. Try again later.`);
+  return new PipelineError(`${answer}: it refused the request.`);
 }
 
 /** The rows of a parsed reply, or undefined if it is no reply. Errors come with HTTP 200, in any of three places. */
@@ -25,7 +25,7 @@ export function rowsOfReply(reply: Record<string, unknown>): StationRow[] | unde
   const body = replyKeys.map((key) => reply[key]).find(isObject) ?? {};
   const result = [body.RESULT, reply.RESULT, reply].filter(isObject).find(({ CODE }) => typeof CODE === 'string');
   if (result?.CODE === noData) return [];
-  if (result && result.CODE !== fine) throw refusal(result.CODE as string, result.MESSAGE);
+  if (result && result.CODE !== success) throw apiError(result.CODE as string, result.MESSAGE);
   return Array.isArray(body.row) ? body.row.map((row) => (isObject(row) ? row : { row })) : undefined;
 }
 

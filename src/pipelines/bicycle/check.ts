@@ -14,12 +14,13 @@ const fix = 'Run `pipeline bicycle --rebuild`.';
 export async function checkBicycle({ engine, store }: Context): Promise<Finding[]> {
   const [snapshots, hourly] = [await openTable(store, bicycleTable), await openTable(store, hourlyTable)];
   if (snapshots.version < 0 && hourly.version < 0) return [];
-  const miscounted = await findCorrections(engine, snapshots, wholeTable(snapshots));
+  const { rows: miscounted } = await findCorrections(engine, snapshots, wholeTable(snapshots));
 
-  await scanTable(engine, snapshots, { as: 'checked_snapshots' });
-  await scanTable(engine, hourly, { as: 'checked_hourly' });
-  await engine.view('expected_hourly', hourlySql, { snapshots: 'checked_snapshots' });
-  const differing = await countDifferences(engine, 'expected_hourly', 'checked_hourly', hourlyTable.columns);
+  const expected = await engine.view('expected_hourly', hourlySql, {
+    snapshots: await scanTable(engine, snapshots, { as: 'checked_snapshots' }),
+  });
+  const stored = await scanTable(engine, hourly, { as: 'checked_hourly' });
+  const differing = await countDifferences(engine, expected, stored, hourlyTable.columns);
   return [
     miscounted > 0
       ? fault(bicycleTable.name, `the counts of ${miscounted} of its rows do not follow from the snapshot before`, fix)

@@ -13,6 +13,12 @@ export interface Span {
   lastMs: number;
 }
 
+/** The span that covers them all; undefined for none. */
+export function spanning(spans: readonly Span[]): Span | undefined {
+  if (spans.length === 0) return undefined;
+  return spans.reduce((a, b) => ({ firstMs: Math.min(a.firstMs, b.firstMs), lastMs: Math.max(a.lastMs, b.lastMs) }));
+}
+
 export function wallTime(zone: string, ms: number): number {
   return ms + (zone === seoul ? seoulOffsetMinutes * minuteMs : offsetAt(zone, ms));
 }

@@ -1,27 +1,22 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Context } from '../../engine/context.ts';
-import { reportReading } from '../../input/notes.ts';
 import type { InputOptions } from '../../input/spec.ts';
-import { openTable } from '../../lake/snapshot.ts';
-import { demoDay } from './demo.ts';
+import { usageError } from '../../runtime/errors.ts';
+import { hourMs, minuteMs } from '../../runtime/time.ts';
+import { canonicalZone } from '../../runtime/time-zone.ts';
+import type { Outcome, Perform } from '../../terminal/command.ts';
+import { addExamples } from '../../terminal/examples.ts';
+import { addInputOptions } from '../../terminal/input-options.ts';
+import { addKafkaOptions, type KafkaOptions, streamSource } from '../../terminal/kafka-options.ts';
+import { duration } from '../../terminal/parsers.ts';
+import { writeDemoFile } from './demo.ts';
 import { importFiles } from './files.ts';
 import { gbfsFeed } from './gbfs-api.ts';
-import { zoneNote } from './notes.ts';
+import { describePolled, describePublished, describeRebuilt, describeStored } from './output.ts';
 import { pollIntoLake } from './poll.ts';
 import { rebuild } from './rebuild.ts';
 import { seoulFeed } from './seoul-api.ts';
 import type { Settings } from './settings.ts';
-import { bicycleTable } from './tables.ts';
-import { usageError } from '../../runtime/errors.ts';
-import { hourMs, minuteMs } from '../../runtime/time.ts';
-import { canonicalZone } from '../../runtime/time-zone.ts';
-import { describeStored } from './output.ts';
-import { addExamples } from '../../terminal/examples.ts';
-import { plural } from '../../terminal/format.ts';
-import { addInputOptions } from '../../terminal/input-options.ts';
-import { addKafkaOptions, type KafkaOptions, streamSource } from '../../terminal/kafka-options.ts';
-import { duration } from '../../terminal/parsers.ts';
-import type { Outcome, Perform } from '../../terminal/command.ts';
 
 interface Options extends InputOptions, KafkaOptions {
   from?: string[];
@@ -76,25 +71,22 @@ export function define(command: Command, perform: Perform): void {
     if (options.poll) return fromFeed(context, options, settings);
     if (options.publish) throw usageError('--publish sends what --poll reads. Give both.');
     if (options.gbfs !== undefined) throw usageError('--gbfs names the feed that --poll reads. Give both.');
-    if (options.rebuild) {
-      const corrected = await rebuild(context, settings);
-      return {
-        json: { corrected },
-        text: `Counted every snapshot and hour again: ${plural(corrected, 'snapshot')} changed.`,
-      };
-    }
-    const source = streamSource(options, context.env);
-    if (!source) throw usageError('Give --from PATH to read files, --brokers HOST:PORT to read Kafka, or --poll.');
-    context.stopSignal();
-    const { streamSnapshots } = await import('./stream.ts');
-    return describeStored(context, await streamSnapshots(context, source, { ...options, ...settings }));
+    if (options.rebuild) return describeRebuilt(await rebuild(context, settings));
+    return fromKafka(context, options, settings);
   });
 }
 
 export async function runDemo(context: Context): Promise<Outcome> {
-  const key = 'data/bicycle/demo/polls.ndjson';
-  await context.store.replace(key, demoDay(context.now()));
-  return describeStored(context, await importFiles(context, [context.store.locate(key)], {}));
+  return describeStored(context, await importFiles(context, [await writeDemoFile(context)], {}));
+}
+
+async function fromKafka(context: Context, options: Options, settings: Partial<Settings>): Promise<Outcome> {
+  const source = streamSource(options, context.env);
+  if (!source) throw usageError('Give --from PATH to read files, --brokers HOST:PORT to read Kafka, or --poll.');
+  // From here on a signal is a request to stop, even while the client is still loading.
+  context.stopSignal();
+  const { streamSnapshots } = await import('./stream.ts');
+  return describeStored(context, await streamSnapshots(context, source, { ...options, ...settings }));
 }
 
 async function fromFeed(context: Context, options: Options, settings: Partial<Settings>): Promise<Outcome> {
@@ -103,21 +95,11 @@ async function fromFeed(context: Context, options: Options, settings: Partial<Se
   const polling = { feed: gbfs === undefined ? seoulFeed(context.env) : gbfsFeed(context, gbfs), intervalMs, once };
   if (!options.publish) {
     if (options.brokers) throw usageError('--poll writes to the lake. Add --publish to send to --brokers instead.');
-    const guessesZone =
-      gbfs !== undefined && !settings.timeZone && (await openTable(context.store, bicycleTable)).files.length === 0;
-    const guesses = guessesZone ? [zoneNote] : [];
-    reportReading(context, [], guesses);
-    const { polls, ...stored } = await pollIntoLake(context, polling, settings);
-    const { json, text } = await describeStored(context, { ...stored, notes: [...guesses, ...stored.notes] });
-    return { json: { polls, ...json }, text };
+    return describePolled(context, await pollIntoLake(context, polling, settings));
   }
   const source = streamSource(options, context.env);
   if (!source) throw usageError('--publish needs --brokers HOST:PORT.');
   context.stopSignal();
   const { pollIntoKafka } = await import('./publish.ts');
-  const json = await pollIntoKafka(context, polling, source, settings.timeZone);
-  return {
-    json,
-    text: `Published ${plural(json.published, 'snapshot')} from ${plural(json.polls, 'poll')} to ${source.topic}.`,
-  };
+  return describePublished(await pollIntoKafka(context, polling, source, settings.timeZone), source.topic);
 }

@@ -1,7 +1,7 @@
 -- One row per stored snapshot that has a correction, with the corrected counts.
 SELECT
-  kept.stt_id, kept.stt_nm, fixes.rent_cnt, fixes.return_cnt, kept.tot_prk_cnt, kept.tot_rack_cnt, kept.stt_lttd,
-  kept.stt_lgtd, fixes.basis, kept.lst_prk_cnt, kept.crt_dttm, kept.crt_ts, kept.ymd, kept.hh,
-  kept.import_id, kept.import_source, kept.imported_at
-FROM {{stored}} AS kept
-JOIN {{corrections}} AS fixes ON fixes.stt_id = kept.stt_id AND fixes.at_ms = @epoch_ms(kept.crt_ts)
+  stored.stt_id, stored.stt_nm, corrections.rent_cnt, corrections.return_cnt, stored.tot_prk_cnt, stored.tot_rack_cnt, stored.stt_lttd,
+  stored.stt_lgtd, corrections.basis, stored.lst_prk_cnt, stored.crt_dttm, stored.crt_ts, stored.ymd, stored.hh,
+  stored.import_id, stored.import_source, stored.imported_at
+FROM {{stored}} AS stored
+JOIN {{corrections}} AS corrections ON corrections.stt_id = stored.stt_id AND corrections.at_ms = @epoch_ms(stored.crt_ts)

@@ -1,8 +1,9 @@
+import type { Context } from '../../engine/context.ts';
 import { seededRandom } from '../../runtime/random.ts';
 import { dayMs, minuteMs } from '../../runtime/time.ts';
 import { clockIn, seoul, seoulOffsetMinutes } from './clock.ts';
 
-export interface DemoSnapshotOptions {
+interface DemoSnapshotOptions {
   rows: number;
   stations: number;
   /** The first poll; the others follow five minutes apart. */
@@ -54,10 +55,10 @@ export function* demoSnapshots({ rows, stations, startMs, seed = 1 }: DemoSnapsh
           STT_LGTD: station.longitude,
           CRT_DTTM: clock,
         });
-        const mishap = Math.floor(random() * 1500);
-        if (mishap === 0) yield* [line, line];
-        else if (mishap === 1) heldBack.push(line);
-        else if (mishap !== 2) yield line;
+        const fault = Math.floor(random() * 1500);
+        if (fault === 0) yield* [line, line];
+        else if (fault === 1) heldBack.push(line);
+        else if (fault !== 2) yield line;
       }
       yield* late;
       late = heldBack;
@@ -71,9 +72,11 @@ export function* demoSnapshots({ rows, stations, startMs, seed = 1 }: DemoSnapsh
   }
 }
 
-/** A file of polls for yesterday in Seoul, from midnight to midnight. */
-export function demoDay(now: number): string {
+/** Writes yesterday's polls in Seoul, from midnight to midnight, into the lake, and gives the file's path or URL. */
+export async function writeDemoFile({ store, now }: Context): Promise<string> {
+  const key = 'data/bicycle/demo/polls.ndjson';
   const offsetMs = seoulOffsetMinutes * minuteMs;
-  const startMs = (Math.floor((now + offsetMs) / dayMs) - 1) * dayMs - offsetMs;
-  return `${[...demoSnapshots({ rows: 100 * 287, stations: 100, startMs })].join('\n')}\n`;
+  const startMs = (Math.floor((now() + offsetMs) / dayMs) - 1) * dayMs - offsetMs;
+  await store.replace(key, `${[...demoSnapshots({ rows: 100 * 287, stations: 100, startMs })].join('\n')}\n`);
+  return store.locate(key);
 }

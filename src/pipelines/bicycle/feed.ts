@@ -9,18 +9,21 @@ import type { StationRow } from './api-reply.ts';
 export interface Feed {
   /** For messages and the list of imports: never the URL, which may hold a key. */
   name: string;
+  isGbfs: boolean;
   /** One row for each station, in the fields of `snapshotSpec`. */
   fetchStations(stop: AbortSignal): Promise<StationRow[]>;
   /** The row as the original producer's payload, with the rack count added. */
   payloadOf(row: StationRow, polledAt: number): Record<string, unknown>;
 }
 
-export interface Service {
+interface Service {
   env: Context['env'];
   name: string;
   /** The setting to check when the service refuses a request. */
   setting: string;
 }
+
+export const isWebUrl = (url: string): boolean => /^https?:\/\//i.test(url) && URL.canParse(url);
 
 const retryDelaysMs = [250, 1000, 2000];
 const requestTimeoutMs = 10 * secondMs;
@@ -43,7 +46,7 @@ async function requestText({ env, name, setting }: Service, url: string, stop: A
   return text;
 }
 
-/** Gets and reads a reply, trying again for as long as either fails in a way that may pass. */
+/** Gets and reads a reply, trying again for as long as either fails with a temporary error. */
 export async function fetchReply<Reply>(
   service: Service,
   url: string,

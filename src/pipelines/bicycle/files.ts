@@ -10,14 +10,14 @@ import { openTable } from '../../lake/snapshot.ts';
 import { usageError } from '../../runtime/errors.ts';
 import { dayMs } from '../../runtime/time.ts';
 import { zoneOfInput } from './clock.ts';
-import describedSql from './described.sql';
-import { zoneNote } from './notes.ts';
+import { gbfsZoneNotes } from './notes.ts';
 import { type Settings, settingsOf } from './settings.ts';
 import { maxBikes, snapshotSpec, stationSpec } from './spec.ts';
+import stationDetailsSql from './station-details.sql';
 import { type Stored, storeSnapshots } from './store.ts';
 import { bicycleTable } from './tables.ts';
 
-export interface FileOptions extends InputOptions, Partial<Settings> {
+interface FileOptions extends InputOptions, Partial<Settings> {
   /** --at, as it was written. */
   at?: string;
 }
@@ -50,20 +50,24 @@ export async function readSnapshots(
   const input = await readInput(context, files, snapshotSpec(at !== undefined, settings.timeZone), options);
 
   const isGbfs = input.layouts.some(({ fields }) => /^num_\w+_available$/.test(fields.tot_prk_cnt ?? ''));
-  if (isGbfs && options.timeZone === undefined && table.files.length === 0) input.notes.push(zoneNote);
-  if (files === found) return { input, settings, at };
+  if (isGbfs) input.notes.push(...gbfsZoneNotes(table, options));
+  return { input: files === found ? input : await withOtherFeeds(context, input, found), settings, at };
+}
 
-  const skipped = found.filter(isOtherFeed).map(({ source }) => source);
+/** Of a saved GBFS feed's other files, `station_information` adds names, places and racks. The rest are skipped. */
+async function withOtherFeeds(context: Context, input: Input, files: InputFile[]): Promise<Input> {
+  const notes = [...input.notes];
+  const skipped = files.filter(isOtherFeed).map(({ source }) => source);
   if (skipped.length > 0)
-    input.notes.push({ kind: 'guess', message: 'skipped, as a GBFS feed that has no stations', sources: skipped });
-  const lists = found.filter(isStationList);
-  if (lists.length === 0) return { input, settings, at };
+    notes.push({ kind: 'guess', message: 'skipped, as a GBFS feed that has no stations', sources: skipped });
+  const lists = files.filter(isStationList);
+  if (lists.length === 0) return { ...input, notes };
+
   const stations = await readInput(context, lists, stationSpec);
   const message = "read only for the stations' names, places and racks";
-  input.notes.push({ kind: 'guess', message, sources: lists.map(({ source }) => source) });
-  const rows = 'described_snapshots';
-  await context.engine.view(rows, describedSql, { snapshots: input.rows, stations: stations.rows, maxBikes });
-  return { input: { ...input, rows }, settings, at };
+  notes.push({ kind: 'guess', message, sources: lists.map(({ source }) => source) });
+  const params = { snapshots: input.rows, stations: stations.rows, maxBikes };
+  return { ...input, notes, rows: await context.engine.view('snapshots_with_details', stationDetailsSql, params) };
 }
 
 export async function importFiles(

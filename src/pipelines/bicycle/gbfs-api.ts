@@ -3,15 +3,14 @@ import { messageOf, PipelineError, tryLaterError, usageError } from '../../runti
 import { isObject } from '../../runtime/json.ts';
 import { hourMs, secondMs } from '../../runtime/time.ts';
 import type { StationRow } from './api-reply.ts';
-import { type Feed, fetchReply } from './feed.ts';
+import { type Feed, fetchReply, isWebUrl } from './feed.ts';
 import { listedFeed, stationsOfFeed } from './gbfs.ts';
 
 type Document = Record<string, unknown>;
 
 /** Stations are seldom added or moved. */
-const detailsLifeMs = hourMs;
+const detailsMaxAgeMs = hourMs;
 
-const isWebUrl = (url: string): boolean => /^https?:\/\//i.test(url) && URL.canParse(url);
 const bikesOf = (row: StationRow): unknown => row.num_bikes_available ?? row.num_vehicles_available;
 
 function parseDocument(text: string): Document {
@@ -55,7 +54,7 @@ export function gbfsFeed({ env, log, now }: Context, url: string): Feed {
   }
 
   async function refreshDetails(stop: AbortSignal): Promise<void> {
-    if (!detailsUrl || now() - details.fetchedAt < detailsLifeMs) return;
+    if (!detailsUrl || now() - details.fetchedAt < detailsMaxAgeMs) return;
     details.fetchedAt = now();
     try {
       const rows = stationsOfFeed(await get(detailsUrl, stop)) ?? [];
@@ -71,6 +70,7 @@ export function gbfsFeed({ env, log, now }: Context, url: string): Feed {
 
   return {
     name: `GBFS feed at ${new URL(url).host}`,
+    isGbfs: true,
     async fetchStations(stop) {
       const rows = await fetchStatus(stop);
       await refreshDetails(stop);

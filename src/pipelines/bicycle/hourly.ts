@@ -9,14 +9,13 @@ import hourlySql from './hourly.sql';
 import { recountTable } from './recount.ts';
 import { bicycleTable, hourlyTable } from './tables.ts';
 
-const snapshots = 'changed_hours';
 const hourOf = ({ ymd, hh }: AddFile['partitionValues']): string => `${ymd}${hh}`;
 
 /** Totals again the hours that these files belong to; with no files named, every hour. */
 async function stageHours({ engine }: Context, hourly: Snapshot, source: Snapshot, added?: AddFile[]): Promise<Staged> {
   const hours = new Set((added ?? source.files).map((file) => hourOf(file.partitionValues)));
   const files = partitionFiles(source, (values) => hours.has(hourOf(values)));
-  await scanTable(engine, source, { as: snapshots, files });
+  const snapshots = await scanTable(engine, source, { as: 'changed_hours', files });
   if (!added) return stageOverwrite(engine, hourly, { sql: hourlySql, params: { snapshots } });
   const days = new Set(added.map((file) => file.partitionValues.ymd));
   return stageReplace(engine, hourly, {

@@ -13,7 +13,7 @@ import { findCorrections, type Recount, scopes, stageCorrections } from './recou
 import { gapOf, settingsOf, type State, stateIn, storedGap, withoutImport } from './settings.ts';
 import { bicycleTable } from './tables.ts';
 
-const blockersNamed = 5;
+const maxBlockersNamed = 5;
 const unknownGapNote =
   'The older snapshots were stored without their --max-gap, so the default is assumed. If they had another, ' +
   'run `pipeline bicycle --rebuild --max-gap DURATION`.';
@@ -21,11 +21,12 @@ const unknownGapNote =
 /** The imports that have rows, and those that only repeated the rows of one that has. */
 async function importsIn({ engine }: Context, snapshot: Snapshot): Promise<ImportSummary[]> {
   if (snapshot.files.length === 0) return [];
-  await scanTable(engine, snapshot, { as: 'imported_snapshots' });
+  const snapshots = await scanTable(engine, snapshot, { as: 'imported_snapshots' });
   const stored = await engine.query<ImportSummary>(
     `SELECT import_id AS id, 'bicycle' AS pipeline, min(imported_at) AS imported_at, min(import_source) AS source,
       count(*) AS "rows", min(crt_ts) AS first_time, max(crt_ts) AS last_time
-    FROM imported_snapshots WHERE import_id IS NOT NULL GROUP BY import_id`,
+    FROM {{snapshots}} WHERE import_id IS NOT NULL GROUP BY import_id`,
+    { snapshots },
   );
   const imports = new Map(stored.map((entry) => [entry.id, entry]));
   for (const record of repeatRecords(snapshot)) {
@@ -45,10 +46,10 @@ function refuseIfRepeated(snapshot: Snapshot, imports: ImportSummary[], id: stri
     .filter((other) => repeating.has(other))
     .reverse();
   if (blockers.length === 0) return;
-  const more = blockers.length > blockersNamed ? ` and ${blockers.length - blockersNamed} more` : '';
+  const more = blockers.length > maxBlockersNamed ? ` and ${blockers.length - maxBlockersNamed} more` : '';
   throw new PipelineError(
     `${id} cannot be undone yet: later imports also held some of its snapshots, which were dropped as duplicates. ` +
-      `First undo ${blockers.slice(0, blockersNamed).join(', ')}${more}, then this one, and import the good files again.`,
+      `First undo ${blockers.slice(0, maxBlockersNamed).join(', ')}${more}, then this one, and import the good files again.`,
   );
 }
 
@@ -71,9 +72,10 @@ async function removeImport(context: Context, id: string, dryRun: boolean): Prom
   const isLast = entry.rows === countRows(snapshot.files);
   const state = isLast ? {} : withoutImport(stateIn(snapshot), id);
   const recount = recountWithout(snapshot, entry, state);
-  const corrected = await findCorrections(context.engine, snapshot, recount);
+  const corrections = await findCorrections(context.engine, snapshot, recount);
+  const corrected = corrections.rows;
   if (!dryRun) {
-    const staged = await stageCorrections(context.engine, snapshot, recount);
+    const staged = await stageCorrections(context.engine, snapshot, corrections);
     await commit(context, snapshot, { operation: 'undo', ...staged, state, txns: [undoneTxn(id)] });
   }
   const changesGap = !isLast && recount.maxGapMs !== gapOf(stateIn(snapshot));

@@ -1,13 +1,13 @@
-// What the user must hear when the result is not what the input seems to say.
+// Warnings about an import: gaps that left nothing to count, duplicates that differ, and a guessed time zone.
 import { type Note, quoted } from '../../input/notes.ts';
+import type { Snapshot } from '../../lake/snapshot.ts';
 import { formatDuration, hourMs, minuteMs } from '../../runtime/time.ts';
+import { plural } from '../../terminal/format.ts';
 import { clockIn } from './clock.ts';
 import type { Plan } from './plan.ts';
 import type { Settings } from './settings.ts';
 
-const snapshots = (count: number): string => `${count.toLocaleString('en-US')} snapshot${count === 1 ? '' : 's'}`;
-
-/** Room for one snapshot that is missed. */
+/** Twice the gap that was seen, so that one missed snapshot is still within it. */
 function gapFlagFor(gapMs: number): string {
   const unit = gapMs >= hourMs ? hourMs : minuteMs;
   return `--max-gap ${formatDuration(Math.round((2 * gapMs) / unit) * unit || minuteMs)}`;
@@ -20,7 +20,7 @@ export function notesOf(plan: Plan, { maxGapMs, timeZone }: Settings): Note[] {
   if (shortestGapPast !== null && pastMaxGap >= counted) {
     notes.push({
       kind: 'warning',
-      message: `${snapshots(pastMaxGap)} ${pastMaxGap === 1 ? 'was' : 'were'} past --max-gap ${formatDuration(maxGapMs)} after the one before, and so counted no rentals or returns`,
+      message: `${plural(pastMaxGap, 'snapshot was', 'snapshots were')} past --max-gap ${formatDuration(maxGapMs)} after the one before, and so counted no rentals or returns`,
       fix: gapFlagFor(shortestGapPast),
     });
   }
@@ -33,7 +33,7 @@ export function notesOf(plan: Plan, { maxGapMs, timeZone }: Settings): Note[] {
       kind: 'warning',
       field: 'crt_dttm',
       message:
-        `${snapshots(count)} dropped as duplicates had counts that differ from the ones kept for the same station and time, ` +
+        `${plural(count, 'snapshot')} dropped as duplicates had counts that differ from the ones kept for the same station and time, ` +
         `as for ${quoted(first.station!)} at ${clockIn(timeZone, first.atMs!)}`,
       fix: first.id
         ? `\`pipeline undo ${first.id}\`, if that earlier import is the wrong one`
@@ -44,8 +44,13 @@ export function notesOf(plan: Plan, { maxGapMs, timeZone }: Settings): Note[] {
 }
 
 /** GBFS times are instants, so they load in any zone, but the hours would be those of the wrong city. */
-export const zoneNote: Note = {
+const zoneNote: Note = {
   kind: 'guess',
   message: "GBFS is taken to be Seoul's, so ymd, hh and crt_dttm follow Seoul's clock",
   fix: '--timezone ZONE, such as America/New_York, on the first import into a lake',
 };
+
+/** For GBFS input. The zone is a guess if neither --timezone nor stored snapshots give it. */
+export function gbfsZoneNotes(table: Snapshot, asked: Partial<Settings>): Note[] {
+  return asked.timeZone === undefined && table.files.length === 0 ? [zoneNote] : [];
+}

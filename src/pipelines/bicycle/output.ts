@@ -1,24 +1,32 @@
 import type { Context } from '../../engine/context.ts';
 import { type ReadingReport, summariseReading } from '../../input/notes.ts';
-import { openTable } from '../../lake/snapshot.ts';
-import { clockIn, placeName } from './clock.ts';
-import { stationsIn } from './report.ts';
-import { settingsOf } from './settings.ts';
-import type { Stored } from './store.ts';
-import { bicycleTable } from './tables.ts';
 import { formatDuration } from '../../runtime/time.ts';
-import { formatNumber, formatTable, plural, printable } from '../../terminal/format.ts';
 import type { Outcome } from '../../terminal/command.ts';
+import { formatNumber, formatTable, plural, printable } from '../../terminal/format.ts';
 import { describeTally } from '../../terminal/tally.ts';
+import { clockIn, placeName } from './clock.ts';
+import type { Published } from './publish.ts';
+import { reportOn, type Station } from './report.ts';
+import type { Stored } from './store.ts';
 
 const stationsShown = 10;
+
+function stationTable(title: string, stations: Station[]): string {
+  const rows = stations.map((it) => [
+    printable(it.stt_id, 20),
+    printable(it.stt_nm ?? '', 30),
+    it.rent_cnt,
+    it.return_cnt,
+    it.lst_prk_cnt,
+  ]);
+  return `${title}\n${formatTable(['Station', 'Name', 'Rentals', 'Returns', 'Bikes'], rows)}`;
+}
 
 /** What became of the snapshots, and the stations in the hours that they touch. */
 export async function describeStored(context: Context, stored: Stored & { reading?: ReadingReport }): Promise<Outcome> {
   const { span, corrected, pastMaxGap } = stored;
-  const { timeZone, maxGapMs } = settingsOf(await openTable(context.store, bicycleTable));
+  const { timeZone, maxGapMs, stations } = await reportOn(context, span);
   const summary = describeTally(context, 'snapshot', stored);
-  const stations = span ? await stationsIn(context, span, timeZone) : [];
   const rentals = stations.reduce((sum, { rent_cnt }) => sum + rent_cnt, 0);
   const returns = stations.reduce((sum, { return_cnt }) => sum + return_cnt, 0);
   const busiest = stations.filter(({ rent_cnt, return_cnt }) => rent_cnt + return_cnt > 0).slice(0, stationsShown);
@@ -39,17 +47,6 @@ export async function describeStored(context: Context, stored: Stored & { readin
   };
   if (!span) return { json, text: summary.text };
 
-  const table = (title: string, listed: typeof stations): string =>
-    `${title}\n${formatTable(
-      ['Station', 'Name', 'Rentals', 'Returns', 'Bikes'],
-      listed.map((it) => [
-        printable(it.stt_id, 20),
-        printable(it.stt_nm ?? '', 30),
-        it.rent_cnt,
-        it.return_cnt,
-        it.lst_prk_cnt,
-      ]),
-    )}`;
   const hours = `${clockIn(timeZone, span.firstMs).slice(0, 13)}:00 to ${clockIn(timeZone, span.lastMs).slice(0, 13)}:59`;
   const cut = empty.length > stationsShown ? `; the ${stationsShown} busiest of them` : '';
   const parts = [
@@ -63,14 +60,33 @@ export async function describeStored(context: Context, stored: Stored & { readin
       .join('\n'),
     `${hours} in ${placeName(timeZone)}: ${plural(rentals, 'rental')} and ${plural(returns, 'return')} at ${plural(stations.length, 'station')}.`,
     busiest.length > 0
-      ? table('Busiest stations', busiest)
+      ? stationTable('Busiest stations', busiest)
       : pastMaxGap === 0 && 'No change yet: a count needs two snapshots of a station within --max-gap.',
     empty.length > 0
-      ? table(
+      ? stationTable(
           `Empty stations: ${formatNumber(empty.length)} at their last snapshot${cut}`,
           empty.slice(0, stationsShown),
         )
       : 'No station was empty at its last snapshot.',
   ];
   return { json, text: parts.filter(Boolean).join('\n\n') };
+}
+
+export async function describePolled(context: Context, polled: Stored & { polls: number }): Promise<Outcome> {
+  const { json, text } = await describeStored(context, polled);
+  return { json: { polls: polled.polls, ...json }, text };
+}
+
+export function describePublished({ polls, published }: Published, topic: string): Outcome {
+  return {
+    json: { polls, published },
+    text: `Published ${plural(published, 'snapshot')} from ${plural(polls, 'poll')} to ${topic}.`,
+  };
+}
+
+export function describeRebuilt(corrected: number): Outcome {
+  return {
+    json: { corrected },
+    text: `Counted every snapshot and hour again: ${plural(corrected, 'snapshot')} changed.`,
+  };
 }

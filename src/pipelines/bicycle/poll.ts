@@ -1,15 +1,18 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Context } from '../../engine/context.ts';
 import { readMessages } from '../../input/messages.ts';
+import { reportReading } from '../../input/notes.ts';
 import { openTable } from '../../lake/snapshot.ts';
 import { messageOf } from '../../runtime/errors.ts';
 import { secondMs } from '../../runtime/time.ts';
 import type { StationRow } from './api-reply.ts';
+import { batchStorer } from './batches.ts';
 import { clockIn } from './clock.ts';
 import { type Feed, isTemporary } from './feed.ts';
+import { gbfsZoneNotes } from './notes.ts';
 import { type Settings, settingsOf } from './settings.ts';
 import { snapshotSpec } from './spec.ts';
-import { batchStorer, type Stored } from './store.ts';
+import type { Stored } from './store.ts';
 import { bicycleTable } from './tables.ts';
 
 export interface Polling {
@@ -56,7 +59,10 @@ export async function pollIntoLake(
   polling: Polling,
   asked: Partial<Settings>,
 ): Promise<Stored & { polls: number }> {
-  const { timeZone, maxGapMs } = settingsOf(await openTable(context.store, bicycleTable), asked);
+  const table = await openTable(context.store, bicycleTable);
+  const { timeZone, maxGapMs } = settingsOf(table, asked);
+  const guesses = polling.feed.isGbfs ? gbfsZoneNotes(table, asked) : [];
+  reportReading(context, [], guesses);
   if (polling.intervalMs >= maxGapMs && !polling.once)
     context.log.warn('Polls that are more than --max-gap apart are all baselines. Shorten --interval.');
   const storer = batchStorer(context, { timeZone, maxGapMs: asked.maxGapMs, source: polling.feed.name });
@@ -66,5 +72,6 @@ export async function pollIntoLake(
     const stored = await storer.store(await readMessages(context, messages, snapshotSpec(true, timeZone)), { at });
     context.log.info(`${source}: ${stored.rows} rows (${stored.added} new, ${stored.rejected} rejected)`);
   });
-  return { ...storer.total(), polls };
+  const total = storer.total();
+  return { ...total, notes: [...guesses, ...total.notes], polls };
 }

@@ -4,6 +4,7 @@ import { createHash } from 'node:crypto';
 import type { Txn } from '../../lake/actions.ts';
 import type { Snapshot } from '../../lake/snapshot.ts';
 import type { Span } from './clock.ts';
+import type { Plan } from './plan.ts';
 
 export interface Import {
   id: string;
@@ -11,7 +12,7 @@ export interface Import {
   at: number;
 }
 
-export interface RepeatRecord extends Import {
+interface RepeatRecord extends Import {
   /** The imports whose rows it held, as ranges of the versions at which they began. */
   repeats: [first: number, last: number][];
 }
@@ -47,3 +48,16 @@ export function repeatsRowsOf(record: RepeatRecord, id: string): boolean {
 export const undoneTxn = (id: string): Txn => ({ appId: undonePrefix + id, version: 0 });
 
 export const wasUndone = ({ txns }: Snapshot, id: string): boolean => txns.has(undonePrefix + id);
+
+/** The earlier imports whose rows `entry` repeats. None if it only reads the same source again and finds nothing new. */
+export function repeatedImports(snapshot: Snapshot, { added, repeats }: Plan, entry: Import): string[] {
+  const others = repeats.flatMap(({ id, source }) => (id === null || id === entry.id ? [] : { id, source }));
+  if (others.length === 0) return [];
+  const earlierRuns = repeatRecords(snapshot).filter(
+    ({ id, source }) => source === entry.source && !wasUndone(snapshot, id),
+  );
+  const isRerun =
+    added === 0 &&
+    others.every(({ id, source }) => source === entry.source || earlierRuns.some((run) => repeatsRowsOf(run, id)));
+  return isRerun ? [] : others.map(({ id }) => id);
+}

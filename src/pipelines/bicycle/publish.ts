@@ -6,8 +6,13 @@ import type { KafkaSettings } from '../../kafka/settings.ts';
 import { clockIn, seoul } from './clock.ts';
 import { type Polling, pollStations } from './poll.ts';
 
+export interface Published {
+  polls: number;
+  published: number;
+}
+
 /** The key keeps a station's snapshots in order. */
-function messageOf(payload: Record<string, unknown>): OutgoingMessage {
+function toMessage(payload: Record<string, unknown>): OutgoingMessage {
   return { key: Buffer.from(String(payload.stt_id ?? '')), value: Buffer.from(JSON.stringify(payload)) };
 }
 
@@ -17,7 +22,7 @@ export async function pollIntoKafka(
   polling: Polling,
   { kafka, topic }: { kafka: KafkaSettings; topic: string },
   timeZone = seoul,
-): Promise<{ polls: number; published: number }> {
+): Promise<Published> {
   const cluster = openCluster(kafka, context.log);
   let published = 0;
   try {
@@ -26,7 +31,7 @@ export async function pollIntoKafka(
     const polls = await pollStations(context, polling, async (rows, at) => {
       await producer.send(
         destination,
-        rows.map((row) => messageOf(polling.feed.payloadOf(row, at))),
+        rows.map((row) => toMessage(polling.feed.payloadOf(row, at))),
       );
       published += rows.length;
       context.log.info(`poll ${clockIn(timeZone, at)}: ${rows.length} rows to ${topic}`);

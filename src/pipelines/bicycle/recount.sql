@@ -1,4 +1,4 @@
--- One row per stored snapshot whose counts are not those that its neighbour gives, once one import's rows are left out.
+-- One row per stored snapshot whose counts do not follow from the one before it, ignoring the import `without`.
 WITH timeline AS (
   SELECT
     stt_id, @epoch_ms(crt_ts) AS at_ms, tot_prk_cnt, rent_cnt, return_cnt, basis, import_id,

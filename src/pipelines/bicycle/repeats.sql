@@ -1,4 +1,5 @@
--- One row per import whose snapshots were read again, with how many of the copies differ. Null is this or no import.
+-- One row per import whose snapshots were read again, with how many of the copies differ. A null id stands for
+-- repeats within this input, and for rows stored in format 1, which name no import.
 WITH kept AS (
   SELECT stt_id, @epoch_ms(crt_ts) AS at_ms, tot_prk_cnt, rent_cnt, return_cnt, import_id, import_source FROM {{stored}}
   UNION ALL

@@ -3,7 +3,7 @@ import { PipelineError, usageError } from '../../runtime/errors.ts';
 import { secret } from '../../runtime/secrets.ts';
 import { readReply, type StationRow } from './api-reply.ts';
 import { clockIn, seoul } from './clock.ts';
-import { type Feed, fetchReply } from './feed.ts';
+import { type Feed, fetchReply, isWebUrl } from './feed.ts';
 
 const defaultUrl = 'http://openapi.seoul.go.kr:8088';
 const pageRows = 1000;
@@ -22,12 +22,13 @@ export function seoulFeed(env: Context['env']): Feed {
     );
   }
   const url = env.SEOUL_API_URL || defaultUrl;
-  if (!/^https?:\/\//i.test(url) || !URL.canParse(url)) throw usageError('SEOUL_API_URL must be an http(s):// URL.');
+  if (!isWebUrl(url)) throw usageError('SEOUL_API_URL must be an http(s):// URL.');
   const service = { env, name: 'Seoul API', setting: 'SEOUL_API_URL' };
   const list = `${url.replace(/\/+$/, '')}/${encodeURIComponent(key)}/json/bikeList`;
 
   return {
     name: service.name,
+    isGbfs: false,
     // The list can shift between pages, so that a station comes twice: the first is kept.
     async fetchStations(stop) {
       const rows: StationRow[] = [];

@@ -43,7 +43,7 @@ export function withGap(state: State, importId: string | null, maxGapMs: number)
   const last = state.gaps?.at(-1);
   if (last?.maxGapMs === maxGapMs && (importId === null || last.importId === importId)) return state;
   const gaps = [...(state.gaps ?? []), { importId, maxGapMs }];
-  // The oldest entry then stands for all that are dropped, so no undo may remove it.
+  // The oldest entry that is kept loses its id, so that undoing every later import still finds a gap to go back to.
   if (gaps.length > maxGapsKept) gaps.splice(0, 2, { ...gaps[1]!, importId: null });
   return { ...state, gaps };
 }

@@ -23,7 +23,7 @@ export const stationSpec: InputSpec = {
   wrapper: { keys: ['data'], unwrap: stationsOfFeed },
 };
 
-/** Stands in an empty cell of a column of hours, whose row would otherwise be taken for midnight. */
+/** Fills an empty cell in the column of hours, so that its row is rejected instead of being read as midnight. */
 const missingHour = -1;
 
 /** `7시` or `07:30`, as a number of hours. */

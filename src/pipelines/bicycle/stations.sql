@@ -6,7 +6,7 @@ WITH totals AS (
     sum(rent_cnt) AS rent_cnt,
     sum(return_cnt) AS return_cnt,
     max_by(lst_prk_cnt, concat(ymd, hh)) AS lst_prk_cnt
-  FROM bicycle_hourly
+  FROM {{hourly}}
   WHERE concat(ymd, hh) BETWEEN $firstHour AND $lastHour
   GROUP BY stt_id
 )

@@ -3,9 +3,10 @@ import { readMessages } from '../../input/messages.ts';
 import type { InputOptions } from '../../input/spec.ts';
 import { openTable } from '../../lake/snapshot.ts';
 import { consumeStream, type StreamResult, type StreamSource } from '../../steps/stream.ts';
+import { batchStorer } from './batches.ts';
 import { type Settings, settingsOf } from './settings.ts';
 import { snapshotSpec } from './spec.ts';
-import { batchStorer, type Stored } from './store.ts';
+import type { Stored } from './store.ts';
 import { bicycleTable } from './tables.ts';
 
 export async function streamSnapshots(

@@ -42,7 +42,7 @@ export interface BicycleAnswer {
 
 const hoursSql = `
   SELECT CAST(hh AS INT) AS hour, CAST(sum(rent_cnt) AS BIGINT) AS rentals, CAST(sum(return_cnt) AS BIGINT) AS "returns"
-  FROM bicycle_hourly GROUP BY hh ORDER BY hh`;
+  FROM {{hourly}} GROUP BY hh ORDER BY hh`;
 
 export async function bicycle({ store, local, now }: Reader, query: URLSearchParams): Promise<BicycleAnswer> {
   const hourly = await openTable(store, hourlyTable);
@@ -53,9 +53,9 @@ export async function bicycle({ store, local, now }: Reader, query: URLSearchPar
   const hour = integerIn(query, 'hour', 0, 23) ?? null;
   const ymd = date?.replaceAll('-', '');
 
-  await scanTable(local, hourly, { files: partitionFiles(hourly, (values) => values.ymd === ymd) });
-  const hours = await local.query<BicycleAnswer['hours'][number]>(hoursSql);
-  const stations = await local.query<Station>(stationsSql, { hour });
+  const day = await scanTable(local, hourly, { files: partitionFiles(hourly, (values) => values.ymd === ymd) });
+  const hours = await local.query<BicycleAnswer['hours'][number]>(hoursSql, { hourly: day });
+  const stations = await local.query<Station>(stationsSql, { hourly: day, hour });
   const chosen = stations.find(({ stt_id }) => stt_id === textIn(query, 'station')) ?? stations[0];
   if (!chosen) return { timezone, days, date, hour, hours, stations, station: null };
 
@@ -63,7 +63,9 @@ export async function bicycle({ store, local, now }: Reader, query: URLSearchPar
     snapshots,
     (values) => values.ymd === ymd && (hour === null || Number(values.hh) === hour),
   );
-  await scanTable(local, snapshots, { files });
-  const steps = await local.query<Step>(stepsSql, { station: chosen.stt_id });
+  const steps = await local.query<Step>(stepsSql, {
+    snapshots: await scanTable(local, snapshots, { files }),
+    station: chosen.stt_id,
+  });
   return { timezone, days, date, hour, hours, stations, station: { ...chosen, steps } };
 }

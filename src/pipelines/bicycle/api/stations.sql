@@ -7,7 +7,7 @@ SELECT
   CAST(sum(rent_cnt) AS BIGINT) AS rentals,
   CAST(sum(return_cnt) AS BIGINT) AS "returns",
   max_by(lst_prk_cnt, hh) AS parked
-FROM bicycle_hourly
+FROM {{hourly}}
 WHERE $hour IS NULL OR CAST(hh AS INT) = $hour
 GROUP BY stt_id
 ORDER BY rentals DESC, "returns" DESC, stt_id

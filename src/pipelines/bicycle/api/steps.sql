@@ -4,7 +4,7 @@ SELECT
   CAST(sum(rent_cnt) AS BIGINT) AS rentals,
   CAST(sum(return_cnt) AS BIGINT) AS "returns",
   max_by(lst_prk_cnt, crt_ts) AS parked
-FROM bicycle
+FROM {{snapshots}}
 WHERE stt_id = $station
 GROUP BY 1
 ORDER BY 1

@@ -97,7 +97,6 @@ function stepsPanel(station: Station & { steps: Step[] }): HTMLElement {
     chart('One station’s rentals, returns and parked bikes', (width) => ({
       x: {
         type: 'utc',
-
         tickFormat: '%H:%M',
         ticks: Math.min(6, width / 80),
         label: null,

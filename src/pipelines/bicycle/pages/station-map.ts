@@ -10,7 +10,7 @@ const shades = 5;
 export const stationName = (station: Station): string => station.stt_nm ?? station.stt_id;
 export const stationAddress = (station: Station): string => `${withFilters({ station: station.stt_id })}#station`;
 
-/** The fewest rentals of each shade: none, and then quantiles of the rest, since a few stations have most of them. */
+/** Each shade's lower bound: 0, 1, then quantiles, since a few stations have most of the rentals. */
 function shadeFloors(stations: Station[]): number[] {
   const counts = stations
     .map(({ rentals }) => rentals)
@@ -53,7 +53,10 @@ export function stationMap(stations: Station[], chosen: Station): HTMLElement {
       const radius = Math.min(5, Math.max(1.3, width / Math.sqrt(placed.length) / 6.5));
       return {
         height: Math.min(440, width * 0.85),
-        ...{ marginTop: 8, marginRight: 8, marginBottom: 8, marginLeft: 8 },
+        marginTop: 8,
+        marginRight: 8,
+        marginBottom: 8,
+        marginLeft: 8,
         projection: { type: 'mercator', domain: { type: 'MultiPoint', coordinates }, clip: false },
         r: { type: 'identity' },
         marks: [
