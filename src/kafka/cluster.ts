@@ -4,7 +4,7 @@ import { Connection, findCoordinatorV4, metadataV10, NetworkError } from '@platf
 import { tryLaterError } from '../runtime/errors.ts';
 import type { Log } from '../runtime/log.ts';
 import { formatDuration, secondMs } from '../runtime/time.ts';
-import { lastingFailure, refusals, rootCause } from './failures.ts';
+import { permanentFailure, brokerErrors, rootCause } from './failures.ts';
 import type { Broker, KafkaSettings } from './settings.ts';
 
 export interface Topic {
@@ -20,7 +20,7 @@ export interface Topic {
  * because its group consumer keeps offsets in Kafka, and ours are in the lake.
  */
 export interface Cluster {
-  /** Repeats `attempt` while it fails in ways that may pass. `action` completes "cannot …". */
+  /** Repeats `attempt` while it fails with a retriable error. `action` completes "cannot …". */
   retry<Result>(action: string, attempt: () => Promise<Result>): Promise<Result>;
   /** The rest are single attempts, for use inside `retry`. */
   connect(broker: Broker): Promise<Connection>;
@@ -33,18 +33,18 @@ export interface Cluster {
 }
 
 const connectTimeoutMs = 4 * secondMs;
-const firstContactMs = 12 * secondMs;
-const metadataLifeMs = 5 * secondMs;
-const quietRetriesMs = 2 * secondMs;
+const firstContactTimeoutMs = 12 * secondMs;
+const metadataMaxAgeMs = 5 * secondMs;
+const warnAfterMs = 2 * secondMs;
 
 const addressOf = ({ host, port }: Broker): string => `${host}:${port}`;
 
 export function openCluster(settings: KafkaSettings, log: Log): Cluster {
   const connections = new Map<string, { connection: Connection; ready: Promise<void> | void }>();
-  const answers = new Map<string, { at: number; answer: unknown }>();
+  const metadata = new Map<string, { at: number; value: unknown }>();
   const closing = new AbortController();
   const seeds = [...settings.brokers];
-  let reached = false;
+  let hasConnected = false;
 
   async function connect(broker: Broker): Promise<Connection> {
     closing.signal.throwIfAborted();
@@ -55,8 +55,8 @@ export function openCluster(settings: KafkaSettings, log: Log): Cluster {
         tlsServerName: settings.tls && isIP(broker.host) === 0,
         sasl: settings.sasl,
         connectTimeout: connectTimeoutMs,
-        // Shorter than the patience, so that there is time to try the broker that took over from a silent one.
-        requestTimeout: settings.patienceMs * 0.6,
+        // Shorter than --broker-timeout, so that there is time to try the broker that took over from a silent one.
+        requestTimeout: settings.timeoutMs * 0.6,
       });
       const forget = (): void => {
         if (connections.get(address)?.connection === connection) connections.delete(address);
@@ -81,24 +81,25 @@ export function openCluster(settings: KafkaSettings, log: Log): Cluster {
     try {
       return await connect(seeds[0]!);
     } catch (error) {
+      // The next attempt starts with another broker.
       seeds.push(seeds.shift()!);
       throw error;
     }
   }
 
-  async function remembered<Answer>(question: string, ask: () => Promise<Answer>): Promise<Answer> {
-    const known = answers.get(question);
-    if (known?.answer && performance.now() - known.at < metadataLifeMs) return known.answer as Answer;
-    const answer = await ask();
-    answers.set(question, { at: performance.now(), answer });
-    return answer;
+  async function cached<Value>(key: string, fetch: () => Promise<Value>): Promise<Value> {
+    const entry = metadata.get(key);
+    if (entry?.value && performance.now() - entry.at < metadataMaxAgeMs) return entry.value as Value;
+    const value = await fetch();
+    metadata.set(key, { at: performance.now(), value });
+    return value;
   }
 
   async function describe(name: string, create: boolean): Promise<Topic | undefined> {
     const reply = await metadataV10.api.async(await anyBroker(), [name], create, false).catch((error: unknown) => {
-      if (!refusals(error).includes('UNKNOWN_TOPIC_OR_PARTITION')) throw error;
+      if (!brokerErrors(error).includes('UNKNOWN_TOPIC_OR_PARTITION')) throw error;
     });
-    reached = true;
+    hasConnected = true;
     if (!reply) return undefined;
     const { topicId, partitions } = reply.topics[0]!;
     const leaders: Broker[] = [];
@@ -112,10 +113,10 @@ export function openCluster(settings: KafkaSettings, log: Log): Cluster {
   }
 
   async function retry<Result>(action: string, attempt: () => Promise<Result>): Promise<Result> {
-    const patienceMs = reached ? settings.patienceMs : Math.min(settings.patienceMs, firstContactMs);
+    const timeoutMs = hasConnected ? settings.timeoutMs : Math.min(settings.timeoutMs, firstContactTimeoutMs);
     const started = performance.now();
     // Dropping the connections fails an attempt that is still waiting when the time is up.
-    const deadline = setTimeout(disconnect, patienceMs);
+    const deadline = setTimeout(disconnect, timeoutMs);
     let warned = false;
     try {
       for (let delayMs = 10; ; delayMs = Math.min(delayMs * 2, secondMs / 2)) {
@@ -123,24 +124,21 @@ export function openCluster(settings: KafkaSettings, log: Log): Cluster {
           return await attempt();
         } catch (error) {
           closing.signal.throwIfAborted();
-          const failure = lastingFailure(error, action);
+          const failure = permanentFailure(error, action);
           if (failure) throw failure;
           const waitedMs = performance.now() - started;
           const problem = `Kafka at ${settings.brokers.map(addressOf).join(',')}: cannot ${action}`;
-          if (waitedMs + delayMs + secondMs / 10 >= patienceMs) {
-            const advice = reached ? 'Run again when it is back.' : 'Check --brokers, --tls and the SASL flags.';
-            throw tryLaterError(
-              `${problem} after ${formatDuration(patienceMs)}: ${rootCause(error)}. ${advice}`,
-              error,
-            );
+          if (waitedMs + delayMs + secondMs / 10 >= timeoutMs) {
+            const advice = hasConnected ? 'Run again when it is back.' : 'Check --brokers, --tls and the SASL flags.';
+            throw tryLaterError(`${problem} after ${formatDuration(timeoutMs)}: ${rootCause(error)}. ${advice}`, error);
           }
-          if (reached && !warned && waitedMs > quietRetriesMs) {
+          if (hasConnected && !warned && waitedMs > warnAfterMs) {
             warned = true;
             log.warn(`${problem}: ${rootCause(error)}. Trying again.`);
           }
-          answers.clear();
+          metadata.clear();
           // A connection that timed out may still be sent the late answer.
-          if (refusals(error).length === 0) disconnect();
+          if (brokerErrors(error).length === 0) disconnect();
           await sleep(delayMs, undefined, { signal: closing.signal });
         }
       }
@@ -153,11 +151,11 @@ export function openCluster(settings: KafkaSettings, log: Log): Cluster {
     retry,
     connect,
     anyBroker,
-    topic: (name, create = false) => remembered(`topic ${name}`, () => describe(name, create)),
+    topic: (name, create = false) => cached(`topic ${name}`, () => describe(name, create)),
     async coordinator(kind, key) {
       const find = async (): Promise<Broker> =>
         (await findCoordinatorV4.api.async(await anyBroker(), kind === 'group' ? 0 : 1, [key])).coordinators[0]!;
-      return connect(await remembered(`${kind} ${key}`, find));
+      return connect(await cached(`${kind} ${key}`, find));
     },
     close() {
       closing.abort();

@@ -1,17 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fetchV12, type ResponseError } from '@platformatic/kafka';
 import { PipelineError } from '../runtime/errors.ts';
 import type { Log } from '../runtime/log.ts';
 import type { Cluster, Topic } from './cluster.ts';
 import { completeCodecs } from './codecs.ts';
-import { refusals } from './failures.ts';
+import { fetchPartitions, firstFetchBytes, nextFetchBytes, offsetOutOfRange } from './fetch.ts';
 import {
-  boundOffset,
   cursorName,
   cursorPrefix,
   earliest,
   latest,
-  readCommitted,
+  listOffset,
   requestedStart,
   type Offsets,
   type Position,
@@ -31,15 +29,13 @@ export interface Batch {
 export interface Consumer {
   /** Where reading begins. */
   start: Position[];
-  /** The next messages; none after a short wait for some. Call it again only when it has answered. */
+  /** The next messages; none after a short wait for some. Await each call before making the next. */
   read(): Promise<Batch>;
 }
 
-const batchMessages = 100_000;
-const batchBytes = 32 * 2 ** 20;
-const fetchBytes = { least: 2 ** 16, most: 2 ** 22 };
+const maxBatchMessages = 100_000;
+const maxBatchBytes = 32 * 2 ** 20;
 const idleWaitMs = 250;
-const offsetOutOfRange = 1;
 
 export const lagOf = (positions: readonly Position[]): number =>
   positions.reduce((sum, { next, end }) => sum + Math.max(0, end - next), 0);
@@ -54,11 +50,11 @@ export async function openConsumer(
 ): Promise<Consumer> {
   completeCodecs();
   const topics = new Map<string, Topic>();
-  const awaited = new Set<string>();
+  const missingTopics = new Set<string>();
+  /** How far the current batch has read each partition. */
   const reached = new Map<string, number>();
   let positions: Position[] = [];
-  // Starts small and follows the compression ratio, since a fetch is decompressed all at once.
-  let fetchLimit = fetchBytes.least * 4;
+  let fetchBytes = firstFetchBytes;
 
   /** Takes up new partitions, and topics that have appeared or were made again. */
   async function discover(atStart: boolean): Promise<void> {
@@ -66,8 +62,8 @@ export async function openConsumer(
       const topic = await cluster.topic(name);
       if (!topic) {
         if (once) throw new PipelineError(`Kafka has no topic ${name}. Create it, or name another with --topic.`);
-        if (!awaited.has(name)) log.warn(`Kafka has no topic ${name} yet. Waiting for it.`);
-        awaited.add(name);
+        if (!missingTopics.has(name)) log.warn(`Kafka has no topic ${name} yet. Waiting for it.`);
+        missingTopics.add(name);
         topics.delete(name);
         continue;
       }
@@ -80,8 +76,8 @@ export async function openConsumer(
         const from =
           saved[cursorName(group, place)] ??
           (isFirstRead ? requestedStart(startingOffsets, name, partition) : earliest);
-        const end = await boundOffset(cluster, topic, partition, latest);
-        const next = from === earliest ? await boundOffset(cluster, topic, partition, earliest) : from;
+        const end = await listOffset(cluster, topic, partition, latest);
+        const next = from === earliest ? await listOffset(cluster, topic, partition, earliest) : from;
         added.push({ ...place, next: next === latest ? end : next, end });
       }
       const wasRead = savedNames.length > 0 || positions.some(({ topic: other }) => other === name);
@@ -93,32 +89,10 @@ export async function openConsumer(
     }
   }
 
-  async function fetchFrom(leader: Broker, wanted: Position[]): Promise<fetchV12.FetchResponse> {
-    const request = wanted.map(({ topic, partition, next }) => ({
-      topicId: topic,
-      partitions: [
-        {
-          partition,
-          fetchOffset: BigInt(next),
-          partitionMaxBytes: fetchLimit,
-          currentLeaderEpoch: -1,
-          lastFetchedEpoch: -1,
-        },
-      ],
-    }));
-    const connection = await cluster.connect(leader);
-    return fetchV12.api
-      .async(connection, 0, 1, fetchLimit, readCommitted, 0, -1, request, [], '')
-      .catch((error: ResponseError) => {
-        if (refusals(error).join() && refusals(error).every((name) => name === 'OFFSET_OUT_OF_RANGE'))
-          return error.response;
-        throw error;
-      });
-  }
-
+  /** Moves the position to the partition's first offset, and gives how many offsets that skipped. */
   async function skipToEarliest(position: Position): Promise<number> {
     const { topic, partition, next } = position;
-    const first = await boundOffset(cluster, topics.get(topic)!, partition, earliest);
+    const first = await listOffset(cluster, topics.get(topic)!, partition, earliest);
     log.warn(
       first > next
         ? `${topic}/${partition}: ${first - next} offsets (${next} to ${first - 1}) were lost to retention before they were read.`
@@ -128,7 +102,10 @@ export async function openConsumer(
     return Math.max(0, first - next);
   }
 
-  /** One fetch from each leader. It moves a position only as it adds to the batch, so it can fail at any point. */
+  /**
+   * One fetch from each leader. Gives the bytes added, or Infinity if the batch must end here. A position moves only
+   * as its messages join the batch, so a failure at any point can be retried.
+   */
   async function fetchInto(batch: Batch, wanted: Position[]): Promise<number> {
     const byLeader = new Map<string, { leader: Broker; led: Position[] }>();
     for (const position of wanted) {
@@ -140,7 +117,8 @@ export async function openConsumer(
     let total = 0;
     for (const { leader, led } of byLeader.values()) {
       let bytes = 0;
-      for (const { topicId: topic, partitions } of (await fetchFrom(leader, led)).responses) {
+      const { responses } = await fetchPartitions(cluster, leader, led, fetchBytes);
+      for (const { topicId: topic, partitions } of responses) {
         for (const reply of partitions) {
           const position = led.find((each) => each.topic === topic && each.partition === reply.partitionIndex)!;
           if (reply.errorCode === offsetOutOfRange) {
@@ -148,7 +126,7 @@ export async function openConsumer(
             continue;
           }
           const source = `${topic}/${position.partition}`;
-          // After a partition has gone back, its offsets wait for the next batch: within one, each is unique.
+          // A truncated partition is read again from its start. An offset must be unique within a batch, so end this one.
           if (position.next < (reached.get(source) ?? 0)) return Infinity;
           const { messages, next } = committedMessages(source, position.next, reply);
           reached.set(source, next);
@@ -163,10 +141,7 @@ export async function openConsumer(
           }
         }
       }
-      if (bytes > 0) {
-        const scaled = Math.round(fetchLimit * Math.min(4, (2 * fetchBytes.most) / bytes));
-        fetchLimit = Math.max(fetchBytes.least, Math.min(fetchBytes.most, scaled));
-      }
+      fetchBytes = nextFetchBytes(fetchBytes, bytes);
       total += bytes;
     }
     return total;
@@ -184,8 +159,8 @@ export async function openConsumer(
       });
     } while (
       lagOf(positions.filter(({ topic }) => topics.has(topic))) > 0 &&
-      bytes < batchBytes &&
-      count() < batchMessages
+      bytes < maxBatchBytes &&
+      count() < maxBatchMessages
     );
     if (count() === 0 && !once) await sleep(idleWaitMs);
     return { ...batch, positions: structuredClone(positions) };

@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib';
 import { describeConfigsV4 } from '@platformatic/kafka';
 import { PipelineError } from '../runtime/errors.ts';
 import type { Cluster } from './cluster.ts';
-import { refusals } from './failures.ts';
+import { brokerErrors } from './failures.ts';
 import { murmur2 } from './murmur2.ts';
 
 export interface OutgoingMessage {
@@ -23,7 +23,7 @@ const defaultLimit = 1_048_588;
 const batchHeaderBytes = 61;
 export const recordOverheadBytes = 32;
 const topicResource = 2;
-const creationWaits = 12;
+const maxLookups = 12;
 
 async function sizeLimit(cluster: Cluster, name: string): Promise<number> {
   const resources: describeConfigsV4.DescribeConfigsRequestResource[] = [
@@ -34,20 +34,20 @@ async function sizeLimit(cluster: Cluster, name: string): Promise<number> {
     return Number(results[0]?.configs[0]?.value ?? defaultLimit);
   } catch (error) {
     // Writing to a topic does not bring the right to read its settings.
-    if (refusals(error).includes('TOPIC_AUTHORIZATION_FAILED')) return defaultLimit;
+    if (brokerErrors(error).includes('TOPIC_AUTHORIZATION_FAILED')) return defaultLimit;
     throw error;
   }
 }
 
 /** Looks a topic up, and has the broker create it if the broker does that. */
 export async function findDestination(cluster: Cluster, name: string): Promise<Destination> {
-  for (let waits = 0; waits < creationWaits; waits++) {
+  for (let lookups = 0; lookups < maxLookups; lookups++) {
     const topic = await cluster.retry(`look up ${name}`, () => cluster.topic(name, true));
     if (topic) {
       const limit = await cluster.retry(`read the settings of ${name}`, () => sizeLimit(cluster, name));
       return { name, partitions: topic.leaders.length, maxBytes: limit - batchHeaderBytes - recordOverheadBytes };
     }
-    await sleep(50 * (waits + 1));
+    await sleep(50 * (lookups + 1));
   }
   throw new PipelineError(`Kafka has no topic ${name} and does not create topics on demand. Create it first.`);
 }

@@ -8,29 +8,29 @@ function causes(error: unknown): Record<string, unknown>[] {
 }
 
 /** The protocol's names for what the broker refused, such as NOT_LEADER_OR_FOLLOWER. */
-export function refusals(error: unknown): string[] {
+export function brokerErrors(error: unknown): string[] {
   return causes(error).flatMap(({ apiId }) => (typeof apiId === 'string' ? [apiId] : []));
 }
 
 /** Whether the broker has forgotten a producer, as it does one that has been idle for a week. */
 export function isExpiredProducer(error: unknown): boolean {
-  return refusals(error).some((name) => name === 'INVALID_PRODUCER_ID_MAPPING' || name === 'UNKNOWN_PRODUCER_ID');
+  return brokerErrors(error).some((name) => name === 'INVALID_PRODUCER_ID_MAPPING' || name === 'UNKNOWN_PRODUCER_ID');
 }
 
 export function rootCause(error: unknown): string {
   const root = causes(error).at(-1);
-  return (refusals(error)[0] ?? messageOf(root ?? error)).replace(/\.?\s*$/, '').split('\n')[0]!;
+  return (brokerErrors(error)[0] ?? messageOf(root ?? error)).replace(/\.?\s*$/, '').split('\n')[0]!;
 }
 
 const certificateCodes = /CERT|SELF_SIGNED|UNABLE_TO_VERIFY|^ERR_(SSL|OSSL|TLS)_/;
-const passing = new Set(['CONCURRENT_TRANSACTIONS', 'OPERATION_NOT_ATTEMPTED']);
+const retriable = new Set(['CONCURRENT_TRANSACTIONS', 'OPERATION_NOT_ATTEMPTED']);
 const fenced = new Set(['PRODUCER_FENCED', 'INVALID_PRODUCER_EPOCH', 'INVALID_TXN_STATE']);
 
-/** What to tell the user about a failure that trying again cannot cure; undefined for one that it can. */
-export function lastingFailure(error: unknown, action: string): PipelineError | undefined {
+/** What to tell the user about a failure that a retry cannot fix; undefined for one that it can. */
+export function permanentFailure(error: unknown, action: string): PipelineError | undefined {
   if (error instanceof PipelineError) return error;
   const chain = causes(error);
-  const names = refusals(error);
+  const names = brokerErrors(error);
   const fail = (advice: string): PipelineError =>
     new PipelineError(`Kafka: cannot ${action}: ${rootCause(error)}. ${advice}`, undefined, { cause: error });
 
@@ -47,8 +47,8 @@ export function lastingFailure(error: unknown, action: string): PipelineError | 
       error,
     );
   }
-  const refusedForGood = chain.some(({ apiId, canRetry }) => apiId && !canRetry && !passing.has(apiId as string));
-  if (refusedForGood) return fail("See the broker's log.");
+  const isPermanent = chain.some(({ apiId, canRetry }) => apiId && !canRetry && !retriable.has(apiId as string));
+  if (isPermanent) return fail("See the broker's log.");
   const fromClient = chain.some((cause) => codeOf(cause)?.startsWith('PLT_KFK_'));
   return fromClient ? undefined : fail('Run with --verbose for the details.');
 }

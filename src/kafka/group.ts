@@ -15,7 +15,7 @@ export interface GroupMirror {
   close(): void;
 }
 
-const lastCopyMs = 3 * secondMs;
+const lastCopyTimeoutMs = 3 * secondMs;
 
 function requestOf(positions: readonly Position[]): offsetCommitV8.OffsetCommitRequestTopic[] {
   return [...new Set(positions.map(({ topic }) => topic))].map((name) => ({
@@ -51,7 +51,7 @@ export function openGroupMirror(settings: KafkaSettings, group: string, log: Log
         .then(copyLatest)
         .catch((error) => log.debug(`group ${group} is not updated: ${rootCause(error)}`));
     },
-    settle: () => Promise.race([copying, sleep(lastCopyMs, 0, { ref: false })]),
+    settle: () => Promise.race([copying, sleep(lastCopyTimeoutMs, 0, { ref: false })]),
     close: cluster.close,
   };
 }

@@ -28,7 +28,7 @@ export function cursorName(group: string, { topic, topicId, partition }: Omit<Po
   return `${cursorPrefix(group, topic)}${topicId}/${partition}`;
 }
 
-export async function boundOffset(
+export async function listOffset(
   cluster: Cluster,
   { name, leaders }: Topic,
   partition: number,

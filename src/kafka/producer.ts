@@ -15,7 +15,7 @@ import type { Cluster } from './cluster.ts';
 import { partitionOf, recordOverheadBytes, type Destination, type OutgoingMessage } from './destination.ts';
 
 export interface Producer {
-  /** Messages with one key keep their order. Call it again only when it has answered. */
+  /** Messages with one key keep their order. Await each call before making the next. */
   send(destination: Destination, messages: readonly OutgoingMessage[]): Promise<void>;
 }
 
@@ -34,7 +34,7 @@ interface Identity {
 
 const allReplicas = -1;
 const replicationWaitMs = 10 * secondMs;
-const requestBytes = 2 ** 20;
+const maxRequestBytes = 2 ** 20;
 // A killed run's transaction holds up read-committed consumers until the next run starts, or for this long.
 const transactionTimeoutMs = 5 * minuteMs;
 
@@ -92,7 +92,7 @@ function sequencedSender(
     const groups = byPartition(destination, messages);
     await beforeSending?.(destination.name, [...groups.keys()]);
     const sending = [...groups].map(async ([partition, group]) => {
-      for (const request of requestsOf(group, Math.min(destination.maxBytes, requestBytes))) {
+      for (const request of requestsOf(group, Math.min(destination.maxBytes, maxRequestBytes))) {
         await sendRequest(destination, partition, request);
       }
     });
@@ -135,19 +135,19 @@ export async function openTransactionalProducer(
   );
 
   const identity = { transactionalId: id, producerId, producerEpoch };
-  const enlisted = new Set<string>();
-  async function enlist(name: string, wanted: number[]): Promise<void> {
-    const partitions = wanted.filter((partition) => !enlisted.has(`${name}/${partition}`));
+  const inTransaction = new Set<string>();
+  async function addToTransaction(name: string, wanted: number[]): Promise<void> {
+    const partitions = wanted.filter((partition) => !inTransaction.has(`${name}/${partition}`));
     if (partitions.length === 0) return;
     await ask('transaction', `write to ${name}`, (connection) =>
       addPartitionsToTxnV3.api.async(connection, [{ ...identity, verifyOnly: false, topics: [{ name, partitions }] }]),
     );
-    for (const partition of partitions) enlisted.add(`${name}/${partition}`);
+    for (const partition of partitions) inTransaction.add(`${name}/${partition}`);
   }
 
   return {
     bookmark: groups[0]?.topics[0]?.partitions[0]?.metadata || undefined,
-    send: sequencedSender(cluster, identity, enlist),
+    send: sequencedSender(cluster, identity, addToTransaction),
     async commit(bookmark) {
       const action = 'commit a transaction';
       const partitions = [
@@ -164,7 +164,7 @@ export async function openTransactionalProducer(
       await ask('transaction', action, (connection) =>
         endTxnV3.api.async(connection, id, producerId, producerEpoch, true),
       );
-      enlisted.clear();
+      inTransaction.clear();
     },
   };
 }

@@ -11,7 +11,7 @@ export interface KafkaSettings {
   tls?: { ca?: string; cert?: string; key?: string };
   sasl?: { mechanism: (typeof saslMechanisms)[number]; username: string; password: string };
   /** How long one request may keep failing before the cluster counts as down. */
-  patienceMs: number;
+  timeoutMs: number;
 }
 
 /** Spark's `startingOffsets`: a word, or offsets by topic and partition, where -2 is earliest and -1 is latest. */

@@ -64,14 +64,14 @@ export function addKafkaOptions(command: Command, defaults: { topic: string; gro
 export function streamSource(options: KafkaOptions, env: Env): StreamSource | undefined {
   const brokers = options.brokers ?? (env.KAFKA_BROKERS || undefined);
   if (brokers === undefined) return undefined;
-  const { topic, group, startingOffsets, once = false, brokerTimeout: patienceMs } = options;
+  const { topic, group, startingOffsets, once = false, brokerTimeout: timeoutMs } = options;
   if (group.trim() === '') throw usageError('--group is empty. Give a name.');
-  if (patienceMs < secondMs || patienceMs >= 2 ** 31) throw usageError('--broker-timeout must be from 1s to 24d.');
+  if (timeoutMs < secondMs || timeoutMs >= 2 ** 31) throw usageError('--broker-timeout must be from 1s to 24d.');
   const kafka = {
     brokers: brokers.split(',').map(broker),
     tls: tls(options, env),
     sasl: sasl(options, env),
-    patienceMs,
+    timeoutMs,
   };
   return { kafka, topic, group, startingOffsets, once };
 }

@@ -43,7 +43,7 @@ async function expectPublished(name: string, ids: number[]) {
 
 function ownCluster() {
   const [host, port] = kafka.brokers.split(':') as [string, string];
-  const cluster = openCluster({ brokers: [{ host, port: Number(port) }], patienceMs: 60_000 }, createLog('warn'));
+  const cluster = openCluster({ brokers: [{ host, port: Number(port) }], timeoutMs: 60_000 }, createLog('warn'));
   onTestFinished(cluster.close);
   return cluster;
 }

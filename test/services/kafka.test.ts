@@ -36,7 +36,7 @@ const drain = (lake: Sandbox, topic: string, ...flags: string[]) => lake.json([.
 
 function ownCluster() {
   const [host, port] = kafka.brokers.split(':') as [string, string];
-  const cluster = openCluster({ brokers: [{ host, port: Number(port) }], patienceMs: 60_000 }, createLog('warn'));
+  const cluster = openCluster({ brokers: [{ host, port: Number(port) }], timeoutMs: 60_000 }, createLog('warn'));
   onTestFinished(cluster.close);
   return cluster;
 }
