@@ -4,6 +4,7 @@ import { columnOf, pickRows, type Dataset, type Features } from './dataset.ts';
 import { amongTopK, calibrationOf, classScores, precisionAtK, type Calibration, type ClassScores } from './metrics.ts';
 import { chancesOf, predict, type Model, type Predictions } from './model.ts';
 import { type Lead, leadByWeeks } from './resample.ts';
+import { mean } from './sums.ts';
 import type { Fold, WalkForward } from './walk-forward.ts';
 
 /** Rows in time, labelled with the class of the period that follows. Class 0 is the top one. */
@@ -56,7 +57,7 @@ export interface Backtest {
 }
 
 /** A smaller lead in F1 is well within chance when several models compete. */
-const smallestLead = 0.005;
+const minLead = 0.005;
 
 export async function backtest(
   candidates: readonly Candidate[],
@@ -79,18 +80,18 @@ export async function backtest(
     }
     options.onFit?.();
     const finalScores = earlier.pop()!;
-    const mean = (metric: keyof ClassScores | 'precision_at_5'): number =>
-      earlier.reduce((sum, scores) => sum + scores[metric], 0) / earlier.length;
+    const meanOf = (metric: keyof ClassScores | 'precision_at_5'): number =>
+      mean(earlier.map((scores) => scores[metric]));
     scored.push({
       model: nameOf(contender),
       ...finalScores,
       train_count: typeof contender === 'string' ? final.train.rows : rowsUsed(contender, final.train.rows),
       test_count: final.test.rows,
       validation: {
-        accuracy: mean('accuracy'),
-        f1: mean('f1'),
-        macro_f1: mean('macro_f1'),
-        precision_at_5: mean('precision_at_5'),
+        accuracy: meanOf('accuracy'),
+        f1: meanOf('f1'),
+        macro_f1: meanOf('macro_f1'),
+        precision_at_5: meanOf('precision_at_5'),
         f1_by_fold: earlier.map(({ f1 }) => f1),
       },
     });
@@ -104,22 +105,25 @@ export async function backtest(
 }
 
 function leadInF1({ days, labels, classes }: History, own: Uint8Array, rival: Uint8Array): Lead {
-  // Each class has five counts: how often it occurs, and how often each of the two claims it and is right.
+  // Each class has five counts: how often it occurs, and for each of the two forecasts how often it is predicted and how often correctly.
   const byDay = new Map([...new Set(days)].map((day) => [day, new Array<number>(5 * classes).fill(0)]));
   labels.forEach((label, row) => {
     const counts = byDay.get(days[row]!)!;
     counts[5 * label]!++;
-    [own[row]!, rival[row]!].forEach((claim, side) => {
-      counts[5 * claim + 1 + 2 * side]!++;
-      if (claim === label) counts[5 * claim + 2 + 2 * side]!++;
+    [own[row]!, rival[row]!].forEach((prediction, side) => {
+      counts[5 * prediction + 1 + 2 * side]!++;
+      if (prediction === label) counts[5 * prediction + 2 + 2 * side]!++;
     });
   });
   return leadByWeeks(byDay, (counts) => {
     let [rows, lead] = [0, 0];
     for (let label = 0; label < classes; label++) {
-      const [occurs = 0, claimed = 0, right = 0, rivalClaimed = 0, rivalRight = 0] = counts.slice(5 * label);
+      const [occurs = 0, predictedCount = 0, right = 0, rivalPredictedCount = 0, rivalRight = 0] = counts.slice(
+        5 * label,
+      );
       rows += occurs;
-      if (occurs > 0) lead += 2 * occurs * (right / (occurs + claimed) - rivalRight / (occurs + rivalClaimed));
+      if (occurs > 0)
+        lead += 2 * occurs * (right / (occurs + predictedCount) - rivalRight / (occurs + rivalPredictedCount));
     }
     return lead / rows;
   });
@@ -132,9 +136,7 @@ function leadInF1({ days, labels, classes }: History, own: Uint8Array, rival: Ui
 function beats({ validation: model }: BacktestResult, { validation: baseline }: BacktestResult): boolean {
   const foldsWon = model.f1_by_fold.filter((f1, fold) => f1 > baseline.f1_by_fold[fold]!).length;
   return (
-    model.f1 >= baseline.f1 + smallestLead &&
-    model.accuracy > baseline.accuracy &&
-    2 * foldsWon > model.f1_by_fold.length
+    model.f1 >= baseline.f1 + minLead && model.accuracy > baseline.accuracy && 2 * foldsWon > model.f1_by_fold.length
   );
 }
 

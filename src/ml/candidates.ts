@@ -29,7 +29,7 @@ export function rowsUsed({ learner }: Candidate, rows: number): number {
 }
 
 export async function fit(candidate: Candidate, data: Dataset, options: FitOptions): Promise<Model> {
-  // Fitting never waits for anything, so this is the only chance that Ctrl-C gets.
+  // Fitting blocks the event loop, so yield first to let a pending Ctrl-C be handled.
   await setImmediate();
   const { features, scale, learner } = candidate;
   const budget = rowsUsed(candidate, data.rows);

@@ -48,10 +48,16 @@ export function pickFeatures<Data extends Features>(data: Data, names: readonly 
   return { ...data, names, values };
 }
 
-export function pickRows(data: Dataset, rows: readonly number[]): Dataset {
+/** The feature values of these rows, in this order. */
+export function valuesOfRows(data: Features, rows: readonly number[]): Float64Array {
   const width = data.names.length;
   const values = new Float64Array(rows.length * width);
   rows.forEach((row, index) => values.set(data.values.subarray(row * width, (row + 1) * width), index * width));
+  return values;
+}
+
+export function pickRows(data: Dataset, rows: readonly number[]): Dataset {
+  const values = valuesOfRows(data, rows);
   return { ...data, rows: rows.length, values, labels: Uint8Array.from(rows, (row) => data.labels[row]!) };
 }
 

@@ -10,7 +10,7 @@ interface Correction {
 const memory = 10;
 const gradientTolerance = 1e-6;
 const sufficientDecrease = 1e-4;
-const shortestStep = 1e-10;
+const minStep = 1e-10;
 
 /** Minimises a smooth convex function: L-BFGS with backtracking (Nocedal and Wright, algorithms 3.1, 7.4 and 7.5). */
 export function minimise(objective: Objective, start: Float64Array, maxIterations: number): Float64Array {
@@ -26,7 +26,7 @@ export function minimise(objective: Objective, start: Float64Array, maxIteration
     const nextGradient = new Float64Array(start.length);
     let next: Float64Array;
     for (let length = 1; ; length /= 2) {
-      if (length < shortestStep) return point;
+      if (length < minStep) return point;
       next = plus(point, length, direction);
       const nextValue = objective(next, nextGradient);
       if (nextValue <= value + sufficientDecrease * length * slope) {

@@ -80,7 +80,10 @@ export function softmax(scores: Float64Array, start: number, count: number): num
   let highest = -Infinity;
   for (let at = start; at < end; at++) if (scores[at]! > highest) highest = scores[at]!;
   let sum = 0;
-  for (let at = start; at < end; at++) sum += scores[at] = Math.exp(scores[at]! - highest);
+  for (let at = start; at < end; at++) {
+    scores[at] = Math.exp(scores[at]! - highest);
+    sum += scores[at]!;
+  }
   for (let at = start; at < end; at++) scores[at]! /= sum;
   return highest + Math.log(sum);
 }

@@ -1,3 +1,5 @@
+import { mean, sum } from './sums.ts';
+
 export interface ClassScores {
   accuracy: number;
   /** Each class's F1, weighted by its share of the actual labels. */
@@ -29,13 +31,13 @@ export function classScores(actual: Uint8Array, predicted: Uint8Array): ClassSco
   const classes = [...new Set([...actual, ...predicted])];
   let [hits, weighted, plain] = [0, 0, 0];
   for (const label of classes.sort((a, b) => a - b)) {
-    let [occurs, claimed, right] = [0, 0, 0];
+    let [occurs, predictedCount, right] = [0, 0, 0];
     for (let row = 0; row < actual.length; row++) {
       if (actual[row] === label) occurs++;
-      if (predicted[row] === label) claimed++;
+      if (predicted[row] === label) predictedCount++;
       if (actual[row] === label && predicted[row] === label) right++;
     }
-    const f1 = (2 * right) / (occurs + claimed);
+    const f1 = (2 * right) / (occurs + predictedCount);
     hits += right;
     weighted += f1 * occurs;
     plain += f1;
@@ -58,7 +60,7 @@ export function precisionAtK(k: number, groups: Int32Array, scores: Float64Array
   return mean(precisions);
 }
 
-/** Marks each group's `k` largest amounts. Equal amounts take the lowest of their places, so a crowd of zeros is out. */
+/** Marks each group's `k` largest amounts. Amounts tied across the cut are all left out, such as many zeros. */
 export function amongTopK(k: number, groups: Int32Array, amounts: Float64Array): Uint8Array {
   const marks = new Uint8Array(amounts.length);
   for (const rows of rowsByGroup(groups)) {
@@ -97,12 +99,4 @@ export function calibrationOf(chances: Float64Array, happened: Uint8Array): Cali
       sum(calibration.map((bin) => bin.rows * Math.abs(bin.predicted - bin.observed))) / chances.length,
     calibration,
   };
-}
-
-function sum(values: number[]): number {
-  return values.reduce((total, value) => total + value, 0);
-}
-
-function mean(values: number[]): number {
-  return sum(values) / values.length;
 }

@@ -14,7 +14,7 @@ export interface PastForecast {
 }
 
 /** The share of outcomes that a range is meant to hold. */
-export const rangeCoverage = 0.8;
+const rangeCoverage = 0.8;
 /** With fewer errors than this, a group's tenth and ninetieth percentiles are mostly chance. */
 const minErrors = 30;
 const searchSteps = 7;

@@ -1,6 +1,7 @@
 // How sure a lead over a baseline is. Forecasts of neighbouring days share most of their outcome, so the unit that is
 // resampled is the week, not the row.
 import { seededRandom } from '../runtime/random.ts';
+import { mean } from './sums.ts';
 
 export interface Lead {
   /** Above zero where the model did better. */
@@ -33,15 +34,15 @@ export function leadByWeeks(totalsByDay: ReadonlyMap<number, number[]>, leadOf: 
   const leads = Array.from({ length: resamples }, () =>
     leadOf(addUp(weeks.map(() => weeks[Math.floor(random() * weeks.length)]!))),
   );
-  const mean = leads.reduce((sum, lead) => sum + lead, 0) / resamples;
-  const variance = leads.reduce((sum, lead) => sum + (lead - mean) ** 2, 0) / resamples;
+  const meanLead = mean(leads);
+  const variance = mean(leads.map((lead) => (lead - meanLead) ** 2));
   const freedom = weeks.length - 1;
   const margin = (studentT[freedom - 1] ?? 1.645 + 1.65 / freedom) * Math.sqrt((variance * weeks.length) / freedom);
   const [low, high] = [estimate - margin, estimate + margin];
   return { estimate, low, high, weeks: weeks.length, is_better: low > minLead };
 }
 
-/** Sevens of days from the first. Up to three days left over join the week before them. */
+/** Groups of seven days, from the first. Up to three days left over join the week before them. */
 function weeksOf(totalsByDay: ReadonlyMap<number, number[]>): number[][] {
   const days = [...totalsByDay.keys()].sort((a, b) => a - b);
   const lastWeek = Math.max(0, Math.round((days.at(-1)! - days[0]! + 1) / 7) - 1);

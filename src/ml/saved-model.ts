@@ -3,7 +3,7 @@ import type { Store } from '../lake/store.ts';
 import { PipelineError } from '../runtime/errors.ts';
 import type { Files } from './export/mlmodel.ts';
 
-/** A saved model, or the report that names it, is missing or damaged. Training again puts it right. */
+/** A saved model, or the report that names it, is missing or damaged. Training again replaces it. */
 export class UnusableModel extends PipelineError {}
 
 const modelsFolder = 'artifacts/models';

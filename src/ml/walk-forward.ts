@@ -13,15 +13,15 @@ export interface WalkForward {
   final: Fold;
 }
 
-/** The fewest days to train on, to choose on and to report on. */
-const fewestDays = 4;
-const mostFolds = 4;
+/** Each of the training, validation and final periods needs this many days. */
+const minDays = 4;
+const maxFolds = 4;
 const finalShare = 0.2;
 const firstTrainingShare = 1 / 3;
 
 /** How many consecutive labelled days `planWalkForward` needs. */
 export function labelledDaysNeeded(horizon: number): number {
-  return 3 * fewestDays + 2 * horizon;
+  return 3 * minDays + 2 * horizon;
 }
 
 /**
@@ -29,27 +29,23 @@ export function labelledDaysNeeded(horizon: number): number {
  * days are left out before each test. `days` are distinct and ascending; too few give undefined.
  */
 export function planWalkForward(days: readonly number[], horizon: number): WalkForward | undefined {
-  const clearOf = (day: number): number[] => days.filter((earlier) => earlier < day - horizon);
+  const daysLabelledBefore = (day: number): number[] => days.filter((earlier) => earlier < day - horizon);
   const foldOf = (test: number[]): Fold => ({
-    trainUntil: clearOf(test[0]!).at(-1)!,
+    trainUntil: daysLabelledBefore(test[0]!).at(-1)!,
     testFrom: test[0]!,
     testUntil: test.at(-1)!,
   });
-  if (days.length < fewestDays) return undefined;
+  if (days.length < minDays) return undefined;
 
-  // A short history gives up days of the final period, down to the fewest, before it gives up altogether.
-  for (
-    let finalDays = Math.max(fewestDays, Math.round(days.length * finalShare));
-    finalDays >= fewestDays;
-    finalDays--
-  ) {
+  // On a short history, shrink the final period as far as `minDays` to leave enough for the folds.
+  for (let finalDays = Math.max(minDays, Math.round(days.length * finalShare)); finalDays >= minDays; finalDays--) {
     const final = days.slice(-finalDays);
-    const earlier = clearOf(final[0]!);
-    const trainable = earlier.findIndex((day) => clearOf(day).length >= fewestDays);
+    const earlier = daysLabelledBefore(final[0]!);
+    const trainable = earlier.findIndex((day) => daysLabelledBefore(day).length >= minDays);
     const tested = earlier.slice(Math.max(trainable, Math.floor(earlier.length * firstTrainingShare)));
-    if (trainable < 0 || tested.length < fewestDays) continue;
+    if (trainable < 0 || tested.length < minDays) continue;
 
-    const count = Math.min(mostFolds, Math.floor(tested.length / fewestDays));
+    const count = Math.min(maxFolds, Math.floor(tested.length / minDays));
     const edge = (fold: number): number => Math.round((tested.length * fold) / count);
     const folds = Array.from({ length: count }, (_, fold) => foldOf(tested.slice(edge(fold), edge(fold + 1))));
     return { folds, final: foldOf(final) };

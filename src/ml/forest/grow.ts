@@ -41,10 +41,11 @@ interface Split {
 /** Grows trees until none is left to claim. */
 export function growTrees(job: GrowJob): GrownTrees {
   const grown: GrownTrees = [];
-  for (let index; (index = Atomics.add(job.nextTree, 0, 1)) < job.seeds.length;) {
+  for (;;) {
+    const index = Atomics.add(job.nextTree, 0, 1);
+    if (index >= job.seeds.length) return grown;
     grown.push([index, growTree(job, seededRandom(job.seeds[index]!))]);
   }
-  return grown;
 }
 
 /** CART on a bootstrap sample, with features drawn anew at each split (Breiman, "Random Forests", 2001). */
@@ -141,7 +142,8 @@ function improveSplit(best: Split, sample: Sample, feature: number, counts: numb
         const moved = histogram[bin * classes + label]!;
         histogram[bin * classes + label] = 0;
         leftSize += moved;
-        const left = (leftCounts[label]! += moved);
+        const left = leftCounts[label]! + moved;
+        leftCounts[label] = left;
         const right = counts[label]! - left;
         leftSquares += left * left;
         rightSquares += right * right;

@@ -40,7 +40,8 @@ export function treeBuilder(): TreeBuilder {
       for (const weight of classWeights) shares.push(weight / total);
     },
     valueLeaf(node, value) {
-      next[node] = shares.push(value) - 1;
+      next[node] = shares.length;
+      shares.push(value);
     },
     finish: () => ({
       feature: new Int32Array(features),

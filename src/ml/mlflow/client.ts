@@ -16,8 +16,8 @@ export interface Server {
   env: Env;
 }
 
-/** The server answered, and said no. */
-export class Refusal extends PipelineError {
+/** An error reply. `errorCode` is MLflow's, such as RESOURCE_DOES_NOT_EXIST. */
+export class ApiError extends PipelineError {
   constructor(
     message: string,
     readonly errorCode: string | undefined,
@@ -32,7 +32,7 @@ interface Request {
   body?: Uint8Array | string;
 }
 
-const silenceMs = 20 * secondMs;
+const idleTimeoutMs = 20 * secondMs;
 const retryWaitsMs = [500, 2000];
 const busyStatuses = [429, 502, 503, 504];
 
@@ -71,7 +71,7 @@ async function send(server: Server, request: Request): Promise<string> {
       throw new PipelineError(`it cannot be reached (${messageOf(error) || codeOf(error)})`);
     });
     if (status < 300) return reply;
-    if (!busyStatuses.includes(status) || attempt === retryWaitsMs.length) throw refusalOf(status, reply);
+    if (!busyStatuses.includes(status) || attempt === retryWaitsMs.length) throw apiErrorOf(status, reply);
     await sleep(retryWaitsMs[attempt]);
   }
 }
@@ -88,15 +88,15 @@ async function exchange(server: Server, { method, path, body }: Request): Promis
       method,
       headers,
       agent: agentFor(server.url, server.env),
-      timeout: silenceMs,
+      timeout: idleTimeoutMs,
     });
-    request.on('timeout', () => request.destroy(new Error(`no answer for ${silenceMs / secondMs} s`)));
+    request.on('timeout', () => request.destroy(new Error(`no answer for ${idleTimeoutMs / secondMs} s`)));
     request.on('response', resolve).on('error', reject).end(body);
   });
   return { status: response.statusCode!, reply: await readText(response) };
 }
 
-function refusalOf(status: number, text: string): Refusal {
+function apiErrorOf(status: number, text: string): ApiError {
   let reply: { error_code?: string; message?: string } = {};
   try {
     reply = { ...JSON.parse(text) };
@@ -106,5 +106,5 @@ function refusalOf(status: number, text: string): Refusal {
   const detail = [401, 403].includes(status)
     ? 'check MLFLOW_TRACKING_TOKEN, or MLFLOW_TRACKING_USERNAME and MLFLOW_TRACKING_PASSWORD'
     : reply.message?.replace(/\s+/g, ' ').slice(0, 200);
-  return new Refusal(`it answered ${status}${detail ? ` (${detail})` : ''}`, reply.error_code);
+  return new ApiError(`it answered ${status}${detail ? ` (${detail})` : ''}`, reply.error_code);
 }

@@ -6,6 +6,7 @@ import type { TrackedRun } from './run.ts';
 
 /** Fixed, so that two first runs at the same moment make one experiment and not two of the same name. */
 const newExperimentId = '1';
+/** MLflow's numbers for SourceType.LOCAL and RunStatus.FINISHED. */
 const [localSource, finished] = [4, 3];
 
 /** Writes runs in the layout of MLflow's file store. `folder` is empty, or ends with a slash. */
@@ -26,7 +27,7 @@ export async function logToFolder(store: Store, folder: string, experiment: stri
         Object.entries(files).map(([name, content]) => store.replace(`${runFolder}/${section}/${name}`, content)),
       ),
     );
-    // MLflow passes over a run until this file is there.
+    // Written last, since MLflow ignores a run without this file.
     const meta = {
       run_id: runId,
       run_name: run.name,

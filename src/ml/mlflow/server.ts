@@ -1,5 +1,5 @@
 import { PipelineError } from '../../runtime/errors.ts';
-import { call, Refusal, upload, type Server } from './client.ts';
+import { call, ApiError, upload, type Server } from './client.ts';
 import type { TrackedRun } from './run.ts';
 
 interface RunInfo {
@@ -54,7 +54,7 @@ async function openExperiment(server: Server, name: string): Promise<string> {
   const create = async (): Promise<string> =>
     (await call<{ experiment_id: string }>(server, 'experiments/create', { name })).experiment_id;
   const on = (errorCode: string, recover: () => Promise<string>) => (error: unknown) => {
-    if (error instanceof Refusal && error.errorCode === errorCode) return recover();
+    if (error instanceof ApiError && error.errorCode === errorCode) return recover();
     throw error;
   };
   // Another run may create the experiment between our two calls.

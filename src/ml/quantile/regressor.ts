@@ -1,6 +1,6 @@
 // Predicts an amount that spans many orders of magnitude, as a correction to a first estimate of it, on a log scale.
 import { seededRandom } from '../../runtime/random.ts';
-import { columnOf, pickFeatures, type Features, type Targets } from '../dataset.ts';
+import { columnOf, pickFeatures, type Features, type Targets, valuesOfRows } from '../dataset.ts';
 import { boostedValues, fitBoosting, type Boosted } from './boosting.ts';
 import { fitLine, lineValues, type Line } from './line.ts';
 
@@ -77,13 +77,10 @@ function sampleByWeight(data: Targets, maxRows: number, seed: number): Targets {
   const random = seededRandom(seed);
   const threshold = data.weights.reduce((sum, weight) => sum + weight, 0) / maxRows;
   const kept = [...data.weights.keys()].filter((row) => random() * threshold < data.weights[row]!);
-  const width = data.names.length;
-  const values = new Float64Array(kept.length * width);
-  kept.forEach((row, index) => values.set(data.values.subarray(row * width, (row + 1) * width), index * width));
   return {
     names: data.names,
     rows: kept.length,
-    values,
+    values: valuesOfRows(data, kept),
     targets: Float64Array.from(kept, (row) => data.targets[row]!),
     weights: Float64Array.from(kept, (row) => Math.max(data.weights[row]!, threshold)),
   };
