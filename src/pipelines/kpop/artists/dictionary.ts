@@ -1,25 +1,12 @@
 import type { Context } from '../../../engine/context.ts';
+import type { Act } from './act.ts';
 import shippedCsv from './acts.csv?raw';
 import { keyStyle } from './text.ts';
 
+export type { Act };
+
 /** The artist of a video that names no act. As an act's key, it lists phrases that only look like names. */
 export const otherArtist = 'OTHER';
-
-export interface Act {
-  key: string;
-  /** Names that mean the act wherever they stand as whole words. */
-  names: string[];
-  /** Names that are also ordinary words (TWICE, 있지): the title must show that the act is meant. */
-  everydayNames: string[];
-  /** Names that mostly mean something or someone else (RAIN, 지수): these need stronger evidence still. */
-  sharedNames: string[];
-  /** The key of a soloist's group. */
-  memberOf?: string;
-  /** Ids of the act's own channels, the main one first. Never a label's or a broadcaster's. */
-  channels: string[];
-  /** What people see, where `displayName` would not make it from the names. */
-  displayName?: string;
-}
 
 export interface Dictionary {
   /** Where two entries claim one name or channel, the later one has it. A key can have several entries. */
@@ -54,7 +41,7 @@ export async function loadArtists(context: Context, file = context.env.PIPELINE_
   return { acts: [...acts, ...(await readActs(context, file, acts))] };
 }
 
-/** One entry per act, in order of key, with what the user's file adds or takes away. */
+/** One entry per act, in order of key, merged over its entries. A name or channel that a later act claims is left out. */
 export function listActs({ acts }: Dictionary): Act[] {
   const owners = new Map(
     acts.flatMap((act) => [...namesOf(act), ...act.channels].map((claim) => [claim.toLowerCase(), act.key] as const)),

@@ -1,4 +1,5 @@
-import { type Act, type Dictionary, listActs, namesOf } from './dictionary.ts';
+import type { Act } from './act.ts';
+import { type Dictionary, listActs, namesOf } from './dictionary.ts';
 import { keyStyle } from './text.ts';
 
 export interface ActNames {

@@ -1,11 +1,5 @@
 import type { Found } from './names.ts';
-import { scriptAt, scripts } from './text.ts';
-
-/** Whether a sticky pattern holds at a place in the text. */
-export function holdsAt(pattern: RegExp, text: string, index: number): boolean {
-  pattern.lastIndex = index;
-  return pattern.test(text);
-}
+import { matchesAt, scriptAt, scripts } from './text.ts';
 
 const idolWords =
   'm/?v|k-?pop|fancam|facecam|comeback|choreo(?:graphy)?|dance (?:practice|cover|challenge)|color coded|inkigayo|' +
@@ -46,24 +40,27 @@ const sentenceAfter =
 /** 있지 closes a clause after its subject or a verb: 할 수 있지, 알고 있지. */
 const clauseBefore = /(?<=[가-힣] )/y;
 
-export const isOpening = (text: string, { start }: Found): boolean => start === 0 || holdsAt(opening, text, start);
+export const isOpening = (text: string, { start }: Found): boolean => start === 0 || matchesAt(opening, text, start);
 const written = (text: string, { start, end }: Found): string => text.slice(start, end);
 
 /** Why a name that is also an ordinary word, or other people's name, means the act here; undefined if nothing shows it. */
 export function evidenceFor(found: Found, text: string, all: readonly Found[]): string | undefined {
-  return companyOf(found, text, all) ?? (found.name.kind === 'everyday' ? everyday(found, text) : shared(found, text));
+  return (
+    evidenceFromOtherNames(found, text, all) ??
+    (found.name.kind === 'everyday' ? evidenceForEverydayName(found, text) : evidenceForSharedName(found, text))
+  );
 }
 
 /** On a group's channel, a member's name that opens the title is the member, though others share it. */
 export function evidenceOnGroupChannel(found: Found, text: string): string | undefined {
   const isCredited =
-    isOpening(text, found) || isPerformerPlace(found, text) || holdsAt(/(?<=\bby )/iy, text, found.start);
+    isOpening(text, found) || isPerformerPlace(found, text) || matchesAt(/(?<=\bby )/iy, text, found.start);
   const isMember =
-    isCredited && isOwnSpelling(written(text, found), found.name.spelling) && !holdsAt(phraseGoesOn, text, found.end);
+    isCredited && isOwnSpelling(written(text, found), found.name.spelling) && !matchesAt(phraseGoesOn, text, found.end);
   return isMember ? "it is a member, on the group's channel" : undefined;
 }
 
-function companyOf(found: Found, text: string, all: readonly Found[]): string | undefined {
+function evidenceFromOtherNames(found: Found, text: string, all: readonly Found[]): string | undefined {
   const { act, kind, spelling } = found.name;
   for (const other of all) {
     if (other.name.spelling === spelling) continue;
@@ -71,7 +68,7 @@ function companyOf(found: Found, text: string, all: readonly Found[]): string | 
     const bothShared = kind === 'shared' && other.name.kind === 'shared';
     if (other.name.act === act) {
       if (!bothShared && (gap <= 3 || other.name.kind === 'distinct')) return 'another of its names is there too';
-      if (gap <= 3 && (aboutMusic.test(text) || holdsAt(songNext, text, Math.max(found.end, other.end))))
+      if (gap <= 3 && (aboutMusic.test(text) || matchesAt(songNext, text, Math.max(found.end, other.end))))
         return 'it is given in two spellings';
     } else if (gap <= 4 && !bothShared) {
       if (other.name.act.key === act.memberOf) return 'its group is named beside it';
@@ -84,26 +81,26 @@ function companyOf(found: Found, text: string, all: readonly Found[]): string | 
 /** Whether the name stands where `Performer - Song` and `Performer 'Song'` put the performer. */
 export function isPerformerPlace(found: Found, text: string): boolean {
   const { start, end } = found;
-  if (!holdsAt(songNext, text, end)) return false;
+  if (!matchesAt(songNext, text, end)) return false;
   return (
     isOpening(text, found) ||
-    holdsAt(afterPartner, text, start) ||
-    (text[end] === ')' && holdsAt(afterMember, text, start))
+    matchesAt(afterPartner, text, start) ||
+    (text[end] === ')' && matchesAt(afterMember, text, start))
   );
 }
 
-function everyday(found: Found, text: string): string | undefined {
+function evidenceForEverydayName(found: Found, text: string): string | undefined {
   const { start, end, name } = found;
   if (text[start - 1] === '#') return 'it is a hashtag';
   if (isStyledOtherwise(written(text, found), name.spelling)) return undefined;
   if (isPerformerPlace(found, text)) return 'it stands before a song title';
-  const isSentence = holdsAt(sentenceAfter, text, end) || holdsAt(sentenceBefore, text, start);
+  const isSentence = matchesAt(sentenceAfter, text, end) || matchesAt(sentenceBefore, text, start);
   if (isStyled(found, text) && (!isSentence || aboutIdols.test(text))) return 'it is written as the act writes it';
   if (isSentence) return undefined;
-  if (holdsAt(songPlace, text, start)) return undefined;
+  if (matchesAt(songPlace, text, start)) return undefined;
   const isKorean = scriptAt(text, start) === scripts.hangul;
-  if (holdsAt(musicWordNext, text, end)) return 'a word about music follows it';
-  if (isKorean && name.spelling.endsWith('지') && holdsAt(clauseBefore, text, start)) return undefined;
+  if (matchesAt(musicWordNext, text, end)) return 'a word about music follows it';
+  if (isKorean && name.spelling.endsWith('지') && matchesAt(clauseBefore, text, start)) return undefined;
   if (aboutIdols.test(text)) return 'the title is about K-POP';
   if (isOpening(text, found) && aboutMusic.test(text)) return 'it opens a title about music';
   return undefined;
@@ -114,13 +111,15 @@ function isStyled(found: Found, text: string): boolean {
   const { spelling } = found.name;
   if (written(text, found) !== spelling || !/.\p{Lu}/u.test(spelling)) return false;
   if (/[a-z.]/.test(spelling) || isOpening(text, found)) return true;
-  return !holdsAt(/(?<=\b[A-Z]{2,} )/y, text, found.start) && !holdsAt(/ [A-Z]{2,}\b/y, text, found.end);
+  return !matchesAt(/(?<=\b[A-Z]{2,} )/y, text, found.start) && !matchesAt(/ [A-Z]{2,}\b/y, text, found.end);
 }
 
-function shared(found: Found, text: string): string | undefined {
+function evidenceForSharedName(found: Found, text: string): string | undefined {
   if (!isOwnSpelling(written(text, found), found.name.spelling)) return undefined;
   if (isPerformerPlace(found, text) && aboutMusic.test(text)) return 'it stands before a song title';
-  return holdsAt(idolWordNext, text, found.end) && isOpening(text, found) ? 'a word about K-POP follows it' : undefined;
+  return matchesAt(idolWordNext, text, found.end) && isOpening(text, found)
+    ? 'a word about K-POP follows it'
+    : undefined;
 }
 
 /** LiSA is not LISA, though Lisa and lisa may be. */

@@ -1,6 +1,7 @@
 // The names in a user's artists file stay with the lake, so that a later command shows them without the file.
 import type { Context } from '../../../engine/context.ts';
-import { type Act, type Dictionary, loadArtists, shippedArtists } from './dictionary.ts';
+import type { Act } from './act.ts';
+import { type Dictionary, loadArtists, shippedArtists } from './dictionary.ts';
 
 export const keptNamesKey = 'artifacts/artist_names.json';
 
@@ -9,7 +10,7 @@ export async function keepNames(context: Context, { acts }: Dictionary): Promise
   const own = acts.slice(shippedArtists().acts.length);
   if (own.length === 0) return;
   const kept = await readKept(context);
-  const text = JSON.stringify(replacing(kept, own));
+  const text = JSON.stringify(mergeActs(kept, own));
   if (text !== JSON.stringify(kept)) await context.store.replace(keptNamesKey, text);
 }
 
@@ -17,10 +18,11 @@ export async function keepNames(context: Context, { acts }: Dictionary): Promise
 export async function loadNames(context: Context, file?: string): Promise<Dictionary> {
   const shipped = shippedArtists().acts;
   const own = (await loadArtists(context, file)).acts.slice(shipped.length);
-  return { acts: [...shipped, ...replacing(await readKept(context), own)] };
+  return { acts: [...shipped, ...mergeActs(await readKept(context), own)] };
 }
 
-function replacing(kept: Act[], own: Act[]): Act[] {
+/** An act in `own` replaces the kept one with its key. */
+function mergeActs(kept: Act[], own: Act[]): Act[] {
   const keys = new Set(own.map((act) => act.key));
   return [...kept.filter((act) => !keys.has(act.key)), ...own];
 }
@@ -30,9 +32,9 @@ async function readKept({ store, log }: Context): Promise<Act[]> {
   if (!bytes) return [];
   try {
     const acts = JSON.parse(String(bytes)) as Act[];
-    const isWhole = (act: Act): boolean =>
+    const isValid = (act: Act): boolean =>
       [act.names, act.everydayNames, act.sharedNames, act.channels].every(Array.isArray);
-    if (acts.every(isWhole)) return acts;
+    if (acts.every(isValid)) return acts;
   } catch {
     // Reported below, like a file of the wrong shape.
   }

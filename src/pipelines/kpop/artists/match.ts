@@ -62,18 +62,20 @@ export function createMatcher(dictionary: Dictionary): Matcher {
   const channelNamed = cached((channelTitle) => readChannelName(index, channelTitle));
   const artistNamed = cached(createNamedArtistReader(dictionary, index));
 
-  function creditOnOwnChannel(owner: string, { title, channelTitle }: VideoNames): Credit {
+  const candidatesIn = ({ title, channelTitle }: VideoNames, namesake: string | undefined): Candidate[] =>
+    readTitle(index, normalise(title ?? ''), { namesake, listsSongs: isTopicChannel(channelTitle) });
+
+  function creditOnOwnChannel(owner: string, video: VideoNames): Credit {
     if (!groups.has(owner)) return { artist: owner, by: 'official channel', candidates: [] };
-    const hints = { namesake: owner, listsSongs: isTopicChannel(channelTitle) };
-    const candidates = readTitle(index, normalise(title ?? ''), hints);
+    const candidates = candidatesIn(video, owner);
     const chosen = performerAmong(candidates);
     return chosen && groupOf.get(chosen.artist) === owner
       ? { artist: chosen.artist, by: 'title', candidates, chosen }
       : { artist: owner, by: 'official channel', candidates };
   }
 
-  function creditByNames({ title, channelTitle }: VideoNames, { namesake }: ChannelName): Credit {
-    const candidates = readTitle(index, normalise(title ?? ''), { namesake, listsSongs: isTopicChannel(channelTitle) });
+  function creditByNames(video: VideoNames, { namesake }: ChannelName): Credit {
+    const candidates = candidatesIn(video, namesake);
     const performer = performerAmong(candidates);
     if (!performer && namesake) return { artist: namesake, by: 'channel name', candidates };
     const chosen = performer ?? candidates.find(({ role }) => role === 'mention');

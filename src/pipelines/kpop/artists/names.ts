@@ -1,6 +1,7 @@
-import { type Act, type Dictionary } from './dictionary.ts';
+import type { Act } from './act.ts';
+import type { Dictionary } from './dictionary.ts';
 import { personSpellings } from './spellings.ts';
-import { endOfRun, lowerAt, normalise, scriptAt, scripts } from './text.ts';
+import { endOfRun, matchesAt, lowerAt, normalise, scriptAt, scripts } from './text.ts';
 import { addChild, childOf, createTrie, noNode, root, type Trie } from './trie.ts';
 
 /** How much a name proves by itself: see `Act`. */
@@ -27,7 +28,7 @@ export interface NameIndex {
 }
 
 const space = 32;
-const longestGap = 2;
+const maxGapLength = 2;
 
 const particles =
   '이|가|은|는|을|를|의|와|과|도|만|에|에게|에서|한테|께|랑|이랑|하고|로|으로|부터|까지|처럼|보다|마저|조차|나|이나|야|아|' +
@@ -92,7 +93,7 @@ function longestAt({ trie, names }: NameIndex, text: string, start: number): Fou
     node = childOf(trie, node, isGap ? space : lowerAt(text, at));
     if (node === noNode) break;
     const next = isGap ? endOfRun(text, at) : at + 1;
-    if (next - at > longestGap) break;
+    if (next - at > maxGapLength) break;
     at = next;
     const name = names[node];
     if (name && isWholeWord(text, start, at, name)) longest = { name, start, end: at };
@@ -107,7 +108,5 @@ function isWholeWord(text: string, start: number, end: number, { spelling }: Nam
   const script = scriptAt(text, end - 1);
   if (scriptAt(text, end) !== script) return true;
   if (script !== scripts.hangul && text[start - 1] !== '#') return false;
-  const ending = script === scripts.hangul ? koreanEnding : hashtagEnding;
-  ending.lastIndex = end;
-  return ending.test(text);
+  return matchesAt(script === scripts.hangul ? koreanEnding : hashtagEnding, text, end);
 }

@@ -15,7 +15,7 @@ export function personSpellings(name: string): string[] {
   const givenNames = [given];
   if (parts.length === 2) givenNames.push(parts.join(' '));
   else {
-    // Nothing shows where the second syllable starts, and a split in the wrong place spells nothing else.
+    // "Jieun" does not show where its second syllable starts, so try every split. A wrong one ("Jie un") is harmless.
     for (let at = minSyllableLetters; at <= given.length - minSyllableLetters; at++)
       givenNames.push(`${given.slice(0, at)} ${given.slice(at)}`);
   }

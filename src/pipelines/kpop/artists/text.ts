@@ -7,23 +7,28 @@ export const scripts = { none: 1, alphabet: 2, hangul: 3, katakana: 4, hiragana:
 const scriptTable = new Uint8Array(0x10000);
 const lowerTable = new Uint16Array(0x10000);
 
-function learn(code: number): number {
-  const character = String.fromCharCode(code);
-  lowerTable[code] = character.toLowerCase().charCodeAt(0);
-  if (/[가-힣]/.test(character)) return (scriptTable[code] = scripts.hangul);
-  if (/[\d\p{Lu}\p{Ll}]/u.test(character)) return (scriptTable[code] = scripts.alphabet);
-  if (/[ァ-ヺー]/.test(character)) return (scriptTable[code] = scripts.katakana);
-  if (/[ぁ-ゖ]/.test(character)) return (scriptTable[code] = scripts.hiragana);
+function scriptOf(character: string): number {
+  if (/[가-힣]/.test(character)) return scripts.hangul;
+  if (/[\d\p{Lu}\p{Ll}]/u.test(character)) return scripts.alphabet;
+  if (/[ァ-ヺー]/.test(character)) return scripts.katakana;
+  if (/[ぁ-ゖ]/.test(character)) return scripts.hiragana;
   // Lone jamo (ㅋㅋ) are decoration, not part of the word beside them.
   const isLetter = /\p{L}/u.test(character) && !/\p{Script=Hangul}/u.test(character);
-  return (scriptTable[code] = isLetter ? scripts.otherLetters : scripts.none);
+  return isLetter ? scripts.otherLetters : scripts.none;
+}
+
+function addToTables(code: number): void {
+  const character = String.fromCharCode(code);
+  lowerTable[code] = character.toLowerCase().charCodeAt(0);
+  scriptTable[code] = scriptOf(character);
 }
 
 /** The script of the character at an index; `none` for spaces, marks and places outside the text. */
 export function scriptAt(text: string, index: number): number {
   if (index < 0 || index >= text.length) return scripts.none;
   const code = text.charCodeAt(index);
-  return scriptTable[code] || learn(code);
+  if (scriptTable[code] === 0) addToTables(code);
+  return scriptTable[code]!;
 }
 
 /** Where the word, or the gap between words, that holds an index ends. */
@@ -38,6 +43,12 @@ export function endOfRun(text: string, index: number): number {
 /** The lower-case code of a character that `scriptAt` has seen. */
 export function lowerAt(text: string, index: number): number {
   return lowerTable[text.charCodeAt(index)]!;
+}
+
+/** Whether a sticky pattern matches at a place in the text. */
+export function matchesAt(pattern: RegExp, text: string, index: number): boolean {
+  pattern.lastIndex = index;
+  return pattern.test(text);
 }
 
 /** Anything but ASCII, whole Hangul syllables, curly quotes and emoji, which normalising would leave as they are. */

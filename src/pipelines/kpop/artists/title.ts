@@ -1,7 +1,8 @@
 import { isAbbreviation, meansSomethingElse } from './abbreviation.ts';
 import { otherArtist } from './dictionary.ts';
-import { evidenceFor, evidenceOnGroupChannel, holdsAt, isPerformerPlace } from './evidence.ts';
+import { evidenceFor, evidenceOnGroupChannel, isPerformerPlace } from './evidence.ts';
 import { findNames, type Found, type NameIndex } from './names.ts';
+import { matchesAt } from './text.ts';
 
 /**
  * - `singer`: after "covered by", which outranks the act whose song it is.
@@ -56,7 +57,7 @@ function judge(found: Found, text: string, all: readonly Found[], channel: Chann
   const { start, end, name } = found;
   if (name.act.key === otherArtist) return ['ignored', 'this phrase is not about an act'];
   const isNamesake = name.act.key === channel.namesake;
-  const isCover = start > 0 && holdsAt(afterCoveredBy, text, start);
+  const isCover = start > 0 && matchesAt(afterCoveredBy, text, start);
   if (isCover && name.kind !== 'shared') return ['singer', 'it sings this cover'];
   if (!isNamesake && isAbbreviation(name) && meansSomethingElse(found, text, all))
     return ['ignored', 'these letters stand for something else here'];
@@ -70,10 +71,10 @@ function judge(found: Found, text: string, all: readonly Found[], channel: Chann
 
   if (isCover) return ['singer', 'it sings this cover'];
   if (start > 0) {
-    if (holdsAt(afterProducer, text, start)) return ['ignored', 'it only produced the song'];
-    if (holdsAt(afterGuest, text, start))
+    if (matchesAt(afterProducer, text, start)) return ['ignored', 'it only produced the song'];
+    if (matchesAt(afterGuest, text, start))
       return [channel.listsSongs ? 'ignored' : 'mention', 'it is named as a guest or as the original singer'];
-    if (holdsAt(afterOpenQuote, text, start) && holdsAt(beforeCloseQuote, text, end))
+    if (matchesAt(afterOpenQuote, text, start) && matchesAt(beforeCloseQuote, text, end))
       return ['mention', 'it is named inside quotes'];
   }
   const isSongTitle = channel.listsSongs && !isNamesake && !isPerformerPlace(found, text);

@@ -11,8 +11,8 @@ export interface Trie {
 export const root = -1;
 export const noNode = -2;
 
-export function createTrie(mostNodes: number): Trie {
-  const slots = 2 ** Math.ceil(Math.log2(2 * mostNodes + 2));
+export function createTrie(maxNodes: number): Trie {
+  const slots = 2 ** Math.ceil(Math.log2(2 * maxNodes + 2));
   return { parents: new Int32Array(slots), characters: new Uint16Array(slots) };
 }
 

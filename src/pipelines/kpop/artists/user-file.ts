@@ -6,7 +6,7 @@ import { readInput } from '../../../input/read.ts';
 import type { InputFile, InputSpec } from '../../../input/spec.ts';
 import { messageOf, PipelineError } from '../../../runtime/errors.ts';
 import { isObject } from '../../../runtime/json.ts';
-import type { Act } from './dictionary.ts';
+import type { Act } from './act.ts';
 import { keyStyle } from './text.ts';
 
 type Cells = Record<string, unknown>;
@@ -101,7 +101,7 @@ function actOf([place, entry]: Entry, shipped: readonly Act[]): Act {
   const known = shipped.find(({ key }) => key === keyStyle(label));
   const everydayNames = list('everyday_names');
   const sharedNames = list('shared_names');
-  // Listing "twice" again among plain names must not switch off the care taken with it.
+  // Listing "twice" again among plain names must not make "I watched it twice" a match.
   const guarded = [everydayNames, sharedNames, known?.everydayNames ?? [], known?.sharedNames ?? []].flat();
   const names = [...(known ? [] : [label]), ...list('names')].filter(
     (name) => !guarded.some((other) => other.toLowerCase() === name.toLowerCase()),
