@@ -1,7 +1,7 @@
 // What `fetch` and `run` share: the flags, and the report.
 import { type Command, InvalidArgumentError } from 'commander';
 import type { Context } from '../../../engine/context.ts';
-import type { FetchResult, QuotaUse } from '../fetch/fetch.ts';
+import type { FetchResult, QuotaUse } from '../fetch/result.ts';
 import { fetchDefaults } from '../fetch/options.ts';
 import { formatNumber, formatTable, plural, printable } from '../../../terminal/format.ts';
 import { rejectsHint } from '../../../terminal/hints.ts';

@@ -1,5 +1,7 @@
 import type { Command } from 'commander';
-import { failureOf, type FetchOptions, runFetch } from '../fetch/fetch.ts';
+import { runFetch } from '../fetch/fetch.ts';
+import type { FetchOptions } from '../fetch/options.ts';
+import { failureOf } from '../fetch/result.ts';
 import { addExamples } from '../../../terminal/examples.ts';
 import { addFetchOptions, describeFetch } from './fetch-options.ts';
 import type { Perform } from '../../../terminal/command.ts';

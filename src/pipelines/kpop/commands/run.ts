@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { Context } from '../../../engine/context.ts';
 import { UnusableModel } from '../../../ml/saved-model.ts';
-import { failureOf } from '../fetch/fetch.ts';
+import { failureOf } from '../fetch/result.ts';
 import { storeForecast } from '../forecast/store.ts';
 import { runKpop, type RunOptions } from '../run.ts';
 import { TooLittleData, type TrainOptions } from '../train/options.ts';

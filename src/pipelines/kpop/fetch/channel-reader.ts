@@ -2,10 +2,11 @@
 import { PipelineError } from '../../../runtime/errors.ts';
 import type { Channel } from './channels.ts';
 import { uploadsRequest } from './listings.ts';
-import { isPlaceholder } from './replies.ts';
-import { askForCounts, canAfford, factsWithDuration, isInPeriod, type Session } from './session.ts';
+import { askForCounts, checkBudget, isInPeriod, type Session } from './session.ts';
+import { videosIn } from './video-facts.ts';
 import type { ChannelProgress, Gap, Upload, WatchState } from './watch-state.ts';
-import { NoSuchChannelError, pageSize, RequestError } from './youtube.ts';
+import { callsFor, pageSize } from './youtube.ts';
+import { NoSuchChannelError, RequestError } from './youtube-errors.ts';
 
 /** A page of uploads, and the counts of its videos. */
 export const pageCost = 2;
@@ -39,14 +40,15 @@ export function channelReader(
   /** Takes a page's new videos. */
   async function readPage(channel: Channel, progress: ChannelProgress, { pageToken, until }: Gap): Promise<PageRead> {
     const page = await youtube.list(uploadsRequest(channel.id, pageToken));
-    const videos = page.items.filter((item) => !isPlaceholder(item)).map(factsWithDuration);
+    const videos = videosIn(page.items);
     let found = 0;
     for (const facts of videos) {
       const id = facts.video_id;
       if (id === null || !isInPeriod(facts, options) || channel.accepts?.(facts) === false) continue;
       progress.hasVideos = true;
       if (known.has(id) || sightings.has(id)) continue;
-      sightings.set(id, { kind: 'uploads', rank: ++found, facts, fetchedAt: context.now() });
+      found++;
+      sightings.set(id, { kind: 'uploads', rank: found, facts, fetchedAt: context.now() });
       uncounted.push(id);
     }
     // A premiere that is still to come says nothing about how far the list has been read.
@@ -73,7 +75,7 @@ export function channelReader(
     failed,
     canRead(keep) {
       if (session.stop?.aborted) return false;
-      return canAfford(session, Math.max(keep + 1, pageCost + Math.ceil(uncounted.length / pageSize)));
+      return checkBudget(session, Math.max(keep + 1, pageCost + callsFor(uncounted.length)));
     },
 
     async readNewest(channel) {
@@ -91,13 +93,16 @@ export function channelReader(
     async readGap(channel, gap) {
       const progress = state.channels[channel.id]!;
       const page = await readPage(channel, progress, gap).catch((error: unknown) => {
-        if (error instanceof NoSuchChannelError) Object.assign(progress, { gaps: [], newest: undefined });
-        else if (error instanceof RequestError && gap.pageToken) {
+        if (error instanceof NoSuchChannelError) {
+          progress.gaps = [];
+          progress.newest = undefined;
+        } else if (error instanceof RequestError && gap.pageToken) {
           context.log.warn(`${channel.label}: YouTube refused the saved position, so the next run starts at the top.`);
           gap.pageToken = undefined;
-          return void failed.add(channel);
+          failed.add(channel);
+          return;
         }
-        return noteFailure(channel, error);
+        noteFailure(channel, error);
       });
       if (!page) return 0;
       if (page.next) gap.pageToken = page.next;

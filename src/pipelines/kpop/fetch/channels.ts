@@ -1,11 +1,12 @@
 // Which channels carry the videos of the acts that a user names, or of K-POP as a whole.
 import type { Context } from '../../../engine/context.ts';
 import { PipelineError, usageError } from '../../../runtime/errors.ts';
-import { type Act, findAct, listActs, loadArtists, shippedArtists } from '../artists/dictionary.ts';
+import type { Act } from '../artists/act.ts';
+import { findAct, listActs, loadArtists, shippedArtists } from '../artists/dictionary.ts';
 import { labelChannels, labelChannelsOf } from '../artists/labels.ts';
 import { createMatcher } from '../artists/match.ts';
 import type { FetchOptions } from './options.ts';
-import type { VideoFacts } from './replies.ts';
+import type { VideoFacts } from './video-facts.ts';
 
 export interface Channel {
   id: string;

@@ -7,16 +7,20 @@ import { mapFlag, type Note, quoted } from '../../../input/notes.ts';
 import type { Input } from '../../../input/spec.ts';
 import { dayAndZoneMs } from '../../../input/times.ts';
 import { PipelineError } from '../../../runtime/errors.ts';
+import conflictsSql from './conflicting-counts.sql';
 import { isCount } from './guess-columns.ts';
 import { fetchTimeFix, timeOfOtherRows } from './guess-times.ts';
 import summarySql from './import-summary.sql';
 import type { ImportOptions } from './options.ts';
+import viewChangesSql from './view-changes.sql';
 
 type Figure = 'rows' | 'titled' | 'published' | 'viewed' | 'counted' | 'undated' | 'early' | 'made_up';
 type FileSummary = Record<Figure, number> & { source: string; first_time: number | null };
+type Conflict = { source: string; video_id: string; low: number; high: number };
+type ViewChanges = { source: string; falls: number; changes: number; net_gain_share: number };
 
 /** Whether counts rise is judged on the videos of this many rows. */
-const rowsForTrend = 200;
+const sampledRows = 200;
 
 /** Throws where the rows could mean two things. `firstTime` is the earliest time that any row has. */
 export async function checkImport(
@@ -44,7 +48,9 @@ export async function checkImport(
   const notes = [
     ...missingCounts(input.layouts, files),
     ...(await missingFacts(context, input, files)),
-    ...(await contradictions(context, input, files, options)),
+    ...(await conflictingCounts(context, input, files, options)),
+    ...suspectRows(files),
+    ...(await fallingCounts(context, input, files, options)),
   ];
   return { notes, firstTime };
 }
@@ -66,7 +72,7 @@ function missingCounts(layouts: Layout[], files: FileSummary[]): Note[] {
       const isLabel = /\b(id|index|unnamed|rank|no|year|epoch|timestamp)\b/.test(wordsOf(column));
       return !isLabel && !isOfWrapper(column) && values.length > 0 && values.every(isCount);
     });
-    // A list of titles beside the files that have the counts lacks nothing.
+    // A file of titles needs no counts when other files of the import have them.
     if (file.counted === 0 && hasAnyCounts && numeric.length === 0) return [];
     const effect =
       file.counted > 0
@@ -95,7 +101,8 @@ async function missingFacts({ local }: Context, input: Input, files: FileSummary
     const lacking = files.filter((file) => file[figure] === 0);
     if (lacking.length === 0) continue;
     const [{ videos } = { videos: 0 }] = await local.query<{ videos: number }>(
-      `SELECT count(*) AS videos FROM (SELECT video_id FROM ${input.rows} GROUP BY video_id HAVING count(${value}) = 0)`,
+      'SELECT count(*) AS videos FROM (SELECT video_id FROM {{rows}} GROUP BY video_id HAVING count({{value}}) = 0)',
+      { rows: input.rows, value },
     );
     if (videos === 0) continue;
     const which =
@@ -105,24 +112,8 @@ async function missingFacts({ local }: Context, input: Input, files: FileSummary
   return notes;
 }
 
-async function contradictions(
-  { local }: Context,
-  input: Input,
-  files: FileSummary[],
-  options: ImportOptions,
-): Promise<Note[]> {
-  const guessed = new Set(input.notes.flatMap(({ field, sources = [] }) => (field === 'fetched_at' ? sources : [])));
-  const isUnsure = guessed.size > 0 || options.fetchedAt !== undefined || files.some(({ undated }) => undated > 0);
-  const [clash] =
-    !isUnsure || options.counts === 'daily'
-      ? []
-      : await local.query<{ source: string; video_id: string; low: number; high: number }>(
-          `SELECT min(_source) AS source, video_id, min(view_count) AS low, max(view_count) AS high FROM ${input.rows}
-    GROUP BY video_id, fetched_at HAVING low < high ORDER BY high - low DESC, video_id LIMIT 1`,
-        );
-  const differing = `one video has differing counts with no fetch time to tell them apart (${clash?.video_id}: ${clash?.low} and ${clash?.high} views), so its growth cannot be measured`;
-  const notes = [
-    ...warning(clash ? [clash] : [], 'fetched_at', differing, mapFlag('fetched_at')),
+function suspectRows(files: FileSummary[]): Note[] {
+  return [
     ...warning(
       files.filter(({ early, rows }) => early > rows / 50),
       'fetched_at',
@@ -135,20 +126,40 @@ async function contradictions(
       'rows titled "mock event …" were made up by the original tool, and count as videos',
     ),
   ];
-  if (options.counts || !files.some(({ viewed }) => viewed > 0)) return notes;
+}
 
-  const [steps] = await local.query<{ falls: number; changes: number; drift: number; source: string }>(
-    `SELECT count_if(gain < 0) AS falls, count_if(gain <> 0) AS changes, sum(gain) / sum(abs(gain)) AS drift,
-      min(_source) FILTER (gain < 0) AS source
-    FROM (
-      SELECT _source, view_count - lag(view_count) OVER (PARTITION BY video_id ORDER BY fetched_at, view_count) AS gain
-      FROM {{rows}} WHERE view_count IS NOT NULL AND video_id IN (SELECT video_id FROM {{rows}} LIMIT ${rowsForTrend}))`,
-    { rows: input.rows },
-  );
+const hasGuessedFetchTime = ({ notes }: Input): boolean =>
+  notes.some(({ field, sources = [] }) => field === 'fetched_at' && sources.length > 0);
+
+/** Several counts of one video at one fetch time suggest that the file has a fetch time which was not found. */
+async function conflictingCounts(
+  { local }: Context,
+  input: Input,
+  files: FileSummary[],
+  options: ImportOptions,
+): Promise<Note[]> {
+  const isTimeUncertain =
+    hasGuessedFetchTime(input) || options.fetchedAt !== undefined || files.some(({ undated }) => undated > 0);
+  if (!isTimeUncertain || options.counts === 'daily') return [];
+  const [conflict] = await local.query<Conflict>(conflictsSql, { rows: input.rows });
+  if (!conflict) return [];
+  const message = `one video has differing counts with no fetch time to tell them apart (${conflict.video_id}: ${conflict.low} and ${conflict.high} views), so its growth cannot be measured`;
+  return warning([conflict], 'fetched_at', message, mapFlag('fetched_at'));
+}
+
+/** Counts that fall about as often as they rise are each day's own, as in a YouTube Studio export, and not totals. */
+async function fallingCounts(
+  { local }: Context,
+  input: Input,
+  files: FileSummary[],
+  options: ImportOptions,
+): Promise<Note[]> {
+  if (options.counts || !files.some(({ viewed }) => viewed > 0)) return [];
+  const [steps] = await local.query<ViewChanges>(viewChangesSql, { rows: input.rows, sampledRows });
   // Totals that are read minutes apart fall often too, but by little beside what they gain.
-  if (!steps || steps.falls < 3 || 3 * steps.falls < steps.changes || steps.drift > 0.5) return notes;
+  if (!steps || steps.falls < 3 || 3 * steps.falls < steps.changes || steps.net_gain_share > 0.5) return [];
   const message = `views fall in ${steps.falls} of ${steps.changes} steps, so they look like each day's own views and not like totals`;
   const fix = '--counts daily to add them up, or --counts totals';
-  if (guessed.size > 0) throw new PipelineError(`${steps.source}: ${message}; give ${fix}`);
-  return [...notes, ...warning([steps], 'view_count', message, fix)];
+  if (hasGuessedFetchTime(input)) throw new PipelineError(`${steps.source}: ${message}; give ${fix}`);
+  return warning([steps], 'view_count', message, fix);
 }

@@ -3,21 +3,12 @@ import { PipelineError } from '../../../runtime/errors.ts';
 import { parseIsoDuration, secondMs } from '../../../runtime/time.ts';
 import type { LandingRow } from '../landing.ts';
 import type { KnownVideo } from './known-videos.ts';
-import { type Listing, uploadsOf } from './listings.ts';
+import type { Listing } from './listings.ts';
 import { fetchDefaults, type FetchOptions } from './options.ts';
-import { isPlaceholder } from './replies.ts';
-import {
-  askForCounts,
-  canAfford,
-  type Collected,
-  factsWithDuration,
-  isInPeriod,
-  refresh,
-  type Session,
-  type Sighting,
-} from './session.ts';
+import { readListings } from './read-listings.ts';
+import { askForCounts, type Collected, refresh, type Session, type Sighting } from './session.ts';
 import { followWatch, type Watch } from './watch.ts';
-import { NoSuchChannelError, pageSize, type Request, RequestError, SearchQuotaError, type YouTube } from './youtube.ts';
+import type { YouTube } from './youtube.ts';
 
 export interface Work {
   listings: Listing[];
@@ -27,8 +18,6 @@ export interface Work {
   stop?: AbortSignal;
 }
 
-/** A list that keeps giving tokens but no new videos must not eat the quota. */
-const mostBarrenPages = 5;
 /** After `stop`, the call under way and the counts of the videos already listed get this long. */
 const stopGraceMs = 2 * secondMs;
 
@@ -39,7 +28,6 @@ export async function collect(
   work: Work,
   options: FetchOptions,
 ): Promise<Collected> {
-  const outcome = { sources: [], gone: [], budgetSpent: false, failures: [] };
   const { stop } = work;
   const cutOff = new AbortController();
   stop?.addEventListener('abort', () => setTimeout(() => cutOff.abort(), stopGraceMs).unref(), { once: true });
@@ -50,7 +38,10 @@ export async function collect(
     stop,
     sightings: new Map(),
     uncounted: [],
-    ...outcome,
+    sources: [],
+    gone: [],
+    budgetSpent: false,
+    failures: [],
   };
   try {
     await readListings(session, work.listings);
@@ -65,79 +56,6 @@ export async function collect(
   const { sightings, sources, gone, budgetSpent, failures } = session;
   const rows = [...sightings.values()].flatMap((sighting) => rowOf(sighting, options) ?? []);
   return { rows, sources, gone, budgetSpent, failures };
-}
-
-async function readListings(session: Session, listings: Listing[]): Promise<void> {
-  let canSearch = true;
-  for (const listing of listings) {
-    if (session.stop?.aborted) return;
-    if (listing.kind === 'search' && !canSearch) continue;
-    try {
-      await readListing(session, listing);
-    } catch (error) {
-      if (error instanceof NoSuchChannelError && listing.accepts)
-        session.context.log.debug(`${listing.label}: ${error.message}`);
-      else if (error instanceof RequestError)
-        session.failures.push(new PipelineError(`${listing.label}: ${error.message}`));
-      else if (error instanceof SearchQuotaError) session.failures.push(error);
-      else throw error;
-      canSearch &&= !(error instanceof SearchQuotaError);
-    }
-  }
-}
-
-async function readListing(session: Session, listing: Listing): Promise<void> {
-  const { context, youtube, options, sightings, uncounted } = session;
-  const { kind, limit, handle, accepts, maxPages = Infinity } = listing;
-  const source = { source: listing.label, videos: 0 };
-  if (!accepts) session.sources.push(source);
-  // A page is only worth its call if the counts of its videos can be paid for too.
-  const pageCost = (): number =>
-    1 +
-    Math.ceil((uncounted.length + (kind === 'trending' ? 0 : Math.min(pageSize, limit - source.videos))) / pageSize);
-  if (handle && !canAfford(session, 1 + pageCost())) return;
-  const params = { ...listing.request.params, ...(handle && { playlistId: await uploadsOfHandle(youtube, handle) }) };
-
-  const listed = new Set<string>();
-  let pageToken: string | undefined;
-  for (
-    let pages = 0, barrenPages = 0;
-    pages < maxPages && barrenPages < mostBarrenPages && canAfford(session, pageCost());
-    pages++
-  ) {
-    const page = await youtube.list({
-      ...listing.request,
-      params: { ...params, ...(pageToken && { pageToken }) },
-    } as Request);
-    const videos = page.items.filter((item) => !isPlaceholder(item)).map(factsWithDuration);
-    barrenPages++;
-    for (const facts of videos) {
-      const id = facts.video_id;
-      if (id === null || listed.has(id) || source.videos === limit) continue;
-      listed.add(id);
-      barrenPages = 0;
-      if (kind === 'uploads' && !isInPeriod(facts, options)) continue;
-      if (accepts?.(facts) === false) continue;
-      // Of the many channels that acts share, only those that gave something are reported.
-      if (accepts && source.videos === 0) session.sources.push(source);
-      source.videos++;
-      if (sightings.has(id)) continue;
-      sightings.set(id, { kind, rank: source.videos, facts, fetchedAt: context.now() });
-      if (kind !== 'trending') uncounted.push(id);
-    }
-    await askForCounts(session, pageSize);
-    // Uploads come newest first.
-    const isPastPeriod = kind === 'uploads' && Date.parse(videos.at(-1)?.ts ?? '') < (options.publishedAfter ?? 0);
-    pageToken = page.nextPageToken;
-    if (!pageToken || source.videos === limit || isPastPeriod || session.stop?.aborted) return;
-  }
-}
-
-async function uploadsOfHandle(youtube: YouTube, handle: string): Promise<string> {
-  const { items } = await youtube.list({ resource: 'channels', params: { part: ['id'], forHandle: handle } });
-  const id = items[0]?.id;
-  if (typeof id !== 'string') throw new RequestError('no channel has this handle. Check its spelling.');
-  return uploadsOf(id);
 }
 
 /** Undefined for a video without a publish time, which no later step could place. */

@@ -74,7 +74,7 @@ export function guessVideoId(table: Guessing): void {
   if (isHistory(table)) table.inherit(['text', 'ts', 'lang', 'author_id', 'channel_title', 'duration_seconds']);
 }
 
-/** Rows without an id of their own are readings of the video that wraps them, so what it says holds for them. */
+/** In `{ "id": …, "title": …, "history": [rows] }`, each row is a reading of the outer video and shares its fields. */
 export const isHistory = (table: Guessing): boolean => isOfWrapper(table.columnOf('video_id') ?? '');
 
 function findVideoId(table: Guessing, isCandidate: (column: string) => boolean): void {
@@ -106,8 +106,8 @@ function findVideoId(table: Guessing, isCandidate: (column: string) => boolean):
   );
   if (best === undefined) return;
   const ids = idsIn(best);
-  const rivals = others.filter((column) => idsIn(column).some((id, at) => id && ids[at] && id !== ids[at]));
-  if (rivals.length > 0) throw severalColumns(table, 'video_id', [best, ...rivals]);
+  const conflicting = others.filter((column) => idsIn(column).some((id, at) => id && ids[at] && id !== ids[at]));
+  if (conflicting.length > 0) throw severalColumns(table, 'video_id', [best, ...conflicting]);
   if (named !== undefined) table.drop('video_id', '');
   table.take('video_id', best, `since it holds YouTube's ids or URLs${named ? ` and ${quoted(named)} does not` : ''}`);
 }
@@ -132,7 +132,7 @@ function guessCount(table: Guessing, field: string, name: RegExp): void {
       .values(column)
       .map((it) => it?.replace(/\D/g, ''))
       .join();
-  const rivals = others.filter((column) => digitsIn(column) !== digitsIn(best));
-  if (rivals.length > 0) throw severalColumns(table, field, [best, ...rivals]);
+  const conflicting = others.filter((column) => digitsIn(column) !== digitsIn(best));
+  if (conflicting.length > 0) throw severalColumns(table, field, [best, ...conflicting]);
   table.take(field, best, byNameAndValues);
 }

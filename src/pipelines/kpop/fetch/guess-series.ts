@@ -27,10 +27,10 @@ export function guessSeries(table: Guessing): void {
   };
   const days = dated.filter((column) => pointOf(column) && holds(table, column, isCount));
   if (days.length === 0 || (days.length === 1 && !table.lacks('view_count'))) return;
-  const open = order ? undefined : days.find((column) => new Set(readingsOf(column)).size > 1);
-  if (open)
+  const ambiguous = order ? undefined : days.find((column) => new Set(readingsOf(column)).size > 1);
+  if (ambiguous)
     throw new PipelineError(
-      `${table.file.source}: the column ${quoted(open)} could be several days; say which with --date-order`,
+      `${table.file.source}: the column ${quoted(ambiguous)} could be several days; say which with --date-order`,
     );
   table.takeSeries(
     'fetched_at',

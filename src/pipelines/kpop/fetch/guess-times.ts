@@ -44,9 +44,9 @@ export function guessTimes(table: Guessing, given: number | undefined): void {
   const isSeries = countFields.some(table.hasSeries);
   const wantsFetchTime = (): boolean => hasCounts && !isSeries && given === undefined && table.lacks('fetched_at');
   if (table.lacks('ts')) guessPublishTime(table, wantsFetchTime());
-  const rivals = wantsFetchTime() ? guessFetchTime(table) : [];
+  const conflicting = wantsFetchTime() ? guessFetchTime(table) : [];
   if (wantsFetchTime()) takeTimeInName(table);
-  if (wantsFetchTime() && rivals.length > 0) throw severalColumns(table, 'fetched_at', rivals);
+  if (wantsFetchTime() && conflicting.length > 0) throw severalColumns(table, 'fetched_at', conflicting);
 
   if (given !== undefined && (hasCounts || !hasValues('ts'))) return table.assume('fetched_at', given);
   const published = table.columnOf('ts');
@@ -73,7 +73,7 @@ function takeYtDlpTimes(table: Guessing, hasCounts: boolean): void {
 }
 
 function candidatesOf(table: Guessing): string[] {
-  // A list's own publish time is not that of its videos.
+  // A playlist's own publish time is not that of its videos.
   const isOfList = (column: string): boolean => isOfWrapper(column) && !isHistory(table) && saysPublished.test(column);
   return timeColumns(table).filter((column) => !ofSomethingElse.test(wordsOf(column)) && !isOfList(column));
 }
@@ -98,16 +98,16 @@ function guessPublishTime(table: Guessing, wantsFetchTime: boolean): void {
     const fetched = table.columnOf('fetched_at');
     if (fetched !== undefined)
       return neverPrecedes(timesIn(table, fetched), times) && !isSameTime(timesIn(table, fetched), times);
-    // One visit reads all its videos at about one time, while they were published on many days.
-    const mayBeOneVisit = wantsFetchTime && others.length === 1 && spanOf(table, column) < 6 * hourMs;
-    return !mayBeOneVisit && others.every((other) => neverPrecedes(timesIn(table, other), times));
+    // Times that all lie within a few hours are more likely those of one crawl than publish times.
+    const mayBeOneCrawl = wantsFetchTime && others.length === 1 && spanOf(table, column) < 6 * hourMs;
+    return !mayBeOneCrawl && others.every((other) => neverPrecedes(timesIn(table, other), times));
   });
   const column = mostPrecise(table, unnamed);
   if (column)
     table.take('ts', column, 'the publish time, since it is the earliest time and stays the same for each video');
 }
 
-/** Returns the columns that could be it, if there are several. */
+/** Takes the column that fits. If several do, it takes none and returns them. */
 function guessFetchTime(table: Guessing): string[] {
   const publishTimes = publishTimesOf(table);
   const fitting = candidatesOf(table).filter((column) => {

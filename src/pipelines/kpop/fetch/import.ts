@@ -12,7 +12,7 @@ import importedSql from './imported.sql';
 import type { ImportOptions } from './options.ts';
 import runningTotalsSql from './running-totals.sql';
 
-/** The landing fields, also found by content. Bronze does not guess: no one would be there to read what it says. */
+/** The landing fields, also found by content. Bronze does not guess, since under cron nobody reads the warnings. */
 export function importSpec({ fetchedAt }: ImportOptions): InputSpec {
   return {
     ...landingSpec,
@@ -33,7 +33,7 @@ export async function readSightings(context: Context, paths: string[], options: 
   const input = await readInput({ ...context, engine: local }, files, importSpec(options), options);
   const { notes, firstTime } = await checkImport(context, input, options);
   const sightings = options.counts === 'daily' ? `(${runningTotalsSql})` : input.rows;
-  const rows = 'imported_sightings';
-  await local.view(rows, importedSql, { sightings, rows: input.rows, timeOfOtherRows, firstTime });
+  const params = { sightings, rows: input.rows, timeOfOtherRows, firstTime };
+  const rows = await local.view('imported_sightings', importedSql, params);
   return { ...input, rows, notes: [...input.notes, ...notes], close: () => local.drop(rows).then(input.close) };
 }

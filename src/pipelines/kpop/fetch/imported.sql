@@ -1,4 +1,4 @@
--- One row per imported sighting, with the landing fields in their order, and then its place.
+-- One row per imported sighting, with the landing fields in their order, and then its file and line.
 SELECT
   coalesce(post_id, 'import_' || video_id) AS post_id,
   coalesce(text, '') AS text,

@@ -8,7 +8,7 @@ WITH sightings AS (
 marked AS (
   SELECT
     video_id, artist, ts, fetched_at, view_count,
-    view_count IS NOT NULL AND fetched_at >= max(fetched_at) OVER (PARTITION BY video_id) - $paceMs AS is_recent
+    view_count IS NOT NULL AND fetched_at >= max(fetched_at) OVER (PARTITION BY video_id) - $weekMs AS is_recent
   FROM sightings
 ),
 
@@ -44,7 +44,7 @@ SELECT
   coalesce(
     gain / nullif(gain_ms, 0) * $dayMs,
     measured.pace,
-    views / greatest(last_seen - ts, $shortestAgeMs) * $dayMs,
+    views / greatest(last_seen - ts, $minAgeMs) * $dayMs,
     0
   ) AS pace,
   measured.video_id IS NOT NULL AS "isMeasured"

@@ -49,9 +49,9 @@ export async function knownVideos({ store, local, now }: Context): Promise<Known
     readBatch,
     since,
     other: otherArtist,
-    paceMs: weekMs,
+    weekMs,
     dayMs,
-    shortestAgeMs: hourMs,
+    minAgeMs: hourMs,
   });
   // Imported ids can be any text, and a comma in one would ask for two videos.
   return known.filter(({ id }) => /^[\w-]+$/.test(id));

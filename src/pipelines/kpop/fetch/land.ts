@@ -1,6 +1,7 @@
 import { randomInt } from 'node:crypto';
 import type { Context } from '../../../engine/context.ts';
-import { literal, renderSql } from '../../../engine/sql.ts';
+import type { Relation } from '../../../engine/engine.ts';
+import { literal, type Params, renderSql } from '../../../engine/sql.ts';
 import { seededRandom } from '../../../runtime/random.ts';
 import { landingFolder, type LandingRow, samplesFolder } from '../landing.ts';
 import { fetchDefaults, type FetchOptions } from './options.ts';
@@ -17,7 +18,7 @@ export interface Landed {
 /** What a fetch brought: rows from the API, and a relation on the local engine of rows from files. */
 export interface Fetched {
   collected: LandingRow[];
-  imported?: { rows: string; rowCount: number };
+  imported?: { rows: Relation; rowCount: number };
 }
 
 const landingColumns = {
@@ -39,29 +40,35 @@ const landingColumns = {
 } as const satisfies Record<keyof LandingRow, string>;
 
 /** Writes one landing file and its sample. Undefined when there is no row to land. */
-export async function land(context: Context, fetched: Fetched, options: FetchOptions): Promise<Landed | undefined> {
+export async function land(
+  context: Context,
+  { collected, imported }: Fetched,
+  options: FetchOptions,
+): Promise<Landed | undefined> {
   const { local } = context;
-  const { collected, imported } = fetched;
   const rows = collected.length + (imported?.rowCount ?? 0);
   if (rows === 0) return undefined;
 
   const fields = Object.keys(landingColumns) as (keyof LandingRow)[];
-  await local.load('collected', landingColumns, [collected.map((row) => fields.map((field) => row[field]))]);
-  const importedRows = imported ? `SELECT ${fields.join(', ')} FROM ${imported.rows} UNION ALL` : '';
-  await local.view('fetched', `${importedRows} SELECT * FROM collected`);
+  const fromApi = await local.load('collected', landingColumns, [
+    collected.map((row) => fields.map((field) => row[field])),
+  ]);
+  const parts = imported ? [imported.rows, fromApi] : [fromApi];
+  const union = parts.map((part) => `SELECT ${fields.join(', ')} FROM ${part}`).join(' UNION ALL ');
+  const fetched = await local.view('fetched', union);
 
   // A fixed default would pick the same ranks of every day's results.
   const { reservoirK = fetchDefaults.reservoirK, seed = randomInt(2 ** 31) } = options;
   const positions = reservoirPositions(rows, reservoirK, seededRandom(seed));
-  await local.load('sampled_positions', { position: 'long' }, [positions.map((position) => [position])]);
+  const sampledPositions = await local.load('sampled_positions', { position: 'long' }, [
+    positions.map((position) => [position]),
+  ]);
 
-  const file = await publish(
-    context,
-    options.sampleOnly ? sampleSql : 'SELECT * FROM fetched',
-    `${landingFolder}/events`,
-  );
-  const sampleFile = options.sampleOnly ? file : await publish(context, sampleSql, `${samplesFolder}/sample`);
-  await local.drop('fetched', 'collected', 'sampled_positions');
+  const params = { fetched, sampledPositions };
+  const landingSql = options.sampleOnly ? sampleSql : 'SELECT * FROM {{fetched}}';
+  const file = await publish(context, `${landingFolder}/events`, landingSql, params);
+  const sampleFile = options.sampleOnly ? file : await publish(context, `${samplesFolder}/sample`, sampleSql, params);
+  await local.drop(fetched, fromApi, sampledPositions);
   return {
     file,
     rows: options.sampleOnly ? positions.length : rows,
@@ -70,9 +77,9 @@ export async function land(context: Context, fetched: Fetched, options: FetchOpt
 }
 
 /** Puts a query's rows, as NDJSON, at the first free `<stem>_<milliseconds>.json`, and says where. */
-async function publish({ local, store, now }: Context, sql: string, stem: string): Promise<string> {
+async function publish({ local, store, now }: Context, stem: string, sql: string, params: Params): Promise<string> {
   const path = local.scratchPath('.json');
-  await local.native(`COPY (${renderSql('duckdb', sql)}) TO ${literal(path)} (FORMAT json)`);
+  await local.native(`COPY (${renderSql('duckdb', sql, params)}) TO ${literal(path)} (FORMAT json)`);
   for (let stamp = now(); ; stamp++) {
     const key = `${stem}_${stamp}.json`;
     if (await store.createFromFile(key, path)) return store.locate(key);

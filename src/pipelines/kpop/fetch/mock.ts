@@ -11,8 +11,8 @@ import { landingFolder, type LandingRow, samplesFolder } from '../landing.ts';
 import { bronzeTable } from '../tables.ts';
 import { fetchDefaults, type FetchOptions } from './options.ts';
 
-export const mockSource = 'mock';
-/** Spares every real fetch a look at the whole lake. */
+const mockSource = 'mock';
+/** Written by the first mock fetch. Where it is absent, a real fetch need not scan the lake for mock rows. */
 const marker = `${landingFolder}/.mock`;
 const acts = ['BTS', 'BLACKPINK', 'NewJeans', 'aespa', 'IVE', 'SEVENTEEN', 'TWICE', 'Stray Kids'];
 const bytesOfFirstRow = 4096;
@@ -62,7 +62,7 @@ async function holdsRows({ store, local }: Context, mock: boolean): Promise<bool
     const start = await store.readRange(key, 0, bytesOfFirstRow);
     if (start.includes(`"source":"${mockSource}"`) === mock) return true;
   }
-  await scanTable(local, await openTable(store, bronzeTable), { as: 'stored_rows' });
-  const sql = 'SELECT 1 FROM stored_rows WHERE (source IS NOT DISTINCT FROM $mockSource) = $mock LIMIT 1';
-  return (await local.query(sql, { mockSource, mock })).length > 0;
+  const bronze = await scanTable(local, await openTable(store, bronzeTable), { as: 'stored_rows' });
+  const sql = 'SELECT 1 FROM {{bronze}} WHERE (source IS NOT DISTINCT FROM $mockSource) = $mock LIMIT 1';
+  return (await local.query(sql, { bronze, mockSource, mock })).length > 0;
 }

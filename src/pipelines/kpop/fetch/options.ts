@@ -1,4 +1,5 @@
 import type { InputOptions } from '../../../input/spec.ts';
+import { usageError } from '../../../runtime/errors.ts';
 
 export const fetchDefaults = {
   maxItems: 50,
@@ -57,4 +58,29 @@ export function wantsApi({ query, channel, artist, trending, refresh, watch, moc
 /** Whether the options name anything to fetch. */
 export function wantsFetch(options: FetchOptions): boolean {
   return wantsApi(options) || Boolean(options.mock || options.from?.length);
+}
+
+export const nothingToFetch =
+  'Say what to fetch: --query, --channel, --artist, --trending, --refresh or --from. Or give --watch.';
+
+export function checkOptions(options: FetchOptions): void {
+  const { query = [], channel = [], artist = [], publishedAfter, publishedBefore } = options;
+  if (!wantsFetch(options)) throw usageError(nothingToFetch);
+  if (options.mock && options.from?.length)
+    throw usageError('--mock would mix generated rows with those of --from. Give one of them.');
+  if (query.some((text) => text.trim() === '')) throw usageError('--query is empty. Give the words to search for.');
+  if (options.watch && publishedBefore !== undefined)
+    throw usageError('--watch follows new uploads, which --published-before would leave out. Give one of them.');
+  if (options.watch && options.sampleOnly)
+    throw usageError('--watch lists each upload once, so --sample-only would lose the others. Give one of them.');
+  if (options.category !== undefined && !options.trending && !options.watch)
+    throw usageError('--category only narrows the chart. Add --trending.');
+  if (
+    (publishedAfter ?? publishedBefore) !== undefined &&
+    !options.watch &&
+    query.length + channel.length + artist.length === 0
+  )
+    throw usageError('--published-after and --published-before only narrow --query, --channel and --artist.');
+  if ((publishedAfter ?? -Infinity) > (publishedBefore ?? Infinity))
+    throw usageError('--published-after is later than --published-before, so no video could match.');
 }

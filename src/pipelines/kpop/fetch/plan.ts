@@ -2,7 +2,7 @@ import type { KnownVideo } from './known-videos.ts';
 import type { Listing } from './listings.ts';
 import { backfillCalls, discoveryCalls, videosOnList, type Watch } from './watch.ts';
 import { isListedInFull } from './watch-state.ts';
-import { pageSize, type Resource } from './youtube.ts';
+import { callsFor, pageSize, type Resource } from './youtube.ts';
 
 /** Calls that a fetch would make, if every page came full. */
 export interface PlannedCalls {
@@ -10,8 +10,6 @@ export interface PlannedCalls {
   purpose: string;
   calls: number;
 }
-
-const callsFor = (videos: number): number => Math.ceil(videos / pageSize);
 
 export const totalCalls = (plan: PlannedCalls[]): number => plan.reduce((sum, { calls }) => sum + calls, 0);
 
@@ -43,7 +41,7 @@ export function planCalls(listings: Listing[], knownVideos: number | undefined, 
   return plan;
 }
 
-/** The same for the watch list. How long a back catalogue is shows only once it is read, so it takes all that is left. */
+/** The same for the watch list. A back catalogue's length is unknown until it is read, so it gets all that is left. */
 export function planWatch(watch: Watch, known: KnownVideo[], budget: number): PlannedCalls[] {
   const { channels, acts, state } = watch;
   const listed = videosOnList(known, acts).length;

@@ -2,8 +2,8 @@ import { dayMs } from '../../../runtime/time.ts';
 import { otherArtist } from '../artists/dictionary.ts';
 import type { KnownVideo } from './known-videos.ts';
 
-/** Silver measures between sightings at most 8 days apart. A turn of 6 daily runs survives two missed ones. */
-export const longestTurnRuns = 6;
+/** Silver measures between sightings at most 8 days apart. A read every 6 daily runs allows for two missed runs. */
+export const maxRunsBetweenReads = 6;
 const newForMs = 14 * dayMs;
 /** A video is fast at this many times the median pace, and at least `minFastPace` views a day. */
 const fastFactor = 5;
@@ -22,9 +22,12 @@ export function refreshOrder(videos: KnownVideo[], slots: number, now: number, w
   return chosen.map(({ id }) => id);
 }
 
-/** New and fast videos, as many as leave the others a short enough turn; then those that have waited longest. */
+/**
+ * New and fast videos first, but only so many that the others are still read within `maxRunsBetweenReads`. Then those
+ * that have waited longest.
+ */
 function choose(videos: KnownVideo[], slots: number, now: number): KnownVideo[] {
-  const affordable = (longestTurnRuns * slots - videos.length) / (longestTurnRuns - 1);
+  const affordable = (maxRunsBetweenReads * slots - videos.length) / (maxRunsBetweenReads - 1);
   const limit = Math.ceil(Math.min(Math.max(affordable, priorityShare.min * slots), priorityShare.max * slots));
   const first = new Set(newAndFast(videos, now).slice(0, limit));
   const rest = videos.filter((video) => !first.has(video)).sort((a, b) => a.lastSeen - b.lastSeen || newestFirst(a, b));

@@ -6,13 +6,18 @@ import type { KnownVideo } from './known-videos.ts';
 import { type Listing, videoParts } from './listings.ts';
 import type { FetchOptions } from './options.ts';
 import { refreshOrder } from './refresh-order.ts';
-import { factsOf, type Item, type VideoFacts } from './replies.ts';
+import { type VideoDetails, type VideoFacts, videosIn } from './video-facts.ts';
 import { pageSize, type YouTube } from './youtube.ts';
+
+/** How many videos a listing, or the refresh, gave. */
+export interface SourceCount {
+  source: string;
+  videos: number;
+}
 
 export interface Collected {
   rows: LandingRow[];
-  /** How many videos each listing, and the refresh, gave. */
-  sources: { source: string; videos: number }[];
+  sources: SourceCount[];
   /** Known videos that YouTube no longer returns: deleted, or made private. */
   gone: string[];
   /** --quota ended the work early. */
@@ -21,13 +26,11 @@ export interface Collected {
   failures: PipelineError[];
 }
 
-type Facts = VideoFacts & { duration: string | null };
-
 export interface Sighting {
   kind: Listing['kind'] | 'refresh';
   /** From 1, within its listing. */
   rank: number;
-  facts: Facts;
+  facts: VideoDetails;
   fetchedAt: number;
 }
 
@@ -42,10 +45,6 @@ export interface Session extends Omit<Collected, 'rows'> {
   uncounted: string[];
 }
 
-export function factsWithDuration(item: Item): Facts {
-  return { ...factsOf(item), duration: (item.contentDetails as { duration?: string } | undefined)?.duration ?? null };
-}
-
 export function isInPeriod(
   { ts }: VideoFacts,
   { publishedAfter = -Infinity, publishedBefore = Infinity }: FetchOptions,
@@ -54,21 +53,29 @@ export function isInPeriod(
   return published >= publishedAfter && published <= publishedBefore;
 }
 
-export function canAfford(session: Session, calls: number): boolean {
+export function addSource({ sources }: Session, name: string): SourceCount {
+  const source = { source: name, videos: 0 };
+  sources.push(source);
+  return source;
+}
+
+/** Whether --quota allows this many more calls. If not, the session records that the quota cut it short. */
+export function checkBudget(session: Session, calls: number): boolean {
   const affordable = session.youtube.callsLeft() >= calls;
-  session.budgetSpent ||= !affordable;
+  if (!affordable) session.budgetSpent = true;
   return affordable;
 }
 
 /** The videos that still exist, of at most 50. */
-async function lookUp({ youtube }: Session, ids: string[]): Promise<Map<string | null, Facts>> {
+async function lookUp({ youtube }: Session, ids: string[]): Promise<Map<string | null, VideoDetails>> {
   const { items } = await youtube.list({ resource: 'videos', params: { part: videoParts, id: [ids.join(',')] } });
-  return new Map(items.map(factsWithDuration).map((facts) => [facts.video_id, facts]));
+  return new Map(videosIn(items).map((facts) => [facts.video_id, facts]));
 }
 
+/** Gets the counts of listed videos, 50 a call, for as long as at least `minBatch` are waiting. */
 export async function askForCounts(session: Session, minBatch: number): Promise<void> {
   const { context, sightings, uncounted } = session;
-  while (uncounted.length >= minBatch && canAfford(session, 1)) {
+  while (uncounted.length >= minBatch && checkBudget(session, 1)) {
     const ids = uncounted.splice(0, pageSize);
     const videos = await lookUp(session, ids);
     for (const id of ids) {
@@ -90,20 +97,23 @@ export async function refresh(
   { calls, maxVideos = Infinity, watched }: { calls: number; maxVideos?: number; watched?: Set<string> },
 ): Promise<void> {
   const { context, sightings, gone } = session;
-  const source = { source: 'refresh', videos: 0 };
-  session.sources.push(source);
+  const source = addSource(session, 'refresh');
   const unseen = known.filter(({ id }) => !sightings.has(id));
   const wanted = Math.min(unseen.length, maxVideos);
   const due = refreshOrder(unseen, Math.min(wanted, calls * pageSize), context.now(), watched);
-  session.budgetSpent ||= due.length < wanted;
-  for (let at = 0; at < due.length && !session.stop?.aborted && canAfford(session, 1); at += pageSize) {
+  if (due.length < wanted) session.budgetSpent = true;
+  for (let at = 0; at < due.length && !session.stop?.aborted && checkBudget(session, 1); at += pageSize) {
     context.log.progress('refresh', at, due.length);
     const ids = due.slice(at, at + pageSize);
     const videos = await lookUp(session, ids);
     for (const id of ids) {
       const facts = videos.get(id);
-      if (facts) sightings.set(id, { kind: 'refresh', rank: ++source.videos, facts, fetchedAt: context.now() });
-      else gone.push(id);
+      if (!facts) {
+        gone.push(id);
+        continue;
+      }
+      source.videos++;
+      sightings.set(id, { kind: 'refresh', rank: source.videos, facts, fetchedAt: context.now() });
     }
   }
   context.log.progress('refresh', 1, 1);

@@ -24,7 +24,7 @@ export interface ChannelProgress {
   gaps: Gap[];
   /** Whether the channel has had a wanted video. */
   hasVideos?: boolean;
-  /** The acts whose videos were kept, and from which time on; all when absent. Asking for more starts it again. */
+  /** The acts whose videos were kept, and from which time on; all when absent. A wider request lists the channel anew. */
   acts?: string[];
   publishedAfter?: number;
 }
@@ -41,11 +41,11 @@ export async function readWatchState({ store, log }: Context): Promise<WatchStat
   if (!bytes) return undefined;
   try {
     const state = JSON.parse(bytes.toString()) as WatchState;
-    const isWhole =
+    const isValid =
       Array.isArray(state.list.channels) &&
       isObject(state.channels) &&
       Object.values(state.channels).every(({ gaps }) => Array.isArray(gaps));
-    if (isWhole) return state;
+    if (isValid) return state;
   } catch {
     // Reported below, like a file of another shape.
   }
@@ -59,3 +59,14 @@ export function saveWatchState({ store }: Context, state: WatchState): Promise<v
 
 export const isListedInFull = (progress?: ChannelProgress): boolean =>
   progress?.checkedAt !== undefined && progress.gaps.length === 0;
+
+export interface ChannelCounts {
+  channels: number;
+  /** Channels whose uploads have all been listed. */
+  channels_complete: number;
+}
+
+export function countChannels({ list, channels }: WatchState): ChannelCounts {
+  const complete = list.channels.filter((id) => isListedInFull(channels[id]));
+  return { channels: list.channels.length, channels_complete: complete.length };
+}

@@ -1,14 +1,11 @@
 import type { Context } from '../../../engine/context.ts';
 import { knownVideos } from './known-videos.ts';
-import { longestTurnRuns } from './refresh-order.ts';
+import { maxRunsBetweenReads } from './refresh-order.ts';
 import { videosOnList } from './watch.ts';
-import { isListedInFull, readWatchState } from './watch-state.ts';
-import { pageSize } from './youtube.ts';
+import { type ChannelCounts, countChannels, readWatchState } from './watch-state.ts';
+import { callsFor, pageSize } from './youtube.ts';
 
-export interface WatchStatus {
-  channels: number;
-  /** Channels whose uploads have all been listed. */
-  channels_complete: number;
+export interface WatchStatus extends ChannelCounts {
   /** The watched acts' videos, without deleted ones, and those of them with measured time in the last 7 days. */
   videos: number;
   measured: number;
@@ -30,14 +27,13 @@ export async function watchStatus(context: Context): Promise<WatchStatus | null>
   const known = await knownVideos(context);
   const videos = videosOnList(known, acts && new Set(acts));
   // One call more gets the counts of the day's new uploads.
-  const needed = otherCalls + channels.length + 1 + Math.ceil(videos.length / pageSize);
+  const needed = otherCalls + channels.length + 1 + callsFor(videos.length);
   // On a short quota, a third goes to the channels, and a fifth of the refresh to new and fast videos.
-  const channelCalls = Math.ceil(channels.length / longestTurnRuns) + 1;
-  const refreshCalls = Math.ceil(videos.length / pageSize / (longestTurnRuns - 1));
+  const channelCalls = Math.ceil(channels.length / maxRunsBetweenReads) + 1;
+  const refreshCalls = Math.ceil(videos.length / pageSize / (maxRunsBetweenReads - 1));
   const minimum = otherCalls + Math.max(3 * channelCalls, Math.ceil(1.5 * refreshCalls));
   return {
-    channels: channels.length,
-    channels_complete: channels.filter((id) => isListedInFull(state.channels[id])).length,
+    ...countChannels(state),
     videos: videos.length,
     measured: videos.filter(({ isMeasured }) => isMeasured).length,
     other_videos: known.length - videos.length,

@@ -6,10 +6,10 @@ import { channelReader, pageCost } from './channel-reader.ts';
 import type { Channel, ChannelList } from './channels.ts';
 import type { KnownVideo } from './known-videos.ts';
 import type { FetchOptions } from './options.ts';
-import { longestTurnRuns } from './refresh-order.ts';
-import { askForCounts, refresh, type Session } from './session.ts';
+import { maxRunsBetweenReads } from './refresh-order.ts';
+import { addSource, askForCounts, refresh, type Session, type SourceCount } from './session.ts';
 import { type Gap, readWatchState, type WatchState } from './watch-state.ts';
-import { pageSize } from './youtube.ts';
+import { callsFor, pageSize } from './youtube.ts';
 
 export interface Watch extends ChannelList {
   /** Moves on as pages are read. Save it once their rows have landed. */
@@ -44,14 +44,14 @@ export function videosOnList(known: KnownVideo[], acts?: Set<string>): KnownVide
 /** The calls for finding new uploads: what the refresh and any back catalogue leave over, and at least a third. */
 export function discoveryCalls({ channels, state }: Watch, callsLeft: number, listed: number): number {
   const hasGaps = channels.some(({ id }) => state.channels[id]!.gaps.length > 0);
-  const spare = callsLeft - Math.ceil(listed / pageSize) - (hasGaps ? backfillCalls(callsLeft, listed) : 0);
+  const spare = callsLeft - callsFor(listed) - (hasGaps ? backfillCalls(callsLeft, listed) : 0);
   return Math.min(callsLeft, Math.max(pageCost, Math.ceil(callsLeft / 3), spare));
 }
 
 /** The calls kept back from the refresh for back catalogues: a quarter, unless the list has outgrown the quota. */
 export function backfillCalls(callsLeft: number, listed: number): number {
   const share = Math.max(pageCost, Math.floor(callsLeft / 4));
-  return listed < (callsLeft - share) * pageSize * longestTurnRuns ? share : 0;
+  return listed < (callsLeft - share) * pageSize * maxRunsBetweenReads ? share : 0;
 }
 
 export async function followWatch(session: Session, watch: Watch, known: KnownVideo[]): Promise<void> {
@@ -66,7 +66,7 @@ export async function followWatch(session: Session, watch: Watch, known: KnownVi
     from: Channel[],
     isWanted: (gap: Gap) => boolean,
     keep: number,
-    source: Source,
+    source: SourceCount,
   ): Promise<void> {
     for (let open = from; open.length > 0; open = open.filter((channel) => !reader.failed.has(channel))) {
       open = open.filter((channel) => gapsOf(channel).some(isWanted));
@@ -104,14 +104,6 @@ export async function followWatch(session: Session, watch: Watch, known: KnownVi
   await askForCounts(session, 1);
 }
 
-type Source = Session['sources'][number];
-
-function addSource({ sources }: Session, name: string): Source {
-  const source = { source: name, videos: 0 };
-  sources.push(source);
-  return source;
-}
-
 const isPrimary = ({ state }: Watch, channel: Channel): boolean =>
   channel.isPrimary || Boolean(state.channels[channel.id]!.hasVideos);
 
@@ -124,6 +116,6 @@ function inOrderOfNeed(watch: Watch, now: number): Channel[] {
   const waitOf = ({ id }: Channel): number => now - (channels[id]!.checkedAt ?? startedAt - dayMs);
   const byWait = watch.channels.toSorted((a, b) => waitOf(b) - waitOf(a));
   const others = byWait.filter((channel) => !isPrimary(watch, channel));
-  const overdue = others[0] && waitOf(others[0]) > longestTurnRuns * dayMs ? others.splice(0, 1) : [];
+  const overdue = others[0] && waitOf(others[0]) > maxRunsBetweenReads * dayMs ? others.splice(0, 1) : [];
   return [...overdue, ...byWait.filter((channel) => isPrimary(watch, channel)), ...others];
 }

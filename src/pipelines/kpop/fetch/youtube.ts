@@ -4,9 +4,10 @@ import type { Context } from '../../../engine/context.ts';
 import { codeOf, exitCodes, PipelineError, tryLaterError } from '../../../runtime/errors.ts';
 import { fetchText } from '../../../runtime/fetch.ts';
 import { agentFor } from '../../../runtime/proxy-agents.ts';
-import { redact, secret } from '../../../runtime/secrets.ts';
+import { secret } from '../../../runtime/secrets.ts';
 import { secondMs } from '../../../runtime/time.ts';
-import { errorOf, type Item } from './replies.ts';
+import type { Item } from './video-facts.ts';
+import { describeReply, permanentErrorOf, type Reply } from './youtube-errors.ts';
 
 interface Params {
   search: youtube_v3.Params$Resource$Search$List;
@@ -24,7 +25,7 @@ export interface Page {
 }
 
 export interface YouTube {
-  /** Calls `<resource>.list`, again if the failure may pass. Throws a PipelineError, or the reason of `signal`. */
+  /** Calls `<resource>.list`, with retries after a transient failure. Throws a PipelineError, or the reason of `signal`. */
   list(request: Request, signal?: AbortSignal): Promise<Page>;
   /** Calls made so far, failed ones too: YouTube charges for those. */
   calls: Record<Resource, number>;
@@ -32,16 +33,13 @@ export interface YouTube {
   callsLeft(): number;
 }
 
-/** Search has a daily quota of its own, so this leaves the other calls working. */
-export class SearchQuotaError extends PipelineError {}
-/** One request was wrong, or named something that does not exist. Others may still work. */
-export class RequestError extends PipelineError {}
-export class NoSuchChannelError extends RequestError {}
-
 export const pageSize = 50;
-const mostAttempts = 4;
+/** The calls that list, or get the counts of, this many videos. */
+export const callsFor = (videos: number): number => Math.ceil(videos / pageSize);
+
+const maxAttempts = 4;
 const firstWaitMs = 250;
-const longestWaitMs = 10 * secondMs;
+const maxWaitMs = 10 * secondMs;
 const timeoutMs = 15 * secondMs;
 
 function endpointOf({ YT_API_URL: url }: Context['env']): string | undefined {
@@ -76,24 +74,27 @@ export async function connectYouTube({ env, log }: Context, budget: number): Pro
     signal?.throwIfAborted();
     calls[resource]++;
     log.debug(`${resource}.list ${JSON.stringify(params)}`);
-    const giveUp = new AbortController();
-    const abort = (): void => giveUp.abort();
+    const timeout = new AbortController();
+    const abort = (): void => timeout.abort();
     const timer = setTimeout(abort, timeoutMs);
     signal?.addEventListener('abort', abort);
     try {
       // Each resource takes its own parameters, which `Request` has already paired with it.
       const api = client[resource] as youtube_v3.Resource$Videos;
-      const connection = { agent, fetchImplementation: transport, signal: giveUp.signal };
+      const connection = { agent, fetchImplementation: transport, signal: timeout.signal };
       const { status, data, headers } = await api.list(params, { ...options, ...connection });
       return { status, body: data, retryAfter: Number(new Headers(headers as never).get('retry-after')) || 0 };
     } catch (error) {
       signal?.throwIfAborted();
       const { cause } = error as Error;
-      const ofProxy = cause instanceof PipelineError ? cause : undefined;
-      if (ofProxy && ofProxy.exitCode !== exitCodes.tryLater)
-        throw new PipelineError(`YouTube was not asked: ${ofProxy.message.replace(/\.?$/, '.')}`, ofProxy.exitCode);
+      const proxyError = cause instanceof PipelineError ? cause : undefined;
+      if (proxyError && proxyError.exitCode !== exitCodes.tryLater)
+        throw new PipelineError(
+          `YouTube was not asked: ${proxyError.message.replace(/\.?$/, '.')}`,
+          proxyError.exitCode,
+        );
       // The client's errors hold the URL, and so the key: keep nothing but the code.
-      const message = ofProxy?.message ?? (giveUp.signal.aborted ? undefined : codeOf(error)) ?? 'no reply';
+      const message = proxyError?.message ?? (timeout.signal.aborted ? undefined : codeOf(error)) ?? 'no reply';
       return { status: 0, body: { error: { message } }, retryAfter: 0 };
     } finally {
       clearTimeout(timer);
@@ -106,26 +107,18 @@ export async function connectYouTube({ env, log }: Context, budget: number): Pro
       const reply = await send(request, signal);
       const page = pageOf(reply);
       if (page) return page;
-      const refusal = refusalOf(request.resource, reply);
-      if (refusal) throw refusal;
-      const trouble = `${request.resource}.list failed (${describe(reply)})`;
-      if (attempt === mostAttempts || callsLeft() <= 0)
-        throw tryLaterError(`YouTube is not answering: ${trouble}. Try again later.`);
-      const waitMs = Math.min(longestWaitMs, Math.max(reply.retryAfter * secondMs, firstWaitMs * 3 ** (attempt - 1)));
-      log.info(`${trouble}; trying again`);
+      const permanentError = permanentErrorOf(request.resource, reply);
+      if (permanentError) throw permanentError;
+      const failure = `${request.resource}.list failed (${describeReply(reply)})`;
+      if (attempt === maxAttempts || callsLeft() <= 0)
+        throw tryLaterError(`YouTube is not answering: ${failure}. Try again later.`);
+      const waitMs = Math.min(maxWaitMs, Math.max(reply.retryAfter * secondMs, firstWaitMs * 3 ** (attempt - 1)));
+      log.info(`${failure}; trying again`);
       await sleep(waitMs, undefined, { signal });
     }
   }
 
   return { list, calls, callsLeft };
-}
-
-interface Reply {
-  /** 0 when no reply came. */
-  status: number;
-  body: unknown;
-  /** In seconds. */
-  retryAfter: number;
 }
 
 function pageOf({ status, body }: Reply): Page | undefined {
@@ -134,32 +127,4 @@ function pageOf({ status, body }: Reply): Page | undefined {
   if (Array.isArray(items)) return { items, nextPageToken };
   // `channels.list` leaves `items` out when nothing matches.
   return kind?.endsWith('ListResponse') ? { items: [], nextPageToken } : undefined;
-}
-
-function describe({ status, body }: Reply): string {
-  if (status === 200) return 'the reply is not a page of results';
-  const { reason, message } = errorOf(body);
-  return redact([status && `HTTP ${status}`, reason, message.slice(0, 200)].filter(Boolean).join(', '));
-}
-
-/** The error for a reply that asking again would not change. */
-function refusalOf(resource: Resource, reply: Reply): PipelineError | undefined {
-  const { status, body } = reply;
-  const { reason, message } = errorOf(body);
-  const reset = 'It resets at midnight Pacific time.';
-  const isDailyLimit = reason === 'quotaExceeded' || reason === 'dailyLimitExceeded';
-  if (/Search Queries per day/i.test(JSON.stringify(body ?? '')) || (isDailyLimit && resource === 'search'))
-    return new SearchQuotaError(`Today's YouTube search quota is spent. ${reset}`, exitCodes.tryLater);
-  if (isDailyLimit) return tryLaterError(`Today's YouTube quota is spent. ${reset}`);
-  if (status < 400 || status === 408 || status === 429 || status >= 500 || /rateLimitExceeded/i.test(reason))
-    return undefined;
-  if (reason === 'keyInvalid' || /API key (not valid|expired)/i.test(message))
-    return new PipelineError('YouTube says that the API key is not valid. Check YT_API_KEY.');
-  if (status === 401 || (status === 403 && !reason.startsWith('playlist')))
-    return new PipelineError(
-      `YouTube refused the key (${describe(reply)}). Check that YT_API_KEY may use the YouTube Data API v3.`,
-    );
-  if (reason === 'playlistNotFound')
-    return new NoSuchChannelError('no such channel, or it has no uploads. Check the id.');
-  return new RequestError(`YouTube refused ${resource}.list (${describe(reply)}).`);
 }
