@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { type BronzeOptions, runBronze } from '../bronze/bronze.ts';
+import type { Perform } from '../../../terminal/command.ts';
 import { addExamples } from '../../../terminal/examples.ts';
+import { type BronzeOptions, runBronze } from '../bronze/bronze.ts';
 import { addBronzeOptions } from './step-options.ts';
 import { bronzeFailure, describeBronze } from './step-output.ts';
-import type { Perform } from '../../../terminal/command.ts';
 
 export function define(command: Command, perform: Perform): void {
   addBronzeOptions(command).option('--rebuild', 'apply the artist dictionary to the rows already taken');

@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
+import type { Perform } from '../../../terminal/command.ts';
+import { addExamples } from '../../../terminal/examples.ts';
 import { runFetch } from '../fetch/fetch.ts';
 import type { FetchOptions } from '../fetch/options.ts';
 import { failureOf } from '../fetch/result.ts';
-import { addExamples } from '../../../terminal/examples.ts';
-import { addFetchOptions, describeFetch } from './fetch-options.ts';
-import type { Perform } from '../../../terminal/command.ts';
+import { addFetchOptions } from './fetch-options.ts';
+import { describeFetch } from './fetch-output.ts';
 
 export function define(command: Command, perform: Perform): void {
   addFetchOptions(command).option('--artists <file>', 'more acts and channels for --artist');

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { type GoldOptions, runGold } from '../gold/gold.ts';
+import type { Perform } from '../../../terminal/command.ts';
 import { addExamples } from '../../../terminal/examples.ts';
+import { type GoldOptions, runGold } from '../gold/gold.ts';
 import { addGoldOptions } from './step-options.ts';
 import { describeGold, describeRanking, goldJson } from './step-output.ts';
-import type { Perform } from '../../../terminal/command.ts';
 
 export function define(command: Command, perform: Perform): void {
   addGoldOptions(command);

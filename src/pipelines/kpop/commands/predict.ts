@@ -1,15 +1,20 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Context } from '../../../engine/context.ts';
+import { PipelineError } from '../../../runtime/errors.ts';
+import type { Outcome, Perform } from '../../../terminal/command.ts';
+import { addExamples } from '../../../terminal/examples.ts';
+import { assignments, day, integerIn, wholeDays } from '../../../terminal/parsers.ts';
 import { trackRecord } from '../forecast/track-record.ts';
 import { tierFeatures } from '../train/features.ts';
 import { loadPredictions } from '../train/predict.ts';
 import { checkSettings, loadTierModel, simulate } from '../train/simulate.ts';
-import { PipelineError } from '../../../runtime/errors.ts';
-import { addExamples } from '../../../terminal/examples.ts';
-import { describeForecast, describeTrackRecord, describeVideos } from './forecast-output.ts';
-import { bar, formatTable, paint, percent, right, wrap } from '../../../terminal/format.ts';
-import { assignments, day, integerIn, wholeDays } from '../../../terminal/parsers.ts';
-import type { Outcome, Perform } from '../../../terminal/command.ts';
+import {
+  describeForecast,
+  describeTrackRecord,
+  describeVideos,
+  forecastJson,
+  simulationOutcome,
+} from './predict-output.ts';
 
 interface Options {
   set?: Record<string, number>;
@@ -75,15 +80,8 @@ export async function forecastOutcome(context: Context, options: Options): Promi
       `There is no forecast in ${context.store.locate('')} ${asOf ? `as of ${asOf}` : 'yet'}: it needs view counts from two days. ${asOf ? 'Give a later --as-of.' : '`pipeline run --refresh` on a later day fetches them again.'}`,
     );
   }
-  const { report, predictions, ...answer } = forecast;
   return {
-    json: {
-      ...answer,
-      model: report?.selected ?? answer.views_model,
-      run_id: report?.run_id ?? null,
-      tier_verdict: report?.verdict ?? null,
-      predictions: predictions.slice(0, top),
-    },
+    json: forecastJson(forecast, top),
     text: options.videos ? describeVideos(forecast) : describeForecast(forecast, shown, verbose),
   };
 }
@@ -93,19 +91,8 @@ async function runSimulation(context: Context, set: Record<string, number>): Pro
   if (!saved)
     throw new PipelineError(`There is no tier model in ${context.store.locate('')} yet. Run \`pipeline train\`.`);
   const simulation = simulate(saved, set);
-  const { model, predicted_tier, probabilities, features, sources, unused } = simulation;
+  const { model, unused } = simulation;
   if (unused.length > 0)
     context.log.warn(`${model} does not read ${unused.join(' or ')}; \`train --models RandomForest\` reads all eight.`);
-  const chances = probabilities.map((chance, index) => [`Tier ${index + 1}`, right(percent(chance)), bar(chance)]);
-  const inputs = tierFeatures.map((name) => [name, features[name] ?? right('none'), sources[name]]);
-  return {
-    json: { ...simulation, predictions: [{ artist: null, tier: null, predicted_tier, probabilities }] },
-    text: [
-      wrap(
-        `${paint('bold', `Tier ${predicted_tier}`)}, by ${model}. This model describes today's tier; it does not forecast.`,
-      ),
-      formatTable(['', 'Chance', ''], chances),
-      formatTable(['Feature', 'Value', 'From'], inputs),
-    ].join('\n\n'),
-  };
+  return simulationOutcome(simulation);
 }

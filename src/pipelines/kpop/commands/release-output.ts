@@ -1,7 +1,7 @@
+import { type Cell, formatNumber, formatTable, paint, printable, right, wrap } from '../../../terminal/format.ts';
 import { compact, rangeWords } from '../forecast/words.ts';
 import type { Mark, Release, Row } from '../release/release.ts';
 import * as words from '../release/words.ts';
-import { type Cell, formatNumber, formatTable, paint, printable, right, wrap } from '../../../terminal/format.ts';
 
 const titleLength = 32;
 

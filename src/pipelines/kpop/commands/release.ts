@@ -1,14 +1,14 @@
 import type { Command } from 'commander';
+import { PipelineError, usageError } from '../../../runtime/errors.ts';
+import type { Perform } from '../../../terminal/command.ts';
+import { addExamples } from '../../../terminal/examples.ts';
+import { integerIn } from '../../../terminal/parsers.ts';
 import { loadNames } from '../artists/kept-names.ts';
 import { forecastVideo } from '../forecast/video-path.ts';
 import { openCatalog } from '../release/catalog.ts';
 import { findVideo, latestMv, releaseOf } from '../release/release.ts';
-import { outlookDays } from '../release/words.ts';
-import { PipelineError, usageError } from '../../../runtime/errors.ts';
 import { videoIdIn } from '../release/video-id.ts';
-import { addExamples } from '../../../terminal/examples.ts';
-import { integerIn } from '../../../terminal/parsers.ts';
-import type { Perform } from '../../../terminal/command.ts';
+import { outlookDays } from '../release/words.ts';
 import { describeRelease } from './release-output.ts';
 
 interface Options {

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { scaffold } from '../scaffold.ts';
-import { addExamples } from '../../../terminal/examples.ts';
 import type { Perform } from '../../../terminal/command.ts';
+import { addExamples } from '../../../terminal/examples.ts';
+import { scaffold } from '../scaffold.ts';
 
 export function define(command: Command, perform: Perform): void {
   addExamples(command, ['scaffold', 'scaffold --root my-lake']);

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import { followSilver, runSilver, type SilverOptions } from '../silver/silver.ts';
 import { secondMs } from '../../../runtime/time.ts';
+import type { Perform } from '../../../terminal/command.ts';
 import { addExamples } from '../../../terminal/examples.ts';
+import { duration } from '../../../terminal/parsers.ts';
+import { followSilver, runSilver, type SilverOptions } from '../silver/silver.ts';
 import { addSilverOptions } from './step-options.ts';
 import { describeSilver } from './step-output.ts';
-import { duration } from '../../../terminal/parsers.ts';
-import type { Perform } from '../../../terminal/command.ts';
 
 interface Options extends SilverOptions {
   once?: boolean;

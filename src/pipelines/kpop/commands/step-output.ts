@@ -1,11 +1,11 @@
 import type { Context } from '../../../engine/context.ts';
+import { PipelineError } from '../../../runtime/errors.ts';
+import { bar, formatNumber, formatTable, paint, plural, printable, right, wrap } from '../../../terminal/format.ts';
+import { rejectsHint } from '../../../terminal/hints.ts';
 import type { BronzeResult } from '../bronze/bronze.ts';
 import type { GoldResult } from '../gold/gold.ts';
 import { type GoldRow, newcomers, ranking, risingStars, tierNotice } from '../gold/ranking.ts';
 import type { SilverResult } from '../silver/silver.ts';
-import { PipelineError } from '../../../runtime/errors.ts';
-import { bar, formatNumber, formatTable, paint, plural, printable, right, wrap } from '../../../terminal/format.ts';
-import { rejectsHint } from '../../../terminal/hints.ts';
 
 export function describeBronze(context: Context, result: BronzeResult): string {
   const { files, rows_in, rows_kept, duplicates, rejects, rematched, bloom } = result;
@@ -52,7 +52,7 @@ export function goldJson({ summary, rows, notice }: GoldResult): object {
 
 const trends = { RISING: '▲ RISING', STEADY: '– STEADY', FALLING: '▼ FALLING' };
 const trendColours = { RISING: 'green', STEADY: 'dim', FALLING: 'red', UNKNOWN: 'dim' } as const;
-const listedStars = 5;
+const maxListedStars = 5;
 const nameOf = (row: GoldRow): string => row.name ?? row.artist;
 
 export function describeRanking({ summary, rows, notice }: GoldResult, top: number): string {
@@ -61,6 +61,7 @@ export function describeRanking({ summary, rows, notice }: GoldResult, top: numb
     return rows.length === 0 ? '' : 'No video names a known act. `pipeline artists "TITLE"` explains a match.';
   const shown = ranked.slice(0, top);
   const noTiers = tierNotice(rows);
+  const [barColumn, trendColumn] = [2, 7];
   const table = formatTable(
     ['#', 'Artist', '', 'Engagement', 'Videos', 'Tier', '7 days', 'Trend'],
     shown.map((row, index) => [
@@ -74,13 +75,11 @@ export function describeRanking({ summary, rows, notice }: GoldResult, top: numb
       row.trend_direction === 'UNKNOWN' ? `? ${row.trend_note}` : trends[row.trend_direction],
     ]),
     {
-      lesser: [2, 'Videos', 'Tier'],
-      style: (text, row, column) =>
-        column === 2
-          ? paint('cyan', text)
-          : column === 7
-            ? paint(trendColours[shown[row]!.trend_direction], text)
-            : text,
+      lesser: [barColumn, 'Videos', 'Tier'],
+      style(text, row, column) {
+        if (column === barColumn) return paint('cyan', text);
+        return column === trendColumn ? paint(trendColours[shown[row]!.trend_direction], text) : text;
+      },
     },
   );
   const hasNew = shown.some((row) => row.trend_direction === 'RISING' && row.growth_rate_7d === null);
@@ -98,8 +97,8 @@ export function describeRanking({ summary, rows, notice }: GoldResult, top: numb
 }
 
 function describeRisers(rows: GoldRow[]): string[] {
-  const stars = risingStars(rows).slice(0, listedStars);
-  const fresh = newcomers(rows).slice(0, listedStars);
+  const stars = risingStars(rows).slice(0, maxListedStars);
+  const fresh = newcomers(rows).slice(0, maxListedStars);
   const table = formatTable(
     ['Artist', 'Tier', '7 days', 'Momentum'],
     stars.map((row) => [

@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
-import { trainDefaults, type TrainOptions } from '../train/options.ts';
-import { runTrain } from '../train/train.ts';
+import type { Perform } from '../../../terminal/command.ts';
 import { addExamples } from '../../../terminal/examples.ts';
 import { integerIn } from '../../../terminal/parsers.ts';
-import type { Perform } from '../../../terminal/command.ts';
-import { addTrainOptions, describeTrain } from './train-options.ts';
+import { trainDefaults, type TrainOptions } from '../train/options.ts';
+import { runTrain } from '../train/train.ts';
+import { addTrainOptions } from './train-options.ts';
+import { describeTrain } from './train-output.ts';
 
 export function define(command: Command, perform: Perform): void {
   addTrainOptions(command);
