@@ -68,8 +68,9 @@ test('writes nothing for --strict with a bad row, a saved error, a dry run or wr
     lake.run(['fetch', '--from', 'rows.json', '--dry-run']),
     lake.run(['fetch']),
     lake.run(['fetch', '--query', 'a', '--published-after', '2026-02-30', '--dry-run']),
+    lake.run(['run', '--dry-run']),
   ]);
-  expect(runs.map(({ code }) => code)).toEqual([1, 1, 0, 2, 2]);
+  expect(runs.map(({ code }) => code)).toEqual([1, 1, 0, 2, 2, 2]);
   expect(runs[1]!.stderr).toMatch(/error\.json.*quotaExceeded/);
   expect(runs[2]!.stderr).toContain('no row has a title');
   expect(existsSync(lake.path('data'))).toBe(false);

@@ -1,9 +1,11 @@
 // The whole of `pipeline run`: the tables, then training if it is asked for or due, then the day's stored forecast.
+import { EmptyDryRun } from '../../alerts/empty-dry-run.ts';
 import type { Context } from '../../engine/context.ts';
 import { UnusableModel } from '../../ml/saved-model.ts';
 import { PipelineError } from '../../runtime/errors.ts';
 import { displayName } from './artists/display.ts';
 import { loadNames } from './artists/kept-names.ts';
+import { nothingToFetch, wantsFetch } from './fetch/options.ts';
 import type { Answer } from './forecast/answer.ts';
 import { storeForecast } from './forecast/store.ts';
 import { runKpop, type RunOptions, type RunResult } from './run.ts';
@@ -31,6 +33,7 @@ export interface JobResult extends RunResult {
 }
 
 export async function runJob(context: Context, options: JobOptions): Promise<JobResult> {
+  if (options.dryRun && !wantsFetch(options)) throw new EmptyDryRun(nothingToFetch, { fetch: null });
   const trains = options.train || (options.retrain && !options.dryRun && (await isTrainingDue(context)));
   if (!trains) {
     // With no new model to wait for, the forecast is made while gold runs.
