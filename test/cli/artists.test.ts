@@ -65,3 +65,10 @@ test('names the place of a fault in the file', async () => {
   const { code, stderr } = await lake.run(['artists', '--artists', 'acts.json']);
   expect([code, stderr]).toEqual([1, expect.stringMatching(/acts\.json, entry 2 has no "artist"/)]);
 });
+
+test('a soloist belongs to a group whose key has an underscore', async () => {
+  const lake = sandbox();
+  lake.write('acts.csv', 'artist,names,member_of,channels\nMIRU,Miru Han,NOVA_X,\nNOVA_X,Nova X,,UCnova\n');
+  const match = await lake.json(['artists', "Miru Han 'Solo' MV", '--channel-id', 'UCnova', '--artists', 'acts.csv']);
+  expect(match.artist).toBe('MIRU');
+});

@@ -29,7 +29,11 @@ export async function readActs(context: Context, path: string, shipped: readonly
   const entries: Entry[] = [];
   for (const file of await locateFiles({ ...context, engine: context.local }, [path]))
     entries.push(...((await readDocument(file)) ?? (await readTable(context, file))));
-  return entries.map((entry) => actOf(entry, shipped));
+  const acts = entries.map((entry) => actOf(entry, shipped));
+  // `actOf` gives `memberOf` in key style, which drops the underscore that a key such as NOVA_X keeps.
+  const groupKey = (name: string): string =>
+    (acts.find(({ key }) => key === name) ?? acts.find(({ key }) => keyStyle(key) === name))?.key ?? name;
+  return acts.map((act) => ({ ...act, memberOf: act.memberOf && groupKey(act.memberOf) }));
 }
 
 /** JSON is read here because its keys can be data. Undefined for anything else, NDJSON included. */
