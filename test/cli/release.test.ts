@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { ndjson, realData, sandbox } from '../support/cli.ts';
+import { serveDashboard } from '../support/dashboard.ts';
 
 const day = 86_400_000;
 const start = Date.parse('2026-01-01T00:00Z');
@@ -26,6 +27,7 @@ describe('release', () => {
       ...video('a-first', 'Moonbeam - One (Official MV)', 0, { 1: 100e3, 3: 200e3, 7: 300e3, 28: 400e3, 32: 440e3 }),
       ...video('a-gap', 'Moonbeam - Two (Official MV)', 20, { 2: 300e3, 3: 400e3, 12: 500e3 }),
       ...video('a-new', 'Moonbeam - Three (Official MV)', 57, { 1: 600e3, 2: 800e3, 3: 900e3 }),
+      ...video('c-old', 'Cooking', 0, { 20: 10, 35: 20, 50: 30, 60: 40 }),
       ...video('b-premiere', 'Sunray - Dawn (Official MV)', 40, { 0.5: 1, 1.5: 2, 2.5: 1.5e6, 3: 2e6 }),
     ];
     box.write('acts.csv', 'artist,names,channels\nACT01,Moonbeam,UCa\nACT02,Sunray,UCb\n');
@@ -72,12 +74,23 @@ describe('release', () => {
     expect(stdout).not.toMatch(/Tier \d/);
   });
 
-  test('gives the same counts once retention has expired the rows', async () => {
+  test('gives the same counts once retention has expired the rows, also on a page that was open', async () => {
     const marks = async () => (await box.json(['release', 'a-first'])).marks;
     const before = await marks();
+    const dashboard = await serveDashboard(box);
+    onTestFinished(async () => void (await dashboard.stop()));
+    const page = async (id: string): Promise<any> => (await fetch(`${dashboard.url}api/video?id=${id}`)).json();
+    const checkPages = async (sightings: number) => {
+      expect(await page('a-first')).toMatchObject({ check: { sightings }, release: { marks: before } });
+      // The last 30 days, with a break wherever counts are over 8 days apart.
+      const { counts } = (await page('c-old')).release;
+      expect(counts.map(({ views }: any) => views)).toEqual([20, null, 30, null, 40]);
+    };
+    await checkPages(5);
     await box.json(['maintain', '--retain', '1d']);
     expect(await box.query("SELECT 1 FROM silver_events WHERE video_id = 'a-first' AND is_expired")).not.toEqual([]);
     expect(await marks()).toEqual(before);
+    await checkPages(0);
   });
 });
 

@@ -1,5 +1,6 @@
 // K-POP's news: releases, milestones, videos far above their forecast, and breakouts.
 import type { Context } from '../../../engine/context.ts';
+import type { Params } from '../../../engine/sql.ts';
 import { scanTable } from '../../../engine/tables.ts';
 import { filesInRange } from '../../../lake/files.ts';
 import { openTable } from '../../../lake/snapshot.ts';
@@ -26,7 +27,7 @@ export interface Period {
 interface Search extends Period {
   context: Context;
   /** The relations and values that the queries share. */
-  params: Record<string, string | number>;
+  params: Params;
   nameOf(artist: string): string;
 }
 
@@ -47,11 +48,17 @@ export async function findEvents(outer: Context, period: Period, artistsFile?: s
   const sinceDay = dayOf(period.since);
   const { videos, events, videoDaily } = await defineMeasurements(context, { from: sinceDay });
   // A film's trailer is a teaser too, and a fan's copy is no release.
-  await local.view('alert_videos', 'SELECT * FROM {{videos}} WHERE is_official AND artist <> $otherArtist', {
-    videos,
-    otherArtist,
-  });
-  await local.load('alert_milestones', { milestone: 'long' }, [milestones.map((milestone) => [milestone])]);
+  const official = await local.view(
+    'alert_videos',
+    'SELECT * FROM {{videos}} WHERE is_official AND artist <> $otherArtist',
+    {
+      videos,
+      otherArtist,
+    },
+  );
+  const levels = await local.load('alert_milestones', { milestone: 'long' }, [
+    milestones.map((milestone) => [milestone]),
+  ]);
   const stored = await openTable(store, forecastsTable);
   const forecasts = await scanTable(local, stored, {
     files: filesInRange(stored.files, 'as_of', Date.parse(sinceDay)),
@@ -62,8 +69,14 @@ export async function findEvents(outer: Context, period: Period, artistsFile?: s
     context,
     nameOf: (artist) => displayName(dictionary, artist),
     params: {
-      ...{ videos: 'alert_videos', milestones: 'alert_milestones', events, videoDaily, forecasts },
-      ...{ since: period.since, sinceDay, publishedSince: period.since - listingDelayMs },
+      videos: official,
+      milestones: levels,
+      events,
+      videoDaily,
+      forecasts,
+      since: period.since,
+      sinceDay,
+      publishedSince: period.since - listingDelayMs,
     },
   };
   const alerts: Alert[][] = [];

@@ -1,3 +1,4 @@
+import type { Relation } from '../../../engine/engine.ts';
 import { scanTable } from '../../../engine/tables.ts';
 import { filesInRange } from '../../../lake/files.ts';
 import { openTable } from '../../../lake/snapshot.ts';
@@ -15,7 +16,7 @@ import { addDays, dayMs, formatDuration } from '../../../runtime/time.ts';
 import type { Reader } from '../../../web/reader.ts';
 import { type DailyEngagement, dailyEngagement, type TierDay, tierHistory } from './history.ts';
 import { dictionaryOf } from './names.ts';
-import { outlook } from './overview.ts';
+import { outlook } from './forecast.ts';
 import { dayIn, integerIn, textIn } from '../../../web/query.ts';
 import { type RankedRow, type Ranking, ranking } from './ranking.ts';
 import actKindsSql from './act-kinds.sql';
@@ -84,10 +85,10 @@ export interface Comparison extends Choices {
 }
 
 const defaultDays = 90;
-const mostDays = 3660;
+const maxDays = 3660;
 const videosShown = 20;
 /** As many as there are colours that colour-blind readers can tell apart. */
-const mostCompared = 6;
+const maxCompared = 6;
 
 export async function artist(reader: Reader, query: URLSearchParams): Promise<ArtistAnswer> {
   const name = textIn(query, 'name');
@@ -95,20 +96,17 @@ export async function artist(reader: Reader, query: URLSearchParams): Promise<Ar
   const { artists, ...choices } = await histories(reader, query, name ? [name] : [], 1);
   const [found] = artists;
   if (!found) return { ...choices, artist: null };
-  const windows = await windowWeek(
-    reader,
-    found.artist,
-    until ?? (await lastActiveDay(reader, found.artist, choices.as_of!)),
-  );
-  const { videos } = await defineMeasurements(reader);
+  const { videos, daily } = await defineMeasurements(reader);
+  const lastDay = until ?? (await lastActiveDay(reader, daily, found.artist, choices.as_of!));
+  const windows = await windowWeek(reader, found.artist, lastDay);
   const kinds = await reader.local.query<ActKind>(actKindsSql, { videos, artist: found.artist });
   return { ...choices, artist: { ...found, windows, videos: await topVideos(reader, videos, found.artist), kinds } };
 }
 
 export async function compare(reader: Reader, query: URLSearchParams): Promise<Comparison> {
   const names = query.getAll('name').filter((name) => name.trim() !== '');
-  if (names.length > mostCompared) throw usageError(`Compare at most ${mostCompared} artists at a time.`);
-  return { ...(await histories(reader, query, names, 2)), most_artists: mostCompared };
+  if (names.length > maxCompared) throw usageError(`Compare at most ${maxCompared} artists at a time.`);
+  return { ...(await histories(reader, query, names, 2)), most_artists: maxCompared };
 }
 
 /** The artists of these names; with no names, the first `byDefault` of the ranking. */
@@ -118,7 +116,7 @@ async function histories(
   names: string[],
   byDefault: number,
 ): Promise<Choices & { artists: ArtistHistory[] }> {
-  const days = integerIn(query, 'days', 1, mostDays) ?? defaultDays;
+  const days = integerIn(query, 'days', 1, maxDays) ?? defaultDays;
   const ranked = await ranking(reader);
   const dictionary = await dictionaryOf(reader);
   const found = names.map((name) => findRanked(ranked, dictionary, name));
@@ -155,10 +153,10 @@ function findRanked({ artists }: Ranking, dictionary: Dictionary, name: string):
   return named ? withKey(named.key) : searchActs(dictionary, name).map(withKey).find(Boolean);
 }
 
-async function lastActiveDay(reader: Reader, artist: string, asOf: string): Promise<string> {
+async function lastActiveDay(reader: Reader, daily: Relation, artist: string, asOf: string): Promise<string> {
   const [last] = await reader.local.query<{ day: string | null }>(
     'SELECT max(event_day) AS day FROM {{daily}} WHERE artist = $artist AND total_engagement > 0 AND event_day <= $asOf',
-    { daily: (await reader.open(dailyTable)).table.name, artist, asOf },
+    { daily, artist, asOf },
   );
   return last!.day ?? asOf;
 }
@@ -167,18 +165,19 @@ async function windowWeek({ store, local }: Reader, artist: string, until: strin
   const { window, slide } = dailyState(await openTable(store, dailyTable))?.settings ?? defaultSilver;
   const endMs = Date.parse(until) + dayMs;
   const startMs = endMs - 7 * dayMs;
-  const windows = await openTable(store, windowsTable);
-  await scanTable(local, windows, { files: filesInRange(windows.files, 'window.start', startMs - window, endMs) });
+  const stored = await openTable(store, windowsTable);
+  const files = filesInRange(stored.files, 'window.start', startMs - window, endMs);
+  const windows = await scanTable(local, stored, { files });
   return {
     from: addDays(until, -6),
     until,
     length: formatDuration(window),
     slide: formatDuration(slide),
-    rows: await local.query<SlidingWindow>(windowsSql, { artist, startMs, endMs }),
+    rows: await local.query<SlidingWindow>(windowsSql, { windows, artist, startMs, endMs }),
   };
 }
 
-async function topVideos(reader: Reader, videos: string, artist: string): Promise<TopVideo[]> {
+async function topVideos(reader: Reader, videos: Relation, artist: string): Promise<TopVideo[]> {
   const rows = await reader.local.query<TopVideo>(topVideosSql, { videos, artist, limit: videosShown });
   return rows.map((video) => ({ ...video, title: video.title && unescapeHtml(video.title) }));
 }

@@ -1,12 +1,19 @@
 // Every artist's days, held in memory until silver or gold changes: a few hundred artists by a few hundred days.
+import type { Relation } from '../../../engine/engine.ts';
+import { scanTable } from '../../../engine/tables.ts';
+import { filesInRange } from '../../../lake/files.ts';
 import { openTable } from '../../../lake/snapshot.ts';
-import dailyEngagementSql from '../gold/daily-engagement.sql';
 import { defineStandings } from '../gold/features.ts';
 import { goldState } from '../gold/state.ts';
-import { defineMeasurements } from '../silver/measurements.ts';
+import { defineMeasurements, type Measurements } from '../silver/measurements.ts';
+import { needsMigration } from '../silver/state.ts';
 import { dailyTable, goldTable } from '../tables.ts';
 import { addDays } from '../../../runtime/time.ts';
-import { type Reader, stampOf } from '../../../web/reader.ts';
+import type { Reader } from '../../../web/reader.ts';
+import dailyEngagementSql from './daily-engagement.sql';
+import { cachedRows } from './file-cache.ts';
+import measuredDaysSql from './measured-days.sql';
+import { tableStamps } from './stamps.ts';
 
 export interface DailyEngagement {
   day: string;
@@ -20,8 +27,14 @@ export interface TierDay {
   percentile: number;
 }
 
-export async function historyStamps({ store }: Reader): Promise<string[]> {
-  return Promise.all([dailyTable, goldTable].map(async (table) => stampOf(await openTable(store, table))));
+const historyStamps = (reader: Reader): Promise<string[]> => tableStamps(reader, [dailyTable, goldTable]);
+
+/** At least the days from `firstDay` on. */
+function defineMeasuredDays(reader: Reader, silver: Measurements, firstDay: string): Promise<Relation> {
+  const query = { name: 'measured_days', sql: measuredDaysSql };
+  if (needsMigration(silver.state)) return reader.local.view(query.name, query.sql, { rows: silver.videoDaily });
+  const { videoDaily } = silver.tables;
+  return cachedRows(reader, query, videoDaily, filesInRange(videoDaily.files, 'day', Date.parse(firstDay)));
 }
 
 /** An artist's engagement on each of the `days` days that end with `lastDay`. */
@@ -34,8 +47,10 @@ export async function dailyEngagement(
   // The front page's month and an artist's longer period must not push each other out.
   const name = days <= 30 ? 'recent engagement' : 'daily engagement';
   const totals = await reader.remember(name, [...(await historyStamps(reader)), firstDay, lastDay], async () => {
-    const { videoDaily, daily } = await defineMeasurements(reader, { from: addDays(firstDay, -7), until: lastDay });
-    const params = { videoDaily, daily, firstDay, lastDay, days };
+    const from = addDays(firstDay, -7);
+    const silver = await defineMeasurements(reader, { from, until: lastDay });
+    const measuredDays = await defineMeasuredDays(reader, silver, from);
+    const params = { measuredDays, daily: silver.daily, firstDay, lastDay, days };
     const rows = await reader.local.query<{ artist: string } & DailyEngagement>(dailyEngagementSql, params);
     return new Map(rows.map(({ artist, day, engagement }) => [`${day} ${artist}`, engagement]));
   });
@@ -45,20 +60,19 @@ export async function dailyEngagement(
 
 /** An artist's tier on each day fetched in the range, as gold would have written it that day. */
 export async function tierHistory(reader: Reader, artist: string, from: string, until: string): Promise<TierDay[]> {
-  const standings = 'tier_history';
-  await reader.remember(standings, await historyStamps(reader), async () => {
-    const daily = (await reader.open(dailyTable)).table.name;
-    const ranked = goldState(await openTable(reader.store, goldTable))!;
-    const fetched = await reader.local.query<{ day: string }>(`SELECT DISTINCT fetched_day AS day FROM ${daily}`);
-    const days = [...new Set([...fetched.map(({ day }) => day), ranked.asOf])].sort();
-    const allTime = await defineStandings(reader.local, daily, days, { ...ranked, periodDays: null });
-    await reader.local.materialize(
-      standings,
-      `SELECT as_of AS day, artist, tier, percentile FROM ${allTime.standings}`,
-    );
-  });
+  const standings = await reader.remember('tier history', await historyStamps(reader), () => defineTierHistory(reader));
   return reader.local.query<TierDay>(
-    `SELECT day, tier, percentile FROM ${standings} WHERE artist = $artist AND day BETWEEN $from AND $until ORDER BY day`,
-    { artist, from, until },
+    'SELECT day, tier, percentile FROM {{standings}} WHERE artist = $artist AND day BETWEEN $from AND $until ORDER BY day',
+    { standings, artist, from, until },
   );
+}
+
+async function defineTierHistory({ store, local }: Reader): Promise<Relation> {
+  const daily = await scanTable(local, await openTable(store, dailyTable));
+  const ranked = goldState(await openTable(store, goldTable))!;
+  const fetched = await local.query<{ day: string }>('SELECT DISTINCT fetched_day AS day FROM {{daily}}', { daily });
+  const days = [...new Set([...fetched.map(({ day }) => day), ranked.asOf])].sort();
+  const { standings } = await defineStandings(local, daily, days, { ...ranked, periodDays: null });
+  const sql = 'SELECT as_of AS day, artist, tier, percentile FROM {{standings}}';
+  return (await local.materialize('tier_history', sql, { standings })).relation;
 }

@@ -1,3 +1,4 @@
+import { scanTable } from '../../../engine/tables.ts';
 import { openTable } from '../../../lake/snapshot.ts';
 import { otherArtist } from '../artists/dictionary.ts';
 import type { Kind } from '../artists/kind.ts';
@@ -64,25 +65,23 @@ export interface Ranking extends TierSummary {
 }
 
 export async function ranking(reader: Reader): Promise<Ranking> {
-  return reader.remember(
-    'ranking',
-    [stampOf(await openTable(reader.store, goldTable)), await namesStamp(reader)],
-    async () => {
-      const state = goldState(await reader.open(goldTable));
-      const stored = await reader.local.query<GoldRow>('SELECT * FROM gold');
-      const rows = withNames(withTrendNotes(stored, state?.asOf ?? ''), await dictionaryOf(reader));
-      const { videos } = await defineMeasurements(reader);
-      return {
-        ...summariseTiers(rows, state ?? { asOf: null, cutoffs: defaultCutoffs }),
-        artists: rank(rows).map((row, index) => ({ rank: index + 1, ...row })),
-        other: rows.find((row) => row.artist === otherArtist) ?? null,
-        rising_stars: risingStars(rows),
-        newcomers: newcomers(rows),
-        notice: chartNotice(state?.tracking),
-        tier_notice: tierNotice(rows),
-        kinds: await reader.local.query<TierKind>(tierKindsSql, { videos, other: otherArtist }),
-        profiles: await reader.local.query<TierProfile>(tierProfilesSql, { other: otherArtist }),
-      };
-    },
-  );
+  const snapshot = await openTable(reader.store, goldTable);
+  return reader.remember('ranking', [stampOf(snapshot), await namesStamp(reader)], async () => {
+    const state = goldState(snapshot);
+    const gold = await scanTable(reader.local, snapshot);
+    const stored = await reader.local.query<GoldRow>('SELECT * FROM {{gold}}', { gold });
+    const rows = withNames(withTrendNotes(stored, state?.asOf ?? ''), await dictionaryOf(reader));
+    const { videos } = await defineMeasurements(reader);
+    return {
+      ...summariseTiers(rows, state ?? { asOf: null, cutoffs: defaultCutoffs }),
+      artists: rank(rows).map((row, index) => ({ rank: index + 1, ...row })),
+      other: rows.find((row) => row.artist === otherArtist) ?? null,
+      rising_stars: risingStars(rows),
+      newcomers: newcomers(rows),
+      notice: chartNotice(state?.tracking),
+      tier_notice: tierNotice(rows),
+      kinds: await reader.local.query<TierKind>(tierKindsSql, { gold, videos, other: otherArtist }),
+      profiles: await reader.local.query<TierProfile>(tierProfilesSql, { gold, other: otherArtist }),
+    };
+  });
 }

@@ -11,7 +11,7 @@ SELECT
   CASE WHEN 2 * count(*) FILTER (WHERE trend_direction <> 'UNKNOWN') >= count(*)
     THEN avg(CASE WHEN trend_direction = 'RISING' THEN 1 WHEN trend_direction <> 'UNKNOWN' THEN 0 END)
   END AS rising_share
-FROM gold
+FROM {{gold}}
 WHERE artist <> $other
 GROUP BY tier
 ORDER BY tier

@@ -5,6 +5,6 @@ SELECT
   total_engagement AS engagement,
   video_count AS events,
   unique_videos AS videos
-FROM silver
+FROM {{windows}}
 WHERE artist = $artist AND "window"."end" > @timestamp_ms($startMs) AND "window"."end" <= @timestamp_ms($endMs)
 ORDER BY 1

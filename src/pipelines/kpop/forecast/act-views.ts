@@ -41,7 +41,8 @@ export function expectActs(
   videos.forEach((video, index) => {
     if (!isBusy(video)) return;
     const key = `${video.day} ${video.artist}`;
-    const sum = sums.get(key) ?? sums.set(key, { all: 0, young: 0 }).get(key)!;
+    const sum = sums.get(key) ?? { all: 0, young: 0 };
+    sums.set(key, sum);
     sum.all += expected[index]!;
     if (video.age < 7) sum.young += expected[index]!;
   });

@@ -4,7 +4,7 @@ import { chancesOf, type Model, predict } from '../../../ml/model.ts';
 import { type ActViews, isComebackDue } from './act-views.ts';
 
 /** Views a week. Below it, one Short can double an act's week. */
-export const weeklyFloor = 50_000;
+const weeklyFloor = 50_000;
 
 export const breakoutFloor = (horizon: number): number => Math.round((weeklyFloor * horizon) / 7);
 export const breakoutLevel = (usualViews: number, horizon: number): number =>

@@ -1,3 +1,4 @@
+import type { Relation } from '../../../engine/engine.ts';
 import type { Params } from '../../../engine/sql.ts';
 import { dayMs } from '../../../runtime/time.ts';
 import actFeaturesSql from './act-features.sql';
@@ -60,47 +61,52 @@ export interface ActRow extends RecentViews {
 export const busiestVideos = 2000;
 const teaserDays = 7;
 
-export interface FeatureOptions {
-  horizon: number;
-  withUsualViews: boolean;
-  /** A video to include even though it names no act. */
-  alsoVideo?: string;
-}
-
-export interface DefinedFeatures {
-  /** The parameters of the SQL, with the relation `videoFeatures`. */
-  params: Params;
+export interface VideoFeatures {
+  /** The parameters of this folder's SQL. */
+  params: Params & { videoFeatures: Relation };
   videoCount: number;
-  acts: ActRow[];
 }
 
-export async function defineFeatures(
+/** `alsoVideo` is included even if it names no act. */
+export async function defineVideoFeatures(
   source: Source,
   days: number[],
-  options: FeatureOptions,
-): Promise<DefinedFeatures> {
-  const videoFeatures = 'forecast_video_features';
+  { horizon, alsoVideo }: { horizon: number; alsoVideo?: string },
+): Promise<VideoFeatures> {
   // An interval that began within the horizon of a video's age can end up to `recentDays` later.
-  const youngDays = Math.max(options.horizon, teaserDays) + 1 + recentDays;
+  const youngDays = Math.max(horizon, teaserDays) + 1 + recentDays;
+  const firstDay = days[0] ?? 0;
   const params = {
-    ...(await defineOrigins(source, days, options.horizon)),
-    videoFeatures,
+    ...(await defineOrigins(source, days, horizon)),
     recentDays,
-    recentFrom: ((days[0] ?? 0) - recentDays) * dayMs,
+    recentFrom: (firstDay - recentDays) * dayMs,
     youngMs: youngDays * dayMs,
-    publishedFrom: ((days[0] ?? 0) - lookbackDays - youngDays) * dayMs,
+    publishedFrom: (firstDay - lookbackDays - youngDays) * dayMs,
     staleDays: staleDays(source.isChart),
-    alsoVideo: options.alsoVideo,
+    alsoVideo,
     busiest: busiestVideos,
     teaserDays,
-    usualViews:
-      options.withUsualViews && !source.isChart ? usualViewsSql : "SELECT 0 AS day, '' AS artist, NULL AS usual_views",
   };
-  const { rows: videoCount } = await source.engine.materialize(videoFeatures, videoFeaturesSql, params);
-  return { params, videoCount, acts: await source.engine.query<ActRow>(actFeaturesSql, params) };
+  const { relation, rows } = await source.engine.materialize('forecast_video_features', videoFeaturesSql, params);
+  return { params: { ...params, videoFeatures: relation }, videoCount: rows };
+}
+
+/** By day and act. */
+export function readActs({ engine, isChart }: Source, params: Params, withUsualViews: boolean): Promise<ActRow[]> {
+  const usualViews = withUsualViews && !isChart ? usualViewsSql : "SELECT 0 AS day, '' AS artist, NULL AS usual_views";
+  return engine.query<ActRow>(actFeaturesSql, { ...params, usualViews });
 }
 
 /** By day and place. `where` is our own SQL. */
 export function readVideos({ engine }: Source, params: Params, where: string): Promise<VideoRow[]> {
   return engine.query<VideoRow>(`SELECT * FROM {{videoFeatures}} WHERE ${where} ORDER BY day, place`, params);
+}
+
+export async function defineFeatures(
+  source: Source,
+  days: number[],
+  { horizon, withUsualViews }: { horizon: number; withUsualViews: boolean },
+): Promise<VideoFeatures & { acts: ActRow[] }> {
+  const features = await defineVideoFeatures(source, days, { horizon });
+  return { ...features, acts: await readActs(source, features.params, withUsualViews) };
 }

@@ -1,3 +1,4 @@
+import type { Params } from '../../../engine/sql.ts';
 import type { Store } from '../../../lake/store.ts';
 import type { Model } from '../../../ml/model.ts';
 import type { Regressor } from '../../../ml/quantile/regressor.ts';
@@ -7,7 +8,7 @@ import { defaultHorizonDays } from '../train/horizon.ts';
 import { type ForecastReport, readForecast } from '../train/reports.ts';
 import { type ActModel, actRange, type ActViews, expectActs } from './act-views.ts';
 import { type BreakoutRule, canBreakOut, pickBreakouts } from './breakouts.ts';
-import { type ActRow, defineFeatures, readVideos, type VideoRow } from './features.ts';
+import { type ActRow, defineVideoFeatures, readActs, readVideos, type VideoRow } from './features.ts';
 import type { Source } from './source.ts';
 import { competes, topFiveChances, untrainedTopFive } from './top-five.ts';
 import { decayRule, expectVideos, videoRange } from './video-views.ts';
@@ -48,13 +49,17 @@ export interface DayForecast {
   videos: VideoForecast[];
 }
 
+/** A day whose video features are in the engine, so that any of its forecasts is one small query away. */
+export interface PreparedDay extends Pick<DayForecast, 'day' | 'forecaster' | 'report'> {
+  source: Source;
+  params: Params;
+}
+
 export interface DayOptions {
   /** The saved model's by default. Any other is forecast by the untrained rule. */
   horizon?: number;
-  /** Also the videos that are not among the day's busiest. */
-  allVideos?: boolean;
-  /** Only this video, and no acts. */
-  videoId?: string;
+  /** A video to include even if it names no act. */
+  alsoVideo?: string;
 }
 
 export function untrainedForecaster(horizonDays: number, isChart: boolean): Forecaster {
@@ -71,12 +76,12 @@ export function untrainedForecaster(horizonDays: number, isChart: boolean): Fore
   };
 }
 
-/** The forecast from the source's last day. Undefined before the second day, when only new videos have a rate. */
-export async function forecastDay(
+/** The source's last day. Undefined before the second day, when only new videos have a rate. */
+export async function prepareDay(
   store: Store,
   source: Source,
   options: DayOptions = {},
-): Promise<DayForecast | undefined> {
+): Promise<PreparedDay | undefined> {
   if (source.days.length < 2) return undefined;
   const day = source.days.at(-1)!;
   const saved = await readForecast(store);
@@ -85,13 +90,25 @@ export async function forecastDay(
   const forecaster = report?.views
     ? await loadModel<Forecaster>(store, report.views.model_path)
     : untrainedForecaster(horizon, source.isChart);
+  const { params } = await defineVideoFeatures(source, [day], { horizon, alsoVideo: options.alsoVideo });
+  return { source, params, day, forecaster, report };
+}
 
-  const { videoId, allVideos } = options;
-  const withUsualViews = forecaster.breakouts !== null && !videoId;
-  const { params, acts } = await defineFeatures(source, [day], { horizon, withUsualViews, alsoVideo: videoId });
-  const which = videoId ? 'video_id = $alsoVideo' : allVideos ? 'true' : 'place <= $busiest';
-  const videos = await readVideos(source, params, which);
-  return { day, forecaster, report, ...applyForecaster(forecaster, videoId ? [] : acts, videos) };
+/** Every act, and the day's busiest videos. */
+export async function forecastActs({ source, params, day, forecaster, report }: PreparedDay): Promise<DayForecast> {
+  const acts = await readActs(source, params, forecaster.breakouts !== null);
+  const videos = await readVideos(source, params, 'place <= $busiest');
+  return { day, forecaster, report, ...applyForecaster(forecaster, acts, videos) };
+}
+
+/** `where` is our own SQL on the columns of `VideoRow`. */
+export async function forecastVideos(
+  prepared: PreparedDay,
+  where: string,
+  values: Params = {},
+): Promise<VideoForecast[]> {
+  const videos = await readVideos(prepared.source, { ...prepared.params, ...values }, where);
+  return applyForecaster(prepared.forecaster, [], videos).videos;
 }
 
 export function applyForecaster(

@@ -1,6 +1,6 @@
 // Past days' features, each with what then happened.
 import { type ActRow, busiestVideos, defineFeatures, type VideoRow } from './features.ts';
-import { type ActOutcome, defineOutcomes, hasMatured, videoOutcomes } from './outcomes.ts';
+import { type ActOutcome, defineOutcomes, hasMatured } from './outcomes.ts';
 import type { Source } from './source.ts';
 
 export interface PastVideo extends VideoRow {
@@ -25,7 +25,9 @@ const minPickedDays = 40;
 
 /** Returns what thins a list of days to evenly spaced ones, ending with the last, that make about `videoDays` rows. */
 export async function spacingOf({ engine, silver }: Source, videoDays: number): Promise<<Day>(days: Day[]) => Day[]> {
-  const [counted] = await engine.query<{ videos: number }>(`SELECT count(*) AS videos FROM ${silver.videos}`);
+  const [counted] = await engine.query<{ videos: number }>('SELECT count(*) AS videos FROM {{videos}}', {
+    videos: silver.videos,
+  });
   const affordable = Math.max(minPickedDays, videoDays / Math.max(1, counted!.videos));
   return (days) => {
     const step = Math.max(1, Math.floor(days.length / affordable));
@@ -38,7 +40,7 @@ export async function readHistory(source: Source, horizon: number): Promise<Hist
   const matured = source.days.slice(1).filter((day) => hasMatured(source, day, horizon));
   const days = (await spacingOf(source, maxVideoDays))(matured.slice(-maxDays));
   const { params, acts, videoCount } = await defineFeatures(source, days, { horizon, withUsualViews: true });
-  const outcomeOf = await defineOutcomes(source, params);
+  const { videoOutcomes, outcomeOf } = await defineOutcomes(source, params);
   const videos = await source.engine.query<PastVideo>(
     `SELECT features.*, actual, CASE WHEN place <= $busiest THEN 1 ELSE $step END AS weight
       FROM {{videoFeatures}} AS features
@@ -51,7 +53,7 @@ export async function readHistory(source: Source, horizon: number): Promise<Hist
       step: Math.max(1, Math.ceil((videoCount - days.length * busiestVideos) / maxQuietRows)),
     },
   );
-  await source.engine.drop(String(params.videoFeatures), videoOutcomes);
+  await source.engine.drop(params.videoFeatures, videoOutcomes);
   return { videos, acts: acts.map((act) => ({ ...act, ...outcomeOf(act) })) };
 }
 

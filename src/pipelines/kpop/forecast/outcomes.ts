@@ -1,3 +1,4 @@
+import type { Relation } from '../../../engine/engine.ts';
 import type { Params } from '../../../engine/sql.ts';
 import { amongTopK } from '../../../ml/metrics.ts';
 import actOutcomesSql from './act-outcomes.sql';
@@ -18,19 +19,19 @@ interface ActTotals {
   actual: number | null;
 }
 
-export const videoOutcomes = 'forecast_video_outcomes';
+export interface Outcomes {
+  videoOutcomes: Relation;
+  outcomeOf(act: { day: number; artist: string }): ActOutcome;
+}
 
 /** The last day of the horizon is whole only once a later day has been fetched. */
 export function hasMatured({ days }: Source, day: number, horizon: number): boolean {
   return day + horizon < (days.at(-1) ?? -Infinity);
 }
 
-/** Defines `videoOutcomes` for the origins in `params`, and returns what then happened to an act. */
-export async function defineOutcomes(
-  { engine, isChart }: Source,
-  params: Params,
-): Promise<(act: { day: number; artist: string }) => ActOutcome> {
-  await engine.materialize(videoOutcomes, videoOutcomesSql, params);
+/** What happened to the videos and the acts after each of the origins in `params`. */
+export async function defineOutcomes({ engine, isChart }: Source, params: Params): Promise<Outcomes> {
+  const { relation: videoOutcomes } = await engine.materialize('forecast_video_outcomes', videoOutcomesSql, params);
   const totals = await engine.query<ActTotals>(actOutcomesSql, { ...params, videoOutcomes });
   const keyOf = ({ day, artist }: { day: number; artist: string }): string => `${day} ${artist}`;
   const actuals = new Map(totals.map((row) => [keyOf(row), row.actual]));
@@ -45,8 +46,9 @@ export async function defineOutcomes(
   const places = new Map(ranked.map((row, index) => [keyOf(row), marks[index] === 1]));
   // Where nobody gained anything, collecting had paused.
   const chartDays = new Set(isChart ? ranked.map(({ day }) => day) : []);
-  return (act) => ({
+  const outcomeOf: Outcomes['outcomeOf'] = (act) => ({
     actual: isChart ? null : (actuals.get(keyOf(act)) ?? null),
     in_top_five: places.get(keyOf(act)) ?? (chartDays.has(act.day) ? false : null),
   });
+  return { videoOutcomes, outcomeOf };
 }

@@ -60,9 +60,9 @@ export function scoreViews(cases: readonly ViewsCase[]): ViewsScore | null {
   for (const { recent, expected, actual, weight = 1, low, high } of cases) {
     const errors = [expected, ...rules.map((rule) => rule(recent))].map((forecast) => Math.abs(forecast - actual));
     const parts = [1, Number(isWithin(actual, { low, high })), actual, ...errors];
-    const totals =
-      byDay.get(recent.day) ?? byDay.set(recent.day, new Array<number>(parts.length).fill(0)).get(recent.day)!;
-    parts.forEach((part, at) => (totals[at]! += weight * part));
+    const totals = byDay.get(recent.day) ?? new Array<number>(parts.length).fill(0);
+    byDay.set(recent.day, totals);
+    for (let at = 0; at < parts.length; at++) totals[at]! += weight * parts[at]!;
   }
   const [count = 0, covered = 0, views = 0, error = 0, ...ruleErrors] =
     cases.length > 0 ? addUp([...byDay.values()]) : [];
@@ -83,7 +83,10 @@ export function scoreViews(cases: readonly ViewsCase[]): ViewsScore | null {
 export function scoreTopFive(cases: readonly TopFiveCase[]): TopFiveScore | null {
   if (cases.length === 0) return null;
   const days = new Map<number, TopFiveCase[]>();
-  for (const row of cases) (days.get(row.recent.day) ?? days.set(row.recent.day, []).get(row.recent.day)!).push(row);
+  for (const row of cases) {
+    if (!days.has(row.recent.day)) days.set(row.recent.day, []);
+    days.get(row.recent.day)!.push(row);
+  }
   const rankings = [(row: TopFiveCase) => row.chance, ...rules.map((rule) => (row: TopFiveCase) => rule(row.recent))];
   const byDay = new Map(
     [...days].map(([day, rows]) => {

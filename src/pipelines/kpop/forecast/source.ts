@@ -19,6 +19,8 @@ export interface Source {
   silver: Measurements;
   /** The days on which counts were fetched, in order. */
   days: number[];
+  /** False in a lake of single events, whose `days` are there only `withSingleEvents`. */
+  hasCounts: boolean;
   /** Whether most videos are seen only while they are on a chart. */
   isChart: boolean;
 }
@@ -47,30 +49,31 @@ export async function openSource(context: Context, options: SourceOptions = {}):
   const engine = context.local;
   const daily = options.daily ?? (await openTable(context.store, dailyTable));
   const lastDay = dayOf(dailyState(daily)?.lastFetchedAt ?? 0);
-  const read = async (from?: string): Promise<Pick<Source, 'silver' | 'days'>> => {
+  const read = async (from?: string): Promise<Pick<Source, 'silver' | 'days' | 'hasCounts'>> => {
     const silver = await defineMeasurements({ ...context, engine }, { from, until: asOf }, daily);
     const rows = await engine.query<{ day: string; counted: boolean }>(
-      `SELECT fetched_day AS day, max(counter_rows) > 0 AS counted FROM ${silver.daily} GROUP BY day ORDER BY day`,
+      'SELECT fetched_day AS day, max(counter_rows) > 0 AS counted FROM {{daily}} GROUP BY day ORDER BY day',
+      { daily: silver.daily },
     );
-    const takesAll = options.withSingleEvents && !rows.some(({ counted }) => counted);
+    const hasCounts = rows.some(({ counted }) => counted);
+    const takesAll = options.withSingleEvents && !hasCounts;
     const taken = rows.filter(({ day, counted }) => (counted || takesAll) && (!asOf || day <= asOf));
-    return { silver, days: taken.map(({ day }) => dayNumber(day)) };
+    return { silver, hasCounts, days: taken.map(({ day }) => dayNumber(day)) };
   };
   const isLimited = latestOnly && !asOf;
   const first = await read(isLimited ? addDays(lastDay, -lookbackDays) : undefined);
   // The last rows may have had no counts, and then the day to forecast from is an earlier one.
-  const { silver, days } =
+  const { silver, days, hasCounts } =
     isLimited && first.days.length > 1 && first.days.at(-1) !== dayNumber(lastDay) ? await read() : first;
   const tracking = await (asOf ? trackingAsOf(engine, silver.events, asOf) : trackingOf(engine, silver.videos));
-  return { engine, silver, days, isChart: isChartLake(tracking) };
+  return { engine, silver, days, hasCounts, isChart: isChartLake(tracking) };
 }
 
 /** Defines the days to forecast from, each with the time of its last fetch, and returns what this folder's SQL needs. */
 export async function defineOrigins(source: Source, days: readonly number[], horizon: number): Promise<Params> {
   const { events, videos, videoDaily, daily } = source.silver;
-  const origins = 'forecast_origins';
-  await source.engine.materialize(
-    origins,
+  const { relation: origins } = await source.engine.materialize(
+    'forecast_origins',
     `SELECT @div(fetched_at, 86400000) AS day, max(fetched_at) / 864e5 AS last_fetch FROM {{events}}
       WHERE fetched_at >= $from AND @div(fetched_at, 86400000) IN ($days) GROUP BY 1`,
     { events, days, from: (days[0] ?? 0) * dayMs },

@@ -28,15 +28,19 @@ export async function storeForecast(context: Context, { again = false } = {}): P
     if (!revision || (!again && stateOf<ForecastsState>(snapshot)?.revision === revision)) return undefined;
 
     // Loaded only now, so that a run with nothing new pays for none of it.
-    const [{ forecastDay }, { openSource }] = await Promise.all([import('./forecaster.ts'), import('./source.ts')]);
-    const forecast = await forecastDay(store, await openSource(context, { latestOnly: true, daily }));
+    const [{ forecastActs, prepareDay }, { openSource }] = await Promise.all([
+      import('./forecaster.ts'),
+      import('./source.ts'),
+    ]);
+    const prepared = await prepareDay(store, await openSource(context, { latestOnly: true, daily }));
+    const forecast = prepared && (await forecastActs(prepared));
     const asOf = dayOf(forecast ? forecast.day * dayMs : (lastFetchedAt ?? 0));
-    await local.load('new_forecasts', forecastsTable.columns, [forecast ? rowsOf(forecast) : []]);
+    const forecasts = await local.load('new_forecasts', forecastsTable.columns, [forecast ? rowsOf(forecast) : []]);
     // Later days are there only after an import was undone, and they rest on the rows that it took out.
     const staged = await stageReplace(local, snapshot, {
-      sql: 'SELECT * FROM new_forecasts',
+      sql: 'SELECT * FROM {{forecasts}}',
       where: 'old.as_of >= CAST($asOf AS DATE)',
-      params: { asOf },
+      params: { forecasts, asOf },
       candidates: filesInRange(snapshot.files, 'as_of', Date.parse(asOf)),
     });
     const state: ForecastsState = { revision };

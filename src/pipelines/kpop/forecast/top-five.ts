@@ -64,7 +64,7 @@ export function topFiveChances(model: Model, acts: readonly ActViews[], isChart:
   for (const indexes of indexesByDay(acts).values()) {
     const own = indexes.map((index) => chances[index]!);
     if (isChart && own.reduce((sum, chance) => sum + chance, 0) <= places) continue;
-    scaledToFill(own).forEach((chance, at) => (chances[indexes[at]!] = chance));
+    for (const [at, chance] of scaledToFill(own).entries()) chances[indexes[at]!] = chance;
   }
   return chances;
 }
@@ -85,6 +85,9 @@ function scaledToFill(chances: number[]): number[] {
 
 function indexesByDay(acts: readonly ActViews[]): Map<number, number[]> {
   const days = new Map<number, number[]>();
-  acts.forEach(({ act }, index) => (days.get(act.day) ?? days.set(act.day, []).get(act.day)!).push(index));
+  for (const [index, { act }] of acts.entries()) {
+    if (!days.has(act.day)) days.set(act.day, []);
+    days.get(act.day)!.push(index);
+  }
   return days;
 }

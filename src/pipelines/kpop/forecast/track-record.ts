@@ -1,11 +1,12 @@
 // The stored forecasts whose horizon has passed, against what happened.
 import type { Context } from '../../../engine/context.ts';
+import type { Relation } from '../../../engine/engine.ts';
 import { scanTable } from '../../../engine/tables.ts';
 import { openTable } from '../../../lake/snapshot.ts';
 import type { Scores } from './backtest.ts';
 import { breakoutLevel } from './breakouts.ts';
 import type { RecentViews } from './features.ts';
-import { defineOutcomes, hasMatured, videoOutcomes } from './outcomes.ts';
+import { defineOutcomes, hasMatured } from './outcomes.ts';
 import { type BreakoutScore, scoreBreakouts, scoreTopFive, scoreViews, type ViewsCase } from './scores.ts';
 import { dayName, defineOrigins, openSource, type Source } from './source.ts';
 import { forecastsTable } from './table.ts';
@@ -57,7 +58,8 @@ export async function trackRecord(
   const forecasts = await scanTable(context.local, await openTable(context.store, forecastsTable));
   const source = await openSource(context, { asOf: options.asOf });
   const stored = await source.engine.query<StoredDay>(
-    `SELECT DISTINCT ${storedDay} AS day, horizon_days, is_chart FROM ${forecasts} ORDER BY day`,
+    `SELECT DISTINCT ${storedDay} AS day, horizon_days, is_chart FROM {{forecasts}} ORDER BY day`,
+    { forecasts },
   );
   const known = stored.filter(
     ({ day, horizon_days }) => day <= source.days.at(-1)! && horizon_days === (options.horizon ?? horizon_days),
@@ -87,13 +89,13 @@ export async function trackRecord(
 
 async function scoreDays(
   source: Source,
-  forecasts: string,
+  forecasts: Relation,
   days: number[],
   horizon: number,
 ): Promise<Scores & Pick<TrackRecord, 'breakouts'>> {
   if (days.length === 0) return { videos: null, acts: null, top_five: null, breakouts: null };
   const params = await defineOrigins(source, days, horizon);
-  const outcomeOf = await defineOutcomes(source, params);
+  const { videoOutcomes, outcomeOf } = await defineOutcomes(source, params);
   const rows = await source.engine.query<StoredRow>(
     `SELECT stored.*, actual FROM (SELECT *, ${storedDay} AS day FROM {{forecasts}}) AS stored
       LEFT JOIN {{videoOutcomes}} AS outcomes ON outcomes.day = stored.day AND outcomes.video_id = stored.video_id

@@ -5,7 +5,7 @@ import { median } from '../../../ml/quantile/quantile.ts';
 import { saveModel } from '../../../ml/saved-model.ts';
 import { planWalkForward } from '../../../ml/walk-forward.ts';
 import { type Period, periodOf, type Report } from '../train/reports.ts';
-import { metricsOf, progressBar, type Trained, type Training, type Trial } from '../train/trial.ts';
+import { metricsOf, noExport, progressBar, type Trained, type Training, type Trial } from '../train/trial.ts';
 import { type Backtest, backtest, type Scores, type ViewsResult } from './backtest.ts';
 import { baselineNames } from './baselines.ts';
 import type { BreakoutResult } from './breakout-test.ts';
@@ -94,8 +94,6 @@ function fetchIntervalOf({ days }: Source): number {
   const gaps = days.slice(1).map((day, index) => day - days[index]!);
   return gaps.length === 0 ? 1 : Math.min(recentDays, Math.ceil(median(gaps)));
 }
-
-const noExport: Trial['exports'] = () => ({});
 
 function viewsTrials(
   { results, final, forecaster }: Backtest,

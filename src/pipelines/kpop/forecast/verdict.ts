@@ -27,12 +27,12 @@ export function leadWords({ low, high, weeks, is_better }: Lead): string {
   return `${outcome} (lead of ${points(low)} to ${points(high)} points over ${weeks} weeks)`;
 }
 
-export function viewsVerdict(subject: string, score: ViewsScore): string {
+function viewsVerdict(subject: string, score: ViewsScore): string {
   const { wape, baselines, best_baseline, lead, coverage } = score;
   return `${subject} were off by ${finePercent(wape)}, and the best simple rule by ${finePercent(baselines[best_baseline])}: ${leadWords(lead)}. The ranges held ${percent(coverage)}.`;
 }
 
-export function topFiveVerdict({ precision_at_5, baselines, best_baseline, lead }: TopFiveScore): string {
+function topFiveVerdict({ precision_at_5, baselines, best_baseline, lead }: TopFiveScore): string {
   return `Of the five likeliest acts ${percent(precision_at_5)} made the top five, and of the best simple rule's ${percent(baselines[best_baseline])}: ${leadWords(lead)}.`;
 }
 

@@ -1,5 +1,5 @@
 -- One row per day of {{origins}} and video that was being measured then, from only the sightings fetched by that day.
--- Times are days since 1970. A video's views follow (age + 0.1)^0.2, so `wear` is how far along that curve it moved.
+-- Times are days since 1970. A video's views follow (age + 0.1)^0.2, and `progress` is how far along that curve it moved.
 WITH intervals AS (
   SELECT
     video_id, view_count, fetched_at,
@@ -14,12 +14,12 @@ WITH intervals AS (
 ),
 
 -- An interval belongs to the window that holds its middle, so a fetch that is an hour late changes nothing.
--- Views, milliseconds and `wear` are whole numbers, which add up the same in any order.
+-- Views, milliseconds and `progress` are whole numbers, which add up the same in any order.
 placed AS (
   SELECT
     day, video_id, view_count, views, duration, ended, published,
     last_fetch - (started + ended) / 2 AS days_ago,
-    floor(1e15 * (exp(0.2 * ln(greatest(ended - published, 0) + 0.1)) - exp(0.2 * ln(greatest(started - published, 0) + 0.1)))) + 1 AS wear
+    floor(1e15 * (exp(0.2 * ln(greatest(ended - published, 0) + 0.1)) - exp(0.2 * ln(greatest(started - published, 0) + 0.1)))) + 1 AS progress
   FROM intervals
   JOIN (SELECT day, last_fetch, @series(day - $recentDays, day, 1) AS seen_day FROM {{origins}}) AS days
     ON seen_day = @div(fetched_at, 86400000)
@@ -36,11 +36,11 @@ windows AS (
     sum(CASE WHEN days_ago < 3 THEN views END) AS views_3d,
     sum(CASE WHEN days_ago < 7 THEN views END) AS views_7d,
     sum(views) AS views_all,
-    sum(CASE WHEN days_ago < 1 THEN wear END) / 1e15 AS wear_1d,
-    sum(CASE WHEN days_ago < 2 THEN wear END) / 1e15 AS wear_2d,
-    sum(CASE WHEN days_ago < 3 THEN wear END) / 1e15 AS wear_3d,
-    sum(CASE WHEN days_ago < 7 THEN wear END) / 1e15 AS wear_7d,
-    sum(wear) / 1e15 AS wear_all,
+    sum(CASE WHEN days_ago < 1 THEN progress END) / 1e15 AS progress_1d,
+    sum(CASE WHEN days_ago < 2 THEN progress END) / 1e15 AS progress_2d,
+    sum(CASE WHEN days_ago < 3 THEN progress END) / 1e15 AS progress_3d,
+    sum(CASE WHEN days_ago < 7 THEN progress END) / 1e15 AS progress_7d,
+    sum(progress) / 1e15 AS progress_all,
     sum(CASE WHEN days_ago < 1 THEN duration END) / 864e5 AS duration_1d,
     sum(CASE WHEN days_ago < 3 THEN duration END) / 864e5 AS duration_3d,
     sum(CASE WHEN days_ago < 7 THEN duration END) / 864e5 AS duration_7d,
@@ -54,11 +54,11 @@ rates AS (
   SELECT
     windows.day, windows.video_id, artist, windows.view_count, published, measured_until,
     last_fetch - published AS age,
-    power(windows.day + 1 + $horizon - published + 0.1, 0.2) - power(windows.day + 1 - published + 0.1, 0.2) AS wear_ahead,
-    coalesce(views_1d / wear_1d, views_2d / wear_2d, views_3d / wear_3d, views_7d / wear_7d, views_all / wear_all) AS pace_1d,
-    coalesce(views_2d / wear_2d, views_3d / wear_3d, views_7d / wear_7d, views_all / wear_all) AS pace_2d,
-    coalesce(views_3d / wear_3d, views_7d / wear_7d, views_all / wear_all) AS pace_3d,
-    coalesce(views_7d / wear_7d, views_all / wear_all) AS pace_7d,
+    power(windows.day + 1 + $horizon - published + 0.1, 0.2) - power(windows.day + 1 - published + 0.1, 0.2) AS progress_ahead,
+    coalesce(views_1d / progress_1d, views_2d / progress_2d, views_3d / progress_3d, views_7d / progress_7d, views_all / progress_all) AS pace_1d,
+    coalesce(views_2d / progress_2d, views_3d / progress_3d, views_7d / progress_7d, views_all / progress_all) AS pace_2d,
+    coalesce(views_3d / progress_3d, views_7d / progress_7d, views_all / progress_all) AS pace_3d,
+    coalesce(views_7d / progress_7d, views_all / progress_all) AS pace_7d,
     coalesce(views_1d / duration_1d, views_3d / duration_3d, views_7d / duration_7d, views_all / duration_all) AS rate_1d,
     coalesce(views_3d / duration_3d, views_7d / duration_7d, views_all / duration_all) AS rate_3d,
     coalesce(views_7d / duration_7d, views_all / duration_all) AS rate_7d
@@ -71,11 +71,11 @@ rates AS (
 -- Each of these is a forecast of the views over the horizon. The time before publication counts as a measured zero.
 SELECT
   day, video_id, artist, view_count, published, measured_until, age,
-  row_number() OVER (PARTITION BY day ORDER BY artist = $other, age >= 7, pace_3d * wear_ahead DESC, video_id) AS place,
-  pace_1d * wear_ahead AS decayed_1d,
-  pace_2d * wear_ahead AS decayed_2d,
-  pace_3d * wear_ahead AS decayed_3d,
-  pace_7d * wear_ahead AS decayed_7d,
+  row_number() OVER (PARTITION BY day ORDER BY artist = $other, age >= 7, pace_3d * progress_ahead DESC, video_id) AS place,
+  pace_1d * progress_ahead AS decayed_1d,
+  pace_2d * progress_ahead AS decayed_2d,
+  pace_3d * progress_ahead AS decayed_3d,
+  pace_7d * progress_ahead AS decayed_7d,
   rate_1d * least(age, 1) * $horizon AS last_1d,
   rate_3d * least(age / 3, 1) * $horizon AS last_3d,
   rate_7d * least(age / 7, 1) * $horizon AS last_7d

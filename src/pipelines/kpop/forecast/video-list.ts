@@ -1,5 +1,5 @@
-import type { DayForecast } from './forecaster.ts';
-import { dayName, type Source } from './source.ts';
+import { forecastVideos, type PreparedDay } from './forecaster.ts';
+import { dayName } from './source.ts';
 
 export interface VideoAnswer {
   video_id: string;
@@ -16,17 +16,21 @@ export interface VideoAnswer {
   high: number;
 }
 
+/** A list up to this long is taken from the day's busiest videos alone. */
+const maxShortList = 100;
+
 /** From the most expected views down. */
 export async function listVideos(
-  { engine, silver }: Source,
-  { videos, forecaster }: DayForecast,
+  prepared: PreparedDay,
   nameOf: (artist: string) => string,
-  limit?: number,
+  limit: number,
 ): Promise<VideoAnswer[]> {
+  const { source, forecaster } = prepared;
+  const videos = await forecastVideos(prepared, limit > maxShortList ? 'true' : 'place <= $busiest');
   const listed = videos.toSorted((a, b) => b.expected - a.expected).slice(0, limit);
-  const rows = await engine.query<Pick<VideoAnswer, 'video_id' | 'title' | 'kind'>>(
-    `SELECT video_id, title, kind FROM ${silver.videos} ${listed.length <= 1000 ? 'WHERE video_id IN ($ids)' : ''}`,
-    { ids: listed.map(({ video }) => video.video_id) },
+  const rows = await source.engine.query<Pick<VideoAnswer, 'video_id' | 'title' | 'kind'>>(
+    `SELECT video_id, title, kind FROM {{videos}} ${listed.length <= 1000 ? 'WHERE video_id IN ($ids)' : ''}`,
+    { videos: source.silver.videos, ids: listed.map(({ video }) => video.video_id) },
   );
   const described = new Map(rows.map((row) => [row.video_id, row]));
   return listed.map(({ video, expected, low, high }) => ({

@@ -1,6 +1,6 @@
 // One video's forecast, day by day.
 import type { Context } from '../../../engine/context.ts';
-import { forecastDay, type VideoForecast } from './forecaster.ts';
+import { forecastVideos, prepareDay, type PreparedDay, type VideoForecast } from './forecaster.ts';
 import { dayName, openSource } from './source.ts';
 
 export interface FutureDay {
@@ -23,14 +23,21 @@ export interface VideoPath {
 
 /** Undefined for a video that is not being measured, and before the lake's second day. */
 export async function forecastVideo(context: Context, videoId: string, days: number): Promise<VideoPath | undefined> {
-  const found = await forecastDay(context.store, await openSource(context, { latestOnly: true }), { videoId });
-  if (!found?.videos[0]) return undefined;
-  const { name, horizonDays } = found.forecaster;
+  const source = await openSource(context, { latestOnly: true });
+  const prepared = await prepareDay(context.store, source, { alsoVideo: videoId });
+  return prepared && pathOf(prepared, videoId, days);
+}
+
+/** Undefined for a video that is not being measured. */
+export async function pathOf(prepared: PreparedDay, videoId: string, days: number): Promise<VideoPath | undefined> {
+  const [forecast] = await forecastVideos(prepared, 'video_id = $videoId', { videoId });
+  if (!forecast) return undefined;
+  const { name, horizonDays } = prepared.forecaster;
   return {
-    as_of: dayName(found.day),
+    as_of: dayName(prepared.day),
     model: name,
-    tested_days: found.report ? Math.min(days, horizonDays) : 0,
-    days: viewsByDay(found.videos[0], horizonDays, days),
+    tested_days: prepared.report ? Math.min(days, horizonDays) : 0,
+    days: viewsByDay(forecast, horizonDays, days),
   };
 }
 

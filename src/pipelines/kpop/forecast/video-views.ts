@@ -31,8 +31,10 @@ export function videoFeatures(videos: readonly VideoRow[]): Features {
 export function expectVideos(model: Regressor | null, videos: readonly VideoRow[]): Float64Array {
   if (!model) return Float64Array.from(videos, (video) => video.decayed_1d);
   const modelled = predictAmounts(model, videoFeatures(videos.filter(isBusy)));
+  const expected = Float64Array.from(videos, (video) => video.decayed_7d);
   let next = 0;
-  return Float64Array.from(videos, (video) => (isBusy(video) ? modelled[next++]! : video.decayed_7d));
+  for (const [index, video] of videos.entries()) if (isBusy(video)) expected[index] = modelled[next++]!;
+  return expected;
 }
 
 /** Videos whose errors are alike, from narrow to wide: new ones and small counts are harder to forecast. */

@@ -1,7 +1,7 @@
 // The phrases and the order that the terminal and the dashboard share.
 import type { ActAnswer } from './answer.ts';
 
-/** Three digits, as in 1.25M. Not by Intl, whose data takes a routine run longer to load than its forecast to print. */
+/** Three digits, as in 1.25M. Intl could do it, but loading its locale data would slow every `run`. */
 export function compact(count: number): string {
   const rounded = Number(Math.round(count).toPrecision(3));
   const power = Math.min(3, Math.floor(Math.log10(Math.max(rounded, 1)) / 3));

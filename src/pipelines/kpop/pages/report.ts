@@ -1,4 +1,4 @@
-// Runs once, in ../report.ts, against a document that is then written out.
+// Runs once, in ../api/report.ts, against a document that is then written out.
 import type { ReportData } from '../api/report.ts';
 import { fill, h } from '../../../web/browser/dom.ts';
 import { clock } from '../../../web/browser/format.ts';

@@ -1,9 +1,8 @@
 // What is happening now: recent MVs against their acts' usual level, and the videos that are close to a milestone.
 import { dayMs } from '../../../runtime/time.ts';
-import { otherArtist } from '../artists/dictionary.ts';
-import type { DayForecast } from '../forecast/forecaster.ts';
+import { forecastVideos, type PreparedDay, type VideoForecast } from '../forecast/forecaster.ts';
 import { viewsByDay } from '../forecast/video-path.ts';
-import { nextMilestone } from '../milestones.ts';
+import { milestones, nextMilestone } from '../milestones.ts';
 import type { Catalog, Video } from './catalog.ts';
 import { type Milestone, milestoneOf } from './outlook.ts';
 import { earlierThan, type Row, rowOf, type Standing, standingOf } from './release.ts';
@@ -35,17 +34,28 @@ export async function recentReleases(catalog: Catalog): Promise<RecentRelease[]>
     }));
 }
 
+/** Working out the days of every video takes over a second on a large watch list, so a loose bound comes first. */
+async function videosNearMilestone(prepared: PreparedDay): Promise<VideoForecast[]> {
+  const { horizonDays } = prepared.forecaster;
+  const maxHorizons = (10 * nearDays) / horizonDays;
+  // Outside the busiest videos, the expected views are one of these two rates.
+  const candidates = await forecastVideos(
+    prepared,
+    'place <= $busiest OR view_count + $maxHorizons * greatest(decayed_1d, decayed_7d) >= $lowestMilestone',
+    { maxHorizons, lowestMilestone: milestones[0] },
+  );
+  return candidates.filter((one) => {
+    const views = one.video.view_count ?? Infinity;
+    const next = nextMilestone(views);
+    if (next === undefined || next - views > maxHorizons * one.expected) return false;
+    return viewsByDay(one, horizonDays, nearDays).at(-1)!.total >= next;
+  });
+}
+
 /** The largest milestones first, and then the soonest. */
-export async function nearMilestones(catalog: Catalog, forecast: DayForecast | undefined): Promise<NearMilestone[]> {
-  if (!forecast) return [];
-  const { horizonDays } = forecast.forecaster;
-  const near = forecast.videos
-    .filter((one) => {
-      const next = nextMilestone(one.video.view_count ?? Infinity) ?? Infinity;
-      // A loose bound first: working out the days of every video takes over a second on a large watch list.
-      if (next - (one.video.view_count ?? 0) > (10 * one.expected * nearDays) / horizonDays) return false;
-      return one.video.artist !== otherArtist && viewsByDay(one, horizonDays, nearDays).at(-1)!.total >= next;
-    })
+export async function nearMilestones(catalog: Catalog, prepared: PreparedDay): Promise<NearMilestone[]> {
+  const { horizonDays } = prepared.forecaster;
+  const near = (await videosNearMilestone(prepared))
     .map((one) => ({
       id: one.video.video_id,
       milestone: milestoneOf(one.video.view_count, viewsByDay(one, horizonDays, outlookDays))!,
@@ -56,10 +66,7 @@ export async function nearMilestones(catalog: Catalog, forecast: DayForecast | u
     )
     .slice(0, maxMilestones);
   if (near.length === 0) return [];
-  const videos = await catalog.find(
-    `video_id IN (${near.map((_, index) => `$id${index}`).join(', ')})`,
-    Object.fromEntries(near.map(({ id }, index) => [`id${index}`, id])),
-  );
+  const videos = await catalog.find('video_id IN ($ids)', { ids: near.map(({ id }) => id) });
   return near.map(({ id, milestone }) => {
     const { video_id, title, artist, name, views } = videos.find((video) => video.video_id === id)!;
     return { video_id, title, artist, name, views, milestone };

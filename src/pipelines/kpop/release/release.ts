@@ -4,7 +4,8 @@ import { dayMs } from '../../../runtime/time.ts';
 import { type Dictionary, findAct } from '../artists/dictionary.ts';
 import { displayName, searchActs } from '../artists/display.ts';
 import type { VideoPath } from '../forecast/video-path.ts';
-import { type Catalog, firstMonth, type Video } from './catalog.ts';
+import type { Catalog, Video } from './catalog.ts';
+import { firstMonth } from './count-reader.ts';
 import { isBeforePremiere, maxWaitingViews, median, type Point, type Reading, viewsAt } from './curve.ts';
 import { type Expected, expectedAt, type Milestone, milestoneOf } from './outlook.ts';
 import { markDays, type MarkName, markNames } from './words.ts';
@@ -119,7 +120,15 @@ export function rowOf(catalog: Catalog, video: Video, points: Point[] = [], ageD
     return { views: null, is_interpolated: false, missing: isAhead ? 'not yet' : 'not measured' };
   };
   return {
-    ...{ video_id, title, channel, artist, name, kind, is_official, is_generated, views },
+    video_id,
+    title,
+    channel,
+    artist,
+    name,
+    kind,
+    is_official,
+    is_generated,
+    views,
     published_at: published === null ? null : new Date(published).toISOString(),
     last_seen: new Date(video.last_seen).toISOString(),
     marks: byMark(markAt),
@@ -142,8 +151,11 @@ export async function releaseOf(catalog: Catalog, video: Video, path: VideoPath 
         .slice(0, triedPerAct),
     );
   await catalog.firstMonths(rivals.flat());
+  const isMeasuredAtSameAge = ({ video_id }: Video): boolean =>
+    viewsAt(months.get(video_id) ?? [], Math.round(standing!.age_days * dayMs)) !== null;
   const others = rivals
-    .flatMap((videos) => videos.map(row).find(({ same_age }) => same_age) ?? [])
+    .flatMap((videos) => videos.find(isMeasuredAtSameAge) ?? [])
+    .map(row)
     .sort((a, b) => b.same_age!.views - a.same_age!.views);
 
   return {

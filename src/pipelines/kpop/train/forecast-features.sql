@@ -1,11 +1,11 @@
--- One row per day of `artist_days` and named artist that was measured then: gold's features, and how its last days went.
+-- One row per day of {{artistDays}} and named artist that was measured then: gold's features, and how its last days went.
 -- Every column comes from rows that had been fetched by that day.
 WITH days AS (
-  SELECT * FROM artist_days
+  SELECT * FROM {{artistDays}} AS artist_days
   WHERE artist <> $other AND (
     -- On the first day nothing has a second sighting yet, and the days after it show what is measured.
     NOT $measuredOnly OR as_of = CAST($firstDay AS DATE) OR EXISTS (
-      SELECT 1 FROM silver_daily AS daily
+      SELECT 1 FROM {{daily}} AS daily
       WHERE daily.artist = artist_days.artist AND daily.measured_intervals > 0
         AND daily.fetched_day BETWEEN @add_days(artist_days.as_of, -$staleDays) AND artist_days.as_of
     )
@@ -22,7 +22,7 @@ known_gains AS (
     daily.event_count,
     daily.new_videos
   FROM days
-  JOIN silver_daily AS daily
+  JOIN {{daily}} AS daily
     ON daily.artist = days.artist
     AND daily.fetched_day <= days.as_of
     AND daily.event_day <= days.as_of

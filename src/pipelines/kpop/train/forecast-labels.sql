@@ -1,10 +1,10 @@
 -- One row per named artist and day whose horizon was measured: its features, and its tier by what it then gained.
 -- A label counts only rows fetched within the horizon, so it is known when the horizon ends and never changes.
 WITH features AS (
-  SELECT * FROM forecast_features
+  SELECT * FROM {{forecastFeatures}} AS forecast_features
   WHERE @add_days(as_of, $horizon) <= CAST($lastDay AS DATE) AND (
     NOT $measuredOnly OR EXISTS (
-      SELECT 1 FROM silver_daily AS daily
+      SELECT 1 FROM {{daily}} AS daily
       WHERE daily.artist = forecast_features.artist AND daily.measured_intervals > 0
         AND daily.fetched_day BETWEEN @add_days(forecast_features.as_of, $minMeasuredDays) AND @add_days(forecast_features.as_of, $horizon)
     )
@@ -14,7 +14,7 @@ WITH features AS (
 next_gains AS (
   SELECT features.artist, features.as_of, @exact_sum(coalesce(daily.total_engagement, 0)) AS next_gain
   FROM features
-  LEFT JOIN silver_daily AS daily
+  LEFT JOIN {{daily}} AS daily
     ON daily.artist = features.artist
     AND daily.event_day > features.as_of
     AND daily.event_day <= @add_days(features.as_of, $horizon)

@@ -18,7 +18,16 @@ import { exportRows } from './export-rows.ts';
 import { allFeatures, forecastFeatures, tierCount } from './features.ts';
 import { type ForecastReport, periodOf } from './reports.ts';
 import { countArtists, hasMeasurements, readLabelledRows, type LabelledRow } from './rows.ts';
-import { exporterOf, metricsOf, paramsOf, progressBar, type Trained, type Training, type Trial } from './trial.ts';
+import {
+  exporterOf,
+  metricsOf,
+  noExport,
+  paramsOf,
+  progressBar,
+  type Trained,
+  type Training,
+  type Trial,
+} from './trial.ts';
 
 export interface SavedForecast {
   name: string;
@@ -54,8 +63,8 @@ export async function trainForecast(
   training: Training,
   { horizonDays, isChart }: { horizonDays: number; isChart: boolean },
 ): Promise<Trained<ForecastReport> | Waiting> {
-  const { days } = training.artistDays;
-  const measuredOnly = await hasMeasurements(context.engine);
+  const { days, daily } = training.artistDays;
+  const measuredOnly = await hasMeasurements(context.engine, daily);
   const rows = await readLabelledRows(context.engine, training.artistDays, { horizonDays, measuredOnly, isChart });
   const history = historyOf(rows);
   const labelledDays = [...new Set(history.days)];
@@ -74,7 +83,6 @@ export async function trainForecast(
     const columns = ['artist', 'as_of', ...forecastFeatures, 'next_gain', 'next_tier'] as const;
     await exportRows(context, 'forecast', columns, rows, forecast(forecaster, history));
   }
-  const noExport = (): Record<string, never> => ({});
   const exports =
     typeof selected !== 'string' && 'predictor' in forecaster ? exporterOf(selected, forecaster) : noExport;
 

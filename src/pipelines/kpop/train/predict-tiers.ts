@@ -14,7 +14,7 @@ import { allFeatures, tierCount } from './features.ts';
 import type { SavedForecast } from './forecast.ts';
 import { type Reason, reasonsFor } from './reasons.ts';
 import type { ForecastReport } from './reports.ts';
-import { hasMeasurements, readLatestRows, readTierRows } from './rows.ts';
+import { hasMeasurements, readLatestRows, readTierRows, type RowInputs } from './rows.ts';
 
 export interface TierPrediction {
   /** Today's tier, as in gold. */
@@ -34,15 +34,15 @@ export async function predictTiers(
   report: ForecastReport | null,
   answer: Answer,
 ): Promise<Map<string, TierPrediction>> {
-  const { cutoffs } = await defineDay(context, answer.as_of);
-  const next = report ? await byModel(context, report, cutoffs, answer) : byExpectedViews(answer, cutoffs);
+  const inputs = await defineDay(context, answer.as_of);
+  const next = report ? await byModel(context, report, inputs, answer) : byExpectedViews(answer, inputs.cutoffs);
   const none: NextTier = { predicted_tier: null, probabilities: null, reasons: [] };
-  const today = await readTierRows(context.engine);
+  const today = await readTierRows(context.engine, inputs.artistDays);
   return new Map(today.map(({ artist, tier }) => [artist, { tier, ...(next.get(artist) ?? none) }]));
 }
 
-/** Defines `artist_days` for one day. Gold holds those very rows unless it is behind, or ranks another day or a period. */
-async function defineDay(context: Context, day: string): Promise<{ cutoffs: Cutoffs }> {
+/** The artists' rows for one day. Gold holds those very rows unless it is behind, or ranks another day or a period. */
+async function defineDay(context: Context, day: string): Promise<RowInputs> {
   const { store, engine } = context;
   const [gold, daily] = await Promise.all([openTable(store, goldTable), openTable(store, dailyTable)]);
   const state = goldState(gold);
@@ -54,20 +54,19 @@ async function defineDay(context: Context, day: string): Promise<{ cutoffs: Cuto
   ) {
     return defineArtistDays(context, { pick: () => [day] });
   }
-  await scanTable(engine, daily);
   const params = { day, gold: await scanTable(engine, gold) };
-  await engine.view('artist_days', 'SELECT *, CAST($day AS DATE) AS as_of FROM {{gold}}', params);
-  return state;
+  const artistDays = await engine.view('gold_day', 'SELECT *, CAST($day AS DATE) AS as_of FROM {{gold}}', params);
+  return { artistDays, daily: await scanTable(engine, daily), cutoffs: state.cutoffs };
 }
 
 async function byModel(
   { store, engine }: Context,
   report: ForecastReport,
-  cutoffs: Cutoffs,
+  inputs: RowInputs,
   { predictions, is_chart: isChart }: Answer,
 ): Promise<Map<string, NextTier>> {
   const { forecaster, horizonDays, measuredOnly = false } = await loadModel<SavedForecast>(store, report.model_path);
-  const rows = await readLatestRows(engine, cutoffs, { horizonDays, measuredOnly, isChart });
+  const rows = await readLatestRows(engine, inputs, { horizonDays, measuredOnly, isChart });
   const data = featuresOf(allFeatures, rows);
   const { labels, probabilities } = forecast(forecaster, data);
   const reasons = reasonsFor(forecaster, rows, data, horizonDays);
@@ -76,7 +75,7 @@ async function byModel(
     const chances = [...probabilities.subarray(row * tierCount, (row + 1) * tierCount)];
     tiers.set(artist, { predicted_tier: labels[row]! + 1, probabilities: chances, reasons: reasons[row]! });
   });
-  if (await hasMeasurements(engine)) {
+  if (await hasMeasurements(engine, inputs.daily)) {
     for (const { artist, expected_views } of predictions) if (expected_views === null) tiers.delete(artist);
   }
   return tiers;

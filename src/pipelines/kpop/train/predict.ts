@@ -2,10 +2,9 @@ import type { Context } from '../../../engine/context.ts';
 import { displayName } from '../artists/display.ts';
 import { loadNames } from '../artists/kept-names.ts';
 import { type ActAnswer, type Answer, answerOf } from '../forecast/answer.ts';
-import { forecastDay } from '../forecast/forecaster.ts';
+import { type DayForecast, forecastActs, prepareDay, type PreparedDay } from '../forecast/forecaster.ts';
 import { dayName, openSource } from '../forecast/source.ts';
 import { listVideos, type VideoAnswer } from '../forecast/video-list.ts';
-import { defaultHorizonDays } from './horizon.ts';
 import { predictTiers, type TierPrediction } from './predict-tiers.ts';
 import { type ForecastReport, readForecast } from './reports.ts';
 
@@ -31,25 +30,47 @@ export interface PredictOptions {
 }
 
 /** The saved models, or else the untrained rule, applied to the lake's last day. Undefined before its second day. */
-export async function loadPredictions(outer: Context, options: PredictOptions = {}): Promise<Forecast | undefined> {
-  const context = { ...outer, engine: outer.local };
-  const saved = await readForecast(context.store);
-  const horizon = options.horizon ?? saved?.horizon_days ?? defaultHorizonDays;
-  const report = saved?.horizon_days === horizon ? saved : null;
-  // A lake of rows without counts has no views to forecast, but may have a trained forecast of its tiers.
-  const source = await openSource(context, { asOf: options.asOf, latestOnly: true, withSingleEvents: report !== null });
-  const forecast = await forecastDay(context.store, source, { horizon, allVideos: (options.videos ?? 0) > 100 });
-  if (!forecast) return undefined;
+export async function loadPredictions(context: Context, options: PredictOptions = {}): Promise<Forecast | undefined> {
+  const prepared = await preparePredictions(context, options);
+  return prepared && predictionsOf(context, prepared, await forecastActs(prepared), options.videos);
+}
 
+export async function preparePredictions(
+  context: Context,
+  { asOf, horizon }: PredictOptions = {},
+): Promise<PreparedDay | undefined> {
+  // A lake of rows without counts has no views to forecast, but may have a trained forecast of its tiers.
+  const withSingleEvents = (await tierReport(context, horizon)) !== null;
+  return prepareDay(context.store, await openSource(context, { asOf, latestOnly: true, withSingleEvents }), {
+    horizon,
+  });
+}
+
+/** Null where the saved tier forecast is for another horizon. */
+async function tierReport({ store }: Context, horizon: number | undefined): Promise<ForecastReport | null> {
+  const saved = await readForecast(store);
+  return saved && saved.horizon_days === (horizon ?? saved.horizon_days) ? saved : null;
+}
+
+/** Adds the acts' tiers to their views, and lists `videoCount` videos if that is given. */
+export async function predictionsOf(
+  outer: Context,
+  prepared: PreparedDay,
+  forecast: DayForecast,
+  videoCount?: number,
+): Promise<Forecast> {
+  const context = { ...outer, engine: outer.local };
+  const { source } = prepared;
+  const report = await tierReport(context, forecast.forecaster.horizonDays);
   const dictionary = await loadNames(context);
   const nameOf = (artist: string): string => displayName(dictionary, artist);
   const answer = answerOf(forecast, nameOf);
-  const videos = options.videos === undefined ? undefined : await listVideos(source, forecast, nameOf, options.videos);
+  const videos = videoCount === undefined ? undefined : await listVideos(prepared, nameOf, videoCount);
   const tiers = await predictTiers(context, report, answer);
   const lastMeasured = await source.engine.query<{ artist: string; day: string }>(
-    `SELECT artist, max(fetched_day) AS day FROM ${source.silver.daily}
+    `SELECT artist, max(fetched_day) AS day FROM {{daily}}
       WHERE measured_intervals > 0 AND fetched_day <= CAST($asOf AS DATE) GROUP BY artist`,
-    { asOf: dayName(forecast.day) },
+    { daily: source.silver.daily, asOf: dayName(forecast.day) },
   );
   const since = new Map(lastMeasured.map(({ artist, day }) => [artist, `not measured since ${day}`]));
   const predictions = answer.predictions.flatMap((act): Prediction | [] => {

@@ -46,9 +46,11 @@ export async function pruneModels(
 
   const files = [...models, ...runs].flatMap(([, objects]) => objects);
   if (!dryRun) {
-    // MLflow passes over a run without meta.yaml, and the tag lets a prune that was killed find the run again.
-    const turnOf = (key: string): number => (key.endsWith('/meta.yaml') ? 0 : key.endsWith('/tags/train_run') ? 2 : 1);
-    for (const turn of [0, 1, 2]) await store.remove(files.map(({ key }) => key).filter((key) => turnOf(key) === turn));
+    // meta.yaml goes first, so that MLflow skips a half-removed run. The tag goes last, so that a prune that was
+    // killed finds the run again.
+    const stageOf = (key: string): number => (key.endsWith('/meta.yaml') ? 0 : key.endsWith('/tags/train_run') ? 2 : 1);
+    for (const stage of [0, 1, 2])
+      await store.remove(files.map(({ key }) => key).filter((key) => stageOf(key) === stage));
     // On disk the empty folders remain, and MLflow would warn of each as a malformed run.
     const folders = store.kind === 'local' ? [...models, ...runs].map(([folder]) => store.locate(folder)) : [];
     for (const folder of folders) await rm(folder, { recursive: true, force: true });

@@ -16,9 +16,9 @@ interface Theme {
   describe(row: ForecastRow, horizonDays: number): string;
 }
 
-const mostReasons = 3;
+const maxReasons = 3;
 /** Beside the main reason, a lesser one is shown only if it has this share of its effect. */
-const smallestShare = 0.15;
+const minShare = 0.15;
 
 const amount = new Intl.NumberFormat('en-US', { notation: 'compact', maximumSignificantDigits: 3 }).format;
 const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
@@ -78,8 +78,8 @@ export function reasonsFor(
     if (strongest === 0) return [{ text: 'nothing sets it apart from the other artists', effect: 0 }];
     return effects
       .map((effect, theme) => ({ text: themes[theme]!.describe(rows[row]!, horizonDays), effect }))
-      .filter(({ effect }) => Math.abs(effect) > strongest * smallestShare)
+      .filter(({ effect }) => Math.abs(effect) > strongest * minShare)
       .sort((a, b) => Math.abs(b.effect) - Math.abs(a.effect))
-      .slice(0, mostReasons);
+      .slice(0, maxReasons);
   });
 }

@@ -1,8 +1,8 @@
-import type { Engine } from '../../../engine/engine.ts';
+import type { Engine, Relation } from '../../../engine/engine.ts';
 import type { Params } from '../../../engine/sql.ts';
 import { otherArtist } from '../artists/dictionary.ts';
 import { staleDays } from '../forecast/source.ts';
-import { type Cutoffs, tierOf } from '../gold/features.ts';
+import { tierOf } from '../gold/features.ts';
 import type { ArtistDays } from '../gold/history.ts';
 import { type ForecastFeature, type TierFeature, tierFeatures } from './features.ts';
 import forecastFeaturesSql from './forecast-features.sql';
@@ -19,12 +19,15 @@ export function lookbackDays(horizonDays: number): number {
 }
 
 /** By day and artist, so that a seed always gives the same split. */
-export function readTierRows(engine: Engine): Promise<TierRow[]> {
+export function readTierRows(engine: Engine, artistDays: Relation): Promise<TierRow[]> {
   return engine.query<TierRow>(
-    'SELECT artist, as_of, tier, {{features}} FROM artist_days WHERE artist <> $other ORDER BY as_of, artist',
-    { features: tierFeatures.join(', '), other: otherArtist },
+    'SELECT artist, as_of, tier, {{features}} FROM {{artistDays}} WHERE artist <> $other ORDER BY as_of, artist',
+    { artistDays, features: tierFeatures.join(', '), other: otherArtist },
   );
 }
+
+/** What the forecast's rows are made from. */
+export type RowInputs = Pick<ArtistDays, 'artistDays' | 'daily' | 'cutoffs'>;
 
 export interface RowRules {
   horizonDays: number;
@@ -33,39 +36,37 @@ export interface RowRules {
   isChart: boolean;
 }
 
-/** Whether any count was ever compared with an earlier one. It needs `silver_daily`. */
-export async function hasMeasurements(engine: Engine): Promise<boolean> {
-  return (await engine.query('SELECT 1 AS found FROM silver_daily WHERE measured_intervals > 0 LIMIT 1')).length > 0;
+/** Whether any count was ever compared with an earlier one. */
+export async function hasMeasurements(engine: Engine, daily: Relation): Promise<boolean> {
+  const sql = 'SELECT 1 AS found FROM {{daily}} WHERE measured_intervals > 0 LIMIT 1';
+  return (await engine.query(sql, { daily })).length > 0;
 }
 
 /** By day and artist. */
-export async function readLabelledRows(engine: Engine, known: ArtistDays, rules: RowRules): Promise<LabelledRow[]> {
-  const params = paramsOf(known, rules);
-  await engine.materialize('forecast_features', forecastFeaturesSql, params);
-  return engine.query<LabelledRow>(forecastLabelsSql, params);
+export async function readLabelledRows(engine: Engine, inputs: ArtistDays, rules: RowRules): Promise<LabelledRow[]> {
+  const params = { ...paramsOf(inputs, rules), firstDay: inputs.days[0], lastDay: inputs.days.at(-1) };
+  const { relation: forecastFeatures } = await engine.materialize('forecast_features', forecastFeaturesSql, params);
+  return engine.query<LabelledRow>(forecastLabelsSql, { ...params, forecastFeatures });
 }
 
-/** The rows of the one day that `artist_days` holds, from the largest recent gain down. */
-export function readLatestRows(engine: Engine, cutoffs: Cutoffs, rules: RowRules): Promise<ForecastRow[]> {
-  return engine.query<ForecastRow>(
-    `${forecastFeaturesSql} ORDER BY gain_period DESC, artist`,
-    paramsOf({ days: [], cutoffs }, rules),
-  );
+/** The rows of the one day that `artistDays` holds, from the largest recent gain down. */
+export function readLatestRows(engine: Engine, inputs: RowInputs, rules: RowRules): Promise<ForecastRow[]> {
+  return engine.query<ForecastRow>(`${forecastFeaturesSql} ORDER BY gain_period DESC, artist`, {
+    ...paramsOf(inputs, rules),
+    firstDay: null,
+  });
 }
 
 export function countArtists(rows: readonly TierRow[]): number {
   return new Set(rows.map(({ artist }) => artist)).size;
 }
 
-function paramsOf(
-  { days, cutoffs }: Pick<ArtistDays, 'days' | 'cutoffs'>,
-  { horizonDays, measuredOnly, isChart }: RowRules,
-): Params {
+function paramsOf({ artistDays, daily, cutoffs }: RowInputs, { horizonDays, measuredOnly, isChart }: RowRules): Params {
   return {
     ...cutoffs,
+    artistDays,
+    daily,
     other: otherArtist,
-    firstDay: days[0],
-    lastDay: days.at(-1),
     horizon: horizonDays,
     lookback: lookbackDays(horizonDays),
     measuredOnly,

@@ -3,7 +3,7 @@ import type { Context } from '../../../engine/context.ts';
 import { scanTable, stageAppend } from '../../../engine/tables.ts';
 import { commit, retryOnConflict } from '../../../lake/commit.ts';
 import { openTable } from '../../../lake/snapshot.ts';
-import { usageError } from '../../../runtime/errors.ts';
+import { PipelineError, usageError } from '../../../runtime/errors.ts';
 import { runsTable } from './runs-table.ts';
 import type { RecordedTarget, Trained, Trial } from './trial.ts';
 
@@ -52,33 +52,24 @@ export async function recordRun(context: Context, run: Run): Promise<void> {
       ];
     }),
   );
-  await context.local.load('new_run', runsTable.columns, [rows]);
+  const trials = await context.local.load('new_run', runsTable.columns, [rows]);
   await retryOnConflict(async () => {
     const snapshot = await openTable(context.store, runsTable);
-    const staged = await stageAppend(context.local, snapshot, { sql: 'SELECT * FROM new_run' });
+    const staged = await stageAppend(context.local, snapshot, { sql: 'SELECT * FROM {{trials}}', params: { trials } });
     await compactIfNeeded(context, await commit(context, snapshot, { operation: 'train', ...staged }));
   });
 }
 
 /** Newest first; within a run, the tier models, the tier forecasts and then the rest, each from the highest F1 down. */
 export async function listRuns(context: Context): Promise<RecordedRun[]> {
-  await scanTable(context.local, await openTable(context.store, runsTable));
+  const stored = await scanTable(context.local, await openTable(context.store, runsTable));
   const rows = await context.local.query<StoredRow>(
-    "SELECT * FROM runs ORDER BY started_at DESC, run_id, target NOT IN ('tier', 'forecast'), target DESC, f1 DESC, model",
+    "SELECT * FROM {{stored}} ORDER BY started_at DESC, run_id, target NOT IN ('tier', 'forecast'), target DESC, f1 DESC, model",
+    { stored },
   );
   const runs = new Map<string, RecordedRun>();
-  for (const {
-    run_id,
-    started_at,
-    as_of,
-    table_versions,
-    target,
-    model,
-    selected,
-    model_path,
-    params,
-    metrics,
-  } of rows) {
+  for (const row of rows) {
+    const { run_id, started_at, as_of, table_versions, target, model, selected, model_path, params, metrics } = row;
     if (!runs.has(run_id))
       runs.set(run_id, { run_id, started_at, as_of, table_versions: JSON.parse(table_versions), models: [] });
     runs
@@ -86,6 +77,14 @@ export async function listRuns(context: Context): Promise<RecordedRun[]> {
       .models.push({ target, model, selected, model_path, params: JSON.parse(params), metrics: JSON.parse(metrics) });
   }
   return [...runs.values()];
+}
+
+/** The runs that the ids name, or with no ids the last two, the older first. `all` is newest first. */
+export function pickRuns(all: readonly RecordedRun[], ids: readonly string[]): RecordedRun[] {
+  if (ids.length > 0) return ids.map((id) => findRun(all, id));
+  if (all.length < 2)
+    throw new PipelineError(`Comparing needs two runs, and the lake has ${all.length}. Run \`pipeline train\`.`);
+  return all.slice(0, 2).reverse();
 }
 
 /** The run whose id starts with the text. */

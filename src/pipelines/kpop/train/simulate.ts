@@ -1,8 +1,9 @@
+import type { Context } from '../../../engine/context.ts';
 import type { Store } from '../../../lake/store.ts';
 import { featuresOf } from '../../../ml/dataset.ts';
 import { predict, prepare } from '../../../ml/model.ts';
 import { loadModel } from '../../../ml/saved-model.ts';
-import { usageError } from '../../../runtime/errors.ts';
+import { PipelineError, usageError } from '../../../runtime/errors.ts';
 import { tierFeatures, type TierFeature } from './features.ts';
 import { readPareto } from './reports.ts';
 import type { TierRow } from './rows.ts';
@@ -13,9 +14,9 @@ export interface Simulation {
   predicted_tier: number;
   /** Of Tiers 1 to 4. */
   probabilities: number[];
-  /** All eight, as set, derived or borrowed. */
+  /** All eight, as set, derived or copied from a real artist. */
   features: Record<TierFeature, number | null>;
-  /** For each feature: `set`, `derived`, or the artist that lent it. */
+  /** For each feature: `set`, `derived`, or the artist that it was copied from. */
   sources: Record<TierFeature, string>;
   /** Features that were set, but that the model neither reads nor derives one of its own from. */
   unused: TierFeature[];
@@ -24,8 +25,8 @@ export interface Simulation {
 type Settings = Partial<Record<TierFeature, number>>;
 
 /** A growth rate cannot fall below −100%, and only momentum is free to. */
-const lowest: Settings = { growth_rate_7d: -100, growth_rate_30d: -100, momentum: -Infinity };
-const largest = 1e18;
+const minValues: Settings = { growth_rate_7d: -100, growth_rate_30d: -100, momentum: -Infinity };
+const maxValue = 1e18;
 
 const derivedFrom: Partial<Record<TierFeature, TierFeature[]>> = {
   avg_engagement: ['total_engagement', 'total_videos'],
@@ -38,14 +39,28 @@ export async function loadTierModel(store: Store): Promise<SavedTierModel | unde
   return report && loadModel<SavedTierModel>(store, report.model_path);
 }
 
+/** `simulate` with the saved model. It warns of any value that the model does not read. */
+export async function simulateTier(
+  { store, log }: Context,
+  values: Readonly<Record<string, number>>,
+): Promise<Simulation> {
+  const saved = await loadTierModel(store);
+  if (!saved) throw new PipelineError(`There is no tier model in ${store.locate('')} yet. Run \`pipeline train\`.`);
+  const simulation = simulate(saved, values);
+  const { model, unused } = simulation;
+  if (unused.length > 0)
+    log.warn(`${model} does not read ${unused.join(' or ')}; \`train --models RandomForest\` reads all eight.`);
+  return simulation;
+}
+
 /** Throws a usage error for an unknown feature or an impossible value. */
 export function checkSettings(values: Readonly<Record<string, number>>): Settings {
   for (const [name, value] of Object.entries(values)) {
     const feature = tierFeatures.find((known) => known === name);
     if (!feature) throw usageError(`There is no feature "${name}". The features are: ${tierFeatures.join(', ')}.`);
-    if (!(Math.abs(value) <= largest))
-      throw usageError(`${name} must be a number of at most ${largest.toExponential()}.`);
-    if (value < (lowest[feature] ?? 0)) throw usageError(`${name} cannot be below ${lowest[feature] ?? 0}.`);
+    if (!(Math.abs(value) <= maxValue))
+      throw usageError(`${name} must be a number of at most ${maxValue.toExponential()}.`);
+    if (value < (minValues[feature] ?? 0)) throw usageError(`${name} cannot be below ${minValues[feature] ?? 0}.`);
   }
   return values;
 }

@@ -18,7 +18,7 @@ export interface SavedTierModel {
   artists: TierRow[];
 }
 
-export const fewestRows = 30;
+export const minRows = 30;
 
 const note =
   "This model describes today's tier; it does not forecast. The tier is a rank of total_engagement, one of its own features, so its scores say nothing about the future.";
@@ -32,7 +32,7 @@ function tierDataset(rows: readonly TierRow[]): Dataset {
 }
 
 export async function trainTier(context: Context, training: Training): Promise<Trained<ParetoReport>> {
-  const rows = await readTierRows(context.engine);
+  const rows = await readTierRows(context.engine, training.artistDays.artistDays);
   checkEnough(rows);
   const data = tierDataset(rows);
   const candidates = candidatesFor('tier', training.models);
@@ -75,9 +75,9 @@ export async function trainTier(context: Context, training: Training): Promise<T
 
 function checkEnough(rows: readonly TierRow[]): void {
   const tiers = new Set(rows.map(({ tier }) => tier)).size;
-  if (rows.length >= fewestRows && tiers >= 2) return;
+  if (rows.length >= minRows && tiers >= 2) return;
   throw new TooLittleData(
-    `Too little data to train: it needs at least ${fewestRows} rows (one per named artist and day) in 2 or more tiers, such as 5 artists over ${fewestRows / 5} days, and has ${rows.length} (tiers found: ${tiers}). Fetch more artists or more days.`,
+    `Too little data to train: it needs at least ${minRows} rows (one per named artist and day) in 2 or more tiers, such as 5 artists over ${minRows / 5} days, and has ${rows.length} (tiers found: ${tiers}). Fetch more artists or more days.`,
   );
 }
 

@@ -11,7 +11,7 @@ import { trainForecast } from './forecast.ts';
 import { TooLittleData, trainDefaults, type TrainOptions } from './options.ts';
 import { reportKeys, type ForecastReport, type ParetoReport } from './reports.ts';
 import { recordRun, type Run } from './runs.ts';
-import { fewestRows, trainTier } from './tier.ts';
+import { minRows, trainTier } from './tier.ts';
 
 export interface TrainResult {
   run_id: string;
@@ -42,7 +42,7 @@ export async function runTrain(context: Context, options: Partial<TrainOptions> 
   const artistDays = await defineArtistDays(context, { pick: spaced });
   if (artistDays.days.length === 0)
     throw new TooLittleData(
-      `There is nothing to train on in ${context.store.locate('')}: it needs at least ${fewestRows} rows, one per artist and day. Start with \`pipeline run\`.`,
+      `There is nothing to train on in ${context.store.locate('')}: it needs at least ${minRows} rows, one per artist and day. Start with \`pipeline run\`.`,
     );
   const training = { runId: randomBytes(4).toString('hex'), artistDays, models, seed, threads, exportRows };
 

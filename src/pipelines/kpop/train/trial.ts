@@ -32,6 +32,8 @@ export interface Trained<Outcome extends Report = Report> {
   trials: Trial[];
 }
 
+export const noExport: Trial['exports'] = () => ({});
+
 export function paramsOf({ learner, features, scale }: Candidate, { seed }: Training): Trial['params'] {
   return { ...learner, features: features.join(','), scale, seed };
 }
@@ -45,12 +47,18 @@ export function metricsOf(result: object, prefix = ''): Trial['metrics'] {
 /** Only the project's own models are exported, and each at most once, since a forest's export is megabytes. */
 export function exporterOf({ learner }: Candidate, model: Model): () => Files {
   let files: Files | undefined;
-  return () => (files ??= learner.model_type.startsWith('ml-') ? {} : mlflowModelFiles(model, 'tier'));
+  return () => {
+    files ??= learner.model_type.startsWith('ml-') ? {} : mlflowModelFiles(model, 'tier');
+    return files;
+  };
 }
 
 /** Returns the function that moves the bar on by one step. */
 export function progressBar(log: Log, label: string, steps: number): () => void {
   let done = 0;
   log.progress(label, done, steps);
-  return () => log.progress(label, ++done, steps);
+  return () => {
+    done += 1;
+    log.progress(label, done, steps);
+  };
 }

@@ -27,8 +27,8 @@ export function distributionPanels(ranking: Ranking): Child {
   }));
   const binOf = (row: GoldRow): number => Math.floor(Math.log10(row.total_engagement) * binsPerDecade);
   const edge = (bin: number): number => 10 ** (bin / binsPerDecade);
-  const [least, most] = [rows[0]!, rows.at(-1)!].map((row) => Math.floor(Math.log10(row.total_engagement)));
-  const domain = [10 ** least!, 10 ** (most! + 1)];
+  const [minPower, maxPower] = [rows[0]!, rows.at(-1)!].map((row) => Math.floor(Math.log10(row.total_engagement)));
+  const domain = [10 ** minPower!, 10 ** (maxPower! + 1)];
   const axis = { type: 'log', domain, label: 'Engagement, log scale', ticks: 5, tickFormat: compact } as const;
   const colour = ({ tier }: { tier: number }): string => tierColour(tier);
   const dashed = { stroke: 'var(--muted)', strokeDasharray: '3 3' };

@@ -22,9 +22,9 @@ type LastDays = Record<string, (number | null)[]>;
 const actLink = ({ artist, name }: ActAnswer): Child => link(`/artist?${new URLSearchParams({ name: artist })}`, name);
 const ranked = ({ predictions }: Forecast): Prediction[] => predictions.toSorted(byTopFiveChance);
 
-export function reasons(prediction: Prediction, most: number): HTMLElement {
+export function reasons(prediction: Prediction, limit: number): HTMLElement {
   const items = prediction.reasons
-    .slice(0, most)
+    .slice(0, limit)
     .map(({ text, effect }) =>
       h('li', {}, h(`span.mark.${effect > 0 ? 'rising' : 'falling'}`, {}, effect > 0 ? '+' : '−'), h('span', {}, text)),
     );

@@ -2,7 +2,7 @@ import * as Plot from '@observablehq/plot';
 import { rangeWords } from '../../forecast/words.ts';
 import type { Mark, Row } from '../../release/release.ts';
 import * as words from '../../release/words.ts';
-import type { CurvePoint, VideoRelease } from '../../api/releases.ts';
+import type { CurvePoint, VideoRelease } from '../../api/video-release.ts';
 import { chart, dayAxis, seriesColour, tip } from '../../../../web/browser/chart.ts';
 import { type Child, h } from '../../../../web/browser/dom.ts';
 import { clock, compact, whole } from '../../../../web/browser/format.ts';

@@ -1,10 +1,10 @@
 -- One row per artist and measured day, with what its videos gained in a whole day at that day's rate.
--- A video's day counts if half of it was measured. An artist's day counts if it has half as many videos as any of the
--- seven before it: a day on which most were not fetched would look like a fall.
+-- An artist's day counts if it has half as many videos as any of the seven before it:
+-- a day on which most were not fetched would look like a fall.
 WITH measured AS (
-  SELECT artist, day, count(*) AS videos, sum(floor(engagement / measured_share * 1000 + 0.5)) / 1000 AS engagement
-  FROM {{videoDaily}}
-  WHERE measured_share >= 0.5 AND day BETWEEN @add_days(CAST($firstDay AS DATE), -7) AND CAST($lastDay AS DATE)
+  SELECT artist, day, sum(videos) AS videos, sum(thousandths) / 1000 AS engagement
+  FROM {{measuredDays}}
+  WHERE day BETWEEN @add_days(CAST($firstDay AS DATE), -7) AND CAST($lastDay AS DATE)
   GROUP BY artist, day
 ),
 

@@ -1,0 +1,75 @@
+// The dashboard's catalog. It keeps in memory the two small parts of `silver_events` that a video's page shows.
+import type { Relation } from '../../../engine/engine.ts';
+import { scanTable } from '../../../engine/tables.ts';
+import { filesInRange } from '../../../lake/files.ts';
+import type { Snapshot } from '../../../lake/snapshot.ts';
+import { dayMs } from '../../../runtime/time.ts';
+import type { Reader } from '../../../web/reader.ts';
+import { type Catalog, openCatalog } from '../release/catalog.ts';
+import { type CountReader, fileCountReader, firstMonthReach } from '../release/count-reader.ts';
+import countsSql from '../release/counts.sql';
+import { anyAge, type CountsRow, readCounts, restoreCounts, storedCounts } from '../release/counts.ts';
+import type { Measurements } from '../silver/measurements.ts';
+import { needsMigration } from '../silver/state.ts';
+import { dailyTable, eventsTable, videosTable } from '../tables.ts';
+import { cachedRows } from './file-cache.ts';
+import { dictionaryOf, namesStamp } from './names.ts';
+import { tableStamps } from './stamps.ts';
+
+/** A page's 30 days of counts, for any video that was read in the lake's last week. */
+const recentMs = 37 * dayMs;
+const countColumns = 'video_id, fetched_at, published_ts, view_count, is_measuring_point, is_expired';
+
+/** A video is compared with releases from the lake's whole life. */
+const youngCounts = { name: 'young_counts', sql: countsSql, params: { maxAge: firstMonthReach } };
+/** Needed only once retention has expired some of them. */
+const youngEvents = {
+  name: 'young_events',
+  sql: `SELECT ${countColumns}, count_changes FROM {{rows}} WHERE fetched_at - published_ts <= $firstMonthReach`,
+  params: { firstMonthReach },
+};
+const recentEvents = { name: 'recent_events', sql: `SELECT ${countColumns} FROM {{rows}}`, onlyNeeded: true };
+
+const chosenSql = 'SELECT * FROM {{rows}} WHERE video_id IN (SELECT video_id FROM {{chosen}})';
+
+export async function catalogOf(reader: Reader): Promise<Catalog> {
+  const stamps = [...(await tableStamps(reader, [dailyTable, eventsTable, videosTable])), await namesStamp(reader)];
+  return reader.remember('catalog', stamps, async () =>
+    openCatalog(reader, await dictionaryOf(reader), (silver) => cachedCountReader(reader, silver)),
+  );
+}
+
+async function cachedCountReader(reader: Reader, silver: Measurements): Promise<CountReader> {
+  const { local } = reader;
+  const fromFiles = fileCountReader(local, silver);
+  if (needsMigration(silver.state)) return fromFiles;
+  const { events } = silver.tables;
+  const recentFrom = (silver.state?.lastFetchedAt ?? 0) - recentMs;
+  const young = await cachedRows(reader, youngCounts, events);
+  const recent = await cachedRows(reader, recentEvents, events, filesInRange(events.files, 'fetched_at', recentFrom));
+
+  return {
+    async firstMonths(videos) {
+      const chosen = await local.load('chosen_videos', { video_id: 'string' }, [
+        videos.map(({ video_id }) => [video_id]),
+      ]);
+      const stored = storedCounts(await local.query<CountsRow>(chosenSql, { rows: young, chosen }));
+      return stored ?? restoreCounts(local, await defineYoungEvents(reader, events, chosen), firstMonthReach);
+    },
+    async since(video, time) {
+      if (time < recentFrom) return fromFiles.since(video, time);
+      const sql = 'SELECT * FROM {{recent}} WHERE video_id = $id AND fetched_at >= $time';
+      const rows = await local.view('recent_video_events', sql, { recent, id: video.video_id, time });
+      return (await readCounts(local, rows, anyAge)) ?? fromFiles.since(video, time);
+    },
+  };
+}
+
+/** The empty relation adds the columns that are not cached, as nulls. */
+async function defineYoungEvents(reader: Reader, events: Snapshot, chosen: Relation): Promise<Relation> {
+  return reader.local.view('chosen_young_events', `${chosenSql} UNION ALL BY NAME SELECT * FROM {{empty}}`, {
+    rows: await cachedRows(reader, youngEvents, events),
+    chosen,
+    empty: await scanTable(reader.local, events, { as: 'no_events', files: [] }),
+  });
+}
