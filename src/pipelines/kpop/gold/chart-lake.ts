@@ -1,7 +1,7 @@
 // A chart shows a video for a few days and then drops it, which leaves too little measured time for a trend.
-import type { Engine } from '../../../engine/engine.ts';
+import type { Engine, Relation } from '../../../engine/engine.ts';
 import { dayMs } from '../../../runtime/time.ts';
-import { longestInterval } from '../silver/sightings.ts';
+import { maxIntervalMs } from '../silver/sightings.ts';
 
 export interface Tracking {
   /** Videos with counts, known for long enough to have been fetched again. */
@@ -14,20 +14,20 @@ export interface Tracking {
 const trackingSql = `
   WITH seen AS (SELECT first_seen, last_seen FROM ({{seen}}) AS videos),
   cutoff AS (
-    SELECT max(last_seen) - least(greatest((max(last_seen) - min(first_seen)) / 2, $dayMs), $longestInterval) AS since
+    SELECT max(last_seen) - least(greatest((max(last_seen) - min(first_seen)) / 2, $dayMs), $maxIntervalMs) AS since
     FROM seen
   )
   SELECT count(*) AS videos, count(CASE WHEN last_seen < since THEN 1 END) AS dropped
   FROM seen CROSS JOIN cutoff WHERE first_seen < since`;
 
-/** From the relation of `videos`. */
-export function trackingOf(engine: Engine, videos: string): Promise<Tracking> {
+/** From `videos`. */
+export function trackingOf(engine: Engine, videos: Relation): Promise<Tracking> {
   const seen = `SELECT @epoch_ms(first_seen) AS first_seen, state.point_at AS last_seen FROM ${videos} WHERE state.point_at IS NOT NULL`;
   return count(engine, seen);
 }
 
-/** From a relation of `silver_events`, as it stood at the end of a day. */
-export function trackingAsOf(engine: Engine, events: string, day: string): Promise<Tracking> {
+/** From `silver_events`, as it stood at the end of a day. */
+export function trackingAsOf(engine: Engine, events: Relation, day: string): Promise<Tracking> {
   const seen = `SELECT min(fetched_at) AS first_seen, max(fetched_at) AS last_seen FROM ${events}
     WHERE is_measuring_point AND fetched_at < ${Date.parse(day) + dayMs} GROUP BY video_id`;
   return count(engine, seen);
@@ -44,5 +44,5 @@ export function chartNotice(tracking: Tracking | undefined): string | null {
 }
 
 async function count(engine: Engine, seen: string): Promise<Tracking> {
-  return (await engine.query<Tracking>(trackingSql, { seen, dayMs, longestInterval }))[0]!;
+  return (await engine.query<Tracking>(trackingSql, { seen, dayMs, maxIntervalMs }))[0]!;
 }

@@ -44,7 +44,7 @@ export function summariseTiers(
   };
 }
 
-/** Both files only repeat the table, so every run puts them right, whatever happened to the last one. */
+/** Both files are copies of the table. Every run writes them, which repairs them after a killed run. */
 export async function writeExports(context: Context, rows: GoldRow[], summary: TierSummary): Promise<void> {
   const columns = Object.keys(goldTable.columns) as Exclude<keyof GoldRow, 'trend_note'>[];
   const contents = {

@@ -1,18 +1,16 @@
-import type { Engine } from '../../../engine/engine.ts';
+import type { Engine, Relation } from '../../../engine/engine.ts';
 import type { Params } from '../../../engine/sql.ts';
 import { together } from '../../../runtime/parallel.ts';
-import { addDays, dayMs, dayOf } from '../../../runtime/time.ts';
+import { addDays } from '../../../runtime/time.ts';
 import { otherArtist } from '../artists/dictionary.ts';
 import type { Measurements } from '../silver/measurements.ts';
 import { defaultSilver } from '../silver/settings.ts';
-import { defineDayParts } from '../silver/video-daily.ts';
 import { defineChannelCounts } from './channels.ts';
 import featuresSql from './features.sql';
 import growthSql from './growth.sql';
-import knownDaysSql from './known-days.sql';
-import latestDaysSql from './latest-days.sql';
 import singleDaysSql from './single-days.sql';
 import standingsSql from './standings.sql';
+import { type AsOfDays, defineVideoDays } from './video-days.ts';
 import videoPeriodsSql from './video-periods.sql';
 import volatilitySql from './volatility.sql';
 
@@ -36,29 +34,26 @@ export interface FeatureRules {
   periodDays?: number | null;
 }
 
-/** Growth compares the last 30 days with the 30 before them. */
-export const firstDayCompared = (asOf: string): string => addDays(asOf, -59);
-
-/** Defines each artist's totals, percentile and tier on each of the days, from the relation of `silver_daily`. */
+/** Defines each artist's totals, percentile and tier on each of the days, from `silver_daily`. */
 export async function defineStandings(
   engine: Engine,
-  daily: string,
+  daily: Relation,
   days: string[],
   { cutoffs, excludeOther, periodDays }: FeatureRules,
-): Promise<{ standings: string; params: Params }> {
+): Promise<{ standings: Relation; params: Params & AsOfDays }> {
   const lastDay = days.at(-1) ?? '1970-01-01';
   const params = {
     ...cutoffs,
     excludeOther,
     other: otherArtist,
     daily,
-    asOfDays: 'as_of_days',
+    asOfDays: await engine.load('as_of_days', { as_of: 'date' }, [days.map((day) => [day])]),
     tier: tierOf('percentile'),
+    firstAsOf: days[0] ?? lastDay,
     lastDay,
     periodStart: periodDays ? addDays(lastDay, 1 - periodDays) : null,
     inPeriod: periodDays ? 'event_day BETWEEN CAST($periodStart AS DATE) AND CAST($lastDay AS DATE)' : 'true',
   };
-  await engine.load(params.asOfDays, { as_of: 'date' }, [days.map((day) => [day])]);
   return { standings: await engine.view('standings_by_day', standingsSql, params), params };
 }
 
@@ -71,24 +66,22 @@ export async function defineFeatures(
   name: string,
   silver: Measurements,
   days: string[],
-  rules: FeatureRules & { periodVideos?: string },
-): Promise<string> {
+  rules: FeatureRules & { periodVideos?: Relation },
+): Promise<Relation> {
   const { standings, params: shared } = await defineStandings(engine, silver.daily, days, rules);
-  const [videoPeriods, singleDays] = ['video_periods', 'single_days'];
-  const params = {
+  const inputs = {
     ...shared,
     ...(silver.state?.settings ?? defaultSilver),
-    days: await defineKnownDays(engine, silver, days, shared),
+    days: await defineVideoDays(engine, silver, shared),
     videos: silver.videos,
-    videoPeriods,
-    singleDays,
   };
-  const [channelCounts] = await together(
-    defineChannelCounts(engine, params, days.length > 1),
-    engine.materialize(videoPeriods, videoPeriodsSql, params),
-    engine.materialize(singleDays, singleDaysSql, params),
+  const [{ relation: videoPeriods }, { relation: singleDays }, channelCounts] = await together(
+    engine.materialize('video_periods', videoPeriodsSql, inputs),
+    engine.materialize('single_days', singleDaysSql, inputs),
+    defineChannelCounts(engine, inputs, days.length > 1),
   );
-  await engine.materialize(name, featuresSql, {
+  const params = { ...inputs, videoPeriods, singleDays };
+  const { relation: features } = await engine.materialize(name, featuresSql, {
     standings,
     channelCounts,
     growth: await engine.view('artist_growth', growthSql, params),
@@ -99,25 +92,5 @@ export async function defineFeatures(
       : 'videos',
   });
   await engine.drop(videoPeriods, singleDays);
-  return name;
-}
-
-/** `video_daily` holds every sighting. To look back, the days are made again from those that had been fetched. */
-async function defineKnownDays(engine: Engine, silver: Measurements, days: string[], params: Params): Promise<string> {
-  const { videoDaily, events, state } = silver;
-  const firstDay = firstDayCompared(days[0] ?? '1970-01-01');
-  const isLatest = days.length === 1 && days[0]! >= dayOf(state?.lastFetchedAt ?? 0);
-  if (isLatest) return engine.view('known_days', latestDaysSql, { ...params, videoDaily, firstDay });
-  const fetched = await engine.view(
-    'fetched_events',
-    `SELECT * FROM ${events} WHERE fetched_at > $start AND fetched_at < $end`,
-    {
-      start: Date.parse(firstDay),
-      end: Date.parse(String(params.lastDay)) + dayMs,
-    },
-  );
-  return engine.view('known_days', knownDaysSql, {
-    ...params,
-    parts: await defineDayParts(engine, 'known_parts', fetched),
-  });
+  return features;
 }

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Context } from '../../../engine/context.ts';
-import type { Engine } from '../../../engine/engine.ts';
+import type { Engine, Relation } from '../../../engine/engine.ts';
 import { scanTable, stageOverwrite } from '../../../engine/tables.ts';
 import { commit, retryOnConflict } from '../../../lake/commit.ts';
 import { filesInRange } from '../../../lake/files.ts';
@@ -17,10 +17,11 @@ import { defineWindows } from '../silver/windows.ts';
 import { goldTable } from '../tables.ts';
 import { chartNotice, trackingAsOf, trackingOf } from './chart-lake.ts';
 import { summariseTiers, type TierSummary, writeExports } from './exports.ts';
-import { defaultCutoffs, defineFeatures, firstDayCompared } from './features.ts';
+import { defaultCutoffs, defineFeatures } from './features.ts';
 import goldSql from './gold.sql';
 import { byEngagement, type GoldRow, withNames, withTrendNotes } from './ranking.ts';
 import { type GoldState, goldState, silverMark } from './state.ts';
+import { firstDayCompared } from './video-days.ts';
 
 export interface GoldOptions {
   asOf?: string;
@@ -100,13 +101,11 @@ async function rewrite(context: Context, gold: Snapshot, daily: Snapshot, state:
   return commit(context, gold, { operation: 'gold', ...staged, state: { ...state, tracking } });
 }
 
-async function defineNames(context: Context, features: string): Promise<string> {
+async function defineNames(context: Context, features: Relation): Promise<Relation> {
   const dictionary = await loadNames(context);
   const acts = await context.engine.query<{ artist: string }>(`SELECT artist FROM ${features}`);
-  const names = 'artist_names';
   const rows = acts.map(({ artist }) => [artist, displayName(dictionary, artist)]);
-  await context.engine.load(names, { artist: 'string', name: 'string' }, [rows]);
-  return names;
+  return context.engine.load('artist_names', { artist: 'string', name: 'string' }, [rows]);
 }
 
 /** The stored windows hold every row. To look back, or at a period, they are made again from the events concerned. */
@@ -114,7 +113,7 @@ async function defineKnownEvents(
   engine: Engine,
   { tables, state }: Measurements,
   { asOf, periodDays }: GoldState,
-): Promise<{ allEvents: string; windows: string; periodVideos?: string }> {
+): Promise<{ allEvents: Relation; windows: Relation; periodVideos?: Relation }> {
   const end = Date.parse(asOf) + dayMs;
   const start = periodDays ? end - periodDays * dayMs : -Infinity;
   const inPeriod = periodDays ? 'event_ts >= $start AND event_ts < $end' : 'event_ts IS NOT NULL';

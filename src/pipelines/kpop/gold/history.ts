@@ -19,7 +19,6 @@ export interface ArtistDays {
 }
 
 export interface ArtistDaysOptions {
-  lastDayOnly?: boolean;
   /** Chooses among the days fetched. Each one costs a pass over 60 days of every video. */
   pick?: (days: string[]) => string[];
 }
@@ -36,7 +35,13 @@ export async function defineArtistDays(context: Context, options: ArtistDaysOpti
   const rows = await engine.query<{ day: string }>(`SELECT DISTINCT fetched_day AS day FROM ${silver.daily}`);
   const lastFetchedAt = silver.state?.lastFetchedAt;
   const days = [...new Set([...rows.map((row) => row.day), ...(lastFetchedAt ? [dayOf(lastFetchedAt)] : [])])].sort();
-  const picked = options.lastDayOnly ? days.slice(-1) : (options.pick?.(days) ?? days);
+  const picked = options.pick?.(days) ?? days;
   const artistDays = await defineFeatures(engine, 'artist_days', silver, picked, { cutoffs, excludeOther });
-  return { artistDays, daily: silver.daily, versions: { [dailyTable.name]: silver.tables.daily.version }, days, cutoffs };
+  return {
+    artistDays,
+    daily: silver.daily,
+    versions: { [dailyTable.name]: silver.tables.daily.version },
+    days,
+    cutoffs,
+  };
 }

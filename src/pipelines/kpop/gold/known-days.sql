@@ -3,8 +3,8 @@ WITH learnt AS (
   SELECT
     video_id, artist, day_number, age_days,
     CAST(floor(fetched_at / 86400000) AS BIGINT) AS known_from,
-    count(likes) AS likes, count(comments) AS comments,
-    sum(views) AS views, sum(engagement) AS engagement, sum(measured_ms) AS measured_ms
+    sum(views) AS views, sum(likes) AS likes, sum(comments) AS comments,
+    sum(engagement) AS engagement, sum(measured_ms) AS measured_ms
   FROM {{parts}}
   GROUP BY video_id, artist, day_number, age_days, CAST(floor(fetched_at / 86400000) AS BIGINT)
 ),
@@ -13,11 +13,11 @@ versions AS (
   SELECT
     video_id, artist, day_number, age_days, known_from,
     coalesce(lead(known_from) OVER (PARTITION BY video_id, day_number ORDER BY known_from) - 1, day_number + 59) AS known_until,
-    sum(likes) OVER so_far > 0 AS has_likes,
-    sum(comments) OVER so_far > 0 AS has_comments,
-    sum(views) OVER so_far AS views,
-    sum(engagement) OVER so_far AS engagement,
-    CAST(sum(measured_ms) OVER so_far AS DOUBLE) AS measured_ms
+    sum(views) OVER so_far / 1000 AS views,
+    sum(likes) OVER so_far / 1000 AS likes,
+    sum(comments) OVER so_far / 1000 AS comments,
+    sum(engagement) OVER so_far / 1000 AS engagement,
+    CAST(sum(measured_ms) OVER so_far AS DOUBLE) / 86400000 AS measured_share
   FROM learnt
   WINDOW so_far AS (PARTITION BY video_id, day_number ORDER BY known_from ROWS UNBOUNDED PRECEDING)
 ),
@@ -28,6 +28,6 @@ numbered_days AS (
 
 SELECT
   as_of, video_id, artist, @day_of_ms(day_number * 86400000) AS day, CAST(as_of_number - day_number AS INT) AS days_ago, age_days,
-  has_likes, has_comments, views, engagement, measured_ms
+  views, likes, comments, engagement, measured_share
 FROM versions
 JOIN numbered_days ON as_of_number BETWEEN known_from AND known_until

@@ -11,15 +11,41 @@ WITH fetched AS (
   GROUP BY artist, fetched_day
 ),
 
-totals AS (
+-- A day fetched counts from the first as-of day that is not before it.
+starts AS (
+  SELECT fetched_day, min(as_of) AS since
+  FROM (SELECT DISTINCT fetched_day FROM fetched) AS days JOIN {{asOfDays}} ON fetched_day <= as_of
+  GROUP BY fetched_day
+),
+
+-- Whole parts and billionths, as in @exact_sum, so that a total does not depend on which other days were asked for.
+steps AS (
   SELECT
-    as_of, artist,
+    artist, since,
     sum(videos) AS videos,
-    @exact_sum(engagement) AS total_engagement,
-    CASE WHEN sum(counter_rows) = 0 THEN max(fetched_day) ELSE max(CASE WHEN measured_intervals > 0 THEN fetched_day END) END
-      AS last_measured
-  FROM fetched JOIN {{asOfDays}} ON fetched_day <= as_of
-  GROUP BY as_of, artist
+    sum(CAST(floor(engagement) AS BIGINT)) AS whole,
+    sum(CAST(floor((engagement - floor(engagement)) * 1e9 + 0.5) AS BIGINT)) AS billionths,
+    sum(counter_rows) AS counter_rows,
+    max(fetched.fetched_day) AS last_fetched,
+    max(CASE WHEN measured_intervals > 0 THEN fetched.fetched_day END) AS last_measured
+  FROM fetched JOIN starts ON starts.fetched_day = fetched.fetched_day
+  GROUP BY artist, since
+),
+
+running AS (
+  SELECT
+    artist, since,
+    coalesce(lead(since) OVER (PARTITION BY artist ORDER BY since), DATE '9999-12-31') AS next_since,
+    sum(videos) OVER so_far AS videos,
+    CAST(sum(whole) OVER so_far AS DOUBLE) + CAST(sum(billionths) OVER so_far AS DOUBLE) / 1e9 AS total_engagement,
+    CASE WHEN sum(counter_rows) OVER so_far = 0 THEN last_fetched ELSE max(last_measured) OVER so_far END AS last_measured
+  FROM steps
+  WINDOW so_far AS (PARTITION BY artist ORDER BY since ROWS UNBOUNDED PRECEDING)
+),
+
+totals AS (
+  SELECT as_of, artist, videos, total_engagement, last_measured
+  FROM running JOIN {{asOfDays}} ON as_of >= since AND as_of < next_since
 ),
 
 ranked AS (

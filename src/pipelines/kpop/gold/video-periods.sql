@@ -1,17 +1,19 @@
 -- One row per as-of day and video: what it gained in the last 7 and 30 days and in as many before them, and what share
 -- of each period was measured.
--- Gains come in thousandths and time in milliseconds, whole numbers whose sums do not depend on the order of the rows.
+-- Sums are rounded to thousandths and milliseconds, as each day's values are, so the order of the rows does not show.
 WITH stretches AS (
   SELECT
     as_of, video_id,
-    CASE WHEN days_ago < 7 THEN 0 WHEN days_ago < 14 THEN 7 WHEN days_ago < 30 THEN 14 ELSE 30 END AS starts_ago,
-    sum(engagement) AS engagement,
-    sum(views) AS views,
-    sum(measured_ms) AS measured_ms,
+    CASE WHEN days_ago >= 30 THEN 30 WHEN days_ago >= 14 THEN 14 WHEN days_ago >= 7 THEN 7 ELSE 0 END AS starts_ago,
+    floor(sum(engagement) * 1000 + 0.5) AS engagement,
+    floor(sum(views) * 1000 + 0.5) AS views,
+    floor(sum(measured_share) * 86400000 + 0.5) AS measured_ms,
     -- A bit for each combination of counters that was seen.
-    bit_or(CASE WHEN has_likes AND has_comments THEN 1 WHEN has_likes THEN 2 WHEN has_comments THEN 4 ELSE 8 END) AS counters,
+    bit_or(CASE
+      WHEN likes IS NOT NULL AND comments IS NOT NULL THEN 1 WHEN likes IS NOT NULL THEN 2 WHEN comments IS NOT NULL THEN 4 ELSE 8
+    END) AS counters,
     -- A bit for each of the last 30 days of which half was measured.
-    bit_or(CASE WHEN days_ago < 30 AND measured_ms >= 43200000 THEN 1 << days_ago ELSE 0 END) AS measured_days,
+    bit_or(CASE WHEN days_ago < 30 AND measured_share >= 0.5 THEN 1 << days_ago ELSE 0 END) AS measured_days,
     max(CASE WHEN age_days = 0 THEN days_ago END) AS published_ago
   FROM {{days}}
   GROUP BY 1, 2, 3

@@ -1,10 +1,16 @@
 -- One row per as-of day and artist with two or more measured days in the last 30: the sample deviation of those days.
 -- Each video adds its distance from its own mean, so one that joins, leaves or misses a day moves nothing.
 WITH rates AS (
-  SELECT as_of, artist, days_ago, sum(floor(engagement * 86400000 / measured_ms + 0.5)) / 1000 AS engagement
+  SELECT
+    as_of, artist, days_ago,
+    -- Whole thousandths, whose sum does not depend on the order of the rows. Most days are whole, and need no scaling.
+    sum(CASE
+      WHEN measured_share = 1 THEN floor(engagement * 1000 + 0.5)
+      ELSE floor(CAST(floor(engagement * 1000 + 0.5) AS DOUBLE) * 86400000 / floor(measured_share * 86400000 + 0.5) + 0.5)
+    END) / 1000 AS engagement
   FROM {{days}}
-  -- By the day, and not by days_ago, so that the engine skips the older files.
-  WHERE day > @add_days(as_of, -30) AND measured_ms >= 43200000
+  -- The condition on `day` only lets the engine skip the older files.
+  WHERE day > @add_days(CAST($firstAsOf AS DATE), -30) AND days_ago < 30 AND measured_share >= 0.5
   GROUP BY as_of, artist, days_ago
 ),
 
