@@ -1,14 +1,14 @@
 // For `doctor --deep`: whether each K-POP table agrees with the one before it.
 import type { Context } from '../../engine/context.ts';
+import type { Relation } from '../../engine/engine.ts';
 import { scanTable } from '../../engine/tables.ts';
 import { openTable } from '../../lake/snapshot.ts';
 import { fault, type Finding, ok, warning } from '../../steps/finding.ts';
 import { defineStandings } from './gold/features.ts';
 import { goldState, silverMark } from './gold/state.ts';
-import { defineAllSightings } from './silver/events.ts';
 import { defineMeasurements } from './silver/measurements.ts';
-import { eventsQuery } from './silver/sightings.ts';
-import { backlogOf, dailyState, needsMigration, tablesOutOfStep } from './silver/state.ts';
+import { defineAllSightings, eventsQuery } from './silver/sightings.ts';
+import { bronzeChangeSince, dailyState, needsMigration, tablesOutOfStep } from './silver/state.ts';
 import { defineWindows } from './silver/windows.ts';
 import { bronzeTable, dailyTable, goldTable } from './tables.ts';
 
@@ -29,7 +29,7 @@ const differencesSql = `
   FROM ({{stored}}) AS stored FULL JOIN ({{expected}}) AS expected ON stored.id = expected.id
   WHERE coalesce(abs(stored.amount - expected.amount) > 0.5 + 1e-9 * abs(expected.amount), true)`;
 
-const totals = (rows: string, id: string, amount: string, where = 'true'): string =>
+const totals = (rows: Relation, id: string, amount: string, where = 'true'): string =>
   `SELECT ${id} AS id, sum(${amount}) AS amount FROM ${rows} WHERE ${where} GROUP BY ${id}`;
 
 export async function checkKpopTables(context: Context): Promise<Finding[]> {
@@ -55,7 +55,7 @@ export async function checkKpopTables(context: Context): Promise<Finding[]> {
       ),
     ];
 
-  const backlog = await backlogOf(done, bronze);
+  const backlog = await bronzeChangeSince(done, bronze);
   if (backlog === 'replaced')
     return [
       fault(
@@ -78,28 +78,28 @@ export async function checkKpopTables(context: Context): Promise<Finding[]> {
   const query = eventsQuery({ ...sightings, arrived: read }, noVideos, done.settings);
   const computed = await engine.view('computed_events', query.sql, query.params);
   const [gains, isMeasured] = ['gain + coalesce(engagement_gained, 0)', 'measured_from IS NOT NULL'];
-  const owned = "artist || ' ' || video_id";
+  const artistAndVideo = "artist || ' ' || video_id";
   const comparisons: Comparison[] = [
     {
       table: 'silver_events',
       source: 'bronze',
       per: 'videos',
-      stored: totals(events, owned, gains),
-      expected: totals(computed, owned, gains),
+      stored: totals(events, artistAndVideo, gains),
+      expected: totals(computed, artistAndVideo, gains),
     },
     {
       table: 'videos',
       source: 'silver_events',
       per: 'videos',
-      stored: totals(videos, owned, 'engagement'),
-      expected: totals(events, owned, 'gain'),
+      stored: totals(videos, artistAndVideo, 'engagement'),
+      expected: totals(events, artistAndVideo, 'gain'),
     },
     {
       table: 'video_daily',
       source: 'silver_events',
       per: 'videos',
-      stored: totals(videoDaily, owned, 'engagement'),
-      expected: totals(events, owned, 'engagement_gained', isMeasured),
+      stored: totals(videoDaily, artistAndVideo, 'engagement'),
+      expected: totals(events, artistAndVideo, 'engagement_gained', isMeasured),
     },
     {
       table: 'silver_daily',

@@ -1,8 +1,8 @@
 // A made-up watch list under real acts' names, fetched daily: back catalogues, Shorts, and comebacks with their teasers.
 import { type Random, seededRandom } from '../../runtime/random.ts';
 import { dayMs, hourMs } from '../../runtime/time.ts';
-import { type Act, shippedArtists } from './artists/dictionary.ts';
-import { firstNames, idCharacters, songWords, topics } from './demo.ts';
+import type { Act } from './artists/dictionary.ts';
+import { castActs, idCharacters, songWords, topics } from './demo.ts';
 import type { LandingRow } from './landing.ts';
 
 export interface WatchListOptions {
@@ -40,18 +40,9 @@ export function generateWatchList({ acts, days, lastFetchAt, seed = 42 }: WatchL
   const random = seededRandom(seed);
   const firstFetchAt = lastFetchAt - (days - 1) * dayMs;
   const unrelated = topics.map((title) => ({ title, seconds: 600, day: -30, firstWeek: 200_000, growth: 0.3 }));
-  const uploads = [...castOf(acts, random).flatMap((act, rank) => uploadsOf(act, rank, days, random)), ...unrelated];
+  const cast = castActs(acts, random, (act) => act.channels.length > 0);
+  const uploads = [...cast.flatMap((act, rank) => uploadsOf(act, rank, days, random)), ...unrelated];
   return uploads.flatMap((upload) => sightingsOf(upload, firstFetchAt, days, random));
-}
-
-function castOf(count: number, random: Random): Act[] {
-  const order = (act: Act): number => (firstNames.includes(act.key) ? firstNames.indexOf(act.key) - 100 : random());
-  return shippedArtists()
-    .acts.filter((act) => act.channels.length > 0 && act.names.length > 1 && !act.memberOf)
-    .map((act) => ({ act, at: order(act) }))
-    .sort((a, b) => a.at - b.at)
-    .slice(0, count)
-    .map(({ act }) => act);
 }
 
 function uploadsOf({ names, channels: [channel] }: Act, rank: number, days: number, random: Random): Upload[] {

@@ -29,7 +29,7 @@ interface Video {
   sightingsLeft: number;
 }
 
-export const firstNames = [
+const wellKnownActs = [
   'BLACKPINK',
   'BTS',
   'AESPA',
@@ -93,9 +93,11 @@ export function* generateFetches(options: GeneratorOptions): Iterable<{ fetchedA
     while (rows.length < wanted) {
       const video = followed.pop() ?? newVideo(pickStar(), fetchedAt, intervalMs, total, random);
       const row = sightingOf(video, fetchedAt + Math.floor(random() * hourMs));
-      if (--video.sightingsLeft > 0) stillTracked.push(video);
+      video.sightingsLeft--;
+      if (video.sightingsLeft > 0) stillTracked.push(video);
       const luck = random();
-      (luck < 0.02 ? delayed : rows).push(row);
+      if (luck < 0.02) delayed.push(row);
+      else rows.push(row);
       if (luck > 0.97 && rows.length < wanted) rows.push(row);
     }
     tracked = tracked.concat(followed, stillTracked);
@@ -105,15 +107,20 @@ export function* generateFetches(options: GeneratorOptions): Iterable<{ fetchedA
   }
 }
 
-function castStars(count: number, startsAt: number, random: Random): Star[] {
+/** The well-known acts first, and then others at random. Only groups and soloists with two names are cast. */
+export function castActs(count: number, random: Random, isEligible: (act: Act) => boolean): Act[] {
   const order = (act: Act): number =>
-    firstNames.includes(act.key) ? firstNames.indexOf(act.key) - firstNames.length : random();
-  const acts = shippedArtists()
-    .acts.filter((act) => act.key !== otherArtist && act.names.length > 1 && !act.memberOf)
+    wellKnownActs.includes(act.key) ? wellKnownActs.indexOf(act.key) - wellKnownActs.length : random();
+  return shippedArtists()
+    .acts.filter((act) => isEligible(act) && act.names.length > 1 && !act.memberOf)
     .map((act) => ({ act, at: order(act) }))
     .sort((a, b) => a.at - b.at)
-    .slice(0, count);
-  return [undefined, ...acts.map(({ act }) => act)].map((act, rank) => {
+    .slice(0, count)
+    .map(({ act }) => act);
+}
+
+function castStars(count: number, startsAt: number, random: Random): Star[] {
+  return [undefined, ...castActs(count, random, (act) => act.key !== otherArtist)].map((act, rank) => {
     const cycleDays = 35 + random() * 60;
     return {
       act,
@@ -131,7 +138,11 @@ function attention(star: Star, at: number): number {
 
 function starPicker(stars: Star[], at: number, random: Random): () => Star {
   let sum = 0;
-  const upTo = stars.map((star) => (sum += star.fame * Math.sqrt(attention(star, at))));
+  const upTo: number[] = [];
+  for (const star of stars) {
+    sum += star.fame * Math.sqrt(attention(star, at));
+    upTo.push(sum);
+  }
   return () => {
     const point = random() * sum;
     return stars[upTo.findIndex((limit) => point < limit)]!;

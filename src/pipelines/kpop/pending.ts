@@ -5,7 +5,7 @@ import { dayOf } from '../../runtime/time.ts';
 import { inspectLanding } from './bronze/landing-files.ts';
 import { defaultCutoffs } from './gold/features.ts';
 import { type GoldState, goldState, silverMark } from './gold/state.ts';
-import { backlogOf, dailyState, needsMigration } from './silver/state.ts';
+import { bronzeChangeSince, dailyState, needsMigration } from './silver/state.ts';
 import { bronzeTable, dailyTable, goldTable } from './tables.ts';
 
 export interface KpopProgress {
@@ -33,7 +33,7 @@ export async function kpopProgress({ store }: Context): Promise<KpopProgress> {
   const [silver, ranked] = [dailyState(daily), goldState(gold)];
   const lastFetchedAt = silver?.lastFetchedAt ?? null;
   const isFormat1 = needsMigration(silver);
-  const backlog = isFormat1 ? 'appended' : await backlogOf(silver, bronze);
+  const backlog = isFormat1 ? 'appended' : await bronzeChangeSince(silver, bronze);
   const read = backlog === 'appended' ? silver!.bronze.batch : 0;
   const unread = backlog === 'same' ? 0 : (countRows(filesInRange(bronze.files, 'ingest_batch', read + 1)) ?? 0);
   const isGoldBehind = lastFetchedAt !== null && ranked?.silver !== silverMark(daily);

@@ -1,7 +1,7 @@
 // The filter of recently taken video ids. It is only a cache of bronze: whenever it may be wrong, it is made again.
 import { createHash } from 'node:crypto';
 import type { Context } from '../../../engine/context.ts';
-import type { Engine } from '../../../engine/engine.ts';
+import type { Engine, Relation } from '../../../engine/engine.ts';
 import { scanTable } from '../../../engine/tables.ts';
 import type { Snapshot } from '../../../lake/snapshot.ts';
 import type { Store } from '../../../lake/store.ts';
@@ -104,17 +104,16 @@ export async function buildBloom(
 ): Promise<Bloom> {
   const { local } = context;
   const since = context.now() - settings.lookbackMs;
-  await scanTable(local, bronze, { as: 'bloom_source', files: filesTakenSince(bronze, since) });
-  const sql =
-    'SELECT video_id, max(ingested_at) AS taken_at FROM bloom_source WHERE ingested_at >= $since GROUP BY video_id';
-  const { rows: count } = await local.materialize('bloom_ids', sql, { since });
-  const [oldest] = await local.query<{ taken_at: number | null }>('SELECT min(taken_at) AS taken_at FROM bloom_ids');
+  const recent = await scanTable(local, bronze, { as: 'bloom_source', files: filesTakenSince(bronze, since) });
+  const sql = `SELECT video_id, max(ingested_at) AS taken_at FROM ${recent} WHERE ingested_at >= $since GROUP BY video_id`;
+  const { relation: ids, rows: count } = await local.materialize('bloom_ids', sql, { since });
+  const [oldest] = await local.query<{ taken_at: number | null }>(`SELECT min(taken_at) AS taken_at FROM ${ids}`);
 
   const needed = count + incoming;
   const capacity = needed > settings.capacity ? 2 * needed : settings.capacity;
   const filter = emptyFilter(capacity, settings.errorRate);
-  for await (const ids of idsOf(local, 'bloom_ids', count)) for (const id of ids) filter.add(id);
-  await local.drop('bloom_ids');
+  for await (const packet of idsOf(local, ids, count)) for (const id of packet) filter.add(id);
+  await local.drop(ids);
 
   const about = {
     capacity,
@@ -134,7 +133,7 @@ export async function buildBloom(
 }
 
 /** The `video_id`s of a relation on DuckDB. Fetching a string costs more than hashing it, so many travel in one. */
-export async function* idsOf(local: Engine, relation: string, count: number): AsyncIterable<string[]> {
+export async function* idsOf(local: Engine, relation: Relation, count: number): AsyncIterable<string[]> {
   const sql = `SELECT CAST(to_json(list(video_id)) AS VARCHAR) FROM ${relation} GROUP BY hash(video_id) % $packets`;
   for await (const rows of local.stream<[string]>(sql, { packets: Math.ceil(count / idsPerPacket) || 1 }))
     for (const [packet] of rows) yield JSON.parse(packet) as string[];

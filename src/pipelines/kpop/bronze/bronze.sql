@@ -20,17 +20,18 @@ repeats AS (
   SELECT
     incoming.*,
     lag(fetched_at) OVER (
-      PARTITION BY video_id, view_count, like_count, comment_count, engagement_score
+      PARTITION BY video_id, {{counts}}
       ORDER BY fetched_at, _source, _line
     ) AS previous_at
   FROM incoming SEMI JOIN repeated_keys ON incoming.repeat_key = repeated_keys.repeat_key
 ),
 
 distinct_rows AS (
-  SELECT incoming.*, CAST(NULL AS BIGINT) AS previous_at
+  SELECT {{columns}}, is_measurement
   FROM incoming ANTI JOIN repeated_keys ON incoming.repeat_key = repeated_keys.repeat_key
   UNION ALL
-  SELECT repeats.* FROM repeats WHERE previous_at IS NULL OR (is_measurement AND previous_at < fetched_at)
+  SELECT {{columns}}, is_measurement
+  FROM repeats WHERE previous_at IS NULL OR (is_measurement AND previous_at < fetched_at)
 ),
 
 fresh AS (
@@ -39,17 +40,11 @@ fresh AS (
   ANTI JOIN {{sameTimes}} AS taken
     ON taken.video_id = arrived.video_id
     AND taken.fetched_at = arrived.fetched_at
-    AND taken.view_count IS NOT DISTINCT FROM arrived.view_count
-    AND taken.like_count IS NOT DISTINCT FROM arrived.like_count
-    AND taken.comment_count IS NOT DISTINCT FROM arrived.comment_count
-    AND taken.engagement_score IS NOT DISTINCT FROM arrived.engagement_score
+    AND {{sameCountsAsTaken}}
   ANTI JOIN {{recent}} AS recent
     ON recent.video_id = CASE WHEN NOT arrived.is_measurement THEN arrived.video_id END
     AND recent.fetched_at <= arrived.fetched_at
-    AND recent.view_count IS NOT DISTINCT FROM arrived.view_count
-    AND recent.like_count IS NOT DISTINCT FROM arrived.like_count
-    AND recent.comment_count IS NOT DISTINCT FROM arrived.comment_count
-    AND recent.engagement_score IS NOT DISTINCT FROM arrived.engagement_score
+    AND {{sameCountsAsRecent}}
 )
 
 SELECT

@@ -54,7 +54,9 @@ export async function inspectLanding(bronze: Snapshot): Promise<LandingState> {
   const versions = await fingerprints(store, changed);
   for (const [index, file] of changed.entries()) {
     const receipt = { appId: file.key, version: versions[index]!, lastUpdated: file.modifiedAt };
-    (txns.get(file.key)?.version === receipt.version ? state.touched : state.pending).push({ ...file, receipt });
+    const hasSameContent = txns.get(file.key)?.version === receipt.version;
+    if (hasSameContent) state.touched.push({ ...file, receipt });
+    else state.pending.push({ ...file, receipt });
   }
   return state;
 }
@@ -64,8 +66,8 @@ export async function inspectLanding(bronze: Snapshot): Promise<LandingState> {
  * content, so a copy of it is read again, and found to be duplicates.
  */
 async function fingerprints(store: Store, files: StoredObject[]): Promise<number[]> {
-  const near = files.filter(({ size }) => store.kind === 'local' || size <= 2 * endBytes);
-  const paths = new Map((await store.localPaths(near)).map((path, at) => [near[at]!, path]));
+  const hashable = files.filter(({ size }) => store.kind === 'local' || size <= 2 * endBytes);
+  const paths = new Map((await store.localPaths(hashable)).map((path, at) => [hashable[at]!, path]));
   return mapInParallel(files, filesAtOnce, async (file) => {
     const path = paths.get(file);
     return path ? fingerprint(path) : file.modifiedAt;
@@ -81,7 +83,7 @@ export async function fingerprint(path: string): Promise<number> {
   return hash.digest().readUIntBE(0, 6);
 }
 
-/** What format 1 took of any file. It covers the whole of a small one, whose old receipt so stays valid. */
+/** Format 1 hashed only a file's two ends. For a small file that is all of it, so its old receipt stays valid. */
 function fingerprintOfEnds(content: Buffer): number {
   const hash = createHash('sha256').update(String(content.length));
   return hash.update(content.subarray(0, endBytes)).update(content.subarray(-endBytes)).digest().readUIntBE(0, 6);

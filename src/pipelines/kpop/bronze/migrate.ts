@@ -15,7 +15,7 @@ import { firstBatch, takeFiles, type TakeSettings } from './take.ts';
  * Only the last commit marks the table as migrated, and the earlier ones add nothing when they are repeated.
  */
 export async function migrateBronze(outer: Context, settings: TakeSettings): Promise<void> {
-  // These files have had their one chance to fail a run.
+  // Their bad rows were reported when they were first taken, so --strict must not fail on them again.
   const context = { ...outer, strict: false };
   const { taken, touched } = await inspectLanding(await openTable(context.store, bronzeTable));
   let recovered = 0;

@@ -1,4 +1,5 @@
 import type { Context } from '../../../engine/context.ts';
+import type { Relation } from '../../../engine/engine.ts';
 import { scanTable } from '../../../engine/tables.ts';
 import type { Snapshot } from '../../../lake/snapshot.ts';
 import {
@@ -11,6 +12,7 @@ import {
   readBloom,
   writeBloom,
 } from './bloom.ts';
+import { countColumns } from './same-counts.ts';
 import { filesTakenSince, lastBatch, tableIdOf } from './state.ts';
 
 export interface BloomReport {
@@ -23,14 +25,14 @@ export interface BloomReport {
 }
 
 export interface Prefilter {
-  /** The relation of rows taken within the look-back that the incoming ones may repeat. */
-  recent: string;
-  /** Call after the batch is committed. */
-  save(committed: Snapshot): Promise<BloomReport | null>;
+  /** The rows taken within the look-back that the incoming ones may repeat. */
+  recent: Relation;
+  /** Saves the filter. Call it after the batch is committed. */
+  finish(committed: Snapshot): Promise<BloomReport | null>;
 }
 
-const recentRows = `SELECT video_id, fetched_at, view_count, like_count, comment_count, engagement_score
-  FROM recent_bronze WHERE ingested_at >= $since`;
+const recentRowsSql = `SELECT video_id, fetched_at, ${countColumns.join(', ')}
+  FROM {{bronze}} WHERE ingested_at >= $since AND {{isCandidate}}`;
 
 /** Repairs the filter when there is nothing new to take. */
 export async function refreshBloom(
@@ -49,30 +51,31 @@ export async function findRecent(
   context: Context,
   bronze: Snapshot,
   settings: BloomSettings,
-  incoming: string,
+  incoming: Relation,
   needsRecent: boolean,
 ): Promise<Prefilter> {
   const { engine } = context;
   const now = context.now();
   const since = now - settings.lookbackMs;
-  const scanRecent = (isNeeded: boolean): Promise<string> =>
-    scanTable(engine, bronze, { as: 'recent_bronze', files: isNeeded ? filesTakenSince(bronze, since) : [] });
-  const recent = 'taken_recently';
-
-  // On a cluster the join is cheaper than sending every id here. The filter goes stale, and is rebuilt when next needed.
-  if (engine.kind === 'spark') {
-    await scanRecent(needsRecent);
-    await engine.view(recent, recentRows, { since });
-    return { recent, save: async () => null };
+  async function defineRecent(isNeeded: boolean, isCandidate: string): Promise<Relation> {
+    const files = isNeeded ? filesTakenSince(bronze, since) : [];
+    const rows = await scanTable(engine, bronze, { as: 'recent_bronze', files });
+    return engine.view('taken_recently', recentRowsSql, { bronze: rows, since, isCandidate });
   }
 
-  const { rows: idCount } = await engine.materialize('incoming_ids', `SELECT DISTINCT video_id FROM ${incoming}`);
+  // On a cluster the join is cheaper than sending every id here. The filter goes stale, and is rebuilt when next needed.
+  if (engine.kind === 'spark') return { recent: await defineRecent(needsRecent, 'true'), finish: async () => null };
+
+  const { relation: incomingIds, rows: idCount } = await engine.materialize(
+    'incoming_ids',
+    `SELECT DISTINCT video_id FROM ${incoming}`,
+  );
   const { bloom, rebuilt } = await openBloom(context, bronze, settings, idCount);
   const { filter, about } = bloom;
   const knowsSome = about.count > 0;
   let hits = 0;
   async function* passThroughFilter(): AsyncIterable<[string][]> {
-    for await (const ids of idsOf(engine, 'incoming_ids', idCount)) {
+    for await (const ids of idsOf(engine, incomingIds, idCount)) {
       const known: [string][] = [];
       const unknown: string[] = [];
       for (const id of ids) {
@@ -84,14 +87,13 @@ export async function findRecent(
       if (needsRecent) yield known;
     }
   }
-  await engine.load('bloom_hits', { video_id: 'string' }, passThroughFilter());
-  await engine.drop('incoming_ids');
-  await scanRecent(needsRecent && hits > 0);
-  await engine.view(recent, `${recentRows} AND video_id IN (SELECT video_id FROM bloom_hits)`, { since });
+  const knownIds = await engine.load('bloom_hits', { video_id: 'string' }, passThroughFilter());
+  await engine.drop(incomingIds);
 
   return {
-    recent,
-    async save(committed) {
+    recent: await defineRecent(needsRecent && hits > 0, `video_id IN (SELECT video_id FROM ${knownIds})`),
+    async finish(committed) {
+      await engine.drop(knownIds);
       Object.assign(about, {
         table_id: tableIdOf(committed),
         batch: lastBatch(committed),

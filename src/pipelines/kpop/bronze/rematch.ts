@@ -26,8 +26,8 @@ export async function stageRematch(
   { keepArtists = false } = {},
 ): Promise<Rematched> {
   const bronze = await scanTable(engine, snapshot);
-  const matches = await matchTitles(engine, { rows: bronze, rowCount: countRows(snapshot.files) ?? 0 }, dictionary);
-  const params = { ...matches, bronze, keepArtists };
+  const titles = await matchTitles(engine, { rows: bronze, rowCount: countRows(snapshot.files) ?? 0 }, dictionary);
+  const params = { ...titles.params, bronze, keepArtists };
   const { artists, others } = (await engine.query<{ artists: number; others: number }>(changesSql, params))[0]!;
   if (artists + others === 0) return { artistsChanged: 0 };
   return { staged: await stageOverwrite(engine, snapshot, { sql: rematchedSql, params }), artistsChanged: artists };

@@ -16,6 +16,7 @@ import type { BloomSettings } from './bloom.ts';
 import bronzeSql from './bronze.sql';
 import type { LandingFile } from './landing-files.ts';
 import { type BloomReport, findRecent } from './prefilter.ts';
+import { countColumns, sameCounts } from './same-counts.ts';
 import { bronzeOperations, bronzeState, lastBatch } from './state.ts';
 import { matchTitles } from './titles.ts';
 
@@ -37,7 +38,8 @@ export interface Taken {
   bloom: BloomReport | null;
 }
 
-const counts = 'view_count, like_count, comment_count, engagement_score';
+const counts = countColumns.join(', ');
+const columns = ['_source', ...landingSpec.fields.map((field) => field.name)].join(', ');
 const isMeasurement = `(coalesce(view_count, like_count, comment_count) IS NOT NULL
   AND fetched_at IS NOT NULL AND fetched_at IS DISTINCT FROM ts)`;
 
@@ -45,9 +47,16 @@ const fetchSpansSql = `SELECT min(fetched) AS "first", max(fetched) AS "last", b
   FROM (SELECT coalesce(fetched_at, ts) AS fetched, ${isMeasurement} AS is_measurement FROM {{rows}}) AS times
   GROUP BY @day_of_ms(fetched)`;
 
+/** The leading files that fit in `maxBytes` together, and at least one. */
 export function firstBatch(files: LandingFile[], maxBytes: number): LandingFile[] {
+  const batch: LandingFile[] = [];
   let bytes = 0;
-  return files.filter(({ size }, index) => (bytes += size) <= maxBytes || index === 0);
+  for (const file of files) {
+    bytes += file.size;
+    if (bytes > maxBytes && batch.length > 0) break;
+    batch.push(file);
+  }
+  return batch;
 }
 
 /** Commits the new rows of some landing files as one batch, with their receipts. `forget` names receipts to drop. */
@@ -74,33 +83,39 @@ export async function takeFiles(
   const filtering = findRecent(context, bronze, settings.bloom, rows, !allMeasurements);
 
   async function stageRows(): Promise<Staged> {
-    const matches = await matchTitles(engine, { rows, rowCount, videos }, settings.dictionary);
+    const titles = await matchTitles(engine, { rows, rowCount, videos }, settings.dictionary);
     // A daily fetch is later than every stored row, so this is no file at all.
     const files = filesInSpans(bronze.files, 'fetched_at', spans);
     const params = {
-      ...matches,
+      ...titles.params,
       incoming: rows,
       sameTimes: await scanTable(engine, bronze, { as: 'bronze_same_times', files }),
       // Measurements do not depend on the look-back, so they need not wait for the filter.
       recent: allMeasurements
         ? await scanTable(engine, bronze, { as: 'no_bronze', files: [] })
         : (await filtering).recent,
+      columns,
+      counts,
+      sameCountsAsTaken: sameCounts('taken', 'arrived'),
+      sameCountsAsRecent: sameCounts('recent', 'arrived'),
       isMeasurement,
       repeatKey: `@hash(video_id, ${counts}${allMeasurements ? ', fetched_at' : ''})`,
       today: dayOf(now),
       now,
       batch: state.batch,
     };
-    return stageAppend(engine, bronze, { sql: bronzeSql, params });
+    const staged = await stageAppend(engine, bronze, { sql: bronzeSql, params });
+    await engine.drop(...titles.temporary);
+    return staged;
   }
   const [prefilter, staged] = await together(filtering, stageRows());
 
   await recordRejects(context, 'bronze', input);
   const txns = files.map((file) => file.receipt);
   const change = { operation: bronzeOperations.take, ...staged, state, txns, forget };
-  const bloom = await prefilter.save(await commit(context, bronze, change));
+  const committed = await commit(context, bronze, change);
+  const bloom = await prefilter.finish(committed);
   await input.close();
-  await engine.drop('answered_titles', 'matched_titles', 'bloom_hits');
 
   const kept = countRows(staged.add)!;
   return {

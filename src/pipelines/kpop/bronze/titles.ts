@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Engine } from '../../../engine/engine.ts';
+import type { Engine, Relation } from '../../../engine/engine.ts';
 import type { Params } from '../../../engine/sql.ts';
 import { type Dictionary, otherArtist } from '../artists/dictionary.ts';
 import { kindOf } from '../artists/kind.ts';
@@ -8,11 +8,18 @@ import answeredTitlesSql from './answered-titles.sql';
 import titlesSql from './titles.sql';
 
 export interface Titles {
-  /** A relation with bronze's `video_id`, `text`, `author_id`, `channel_title`, `named_artist` and `duration_seconds`. */
-  rows: string;
+  /** With bronze's `video_id`, `text`, `author_id`, `channel_title`, `named_artist` and `duration_seconds`. */
+  rows: Relation;
   rowCount: number;
-  /** The relation of `videos`, whose answers are used again. Without it, every title is matched. */
-  videos?: string;
+  /** The table `videos`, whose answers are used again. Without it, every title is matched. */
+  videos?: Relation;
+}
+
+export interface TitleMatches {
+  /** What SQL needs to join the matches: `matches`, `namesKey`, `dictionary` and `other`. */
+  params: Params;
+  /** To drop after use. */
+  temporary: Relation[];
 }
 
 const namesKey = "@hash(coalesce(text, ''), author_id, channel_title, named_artist, duration_seconds)";
@@ -22,28 +29,30 @@ const cellsPerTitle = 6;
 /** Fetching a string from the engine costs more than matching it, so many titles travel in one. */
 const rowsPerPacket = 100;
 
-/**
- * Finds the act and the kind of each distinct title, and returns the parameters with which SQL joins them: `matches`,
- * `namesKey`, `dictionary` and `other`. A title of no act and no particular kind has no row.
- */
-export async function matchTitles(engine: Engine, titles: Titles, dictionary: Dictionary): Promise<Params> {
+/** Finds the act and the kind of each distinct title. A title of no act and no particular kind has no row. */
+export async function matchTitles(engine: Engine, titles: Titles, dictionary: Dictionary): Promise<TitleMatches> {
   const digest = createHash('sha256').update(JSON.stringify(dictionary)).digest('hex').slice(0, 8);
   const params = { ...titles, namesKey, dictionary: digest, other: otherArtist };
-  const [answered, matched, matches] = ['answered_titles', 'matched_titles', 'title_matches'];
-  if (titles.videos) await engine.materialize(answered, answeredTitlesSql, params);
-  else await engine.load(answered, matchColumns, []);
+  const answered = titles.videos
+    ? (await engine.materialize('answered_titles', answeredTitlesSql, params)).relation
+    : await engine.load('answered_titles', matchColumns, []);
 
   async function* matchNew(): AsyncIterable<unknown[][]> {
     const packets = Math.ceil(titles.rowCount / rowsPerPacket) || 1;
     let match: Matcher | undefined;
     for await (const rows of engine.stream<[string]>(titlesSql, { ...params, answered, separator, packets })) {
-      for (const [packet] of rows) yield matchPacket((match ??= createMatcher(dictionary)), packet);
+      // Built only now, since a run without new titles needs no index of names.
+      match ??= createMatcher(dictionary);
+      for (const [packet] of rows) yield matchPacket(match, packet);
     }
   }
-  await engine.load(matched, matchColumns, matchNew());
+  const matched = await engine.load('matched_titles', matchColumns, matchNew());
   const columns = Object.keys(matchColumns).join(', ');
-  await engine.view(matches, `SELECT ${columns} FROM ${answered} UNION ALL SELECT ${columns} FROM ${matched}`);
-  return { ...params, matches };
+  const matches = await engine.view(
+    'title_matches',
+    `SELECT ${columns} FROM ${answered} UNION ALL SELECT ${columns} FROM ${matched}`,
+  );
+  return { params: { ...params, matches }, temporary: [answered, matched] };
 }
 
 function matchPacket(match: Matcher, packet: string): unknown[][] {

@@ -1,5 +1,5 @@
--- One row per expired sighting of a video that has newly expired ones. It trades its counts for their changes since the
--- video's previous sighting, from which a late row, an undo or other weights give the same results as before.
+-- One row per expired sighting of a video that has newly expired ones. Its counts are replaced by their changes since
+-- the video's previous sighting. Those are enough to compute silver again after a late row, an undo or new weights.
 WITH numbered AS (
   SELECT *, row_number() OVER (PARTITION BY video_id ORDER BY {{order}}) AS position FROM {{events}}
 )

@@ -1,4 +1,5 @@
 import type { Context } from '../../../engine/context.ts';
+import type { Relation } from '../../../engine/engine.ts';
 import { literal } from '../../../engine/sql.ts';
 import { isDataFile } from '../../../input/locate.ts';
 import { readInput } from '../../../input/read.ts';
@@ -63,7 +64,7 @@ export async function expireFiles(outer: Context, { cutoff, dryRun }: Expiry): P
 }
 
 /** The recent rows move to a new name, of which bronze is told first, so that it never takes them a second time. */
-async function keepRecentRows(context: Context, file: StoredObject, rows: string, cutoff: number): Promise<void> {
+async function keepRecentRows(context: Context, file: StoredObject, rows: Relation, cutoff: number): Promise<void> {
   const { local, store } = context;
   const path = local.scratchPath('.json');
   await local.native(

@@ -20,7 +20,7 @@ export interface RetentionResult {
   waiting: { landing_files: number; bronze_rows: number };
 }
 
-/** Their replaced files still hold the removed rows, so they get no grace. */
+/** The tables that hold YouTube's rows. A file that retention replaced still has them, so it is deleted at once. */
 export const rawTables: readonly Table[] = [bronzeTable, eventsTable, videosTable, rejectsTable];
 
 /** Removes raw YouTube rows fetched before the cutoff. No total changes, now or in a later run. */

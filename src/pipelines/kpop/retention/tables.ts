@@ -9,7 +9,7 @@ import { openTable } from '../../../lake/snapshot.ts';
 import { rejectsTable } from '../../../steps/rejects.ts';
 import { eventsLayout, videosLayout } from '../silver/events.ts';
 import { defineRestored, sightingOrder } from '../silver/sightings.ts';
-import { backlogOf, dailyState, needsMigration, openSilver, tablesOutOfStep } from '../silver/state.ts';
+import { bronzeChangeSince, dailyState, needsMigration, openSilver, tablesOutOfStep } from '../silver/state.ts';
 import { bronzeTable, dailyTable, eventsTable, videosTable } from '../tables.ts';
 import expiredEventsSql from './expired-events.sql';
 
@@ -60,13 +60,14 @@ async function expireEvents(context: Context, { cutoff, dryRun }: Expiry): Promi
   const tables = await openSilver(store, await openTable(store, dailyTable));
   const done = dailyState(tables.daily);
   if (dryRun && needsMigration(done)) return done!.bronze.batch;
-  const backlog = await backlogOf(done, await openTable(store, bronzeTable));
+  const backlog = await bronzeChangeSince(done, await openTable(store, bronzeTable));
   if (!done || backlog === 'rewritten' || backlog === 'replaced' || tablesOutOfStep(tables).length > 0) return 0;
   if (dryRun) return done.bronze.batch;
 
-  const [events, videos] = [await scanTable(engine, tables.events), 'expiring_videos'];
+  const events = await scanTable(engine, tables.events);
   const expiring = `SELECT DISTINCT video_id FROM ${events} WHERE fetched_at < $cutoff AND NOT is_expired`;
-  if ((await engine.materialize(videos, expiring, { cutoff })).rows > 0) {
+  const { relation: videos, rows: videoCount } = await engine.materialize('expiring_videos', expiring, { cutoff });
+  if (videoCount > 0) {
     const where = `(old.is_expired OR old.fetched_at < $cutoff) AND old.video_id IN (SELECT video_id FROM ${videos})`;
     const touched = `SELECT * FROM ${events} AS old WHERE ${where}`;
     const restored = await defineRestored(
@@ -118,13 +119,13 @@ function removeRows(
   return retryOnConflict(async () => {
     const snapshot = await openTable(store, table);
     const candidates = filesInRange(snapshot.files, timeColumn, -Infinity, cutoff);
-    await scanTable(engine, snapshot, { files: candidates });
+    const rows = await scanTable(engine, snapshot, { files: candidates });
     const [found] = await engine.query<{ n: number }>(
-      `SELECT count(*) AS n FROM ${table.name} AS old WHERE ${where}`,
+      `SELECT count(*) AS n FROM ${rows} AS old WHERE ${where}`,
       params,
     );
     if (found!.n > 0 && !dryRun) {
-      const sql = `SELECT * FROM ${table.name} WHERE false`;
+      const sql = `SELECT * FROM ${rows} WHERE false`;
       const staged = await stageReplace(engine, snapshot, { where, candidates, sql, params });
       await commit(context, snapshot, { operation: upkeepOperations.retain, ...staged });
     }

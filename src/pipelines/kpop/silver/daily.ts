@@ -1,4 +1,4 @@
-import type { Engine } from '../../../engine/engine.ts';
+import type { Engine, Relation } from '../../../engine/engine.ts';
 import { scanTable, stageOverwrite, stageReplace } from '../../../engine/tables.ts';
 import type { Staged } from '../../../lake/commit.ts';
 import type { Snapshot } from '../../../lake/snapshot.ts';
@@ -7,27 +7,28 @@ import { filesInSpans, spanOfAll } from '../files.ts';
 import dailySql from './daily.sql';
 import type { EventsUpdate } from './events.ts';
 
-export const defineDaily = (engine: Engine, name: string, events: string): Promise<string> =>
+export const defineDaily = (engine: Engine, name: string, events: Relation): Promise<Relation> =>
   engine.view(name, dailySql, { events });
 
 /** The change that brings the artists' daily totals up to date with the events. */
 export async function stageDaily(engine: Engine, daily: Snapshot, { events, changes }: EventsUpdate): Promise<Staged> {
-  const as = 'daily_events';
-  if (!changes)
-    return stageOverwrite(engine, daily, {
-      sql: dailySql,
-      params: { events: await scanTable(engine, events, { as }) },
-    });
+  if (!changes) {
+    const all = await scanTable(engine, events, { as: 'daily_events' });
+    return stageOverwrite(engine, daily, { sql: dailySql, params: { events: all } });
+  }
 
-  // A day fetched is the unit: its rows arrive together, so it is nearly always the newest.
+  // Each day fetched that has a changed event is computed again. In a daily run that is only today.
   const rows = await engine.query<{ day: string }>(`SELECT DISTINCT @day_of_ms(fetched_at) AS day FROM ${changes}`);
   if (rows.length === 0) return { add: [], remove: [] };
   const spans = rows.map(({ day }) => ({ first: Date.parse(day), last: Date.parse(day) + dayMs - 1 }));
   const days = rows.map(({ day }) => `DATE '${day}'`).join(', ');
-  await scanTable(engine, events, { as, files: filesInSpans(events.files, 'fetched_at', spans) });
+  const nearby = await scanTable(engine, events, {
+    as: 'daily_events',
+    files: filesInSpans(events.files, 'fetched_at', spans),
+  });
   const staleEvents = await engine.view(
     'stale_day_events',
-    `SELECT * FROM ${as} WHERE fetched_at BETWEEN $first AND $last AND @day_of_ms(fetched_at) IN (${days})`,
+    `SELECT * FROM ${nearby} WHERE fetched_at BETWEEN $first AND $last AND @day_of_ms(fetched_at) IN (${days})`,
     { ...spanOfAll(spans) },
   );
   return stageReplace(engine, daily, {

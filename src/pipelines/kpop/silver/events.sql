@@ -87,35 +87,20 @@ intervals AS (
     *,
     CASE
       WHEN is_measuring_point
-        AND fetched_at - coalesce(point_at, published_ts) <= $longestInterval
+        AND fetched_at - coalesce(point_at, published_ts) <= $maxIntervalMs
         AND coalesce(view_count >= point_views, true)
       THEN coalesce(point_at, published_ts)
     END AS measured_from
   FROM compared
 ),
 
--- A zero is a hidden count if there was more before, or if the later ratio to views says that there were hundreds.
 gains AS (
   SELECT
     *,
     CASE WHEN measured_from IS NULL THEN NULL WHEN point_at IS NULL THEN view_count ELSE view_count - point_views END
       AS views_gained,
-    CASE
-      WHEN measured_from IS NULL THEN NULL
-      WHEN point_at IS NULL THEN like_count
-      WHEN least(like_count, point_likes) = 0 AND had_likes THEN NULL
-      WHEN point_likes = 0 AND CAST(like_count AS DOUBLE) * point_views > 100 * CAST(view_count AS DOUBLE) THEN NULL
-      WHEN like_count < point_likes THEN 0
-      ELSE like_count - point_likes
-    END AS likes_gained,
-    CASE
-      WHEN measured_from IS NULL THEN NULL
-      WHEN point_at IS NULL THEN comment_count
-      WHEN least(comment_count, point_comments) = 0 AND had_comments THEN NULL
-      WHEN point_comments = 0 AND CAST(comment_count AS DOUBLE) * point_views > 100 * CAST(view_count AS DOUBLE) THEN NULL
-      WHEN comment_count < point_comments THEN 0
-      ELSE comment_count - point_comments
-    END AS comments_gained
+    {{likesGained}} AS likes_gained,
+    {{commentsGained}} AS comments_gained
   FROM intervals
 )
 

@@ -1,6 +1,6 @@
 // Stages the two tables that come straight from bronze: `silver_events` and `videos`.
 import type { Context } from '../../../engine/context.ts';
-import type { Engine } from '../../../engine/engine.ts';
+import type { Engine, Relation } from '../../../engine/engine.ts';
 import {
   type Replacement,
   rowsPerFile,
@@ -19,7 +19,7 @@ import { eventsTable } from '../tables.ts';
 import changedTimesSql from './changed-times.sql';
 import reopenedVideosSql from './reopened-videos.sql';
 import type { SilverSettings } from './settings.ts';
-import { defineRestored, defineSightings, defineUsableBronze, eventsQuery, type Sightings } from './sightings.ts';
+import { defineAllSightings, defineRestored, defineSightings, eventsQuery, type Sightings } from './sightings.ts';
 import type { SilverTables } from './state.ts';
 import videosSql from './videos.sql';
 
@@ -28,9 +28,11 @@ export interface EventsUpdate {
   /** `silver_events` with that change. */
   events: Snapshot;
   rowsRead: number;
-  /** The relation of events that were added or revised, as they were and as they are. Absent when all were computed. */
-  changes?: string;
+  /** The events that were added or revised, as they were and as they are. Absent when all were computed. */
+  changes?: Relation;
   stageVideos(): Promise<Staged>;
+  /** To drop once every table is staged. */
+  temporary: Relation[];
 }
 
 /**
@@ -42,35 +44,6 @@ export const eventsLayout = `2 * ${byMonth('fetched_at')} + CASE WHEN event_ts <
 export const videosLayout = byMonth('@epoch_ms(last_seen)');
 
 const eventColumns = Object.keys(eventsTable.columns).join(', ');
-
-/** The relations from which all of silver is computed: bronze, and what silver kept of the rows that retention removed. */
-export async function defineAllSightings(
-  context: Context,
-  bronze: Snapshot,
-  { events, videos }: Pick<SilverTables, 'events' | 'videos'>,
-): Promise<{ rows: string; sightings: Sightings; noVideos: string; expiredVideos: string }> {
-  const { engine } = context;
-  const rows = await defineUsableBronze(engine, bronze, context.now());
-  const restored = await defineRestored(engine, 'old_events', await scanTable(engine, events, { as: 'stored_events' }));
-  const storedVideos = await scanTable(engine, videos, { as: 'stored_videos' });
-  return {
-    rows,
-    sightings: {
-      arrived: await defineSightings(engine, 'all_sightings', rows),
-      kept:
-        events.files.length === 0
-          ? undefined
-          : await engine.view('expired_sightings', `SELECT * FROM ${restored} WHERE is_expired`),
-    },
-    noVideos: await scanTable(engine, videos, { as: 'no_videos', files: [] }),
-    expiredVideos: await engine.view(
-      'expired_videos',
-      `SELECT * FROM ${storedVideos} AS videos WHERE title IS NULL AND EXISTS (
-        SELECT 1 FROM stored_events AS seen
-        WHERE seen.is_expired AND seen.video_id = videos.video_id AND seen.fetched_at = videos.state.described_at)`,
-    ),
-  };
-}
 
 export async function stageAllEvents(
   context: Context,
@@ -94,7 +67,7 @@ export async function stageAllEvents(
     const splitBy = rowsRead > rowsPerFile ? videosLayout : undefined;
     return stageOverwrite(engine, tables.videos, { sql: videosSql, params, splitBy });
   }
-  return { staged, events, rowsRead, stageVideos };
+  return { staged, events, rowsRead, stageVideos, temporary: [] };
 }
 
 /** Sightings that come in order go on from their video's state. Only a reopened video's earlier events are read. */
@@ -106,86 +79,100 @@ export async function stageNewEvents(
   afterBatch: number,
 ): Promise<EventsUpdate> {
   const files = filesInRange(bronze.files, 'ingest_batch', afterBatch + 1);
-  const [rows, touched, reopened, computed] = ['new_bronze', 'touched_videos', 'reopened_videos', 'new_events'];
   const unread = await engine.view('unread_bronze', 'SELECT * FROM {{bronze}} WHERE ingest_batch > $afterBatch', {
     bronze: await scanTable(engine, bronze, { files }),
     afterBatch,
   });
   const storedVideos = await scanTable(engine, tables.videos, { as: 'stored_videos' });
-  const [{ rows: rowsRead }] = await together(
-    engine.materialize(rows, `SELECT * FROM ${unread}`),
-    engine.materialize(touched, ofVideos(storedVideos, unread)),
+  const [{ relation: rows, rows: rowsRead }, { relation: touched }] = await together(
+    engine.materialize('new_bronze', `SELECT * FROM ${unread}`),
+    engine.materialize('touched_videos', ofVideos(storedVideos, unread)),
   );
   const arrived = await defineSightings(engine, 'new_sightings', rows);
-  const { rows: reopenedCount } = await engine.materialize(reopened, reopenedVideosSql, {
+  const reopened = await engine.materialize('reopened_videos', reopenedVideosSql, {
     arrived,
     videos: touched,
     other: otherArtist,
   });
 
-  const earlier = await engine.view('continued_videos', ofVideos(touched, reopened, 'ANTI'));
-  const stored = 'reopened_events';
-  const sightings: Sightings = { arrived };
-  if (reopenedCount > 0) {
-    await engine.materialize(
-      stored,
-      ofVideos(await scanTable(engine, tables.events, { as: 'stored_events' }), reopened),
-    );
-    sightings.kept = await defineRestored(engine, 'reopened_sightings', stored);
-  }
-  const { sql, params } = eventsQuery(sightings, earlier, settings);
-  await engine.materialize(computed, sql, params);
-
+  const earlier =
+    reopened.rows > 0 ? await engine.view('continued_videos', ofVideos(touched, reopened.relation, 'ANTI')) : touched;
+  const compute = async (sightings: Sightings): Promise<Relation> => {
+    const { sql, params } = eventsQuery(sightings, earlier, settings);
+    return (await engine.materialize('new_events', sql, params)).relation;
+  };
+  const { events, changes, replacement, temporary } =
+    reopened.rows > 0
+      ? await reviseEvents(engine, tables.events, reopened.relation, (kept) => compute({ arrived, kept }))
+      : appendEvents(await compute({ arrived }));
   const layout = { splitBy: eventsLayout, rowCount: rowsRead, splitAbove: smallWriteRows };
-  const { changes, replacement } =
-    reopenedCount > 0
-      ? await findRevisions(engine, tables.events, stored, computed)
-      : { changes: computed, replacement: { where: 'false', candidates: [], sql: `SELECT * FROM ${computed}` } };
-  const events = reopenedCount > 0 ? await defineRestored(engine, 'touched_events', computed) : computed;
-  const [staged, videos] = await together(
-    stageReplace(engine, tables.events, { ...replacement, ...layout }),
+  const staged = await stageReplace(engine, tables.events, { ...replacement, ...layout });
+
+  const stageVideos = (): Promise<Staged> =>
     stageReplace(engine, tables.videos, {
       where: `old.video_id IN (SELECT video_id FROM ${touched})`,
       sql: videosSql,
       params: { events, earlier, bronze: rows, described: touched },
       splitBy: videosLayout,
       splitAbove: 2 * rowsRead + smallWriteRows,
-    }),
-  );
-  return { staged, events: withStaged(tables.events, staged), rowsRead, changes, stageVideos: async () => videos };
+    });
+  return {
+    staged,
+    events: withStaged(tables.events, staged),
+    rowsRead,
+    changes,
+    stageVideos,
+    temporary: [rows, touched, reopened.relation, ...temporary],
+  };
 }
 
-/** The materialized relations that the functions above leave behind. */
-export const eventRelations = [
-  'new_bronze',
-  'touched_videos',
-  'reopened_videos',
-  'reopened_events',
-  'new_events',
-  'changed_times',
-  'event_changes',
-];
-
-const ofVideos = (rows: string, videos: string, join = 'SEMI'): string =>
+const ofVideos = (rows: Relation, videos: Relation, join = 'SEMI'): string =>
   `SELECT wanted.* FROM ${rows} AS wanted ${join} JOIN ${videos} AS listed ON listed.video_id = wanted.video_id`;
 
+interface ComputedEvents {
+  /** The new events, and all those of the reopened videos. */
+  events: Relation;
+  changes: Relation;
+  replacement: Pick<Replacement, 'where' | 'candidates' | 'sql'>;
+  temporary: Relation[];
+}
+
+function appendEvents(events: Relation): ComputedEvents {
+  const replacement = { where: 'false', candidates: [], sql: `SELECT * FROM ${events}` };
+  return { events, changes: events, replacement, temporary: [events] };
+}
+
 /** A late row mostly changes only the row after it, so only the files of the rows that differ are rewritten. */
-async function findRevisions(
+async function reviseEvents(
   engine: Engine,
-  events: Snapshot,
-  stored: string,
-  computed: string,
-): Promise<{ changes: string; replacement: Pick<Replacement, 'where' | 'candidates' | 'sql'> }> {
-  const [times, changes] = ['changed_times', 'event_changes'];
-  await engine.materialize(times, changedTimesSql, { stored, computed, columns: eventColumns });
+  snapshot: Snapshot,
+  reopened: Relation,
+  computeWith: (kept: Relation) => Promise<Relation>,
+): Promise<ComputedEvents> {
+  const all = await scanTable(engine, snapshot, { as: 'stored_events' });
+  const { relation: stored } = await engine.materialize('reopened_events', ofVideos(all, reopened));
+  const computed = await computeWith(await defineRestored(engine, 'reopened_sightings', stored));
+  const { relation: times } = await engine.materialize('changed_times', changedTimesSql, {
+    stored,
+    computed,
+    columns: eventColumns,
+  });
   const isChanged = (row: string): string =>
     `EXISTS (SELECT 1 FROM ${times} AS changed WHERE changed.video_id = ${row}.video_id AND changed.fetched_at = ${row}.fetched_at)`;
-  const changedRows = (relation: string): string =>
+  const changedRows = (relation: Relation): string =>
     `SELECT ${eventColumns} FROM ${relation} AS event WHERE ${isChanged('event')}`;
-  await engine.materialize(changes, `${changedRows(stored)} UNION ALL ${changedRows(computed)}`);
+  const { relation: changes } = await engine.materialize(
+    'event_changes',
+    `${changedRows(stored)} UNION ALL ${changedRows(computed)}`,
+  );
   const spans = await engine.query<Span>(
     `SELECT min(fetched_at) AS "first", max(fetched_at) AS "last" FROM ${times} GROUP BY @day_of_ms(fetched_at)`,
   );
-  const candidates = filesInSpans(events.files, 'fetched_at', spans);
-  return { changes, replacement: { where: isChanged('old'), candidates, sql: changedRows(computed) } };
+  const candidates = filesInSpans(snapshot.files, 'fetched_at', spans);
+  return {
+    events: await defineRestored(engine, 'touched_events', computed),
+    changes,
+    replacement: { where: isChanged('old'), candidates, sql: changedRows(computed) },
+    temporary: [stored, computed, times, changes],
+  };
 }

@@ -1,25 +1,24 @@
 // What readers of silver get, whichever format the lake is in.
 import type { Context } from '../../../engine/context.ts';
+import type { Relation } from '../../../engine/engine.ts';
 import { scanTable } from '../../../engine/tables.ts';
 import { filesInRange } from '../../../lake/files.ts';
 import { openTable, type Snapshot } from '../../../lake/snapshot.ts';
 import { dayMs } from '../../../runtime/time.ts';
 import { bronzeTable, dailyTable } from '../tables.ts';
 import { defineDaily } from './daily.ts';
-import { defineAllSightings } from './events.ts';
-import { defineRestored, eventsQuery } from './sightings.ts';
+import { defineAllSightings, defineRestored, eventsQuery } from './sightings.ts';
 import { type DailyState, dailyState, needsMigration, openSilver, type SilverTables } from './state.ts';
 import { defineVideoDaily } from './video-daily.ts';
 import videosSql from './videos.sql';
 
-/** The names of relations. */
 export interface Measurements {
-  videos: string;
-  videoDaily: string;
+  videos: Relation;
+  videoDaily: Relation;
   /** `silver_events`. The counts of expired rows are null; `defineRestored` gives them back. */
-  events: string;
+  events: Relation;
   /** `silver_daily`, always whole. */
-  daily: string;
+  daily: Relation;
   /** Undefined before the first run of silver. */
   state: DailyState | undefined;
   tables: SilverTables;
@@ -46,7 +45,7 @@ export async function defineMeasurements(
   const last = range.until ? Date.parse(range.until) + dayMs - 1 : Infinity;
   // The range is part of each name, so that gold and the forecast can define theirs at the same time.
   const suffix = range.from || range.until ? `_${range.from ?? ''}_${range.until ?? ''}`.replaceAll('-', '') : '';
-  const define = (snapshot: Snapshot, column?: string): Promise<string> =>
+  const define = (snapshot: Snapshot, column?: string): Promise<Relation> =>
     scanTable(engine, snapshot, {
       as: snapshot.table.name + suffix,
       files: column ? filesInRange(snapshot.files, column, first, last) : snapshot.files,
@@ -70,9 +69,8 @@ async function computeFromFormat1(
   const bronze = await openTable(context.store, bronzeTable);
   const read = { ...bronze, files: filesInRange(bronze.files, 'ingest_batch', -Infinity, position.batch) };
   const { rows, sightings, noVideos } = await defineAllSightings(context, read, tables);
-  const events = 'unmigrated_events';
   const { sql, params } = eventsQuery(sightings, noVideos, settings);
-  await engine.materialize(events, sql, params);
+  const { relation: events } = await engine.materialize('unmigrated_events', sql, params);
   const restored = await defineRestored(engine, 'unmigrated_counts', events);
   const videosParams = { events: restored, earlier: noVideos, bronze: rows, described: noVideos };
   return {

@@ -1,19 +1,24 @@
-// The steps from bronze rows to events and videos, as views. Each function returns the name of the one that it defines.
-import type { Engine } from '../../../engine/engine.ts';
+// The steps from bronze rows to events, as views.
+import type { Context } from '../../../engine/context.ts';
+import type { Engine, Relation } from '../../../engine/engine.ts';
 import { type Params, typeName } from '../../../engine/sql.ts';
 import { scanTable } from '../../../engine/tables.ts';
 import type { Snapshot } from '../../../lake/snapshot.ts';
 import { dayMs } from '../../../runtime/time.ts';
 import { otherArtist } from '../artists/dictionary.ts';
+import { sameCounts } from '../bronze/same-counts.ts';
 import { eventsTable } from '../tables.ts';
 import allSightingsSql from './all-sightings.sql';
 import bronzeSightingsSql from './bronze-sightings.sql';
 import eventsSql from './events.sql';
+import expiredVideosSql from './expired-videos.sql';
 import restoredCountsSql from './restored-counts.sql';
 import type { SilverSettings } from './settings.ts';
+import type { SilverTables } from './state.ts';
 
 /** Sightings further apart than this leave the time between them unmeasured. */
-export const longestInterval = 8 * dayMs;
+export const maxIntervalMs = 8 * dayMs;
+export { maxIntervalMs as longestInterval };
 
 const sightingColumns = `video_id, author_id, matched_artist, matched_kind, ts, fetched_at, view_count, like_count,
   comment_count, engagement_score, has_counters, is_expired, ingest_batch, count_changes`;
@@ -25,36 +30,90 @@ export const sightingOrder = `fetched_at, view_count NULLS FIRST, like_count NUL
  * Bronze's rows, without any that format 1 let in with a fetch time in the future. One from 2062 would move the as-of
  * day there for good.
  */
-export async function defineUsableBronze(engine: Engine, bronze: Snapshot, now: number): Promise<string> {
+async function defineUsableBronze(engine: Engine, bronze: Snapshot, now: number): Promise<Relation> {
   const sql = 'SELECT * FROM {{bronze}} WHERE landing_file IS NOT NULL OR fetched_at <= $latest';
   return engine.view('usable_bronze', sql, { bronze: await scanTable(engine, bronze), latest: now + dayMs });
 }
 
-export function defineSightings(engine: Engine, name: string, bronze: string): Promise<string> {
+export function defineSightings(engine: Engine, name: string, bronze: Relation): Promise<Relation> {
   const changesType = typeName(eventsTable.columns.count_changes!, engine.kind);
   return engine.view(name, bronzeSightingsSql, { bronze, other: otherArtist, changesType });
 }
 
 /** Stored events, with the counts of expired rows back in their columns. */
-export function defineRestored(engine: Engine, name: string, events: string): Promise<string> {
+export function defineRestored(engine: Engine, name: string, events: Relation): Promise<Relation> {
   const restored = ['view_count', 'like_count', 'comment_count', 'has_counters'];
   const otherColumns = Object.keys(eventsTable.columns).filter((column) => !restored.includes(column));
   return engine.view(name, restoredCountsSql, { events, otherColumns: otherColumns.join(', ') });
 }
 
-/** Relations of sightings: those from bronze, and those that come from stored events, if any do. */
+/** Sightings: those from bronze, and those that come from stored events, if any do. */
 export interface Sightings {
-  arrived: string;
-  kept?: string;
+  arrived: Relation;
+  kept?: Relation;
 }
+
+/** What all of silver is computed from: bronze, and what silver kept of the rows that retention removed. */
+export interface AllSightings {
+  rows: Relation;
+  sightings: Sightings;
+  /** An empty `videos`, since no video goes on from a stored state. */
+  noVideos: Relation;
+  /** The videos whose latest description has expired, so that only `videos` still knows their channel and kind. */
+  expiredVideos: Relation;
+}
+
+export async function defineAllSightings(
+  context: Context,
+  bronze: Snapshot,
+  tables: Pick<SilverTables, 'events' | 'videos'>,
+): Promise<AllSightings> {
+  const { engine } = context;
+  const rows = await defineUsableBronze(engine, bronze, context.now());
+  const events = await scanTable(engine, tables.events, { as: 'stored_events' });
+  const videos = await scanTable(engine, tables.videos, { as: 'stored_videos' });
+  const sightings: Sightings = { arrived: await defineSightings(engine, 'all_sightings', rows) };
+  if (tables.events.files.length > 0) {
+    const restored = await defineRestored(engine, 'old_events', events);
+    sightings.kept = await engine.view('expired_sightings', `SELECT * FROM ${restored} WHERE is_expired`);
+  }
+  return {
+    rows,
+    sightings,
+    noVideos: await scanTable(engine, tables.videos, { as: 'no_videos', files: [] }),
+    expiredVideos: await engine.view('expired_videos', expiredVideosSql, { videos, events }),
+  };
+}
+
+/**
+ * What likes or comments gained in a measured interval, or null if the count was hidden. A hidden count can read as
+ * zero. We take a zero for one if the video had more before, or if today's ratio to views puts it at over 100: a video
+ * with 0 likes at 1M views and 40,000 at 1.1M has only begun to show them.
+ */
+const gainOf = (count: string, previous: string, hadSome: string): string => `CASE
+  WHEN measured_from IS NULL THEN NULL
+  WHEN point_at IS NULL THEN ${count}
+  WHEN least(${count}, ${previous}) = 0 AND ${hadSome} THEN NULL
+  WHEN ${previous} = 0 AND CAST(${count} AS DOUBLE) * point_views > 100 * CAST(view_count AS DOUBLE) THEN NULL
+  WHEN ${count} < ${previous} THEN 0
+  ELSE ${count} - ${previous}
+END`;
 
 /** The query for the events of some sightings. See events.sql for `earlier`. */
 export function eventsQuery(
   { arrived, kept }: Sightings,
-  earlier: string,
+  earlier: Relation,
   settings: SilverSettings,
 ): { sql: string; params: Params } {
   const sightings = kept ? `(${allSightingsSql}) AS sightings` : arrived;
-  const rules = { ...settings, order: sightingOrder, other: otherArtist, longestInterval };
+  const rules = {
+    ...settings,
+    order: sightingOrder,
+    other: otherArtist,
+    maxIntervalMs,
+    sameCountsAsExpired: sameCounts('expired', 'arrived'),
+    likesGained: gainOf('like_count', 'point_likes', 'had_likes'),
+    commentsGained: gainOf('comment_count', 'point_comments', 'had_comments'),
+  };
   return { sql: eventsSql, params: { ...rules, sightings, arrived, kept, columns: sightingColumns, earlier } };
 }

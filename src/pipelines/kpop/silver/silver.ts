@@ -6,7 +6,7 @@ import { openBronze } from '../bronze/bronze.ts';
 import { bronzePosition } from '../bronze/state.ts';
 import { dailyTable } from '../tables.ts';
 import { resolveSettings } from './settings.ts';
-import { backlogOf, type DailyState, dailyState, needsMigration } from './state.ts';
+import { bronzeChangeSince, type DailyState, dailyState, needsMigration } from './state.ts';
 import { type SilverOptions, type Update, updateSilver } from './update.ts';
 
 export type { SilverOptions } from './update.ts';
@@ -23,17 +23,17 @@ export interface SilverResult extends Update {
 /** Brings the silver tables up to date with bronze. */
 export function runSilver(context: Context, options: SilverOptions): Promise<SilverResult> {
   return retryOnConflict(async () => {
-    // Readers are opened before what they read, so that none can be ahead of it.
+    // Silver is opened first. Otherwise another run could commit in between, and leave it ahead of our view of bronze.
     const daily = await openTable(context.store, dailyTable);
     const bronze = await openBronze(context);
     const done = dailyState(daily);
     const mustRestoreWindows = done?.windows.hasDropped && !options.dropLate;
-    if ((await backlogOf(done, bronze)) !== 'same' || options.rebuild || mustRestoreWindows) {
+    if ((await bronzeChangeSince(done, bronze)) !== 'same' || options.rebuild || mustRestoreWindows) {
       const { state, ...update } = await updateSilver(context, daily, options);
       return report(state, options, { updated: true, ...update });
     }
     resolveSettings(options, done?.settings);
-    // Upkeep has moved bronze on. The position follows, since the log will not reach back to the old one for ever.
+    // Compaction has added commits to bronze. Silver's position moves up, since old log entries are removed in time.
     if (done && done.bronze.version < bronze.version)
       await commit(context, daily, { operation: 'silver', state: { ...done, bronze: bronzePosition(bronze) } });
     return report(done, options, { updated: false, rows_read: 0, late_rows: 0, rebuilt: null });

@@ -40,7 +40,7 @@ export const dailyState = (daily: Snapshot): DailyState | undefined => stateOf<D
 
 export const needsMigration = (done: DailyState | undefined): boolean => done !== undefined && done.format !== 2;
 
-/** Opens the other four tables, after the one whose state must not be ahead of them. */
+/** Opens the other four tables. `daily` is opened first because it is committed last, so it is never ahead of them. */
 export async function openSilver(store: Store, daily: Snapshot): Promise<SilverTables> {
   const [events, videos, videoDaily, windows] = await together(
     openTable(store, eventsTable),
@@ -59,10 +59,11 @@ export function tablesOutOfStep(tables: SilverTables): string[] {
     .map((snapshot: Snapshot) => snapshot.table.name);
 }
 
-/** What silver has yet to take in. Before its first run, and in format 1, that is everything. */
-export async function backlogOf(done: DailyState | undefined, bronze: Snapshot): Promise<BronzeChange> {
+/** How bronze has changed since silver read it. Before silver's first run, and in format 1, all of it is to be read. */
+export async function bronzeChangeSince(done: DailyState | undefined, bronze: Snapshot): Promise<BronzeChange> {
   if (needsMigration(done)) return 'rewritten';
   // Without bronze there is nothing to build from, and silver is all that is left of the rows.
   if (bronze.version < 0) return 'same';
   return done ? changeSince(bronze, done.bronze) : 'rewritten';
 }
+export { bronzeChangeSince as backlogOf };

@@ -10,11 +10,11 @@ import { bronzePosition } from '../bronze/state.ts';
 import { highestOf } from '../files.ts';
 import { bronzeTable } from '../tables.ts';
 import { stageDaily } from './daily.ts';
-import { eventRelations, stageAllEvents, stageNewEvents } from './events.ts';
+import { stageAllEvents, stageNewEvents } from './events.ts';
 import { checkRescalable, describeMigration } from './migration.ts';
 import { resolveSettings, type SilverSettings } from './settings.ts';
 import {
-  backlogOf,
+  bronzeChangeSince,
   type DailyState,
   dailyState,
   needsMigration,
@@ -104,7 +104,7 @@ export async function updateSilver(
     { base: daily, staged: totals, state },
   ]);
 
-  await engine.drop(...eventRelations, 'stale_video_days', 'stale_blocks', 'stale_spans');
+  await engine.drop(...events.temporary);
   for (const snapshot of committed) await compactIfNeeded(context, snapshot);
   const warning =
     rebuilt === 'migration' ? await describeMigration(context, committed[0]!) : rebuilt && warnings[rebuilt];
@@ -121,7 +121,7 @@ async function causeOfRebuild(
   const done = dailyState(tables.daily);
   if (needsMigration(done)) return 'migration';
   if (options.rebuild) return 'asked';
-  const backlog = done && (await backlogOf(done, bronze));
+  const backlog = done && (await bronzeChangeSince(done, bronze));
   if (backlog === 'rewritten' || backlog === 'replaced') return `bronze ${backlog}`;
   return tablesOutOfStep(tables).length > 0 ? 'tables out of step' : null;
 }

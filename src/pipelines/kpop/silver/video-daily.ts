@@ -1,4 +1,4 @@
-import type { Engine } from '../../../engine/engine.ts';
+import type { Engine, Relation } from '../../../engine/engine.ts';
 import { scanTable, stageOverwrite, stageReplace } from '../../../engine/tables.ts';
 import type { Staged } from '../../../lake/commit.ts';
 import { countRows } from '../../../lake/files.ts';
@@ -7,7 +7,7 @@ import { dayMs, hourMs } from '../../../runtime/time.ts';
 import { filesInSpans, smallWriteRows, type Span, spanOfAll } from '../files.ts';
 import dayPartsSql from './day-parts.sql';
 import type { EventsUpdate } from './events.ts';
-import { longestInterval } from './sightings.ts';
+import { maxIntervalMs } from './sightings.ts';
 import videoDailySql from './video-daily.sql';
 
 const spreading = {
@@ -24,13 +24,13 @@ const rowsPerFile = 200_000;
 export function defineDayParts(
   engine: Engine,
   name: string,
-  events: string,
+  events: Relation,
   { from = 'measured_from', until = '(fetched_at - 1)' } = {},
-): Promise<string> {
+): Promise<Relation> {
   return engine.view(name, dayPartsSql, { ...spreading, events, from, until });
 }
 
-export async function defineVideoDaily(engine: Engine, name: string, events: string): Promise<string> {
+export async function defineVideoDaily(engine: Engine, name: string, events: Relation): Promise<Relation> {
   return engine.view(name, videoDailySql, { parts: await defineDayParts(engine, `${name}_parts`, events) });
 }
 
@@ -58,11 +58,10 @@ async function stageStaleDays(
   engine: Engine,
   videoDaily: Snapshot,
   snapshot: Snapshot,
-  changes: string,
+  changes: Relation,
 ): Promise<Staged> {
-  const stale = 'stale_video_days';
-  const { rows: videoCount } = await engine.materialize(
-    stale,
+  const { relation: stale, rows: videoCount } = await engine.materialize(
+    'stale_video_days',
     `SELECT
        video_id,
        CAST(floor(min(measured_from) / $dayMs) AS BIGINT) * $dayMs AS "first",
@@ -72,7 +71,7 @@ async function stageStaleDays(
   );
   if (videoCount === 0) return { add: [], remove: [] };
   const spans = await engine.query<Span>(`SELECT "first", max("last") AS "last" FROM ${stale} GROUP BY "first"`);
-  const closingTimes = spans.map(({ first, last }) => ({ first, last: last + dayMs + longestInterval }));
+  const closingTimes = spans.map(({ first, last }) => ({ first, last: last + dayMs + maxIntervalMs }));
   const files = filesInSpans(snapshot.files, 'fetched_at', closingTimes);
   const events = await engine.view(
     'stale_intervals',
@@ -85,7 +84,7 @@ async function stageStaleDays(
     },
   );
   const staleDays = { from: 'greatest(measured_from, "first")', until: 'least(fetched_at - 1, "last")' };
-  return stageReplace(engine, videoDaily, {
+  const staged = await stageReplace(engine, videoDaily, {
     where: `EXISTS (SELECT 1 FROM ${stale} AS stale
       WHERE stale.video_id = old.video_id AND ${dayNumber('old.day')} * $dayMs BETWEEN stale."first" AND stale."last")`,
     candidates: filesInSpans(videoDaily.files, 'day', spans),
@@ -95,6 +94,8 @@ async function stageStaleDays(
     rowCount: 2 * videoCount,
     splitAbove: smallWriteRows,
   });
+  await engine.drop(stale);
+  return staged;
 }
 
 const dayNumber = (day: string): string => `CAST(@days_between(DATE '1970-01-01', ${day}) AS BIGINT)`;

@@ -4,7 +4,7 @@ WITH parts AS @inlined() (
   SELECT
     video_id, artist, published_ts, score,
     fetched_at AS first_seen,
-    -- Bronze drops a row that only repeats an earlier one if it can, so such a row must leave no trace when it is kept.
+    -- A row that only repeats an earlier one is dropped by bronze or not, by the order of arrival, so it must not count.
     CASE WHEN event_ts IS NOT NULL OR (has_counters AND fetched_at IS DISTINCT FROM ts) THEN fetched_at END AS last_seen,
     fetched_at AS last_row_at,
     matched_artist IS NOT NULL AS is_matched,
@@ -18,12 +18,13 @@ WITH parts AS @inlined() (
     video_id, artist, @epoch_ms(published_at) AS published_ts, engagement AS score,
     @epoch_ms(first_seen) AS first_seen,
     @epoch_ms(last_seen) AS last_seen,
-    state.last_row_at,
-    state.is_matched,
-    state.had_counts,
-    state.max_views, state.max_likes, state.max_comments,
-    state.point_at,
-    state.point_views, state.point_likes, state.point_comments, state.point_score
+    state.last_row_at AS last_row_at,
+    state.is_matched AS is_matched,
+    state.had_counts AS had_counts,
+    state.max_views AS max_views, state.max_likes AS max_likes, state.max_comments AS max_comments,
+    state.point_at AS point_at,
+    state.point_views AS point_views, state.point_likes AS point_likes, state.point_comments AS point_comments,
+    state.point_score AS point_score
   FROM {{earlier}}
 ),
 
@@ -61,9 +62,9 @@ descriptions AS @inlined() (
   UNION ALL
   SELECT
     video_id,
-    state.had_title, state.described_at,
-    title, channel_id, channel_title, duration_seconds, state.named_artist,
-    kind, is_official, source, state.title_artist, state.matched_with
+    state.had_title AS had_title, state.described_at AS described_at,
+    title, channel_id, channel_title, duration_seconds, state.named_artist AS named_artist,
+    kind, is_official, source, state.title_artist AS title_artist, state.matched_with AS matched_with
   FROM {{described}}
 ),
 

@@ -43,7 +43,10 @@ shared AS (
 ),
 
 steps AS (
-  SELECT artist, block, first_window AS n, events, events AS videos, authors, whole, billionths FROM totals
+  SELECT
+    artist, block, first_window AS n,
+    events, events AS videos, authors, whole, billionths
+  FROM totals
   UNION ALL
   SELECT
     artist, block, last_window + 1 AS n,

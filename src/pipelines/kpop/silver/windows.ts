@@ -1,4 +1,4 @@
-import type { Engine } from '../../../engine/engine.ts';
+import type { Engine, Relation } from '../../../engine/engine.ts';
 import type { Params } from '../../../engine/sql.ts';
 import { rowsPerFile, scanTable, stageOverwrite, stageReplace } from '../../../engine/tables.ts';
 import type { AddFile } from '../../../lake/actions.ts';
@@ -29,9 +29,13 @@ export interface WindowsOptions {
   dropLate?: boolean;
 }
 
+/** Times in milliseconds, against which a window's end is compared. */
 interface Marks {
+  /** The watermark before this run. */
   earlierMark: number;
+  /** With --drop-late, the windows that end by then are not rewritten. */
   frozenUpTo: number;
+  /** The watermark after this run. */
   finalUpTo: number;
 }
 
@@ -40,10 +44,10 @@ const splitBy = byMonth('@epoch_ms("window"."start")');
 const openWindowsSql = `SELECT * FROM (${windowsSql}) AS computed WHERE n * $slide + $window > $frozenUpTo`;
 const oldIsOpen = '@epoch_ms(old."window"."end") > $frozenUpTo';
 
-/** Windows to a block. About a fifth of the events then fall in two blocks, and none in more. */
+/** How many windows make a block. About a fifth of the events then fall in two blocks, and none in more. */
 const blockOf = ({ window, slide }: SilverSettings): number => 5 * Math.ceil(window / slide);
 
-function defineSpans(engine: Engine, name: string, events: string, settings: SilverSettings): Promise<string> {
+function defineSpans(engine: Engine, name: string, events: Relation, settings: SilverSettings): Promise<Relation> {
   return engine.view(name, spansSql, { ...settings, block: blockOf(settings), events });
 }
 
@@ -51,9 +55,9 @@ function defineSpans(engine: Engine, name: string, events: string, settings: Sil
 export async function defineWindows(
   engine: Engine,
   name: string,
-  events: string,
+  events: Relation,
   settings: SilverSettings,
-): Promise<string> {
+): Promise<Relation> {
   const spans = await defineSpans(engine, `${name}_spans`, events, settings);
   return engine.view(name, windowsSql, { ...settings, spans, finalUpTo: beforeAnyTime });
 }
@@ -87,7 +91,11 @@ export async function stageWindows(
   };
 }
 
-async function countLate(engine: Engine, changes: string, params: Params): Promise<{ rows: number; changes: number }> {
+async function countLate(
+  engine: Engine,
+  changes: Relation,
+  params: Params,
+): Promise<{ rows: number; changes: number }> {
   const [late] = await engine.query<{ rows: number; changes: number }>(
     `SELECT count(CASE WHEN ingest_batch > $afterBatch THEN 1 END) AS "rows", count(*) AS changes
      FROM ${changes} WHERE (floor((event_ts - $window) / $slide) + 1) * $slide + $window <= $earlierMark`,
@@ -123,7 +131,7 @@ async function stageAll(
 async function stageStale(
   engine: Engine,
   windows: Snapshot,
-  { events, changes }: { events: Snapshot; changes: string },
+  { events, changes }: { events: Snapshot; changes: Relation },
   settings: SilverSettings,
   marks: Marks,
 ): Promise<Staged> {
@@ -132,11 +140,10 @@ async function stageStale(
   const crossedTo =
     marks.earlierMark === marks.finalUpTo ? beforeAnyTime : Math.max(marks.earlierMark, marks.finalUpTo);
   const params = { ...settings, ...marks, block, crossedFrom, crossedTo };
-  const spansOfFiles = async (name: string, files: AddFile[]): Promise<string> =>
+  const spansOfFiles = async (name: string, files: AddFile[]): Promise<Relation> =>
     defineSpans(engine, `${name}_spans`, await scanTable(engine, events, { as: `${name}_events`, files }), settings);
 
-  const stale = 'stale_blocks';
-  const { rows: blockCount } = await engine.materialize(stale, staleBlocksSql, {
+  const { relation: stale, rows: blockCount } = await engine.materialize('stale_blocks', staleBlocksSql, {
     ...params,
     changedSpans: await defineSpans(engine, 'changed_spans', changes, settings),
     crossedSpans: await spansOfFiles('crossed', filesInRange(events.files, 'event_ts', crossedFrom, crossedTo)),
@@ -150,16 +157,15 @@ async function stageStale(
   const eventTimes = starts.map(({ first, last }) => ({ first, last: last + settings.window }));
   const isStale = (artist: string, block: string): string =>
     `EXISTS (SELECT 1 FROM ${stale} AS stale WHERE stale.artist = ${artist} AND stale.block = ${block})`;
-  const spans = 'stale_spans';
-  await engine.materialize(
-    spans,
+  const { relation: spans } = await engine.materialize(
+    'stale_spans',
     `SELECT * FROM {{nearby}} AS span WHERE event_ts BETWEEN $first AND $last AND ${isStale('span.artist', 'span.block')}`,
     {
       ...spanOfAll(eventTimes),
       nearby: await spansOfFiles('nearby', filesInSpans(events.files, 'event_ts', eventTimes)),
     },
   );
-  return stageReplace(engine, windows, {
+  const staged = await stageReplace(engine, windows, {
     where: `${oldIsOpen} AND ${isStale('old.artist', 'CAST(floor(@epoch_ms(old."window"."start") / $slide / $block) AS BIGINT)')}`,
     candidates: filesInSpans(windows.files, 'window.start', starts),
     sql: openWindowsSql,
@@ -167,4 +173,6 @@ async function stageStale(
     splitBy,
     rowCount: (blockCount * block) / 2,
   });
+  await engine.drop(stale, spans);
+  return staged;
 }
