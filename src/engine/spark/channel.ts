@@ -1,17 +1,16 @@
 import grpc from '@grpc/grpc-js';
 import type { SparkAddress } from './address.ts';
-import { encode, type Message, type Method } from './protocol.ts';
+import { codecOf } from './codec.ts';
+import type { Message } from './plans.ts';
+import type { Method, Responses } from './protocol.ts';
 
 /** gRPC calls to one Spark Connect server. Their errors are gRPC's own: see failures.ts. */
 export interface Channel {
-  call(method: Method, request: Message, timeoutMs: number): Promise<Buffer>;
-  stream(method: Method, request: Message): AsyncIterable<Buffer>;
+  call<Name extends Method>(method: Name, request: Message, timeoutMs: number): Promise<Responses[Name]>;
+  stream<Name extends Method>(method: Name, request: Message): AsyncIterable<Responses[Name]>;
   /** Also cancels the calls that are open. */
   close(): void;
 }
-
-const pathOf = (method: Method): string => `/spark.connect.SparkConnectService/${method}`;
-const asIs = (bytes: Buffer): Buffer => bytes;
 
 export function openChannel({ endpoint, tls, isLoopback, headers }: SparkAddress): Channel {
   const client = new grpc.Client(endpoint, tls ? grpc.credentials.createSsl() : grpc.credentials.createInsecure(), {
@@ -28,29 +27,24 @@ export function openChannel({ endpoint, tls, isLoopback, headers }: SparkAddress
   return {
     call: (method, request, timeoutMs) =>
       new Promise((resolve, reject) => {
+        const { path, encode, decode } = codecOf(method);
         const options = { deadline: Date.now() + timeoutMs };
-        const call = client.makeUnaryRequest(
-          pathOf(method),
-          encode,
-          asIs,
-          request,
-          metadata,
-          options,
-          (error, reply) => {
-            open.delete(call);
-            if (error) reject(error);
-            else resolve(reply!);
-          },
-        );
+        const call = client.makeUnaryRequest(path, encode, decode, request, metadata, options, (error, reply) => {
+          open.delete(call);
+          if (error) reject(error);
+          else resolve(reply!);
+        });
         open.add(call);
       }),
 
     async *stream(method, request) {
-      const call = client.makeServerStreamRequest(pathOf(method), encode, asIs, request, metadata);
+      const { path, encode, decode } = codecOf(method);
+      const call = client.makeServerStreamRequest(path, encode, decode, request, metadata);
       // Cancelling raises an error on the call, when its reader may be gone.
-      open.add(call.on('error', () => {}));
+      call.on('error', () => {});
+      open.add(call);
       try {
-        yield* call as AsyncIterable<Buffer>;
+        yield* call;
       } finally {
         open.delete(call);
         call.cancel();

@@ -1,10 +1,16 @@
 import type { Log } from '../../runtime/log.ts';
 import type { SparkAddress } from './address.ts';
 import { type Batch, readBatch } from './arrow.ts';
-import { type Message, plans, type Response } from './protocol.ts';
+import { type Message, plans } from './plans.ts';
+import type { ExecutePlanResponse } from './protocol.ts';
 import { createSession } from './session.ts';
 
-type Outcome = Pick<Response, 'checkpointId' | 'countedRows'>;
+interface Outcome {
+  /** From `plans.checkpoint`. */
+  checkpointId?: string;
+  /** From a plan with `relations.counted` in it. */
+  countedRows?: number;
+}
 
 /** Runs plans, and turns their responses into results. Each `label` is for the verbose log. */
 export interface Cluster {
@@ -17,7 +23,7 @@ export interface Cluster {
 export function createCluster(address: SparkAddress, log: Log): Cluster {
   const session = createSession(address);
 
-  async function* execute(plan: Message, label: string): AsyncGenerator<Response> {
+  async function* execute(plan: Message, label: string): AsyncGenerator<ExecutePlanResponse> {
     const started = performance.now();
     yield* session.execute(plan);
     log.debug(
@@ -26,15 +32,17 @@ export function createCluster(address: SparkAddress, log: Log): Cluster {
   }
 
   async function* batches(relation: Message, label: string): AsyncGenerator<Batch> {
-    for await (const { arrow } of execute(plans.query(relation), label)) if (arrow) yield readBatch(arrow);
+    for await (const { arrowBatch } of execute(plans.query(relation), label)) {
+      if (arrowBatch?.data) yield readBatch(arrowBatch.data);
+    }
   }
 
   return {
     async run(plan, label) {
       const outcome: Outcome = {};
-      for await (const { checkpointId, countedRows } of execute(plan, label)) {
-        outcome.checkpointId ??= checkpointId;
-        outcome.countedRows ??= countedRows;
+      for await (const { checkpointCommandResult, observedMetrics } of execute(plan, label)) {
+        outcome.checkpointId ??= checkpointCommandResult?.relation.relationId;
+        outcome.countedRows ??= observedMetrics?.[0]?.values?.[0]?.long;
       }
       return outcome;
     },

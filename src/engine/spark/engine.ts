@@ -5,7 +5,7 @@ import type { Engine, LocalEngine, Relation, RowBatch, Value } from '../engine.t
 import { identifier, type Params, renderSql } from '../sql.ts';
 import type { SparkAddress } from './address.ts';
 import { createCluster } from './cluster.ts';
-import { type Message, plans, relations } from './protocol.ts';
+import { type Message, plans, relations } from './plans.ts';
 import { type ClusterFiles, jsonRows, parquetFiles, quoted, readFiles, rowsSql, scanSql } from './reading.ts';
 import { createStaging } from './staging.ts';
 import { writeParquet } from './writing.ts';
@@ -74,7 +74,7 @@ export function createSpark(address: SparkAddress, { store, local, log }: SparkE
         `materialize ${name}`,
       );
       await define(name, relations.checkpointed(checkpointId!), () =>
-        cluster.run(plans.forget(checkpointId!), `free ${name}`),
+        cluster.run(plans.removeCheckpoint(checkpointId!), `free ${name}`),
       );
       const [counted] = await engine.query<{ n: number }>(`SELECT count(*) AS n FROM ${identifier(name)}`);
       return { relation: name, rows: counted!.n };

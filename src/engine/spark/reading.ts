@@ -4,7 +4,7 @@ import type { Columns, DataType } from '../../lake/schema.ts';
 import { PipelineError } from '../../runtime/errors.ts';
 import type { ParquetSource, RowBatch } from '../engine.ts';
 import { identifier, literal, typeName } from '../sql.ts';
-import { type Message, relations } from './protocol.ts';
+import { type Message, relations } from './plans.ts';
 
 export interface ClusterFiles {
   format: 'parquet' | 'text' | 'binaryFile';

@@ -4,19 +4,13 @@ import { PipelineError } from '../../runtime/errors.ts';
 import type { SparkAddress } from './address.ts';
 import type { Channel } from './channel.ts';
 import { explain, isConnectionFault, isUnknownOperation } from './failures.ts';
-import {
-  type Caller,
-  decodeResponse,
-  decodeServerSessionId,
-  type Message,
-  requests,
-  type Response,
-} from './protocol.ts';
+import type { Message } from './plans.ts';
+import { type Caller, type ExecutePlanResponse, requests, type Responses } from './protocol.ts';
 
 /** A Spark Connect session, which opens on first use. */
 export interface Session {
   /** Runs a plan, and gives each response once, also when the connection breaks and is made again. */
-  execute(plan: Message): AsyncIterable<Response>;
+  execute(plan: Message): AsyncIterable<ExecutePlanResponse>;
   /** Cancels what is running, and frees all that the session holds on the cluster. */
   close(): Promise<void>;
 }
@@ -43,8 +37,8 @@ const settings = {
 };
 
 const heartbeatMs = 10_000;
-const patienceMs = 60_000;
-const farewellMs = 5000;
+const callTimeoutMs = 60_000;
+const closeTimeoutMs = 5000;
 /** The waits before each new try on a broken connection. */
 const retryDelaysMs = [100, 400, 1000, 1500, 3000, 4000];
 
@@ -57,7 +51,7 @@ export function createSession(address: SparkAddress): Session {
   let ended: PipelineError | undefined;
   let isLost = false;
 
-  function lose(cause: unknown): PipelineError {
+  function markLost(cause: unknown): PipelineError {
     isLost = true;
     ended ??= explain(cause, address.endpoint, caller.serverSessionId !== undefined);
     channel?.close();
@@ -65,51 +59,61 @@ export function createSession(address: SparkAddress): Session {
   }
 
   async function open(): Promise<Channel> {
+    // Imported here, so that a run with no work for the cluster loads neither gRPC nor protobuf.
     const opened = (await import('./channel.ts')).openChannel(address);
     channel = opened;
-    const configure = (values: Record<string, string>): Promise<Buffer> =>
-      opened.call('Config', requests.configure(caller, values), patienceMs);
-    caller.serverSessionId = decodeServerSessionId(
-      await configure(settings).catch((error) => Promise.reject(lose(error))),
-    );
-    // A machine that vanishes closes no connection, so only an unanswered question shows that it is gone.
-    const beat = (): unknown => ended ?? configure({}).catch((error) => isConnectionFault(error) || lose(error));
-    heartbeat = setInterval(beat, heartbeatMs).unref();
+    const configure = (values: Record<string, string>): Promise<Responses['Config']> =>
+      opened.call('Config', requests.configure(caller, values), callTimeoutMs);
+    try {
+      caller.serverSessionId = (await configure(settings)).serverSideSessionId;
+    } catch (error) {
+      throw markLost(error);
+    }
+    // A machine that loses power closes no connection, so only a request that times out shows that it is gone.
+    const ping = (): void => {
+      if (ended) return;
+      configure({}).catch((error) => {
+        if (!isConnectionFault(error)) markLost(error);
+      });
+    };
+    heartbeat = setInterval(ping, heartbeatMs).unref();
     return opened;
   }
 
-  async function* execute(plan: Message): AsyncGenerator<Response> {
+  async function* execute(plan: Message): AsyncGenerator<ExecutePlanResponse> {
     if (ended) throw ended;
     const opened = await (opening ??= open());
     const operationId = randomUUID();
-    const release = (responseId?: string): unknown =>
-      ended ??
-      opened.call('ReleaseExecute', requests.release(caller, operationId, responseId), patienceMs).catch(() => {});
+    const release = (responseId?: string): void => {
+      if (ended) return;
+      opened.call('ReleaseExecute', requests.release(caller, operationId, responseId), callTimeoutMs).catch(() => {});
+    };
     let lastId: string | undefined;
     let isSent = false;
     let faults = 0;
     try {
       // The server ends a long call after about two minutes, and expects to be asked for the rest.
       while (!ended) {
-        const replies = isSent
+        const responses = isSent
           ? opened.stream('ReattachExecute', requests.reattach(caller, operationId, lastId))
           : opened.stream('ExecutePlan', requests.execute(caller, operationId, plan));
         isSent = true;
         try {
-          for await (const reply of replies) {
-            const response = decodeResponse(reply);
-            [lastId, faults] = [response.id, 0];
+          for await (const response of responses) {
+            lastId = response.responseId;
+            faults = 0;
             yield response;
-            if (response.isLast) return;
-            if (response.arrow) release(lastId);
+            if (response.resultComplete) return;
+            if (response.arrowBatch) release(lastId);
           }
         } catch (error) {
           if (ended) break;
           const neverArrived = faults > 0 && lastId === undefined && isUnknownOperation(error);
           if (!neverArrived && !isConnectionFault(error)) throw explain(error, address.endpoint, true);
-          if (faults === retryDelaysMs.length) throw lose(error);
+          if (faults === retryDelaysMs.length) throw markLost(error);
           isSent = !neverArrived;
-          await sleep(retryDelaysMs[faults++]);
+          await sleep(retryDelaysMs[faults]);
+          faults++;
         }
       }
       throw ended;
@@ -124,8 +128,8 @@ export function createSession(address: SparkAddress): Session {
       ended ??= new PipelineError('The Spark job was cancelled.');
       clearInterval(heartbeat);
       if (channel && caller.serverSessionId && !isLost) {
-        await channel.call('Interrupt', requests.interrupt(caller), farewellMs).catch(() => {});
-        await channel.call('ReleaseSession', requests.endSession(caller), farewellMs).catch(() => {});
+        await channel.call('Interrupt', requests.interrupt(caller), closeTimeoutMs).catch(() => {});
+        await channel.call('ReleaseSession', requests.endSession(caller), closeTimeoutMs).catch(() => {});
       }
       channel?.close();
     },

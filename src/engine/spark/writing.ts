@@ -6,7 +6,7 @@ import { boundedColumns, partitionFolder, setBound } from '../data-files.ts';
 import type { ParquetTarget, WrittenFile } from '../engine.ts';
 import type { Cluster } from './cluster.ts';
 import { sharedLakeAdvice } from './failures.ts';
-import { plans, relations } from './protocol.ts';
+import { plans, relations } from './plans.ts';
 import { castList, hadoopPath, quoted, readFiles } from './reading.ts';
 
 type Measures = Pick<WrittenFile, 'rows' | 'minValues' | 'maxValues'>;

@@ -1,7 +1,7 @@
 import type { Model } from '../model.ts';
 import type { Regressor } from '../quantile/regressor.ts';
+import type { Port } from './graph.ts';
 import { outputPorts, regressorToOnnx, toOnnx } from './onnx.ts';
-import type { Port } from './protobuf.ts';
 import { toYaml } from './yaml.ts';
 
 /** Contents by path. */

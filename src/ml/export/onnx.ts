@@ -2,13 +2,15 @@ import { leaf, type Tree } from '../forest/tree.ts';
 import type { Linear } from '../linear.ts';
 import type { Model } from '../model.ts';
 import type { Regressor } from '../quantile/regressor.ts';
-import { elementTypes, encodeModel, type Attribute, type Graph, type Port } from './protobuf.ts';
+import { elementTypes, encodeModel, type Attribute, type Graph, type Port } from './graph.ts';
 
 /** Each is one value a row, because MLflow flattens every output into a column of one frame. */
 export function outputPorts(model: Model, className: string): Port[] {
   const port = (name: string, type: Port['type']): Port => ({ name, type, shape: ['rows'] });
-  const chances = Array.from({ length: model.classes }, (_, label) => port(`p_${className}_${label + 1}`, 'double'));
-  return [port(className, 'int64'), ...chances];
+  const probabilities = Array.from({ length: model.classes }, (_, label) =>
+    port(`p_${className}_${label + 1}`, 'double'),
+  );
+  return [port(className, 'int64'), ...probabilities];
 }
 
 /** The whole of `predict` as an ONNX graph: raw features in; the class, counted from 1, and each probability out. */
