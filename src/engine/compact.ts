@@ -1,7 +1,8 @@
 import type { AddFile } from '../lake/actions.ts';
-import { commit, CommitConflict, isMissingFile } from '../lake/commit.ts';
+import { commit, CommitConflict } from '../lake/commit.ts';
 import { statsOf } from '../lake/files.ts';
 import { upkeepOperations } from '../lake/history.ts';
+import { isAnyMissing } from '../lake/missing-files.ts';
 import type { Snapshot } from '../lake/snapshot.ts';
 import type { Context } from './context.ts';
 import { rowsPerFile, scanTable, stageAppend } from './tables.ts';
@@ -60,11 +61,12 @@ function planRoutineCompaction(snapshot: Snapshot): AddFile[][] {
 
 /** For after a commit. It costs nothing until a partition is crowded, and gives way to any other writer. */
 export async function compactIfNeeded(context: Context, snapshot: Snapshot): Promise<void> {
+  const groups = planRoutineCompaction(snapshot);
   try {
-    await compact(context, snapshot, planRoutineCompaction(snapshot));
+    await compact(context, snapshot, groups);
   } catch (error) {
     if (error instanceof CommitConflict) return;
-    if (!isMissingFile(error)) throw error;
+    if (!(await isAnyMissing(snapshot, groups.flat()).catch(() => false))) throw error;
     context.log.warn(
       `${snapshot.table.name} was not compacted: a file is gone. \`pipeline doctor\` checks the tables.`,
     );

@@ -16,11 +16,14 @@ import { writeCheckpoint } from './checkpoint.ts';
 import { countRows, keyOf } from './files.ts';
 import { recordFormat } from './format.ts';
 import { logKey } from './log.ts';
+import { isVacuumRace } from './missing-files.ts';
 import { structOf, type StructType, withFieldMetadata } from './schema.ts';
 import {
   addedColumnsProperty,
   applyActions,
+  collectSnapshots,
   lacksColumns,
+  noteSnapshot,
   openTable,
   readableColumns,
   type Snapshot,
@@ -67,9 +70,9 @@ const largeTable = { files: 2000, checkpointInterval: 20 };
 const tombstoneLifeMs = 7 * dayMs;
 /** Well within the time for which `trimHistory` keeps every commit. */
 const trustedSnapshotMs = 10 * minuteMs;
-const conflictAttempts = 30;
-/** Few, because a file that the newest snapshot still names is not coming back. */
-const missingFileAttempts = 3;
+const maxAttempts = 30;
+/** Few, because a file that is missing time after time is not coming back. */
+const maxMissingFileAttempts = 3;
 
 /** Makes the change the table's next version, or throws CommitConflict if `base` is no longer the latest. */
 export async function commit(effects: CommitEffects, base: Snapshot, change: Commit): Promise<Snapshot> {
@@ -93,6 +96,7 @@ export async function commit(effects: CommitEffects, base: Snapshot, change: Com
   effects.log.debug(`${table.name}: committed version ${version} (${change.operation})`);
 
   const snapshot = applyActions(base, version, actions);
+  noteSnapshot(snapshot);
   const interval = snapshot.files.length > largeTable.files ? largeTable.checkpointInterval : checkpointInterval;
   if (version > 0 && version % interval === 0) {
     await writeCheckpoint(store, table.path, version, fullState(snapshot, effects.now())).catch((error) =>
@@ -121,20 +125,19 @@ export function appendOnlyError({ store, table }: Snapshot): PipelineError {
   );
 }
 
-/** Whether an engine or a store missed a data file, as when a vacuum with no grace overtakes a reader. */
-export function isMissingFile(error: unknown): boolean {
-  const message = messageOf(error);
-  return message.includes('.parquet') && /No files found|No such file|is missing|FILE_NOT_EXIST/.test(message);
-}
-
-/** Runs a step again when it loses a race. The step must open its tables anew each time. */
+/** Runs a step again when it loses a race with a writer or a vacuum. It must open its tables anew each time. */
 export async function retryOnConflict<Result>(step: () => Promise<Result>): Promise<Result> {
-  for (let attempt = 1, misses = 0; ; attempt++) {
+  let missingFileAttempts = 0;
+  for (let attempt = 1; ; attempt++) {
+    const { snapshots, stop } = collectSnapshots();
     try {
-      return await step();
+      return await step().finally(stop);
     } catch (error) {
-      const isRace = error instanceof CommitConflict || (isMissingFile(error) && ++misses < missingFileAttempts);
-      if (!isRace || attempt === conflictAttempts) throw error;
+      if (attempt === maxAttempts) throw error;
+      if (!(error instanceof CommitConflict)) {
+        missingFileAttempts++;
+        if (missingFileAttempts === maxMissingFileAttempts || !(await isVacuumRace(error, snapshots))) throw error;
+      }
       await sleep(Math.random() * 25 * attempt);
     }
   }

@@ -45,6 +45,8 @@ export const addedColumnsProperty = 'pipeline.addedColumns';
 /** The last snapshot read of each table, so that reading again costs one listing and only the new commits. */
 const lastRead = new WeakMap<Store, Map<string, Snapshot>>();
 
+const collectors = new Set<Snapshot[]>();
+
 /** Every checkpoint repeats them, so without a limit the log of a stream would grow quadratically. */
 const maxTombstones = 200;
 
@@ -58,7 +60,19 @@ export async function openTable(store: Store, table: Table, version?: number): P
   const [start, listing] = await findStart(store, table, known.get(table.path));
   const snapshot = { ...(await replay(start, listing, latestVersion(listing))), readAt };
   if (snapshot.commitId) known.set(table.path, snapshot);
+  noteSnapshot(snapshot);
   return snapshot;
+}
+
+/** Lists every snapshot that this process opens or commits until `stop`, so that a failed step's files can be checked. */
+export function collectSnapshots(): { snapshots: readonly Snapshot[]; stop(): void } {
+  const snapshots: Snapshot[] = [];
+  collectors.add(snapshots);
+  return { snapshots, stop: () => collectors.delete(snapshots) };
+}
+
+export function noteSnapshot(snapshot: Snapshot): void {
+  for (const snapshots of collectors) snapshots.push(snapshot);
 }
 
 async function openVersion(store: Store, table: Table, version: number): Promise<Snapshot> {

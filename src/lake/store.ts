@@ -1,3 +1,14 @@
+import { PipelineError } from '../runtime/errors.ts';
+
+/** An object that a listing or a table's log named was gone when a remote store came to read it. */
+export class MissingObjectError extends PipelineError {
+  constructor(url: string) {
+    super(
+      `${url} is missing. If it was removed while this command ran, run it again; \`pipeline doctor\` checks the tables.`,
+    );
+  }
+}
+
 export interface StoredObject {
   /** The path below the store's root, with `/` between its parts. */
   key: string;

@@ -177,6 +177,30 @@ test('a step whose files are vacuumed under it starts again, but a damaged table
   await expect(total(removeFiles)).rejects.toThrow(/No files found.*parquet/);
 });
 
+test('whether a step starts again depends on its files, and not on how its error is worded', async () => {
+  const context = testContext();
+  for (const id of [1, 2]) await append(context, id);
+  async function attemptsOf(message: string, meanwhile: (snapshot: Snapshot) => Promise<unknown>) {
+    let attempts = 0;
+    const step = async () => {
+      const snapshot = await reopen(context);
+      if (++attempts === 1) await meanwhile(snapshot);
+      throw new Error(message);
+    };
+    await expect(retryOnConflict(step)).rejects.toThrow(message);
+    return attempts;
+  }
+  const merge = (snapshot: Snapshot) => compact(context, snapshot, planCompaction(snapshot));
+  expect(await attemptsOf('No such file: part-1.parquet is missing', merge)).toBe(1);
+
+  await append(context, 3);
+  const mergeAndVacuum = async (snapshot: Snapshot) => {
+    await merge(snapshot);
+    await context.store.remove(snapshot.files.map((file) => keyOf(snapshot, file)));
+  };
+  expect(await attemptsOf('그런 파일이 없습니다', mergeAndVacuum)).toBe(2);
+});
+
 test('a routine compaction that misses a file warns, and leaves the table alone', async () => {
   const context = testContext();
   for (let id = 0; id < 16; id++) await append(context, id);

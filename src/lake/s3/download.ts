@@ -1,6 +1,6 @@
 import { open } from 'node:fs/promises';
-import { PipelineError } from '../../runtime/errors.ts';
 import { mapInParallel } from '../../runtime/parallel.ts';
+import { MissingObjectError } from '../store.ts';
 import { type Bucket, getObject, type Piece, type Range, urlOf } from './objects.ts';
 import { partBytes, partsOf, transfers, transferWidth } from './parts.ts';
 
@@ -10,7 +10,7 @@ export async function download(bucket: Bucket, key: string, size: number, path: 
   const copy = (range?: Range): Promise<Omit<Piece, 'bytes'> & { copied: number }> =>
     transfers(async () => {
       const piece = await getObject(bucket, key, range);
-      if (!piece) throw missing(bucket, key);
+      if (!piece) throw new MissingObjectError(urlOf(bucket, key));
       const { bytes, etag, size } = piece;
       for (let done = 0; done < bytes.length;) {
         done += (await file.write(bytes, done, bytes.length - done, (range?.start ?? 0) + done)).bytesWritten;
@@ -26,10 +26,4 @@ export async function download(bucket: Bucket, key: string, size: number, path: 
   } finally {
     await file.close();
   }
-}
-
-export function missing(bucket: Bucket, key: string): PipelineError {
-  return new PipelineError(
-    `${urlOf(bucket, key)} is missing. If it was removed while this command ran, run it again; \`pipeline doctor\` checks the tables.`,
-  );
 }

@@ -7,10 +7,10 @@ import type { Log } from '../../runtime/log.ts';
 import { mapInParallel } from '../../runtime/parallel.ts';
 import { formatKey } from '../format.ts';
 import { draftPrefix } from '../local-store.ts';
-import type { Store } from '../store.ts';
+import { MissingObjectError, type Store } from '../store.ts';
 import { type Cache, createCache, type Entry } from './cache.ts';
 import { connect, type Connection } from './client.ts';
-import { download, missing } from './download.ts';
+import { download } from './download.ts';
 import {
   type Bucket,
   copyObject,
@@ -84,7 +84,7 @@ export async function s3Store(url: string, env: Env, log: Log): Promise<Store> {
   async function localPath({ key, size, etag }: ListedObject): Promise<string> {
     const isUnique = !etag && uniqueName.test(key);
     const known = etag || isUnique ? { etag, size } : await headObject(bucket, prefix + key);
-    if (!known) throw missing(bucket, prefix + key);
+    if (!known) throw new MissingObjectError(urlOf(bucket, prefix + key));
     const cached = cache.borrow(entryOf(key, isUnique ? 'unique' : known.etag), known.size);
     if (cached) return cached;
     const draft = cache.draftPath();
@@ -110,7 +110,7 @@ export async function s3Store(url: string, env: Env, log: Log): Promise<Store> {
     },
     async readRange(key, start, length) {
       const piece = await getObject(bucket, prefix + key, { start, length });
-      if (!piece) throw missing(bucket, prefix + key);
+      if (!piece) throw new MissingObjectError(urlOf(bucket, prefix + key));
       // A store may ignore the range, and send everything.
       return piece.bytes.length === piece.size ? piece.bytes.subarray(start, start + length) : piece.bytes;
     },
