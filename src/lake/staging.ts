@@ -5,7 +5,8 @@ import type { Store, StoredObject } from './store.ts';
 /** For a run's intermediate files. No table refers to them, and the run removes them when it ends. */
 export const stagingFolder = 'data/_staging';
 
-const runFolder = new RegExp(`^${stagingFolder}/${uuidPattern}/`);
+/** A run's folder, or a single file named after the run. */
+const runFiles = new RegExp(`^${stagingFolder}/${uuidPattern}[/-]`);
 
 /** A first load on a cluster may take days, and needs its files throughout. */
 const longestRunMs = 7 * dayMs;
@@ -13,5 +14,5 @@ const longestRunMs = 7 * dayMs;
 /** What killed runs have left in the staging folder. Files' times come from the real clock. */
 export async function findAbandonedStaging(store: Store): Promise<StoredObject[]> {
   const objects = await store.list(stagingFolder);
-  return objects.filter(({ key, modifiedAt }) => runFolder.test(key) && modifiedAt < Date.now() - longestRunMs);
+  return objects.filter(({ key, modifiedAt }) => runFiles.test(key) && modifiedAt < Date.now() - longestRunMs);
 }

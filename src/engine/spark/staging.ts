@@ -35,7 +35,10 @@ export function createStaging(): Staging {
 
 async function sweep(store: Store): Promise<void> {
   const old = await findAbandonedStaging(store);
-  for (const folder of new Set(old.map(({ key }) => key.split('/', 3).join('/')))) await removeFolder(store, folder);
+  const entries = new Set(old.map(({ key }) => key.split('/', 3).join('/')));
+  const files = old.map(({ key }) => key).filter((key) => entries.has(key));
+  await store.remove(files);
+  for (const entry of entries) if (!files.includes(entry)) await removeFolder(store, entry);
 }
 
 async function removeFolder(store: Store, folder: string): Promise<void> {
