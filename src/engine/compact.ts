@@ -8,14 +8,14 @@ import type { Context } from './context.ts';
 import { rowsPerFile, scanTable, stageAppend } from './tables.ts';
 
 const smallFileRows = 20_000;
-/** As many small files in one partition make a routine run stop to merge them. */
-const crowdedFileCount = 16;
+/** A routine run merges a partition's small files once there are this many. */
+const routineMinFiles = 16;
 const extraGroups = 2;
 
 const rowsIn = (file: AddFile): number => statsOf(file).numRecords ?? Infinity;
 
-/** Groups of small files to merge, each within one partition. Partitions with fewer than `fewest` are left alone. */
-export function planCompaction(snapshot: Snapshot, fewest = 2): AddFile[][] {
+/** Groups of small files to merge, each within one partition. Partitions with fewer than `minFiles` are left alone. */
+export function planCompaction(snapshot: Snapshot, minFiles = 2): AddFile[][] {
   const partitions = new Map<string, AddFile[]>();
   for (const file of snapshot.files) {
     const key = JSON.stringify(Object.entries(file.partitionValues).sort());
@@ -23,20 +23,20 @@ export function planCompaction(snapshot: Snapshot, fewest = 2): AddFile[][] {
     partitions.get(key)!.push(file);
   }
   return [...partitions.values()]
-    .filter((files) => files.length >= fewest)
+    .filter((files) => files.length >= minFiles)
     .map((files) => files.filter((file) => rowsIn(file) < smallFileRows))
-    .filter((files) => files.length >= fewest)
+    .filter((files) => files.length >= minFiles)
     .flatMap(pack);
 }
 
 /** Merges each group into one file. The rows and every step's progress stay as they are. */
 export async function compact(context: Context, snapshot: Snapshot, groups: AddFile[][]): Promise<Snapshot> {
   if (groups.length === 0) return snapshot;
-  const as = `${snapshot.table.name}_small`;
   const add: AddFile[] = [];
   for (const files of groups) {
-    await scanTable(context.engine, snapshot, { as, files });
-    add.push(...(await stageAppend(context.engine, snapshot, { sql: `SELECT * FROM ${as}` })).add);
+    const small = await scanTable(context.engine, snapshot, { as: `${snapshot.table.name}_small`, files });
+    const staged = await stageAppend(context.engine, snapshot, { sql: 'SELECT * FROM {{small}}', params: { small } });
+    add.push(...staged.add);
   }
   return commit(context, snapshot, {
     operation: upkeepOperations.compact,
@@ -46,15 +46,16 @@ export async function compact(context: Context, snapshot: Snapshot, groups: AddF
   });
 }
 
+/** Whether some partition has enough small files for a routine compaction. */
 export function isCrowded(snapshot: Snapshot): boolean {
-  return planCompaction(snapshot, crowdedFileCount).length > 0;
+  return planCompaction(snapshot, routineMinFiles).length > 0;
 }
 
-/** The crowded partitions, and with them a few others: those that a stream has moved on from never get crowded. */
+/** The crowded partitions and a few others, since yesterday's partition of a stream gets no more files to crowd it. */
 function planRoutineCompaction(snapshot: Snapshot): AddFile[][] {
-  if (!isCrowded(snapshot)) return [];
+  const crowded = new Set(planCompaction(snapshot, routineMinFiles).flat());
+  if (crowded.size === 0) return [];
   const groups = planCompaction(snapshot);
-  const crowded = new Set(planCompaction(snapshot, crowdedFileCount).flat());
   const others = groups.filter((group) => !crowded.has(group[0]!)).slice(0, extraGroups);
   return [...groups.filter((group) => crowded.has(group[0]!)), ...others];
 }

@@ -1,4 +1,5 @@
 import type { Store } from '../lake/store.ts';
+import type { Env } from '../runtime/env.ts';
 import type { Log } from '../runtime/log.ts';
 import type { DuckDb } from './duckdb/engine.ts';
 import type { Engine } from './engine.ts';
@@ -13,7 +14,7 @@ export interface Context {
   local: DuckDb;
   log: Log;
   /** The environment, over `.env`. */
-  env: Readonly<Record<string, string | undefined>>;
+  env: Env;
   /** Opens another folder or s3:// prefix with the same credentials and cache. */
   openStore(location: string): Promise<Store>;
   now(): number;

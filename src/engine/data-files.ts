@@ -1,14 +1,25 @@
-// What every engine must agree on about a table's Parquet files: their folders and their bounds.
+// What every engine must agree on about a table's Parquet files: their names, columns and bounds.
+import { randomUUID } from 'node:crypto';
 import type { Bounds } from '../lake/files.ts';
 import { type Columns, columnsOf } from '../lake/schema.ts';
 import { isDay } from '../runtime/time.ts';
-import type { ParquetTarget } from './engine.ts';
+import type { ParquetSource, ParquetTarget } from './engine.ts';
 
 const boundedTypes = ['long', 'integer', 'date', 'timestamp'] as const;
 
 export interface BoundedColumn {
   path: string[];
   type: (typeof boundedTypes)[number];
+}
+
+/** A key for a new data file. `dataFileName` in lake/ownership.ts knows our files by this form. */
+export function newDataFileKey(folder: string, partitionValues: Record<string, string | null>): string {
+  return `${folder}/${partitionFolder(partitionValues)}part-${randomUUID()}.parquet`;
+}
+
+/** The columns that a scan of the source gives. */
+export function scannedColumns({ columns, withFileName }: ParquetSource): Columns {
+  return withFileName ? { ...columns, _file: 'string' } : columns;
 }
 
 /** Hive's convention, with a trailing slash; empty for an unpartitioned table. */
@@ -43,7 +54,11 @@ export function setBound(
 ): void {
   const bound = text === undefined ? undefined : parseBound(text, type, end);
   if (bound === undefined) return;
-  const parent = path.slice(0, -1).reduce((outer, name) => (outer[name] ??= {}) as Bounds, bounds);
+  let parent = bounds;
+  for (const name of path.slice(0, -1)) {
+    parent[name] ??= {};
+    parent = parent[name] as Bounds;
+  }
   parent[path.at(-1)!] = bound;
 }
 

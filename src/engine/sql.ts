@@ -7,7 +7,7 @@
  *
  * Write 'strings' and "identifiers" the standard way, with backslashes meaning nothing; Spark gets its own quoting.
  */
-import type { DataType } from '../lake/schema.ts';
+import type { Columns, DataType } from '../lake/schema.ts';
 import { functions } from './functions/index.ts';
 
 export type Dialect = 'duckdb' | 'spark';
@@ -45,7 +45,11 @@ export function renderSql(dialect: Dialect, sql: string, params: Params = {}): s
       text = '';
     } else if (call?.depth === 0 && (token === ',' || token === ')')) {
       call.args.push(text.trim());
-      text = token === ',' ? '' : expand(calls.pop()!, dialect);
+      text = '';
+      if (token === ')') {
+        calls.pop();
+        text = expand(call, dialect);
+      }
     } else {
       if (call && token !== ',') call.depth += token === '(' || token === '[' ? 1 : -1;
       text += token;
@@ -59,6 +63,11 @@ function expand({ name, before, args }: Call, dialect: Dialect): string {
   const spell = functions[name]?.[dialect];
   if (!spell) throw new Error(`the SQL calls the unknown function @${name}`);
   return before + spell(...args);
+}
+
+/** The start of a statement on one line, for the verbose log. */
+export function sqlExcerpt(sql: string): string {
+  return sql.slice(0, 400).replace(/\s+/g, ' ').slice(0, 90);
 }
 
 export function literal(value: Literal, dialect: Dialect = 'duckdb'): string {
@@ -77,6 +86,22 @@ export function literal(value: Literal, dialect: Dialect = 'duckdb'): string {
 
 export function identifier(name: string, dialect: Dialect = 'duckdb'): string {
   return dialect === 'spark' ? `\`${name.replaceAll('`', '``')}\`` : `"${name.replaceAll('"', '""')}"`;
+}
+
+/** A select list that gives each column its type. `valueOf` is the SQL of a column's value; the column itself by default. */
+export function castList(
+  columns: Columns,
+  dialect: Dialect,
+  valueOf = (name: string): string => identifier(name, dialect),
+): string {
+  return Object.entries(columns)
+    .map(([name, type]) => `CAST(${valueOf(name)} AS ${typeName(type, dialect)}) AS ${identifier(name, dialect)}`)
+    .join(', ');
+}
+
+/** A query with these columns and no rows. */
+export function noRowsSql(columns: Columns, dialect: Dialect): string {
+  return `SELECT ${castList(columns, dialect, () => 'NULL')} WHERE false`;
 }
 
 const sharedTypeNames: Record<string, string> = { long: 'BIGINT', integer: 'INT', short: 'SMALLINT', byte: 'TINYINT' };

@@ -25,13 +25,13 @@ export interface Rows {
 }
 
 export interface Replacement extends Rows {
-  /** Picks the stored rows to remove, which it calls `old`: `EXISTS (SELECT 1 FROM fresh WHERE fresh.id = old.id)`. */
+  /** Picks the stored rows to remove, which it calls `old`: `old.id IN (SELECT id FROM {{changed}})`. */
   where: string;
   /** The files that may hold such rows; all by default. */
   candidates?: readonly AddFile[];
-  /** About how many new rows there are. `splitBy` applies only when they and the rewritten ones are many. */
+  /** About how many new rows there are. With the rewritten ones, they count towards `splitAbove`. */
   rowCount?: number;
-  /** How many is many; `rowsPerFile` by default. */
+  /** The number of rows above which `splitBy` applies; `rowsPerFile` by default. */
   splitAbove?: number;
 }
 
@@ -95,13 +95,13 @@ export async function stageOverwrite(
 /** Removes some rows and adds others, rewriting only the files that held the removed ones. */
 export async function stageReplace(engine: Engine, snapshot: Snapshot, replacement: Replacement): Promise<Staged> {
   const { where, sql, params, candidates = snapshot.files, rowCount = 0, splitAbove = rowsPerFile } = replacement;
-  const stored = `${snapshot.table.name}_stored`;
+  const as = `${snapshot.table.name}_stored`;
   const affected =
-    candidates.length === 0 ? [] : await findAffected(engine, snapshot, stored, { ...replacement, candidates });
+    candidates.length === 0 ? [] : await findAffected(engine, snapshot, as, { ...replacement, candidates });
   const splitBy = (countRows(affected) ?? 0) + rowCount > splitAbove ? replacement.splitBy : undefined;
   if (affected.length === 0) return stageAppend(engine, snapshot, { sql, params, splitBy });
 
-  await scanTable(engine, snapshot, { as: stored, files: affected });
+  const stored = await scanTable(engine, snapshot, { as, files: affected });
   const columns = Object.keys(snapshot.table.columns)
     .map((name) => identifier(name))
     .join(', ');
@@ -121,8 +121,11 @@ async function findAffected(
   as: string,
   { where, params, candidates }: Replacement & { candidates: readonly AddFile[] },
 ): Promise<AddFile[]> {
-  await scanTable(engine, snapshot, { as, files: candidates, withFileName: true });
-  const found = await engine.query<{ _file: string }>(`SELECT DISTINCT _file FROM ${as} AS old WHERE ${where}`, params);
+  const stored = await scanTable(engine, snapshot, { as, files: candidates, withFileName: true });
+  const found = await engine.query<{ _file: string }>(
+    `SELECT DISTINCT _file FROM ${stored} AS old WHERE ${where}`,
+    params,
+  );
   const names = new Set(found.map((row) => row._file));
   return candidates.filter((file) => names.has(basename(keyOf(snapshot, file))));
 }

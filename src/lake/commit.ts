@@ -67,7 +67,7 @@ export class CommitConflict extends PipelineError {
 const checkpointInterval = 4;
 /** A checkpoint lists every file, so a table of very many gets fewer. */
 const largeTable = { files: 2000, checkpointInterval: 20 };
-const tombstoneLifeMs = 7 * dayMs;
+const tombstoneRetentionMs = 7 * dayMs;
 /** Well within the time for which `trimHistory` keeps every commit. */
 const trustedSnapshotMs = 10 * minuteMs;
 const maxAttempts = 30;
@@ -217,7 +217,7 @@ function fullState({ protocol, metadata, txns, files, tombstones }: Snapshot, no
     ...[...txns.values()].map((txn) => ({ txn })),
     ...files.map((file) => ({ add: { ...file, dataChange: false } })),
     ...tombstones
-      .filter((file) => (file.deletionTimestamp ?? 0) > now - tombstoneLifeMs)
+      .filter((file) => (file.deletionTimestamp ?? 0) > now - tombstoneRetentionMs)
       .map((file) => ({ remove: { ...file, dataChange: false } })),
   ];
 }

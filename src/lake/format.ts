@@ -21,7 +21,8 @@ export async function checkFormat(store: Store): Promise<void> {
       `The lake at ${store.locate('')} has format version ${format}, newer than this release's ${lakeFormat}. Upgrade pipeline.`,
     );
   }
-  (format === lakeFormat ? recorded : outdated).add(store);
+  if (format === lakeFormat) recorded.add(store);
+  else outdated.add(store);
 }
 
 /** Called before any commit, so that an older release refuses the lake before it could meet a table in the new format. */

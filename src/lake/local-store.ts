@@ -31,9 +31,9 @@ export function localStore(folder: string): Store {
   return {
     kind: 'local',
     locate,
-    read: (key) => readFile(locate(key)).catch((error) => (isMissing(error) ? undefined : Promise.reject(error))),
+    read: (key) => readFile(locate(key)).catch(undefinedIfMissing),
     async stat(key) {
-      const found = await stat(locate(key)).catch((error) => (isMissing(error) ? undefined : Promise.reject(error)));
+      const found = await stat(locate(key)).catch(undefinedIfMissing);
       return found?.isFile() ? { key, size: found.size, modifiedAt: Math.floor(found.mtimeMs) } : undefined;
     },
     async readRange(key, start, length) {
@@ -91,7 +91,7 @@ async function overwrite(draft: string, path: string): Promise<boolean> {
   return true;
 }
 
-/** Renames a draft over a file in the same folder. The draft shows that the folder is writable, so a refusal is the file's. */
+/** Renames a draft over a file in the same folder. The folder took the draft, so EACCES means that the file is locked. */
 export async function renameOver(draft: string, path: string): Promise<void> {
   for (let attempt = 0; ; attempt++) {
     try {
@@ -137,8 +137,7 @@ function walk(root: string, folder: string, after: string): StoredObject[] {
   try {
     entries = readdirSync(join(root, folder), { withFileTypes: true });
   } catch (error) {
-    if (isMissing(error)) return [];
-    throw error;
+    return undefinedIfMissing(error) ?? [];
   }
   return entries.flatMap((entry) => {
     const key = folder ? `${folder}/${entry.name}` : entry.name;
@@ -149,6 +148,6 @@ function walk(root: string, folder: string, after: string): StoredObject[] {
   });
 }
 
-function isMissing(error: unknown): boolean {
-  return codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR';
+function undefinedIfMissing(error: unknown): undefined {
+  if (codeOf(error) !== 'ENOENT' && codeOf(error) !== 'ENOTDIR') throw error;
 }

@@ -1,10 +1,11 @@
+import type { Env } from '../runtime/env.ts';
 import { usageError } from '../runtime/errors.ts';
 import type { Log } from '../runtime/log.ts';
 import { localStore } from './local-store.ts';
 import type { Store } from './store.ts';
 
 export interface StoreEffects {
-  env: Readonly<Record<string, string | undefined>>;
+  env: Env;
   log: Log;
 }
 

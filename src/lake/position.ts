@@ -27,7 +27,10 @@ export async function commitsSince(snapshot: Snapshot, position: Position): Prom
   return info && commitIdOf(info) === position.commit ? commits.slice(1) : undefined;
 }
 
-/** Whether `latest` does not come from `earlier`. So far on that the log may have been trimmed, it is taken to. */
+/**
+ * Whether `latest` does not descend from `earlier`, as after a restore from a backup. Once `keptVersions` commits lie
+ * between them, the log may have been trimmed and cannot tell, so the answer is no.
+ */
 export async function wasRestoredSince(latest: Snapshot, earlier: Snapshot): Promise<boolean> {
   if (earlier.version < 0 || latest.version - earlier.version >= keptVersions) return false;
   return (await commitsSince(latest, positionOf(earlier))) === undefined;

@@ -85,7 +85,7 @@ async function openVersion(store: Store, table: Table, version: number): Promise
 }
 
 /** The columns as stored, or as declared when there is no commit yet. */
-export function storedColumns({ metadata, table }: Snapshot): Columns {
+function storedColumns({ metadata, table }: Snapshot): Columns {
   if (!metadata) return table.columns;
   return columnsOf(withFieldMetadata(JSON.parse(metadata.schemaString) as StructType, undefined));
 }
@@ -97,7 +97,7 @@ export function isForeign({ metadata }: Snapshot): boolean {
 
 /** Whether an earlier release wrote the table, without the last of today's columns. The next commit adds them. */
 export function lacksColumns(snapshot: Snapshot): boolean {
-  if (snapshot.metadata?.configuration?.[stateProperty] === undefined) return false;
+  if (!snapshot.metadata || isForeign(snapshot)) return false;
   const stored = Object.entries(storedColumns(snapshot));
   const declared = Object.entries(snapshot.table.columns);
   return stored.length < declared.length && isDeepStrictEqual(stored, declared.slice(0, stored.length));

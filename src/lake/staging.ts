@@ -9,10 +9,10 @@ export const stagingFolder = 'data/_staging';
 const runFiles = new RegExp(`^${stagingFolder}/${uuidPattern}[/-]`);
 
 /** A first load on a cluster may take days, and needs its files throughout. */
-const longestRunMs = 7 * dayMs;
+const maxRunMs = 7 * dayMs;
 
 /** What killed runs have left in the staging folder. Files' times come from the real clock. */
 export async function findAbandonedStaging(store: Store): Promise<StoredObject[]> {
   const objects = await store.list(stagingFolder);
-  return objects.filter(({ key, modifiedAt }) => runFiles.test(key) && modifiedAt < Date.now() - longestRunMs);
+  return objects.filter(({ key, modifiedAt }) => runFiles.test(key) && modifiedAt < Date.now() - maxRunMs);
 }

@@ -8,7 +8,7 @@ import type { Snapshot } from './snapshot.ts';
 import type { StoredObject } from './store.ts';
 
 export const keptVersions = 1000;
-/** For running readers, however fast the commits come. */
+/** A version also stays this long, so that a fast stream does not trim it from under a running query. */
 const keptMs = hourMs;
 /** A multiple of every checkpoint interval. */
 const trimInterval = 100;
@@ -28,8 +28,8 @@ export async function trimHistory(snapshot: Snapshot, now: number): Promise<void
   const expired = (await readCommits(store, commitsUpTo(oldest))).flat();
   await store.remove(replacedKeys(snapshot, expired));
   // The commits stand in for the checkpoints in between, so old versions stay readable.
-  const isSpare = (at: number): boolean => at > oldest && at < version - trimInterval && at % trimInterval !== 0;
-  const checkpoints = [...listing.checkpoints].filter(([at]) => at < oldest || isSpare(at));
+  const isRedundant = (at: number): boolean => at > oldest && at < version - trimInterval && at % trimInterval !== 0;
+  const checkpoints = [...listing.checkpoints].filter(([at]) => at < oldest || isRedundant(at));
   await store.remove([...commitsUpTo(oldest - 1), ...checkpoints.flatMap(([, parts]) => parts)].map(({ key }) => key));
 }
 

@@ -8,8 +8,8 @@ import { openTable, type Snapshot } from './snapshot.ts';
 import type { Store, StoredObject } from './store.ts';
 
 /** A file that no commit names may belong to a writer that is still at work, so it is always given this long. */
-const shortestOrphanLifeMs = dayMs;
-const logLifeMs = 30 * dayMs;
+const minOrphanAgeMs = dayMs;
+const logRetentionMs = 30 * dayMs;
 
 export interface Delays {
   now: number;
@@ -19,7 +19,7 @@ export interface Delays {
 
 /** Files' own times come from the real clock, whatever `now` says. */
 export function isAbandoned({ modifiedAt }: StoredObject, { now, graceMs }: Delays): boolean {
-  return modifiedAt < Math.min(now, Date.now()) - Math.max(graceMs, shortestOrphanLifeMs);
+  return modifiedAt < Math.min(now, Date.now()) - Math.max(graceMs, minOrphanAgeMs);
 }
 
 export interface Garbage {
@@ -66,7 +66,7 @@ async function removalTimes(snapshot: Snapshot, files: StoredObject[], { now }: 
 
 async function coveredLogEntries({ store, table }: Snapshot, { now, graceMs }: Delays): Promise<StoredObject[]> {
   const { commits, checkpoints } = await listLog(store, table.path);
-  const delays = { now, graceMs: Math.max(graceMs, logLifeMs) };
+  const delays = { now, graceMs: Math.max(graceMs, logRetentionMs) };
   const base = [...checkpoints].findLast(([, parts]) => parts.every((part) => isAbandoned(part, delays)))?.[0] ?? 0;
   return [...commits, ...checkpoints].filter(([version]) => version < base).flatMap(([, entry]) => entry);
 }

@@ -1,14 +1,15 @@
 import { accessSync, constants, lstatSync, mkdirSync } from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import type { Env } from './env.ts';
 import { messageOf, PipelineError } from './errors.ts';
 
-/** Makes and returns the folder for files that can be had again. Anything in it may be deleted between runs. */
-export function cacheFolder(env: Readonly<Record<string, string | undefined>>): string {
+/** Makes and returns the folder for files that can be downloaded or unpacked again. Anything in it may be deleted between runs. */
+export function cacheFolder(env: Env): string {
   try {
-    if (env.PIPELINE_CACHE_DIR) return made(resolve(env.PIPELINE_CACHE_DIR));
+    if (env.PIPELINE_CACHE_DIR) return ensureFolder(resolve(env.PIPELINE_CACHE_DIR));
     try {
-      const folder = made(join(env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'pipeline'));
+      const folder = ensureFolder(join(env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'pipeline'));
       accessSync(folder, constants.W_OK);
       return folder;
     } catch {
@@ -22,7 +23,7 @@ export function cacheFolder(env: Readonly<Record<string, string | undefined>>): 
   }
 }
 
-function made(folder: string): string {
+function ensureFolder(folder: string): string {
   mkdirSync(folder, { recursive: true, mode: 0o700 });
   return folder;
 }
@@ -30,7 +31,7 @@ function made(folder: string): string {
 /** The name is easy to guess, and the executable loads code from here, so the folder must be ours alone. */
 function privateTempFolder(): string {
   const user = process.getuid?.();
-  const folder = made(join(tmpdir(), `pipeline-cache-${user ?? 'user'}`));
+  const folder = ensureFolder(join(tmpdir(), `pipeline-cache-${user ?? 'user'}`));
   const { uid, mode } = lstatSync(folder);
   if (user !== undefined && (uid !== user || mode & 0o022)) throw new Error(`others can write to ${folder}`);
   return folder;

@@ -1,5 +1,5 @@
 import type { Agent, IncomingHttpHeaders, IncomingMessage } from 'node:http';
-import type { Env } from './proxy.ts';
+import type { Env } from './env.ts';
 
 export interface FetchRequest {
   method?: string;
@@ -65,7 +65,8 @@ async function exchange(env: Env, url: URL, request: FetchRequest): Promise<Fetc
     const response = await new Promise<IncomingMessage>((resolve, reject) => {
       const allHeaders = { accept: '*/*', 'accept-encoding': 'gzip', 'user-agent': 'pipeline', ...headers };
       // A request that still waits for its socket does not report an abort.
-      signal?.addEventListener('abort', (onAbort = reject));
+      onAbort = reject;
+      signal?.addEventListener('abort', onAbort);
       client.request(url, { method, headers: allHeaders, agent, signal }, resolve).on('error', reject).end(body);
     });
     let bytes = Buffer.concat(await response.toArray());

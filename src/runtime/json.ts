@@ -8,7 +8,10 @@ export function toJson(value: unknown, indent?: number): string {
     function (this: Record<string, unknown>, key, item: unknown) {
       const original = this[key];
       if (original instanceof Uint8Array) return Buffer.from(original).toString('base64');
-      return typeof item === 'bigint' ? `${(mark ??= randomUUID())}${item}` : item;
+      if (typeof item !== 'bigint') return item;
+      // JSON.stringify cannot write a bigint, so it goes in as marked text, and loses its mark and quotes below.
+      mark ??= randomUUID();
+      return `${mark}${item}`;
     },
     indent,
   );

@@ -7,14 +7,14 @@ export async function mapInParallel<Item, Result>(
   const results: Result[] = [];
   const failures: unknown[] = [];
   let next = 0;
-  const lane = async (): Promise<void> => {
+  const worker = async (): Promise<void> => {
     while (next < items.length && failures.length === 0) {
       const index = next++;
       results[index] = await work(items[index]!, index);
     }
   };
-  const lanes = Array.from({ length: Math.min(width, items.length) }, lane);
-  await Promise.all(lanes.map((running) => running.catch((error: unknown) => failures.push(error))));
+  const workers = Array.from({ length: Math.min(width, items.length) }, worker);
+  await Promise.all(workers.map((running) => running.catch((error: unknown) => failures.push(error))));
   if (failures.length > 0) throw failures[0];
   return results;
 }

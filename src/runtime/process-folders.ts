@@ -3,10 +3,11 @@ import { createHash, randomUUID } from 'node:crypto';
 import { lstatSync, readdirSync, readlinkSync, rmSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
+import { attempt } from './attempt.ts';
 import { codeOf } from './errors.ts';
 import { dayMs } from './time.ts';
 
-/** Whether a process on another machine lives cannot be asked, so its folders go by age. */
+/** We cannot tell whether a process on another machine is running, so its folders are removed by age. */
 const abandonedMs = 7 * dayMs;
 
 /** A new name for a folder of this process. */
@@ -39,13 +40,5 @@ function isRunning(pid: number): boolean {
     return process.kill(pid, 0);
   } catch (error) {
     return codeOf(error) === 'EPERM';
-  }
-}
-
-function attempt<Result>(work: () => Result): Result | undefined {
-  try {
-    return work();
-  } catch {
-    return undefined;
   }
 }

@@ -4,8 +4,9 @@ import https from 'node:https';
 import net from 'node:net';
 import { addAbortSignal, type Duplex } from 'node:stream';
 import tls from 'node:tls';
+import type { Env } from './env.ts';
 import { codeOf, exitCodes, messageOf, PipelineError } from './errors.ts';
-import { type Env, type Proxy, proxyFor, type Target } from './proxy.ts';
+import { type Proxy, proxyFor, type Target } from './proxy.ts';
 import { secondMs } from './time.ts';
 
 /** The proxy failed or refused. Its exit code says whether trying again may help. */
@@ -128,10 +129,10 @@ function unreachable(proxy: Proxy, cause: unknown): ProxyError {
 
 function refusal(proxy: Proxy, target: Target, status: number): ProxyError {
   if (status === 407) return new ProxyError(`${proxy.label} wants a valid user:password@ in its URL: HTTP 407`);
-  const mayPass = status >= 500 || status === 408 || status === 429;
+  const isTransient = status >= 500 || status === 408 || status === 429;
   return new ProxyError(
     `${proxy.label} did not connect to ${authorityOf(target)}: HTTP ${status}`,
-    mayPass ? exitCodes.tryLater : exitCodes.failed,
+    isTransient ? exitCodes.tryLater : exitCodes.failed,
   );
 }
 

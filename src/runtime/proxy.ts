@@ -1,9 +1,10 @@
 // Which proxy, if any, the environment chooses for an address.
 import { BlockList, isIP } from 'node:net';
+import type { Env } from './env.ts';
 import { usageError } from './errors.ts';
 import { secret } from './secrets.ts';
 
-export type Env = Readonly<Record<string, string | undefined>>;
+export type { Env };
 
 export interface Proxy {
   isTls: boolean;

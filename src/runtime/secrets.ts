@@ -1,11 +1,11 @@
 const secrets = new Set<string>();
 
 /** Masking shorter values would garble ordinary words. */
-const shortestSecret = 4;
+const minSecretLength = 4;
 
 /** Registers a value that `redact` must hide from then on, and returns it. */
 export function secret<Value extends string | undefined>(value: Value): Value {
-  if (value !== undefined && value.length >= shortestSecret) secrets.add(value).add(encodeURIComponent(value));
+  if (value !== undefined && value.length >= minSecretLength) secrets.add(value).add(encodeURIComponent(value));
   return value;
 }
 

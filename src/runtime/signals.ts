@@ -1,4 +1,4 @@
-// Lets work that was paid for be saved before SIGINT or SIGTERM ends the process.
+// Lets a command save its work, such as API replies that cost quota, before SIGINT or SIGTERM ends the process.
 
 interface Deferral {
   stop: AbortController;
@@ -13,8 +13,11 @@ let current: Deferral | undefined;
  * so nothing after this call runs. If `work` throws, its error is reported instead.
  */
 export async function deferSignals<Result>(work: (stop: AbortSignal) => Promise<Result>): Promise<Result> {
-  const deferral: Deferral = (current = { stop: new AbortController() });
-  const result = await work(deferral.stop.signal).finally(() => (current = undefined));
+  const deferral: Deferral = { stop: new AbortController() };
+  current = deferral;
+  const result = await work(deferral.stop.signal).finally(() => {
+    current = undefined;
+  });
   const { endProcess } = deferral;
   return endProcess ? new Promise<never>(() => endProcess()) : result;
 }

@@ -55,7 +55,8 @@ export function createDatabase({ memoryLimit, threads }: DuckDbSettings): Databa
   }
 
   const connect: Database['connect'] = async () => {
-    const connection = await (await (instance ??= start())).connect();
+    instance ??= start();
+    const connection = await (await instance).connect();
     connections.add(connection);
     return {
       connection,

@@ -1,7 +1,8 @@
 import type { DuckDBResult } from '@duckdb/node-api';
 import type { Log } from '../../runtime/log.ts';
 import type { LocalEngine, Value } from '../engine.ts';
-import { identifier, type Params, renderSql, typeName } from '../sql.ts';
+import { rowObjects } from '../results.ts';
+import { identifier, type Params, renderSql, sqlExcerpt, typeName } from '../sql.ts';
 import { createDatabase, type DuckDbSettings } from './database.ts';
 import { scanSql, writeParquet } from './parquet.ts';
 import { appenderFor, rowsOf } from './values.ts';
@@ -19,7 +20,11 @@ export interface DuckDb extends LocalEngine {
 }
 
 async function* batchesOf(result: DuckDBResult): AsyncIterable<Value[][]> {
-  for (let chunk; (chunk = await result.fetchChunk()) && chunk.rowCount > 0;) yield rowsOf(chunk);
+  for (;;) {
+    const chunk = await result.fetchChunk();
+    if (!chunk || chunk.rowCount === 0) return;
+    yield rowsOf(chunk);
+  }
 }
 
 export function createDuckDb(settings: DuckDbSettings, log: Log): DuckDb {
@@ -46,7 +51,7 @@ export function createDuckDb(settings: DuckDbSettings, log: Log): DuckDb {
         for (let index = 0; index < result.chunkCount; index++) rows.push(...rowsOf(result.getChunk(index)));
         const { user, system } = process.cpuUsage(cpuBefore);
         const spent = `${Math.round(performance.now() - started)} ms, ${Math.round((user + system) / 1000)} of CPU`;
-        log.debug(`duckdb ${spent}: ${sql.slice(0, 400).replace(/\s+/g, ' ').slice(0, 90)}`);
+        log.debug(`duckdb ${spent}: ${sqlExcerpt(sql)}`);
         return { columns: result.deduplicatedColumnNames(), rows };
       }),
 
@@ -58,8 +63,7 @@ export function createDuckDb(settings: DuckDbSettings, log: Log): DuckDb {
     },
 
     async query<Result>(sql: string, params?: Params) {
-      const { columns, rows } = await engine.native(render(sql, params));
-      return rows.map((row) => Object.fromEntries(columns.map((name, at) => [name, row[at]])) as Result);
+      return rowObjects<Result>(await engine.native(render(sql, params)));
     },
 
     async *stream<Result>(sql: string, params?: Params) {
@@ -84,11 +88,11 @@ export function createDuckDb(settings: DuckDbSettings, log: Log): DuckDb {
 
     async load(name, columns, batches) {
       const entries = Object.entries(columns);
-      await define(
-        'TABLE',
-        name,
-        `(${entries.map(([column, type]) => `${identifier(column)} ${typeof type === 'string' ? typeName(type, 'duckdb') : 'JSON'}`).join(', ')})`,
+      // The appender takes nested values as JSON text, so their columns get their real types afterwards.
+      const definitions = entries.map(
+        ([column, type]) => `${identifier(column)} ${typeof type === 'string' ? typeName(type, 'duckdb') : 'JSON'}`,
       );
+      await define('TABLE', name, `(${definitions.join(', ')})`);
       await database.use(async (connection) => {
         const appender = await connection.createAppender(name);
         const appends = entries.map(([, type]) => appenderFor(appender, type));

@@ -1,11 +1,9 @@
-import { randomUUID } from 'node:crypto';
 import { rm } from 'node:fs/promises';
 import { basename } from 'node:path';
 import type { Bounds } from '../../lake/files.ts';
-import type { Columns } from '../../lake/schema.ts';
-import { boundedColumns, partitionFolder, setBound } from '../data-files.ts';
+import { boundedColumns, newDataFileKey, scannedColumns, setBound } from '../data-files.ts';
 import type { LocalEngine, ParquetSource, ParquetTarget, WrittenFile } from '../engine.ts';
-import { identifier, literal, typeName } from '../sql.ts';
+import { castList, identifier, literal, noRowsSql } from '../sql.ts';
 
 type ColumnStats = Record<string, { min?: string; max?: string } | undefined>;
 type CopyResult = [
@@ -26,9 +24,9 @@ export function pathLiteral(path: string): string {
 }
 
 export async function scanSql(source: ParquetSource): Promise<string> {
-  const { store, files, partitionBy, withFileName, mixedSchemas } = source;
-  const columns: Columns = withFileName ? { ...source.columns, _file: 'string' } : source.columns;
-  if (files.length === 0) return `SELECT ${castList(columns, () => 'NULL')} WHERE false`;
+  const { store, files, partitionBy, mixedSchemas } = source;
+  const columns = scannedColumns(source);
+  if (files.length === 0) return noRowsSql(columns, 'duckdb');
 
   // The log is the authority on partition values; folder names are only a convention.
   const perFile = (values: (string | null)[]): string =>
@@ -40,9 +38,9 @@ export async function scanSql(source: ParquetSource): Promise<string> {
   const paths = (await store.localPaths([...files])).map(pathLiteral).join(', ');
   const reader = `read_parquet([${paths}], hive_partitioning = false, union_by_name = ${Boolean(mixedSchemas)})`;
   const from = mixedSchemas
-    ? `(SELECT *, file_index FROM ${reader} UNION ALL BY NAME SELECT ${castList(columns, () => 'NULL')} WHERE false)`
+    ? `(SELECT *, file_index FROM ${reader} UNION ALL BY NAME ${noRowsSql(columns, 'duckdb')})`
     : reader;
-  return `SELECT ${castList(columns, valueOf)} FROM ${from}`;
+  return `SELECT ${castList(columns, 'duckdb', valueOf)} FROM ${from}`;
 }
 
 /** Writes to the scratch folder first, so that a file reaches the store whole or not at all. */
@@ -50,7 +48,7 @@ export async function writeParquet(engine: LocalEngine, target: ParquetTarget, s
   const { store, folder, columns, partitionBy, splitBy } = target;
   const groups = [...partitionBy.map((name) => identifier(name)), ...(splitBy ? ['_split'] : [])];
   const scratch = engine.scratchPath();
-  const select = `SELECT ${castList(columns, identifier)}${splitBy ? `, ${splitBy} AS _split` : ''} FROM (${sql}\n)`;
+  const select = `SELECT ${castList(columns, 'duckdb')}${splitBy ? `, ${splitBy} AS _split` : ''} FROM (${sql}\n)`;
   const layout = groups.length > 0 ? `, PARTITION_BY (${groups.join(', ')})` : '';
   try {
     const { rows } = await engine.native(
@@ -60,7 +58,7 @@ export async function writeParquet(engine: LocalEngine, target: ParquetTarget, s
     return await Promise.all(
       results.map(async ([path, rowCount, size, , stats, partitions]) => {
         const partitionValues = Object.fromEntries(partitionBy.map((name) => [name, partitions?.[name] || null]));
-        const key = `${folder}/${partitionFolder(partitionValues)}part-${randomUUID()}.parquet`;
+        const key = newDataFileKey(folder, partitionValues);
         await store.createFromFile(key, path);
         return { key, size, modifiedAt: Date.now(), partitionValues, rows: rowCount, ...boundsOf(target, stats) };
       }),
@@ -68,12 +66,6 @@ export async function writeParquet(engine: LocalEngine, target: ParquetTarget, s
   } finally {
     await rm(scratch, { recursive: true, force: true });
   }
-}
-
-function castList(columns: Columns, valueOf: (name: string) => string): string {
-  return Object.entries(columns)
-    .map(([name, type]) => `CAST(${valueOf(name)} AS ${typeName(type, 'duckdb')}) AS ${identifier(name)}`)
-    .join(', ');
 }
 
 function boundsOf(target: ParquetTarget, stats: ColumnStats): { minValues: Bounds; maxValues: Bounds } {

@@ -1,6 +1,10 @@
 import { named, type SqlFunctions } from './function.ts';
 
-const pairs = (args: string[]): string[] => args.flatMap((name, at) => (at % 2 ? [] : [`${name}: ${args[at + 1]}`]));
+/** `a, 1, b, 2` as DuckDB's `{a: 1, b: 2}`. */
+function braced(args: string[]): string {
+  const pairs = args.flatMap((name, at) => (at % 2 ? [] : [`${name}: ${args[at + 1]}`]));
+  return `{${pairs.join(', ')}}`;
+}
 
 export const collectionFunctions: SqlFunctions = {
   /** `WITH a AS @inlined() (…)`: for a cheap step that is used twice, which DuckDB would otherwise copy into memory. */
@@ -8,7 +12,7 @@ export const collectionFunctions: SqlFunctions = {
   array: named('list_value', 'array'),
   /** `@struct('a', 1, 'b', 2)` */
   struct: {
-    duckdb: (...args) => `{${pairs(args).join(', ')}}`,
+    duckdb: (...args) => braced(args),
     spark: (...args) => `named_struct(${args.join(', ')})`,
   },
   /** A row for each item of a list. It must be a whole item of a select list, and the only such one. */
@@ -31,5 +35,28 @@ export const collectionFunctions: SqlFunctions = {
   sorted_set: {
     duckdb: (value) => `list_sort(list_distinct(list(${value})))`,
     spark: (value) => `sort_array(collect_set(${value}))`,
+  },
+  /** How many items a list has. */
+  size: named('len', 'size'),
+  /** How many items of a list of text are not empty. */
+  count_filled: {
+    duckdb: (list) => `CASE WHEN list_contains(${list}, '')
+      THEN len(list_filter(${list}, lambda item: item <> '')) ELSE len(${list}) END`,
+    spark: (list) => `size(array_remove(${list}, ''))`,
+  },
+  /** `@map('a', 1, 'b', 2)` */
+  map: {
+    duckdb: (...args) => `MAP ${braced(args)}`,
+    spark: (...args) => `map(${args.join(', ')})`,
+  },
+  /** A list of the arguments that are not null. */
+  array_without_nulls: {
+    duckdb: (...items) => `list_filter([${items.join(', ')}], lambda item: item IS NOT NULL)`,
+    spark: (...items) => `array_compact(array(${items.join(', ')}))`,
+  },
+  /** An aggregate: the group's values as a sorted list. */
+  sorted_list: {
+    duckdb: (value) => `list_sort(list(${value}))`,
+    spark: (value) => `sort_array(collect_list(${value}))`,
   },
 };

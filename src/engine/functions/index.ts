@@ -1,6 +1,6 @@
 import { collectionFunctions } from './collections.ts';
-import { documentFunctions } from './documents.ts';
 import type { SqlFunctions } from './function.ts';
+import { jsonFunctions } from './json.ts';
 import { numberFunctions } from './numbers.ts';
 import { parsingFunctions } from './parsing.ts';
 import { textFunctions } from './text.ts';
@@ -8,7 +8,7 @@ import { timeFunctions } from './time.ts';
 
 export const functions: SqlFunctions = {
   ...collectionFunctions,
-  ...documentFunctions,
+  ...jsonFunctions,
   ...numberFunctions,
   ...parsingFunctions,
   ...textFunctions,

@@ -44,4 +44,18 @@ export const textFunctions: SqlFunctions = {
     duckdb: (text, pattern, replacement) => `regexp_replace(${text}, ${pattern}, ${replacement}, 'g')`,
     spark: (text, pattern, replacement) => `regexp_replace(${text}, ${pattern}, ${replacement})`,
   },
+  /** The list of the pieces between a separator, which is plain text. */
+  split: {
+    duckdb: (text, separator) => `string_split(${text}, ${separator})`,
+    spark: (text, separator) => `split(${text}, concat('\\\\Q', ${separator}))`,
+  },
+  /** How many stretches between `.`, `!` and `?` hold more than spaces. DuckDB's plain splits beat its patterns. */
+  count_sentences: {
+    duckdb: (text) => `list_sum(list_transform(string_split(${text}, '.'), lambda stretch: CASE
+      WHEN contains(stretch, '!') OR contains(stretch, '?') THEN len(list_filter(
+        flatten(list_transform(string_split(stretch, '!'), lambda part: string_split(part, '?'))),
+        lambda part: ltrim(part) <> ''))
+      ELSE CAST(ltrim(stretch) <> '' AS INT) END))`,
+    spark: (text) => `size(filter(split(${text}, '[.!?]'), stretch -> ltrim(stretch) <> ''))`,
+  },
 };

@@ -1,14 +1,10 @@
 import { type DataType, tableFromIPC, Type } from '@uwdata/flechette';
 import { dayOf } from '../../runtime/time.ts';
 import type { Value } from '../engine.ts';
-
-export interface Batch {
-  columns: string[];
-  rows: Value[][];
-}
+import type { ResultSet } from '../results.ts';
 
 /** One of Spark's Arrow batches, with values as `Value` describes them. */
-export function readBatch(bytes: Uint8Array): Batch {
+export function readBatch(bytes: Uint8Array): ResultSet {
   // A copy, because typed arrays need an alignment that a slice of a gRPC message does not have.
   const table = tableFromIPC(new Uint8Array(bytes), { useBigInt: true, useBigIntTimestamp: true });
   const rows = Array.from({ length: table.numRows }, (): Value[] => []);

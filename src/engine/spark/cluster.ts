@@ -1,6 +1,8 @@
 import type { Log } from '../../runtime/log.ts';
+import type { ResultSet } from '../results.ts';
+import { sqlExcerpt } from '../sql.ts';
 import type { SparkAddress } from './address.ts';
-import { type Batch, readBatch } from './arrow.ts';
+import { readBatch } from './arrow.ts';
 import { type Message, plans } from './plans.ts';
 import type { ExecutePlanResponse } from './protocol.ts';
 import { createSession } from './session.ts';
@@ -15,8 +17,8 @@ interface Outcome {
 /** Runs plans, and turns their responses into results. Each `label` is for the verbose log. */
 export interface Cluster {
   run(plan: Message, label: string): Promise<Outcome>;
-  batches(relation: Message, label: string): AsyncIterable<Batch>;
-  collect(relation: Message, label: string): Promise<Batch>;
+  batches(relation: Message, label: string): AsyncIterable<ResultSet>;
+  collect(relation: Message, label: string): Promise<ResultSet>;
   close(): Promise<void>;
 }
 
@@ -26,12 +28,10 @@ export function createCluster(address: SparkAddress, log: Log): Cluster {
   async function* execute(plan: Message, label: string): AsyncGenerator<ExecutePlanResponse> {
     const started = performance.now();
     yield* session.execute(plan);
-    log.debug(
-      `spark ${Math.round(performance.now() - started)} ms: ${label.slice(0, 400).replace(/\s+/g, ' ').slice(0, 90)}`,
-    );
+    log.debug(`spark ${Math.round(performance.now() - started)} ms: ${sqlExcerpt(label)}`);
   }
 
-  async function* batches(relation: Message, label: string): AsyncGenerator<Batch> {
+  async function* batches(relation: Message, label: string): AsyncGenerator<ResultSet> {
     for await (const { arrowBatch } of execute(plans.query(relation), label)) {
       if (arrowBatch?.data) yield readBatch(arrowBatch.data);
     }
@@ -48,7 +48,7 @@ export function createCluster(address: SparkAddress, log: Log): Cluster {
     },
     batches,
     async collect(relation, label) {
-      const all: Batch[] = [];
+      const all: ResultSet[] = [];
       for await (const batch of batches(relation, label)) all.push(batch);
       return { columns: all[0]?.columns ?? [], rows: all.flatMap(({ rows }) => rows) };
     },

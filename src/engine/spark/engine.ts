@@ -2,6 +2,7 @@ import type { Columns } from '../../lake/schema.ts';
 import type { Store } from '../../lake/store.ts';
 import type { Log } from '../../runtime/log.ts';
 import type { Engine, LocalEngine, Relation, RowBatch, Value } from '../engine.ts';
+import { rowObjects } from '../results.ts';
 import { identifier, type Params, renderSql } from '../sql.ts';
 import type { SparkAddress } from './address.ts';
 import { createCluster } from './cluster.ts';
@@ -28,7 +29,7 @@ export interface SparkEffects {
 type Release = () => Promise<unknown>;
 
 /** Rows up to this much JSON travel inside a plan. */
-const longestInline = 256 * 1024;
+const maxInlineLength = 256 * 1024;
 
 export function createSpark(address: SparkAddress, { store, local, log }: SparkEffects): SparkEngine {
   const cluster = createCluster(address, log);
@@ -55,8 +56,7 @@ export function createSpark(address: SparkAddress, { store, local, log }: SparkE
 
     async query<Result>(sql: string, params?: Params) {
       const text = render(sql, params);
-      const { columns, rows } = await cluster.collect(relations.sql(text), text);
-      return rows.map((row) => Object.fromEntries(columns.map((name, at) => [name, row[at]])) as Result);
+      return rowObjects<Result>(await cluster.collect(relations.sql(text), text));
     },
 
     async *stream<Result extends unknown[] = Value[]>(sql: string, params?: Params) {
@@ -86,7 +86,7 @@ export function createSpark(address: SparkAddress, { store, local, log }: SparkE
       })();
       const head: RowBatch[] = [];
       const json: string[][] = [];
-      for (let length = 0; length <= longestInline;) {
+      for (let length = 0; length <= maxInlineLength;) {
         const next = await rest.next();
         if (next.done) return define(name, rowsSql(columns, json.flat()));
         head.push(next.value);
@@ -97,11 +97,10 @@ export function createSpark(address: SparkAddress, { store, local, log }: SparkE
         yield* head;
         yield* rest;
       })();
-      const outgoing = `${name}_outgoing`;
-      await local.load(outgoing, columns, all);
-      await engine.upload(name, columns, outgoing);
+      const outgoing = await local.load(`${name}_outgoing`, columns, all);
+      const relation = await engine.upload(name, columns, outgoing);
       await local.drop(outgoing);
-      return name;
+      return relation;
     },
 
     async upload(name, columns, localRelation) {
@@ -137,14 +136,18 @@ export function createSpark(address: SparkAddress, { store, local, log }: SparkE
       // The session frees everything when it ends, so a failure here must not hide the one that led to it.
       const dropOne = async (name: string): Promise<void> => {
         const release = defined.get(name);
-        if (!defined.delete(name)) return;
+        if (!defined.has(name)) return;
+        defined.delete(name);
         await cluster.run(plans.statement(`DROP VIEW IF EXISTS ${quoted(name)}`), `drop ${name}`);
         await release?.();
       };
       await Promise.allSettled(names.map(dropOne));
     },
 
-    close: () => (closing ??= cluster.close().then(staging.close)),
+    close() {
+      closing ??= cluster.close().then(staging.close);
+      return closing;
+    },
   };
   return engine;
 }

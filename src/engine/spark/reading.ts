@@ -2,8 +2,9 @@
 import { basename } from 'node:path';
 import type { Columns, DataType } from '../../lake/schema.ts';
 import { PipelineError } from '../../runtime/errors.ts';
-import type { ParquetSource, RowBatch } from '../engine.ts';
-import { identifier, literal, typeName } from '../sql.ts';
+import { scannedColumns } from '../data-files.ts';
+import type { ParquetSource, Relation, RowBatch } from '../engine.ts';
+import { castList, identifier, literal, noRowsSql, typeName } from '../sql.ts';
 import { type Message, relations } from './plans.ts';
 
 export interface ClusterFiles {
@@ -24,7 +25,7 @@ export function hadoopPath(location: string): string {
 }
 
 export function readFiles({ format, locations, select, columns, options }: ClusterFiles): Message {
-  // The paths are no patterns, and their folders are no partitions.
+  // Spark would take `[1]` in a path as a glob, and a folder such as `day=1` as a partition column.
   const paths = locations.map((location) => hadoopPath(location).replace(/[{}[\]*?\\]/g, '\\$&'));
   const files = relations.read(
     format,
@@ -33,12 +34,6 @@ export function readFiles({ format, locations, select, columns, options }: Clust
     columns && schemaOf(columns),
   );
   return relations.select(files, select);
-}
-
-export function castList(columns: Columns, valueOf: (name: string) => string = quoted): string {
-  return Object.entries(columns)
-    .map(([name, type]) => `CAST(${valueOf(name)} AS ${typeName(type, 'spark')}) AS ${quoted(name)}`)
-    .join(', ');
 }
 
 /** The files' own columns, and `_file`. */
@@ -50,11 +45,11 @@ export function parquetFiles({ store, files, columns, partitionBy }: ParquetSour
 }
 
 /** The source's rows, from the relation of `parquetFiles`. The log is the authority on partition values. */
-export function scanSql(source: ParquetSource, relation: string): string {
-  const { files, partitionBy, withFileName } = source;
-  const columns: Columns = withFileName ? { ...source.columns, _file: 'string' } : source.columns;
-  if (files.length === 0) return `SELECT ${castList(columns, () => 'NULL')} WHERE false`;
-  if (partitionBy.length === 0) return `SELECT ${castList(columns)} FROM ${quoted(relation)}`;
+export function scanSql(source: ParquetSource, relation: Relation): string {
+  const { files, partitionBy } = source;
+  const columns = scannedColumns(source);
+  if (files.length === 0) return noRowsSql(columns, 'spark');
+  if (partitionBy.length === 0) return `SELECT ${castList(columns, 'spark')} FROM ${quoted(relation)}`;
 
   const rows = files.map(({ key, partitionValues }) => [
     basename(key),
@@ -68,10 +63,10 @@ export function scanSql(source: ParquetSource, relation: string): string {
   if (new Set(rows.map((row) => JSON.stringify(row.slice(1)))).size === 1) {
     const valueOf = (name: string): string =>
       partitionBy.includes(name) ? literal(rows[0]![partitionBy.indexOf(name) + 1], 'spark') : quoted(name);
-    return `SELECT ${castList(columns, valueOf)} FROM ${quoted(relation)}`;
+    return `SELECT ${castList(columns, 'spark', valueOf)} FROM ${quoted(relation)}`;
   }
   const partitions = Object.fromEntries(['_file', ...partitionBy].map((name) => [name, 'string' as const]));
-  return `SELECT /*+ BROADCAST(_partitions) */ ${castList(columns)}
+  return `SELECT /*+ BROADCAST(_partitions) */ ${castList(columns, 'spark')}
     FROM ${quoted(relation)} JOIN (${rowsSql(partitions, jsonRows(partitions, rows))}) AS _partitions USING (_file)`;
 }
 
@@ -93,11 +88,8 @@ function jsonValue(value: unknown, type: DataType): string {
   if (value === null || value === undefined) return 'null';
   if (type === 'timestamp') return `"${new Date(value as number).toISOString()}"`;
   if (type === 'binary') return `"${Buffer.from(value as Uint8Array).toString('base64')}"`;
-  return type === 'string' || type === 'date'
-    ? JSON.stringify(String(value))
-    : typeof type === 'string'
-      ? String(value)
-      : JSON.stringify(value);
+  if (type === 'string' || type === 'date') return JSON.stringify(String(value));
+  return typeof type === 'string' ? String(value) : JSON.stringify(value);
 }
 
 function schemaOf(columns: Columns): string {

@@ -82,7 +82,8 @@ export function createSession(address: SparkAddress): Session {
 
   async function* execute(plan: Message): AsyncGenerator<ExecutePlanResponse> {
     if (ended) throw ended;
-    const opened = await (opening ??= open());
+    opening ??= open();
+    const opened = await opening;
     const operationId = randomUUID();
     const release = (responseId?: string): void => {
       if (ended) return;

@@ -20,20 +20,28 @@ export function createStaging(): Staging {
   const swept = new Set<Store>();
   return {
     async newFolder(store) {
-      if (!swept.has(store) && swept.add(store)) await sweep(store);
+      if (!swept.has(store)) {
+        swept.add(store);
+        await removeAbandoned(store);
+      }
       const key = `${stagingFolder}/${randomUUID()}`;
       const folder: StagedFolder = {
         key,
-        remove: () => removeFolder(store, key).then(() => void folders.delete(folder)),
+        async remove() {
+          await removeFolder(store, key);
+          folders.delete(folder);
+        },
       };
       folders.add(folder);
       return folder;
     },
-    close: async () => void (await Promise.all([...folders].map((folder) => folder.remove()))),
+    async close() {
+      await Promise.all([...folders].map((folder) => folder.remove()));
+    },
   };
 }
 
-async function sweep(store: Store): Promise<void> {
+async function removeAbandoned(store: Store): Promise<void> {
   const old = await findAbandonedStaging(store);
   const entries = new Set(old.map(({ key }) => key.split('/', 3).join('/')));
   const files = old.map(({ key }) => key).filter((key) => entries.has(key));

@@ -1,24 +1,24 @@
-import { randomUUID } from 'node:crypto';
 import type { StoredObject } from '../../lake/store.ts';
 import { PipelineError } from '../../runtime/errors.ts';
 import { mapInParallel } from '../../runtime/parallel.ts';
-import { boundedColumns, partitionFolder, setBound } from '../data-files.ts';
+import { boundedColumns, newDataFileKey, setBound } from '../data-files.ts';
 import type { ParquetTarget, WrittenFile } from '../engine.ts';
+import { castList } from '../sql.ts';
 import type { Cluster } from './cluster.ts';
 import { sharedLakeAdvice } from './failures.ts';
 import { plans, relations } from './plans.ts';
-import { castList, hadoopPath, quoted, readFiles } from './reading.ts';
+import { hadoopPath, quoted, readFiles } from './reading.ts';
 
-type Measures = Pick<WrittenFile, 'rows' | 'minValues' | 'maxValues'>;
+type FileStats = Pick<WrittenFile, 'rows' | 'minValues' | 'maxValues'>;
 
 /** Keeps a file well below the 5 GB that S3 moves in one request. */
-const mostRowsPerFile = 2_000_000;
+const maxRowsPerFile = 2_000_000;
 const movesAtOnce = 16;
 /** The column by which Spark sorts rows into folders. Its values are hexadecimal, so nothing needs escaping. */
 const group = 'pipeline_group';
 
 /**
- * Spark writes into a staging folder, since jobs that write to one folder trample on each other's temporary files.
+ * Spark writes into a staging folder, since jobs that write to one folder delete each other's temporary files.
  * The store then moves each file to the name that DuckDB would have given it.
  */
 export async function writeParquet(
@@ -31,29 +31,29 @@ export async function writeParquet(
   const rowCount = await write(cluster, store.locate(staged), target, sql);
   if (rowCount === 0) return [];
   const files = (await store.list(staged)).filter(({ key }) => /\/part-[^/]*\.parquet$/.test(key));
-  const measures = await measure(cluster, target, files);
-  const filled = files.flatMap((file) => {
-    const measured = measures.get(tailOf(file.key));
-    return measured ? [{ ...file, ...measured }] : [];
+  const stats = await readStats(cluster, target, files);
+  const withRows = files.flatMap((file) => {
+    const ofFile = stats.get(tailOf(file.key));
+    return ofFile ? [{ ...file, ...ofFile }] : [];
   });
   // Executors that do not share the folder write to their own disks, and report success.
-  const found = filled.reduce((sum, { rows }) => sum + rows, 0);
+  const found = withRows.reduce((sum, { rows }) => sum + rows, 0);
   if (found !== rowCount) {
     throw new PipelineError(
       `Spark wrote ${rowCount} rows, but ${found} arrived in ${store.locate('')}. ${sharedLakeAdvice}`,
     );
   }
 
-  const move = async (file: StoredObject & Measures): Promise<WrittenFile> => {
+  const move = async (file: StoredObject & FileStats): Promise<WrittenFile> => {
     const values = new RegExp(`/${group}=x([^/]*)/`).exec(file.key)?.[1]!.split('-') ?? [];
     const partitionValues = Object.fromEntries(
       partitionBy.map((name, at) => [name, Buffer.from(values[at]!, 'hex').toString() || null]),
     );
-    const key = `${folder}/${partitionFolder(partitionValues)}part-${randomUUID()}.parquet`;
+    const key = newDataFileKey(folder, partitionValues);
     await store.move(file.key, key);
     return { ...file, key, modifiedAt: Date.now(), partitionValues };
   };
-  return mapInParallel(filled, movesAtOnce, move);
+  return mapInParallel(withRows, movesAtOnce, move);
 }
 
 /** Returns how many rows Spark says that it wrote. */
@@ -63,7 +63,7 @@ async function write(
   { columns, partitionBy, splitBy, oneFile }: ParquetTarget,
   sql: string,
 ): Promise<number> {
-  const typed = `SELECT ${castList(columns)}${splitBy ? `, ${splitBy} AS _split` : ''} FROM (${sql}\n)`;
+  const typed = `SELECT ${castList(columns, 'spark')}${splitBy ? `, ${splitBy} AS _split` : ''} FROM (${sql}\n)`;
   const stored = Object.keys(columns)
     .filter((name) => !partitionBy.includes(name))
     .map(quoted);
@@ -77,7 +77,7 @@ async function write(
       ? `SELECT /*+ ${oneFile ? 'REPARTITION(1)' : 'REBALANCE'} */ * FROM (${typed})`
       : `SELECT /*+ REBALANCE(${group}) */ * FROM (
           SELECT ${stored.join(', ')}, 'x' || concat_ws('-', ${keys.join(', ')}) AS ${group} FROM (${typed}))`;
-  const options = { compression: 'snappy', maxRecordsPerFile: String(oneFile ? 0 : mostRowsPerFile) };
+  const options = { compression: 'snappy', maxRecordsPerFile: String(oneFile ? 0 : maxRowsPerFile) };
   const plan = plans.writeParquet(
     relations.counted(relations.sql(rows)),
     hadoopPath(location),
@@ -91,7 +91,11 @@ async function write(
 }
 
 /** The row count and bounds of each file that has rows, by `tailOf`. */
-async function measure(cluster: Cluster, target: ParquetTarget, files: StoredObject[]): Promise<Map<string, Measures>> {
+async function readStats(
+  cluster: Cluster,
+  target: ParquetTarget,
+  files: StoredObject[],
+): Promise<Map<string, FileStats>> {
   if (files.length === 0) return new Map();
   const bounded = boundedColumns(target);
   const locations = files.map(({ key }) => target.store.locate(key));
@@ -108,12 +112,12 @@ async function measure(cluster: Cluster, target: ParquetTarget, files: StoredObj
   const { rows } = await cluster.collect(relation, `bounds of ${target.folder}`);
   return new Map(
     (rows as [string, number, ...(string | null)[]][]).map(([path, rowCount, ...texts]) => {
-      const measures = { rows: rowCount, minValues: {}, maxValues: {} };
+      const stats = { rows: rowCount, minValues: {}, maxValues: {} };
       bounded.forEach((column, at) => {
-        setBound(measures.minValues, column, texts[2 * at] ?? undefined, 'min');
-        setBound(measures.maxValues, column, texts[2 * at + 1] ?? undefined, 'max');
+        setBound(stats.minValues, column, texts[2 * at] ?? undefined, 'min');
+        setBound(stats.maxValues, column, texts[2 * at + 1] ?? undefined, 'max');
       });
-      return [tailOf(path), measures];
+      return [tailOf(path), stats];
     }),
   );
 }

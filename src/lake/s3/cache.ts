@@ -1,8 +1,10 @@
 // Local copies of objects. `kept/` is shared by all processes and held to the size limit. A process reads through
 // hard links of its own in `in-use/`, so no eviction, its own or another's, takes a file from under a query.
+// Most failures are ignored: another process may evict a file at any moment, and a full disk only means less is cached.
 import { createHash, randomUUID } from 'node:crypto';
 import { copyFileSync, linkSync, mkdirSync, readdirSync, renameSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { dirname, join, posix } from 'node:path';
+import { attempt } from '../../runtime/attempt.ts';
 import { processFolderName, removeAbandoned } from '../../runtime/process-folders.ts';
 import { hourMs } from '../../runtime/time.ts';
 
@@ -14,23 +16,23 @@ export interface Entry {
 
 export interface Cache {
   /** A path that holds the entry and ends in the object's base name, if it is cached with that size. */
-  borrow(entry: Entry, size: number): string | undefined;
-  /** A new path to fill, and then to give to `lend` or `keep`. */
+  get(entry: Entry, size: number): string | undefined;
+  /** A new path to fill, and then to give to `moveIn` or `copyIn`. */
   draftPath(): string;
-  /** Moves a file into the cache, and returns a path as `borrow` does. */
-  lend(entry: Entry, path: string): string;
+  /** Moves a file into the cache, and returns a path as `get` does. */
+  moveIn(entry: Entry, path: string): string;
   /** Adds a copy of a file, if it can. */
-  keep(entry: Entry, path: string): void;
+  copyIn(entry: Entry, path: string): void;
   /** Drops every version of objects that were deleted. */
   forget(urls: string[]): void;
 }
 
 /** Evicting looks at every file, so their number is limited as well. */
-const mostFiles = 10_000;
-/** A process that runs for days gives back files that it has not asked for in this long, once over the limit. */
-const loanMs = hourMs;
+const maxFiles = 10_000;
+/** A process that runs for days unpins files that it has not read for this long, once it is over the limit. */
+const maxIdleMs = hourMs;
 
-const closers: (() => void)[] = [];
+const exitHandlers: (() => void)[] = [];
 
 const digest = (text: string): string => createHash('sha256').update(text).digest('hex').slice(0, 24);
 const nameOf = ({ url, version }: Entry): string => `${digest(url)}-${digest(version)}`;
@@ -38,36 +40,38 @@ const nameOf = ({ url, version }: Entry): string => `${digest(url)}-${digest(ver
 export function createCache(folder: string, limitBytes: number): Cache {
   const kept = join(folder, 'kept');
   const own = join(folder, 'in-use', processFolderName());
-  const loans = new Map<string, { size: number; at: number }>();
+  const pinned = new Map<string, { size: number; at: number }>();
   let addedBytes = 0;
 
-  function loanPath(entry: Entry, size: number): string {
+  /** Records that this process uses the entry, and returns the path for its own link to it. */
+  function pin(entry: Entry, size: number): string {
     const name = nameOf(entry);
-    loans.set(name, { size, at: Date.now() });
+    pinned.set(name, { size, at: Date.now() });
     mkdirSync(join(own, name), { recursive: true });
     return join(own, name, fileNameOf(entry.url));
   }
 
-  function tidy(): void {
+  function enforceLimit(): void {
     addedBytes = 0;
-    if ([...loans.values()].reduce((sum, { size }) => sum + size, 0) > limitBytes || loans.size > mostFiles) {
-      for (const [name, { at }] of loans) if (at < Date.now() - loanMs) giveBack(name);
+    if ([...pinned.values()].reduce((sum, { size }) => sum + size, 0) > limitBytes || pinned.size > maxFiles) {
+      for (const [name, { at }] of pinned) if (at < Date.now() - maxIdleMs) unpin(name);
     }
     evict(kept, limitBytes);
     removeAbandoned(dirname(own));
   }
 
-  function giveBack(name: string): void {
-    if (loans.delete(name)) remove(join(own, name));
+  function unpin(name: string): void {
+    pinned.delete(name);
+    remove(join(own, name));
   }
 
   const cache: Cache = {
-    borrow(entry, size) {
+    get(entry, size) {
       const source = join(kept, nameOf(entry));
       const isKept = sizeOf(source) === size;
-      if (!isKept && !loans.has(nameOf(entry))) return undefined;
-      const path = loanPath(entry, size);
-      ignoreFailure(() => {
+      if (!isKept && !pinned.has(nameOf(entry))) return undefined;
+      const path = pin(entry, size);
+      attempt(() => {
         if (sizeOf(path) !== size) clone(source, path);
         utimesSync(source, new Date(), new Date());
       });
@@ -77,14 +81,14 @@ export function createCache(folder: string, limitBytes: number): Cache {
       mkdirSync(own, { recursive: true });
       return join(own, randomUUID());
     },
-    lend(entry, draft) {
-      const path = loanPath(entry, statSync(draft).size);
+    moveIn(entry, draft) {
+      const path = pin(entry, statSync(draft).size);
       renameSync(draft, path);
-      cache.keep(entry, path);
+      cache.copyIn(entry, path);
       return path;
     },
-    keep(entry, path) {
-      ignoreFailure(() => {
+    copyIn(entry, path) {
+      attempt(() => {
         const { size } = statSync(path);
         if (size > limitBytes) return;
         const draft = cache.draftPath();
@@ -92,8 +96,8 @@ export function createCache(folder: string, limitBytes: number): Cache {
         mkdirSync(kept, { recursive: true });
         renameSync(draft, join(kept, nameOf(entry)));
         // Counted with some overhead, so that many tiny files also lead to an eviction.
-        addedBytes += size + limitBytes / mostFiles;
-        if (addedBytes > limitBytes / 4) tidy();
+        addedBytes += size + limitBytes / maxFiles;
+        if (addedBytes > limitBytes / 4) enforceLimit();
       });
     },
     forget(urls) {
@@ -102,10 +106,10 @@ export function createCache(folder: string, limitBytes: number): Cache {
       for (const name of namesIn(kept).filter(isGone)) remove(join(kept, name));
     },
   };
-  if (closers.length === 0) process.once('exit', () => closers.forEach((close) => close()));
-  closers.push(() => {
+  if (exitHandlers.length === 0) process.once('exit', () => exitHandlers.forEach((close) => close()));
+  exitHandlers.push(() => {
     remove(own);
-    if (addedBytes > 0) ignoreFailure(tidy);
+    if (addedBytes > 0) attempt(enforceLimit);
   });
   return cache;
 }
@@ -119,7 +123,7 @@ function evict(kept: string, limitBytes: number): void {
   let total = 0;
   for (const [rank, { name, size }] of files.sort((a, b) => b.usedAt - a.usedAt).entries()) {
     total += size;
-    if (total > limitBytes || rank >= mostFiles) remove(join(kept, name));
+    if (total > limitBytes || rank >= maxFiles) remove(join(kept, name));
   }
 }
 
@@ -141,7 +145,7 @@ function clone(source: string, target: string): void {
 }
 
 function namesIn(folder: string): string[] {
-  return ignoreFailure(() => readdirSync(folder)) ?? [];
+  return attempt(() => readdirSync(folder)) ?? [];
 }
 
 function sizeOf(path: string): number | undefined {
@@ -149,14 +153,5 @@ function sizeOf(path: string): number | undefined {
 }
 
 function remove(path: string): void {
-  ignoreFailure(() => rmSync(path, { recursive: true, force: true }));
-}
-
-/** Another process may evict a file at any moment, and a full disk only means that less is cached. */
-function ignoreFailure<Result>(work: () => Result): Result | undefined {
-  try {
-    return work();
-  } catch {
-    return undefined;
-  }
+  attempt(() => rmSync(path, { recursive: true, force: true }));
 }

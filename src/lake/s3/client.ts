@@ -1,25 +1,26 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { S3Client, type S3ClientConfig } from '@aws-sdk/client-s3';
+import type { Env } from '../../runtime/env.ts';
 import { messageOf, PipelineError } from '../../runtime/errors.ts';
 import type { Log } from '../../runtime/log.ts';
 import { httpAgent, httpsAgent, ProxyError } from '../../runtime/proxy-agents.ts';
 import { secret } from '../../runtime/secrets.ts';
 import { isTransient, refused, unavailable } from './failures.ts';
-import type { Env, S3Settings } from './settings.ts';
+import type { S3Settings } from './settings.ts';
 
 export interface Connection {
   /** Undefined for AWS itself. */
   endpoint?: string;
   timeoutMs: number;
   /**
-   * Runs `request`, and again after a passing failure, up to the bound. `action` completes "Could not …".
+   * Runs `request`, and again after a transient failure, up to AWS_MAX_ATTEMPTS. `action` completes "Could not …".
    * The retries are ours, not the SDK's, because a conditional write must know whether it was tried before.
    */
   call<Result>(action: string, request: (client: S3Client, isRetry: boolean) => Promise<Result>): Promise<Result>;
 }
 
 const firstPauseMs = 100;
-const longestPauseMs = 5000;
+const maxPauseMs = 5000;
 
 export async function connect(settings: S3Settings, env: Env, log: Log): Promise<Connection> {
   const { attempts, timeoutMs } = settings;
@@ -36,7 +37,7 @@ export async function connect(settings: S3Settings, env: Env, log: Log): Promise
           if (error instanceof PipelineError && !(error instanceof ProxyError)) throw error;
           if (!isTransient(error)) throw refused(error, action);
           if (attempt >= attempts) throw unavailable(error, action, attempts, endpoint);
-          await sleep(Math.min(firstPauseMs * 2 ** (attempt - 1), longestPauseMs) * (0.5 + Math.random() / 2));
+          await sleep(Math.min(firstPauseMs * 2 ** (attempt - 1), maxPauseMs) * (0.5 + Math.random() / 2));
         }
       }
     },

@@ -1,7 +1,6 @@
+import type { Env } from '../../runtime/env.ts';
 import { usageError } from '../../runtime/errors.ts';
 import { parseDuration } from '../../runtime/time.ts';
-
-export type Env = Readonly<Record<string, string | undefined>>;
 
 export interface S3Settings {
   endpoint?: string;

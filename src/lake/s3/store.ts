@@ -2,11 +2,13 @@ import { randomUUID } from 'node:crypto';
 import { open, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { cacheFolder } from '../../runtime/cache-folder.ts';
+import type { Env } from '../../runtime/env.ts';
 import { messageOf } from '../../runtime/errors.ts';
 import type { Log } from '../../runtime/log.ts';
 import { mapInParallel } from '../../runtime/parallel.ts';
 import { formatKey } from '../format.ts';
 import { draftPrefix } from '../local-store.ts';
+import { uuidPattern } from '../ownership.ts';
 import { MissingObjectError, type Store } from '../store.ts';
 import { type Cache, createCache, type Entry } from './cache.ts';
 import { connect, type Connection } from './client.ts';
@@ -22,7 +24,7 @@ import {
   urlOf,
 } from './objects.ts';
 import { transferWidth } from './parts.ts';
-import { type Env, parseLocation, readS3Settings } from './settings.ts';
+import { parseLocation, readS3Settings } from './settings.ts';
 import { bytesContent, checkConditionalPut, type Content, fileContent, upload, type WriteMode } from './upload.ts';
 
 interface Session {
@@ -34,7 +36,7 @@ interface Session {
 const sessions = new WeakMap<Env, Promise<Session>>();
 
 /** Delta writers name each data file once, with a UUID, and never write it again. */
-const uniqueName = /[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}[^/]*\.parquet$/;
+const uniqueName = new RegExp(`${uuidPattern}[^/]*\\.parquet$`);
 const deleteWidth = 16;
 
 export async function s3Store(url: string, env: Env, log: Log): Promise<Store> {
@@ -64,10 +66,11 @@ export async function s3Store(url: string, env: Env, log: Log): Promise<Store> {
   }
 
   function beforeWrite(): Promise<void> {
-    return (checked ??= checkStore().catch((error: unknown) => {
+    checked ??= checkStore().catch((error: unknown) => {
       checked = undefined;
       throw error;
-    }));
+    });
+    return checked;
   }
 
   /** Gives the entry under which the content may be cached, or undefined when the key was taken. */
@@ -78,19 +81,19 @@ export async function s3Store(url: string, env: Env, log: Log): Promise<Store> {
   }
 
   /**
-   * Any key but a data file's can be deleted and made again, so its copy goes by ETag. A listing gives that,
-   * and an object that the caller has described itself is looked up.
+   * Any key but a data file's can be deleted and made again, as a commit is when a table is rebuilt, so its cached copy
+   * is found by ETag. An object from a listing has its ETag; any other costs a HEAD request.
    */
   async function localPath({ key, size, etag }: ListedObject): Promise<string> {
     const isUnique = !etag && uniqueName.test(key);
     const known = etag || isUnique ? { etag, size } : await headObject(bucket, prefix + key);
     if (!known) throw new MissingObjectError(urlOf(bucket, prefix + key));
-    const cached = cache.borrow(entryOf(key, isUnique ? 'unique' : known.etag), known.size);
+    const cached = cache.get(entryOf(key, isUnique ? 'unique' : known.etag), known.size);
     if (cached) return cached;
     const draft = cache.draftPath();
     try {
       const copied = await download(bucket, prefix + key, known.size, draft);
-      return cache.lend(entryOf(key, isUnique ? 'unique' : copied), draft);
+      return cache.moveIn(entryOf(key, isUnique ? 'unique' : copied), draft);
     } finally {
       await rm(draft, { force: true });
     }
@@ -124,7 +127,7 @@ export async function s3Store(url: string, env: Env, log: Log): Promise<Store> {
     },
     async create(key, content) {
       const entry = await write(key, bytesContent(content), 'create');
-      if (entry) await keepBytes(cache, entry, content).catch(notCached);
+      if (entry) await cacheContent(cache, entry, content).catch(notCached);
       return entry !== undefined;
     },
     async replace(key, content) {
@@ -133,7 +136,7 @@ export async function s3Store(url: string, env: Env, log: Log): Promise<Store> {
     async createFromFile(key, path) {
       const entry = await write(key, await fileContent(path), 'create');
       if (!entry) return false;
-      await keepFile(cache, entry, path).catch(notCached);
+      await cacheFile(cache, entry, path).catch(notCached);
       await rm(path);
       return true;
     },
@@ -171,16 +174,16 @@ async function openSession(env: Env, log: Log): Promise<Session> {
   return { connection, cache };
 }
 
-async function keepBytes(cache: Cache, entry: Entry, content: Uint8Array | string): Promise<void> {
+async function cacheContent(cache: Cache, entry: Entry, content: Uint8Array | string): Promise<void> {
   const draft = cache.draftPath();
   await writeFile(draft, content);
-  await keepFile(cache, entry, draft);
+  await cacheFile(cache, entry, draft);
   await rm(draft);
 }
 
 /** Flushed first, so that a power cut cannot leave the right name on the wrong bytes. */
-async function keepFile(cache: Cache, entry: Entry, path: string): Promise<void> {
+async function cacheFile(cache: Cache, entry: Entry, path: string): Promise<void> {
   const file = await open(path, 'r+');
   await file.sync().finally(() => file.close());
-  cache.keep(entry, path);
+  cache.copyIn(entry, path);
 }

@@ -26,7 +26,7 @@ export type WriteMode = 'create' | 'replace';
 /** Undefined stands for a `create` whose key was taken. */
 export type Written = { etag?: string } | undefined;
 
-const mostParts = 10_000;
+const maxParts = 10_000;
 
 /** A bucket with Object Lock refuses an upload that has no checksum. */
 function withChecksum(Body: Buffer): { Body: Buffer; ContentMD5: string } {
@@ -79,7 +79,7 @@ async function uploadInParts(bucket: Bucket, key: string, content: Content, IfNo
     client.send(new CreateMultipartUploadCommand({ Bucket: bucket.name, Key: key })),
   );
   const target = { Bucket: bucket.name, Key: key, UploadId };
-  const parts = partsOf(content.size, Math.max(partBytes, Math.ceil(content.size / mostParts)));
+  const parts = partsOf(content.size, Math.max(partBytes, Math.ceil(content.size / maxParts)));
   let written: Written;
   try {
     const Parts = await mapInParallel(parts, transferWidth, (part, index) =>
