@@ -1,13 +1,13 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { deepestNesting, largestWorkbook, longestRecord, mostColumns } from '../../src/input/limits.ts';
+import { maxNestingDepth, maxWorkbookBytes, maxRecordBytes, maxColumns } from '../../src/input/limits.ts';
 import { workbookParts, zipOf } from '../../test/support/workbook.ts';
 import { type BenchCase, describe, launcher, measure } from '../measure.ts';
 
 const capKb = 2 ** 20;
-const long = 'x'.repeat(3 * longestRecord);
-const deep = '['.repeat(1000 * deepestNesting);
+const long = 'x'.repeat(3 * maxRecordBytes);
+const deep = '['.repeat(1000 * maxNestingDepth);
 const header = 'video_id,ts,text\n';
 
 /** Gzip members follow one another, so a small file can unpack to one line of 3 GB. */
@@ -21,9 +21,9 @@ const inputs: Record<string, () => string | Buffer> = {
   'endless-line.ndjson.gz': () => bomb('{"text":"'),
   'deep.json': () => deep,
   'deep.ndjson': () => `{"video_id":"a","ts":1,"text":${deep}${']'.repeat(deep.length)}}\n`,
-  'wide.csv': () => `${'c,'.repeat(500 * mostColumns)}${header}a,1,x\n`,
+  'wide.csv': () => `${'c,'.repeat(500 * maxColumns)}${header}a,1,x\n`,
   'long-cell.xlsx': () => zipOf(workbookParts({ one: `<row><c t="inlineStr"><is><t>${long}</t></is></c></row>` })),
-  'huge.xlsx': () => zipOf(workbookParts({ one: '' }), { 'xl/worksheets/0.xml': largestWorkbook + 1 }),
+  'huge.xlsx': () => zipOf(workbookParts({ one: '' }), { 'xl/worksheets/0.xml': maxWorkbookBytes + 1 }),
 };
 
 // The cap is on data, since Node and DuckDB reserve far more address space than they use.

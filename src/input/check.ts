@@ -1,73 +1,76 @@
+import type { Relation } from '../engine/engine.ts';
 import { literal } from '../engine/sql.ts';
 import { PipelineError } from '../runtime/errors.ts';
-import { settleDoubts } from './doubts.ts';
 import { type Part, recordFinder, type Refuse } from './part.ts';
+import { reparseFlagged } from './reparse.ts';
 import type { Reading } from './source.ts';
-import { type Ambiguity, mendSpellings } from './spellings.ts';
+import { type Ambiguity, resolveSpellings } from './spellings.ts';
 import { createStage } from './stage.ts';
 import { fillAssumed } from './times.ts';
-import { isTyped, oddColumn, reasonSql } from './typing.ts';
+import { isTyped, nonstandardColumn, reasonSql } from './typing.ts';
 
-export type Tables = Record<'staged' | 'rows' | 'rejects', string>;
-
-interface Tally {
+interface FileCounts {
   file: number;
   first_row: number;
   staged: number;
-  flagged: number;
-  doubts: number;
-  odd_fields: (number | null)[];
+  invalid: number;
+  to_reparse: number;
+  nonstandard_fields: (number | null)[];
 }
 
 /**
- * Stages and types the parts, and counts their rows. Returns the query of every staged row, with `_file`, `_row`
- * and `_reason`: null for a good row, and empty where only the record itself can tell.
+ * Stages and types the parts, and counts their rows. `checked` is a subquery over the table `staged` that adds `_row`
+ * and `_reason`: null for a good row, and empty where the reason comes from parsing the record.
  */
 export async function checkParts(
   reading: Reading,
-  { staged }: Tables,
   parts: Part[],
   refuse: Refuse,
   asFiles: boolean,
-): Promise<string> {
-  const stage = createStage(reading, staged, refuse);
-  let tallies: Tally[];
+): Promise<{ staged: Relation; checked: Relation }> {
+  const stage = createStage(reading, refuse);
+  let staged: Relation;
+  let counts: FileCounts[];
   let pending = parts;
   do {
-    await stage.add(pending);
-    tallies = await tally(reading, staged, parts);
-    const withDoubts = new Set(tallies.filter(({ doubts }) => doubts > 0).map(({ file }) => file));
-    // A scan that gave nothing is doubted as a whole.
-    const doubted = pending.filter(
-      (it) => it.source && !it.recordOfRow && (withDoubts.has(it.index) || it.staged === 0),
+    staged = await stage.add(pending);
+    counts = await updateCounts(reading, staged, parts);
+    const flaggedFiles = new Set(counts.filter((it) => it.to_reparse > 0).map(({ file }) => file));
+    // A scan that gave no rows is checked too, in case the file has records that DuckDB skipped.
+    const flagged = pending.filter(
+      (it) => it.source && !it.recordOfRow && (flaggedFiles.has(it.index) || it.staged === 0),
     );
-    pending = doubted.length > 0 ? await settleDoubts(reading, staged, doubted, refuse) : [];
+    pending = flagged.length > 0 ? await reparseFlagged(reading, staged, flagged, refuse) : [];
   } while (pending.length > 0);
 
   await fillAssumed(reading, staged, parts);
-  const odd = [...reading.spec.fields.keys()].filter((index) => tallies.some((it) => it.odd_fields.includes(index)));
-  const ambiguities = odd.length > 0 ? await mendSpellings(reading, staged, parts, odd, asFiles) : [];
+  const nonstandard = [...reading.spec.fields.keys()].filter((index) =>
+    counts.some((it) => it.nonstandard_fields.includes(index)),
+  );
+  const ambiguities =
+    nonstandard.length > 0 ? await resolveSpellings(reading, staged, parts, nonstandard, asFiles) : [];
   for (const [part, ambiguity] of asFiles ? ambiguities : []) await reportAmbiguity(reading, part, ambiguity, refuse);
 
   // JSON has no header: only now is it known that no row had some key.
-  const lacking = parts.filter(({ source }) => source?.lacksKeys?.() && source.lack?.());
-  for (const part of lacking) refuse(part, new PipelineError(`${part.name}: ${part.source?.lack?.()}`));
+  const incomplete = parts.filter(({ source }) => source?.isMissingKeys?.() && source.missingColumns?.());
+  for (const part of incomplete) refuse(part, new PipelineError(`${part.name}: ${part.source?.missingColumns?.()}`));
 
-  const broken = await applyRules(reading, staged);
-  if (odd.length + lacking.length + broken > 0) await tally(reading, staged, parts);
-  return checkedSql(staged, parts);
+  const violations = await applyRules(reading, staged);
+  if (nonstandard.length + incomplete.length + violations > 0) await updateCounts(reading, staged, parts);
+  return { staged, checked: withReasons(staged, parts) };
 }
 
 /** Notes in `_problem` which rule of the spec a row breaks, so that no later read works it out again. Counts the rows. */
-async function applyRules({ context, spec }: Reading, staged: string): Promise<number> {
+async function applyRules({ context, spec }: Reading, staged: Relation): Promise<number> {
   const reason = reasonSql(spec, context.now());
   const [updated] = await context.local.query<{ Count: number }>(
-    `UPDATE ${staged} SET _problem = ${reason} WHERE _problem IS NULL AND (${reason}) IS NOT NULL`,
+    'UPDATE {{staged}} SET _problem = {{reason}} WHERE _problem IS NULL AND ({{reason}}) IS NOT NULL',
+    { staged, reason },
   );
   return updated!.Count;
 }
 
-/** A few ambiguous values are bad values like any other. When they are the rule, the file needs its flag. */
+/** A few values such as 01/02/2025 are rejects. If half of the rows have one, the file is refused until a flag decides. */
 async function reportAmbiguity(
   { context }: Reading,
   part: Part,
@@ -81,28 +84,29 @@ async function reportAmbiguity(
   else context.log.warn(`${message}. ${count === 1 ? 'It counts' : `${count} such values count`} as invalid.`);
 }
 
-function checkedSql(staged: string, parts: Part[]): string {
+function withReasons(staged: Relation, parts: Part[]): Relation {
   const refused = parts.filter(({ source, error }) => source && error !== undefined);
-  const verdicts = refused.map(
-    ({ index, error }) => `WHEN _file = ${index} AND _doubt IS NOT true THEN ${literal(error)}`,
+  const fileErrors = refused.map(
+    ({ index, error }) => `WHEN _file = ${index} AND _reparse IS NOT true THEN ${literal(error)}`,
   );
-  const reason = verdicts.length > 0 ? `CASE ${verdicts.join(' ')} ELSE _problem END` : '_problem';
-  return `SELECT *, rowid AS _row, ${reason} AS _reason FROM ${staged}`;
+  const reason = fileErrors.length > 0 ? `CASE ${fileErrors.join(' ')} ELSE _problem END` : '_problem';
+  return `(SELECT *, rowid AS _row, ${reason} AS _reason FROM ${staged})`;
 }
 
-async function tally(reading: Reading, table: string, parts: Part[]): Promise<Tally[]> {
-  const { context, spec } = reading;
-  const odd = spec.fields.flatMap((field, index) =>
-    isTyped(field) ? `CASE WHEN count(${oddColumn(index)}) > 0 THEN ${index} END` : [],
+/** Sets each part's `firstRow`, `staged` and `rows` from the table. */
+async function updateCounts({ context, spec }: Reading, staged: Relation, parts: Part[]): Promise<FileCounts[]> {
+  const nonstandard = spec.fields.flatMap((field, index) =>
+    isTyped(field) ? `CASE WHEN count(${nonstandardColumn(index)}) > 0 THEN ${index} END` : [],
   );
-  const tallies = await context.local.query<Tally>(
-    `SELECT _file AS file, min(_row) AS first_row, count(*) AS staged, count(_reason) AS flagged,
-      count(nullif(_doubt, false)) AS doubts, [${odd.join(', ')}] AS odd_fields
-    FROM (${checkedSql(table, parts)}) GROUP BY _file`,
+  const counts = await context.local.query<FileCounts>(
+    `SELECT _file AS file, min(_row) AS first_row, count(*) AS staged, count(_reason) AS invalid,
+      count(nullif(_reparse, false)) AS to_reparse, [${nonstandard.join(', ')}] AS nonstandard_fields
+    FROM {{checked}} GROUP BY _file`,
+    { checked: withReasons(staged, parts) },
   );
   for (const part of parts) Object.assign(part, { staged: 0, rows: 0 });
-  for (const { file, first_row: firstRow, staged, flagged } of tallies) {
-    Object.assign(parts[file]!, { firstRow, staged, rows: staged - flagged });
+  for (const { file, first_row: firstRow, staged, invalid } of counts) {
+    Object.assign(parts[file]!, { firstRow, staged, rows: staged - invalid });
   }
-  return tallies;
+  return counts;
 }

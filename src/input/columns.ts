@@ -19,8 +19,8 @@ export interface Matcher {
   mapped: ReadonlyMap<string, string>;
   /** For each field, the positions of the columns that could hold it, best first. */
   match(columns: readonly string[]): number[][];
-  /** Why rows with these columns cannot be read, if they cannot. */
-  lack(columns: readonly string[]): string | undefined;
+  /** The error message if a needed column is not among these. */
+  missingColumns(columns: readonly string[]): string | undefined;
   /** The columns that --map names and that no file has shown so far. */
   unseen(): string[];
   withGuesses(guessed: GuessedColumns): Matcher;
@@ -48,8 +48,9 @@ export function createMatcher(spec: InputSpec, { map = {}, unseenColumns }: Inpu
     const id = JSON.stringify(guessed);
     if (!matchers.has(id)) {
       const { names, match } = nameMatcher(spec, mapped, guessed, unseen);
-      const lack = (columns: readonly string[]): string | undefined => lackOf(spec, columns, match(columns));
-      matchers.set(id, { id, names, mapped, match, lack, unseen: () => [...unseen], withGuesses });
+      const missingColumns = (columns: readonly string[]): string | undefined =>
+        describeMissing(spec, columns, match(columns));
+      matchers.set(id, { id, names, mapped, match, missingColumns, unseen: () => [...unseen], withGuesses });
     }
     return matchers.get(id)!;
   }
@@ -90,7 +91,7 @@ function nameMatcher(
   return { names: [...new Set(wanted.flat())], match };
 }
 
-function lackOf({ fields }: InputSpec, columns: readonly string[], found: number[][]): string | undefined {
+function describeMissing({ fields }: InputSpec, columns: readonly string[], found: number[][]): string | undefined {
   const absent = fields.filter((field, index) => (field.required || field.needsColumn) && found[index]?.length === 0);
   if (absent.length === 0 && found.some((positions) => positions.length > 0)) return undefined;
   const has = `it has ${listNames(columns)}`;

@@ -13,7 +13,7 @@ const commonSyllables =
   '핑하학한할합해했행헤현혜호화확환황회후훈희히';
 
 /** This many lines that are not ASCII are enough to judge by. */
-const linesJudged = 1000;
+const sampleLines = 1000;
 
 /** The encoding that a file's first bytes declare: by a byte-order mark, or by the zero bytes of UTF-16. */
 export function markedEncoding(head: Buffer): string | undefined {
@@ -27,33 +27,34 @@ export function markedEncoding(head: Buffer): string | undefined {
   // A first line of plain ASCII shows that zero bytes further down are strays.
   if (!sample.includes(0) || /^[ -~\t]{5,}[\r\n]/.test(sample.toString('latin1'))) return undefined;
   const zeros = (parity: number): number => sample.filter((byte, at) => byte === 0 && at % 2 === parity).length;
-  const [even, odd] = [zeros(0), zeros(1)];
-  if (Math.max(even, odd) < sample.length / 16 || Math.min(even, odd) > Math.max(even, odd) / 4) return undefined;
-  return odd > even ? 'utf16le' : 'utf16be';
+  const [atEven, atOdd] = [zeros(0), zeros(1)];
+  if (Math.max(atEven, atOdd) < sample.length / 16 || Math.min(atEven, atOdd) > Math.max(atEven, atOdd) / 4)
+    return undefined;
+  return atOdd > atEven ? 'utf16le' : 'utf16be';
 }
 
-/** Tells UTF-8 from CP949 by a file's lines. A few broken lines leave it UTF-8, and become rejects. */
-export async function judgeEncoding(
+/** Tells UTF-8 from CP949 by a file's lines. A few invalid lines leave it UTF-8, and become rejects. */
+export async function detectEncoding(
   source: string,
   batches: AsyncIterable<SourceRecord[]> | Iterable<SourceRecord[]>,
 ): Promise<'utf8' | 'cp949'> {
-  const broken: SourceRecord[] = [];
-  let [lines, sound] = [0, 0];
+  const invalid: SourceRecord[] = [];
+  let [lines, valid] = [0, 0];
   for await (const batch of batches) {
     for (const record of batch) {
       lines++;
       if (isAscii(record.bytes)) continue;
-      if (isUtf8(record.bytes)) sound++;
-      else broken.push(record);
+      if (isUtf8(record.bytes)) valid++;
+      else invalid.push(record);
     }
-    if (sound + broken.length >= linesJudged) break;
+    if (valid + invalid.length >= sampleLines) break;
   }
-  const [first] = broken;
-  if (!first || sound >= broken.length) return 'utf8';
+  const [first] = invalid;
+  if (!first || valid >= invalid.length) return 'utf8';
   const iconv = (await import('iconv-lite')).default;
-  const sample = broken.slice(0, linesJudged).map(({ bytes }) => iconv.decode(bytes.subarray(0, 1 << 16), 'cp949'));
+  const sample = invalid.slice(0, sampleLines).map(({ bytes }) => iconv.decode(bytes.subarray(0, 1 << 16), 'cp949'));
   if (readsAsKorean(sample.join('\n'))) return 'cp949';
-  if (broken.length < 3 || broken.length < lines / 10) return 'utf8';
+  if (invalid.length < 3 || invalid.length < lines / 10) return 'utf8';
   throw new PipelineError(
     `${source} line ${first.line}: the text is neither UTF-8 nor Korean in CP949; name its encoding with --encoding, such as cp1252`,
   );

@@ -71,8 +71,9 @@ function startGuessing(reading: Reading, sample: Sample): { table: Guessing; fin
 
   const indexOf = (field: string): number => spec.fields.findIndex(({ name }) => name === field);
   const columnOf = (field: string): string | undefined => columns[positions[indexOf(field)]?.[0] ?? -1];
-  const note = (field: string, message: string, fix?: string, column?: string): void =>
-    void notes.push({ kind: 'guess', field, column, message, fix, sources: [file.source] });
+  const note = (field: string, message: string, fix?: string, column?: string): void => {
+    notes.push({ kind: 'guess', field, column, message, fix, sources: [file.source] });
+  };
   const rematch = (): void => {
     matcher = matcher.withGuesses(structuredClone(guessed));
     positions = matcher.match(columns);

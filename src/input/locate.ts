@@ -5,7 +5,7 @@ import { pipeline } from 'node:stream/promises';
 import type { Context } from '../engine/context.ts';
 import type { Store, StoredObject } from '../lake/store.ts';
 import { codeOf, PipelineError, usageError } from '../runtime/errors.ts';
-import { limitRuns } from './limits.ts';
+import { limitLineLength } from './limits.ts';
 import type { InputFile } from './spec.ts';
 
 const wildcard = /[*?[{]/;
@@ -36,10 +36,10 @@ function standardInput(): NodeJS.ReadableStream {
   return process.stdin;
 }
 
-/** A pipe can be read only once, and rejects need a second look. */
+/** A pipe can be read only once, so it is copied: the text of a reject is looked up in a second pass. */
 async function fromPipe({ local }: Context, source: string, stream: NodeJS.ReadableStream): Promise<InputFile[]> {
   const path = local.scratchPath();
-  await pipeline(stream, limitRuns(source), createWriteStream(path));
+  await pipeline(stream, limitLineLength(source), createWriteStream(path));
   return [{ source, path }];
 }
 
@@ -104,8 +104,13 @@ async function inBucket(context: Context, url: string): Promise<InputFile[]> {
   // S3 answers 403 for a key that is absent, where listing is allowed only below a prefix.
   let denied: unknown;
   const isKey = path !== '' && !url.endsWith('/');
-  const one = isKey ? await store.stat(path).catch((error: unknown) => void (denied = error)) : undefined;
-  if (one) return storedFiles(context, store, [one], (key) => `${bucket}/${key}`);
+  let exact: StoredObject | undefined;
+  try {
+    if (isKey) exact = await store.stat(path);
+  } catch (error) {
+    denied = error;
+  }
+  if (exact) return storedFiles(context, store, [exact], (key) => `${bucket}/${key}`);
 
   let objects = await store.list(path);
   if (objects.some(({ key }) => below(path, key).startsWith('_delta_log/'))) throw deltaTable(url);
@@ -119,7 +124,7 @@ async function inBucket(context: Context, url: string): Promise<InputFile[]> {
   return storedFiles(context, store, objects, (key) => `${bucket}/${key}`);
 }
 
-/** A store's objects as input. They are downloaded now, unless Spark may spare that. */
+/** A store's objects as input. They are downloaded now, unless Spark may read them from S3 itself. */
 export async function storedFiles(
   { engine }: Context,
   store: Store,

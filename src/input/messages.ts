@@ -5,46 +5,54 @@ import { jsonObjects, jsonRows, unwrappedRows } from './formats/json-rows.ts';
 import { jsonScan, learnKeys } from './formats/json-scan.ts';
 import { carriageReturn, lineFeed, space } from './formats/records.ts';
 import { createPart } from './part.ts';
-import { goodRowsSql, runReading } from './reading.ts';
+import { createReading, goodRowsFilter, relationName, runReading } from './reading.ts';
 import { findRejects, type Reject, rejectColumns } from './rejects.ts';
 import type { Reading, Source, SourceRecord } from './source.ts';
 import type { Input, InputMessage, InputOptions, InputSpec } from './spec.ts';
+import { fieldsSql } from './typing.ts';
 
 /**
  * A batch of JSON messages, typed as files are. Each message is judged alone, so that its fate does not depend on
  * its batch; a malformed or ambiguous one is a reject.
  */
-export function readMessages(
+export async function readMessages(
   context: Context,
   messages: InputMessage[],
   spec: InputSpec,
   options: InputOptions = {},
 ): Promise<Input> {
   const { local } = context;
-  return runReading(context, spec, options, async (reading, tables) => {
+  return runReading(createReading(context, spec, options), async (reading) => {
     const part = createPart(0, 'messages', await openMessages(reading, messages));
-    const checked = await checkParts(reading, tables, [part], rethrow, false);
+    const { staged, checked } = await checkParts(reading, [part], rethrow, false);
 
     const rejected: Reject[] = [];
-    for await (const batch of findRejects(reading, [part], checked)) rejected.push(...(batch as Reject[]));
-    await local.load(tables.rejects, rejectColumns, [rejected]);
+    for await (const batch of findRejects(reading, [part], checked)) rejected.push(...batch);
+    const rejects = await local.load(relationName(spec, 'rejects'), rejectColumns, [rejected]);
 
     const origins = Array.from({ length: part.staged }, (_row, at) => messages[part.recordOfRow?.[at] ?? at]!);
+    const offsets = await local.load(
+      relationName(spec, 'offsets'),
+      { _row: 'long', _source: 'string', _line: 'long' },
+      [origins.map(({ source, line }, at) => [part.firstRow + at, source, line])],
+    );
+    const { relation: rows } = await local.materialize(
+      relationName(spec, 'rows'),
+      `SELECT _source, _line, ${fieldsSql(spec)} FROM {{checked}} JOIN {{offsets}} USING (_row)
+      ${goodRowsFilter([part])} ORDER BY _row`,
+      { checked, offsets },
+    );
+    await local.drop(offsets, staged);
+
     const files = new Map<string, Input['files'][number]>();
     for (const { source } of messages) if (!files.has(source)) files.set(source, { source, rows: 0, rejects: 0 });
     for (const [source] of rejected) files.get(source)!.rejects++;
-
-    const places = `${tables.rows}_places`;
-    const columns = { _row: 'long', _source: 'string', _line: 'long' } as const;
-    await local.load(places, columns, [origins.map(({ source, line }, at) => [part.firstRow + at, source, line])]);
-    const from = `(${checked}) JOIN ${places} USING (_row)`;
-    await local.materialize(tables.rows, `${goodRowsSql(spec, [part], '_source, _line', from)} ORDER BY _row`);
-    await local.drop(places, tables.staged);
-    const counts = await local.query<{ source: string; rows: number }>(
-      `SELECT _source AS source, count(*) AS "rows" FROM ${tables.rows} GROUP BY 1`,
+    const counts = await local.query<{ source: string; count: number }>(
+      'SELECT _source AS source, count(*) AS count FROM {{rows}} GROUP BY _source',
+      { rows },
     );
-    const rowsOf = (file: { source: string }): number => counts.find(({ source }) => source === file.source)?.rows ?? 0;
-    return { files: [...files.values()].map((file) => ({ ...file, rows: rowsOf(file) })), layouts: [] };
+    for (const { source, count } of counts) files.get(source)!.rows = count;
+    return { rows, rejects, files: [...files.values()], layouts: [] };
   });
 }
 
@@ -94,6 +102,9 @@ function asLines(records: SourceRecord[]): Buffer {
     for (let at = lines.indexOf(mark); at >= 0; at = lines.indexOf(mark, at)) lines[at] = space;
   }
   let end = 0;
-  for (const { length } of values) lines[(end += length + 1) - 1] = lineFeed;
+  for (const { length } of values) {
+    lines[end + length] = lineFeed;
+    end += length + 1;
+  }
   return lines;
 }

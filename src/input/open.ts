@@ -3,12 +3,12 @@ import { closeSync, createReadStream, createWriteStream, fstatSync, openSync, re
 import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
 import { codeOf, PipelineError } from '../runtime/errors.ts';
-import { decoderFor, judgeEncoding, markedEncoding } from './encoding.ts';
+import { decoderFor, detectEncoding, markedEncoding } from './encoding.ts';
 import { openDelimited } from './formats/delimited.ts';
 import { jsonLayout, openJson } from './formats/json.ts';
 import { openParquet } from './formats/parquet.ts';
 import { headRecords, lineFeed, readRecords, splitLines, type TextFile } from './formats/records.ts';
-import { headSize, limitRuns } from './limits.ts';
+import { headSize, limitLineLength } from './limits.ts';
 import type { Reading, Source } from './source.ts';
 import type { InputFile } from './spec.ts';
 
@@ -42,11 +42,11 @@ export async function openSource(shared: Reading, inputFile: InputFile): Promise
     return openText(reading, await decode(reading, file, 'cp949'));
   };
   if (!isUtf8(wholeLines)) {
-    if ((await judgeEncoding(source, [headRecords(file, splitLines, Infinity)])) === 'cp949') return openKorean();
+    if ((await detectEncoding(source, [headRecords(file, splitLines, Infinity)])) === 'cp949') return openKorean();
   } else if (!isAscii(wholeLines)) return openText(reading, file);
 
   const reopen = async (): Promise<Source | undefined> =>
-    (await judgeEncoding(source, readRecords(file, splitLines))) === 'cp949' ? openKorean() : undefined;
+    (await detectEncoding(source, readRecords(file, splitLines))) === 'cp949' ? openKorean() : undefined;
   // Without one whole line in the head, even the header may be in CP949.
   if (wholeLines.length === 0 && !isAscii(file.head) && !/^\s*[[{]/.test(file.head.toString('latin1', 0, 100))) {
     return (await reopen()) ?? openText(reading, file);
@@ -112,6 +112,6 @@ async function copy(
 ): Promise<TextFile> {
   const path = reading.scratch();
   const input = createReadStream(file.path, { start, highWaterMark: 1 << 20 });
-  await pipeline([input, ...through, limitRuns(file.name), createWriteStream(path)]);
+  await pipeline([input, ...through, limitLineLength(file.name), createWriteStream(path)]);
   return peek(file.name, path);
 }

@@ -2,12 +2,12 @@ import { literal } from '../engine/sql.ts';
 import { PipelineError, exitCodes } from '../runtime/errors.ts';
 import type { Source, SourceRecord } from './source.ts';
 
-/** One source's share of a read. Its rows lie together, in order, in the staged table. */
+/** One file, or batch of messages, in a read. Its rows lie together, in order, in the staged table. */
 export interface Part {
   /** `_file` in the staged table. */
   index: number;
   name: string;
-  /** Absent if the file could not be opened, or gave out midway. */
+  /** Absent if the file could not be opened, or failed midway. */
   source?: Source;
   /** Set once JavaScript has read it: the record that each staged row came from. */
   recordOfRow?: number[];
@@ -17,7 +17,7 @@ export interface Part {
   staged: number;
   rows: number;
   rejects: number;
-  /** Why the file as a whole is of no use. */
+  /** Why the file as a whole is unusable. */
   error?: string;
 }
 
@@ -26,13 +26,17 @@ export function createPart(index: number, name: string, source?: Source): Part {
 }
 
 /** A value for each row's file. One literal is planned much faster than a list of a thousand, or a join. */
-export function ofFile(parts: readonly Part[], type: string, valueOf: (part: Part) => string | number | null): string {
+export function perFileSql(
+  parts: readonly Part[],
+  type: string,
+  valueOf: (part: Part) => string | number | null,
+): string {
   const values = parts.map(valueOf);
   if (values.length <= 1) return `CAST(${literal(values[0])} AS ${type})`;
   return `from_json(${literal(JSON.stringify(values))}, '["${type}"]')[_file + 1]`;
 }
 
-/** What becomes of a file that is of no use. It either throws or lets the other files go on. */
+/** What becomes of a file that is unusable. It either throws or lets the other files go on. */
 export type Refuse = (part: Part, error: PipelineError) => void;
 
 /** Does some work on a part. A fault in the file's content takes the part out; any other fault ends the read. */

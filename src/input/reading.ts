@@ -1,15 +1,14 @@
 import { rm } from 'node:fs/promises';
 import type { Context } from '../engine/context.ts';
-import { identifier } from '../engine/sql.ts';
+import type { Relation } from '../engine/engine.ts';
 import type { Columns } from '../lake/schema.ts';
-import type { Tables } from './check.ts';
 import { createMatcher } from './columns.ts';
 import { isPath } from './formats/json-paths.ts';
 import type { Part } from './part.ts';
 import { rejectColumns } from './rejects.ts';
 import type { Reading } from './source.ts';
 import type { Input, InputOptions, InputSpec } from './spec.ts';
-import { dataTypes, fieldNames } from './typing.ts';
+import { dataTypes } from './typing.ts';
 
 export function createReading(
   context: Context,
@@ -30,54 +29,54 @@ export function createReading(
   };
 }
 
-/** Runs one read, which defines the tables `rows` and `rejects` on DuckDB, and hands them to the chosen engine. */
-export async function runReading(
-  context: Context,
-  spec: InputSpec,
-  options: InputOptions,
-  read: (reading: Reading, tables: Tables) => Promise<Pick<Input, 'files' | 'layouts'>>,
-  matcher = createMatcher(spec, options),
-): Promise<Input> {
-  const { engine, local } = context;
-  const scratchFiles: string[] = [];
-  const scratch = (): string => scratchFiles[scratchFiles.push(local.scratchPath()) - 1]!;
-  const reading = { ...createReading(context, spec, options, matcher), scratch };
-  const table = (role: string): string => `${spec.name}_input_${role}`;
-  const tables: Tables = {
-    staged: table('staged'),
-    rows: table('rows'),
-    rejects: table('rejects'),
-  };
-  const { files, layouts } = await read(reading, tables).finally(() =>
-    Promise.all(scratchFiles.map((path) => rm(path, { force: true }))),
-  );
+/** A name to define a relation under. The spec's name keeps apart the inputs that are open at once. */
+export const relationName = (spec: InputSpec, role: string): string => `${spec.name}_input_${role}`;
 
-  if (engine !== local) {
-    await engine.load(tables.rows, rowColumns(spec), local.stream(`FROM ${tables.rows}`));
-    await engine.load(tables.rejects, rejectColumns, local.stream(`FROM ${tables.rejects}`));
-  }
+/** What a read leaves on DuckDB. */
+export interface LocalResult extends Pick<Input, 'rows' | 'rejects' | 'files' | 'layouts'> {
+  /** The table behind `rows`, if that is a view. */
+  staged?: Relation;
+}
+
+/** Runs one read on DuckDB, removes its scratch files, and hands its rows and rejects to the chosen engine. */
+export async function runReading(initial: Reading, read: (reading: Reading) => Promise<LocalResult>): Promise<Input> {
+  const { spec } = initial;
+  const { engine, local } = initial.context;
+  const scratchFiles: string[] = [];
+  const scratch = (): string => {
+    const path = local.scratchPath();
+    scratchFiles.push(path);
+    return path;
+  };
+  const reading = { ...initial, scratch };
+  const result = await read(reading).finally(() => Promise.all(scratchFiles.map((path) => rm(path, { force: true }))));
+
+  const toEngine = async (role: string, columns: Columns, relation: Relation): Promise<Relation> =>
+    engine === local
+      ? relation
+      : engine.load(relationName(spec, role), columns, local.stream('FROM {{relation}}', { relation }));
+  const rows = await toEngine('rows', rowColumns(spec), result.rows);
+  const rejects = await toEngine('rejects', rejectColumns, result.rejects);
+  const { files, layouts, staged } = result;
   return {
     spec,
-    rows: tables.rows,
-    rejects: tables.rejects,
-    rowCount: files.reduce((sum, { rows }) => sum + rows, 0),
-    rejectCount: files.reduce((sum, { rejects }) => sum + rejects, 0),
+    rows,
+    rejects,
+    rowCount: files.reduce((sum, file) => sum + file.rows, 0),
+    rejectCount: files.reduce((sum, file) => sum + file.rejects, 0),
     files,
     layouts,
     notes: [...layouts.flatMap(({ notes }) => notes), ...reading.notes],
     async close() {
-      await local.drop(...Object.values(tables));
-      if (engine !== local) await engine.drop(tables.rows, tables.rejects);
+      await local.drop(result.rows, result.rejects, ...(staged ? [staged] : []));
+      if (engine !== local) await engine.drop(rows, rejects);
     },
   };
 }
 
-/** The good rows of the checked query, after the columns that say where each came from. */
-export function goodRowsSql(spec: InputSpec, parts: readonly Part[], place: string, from: string): string {
-  const filter = parts.some(({ staged, rows }) => staged > rows) ? 'WHERE _reason IS NULL' : '';
-  return `SELECT ${place}, ${fieldNames(spec)
-    .map((name) => identifier(name))
-    .join(', ')} FROM ${from} ${filter}`;
+/** Keeps the good rows of a checked relation. It is empty if all are good, which spares later reads the filter. */
+export function goodRowsFilter(parts: readonly Part[]): string {
+  return parts.some(({ staged, rows }) => staged > rows) ? 'WHERE _reason IS NULL' : '';
 }
 
 export function rowColumns({ fields }: InputSpec): Columns {

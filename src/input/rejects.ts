@@ -1,6 +1,6 @@
-import type { RowBatch } from '../engine/engine.ts';
+import type { Relation } from '../engine/engine.ts';
 import { PipelineError } from '../runtime/errors.ts';
-import { longestRaw } from './limits.ts';
+import { maxRawBytes } from './limits.ts';
 import { type Part, type Refuse, withRecords } from './part.ts';
 import type { Reading, SourceRecord } from './source.ts';
 
@@ -14,23 +14,24 @@ const batchSize = 2048;
 export async function* findRejects(
   reading: Reading,
   parts: Part[],
-  checked: string,
+  checked: Relation,
   refuse?: Refuse,
-): AsyncGenerator<RowBatch> {
+): AsyncGenerator<Reject[]> {
   const { context, spec } = reading;
   let batch: Reject[] = [];
   if (parts.some(({ staged, rows }) => staged > rows)) {
     const flagged = context.local.stream<[number, number, string]>(
-      `SELECT _file, _row, _reason FROM (${checked}) WHERE _reason IS NOT NULL ORDER BY _file, _row`,
+      'SELECT _file, _row, _reason FROM {{checked}} WHERE _reason IS NOT NULL ORDER BY _file, _row',
+      { checked },
     );
     const rawOf = rawTexts();
     for await (const { part, source, record, row } of withRecords(parts, flagged)) {
       const reason = row[2] || source.parse(record.bytes);
       if (typeof reason !== 'string') continue;
       if (part.rows === 0 && part.error === undefined) {
-        const lack = source.lack?.();
-        const cause = lack
-          ? `${part.name}: ${lack}`
+        const missing = source.missingColumns?.();
+        const cause = missing
+          ? `${part.name}: ${missing}`
           : `${part.name} line ${record.line}: ${reason}, and no other row is usable`;
         refuse?.(part, new PipelineError(cause));
       }
@@ -39,8 +40,8 @@ export async function* findRejects(
         throw new PipelineError(`${place} ${record.line}: ${reason} (without --strict the row would go to rejects)`);
       }
       part.rejects++;
-      if (batch.push([record.source ?? part.name, record.line, rawOf(part, record, row[1]), reason]) < batchSize)
-        continue;
+      batch.push([record.source ?? part.name, record.line, rawOf(part, record, row[1]), reason]);
+      if (batch.length < batchSize) continue;
       yield batch;
       batch = [];
     }
@@ -68,6 +69,6 @@ function rawTexts(): (part: Part, record: SourceRecord, row: number) => string {
     }
     const inner = wrapper?.record === record ? wrapper.texts?.[at - wrapper.first] : undefined;
     const bytes = inner === undefined ? record.bytes : Buffer.from(inner);
-    return bytes.length > longestRaw ? `${bytes.toString('utf8', 0, longestRaw)}…` : bytes.toString();
+    return bytes.length > maxRawBytes ? `${bytes.toString('utf8', 0, maxRawBytes)}…` : bytes.toString();
   };
 }

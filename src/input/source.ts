@@ -22,7 +22,7 @@ export interface Reading {
   /** Where in a JSON document the rows are, if the spec's wrapper does not tell. */
   rowPath?: string[];
   series?: Series;
-  /** Is told a file's layout, even if the file is then refused. */
+  /** Called with a file's layout, so that `inspect` can show it even if the file is then refused. */
   onLayout?(layout: Layout): void;
 }
 
@@ -43,12 +43,13 @@ export interface Scan {
   /** Files with the same shape are read together. */
   shape: string;
   /**
-   * One row for each record, in order: `file_index` into the paths, `_doubt`, and each field as text.
-   * A doubt hands the record to `parse`. A join would lose the order, and DuckDB makes one of a long IN list.
+   * One row for each record, in order: `file_index` into the paths, `_reparse`, and each field as text.
+   * `_reparse` is true where SQL cannot judge the record, such as a row of totals, and `parse` must.
+   * A join would lose the order, and DuckDB makes one of a long IN list.
    */
   sql(paths: string[]): string;
-  /** If the scan fails: a copy of the file in which each irregular record is a doubt, for one more try. */
-  evenCopy?(): Promise<string>;
+  /** If the scan fails: a copy of the file with each malformed record blanked, so that a second scan flags it. */
+  cleanedCopy?(): Promise<string>;
   /** The error to give if the scan fails, where there is no other way to read the file. */
   refusal?(cause: unknown): Error;
 }
@@ -71,10 +72,10 @@ export interface Source {
   parse(bytes: Buffer): Cells[] | string;
   /** For a record that wraps rows, the text of each. */
   unwrapped?(bytes: Buffer): string[] | undefined;
-  /** Why the file as a whole may have given no row. */
-  lack?(): string | undefined;
+  /** The error message if the start of the file has no column for a needed field. */
+  missingColumns?(): string | undefined;
   /** Whether no row of the read so far had the keys that this file's rows need. */
-  lacksKeys?(): boolean;
+  isMissingKeys?(): boolean;
   /** For a file whose head could not tell its encoding: the file again, if the rest of it is not UTF-8. */
   reopen?(): Promise<Source | undefined>;
 }

@@ -1,3 +1,4 @@
+import type { Relation } from '../engine/engine.ts';
 import type { Guessing } from './guessing.ts';
 import type { Layout } from './layout.ts';
 import type { Note } from './notes.ts';
@@ -112,9 +113,9 @@ export interface InputMessage {
 export interface Input {
   spec: InputSpec;
   /** A relation on `context.engine`: `_source`, `_line` (BIGINT, rising within a source), then the fields. */
-  rows: string;
+  rows: Relation;
   /** A relation on `context.engine`: `source`, `line`, `raw`, `reason`. */
-  rejects: string;
+  rejects: Relation;
   rowCount: number;
   rejectCount: number;
   /** `error` says why a whole file was unusable; only `tolerateBadFiles` gives such an entry. */

@@ -1,11 +1,12 @@
-import type { RowBatch } from '../engine/engine.ts';
+import type { Relation, RowBatch } from '../engine/engine.ts';
 import { identifier, typeName } from '../engine/sql.ts';
 import { quoted } from './notes.ts';
 import type { Part } from './part.ts';
+import { relationName } from './reading.ts';
 import type { Reading } from './source.ts';
 import type { Field } from './spec.ts';
 import { narrowDateOrders, resolveAges } from './times.ts';
-import { dataTypes, oddColumn } from './typing.ts';
+import { dataTypes, nonstandardColumn } from './typing.ts';
 import { type Evidence, interpret, observe } from './values/interpret.ts';
 
 type Spelling = [file: number, field: number, text: string, firstRow: number, rows: number];
@@ -26,25 +27,30 @@ const meaningColumns = {
 } as const;
 
 /**
- * Works out each distinct odd spelling of these fields once, and gives the staged rows its meaning or its problem.
+ * Parses each distinct non-standard spelling of these fields once, and gives the staged rows its meaning or its problem.
  * With `asFiles`, the other values of a file may settle what one leaves open.
  */
-export async function mendSpellings(
+export async function resolveSpellings(
   reading: Reading,
-  staged: string,
+  staged: Relation,
   parts: readonly Part[],
   fields: number[],
   asFiles: boolean,
 ): Promise<Map<Part, Ambiguity>> {
   const { context, spec, options } = reading;
   const { local } = context;
-  const [spellingTable, meaningTable] = [`${staged}_spellings`, `${staged}_meanings`];
   const distinct = fields.map(
-    (index) => `SELECT _file, ${index} AS field, ${oddColumn(index)} AS spelling, min(rowid), count(*)
-      FROM ${staged} WHERE ${oddColumn(index)} IS NOT NULL AND _doubt IS NOT true GROUP BY ALL`,
+    (index) => `SELECT _file, ${index} AS field, ${nonstandardColumn(index)} AS spelling,
+        min(rowid) AS first_row, count(*) AS row_count
+      FROM {{staged}} WHERE ${nonstandardColumn(index)} IS NOT NULL AND _reparse IS NOT true GROUP BY ALL`,
   );
-  await local.materialize(spellingTable, distinct.join(' UNION ALL '));
-  const spellings = (): AsyncIterable<Spelling[]> => local.stream<Spelling>(`FROM ${spellingTable}`);
+  const { relation: spellingTable } = await local.materialize(
+    relationName(spec, 'spellings'),
+    distinct.join(' UNION ALL '),
+    { staged },
+  );
+  const spellings = (): AsyncIterable<Spelling[]> =>
+    local.stream<Spelling>('FROM {{spellingTable}}', { spellingTable });
 
   const evidence = parts.map((): Evidence => new Map());
   for await (const batch of asFiles ? spellings() : []) {
@@ -89,17 +95,18 @@ export async function mendSpellings(
   async function* meanings(): AsyncGenerator<RowBatch> {
     for await (const batch of spellings()) yield batch.map(meaningOf);
   }
-  await local.load(meaningTable, meaningColumns, meanings());
+  const meaningTable = await local.load(relationName(spec, 'meanings'), meaningColumns, meanings());
 
   // In place: a join in every later read would cost more, and lose the order of the rows.
   for (const index of fields) {
     const { name, type } = spec.fields[index]!;
-    const matching = `FROM ${meaningTable} AS m
-      WHERE m.field = ${index} AND m.file = s._file AND m.spelling = s.${oddColumn(index)}`;
-    await local.native(
-      `UPDATE ${staged} AS s SET ${identifier(name)} = CAST(m.meaning AS ${typeName(dataTypes[type], 'duckdb')})
+    const matching = `FROM {{meaningTable}} AS m
+      WHERE m.field = ${index} AND m.file = s._file AND m.spelling = s.${nonstandardColumn(index)}`;
+    await local.query(
+      `UPDATE {{staged}} AS s SET ${identifier(name)} = CAST(m.meaning AS ${typeName(dataTypes[type], 'duckdb')})
         ${matching} AND m.meaning IS NOT NULL;
-      UPDATE ${staged} AS s SET _problem = m.problem ${matching} AND m.problem IS NOT NULL AND s._problem IS NULL`,
+      UPDATE {{staged}} AS s SET _problem = m.problem ${matching} AND m.problem IS NOT NULL AND s._problem IS NULL`,
+      { staged, meaningTable },
     );
   }
   await local.drop(spellingTable, meaningTable);

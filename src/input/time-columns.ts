@@ -9,7 +9,7 @@ import { readAge } from './values/relative.ts';
 /** What a cell can mean: several instants if the order of its date is open, and none if it is no date. */
 export type Instants = number[];
 
-/** Any large count or id would pass for an epoch number. */
+/** Columns of these names are no times, though a count or id such as 1500000000 looks like an epoch number. */
 const numberName = /\b(ids?|no|number|code|count|views?|likes?|subs\w*|size\w*|bytes|price|phone|asin|sku)\b|수$|번호/;
 /** Titles and URLs hold dates too. Only these sentences say when their row was written or published. */
 const labelledDate =
@@ -49,7 +49,7 @@ function pairs(first: Instants[], second: Instants[]): [Instants, Instants][] {
   return first.flatMap((times, at) => (times.length > 0 && second[at]?.length ? [[times, second[at]]] : []));
 }
 
-/** One row in fifty may: a premiere is listed before it is published. */
+/** Allows one exception in fifty rows, since a premiere is fetched before its publish time. */
 export function neverPrecedes(later: Instants[], earlier: Instants[]): boolean {
   const both = pairs(later, earlier);
   const early = both.filter(([ends, starts]) => Math.max(...ends) + dayAndZoneMs < Math.min(...starts));
@@ -62,7 +62,7 @@ export function isSameTime(first: Instants[], second: Instants[]): boolean {
   return both.length > 0 && both.every(([a, b]) => a.some((x) => b.some((y) => Math.abs(x - y) < dayAndZoneMs)));
 }
 
-/** Of columns that spell the same times, the one that says most; undefined if they differ. */
+/** Of columns that spell the same times, the best: unambiguous, then with hours, then with a zone. Undefined if they differ. */
 export function mostPrecise(table: Guessing, columns: readonly string[]): string | undefined {
   const [first] = columns;
   if (first === undefined || !columns.slice(1).every((it) => isSameTime(timesIn(table, first), timesIn(table, it))))

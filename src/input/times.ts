@@ -1,12 +1,14 @@
 // Times that a cell alone does not settle: those from outside the rows, ages such as `3일 전`, and the order of a date.
-import { identifier, literal, typeName } from '../engine/sql.ts';
+import type { Relation } from '../engine/engine.ts';
+import { identifier, typeName } from '../engine/sql.ts';
 import { dayMs, dayOf, hourMs } from '../runtime/time.ts';
 import { timeInName } from './file-time.ts';
 import { mapFlag, quoted } from './notes.ts';
-import { ofFile, type Part } from './part.ts';
+import { perFileSql, type Part } from './part.ts';
+import { relationName } from './reading.ts';
 import type { Reading } from './source.ts';
 import type { Field } from './spec.ts';
-import { dataTypes, isTyped, oddColumn } from './typing.ts';
+import { dataTypes, isTyped, nonstandardColumn } from './typing.ts';
 import { type Moment, readDate } from './values/dates.ts';
 import type { Evidence } from './values/interpret.ts';
 import { readAge, subtractAge } from './values/relative.ts';
@@ -16,13 +18,14 @@ export const dayAndZoneMs = 38 * hourMs;
 const maxPairs = 10_000;
 
 /** Fills in the times that the files' layouts assume. */
-export async function fillAssumed({ context, spec }: Reading, staged: string, parts: readonly Part[]): Promise<void> {
+export async function fillAssumed({ context, spec }: Reading, staged: Relation, parts: readonly Part[]): Promise<void> {
   for (const [index, { name }] of spec.fields.entries()) {
     const timeOf = (part: Part): number | null => part.source?.layout?.assumed[name] ?? null;
     if (parts.every((part) => timeOf(part) === null)) continue;
-    await context.local.native(
-      `UPDATE ${staged} SET ${identifier(name)} = ${ofFile(parts, 'BIGINT', timeOf)}
-      WHERE ${identifier(name)} IS NULL AND ${oddColumn(index)} IS NULL`,
+    await context.local.query(
+      `UPDATE {{staged}} SET ${identifier(name)} = ${perFileSql(parts, 'BIGINT', timeOf)}
+      WHERE ${identifier(name)} IS NULL AND ${nonstandardColumn(index)} IS NULL`,
+      { staged },
     );
   }
 }
@@ -30,13 +33,13 @@ export async function fillAssumed({ context, spec }: Reading, staged: string, pa
 /** A field of the staged table as text: as written if that is unusual, and else its value. */
 function textSql({ spec }: Reading, field: Field): string {
   const value = `CAST(${identifier(field.name)} AS VARCHAR)`;
-  return isTyped(field) ? `coalesce(${oddColumn(spec.fields.indexOf(field))}, ${value})` : value;
+  return isTyped(field) ? `coalesce(${nonstandardColumn(spec.fields.indexOf(field))}, ${value})` : value;
 }
 
 /** Where a file's dates fit several orders, keeps those in which no time precedes the one that it must follow. */
 export async function narrowDateOrders(
   reading: Reading,
-  staged: string,
+  staged: Relation,
   part: Part,
   evidence: Evidence,
 ): Promise<void> {
@@ -52,8 +55,9 @@ export async function narrowDateOrders(
       const earlier = spec.fields.find(({ name }) => name === later.notBefore);
       if (!earlier || open().length < 2) continue;
       const pairs = await context.local.query<{ first: string; second: string }>(
-        `SELECT DISTINCT ${textSql(reading, earlier)} AS "first", ${textSql(reading, later)} AS "second" FROM ${staged}
+        `SELECT DISTINCT ${textSql(reading, earlier)} AS "first", ${textSql(reading, later)} AS "second" FROM {{staged}}
         WHERE _file = ${part.index} AND "first" IS NOT NULL AND "second" IS NOT NULL ORDER BY ALL LIMIT ${maxPairs}`,
+        { staged },
       );
       const instant = (text: string, order: string): number =>
         readDate(text).readings.find((it, _at, all) => all.length === 1 || it.order === order)?.instant ?? NaN;
@@ -74,19 +78,20 @@ export async function narrowDateOrders(
 /** Dates the ages in a field from the time at which their row was read, or else from the date in the file's name. */
 export async function resolveAges(
   reading: Reading,
-  staged: string,
+  staged: Relation,
   parts: readonly Part[],
   field: Field,
 ): Promise<void> {
   const { context, spec, options } = reading;
   const anchorField = spec.fields.find(({ name }) => name === field.relativeTo)!;
   const [written, anchorText] = [
-    oddColumn(spec.fields.indexOf(field)),
+    nonstandardColumn(spec.fields.indexOf(field)),
     `CAST(${identifier(anchorField.name)} AS VARCHAR)`,
   ];
   const found = await context.local.query<{ file: number; spelling: string; anchor: string | null }>(
-    `SELECT DISTINCT _file AS file, ${written} AS spelling, ${anchorText} AS anchor FROM ${staged}
+    `SELECT DISTINCT _file AS file, ${written} AS spelling, ${anchorText} AS anchor FROM {{staged}}
     WHERE ${written} IS NOT NULL AND ${identifier(field.name)} IS NULL ORDER BY ALL`,
+    { staged },
   );
   const anchorOf = (text: string | null, part: Part): Moment | undefined => {
     const { readings } = readDate(text ?? `${timeInName(part.name)}`, spec);
@@ -101,7 +106,7 @@ export async function resolveAges(
     const moment = anchorOf(anchor, parts[file]!);
     (moment ? dated : undated).set(parts[file]!.name, spelling);
     if (!moment) continue;
-    // An age in hours crosses midnight by the clock on the page, whose zone we take to be that of the anchor.
+    // `5 hours ago` at 02:00+09:00 is the day before, so days are counted on the anchor's own clock and not in UTC.
     const wallClock = moment.day + timeOfDay(anchor);
     const value = field.type === 'date' ? dayOf(subtractAge(wallClock, age)) : subtractAge(moment.instant, age);
     meanings.push([file, spelling, anchor, `${value}`]);
@@ -119,16 +124,15 @@ export async function resolveAges(
     reading.notes.push({ kind: 'warning', field: field.name, message, fix, sources: [...undated.keys()] });
   }
 
-  const table = `${staged}_ages`;
-  await context.local.load(table, { file: 'integer', spelling: 'string', anchor: 'string', meaning: 'string' }, [
-    meanings,
-  ]);
-  await context.local.native(
-    `UPDATE ${staged} AS s SET ${identifier(field.name)} = CAST(a.meaning AS ${typeName(dataTypes[field.type], 'duckdb')})
-    FROM ${table} AS a
-    WHERE a.file = s._file AND a.spelling = s.${written} AND coalesce(a.anchor, ${literal('')}) = coalesce(${anchorText}, '')`,
+  const columns = { file: 'integer', spelling: 'string', anchor: 'string', meaning: 'string' } as const;
+  const ages = await context.local.load(relationName(spec, 'ages'), columns, [meanings]);
+  await context.local.query(
+    `UPDATE {{staged}} AS s SET ${identifier(field.name)} = CAST(a.meaning AS ${typeName(dataTypes[field.type], 'duckdb')})
+    FROM {{ages}} AS a
+    WHERE a.file = s._file AND a.spelling = s.${written} AND coalesce(a.anchor, '') = coalesce(${anchorText}, '')`,
+    { staged, ages },
   );
-  await context.local.drop(table);
+  await context.local.drop(ages);
 }
 
 /** The time since midnight as written, whatever its zone. Noon for a day without an hour. */

@@ -1,6 +1,6 @@
 /**
- * From columns of raw text to typed fields, in portable SQL. The usual spellings are read here. Any other is set
- * aside as odd, and spellings.ts works out each distinct one once.
+ * From columns of raw text to typed fields, in portable SQL. Standard spellings such as `2025-03-01` are cast
+ * here. Any other, such as `1 March 2025`, stays as text, and spellings.ts parses each distinct one once.
  */
 import { identifier, literal } from '../engine/sql.ts';
 import type { DataType } from '../lake/schema.ts';
@@ -19,7 +19,8 @@ export const dataTypes: Record<FieldType, DataType> = {
 };
 
 export const rawColumn = (index: number): string => `_raw${index}`;
-export const oddColumn = (index: number): string => `_odd${index}`;
+/** A field's text where SQL could not cast it, and null elsewhere. */
+export const nonstandardColumn = (index: number): string => `_nonstandard${index}`;
 
 // Not before 1970, where division would round a fraction of a millisecond up.
 const year = '(19[89][0-9]|20[0-9]{2})';
@@ -35,32 +36,34 @@ export function isTyped({ type }: Field): boolean {
   return type !== 'text' && type !== 'json';
 }
 
-export function fieldNames(spec: InputSpec): string[] {
-  return spec.fields.flatMap(({ name, keepsText }) => (keepsText ? [name, `${name}_text`] : [name]));
+/** The typed columns, for a select list. */
+export function fieldsSql(spec: InputSpec): string {
+  const names = spec.fields.flatMap(({ name, keepsText }) => (keepsText ? [name, `${name}_text`] : [name]));
+  return names.map((name) => identifier(name)).join(', ');
 }
 
-/** `_file`, `_doubt`, the fields and their odd spellings, from a query of `_file`, `_doubt` and raw columns. */
+/** `_file`, `_reparse`, the fields and their non-standard text, from `_file`, `_reparse` and the raw columns. */
 export function typedSql(spec: InputSpec, options: InputOptions, raw: string): string {
   const values = spec.fields.flatMap((field, index) =>
-    isTyped(field) ? `${usualValue(field, rawColumn(index), spec, options)} AS _value${index}` : [],
+    isTyped(field) ? `${standardValue(field, rawColumn(index), spec, options)} AS _value${index}` : [],
   );
   const columns = spec.fields.flatMap((field, index) => {
     const text = rawColumn(index);
     const kept = field.keepsText ? [`${text} AS ${identifier(`${field.name}_text`)}`] : [];
     if (!isTyped(field)) return [`${text} AS ${identifier(field.name)}`, ...kept];
     const value = `_value${index}`;
-    const isUsual = field.min === undefined ? `${value} IS NOT NULL` : `${value} >= ${literal(field.min)}`;
+    const isStandard = field.min === undefined ? `${value} IS NOT NULL` : `${value} >= ${literal(field.min)}`;
     return [
-      `${field.min === undefined ? value : `CASE WHEN ${isUsual} THEN ${value} END`} AS ${identifier(field.name)}`,
-      `CASE WHEN ${isUsual} THEN NULL ELSE ${text} END AS ${oddColumn(index)}`,
+      `${field.min === undefined ? value : `CASE WHEN ${isStandard} THEN ${value} END`} AS ${identifier(field.name)}`,
+      `CASE WHEN ${isStandard} THEN NULL ELSE ${text} END AS ${nonstandardColumn(index)}`,
       ...kept,
     ];
   });
-  return `SELECT _file, _doubt, ${columns.join(', ')} FROM (SELECT ${['*', ...values].join(', ')} FROM (${raw}))`;
+  return `SELECT _file, _reparse, ${columns.join(', ')} FROM (SELECT ${['*', ...values].join(', ')} FROM (${raw}))`;
 }
 
 /** Casts forgive too much (2.7 as an integer, `17-11-14` as a date), so each is guarded. */
-function usualValue({ type, usualLength }: Field, text: string, spec: InputSpec, { decimal }: InputOptions): string {
+function standardValue({ type, usualLength }: Field, text: string, spec: InputSpec, { decimal }: InputOptions): string {
   const like = (pattern: string): string => `@is_spelled(${text}, '${pattern}')`;
   const integer = `TRY_CAST(${text} AS BIGINT)`;
   const dashed = `replace(replace(${text}, '.', '-'), '/', '-')`;
@@ -101,7 +104,7 @@ export function reasonSql(spec: InputSpec, now: number): string {
   const { fields, rejectWhen } = spec;
   const isAbsent = (field: Field): string =>
     field.lenient
-      ? `${identifier(field.name)} IS NULL AND ${oddColumn(fields.indexOf(field))} IS NULL`
+      ? `${identifier(field.name)} IS NULL AND ${nonstandardColumn(fields.indexOf(field))} IS NULL`
       : `${identifier(field.name)} IS NULL`;
   const required = fields.filter((field) => field.required);
   const checks = required.map((field) => {
@@ -123,7 +126,8 @@ function isAfterSql(spec: InputSpec, field: Field, limit: number): string {
   const value = identifier(field.name);
   if (field.type === 'instant') return `${value} > ${literal(limit)}`;
   if (field.type === 'date') return `${value} > DATE ${literal(dayOf(limit))}`;
-  // A time that is kept as text is parsed only if it sorts after yesterday, or before 1980 as an epoch number does.
-  const instant = usualValue({ ...field, type: 'instant' }, value, spec, {});
+  // To save time, text is parsed only if it can be in the future: it sorts after yesterday's date, or it is an epoch
+  // number such as 1740787200, which sorts before '1980'.
+  const instant = standardValue({ ...field, type: 'instant' }, value, spec, {});
   return `CASE WHEN ${value} >= ${literal(dayOf(limit - dayMs))} OR ${value} < '1980' THEN ${instant} > ${literal(limit)} END`;
 }

@@ -1,109 +1,138 @@
+import type { Relation } from '../../engine/engine.ts';
 import type { SparkEngine } from '../../engine/spark/engine.ts';
-import { identifier } from '../../engine/sql.ts';
+import { combiningMarks } from '../formats/native.ts';
 import type { Layout } from '../layout.ts';
 import type { Reading } from '../source.ts';
 import type { InputFile } from '../spec.ts';
-import { fieldNames, isTyped, oddColumn, rawColumn, reasonSql, typedSql } from '../typing.ts';
-import { readLines, type Survey } from './lines.ts';
-import { isJson, recordQueries } from './records.ts';
+import { fieldsSql, isTyped, nonstandardColumn, rawColumn, reasonSql, typedSql } from '../typing.ts';
+import { csvQueries } from './csv.ts';
+import { jsonQuery } from './json.ts';
+import { type ClusterFile, readLines } from './lines.ts';
+import { isJson } from './records.ts';
+import { clusterName } from './relations.ts';
 
 /** A file whose regular rows Spark has typed. */
-export interface Checked {
+export interface TypedFile {
   /** How many of its rows stay on the cluster. */
   rows: number;
   /** A table's first line. */
   header?: string;
   layout?: Layout;
   /**
-   * The records for JavaScript to read, in order: none, or the doubtful ones and the first regular one. With that
-   * one among them, they are not taken for a file without a usable row.
+   * The records for JavaScript to read, in order: none, or the irregular ones and the first regular one as a sample.
+   * Without the sample, an excerpt of rejects alone would fail as a file with no usable row.
    */
   excerpt: [line: number, text: string][];
 }
 
-interface Tally {
+/** What Spark made of a file, or the reason why it is decoded on this machine. */
+export type Outcome = TypedFile | string;
+
+export interface ClusterResult {
+  /** By the file's position. Empty files have none. */
+  outcomes: Map<number, Outcome>;
+  /** `_file`, `_line`, the fields, and `_is_final`, which is false for the rows in excerpts. Absent if no file was typed. */
+  checked?: Relation;
+}
+
+interface FileCounts {
   _file: number;
   regular: number;
-  doubtful: number;
-  odd: number;
+  irregular: number;
+  misquoted: number;
   first_regular: number | null;
 }
 
-/** More records than this are no small result, and the files with the most are decoded whole. */
-const mostDoubts = 100_000;
+/** The excerpts are held in memory. Past this many records in all, the files with the most are decoded whole. */
+const maxExcerptRecords = 100_000;
 
-/**
- * Types the files on the cluster, into the relation `checked`: `_file`, `_line`, the fields, and `_stays`, which is
- * true for a finished row. Returns, by position, what became of each file: a text says why Spark left it.
- */
+/** Types the files on the cluster, and fetches the records that it cannot judge. */
 export async function checkOnCluster(
   reading: Reading,
   spark: SparkEngine,
-  name: (role: string) => string,
   files: ReadonlyMap<number, InputFile>,
-): Promise<Map<number, Checked | string>> {
-  const surveys = await readLines(spark, name, files);
-  const sound = (): Survey[] => surveys.filter(({ fault }) => !fault);
-  const queries = await recordQueries(reading, spark, name('lines'), sound());
-  const checked = new Map<number, Checked>();
-  if (sound().length > 0) {
-    await spark.materialize(name('typed'), checkedSql(reading, queries.map((sql) => `(${sql})`).join(' UNION ALL ')));
-    const tallies = await spark.query<Tally>(
-      `SELECT _file, count_if(_verdict IS NULL) AS regular, count_if(_verdict = 'doubt') AS doubtful,
-        count_if(_verdict = 'odd') AS odd, min(CASE WHEN _verdict IS NULL THEN _line END) AS first_regular
-      FROM ${name('typed')} GROUP BY _file ORDER BY doubtful`,
-    );
-    const surveyOf = new Map(sound().map((survey) => [survey.index, survey]));
-    let doubts = 0;
-    for (const tally of tallies) {
-      const survey = surveyOf.get(tally._file);
-      if (!survey) continue;
-      if (tally.odd > 0) survey.fault = 'its quotes are irregular';
-      else if (tally.regular === 0 || (doubts += tally.doubtful) > mostDoubts)
-        survey.fault = 'too few of its rows are regular';
-      else {
-        const rows = tally.regular - Math.sign(tally.doubtful);
-        checked.set(survey.index, {
-          rows,
-          header: isJson(survey) ? undefined : survey.head,
-          layout: survey.layout,
-          excerpt: [],
-        });
-      }
-    }
-    const kept = tallies.filter(({ _file }) => checked.has(_file));
-    const plan = kept.map(({ _file, doubtful, first_regular }) => [_file, doubtful > 0 ? first_regular : 0]);
-    await spark.load(name('plan'), { _file: 'integer', lent_line: 'long' }, [plan]);
-    await spark.view(
-      name('checked'),
-      `SELECT /*+ BROADCAST(plan) */ *, _verdict IS NULL AND _line <> lent_line AS _stays
-      FROM ${name('typed')} JOIN ${name('plan')} AS plan USING (_file)`,
-    );
-    const excerpts = `SELECT _file, _line, _record FROM ${name('checked')} WHERE NOT _stays ORDER BY _line`;
-    for await (const batch of kept.some(({ doubtful }) => doubtful > 0)
-      ? spark.stream<[number, number, string]>(excerpts)
-      : []) {
-      for (const [file, line, text] of batch) checked.get(file)!.excerpt.push([line, text]);
+): Promise<ClusterResult> {
+  const { spec } = reading;
+  const { seenFiles, lines, read } = await readLines(spark, spec, files);
+  const typed = await typeLines(reading, spark, lines, seenFiles);
+  await spark.drop(read);
+  const outcomes = new Map<number, Outcome>(
+    seenFiles.map(({ index, whyLocal }) => [index, whyLocal ?? 'it has no rows']),
+  );
+  if (!typed) return { outcomes };
+
+  const counts = await spark.query<FileCounts>(
+    `SELECT _file, count_if(_fallback IS NULL) AS regular, count_if(_fallback = 'record') AS irregular,
+      count_if(_fallback = 'file') AS misquoted, min(CASE WHEN _fallback IS NULL THEN _line END) AS first_regular
+    FROM {{typed}} GROUP BY _file ORDER BY irregular`,
+    { typed },
+  );
+  const byIndex = new Map(seenFiles.map((seen) => [seen.index, seen]));
+  const sampleLines: [file: number, line: number | null][] = [];
+  let excerptRecords = 0;
+  for (const { _file: index, regular, irregular, misquoted, first_regular: firstRegular } of counts) {
+    const seen = byIndex.get(index)!;
+    if (seen.whyLocal) continue;
+    if (misquoted === 0 && regular > 0) excerptRecords += irregular;
+    if (misquoted > 0) outcomes.set(index, 'its quotes are irregular');
+    else if (regular === 0 || excerptRecords > maxExcerptRecords)
+      outcomes.set(index, 'too few of its rows are regular');
+    else {
+      const header = isJson(seen) ? undefined : seen.head;
+      outcomes.set(index, { rows: irregular > 0 ? regular - 1 : regular, header, layout: seen.layout, excerpt: [] });
+      sampleLines.push([index, irregular > 0 ? firstRegular : 0]);
     }
   }
-  return new Map(surveys.map(({ index, fault }) => [index, checked.get(index) ?? fault ?? 'it has no rows']));
+
+  const samples = await spark.load(clusterName(spec, 'samples'), { _file: 'integer', sample_line: 'long' }, [
+    sampleLines,
+  ]);
+  const checked = await spark.view(
+    clusterName(spec, 'checked'),
+    `SELECT /*+ BROADCAST(samples) */ *, _fallback IS NULL AND _line <> sample_line AS _is_final
+    FROM {{typed}} JOIN {{samples}} AS samples USING (_file)`,
+    { typed, samples },
+  );
+  if (sampleLines.some(([, line]) => line !== 0)) {
+    const sql = 'SELECT _file, _line, _record FROM {{checked}} WHERE NOT _is_final ORDER BY _line';
+    for await (const batch of spark.stream<[number, number, string]>(sql, { checked })) {
+      for (const [file, line, text] of batch) (outcomes.get(file) as TypedFile).excerpt.push([line, text]);
+    }
+  }
+  return { outcomes, checked };
+}
+
+/** A table of the typed records, or undefined if every file must be decoded on this machine. */
+async function typeLines(
+  reading: Reading,
+  spark: SparkEngine,
+  lines: Relation,
+  seenFiles: ClusterFile[],
+): Promise<Relation | undefined> {
+  const readable = seenFiles.filter(({ whyLocal }) => !whyLocal);
+  const [json, csv] = [readable.filter(isJson), readable.filter((seen) => !isJson(seen))];
+  const queries = await csvQueries(reading, csv);
+  if (json.length > 0) queries.push(await jsonQuery(reading, spark, lines, json));
+  if (seenFiles.every(({ whyLocal }) => whyLocal)) return undefined;
+  const sql = checkedSql(reading, queries.map((query) => `(${query})`).join(' UNION ALL '));
+  return (await spark.materialize(clusterName(reading.spec, 'typed'), sql, { lines })).relation;
 }
 
 function checkedSql({ context, spec, options }: Reading, records: string): string {
   const raws = spec.fields.map((_, index) => rawColumn(index));
   const texts = spec.fields.flatMap(({ type }, index) => (type === 'text' ? rawColumn(index) : []));
-  // Blanks that SQL does not trim, and letters that macOS stores in parts.
+  // Blanks that SQL does not trim, and text that needs normalising to NFC, which Spark cannot do.
   const isUnusual = String.raw`regexp_like(concat_ws('', ${raws.join(', ')}), '^[\s\p{Z}\ufeff]*+$')
-    OR regexp_like(concat_ws('', ${["''", ...texts].join(', ')}), '[\u0300-\u036f\u1160-\u11ff\u3099\u309a]')`;
-  // `typedSql` carries two columns along, so each is a struct of what we need.
+    OR regexp_like(concat_ws('', ${["''", ...texts].join(', ')}), '${combiningMarks}')`;
+  // `typedSql` passes on only `_file` and `_reparse`, so the four columns that we need travel in them as structs.
   const raw = `SELECT struct(_file, _line) AS _file, ${raws.join(', ')},
-    struct(_record, coalesce(_verdict, CASE WHEN ${isUnusual} THEN 'doubt' END) AS _verdict) AS _doubt FROM (${records})`;
-  const isOdd = spec.fields.flatMap((field, index) => (isTyped(field) ? `${oddColumn(index)} IS NOT NULL` : []));
-  const fields = fieldNames(spec)
-    .map((field) => identifier(field))
-    .join(', ');
-  return `SELECT _file._file, _file._line, ${fields}, _verdict, _doubt._record
+    struct(_record, coalesce(_fallback, CASE WHEN ${isUnusual} THEN 'record' END) AS _fallback) AS _reparse FROM (${records})`;
+  const problems = [
+    ...spec.fields.flatMap((field, index) => (isTyped(field) ? `${nonstandardColumn(index)} IS NOT NULL` : [])),
+    `${reasonSql(spec, context.now())} IS NOT NULL`,
+  ];
+  return `SELECT _file._file, _file._line, ${fieldsSql(spec)}, _fallback, _reparse._record
     FROM (
-      SELECT *, coalesce(_doubt._verdict, CASE WHEN ${[...isOdd, `${reasonSql(spec, context.now())} IS NOT NULL`].join(' OR ')} THEN 'doubt' END) AS _verdict
+      SELECT *, coalesce(_reparse._fallback, CASE WHEN ${problems.join(' OR ')} THEN 'record' END) AS _fallback
       FROM (${typedSql(spec, options, raw)}))`;
 }

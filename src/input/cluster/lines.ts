@@ -1,24 +1,26 @@
-// The first look that Spark takes at people's files: their lines, numbered.
+// Spark reads the files as lines and numbers them, since its CSV and JSON readers give no line numbers.
 import { stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { unescape } from 'node:querystring';
+import type { Relation } from '../../engine/engine.ts';
 import type { SparkEngine } from '../../engine/spark/engine.ts';
 import type { Layout } from '../layout.ts';
-import { headSize, longestRecord } from '../limits.ts';
-import type { InputFile } from '../spec.ts';
+import { headSize, maxRecordBytes } from '../limits.ts';
+import type { InputFile, InputSpec } from '../spec.ts';
+import { clusterName } from './relations.ts';
 
 /** A file as the cluster found it. */
-export interface Survey {
+export interface ClusterFile {
   /** Its position among the files of the read: `_file` in the relations. */
   index: number;
   file: InputFile;
   /** Its first line. */
   head: string;
   /** How many lines have an odd number of quotes. */
-  openQuotes: number;
+  unbalancedLines: number;
   layout?: Layout;
-  /** Why its lines cannot be trusted, if they cannot. */
-  fault?: string;
+  /** Set if it must be decoded on this machine: the reason, for the log. */
+  whyLocal?: string;
 }
 
 interface Block {
@@ -29,7 +31,7 @@ interface Block {
   first_id: number;
   lines: number;
   head: string | null;
-  open_quotes: number;
+  unbalanced_lines: number;
   is_irregular: boolean;
 }
 
@@ -48,46 +50,55 @@ const place = [
   'monotonically_increasing_id() AS id',
 ];
 
+export const quoteCountSql = `(octet_length(value) - octet_length(replace(value, '"', '')))`;
+
 const blocksSql = String.raw`
   SELECT
     path, start, size, modified_at, min(id) AS first_id, count(*) AS lines,
     min_by(CASE WHEN start = 0 THEN left(value, ${headSize}) END, id) AS head,
-    count_if((octet_length(value) - octet_length(replace(value, '"', ''))) % 2 = 1) AS open_quotes,
+    count_if(${quoteCountSql} % 2 = 1) AS unbalanced_lines,
     bool_or(
-      value IS NULL OR NOT is_valid_utf8(value) OR octet_length(value) > ${longestRecord}
+      value IS NULL OR NOT is_valid_utf8(value) OR octet_length(value) > ${maxRecordBytes}
       OR instr(value, chr(13)) BETWEEN 1 AND length(value) - 1
     ) AS is_irregular
   FROM {{read}}
   GROUP BY path, start, size, modified_at`;
 
 /**
- * Defines the relation `lines`: `_file`, `_line` and `value`. A row of a Parquet file becomes a line of JSON.
- * Empty files give no survey.
+ * `lines` is a view of `_file`, `_line` and `value`, over the table `read`. A row of a Parquet file becomes a line of
+ * JSON. `seenFiles` leaves out the empty files.
  */
 export async function readLines(
   spark: SparkEngine,
-  name: (role: string) => string,
+  spec: InputSpec,
   files: ReadonlyMap<number, InputFile>,
-): Promise<Survey[]> {
+): Promise<{ seenFiles: ClusterFile[]; lines: Relation; read: Relation }> {
   const asJson = `CASE WHEN NOT contains(typeof(struct(*)), ':binary') THEN to_json(struct(*), map('ignoreNullFields', 'false')) END`;
   const readers = [
     { format: 'text', value: 'value', options: { lineSep: '\n' } as Record<string, string> },
     { format: 'parquet', value: asJson, options: { mergeSchema: 'true' } },
   ] as const;
-  const sources: string[] = [];
+  const sources: Record<string, Relation> = {};
   for (const { format, value, options } of readers) {
     const locations = [...files.values()]
       .filter((file) => isParquet(file) === (format === 'parquet'))
       .map(({ path }) => path);
     if (locations.length === 0) continue;
-    await spark.read(name(format), { format, locations, options, select: [...place, `${value} AS value`] });
-    sources.push(`SELECT * FROM ${name(format)}`);
+    sources[format] = await spark.read(clusterName(spec, format), {
+      format,
+      locations,
+      options,
+      select: [...place, `${value} AS value`],
+    });
   }
-  await spark.materialize(name('read'), sources.join(' UNION ALL '));
-  const blocks = await spark.query<Block>(blocksSql, { read: name('read') });
+  const selects = Object.keys(sources).map(
+    (format) => `SELECT path, start, size, modified_at, id, value FROM {{${format}}}`,
+  );
+  const { relation: read } = await spark.materialize(clusterName(spec, 'read'), selects.join(' UNION ALL '), sources);
+  const blocks = await spark.query<Block>(blocksSql, { read });
 
   const indexOf = new Map([...files].map(([index, { path }]) => [path, index]));
-  const surveys = new Map<number, Survey & { lines: number }>();
+  const byIndex = new Map<number, ClusterFile & { lines: number }>();
   const shifts: unknown[][] = [];
   for (const block of blocks.sort((a, b) => a.start - b.start)) {
     const index = indexOf.get(
@@ -97,22 +108,24 @@ export async function readLines(
     );
     if (index === undefined) continue;
     const file = files.get(index)!;
-    const survey = surveys.get(index) ?? { index, file, head: block.head ?? '', openQuotes: 0, lines: 0 };
-    surveys.set(index, survey);
-    shifts.push([block.path, block.start, index, BigInt(survey.lines + 1) - BigInt(block.first_id)]);
-    survey.lines += block.lines;
-    survey.openQuotes += block.open_quotes;
-    if (block.is_irregular) survey.fault = 'it is not plain UTF-8 lines';
+    const seen = byIndex.get(index) ?? { index, file, head: block.head ?? '', unbalancedLines: 0, lines: 0 };
+    byIndex.set(index, seen);
+    shifts.push([block.path, block.start, index, BigInt(seen.lines + 1) - BigInt(block.first_id)]);
+    seen.lines += block.lines;
+    seen.unbalancedLines += block.unbalanced_lines;
+    if (block.is_irregular) seen.whyLocal = 'it is not plain UTF-8 lines';
     if (block.start === 0 && !(await isSameFile(file, block)))
-      survey.fault = 'the cluster has another file at its path';
+      seen.whyLocal = 'the cluster has another file at its path';
   }
-  await spark.load(name('blocks'), { path: 'string', start: 'long', _file: 'integer', shift: 'long' }, [shifts]);
-  await spark.view(
-    name('lines'),
+  const columns = { path: 'string', start: 'long', _file: 'integer', shift: 'long' } as const;
+  const blockShifts = await spark.load(clusterName(spec, 'blocks'), columns, [shifts]);
+  const lines = await spark.view(
+    clusterName(spec, 'lines'),
     `SELECT /*+ BROADCAST(blocks) */ _file, id + shift AS _line, value
-    FROM ${name('read')} JOIN ${name('blocks')} AS blocks USING (path, start)`,
+    FROM {{read}} JOIN {{blockShifts}} AS blocks USING (path, start)`,
+    { read, blockShifts },
   );
-  return [...surveys.values()];
+  return { seenFiles: [...byIndex.values()], lines, read };
 }
 
 async function isSameFile({ path, download }: InputFile, seen: Block): Promise<boolean> {

@@ -1,4 +1,4 @@
-import { longestRecord, mostColumns } from '../limits.ts';
+import { maxRecordBytes, maxColumns } from '../limits.ts';
 import { backslash, endOfLine, isLineEnd, quote, space, type Splitter } from './records.ts';
 
 const unfinished = -1;
@@ -14,7 +14,7 @@ export function splitCsv(delimiter: string): Splitter {
     let end = nextMark(bytes, start);
     while (end < bytes.length && bytes[end] === quote) {
       const close = startsCell(bytes, start, end, separator) ? closingQuote(bytes, end, separator, isLast) : literal;
-      if (close === unfinished && bytes.length - start < longestRecord) return undefined;
+      if (close === unfinished && bytes.length - start < maxRecordBytes) return undefined;
       // A stray quote costs its own line, and not the lines after it.
       if (close === unclosed || close === unfinished) end = endOfLine(bytes, end);
       else end = nextMark(bytes, (close === literal ? end : close) + 1);
@@ -42,10 +42,10 @@ function startsCell(bytes: Buffer, recordStart: number, offset: number, separato
 
 /** A record's cells, up to one past the limit, or undefined if it opens a quote and never closes it. */
 export function csvCells(bytes: Buffer, delimiter: string): string[] | undefined {
-  if (!bytes.includes(quote)) return bytes.toString().split(delimiter, mostColumns + 1);
+  if (!bytes.includes(quote)) return bytes.toString().split(delimiter, maxColumns + 1);
   const separator = delimiter.charCodeAt(0);
   const cells: string[] = [];
-  for (let start = 0; start <= bytes.length && cells.length <= mostColumns;) {
+  for (let start = 0; start <= bytes.length && cells.length <= maxColumns;) {
     let open = start;
     while (bytes[open] === space && separator !== space) open++;
     const close = bytes[open] === quote ? closingQuote(bytes, open, separator, true) : literal;

@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { writeFile } from 'node:fs/promises';
 import { literal } from '../../engine/sql.ts';
 import { PipelineError } from '../../runtime/errors.ts';
-import { mostColumns } from '../limits.ts';
+import { maxColumns } from '../limits.ts';
 import { notUtf8, type Reading, type Scan, type Source, type SourceRecord } from '../source.ts';
 import { cellCount, csvCells, splitCsv } from './csv.ts';
 import { bestHeader, fieldColumns, type Header, rowPicker, rowsSearched, totalLabels } from './header.ts';
@@ -14,19 +14,19 @@ const delimiters = [',', '\t', ';', '|'];
 
 const formats: Record<string, string> = { ',': 'CSV', '\t': 'TSV' };
 
-interface Layout extends Header {
+interface CsvHeader extends Header {
   delimiter: string;
 }
 
 /** CSV, TSV and their kin. */
-export async function openDelimited(byName: Reading, file: TextFile): Promise<Source> {
-  const { delimiter, line, names } = await findLayout(byName, file);
+export async function openDelimited(initial: Reading, file: TextFile): Promise<Source> {
+  const { delimiter, line, names } = await findCsvHeader(initial, file);
   const firstRows = (count: number): string[][] =>
     headRecords(file, splitCsv(delimiter), line + count)
       .map((record) => (record.line > line && csvCells(record.bytes, delimiter)) || [])
       .filter((cells) => cells.length >= names.findLastIndex(Boolean) + 1);
   const format = formats[delimiter] ?? `CSV with "${delimiter}" between cells`;
-  const reading = chooseTableLayout(byName, line > 1 ? `${format}, header on line ${line}` : format, names, firstRows);
+  const reading = chooseTableLayout(initial, line > 1 ? `${format}, header on line ${line}` : format, names, firstRows);
   reading.onLayout?.(reading.layout);
   const columns = fieldColumns(reading, file.name, names);
   const pick = rowPicker(reading, names, columns);
@@ -42,9 +42,9 @@ export async function openDelimited(byName: Reading, file: TextFile): Promise<So
     path: file.path,
     shape: JSON.stringify([delimiter, line, names, columns]),
     sql: (paths) => scanSql(reading, paths, { delimiter, line, names }, columns),
-    async evenCopy() {
+    async cleanedCopy() {
       const path = reading.scratch();
-      await writeFile(path, evenLines({ delimiter, line, names }, records()));
+      await writeFile(path, cleanedLines({ delimiter, line, names }, records()));
       return path;
     },
   };
@@ -78,11 +78,11 @@ function hasPlainTop({ head }: TextFile, headerLine: number, delimiter: string):
   );
 }
 
-export async function findLayout(reading: Reading, file: TextFile): Promise<Layout> {
+export async function findCsvHeader(reading: Reading, file: TextFile): Promise<CsvHeader> {
   const declared =
     reading.options.delimiter ?? /^"?sep=([ -~\t])"?[\r\n]/i.exec(file.head.toString('latin1', 0, 8))?.[1];
   const candidates = declared ? [declared] : delimiters;
-  let best: Layout | undefined;
+  let best: CsvHeader | undefined;
   // Nearly every file starts with its header, so the rows below are split only when that fails.
   for (const depth of reading.options.header === false ? [rowsSearched] : [1, rowsSearched]) {
     for (const delimiter of candidates) {
@@ -91,11 +91,11 @@ export async function findLayout(reading: Reading, file: TextFile): Promise<Layo
       const header = bestHeader(reading, rows);
       if (!header) continue;
       // It will be refused, and splitting so long a line in every other way takes seconds.
-      if (depth === 1 && header.names.length > mostColumns) return { ...header, delimiter };
+      if (depth === 1 && header.names.length > maxColumns) return { ...header, delimiter };
       const lead = best ? header.score - best.score || header.names.length - best.names.length : 1;
       if (lead > 0) best = { ...header, delimiter };
     }
-    if (best && best.score > 1 && !reading.matcher.lack(best.names)) break;
+    if (best && best.score > 1 && !reading.matcher.missingColumns(best.names)) break;
   }
   if (!best) throw new PipelineError(`${file.name}: no header row; the first row must name the columns`);
   return best;
@@ -110,8 +110,8 @@ async function firstRecords(file: TextFile, delimiter: string, count: number): P
 }
 
 /** The records with one kind of line end, and a row of empty cells in place of each that is ragged or broken. */
-async function* evenLines(
-  { delimiter, line, names }: Omit<Layout, 'score'>,
+async function* cleanedLines(
+  { delimiter, line, names }: Omit<CsvHeader, 'score'>,
   batches: AsyncIterable<SourceRecord[]>,
 ): AsyncGenerator<Buffer> {
   const [empty, lineEnd] = [Buffer.from(delimiter.repeat(names.length - 1)), Buffer.from('\n')];
@@ -127,25 +127,20 @@ async function* evenLines(
 function scanSql(
   reading: Reading,
   paths: string[],
-  { delimiter, line, names }: Omit<Layout, 'score'>,
+  { delimiter, line, names }: Omit<CsvHeader, 'score'>,
   columns: (number | undefined)[],
 ): string {
   const used = [...new Set(columns.filter((column) => column !== undefined))];
   const cells = used.map((at) => `c${at}`).join(', ');
-  const doubts = [
+  const repeatsHeader = used.slice(0, 2).map((at) => `c${at} = ${literal(names[at] ?? '')}`);
+  const needsReparse = [
+    // Blank cells. The comparison spares nearly every row the trim.
     `coalesce(${cells}, '') < '!' AND trim(concat(${cells})) = ''`,
     `list_contains([${literal(totalLabels)}], c0)`,
-    ...(used.length > 1
-      ? [
-          used
-            .map((at) => `c${at} = ${literal(names[at] ?? '')}`)
-            .slice(0, 2)
-            .join(' AND '),
-        ]
-      : []),
+    ...(used.length > 1 ? [repeatsHeader.join(' AND ')] : []),
   ];
   const values = columns.map((at) => (at === undefined ? undefined : `c${at}`));
-  return `SELECT file_index, ${doubts.join(' OR ')} AS _doubt, ${fieldList(reading.spec, values)}
+  return `SELECT file_index, ${needsReparse.join(' OR ')} AS _reparse, ${fieldList(reading.spec, values)}
     FROM read_csv(${pathList(paths)}, columns = {${names.map((_name, at) => `c${at}: 'VARCHAR'`).join(', ')}},
       delim = ${literal(delimiter)}, quote = '"', escape = '"', skip = ${line}, header = false, auto_detect = false,
       compression = 'none', hive_partitioning = false)`;

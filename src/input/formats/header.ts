@@ -1,6 +1,6 @@
 import { PipelineError } from '../../runtime/errors.ts';
 import { foldName } from '../columns.ts';
-import { mostColumns } from '../limits.ts';
+import { maxColumns } from '../limits.ts';
 import { seriesRows } from '../series.ts';
 import { type Cells, isBlank, noValues, type Reading } from '../source.ts';
 
@@ -10,7 +10,7 @@ export const rowsSearched = 50;
 /** What the first cell of a row of sums says. */
 export const totalLabels = ['Total', 'TOTAL', 'total', 'Grand Total', '합계', '총계', '총합계', '소계'];
 
-const tooWide = `more columns than the limit of ${mostColumns}`;
+const tooWide = `more columns than the limit of ${maxColumns}`;
 
 export interface Header {
   line: number;
@@ -28,7 +28,7 @@ export function bestHeader(
   let best: Header | undefined;
   for (const { line, names } of rows) {
     const score = matcher.match(names).filter((positions) => positions.length > 0).length;
-    if (score > 1 && !matcher.lack(names)) return { line, names, score };
+    if (score > 1 && !matcher.missingColumns(names)) return { line, names, score };
     const isWider = score < 2 && best?.score === score && filled(names) > filled(best.names);
     if (filled(names) > 0 && (!best || score > best.score || isWider)) best = { line, names, score };
   }
@@ -49,8 +49,8 @@ function filled(cells: readonly string[]): number {
 
 /** The column of each field, or undefined where the table has none. */
 export function fieldColumns(reading: Reading, source: string, names: readonly string[]): (number | undefined)[] {
-  const lack = names.length > mostColumns ? tooWide : reading.matcher.lack(names);
-  if (lack) throw new PipelineError(`${source}: ${lack}`);
+  const missing = names.length > maxColumns ? tooWide : reading.matcher.missingColumns(names);
+  if (missing) throw new PipelineError(`${source}: ${missing}`);
   return reading.matcher.match(names).map(([best, second]) => {
     if (best === undefined || second === undefined || names[best] !== names[second]) return best;
     throw new PipelineError(`${source}: columns ${best + 1} and ${second + 1} are both "${names[best]}"; rename one`);
@@ -68,7 +68,7 @@ export function rowPicker(
   const sameAsName = (cells: string[], at: number): boolean =>
     cells[at]?.length === names[at]?.length && foldName(cells[at] ?? '') === foldName(names[at] ?? '');
   return (cells) => {
-    if (cells.length > mostColumns) return tooWide;
+    if (cells.length > maxColumns) return tooWide;
     if (cells.every(isBlank)) return [];
     if (cells.length < width || (cells.length > names.length && filled(cells.slice(names.length)) > 0)) {
       return `${cells.length} ${cells.length === 1 ? 'cell' : 'cells'} where the header has ${width}`;

@@ -16,7 +16,8 @@ export function chooseJsonLayout(reading: Reading, format: string, records: () =
     const rows: JsonObject[] = [];
     for (const { bytes } of records()) {
       const objects = jsonObjects(someReading, bytes);
-      if (typeof objects === 'object' && rows.push(...objects.rows.slice(0, count)) >= count) break;
+      if (typeof objects === 'object') rows.push(...objects.rows.slice(0, count));
+      if (rows.length >= count) break;
     }
     return rows.slice(0, count);
   };
@@ -28,7 +29,7 @@ export function chooseJsonLayout(reading: Reading, format: string, records: () =
     );
   };
   const { keyField } = reading.spec;
-  const isUsable = ({ matcher, layout }: Chosen): boolean => !matcher.lack(layout.columns);
+  const isUsable = ({ matcher, layout }: Chosen): boolean => !matcher.missingColumns(layout.columns);
   const isComplete = (chosen: Chosen): boolean => isUsable(chosen) && keyField! in chosen.layout.fields;
 
   const top = layoutAt();

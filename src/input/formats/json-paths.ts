@@ -57,7 +57,7 @@ export function withParent(row: JsonObject, parent: JsonObject): JsonObject {
 /** The rows at a path from `rowPaths`. The keys that `*` passes are `parent.key`, `parent.key2` and so on. */
 export function rowsAt(value: unknown, path: readonly string[], parent: JsonObject = {}, keys = 0): JsonObject[] {
   if (Array.isArray(value)) return value.flatMap((item) => rowsAt(item, path, parent, keys));
-  // What is no object becomes a reject.
+  // A value such as `null` in the list gives an empty row, and so a reject.
   if (!isObject(value)) return [withParent({}, parent)];
   const [step, ...rest] = path;
   if (step === undefined) return [withParent(value, parent)];

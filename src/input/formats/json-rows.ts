@@ -55,7 +55,7 @@ function unwrap(reading: Reading, document: JsonObject): JsonObject[] | undefine
 }
 
 function listedRows({ spec, matcher, paths }: Reading, document: JsonObject): JsonObject[] | undefined {
-  const lacks = (row: JsonObject): boolean => matcher.lack(Object.keys(withPaths(row, paths))) !== undefined;
+  const lacks = (row: JsonObject): boolean => matcher.missingColumns(Object.keys(withPaths(row, paths))) !== undefined;
   const known = spec.wrapper?.keys.some((key) => Object.hasOwn(document, key)) && spec.wrapper.unwrap(document);
   if (known) return known;
   const lists = Object.values(document).filter((value) => Array.isArray(value) && isObject(value[0])) as unknown[][];

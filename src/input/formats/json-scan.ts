@@ -1,6 +1,6 @@
 import { literal } from '../../engine/sql.ts';
 import { foldName } from '../columns.ts';
-import { deepestNesting } from '../limits.ts';
+import { maxNestingDepth } from '../limits.ts';
 import type { Reading, Scan } from '../source.ts';
 import { fieldList, pathList } from './native.ts';
 
@@ -17,7 +17,7 @@ export function learnKeys({ keys, matcher }: Reading, sample: string, firstKeys:
 export function jsonScan(reading: Reading, path: string, format: 'nd' | 'array', usualKeys: string[]): Scan {
   function sql(paths: string[]): string {
     const keys = [...reading.keys];
-    const usual = harmlessKeys(reading, usualKeys);
+    const usual = handledKeys(reading, usualKeys);
     const lookUp = (key: string): string => {
       const byName = `m[${literal(key)}]`;
       if (!usual.includes(key)) return `CASE WHEN NOT is_usual THEN ${byName} END`;
@@ -30,7 +30,7 @@ export function jsonScan(reading: Reading, path: string, format: 'nd' | 'array',
     // `nullif` works its argument out twice, so it gets the name of a value and not the look-up.
     const names = values.map((value, index) => value && `nullif(v${index}, '')`);
     const extracted = values.flatMap((value, index) => (value ? `${value} AS v${index}` : []));
-    return `SELECT file_index, ${doubtSql(reading, names, usual)} AS _doubt, ${fieldList(reading.spec, names)}
+    return `SELECT file_index, ${needsReparseSql(reading, names, usual)} AS _reparse, ${fieldList(reading.spec, names)}
       FROM (
         SELECT ${['*', ...extracted].join(', ')}
         FROM (
@@ -43,18 +43,22 @@ export function jsonScan(reading: Reading, path: string, format: 'nd' | 'array',
 }
 
 /** The folded keys that name a field or a wrapper. */
-function tellingKeys({ spec, matcher }: Reading): string[] {
+function relevantKeys({ spec, matcher }: Reading): string[] {
   return [...matcher.names, ...(spec.wrapper?.keys ?? []).map(foldName)];
 }
 
 /** The keys that the scan either asks for or may ignore. */
-function harmlessKeys(reading: Reading, keys: string[]): string[] {
-  const telling = tellingKeys(reading);
-  return keys.filter((key) => reading.keys.has(key) || !telling.includes(foldName(key)));
+function handledKeys(reading: Reading, keys: string[]): string[] {
+  const relevant = relevantKeys(reading);
+  return keys.filter((key) => reading.keys.has(key) || !relevant.includes(foldName(key)));
 }
 
-/** No pattern goes inside a lambda: DuckDB would compile it anew for every chunk of rows. */
-function doubtSql(reading: Reading, values: (string | undefined)[], usual: string[]): string {
+/**
+ * True for a record that JavaScript must parse: it has no values, may wrap a list of rows, may be nested too deep, or
+ * has a relevant key that the scan did not ask for. No regular expression goes inside a lambda, where DuckDB would
+ * compile it anew for every chunk of rows.
+ */
+function needsReparseSql(reading: Reading, values: (string | undefined)[], usual: string[]): string {
   const { spec, keys } = reading;
   const isEmpty = `coalesce(${values.filter(Boolean).join(', ') || 'NULL'}) IS NULL`;
 
@@ -62,14 +66,14 @@ function doubtSql(reading: Reading, values: (string | undefined)[], usual: strin
   const mayWrap = `CASE WHEN ${lacking.join(' OR ') || 'false'}
     THEN len(list_filter(cells, lambda v: prefix(v, '[{'))) > 0 ELSE false END`;
 
-  const longValues = `list_filter(cells, lambda v: strlen(v) >= ${deepestNesting} AND (prefix(v, '[') OR prefix(v, '{')))`;
-  const mayBeDeep = `CASE WHEN list_max(list_transform(cells, lambda v: strlen(v))) >= ${deepestNesting}
-    THEN strlen(regexp_replace(${longValues}::VARCHAR, '[^[{]+', '', 'g')) > ${deepestNesting} ELSE false END`;
+  const longValues = `list_filter(cells, lambda v: strlen(v) >= ${maxNestingDepth} AND (prefix(v, '[') OR prefix(v, '{')))`;
+  const mayBeDeep = `CASE WHEN list_max(list_transform(cells, lambda v: strlen(v))) >= ${maxNestingDepth}
+    THEN strlen(regexp_replace(${longValues}::VARCHAR, '[^[{]+', '', 'g')) > ${maxNestingDepth} ELSE false END`;
 
   const unexpected = `list_filter(map_keys(m), lambda k: k NOT IN (${literal(['', ...new Set([...keys, ...usual])])}))`;
   const folded = `string_split(regexp_replace(lower(list_aggregate(${unexpected}, 'string_agg', chr(1))), '[ -/:-@[-\`{-~]+', '', 'g'), chr(1))`;
   const hasNewKey = `CASE WHEN is_usual THEN false
-    ELSE coalesce(list_has_any(${folded}, [${literal(tellingKeys(reading))}]), false) END`;
+    ELSE coalesce(list_has_any(${folded}, [${literal(relevantKeys(reading))}]), false) END`;
 
   return [isEmpty, mayWrap, mayBeDeep, hasNewKey].join(' OR ');
 }

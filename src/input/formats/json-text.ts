@@ -1,5 +1,5 @@
 import { PipelineError } from '../../runtime/errors.ts';
-import { deepestNesting, nestedTooDeep } from '../limits.ts';
+import { maxNestingDepth, nestedTooDeep } from '../limits.ts';
 import { backslash, endOfLine, isLineEnd, isSpace, quote, type Splitter } from './records.ts';
 
 const [comma, openBracket, closeBracket, openBrace, closeBrace] = [44, 91, 93, 123, 125];
@@ -23,7 +23,7 @@ export function parseJson(text: string): unknown {
 
 /** Whether a JSON text goes past the limit on nesting. */
 export function isTooDeep(bytes: Buffer): boolean {
-  return bytes.length > deepestNesting && valueEnd(bytes, 0) === tooDeep;
+  return bytes.length > maxNestingDepth && valueEnd(bytes, 0) === tooDeep;
 }
 
 const unfinished = -1;
@@ -69,7 +69,7 @@ function valueEnd(bytes: Buffer, from: number): number {
       for (at++; at < bytes.length && bytes[at] !== quote && !isLineEnd(bytes[at]); at++)
         if (bytes[at] === backslash) at++;
     } else if (byte === openBrace || byte === openBracket) {
-      if (++depth > deepestNesting) return tooDeep;
+      if (++depth > maxNestingDepth) return tooDeep;
     } else if (byte === closeBrace || byte === closeBracket) {
       if (depth === 0) return Math.max(at, from + 1);
       if (--depth === 0) return at + 1;

@@ -30,15 +30,18 @@ function isMostlyObjects(text: string): boolean {
   return 2 * lines.filter((line) => /^\{"[^"].*\}[ \t]*$/.test(line)).length >= lines.length;
 }
 
-export async function openJson(byName: Reading, file: TextFile, layout: JsonLayout): Promise<Source> {
+export async function openJson(initial: Reading, file: TextFile, layout: JsonLayout): Promise<Source> {
   const records = (): AsyncGenerator<SourceRecord[]> =>
     layout === 'lines' ? readRecords(file, splitLines) : documents(file);
   let start = headRecords(file, layout === 'lines' ? splitLines : splitDocuments(file.name).split, sampleRows);
   // One record may be longer than the head, as yt-dlp's are.
   if (start.length === 0 && file.size > file.head.length) {
-    for await (const batch of records()) if ((start = batch.slice(0, sampleRows)).length > 0) break;
+    for await (const batch of records()) {
+      start = batch.slice(0, sampleRows);
+      if (start.length > 0) break;
+    }
   }
-  const reading = chooseJsonLayout(byName, layout === 'lines' ? 'NDJSON' : 'JSON', () => start);
+  const reading = chooseJsonLayout(initial, layout === 'lines' ? 'NDJSON' : 'JSON', () => start);
   reading.onLayout?.(reading.layout);
   const [first] = start;
   const objects = first && jsonObjects(reading, first.bytes);
@@ -61,8 +64,8 @@ export async function openJson(byName: Reading, file: TextFile, layout: JsonLayo
     records,
     parse: (bytes) => jsonRows(reading, bytes),
     unwrapped: (bytes) => unwrappedRows(reading, bytes),
-    lack: () => firstRow && reading.matcher.lack(reading.layout.columns),
-    lacksKeys: () => reading.matcher.lack([...reading.keys]) !== undefined,
+    missingColumns: () => firstRow && reading.matcher.missingColumns(reading.layout.columns),
+    isMissingKeys: () => reading.matcher.missingColumns([...reading.keys]) !== undefined,
   };
 }
 
@@ -73,7 +76,7 @@ async function* documents(file: TextFile): AsyncGenerator<SourceRecord[]> {
     line = batch.at(-1)?.line ?? line;
     yield batch;
   }
-  // An array that is cut between two elements has no broken record to show for it, so its bracket stands in.
+  // `[{…},{…},` is cut short, yet each record in it is valid. A lone bracket is added, to become the reject.
   if (isOpen()) yield [{ line, bytes: Buffer.from('[') }];
 }
 
@@ -81,8 +84,8 @@ async function endsWithBracket({ path, size, head }: TextFile): Promise<boolean>
   let tail = head.subarray(-sampleSize);
   if (size > head.length) {
     const handle = await open(path);
-    tail = (await handle.read(Buffer.alloc(sampleSize), 0, sampleSize, size - sampleSize).finally(() => handle.close()))
-      .buffer;
+    tail = Buffer.alloc(sampleSize);
+    await handle.read(tail, 0, sampleSize, size - sampleSize).finally(() => handle.close());
   }
   return tail.toString('latin1').trimEnd().endsWith(']');
 }

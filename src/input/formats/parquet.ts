@@ -8,8 +8,8 @@ import { jsonRows } from './json-rows.ts';
 import { fieldList, pathList } from './native.ts';
 
 /** Lines are row numbers, and the raw text of a row is its JSON. */
-export async function openParquet(byName: Reading, name: string, path: string, size: number): Promise<Source> {
-  const { local } = byName.context;
+export async function openParquet(initial: Reading, name: string, path: string, size: number): Promise<Source> {
+  const { local } = initial.context;
   const from = (paths: string[]): string => `read_parquet(${pathList(paths)}, hive_partitioning = false)`;
   const damaged = (cause: unknown): PipelineError =>
     new PipelineError(`${name}: the Parquet file is damaged or cut short; copy it again`, undefined, { cause });
@@ -32,14 +32,18 @@ export async function openParquet(byName: Reading, name: string, path: string, s
     throw damaged(cause);
   }
   // Its rows are never wrappers, whatever their keys.
-  const reading = chooseJsonLayout({ ...byName, spec: { ...byName.spec, wrapper: undefined } }, 'Parquet', () => start);
+  const reading = chooseJsonLayout(
+    { ...initial, spec: { ...initial.spec, wrapper: undefined } },
+    'Parquet',
+    () => start,
+  );
   reading.onLayout?.(reading.layout);
   const source = { name, size, firstLine: 1, isTable: false, layout: reading.layout, records };
   if (reading.series || reading.rowPath || reading.paths.some((it) => reading.layout.paths?.has(it))) {
     return {
       ...source,
       parse: (bytes) => jsonRows(reading, bytes),
-      lack: () => reading.matcher.lack(reading.layout.columns),
+      missingColumns: () => reading.matcher.missingColumns(reading.layout.columns),
     };
   }
 
@@ -53,7 +57,7 @@ export async function openParquet(byName: Reading, name: string, path: string, s
       path,
       refusal: damaged,
       shape: JSON.stringify([names, types, values]),
-      sql: (paths) => `SELECT file_index, false AS _doubt, ${fieldList(reading.spec, values)} FROM ${from(paths)}`,
+      sql: (paths) => `SELECT file_index, false AS _reparse, ${fieldList(reading.spec, values)} FROM ${from(paths)}`,
     },
     parse: () => noValues,
   };

@@ -1,5 +1,5 @@
 import { open } from 'node:fs/promises';
-import { longestRecord, recordTooLong } from '../limits.ts';
+import { maxRecordBytes, recordTooLong } from '../limits.ts';
 import type { SourceRecord } from '../source.ts';
 
 export const [tab, lineFeed, carriageReturn, space, quote, backslash] = [9, 10, 13, 32, 34, 92];
@@ -24,7 +24,7 @@ export interface TextFile {
 }
 
 const chunkSize = 1 << 20;
-const searchStretch = 2048;
+const searchWindow = 2048;
 
 export async function* readRecords(file: TextFile, split: Splitter): AsyncGenerator<SourceRecord[]> {
   if (file.head.length === file.size) return yield splitChunk(file.name, file.head, split, 1, true).records;
@@ -39,7 +39,7 @@ export async function* readRecords(file: TextFile, split: Splitter): AsyncGenera
       isLast = bytesRead === 0;
       const chunk = splitChunk(file.name, buffer.subarray(0, rest.length + bytesRead), split, line, isLast);
       ({ rest, line } = chunk);
-      if (rest.length > longestRecord) throw recordTooLong(file.name, line);
+      if (rest.length > maxRecordBytes) throw recordTooLong(file.name, line);
       yield chunk.records;
     }
   } finally {
@@ -68,11 +68,11 @@ function splitChunk(
 ): { records: SourceRecord[]; rest: Buffer; line: number } {
   const records: SourceRecord[] = [];
   const lineAt = lineCounter(bytes, firstLine);
-  // A carriage return at the edge may be half of a line end.
+  // A CR at the end of the chunk may be the first half of a CRLF.
   const usable = !isLast && bytes.at(-1) === carriageReturn ? bytes.subarray(0, -1) : bytes;
   let from = 0;
   for (let piece; from < usable.length && (piece = split(usable, from, isLast)); from = piece.next) {
-    if (piece.end - piece.start > longestRecord) throw recordTooLong(name, lineAt(piece.start));
+    if (piece.end - piece.start > maxRecordBytes) throw recordTooLong(name, lineAt(piece.start));
     if (piece.end > piece.start)
       records.push({ line: lineAt(piece.start), bytes: bytes.subarray(piece.start, piece.end) });
   }
@@ -104,10 +104,10 @@ export function isSpace(byte: number | undefined): boolean {
 
 /** The offset of the next line end, or the length. */
 export function endOfLine(bytes: Buffer, from: number): number {
-  // A stretch at a time, or the search for the kind of line end that a file lacks would run to its end for each line.
-  for (let start = from; start < bytes.length; start += searchStretch) {
-    const stretch = bytes.subarray(start, start + searchStretch);
-    const [feedAt, returnAt] = [stretch.indexOf(lineFeed), stretch.indexOf(carriageReturn)];
+  // In a file with only LF, an unbounded search for CR would run to the end of the buffer for every line.
+  for (let start = from; start < bytes.length; start += searchWindow) {
+    const window = bytes.subarray(start, start + searchWindow);
+    const [feedAt, returnAt] = [window.indexOf(lineFeed), window.indexOf(carriageReturn)];
     if (returnAt >= 0 && (feedAt < 0 || returnAt < feedAt)) return start + returnAt;
     if (feedAt >= 0) return start + feedAt;
   }

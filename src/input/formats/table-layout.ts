@@ -1,6 +1,6 @@
 import { PipelineError } from '../../runtime/errors.ts';
 import { chooseLayout, type Layout, sampleRows } from '../layout.ts';
-import { mostColumns } from '../limits.ts';
+import { maxColumns } from '../limits.ts';
 import { quoted } from '../notes.ts';
 import { isBlank, type Reading } from '../source.ts';
 import { parseInstant } from '../values/dates.ts';
@@ -22,10 +22,10 @@ export function chooseTableLayout(
     const at = names.indexOf(column);
     return samples.get(count)!.map((cells) => (isBlank(cells[at]) ? null : cells[at]!));
   };
-  return chooseLayout(reading, { format, columns: names.length > mostColumns ? [] : names, values });
+  return chooseLayout(reading, { format, columns: names.length > maxColumns ? [] : names, values });
 }
 
-/** Guessing by content would read such a file, and lose its first row. */
+/** Without this check, columns would be guessed from their content, and the first row lost as the header. */
 function refuseHeaderless({ matcher, options, file }: Reading, names: string[]): void {
   if (options.header === false || matcher.match(names).some((positions) => positions.length > 0)) return;
   const isValue = (name: string): boolean => /^(https?:|\d+(\.\d+)?$)/.test(name) || parseInstant(name) !== undefined;

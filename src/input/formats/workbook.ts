@@ -3,7 +3,7 @@ import { promisify } from 'node:util';
 import { decodeXML } from 'entities';
 import yauzl, { type Entry, type Options, type ZipFile } from 'yauzl';
 import { messageOf, PipelineError } from '../../runtime/errors.ts';
-import { inMegabytes, largestWorkbook, longestRecord } from '../limits.ts';
+import { inMegabytes, maxWorkbookBytes, maxRecordBytes } from '../limits.ts';
 
 /** The parts of an xlsx file (ECMA-376, part 1) that hold values. */
 export interface Workbook {
@@ -38,9 +38,9 @@ export async function readWorkbook(source: string, path: string): Promise<Workbo
     throw new PipelineError(`${source}: a zip archive that is no xlsx workbook; unpack it first`);
   // yauzl stops at an entry that outgrows its declared size, so these sizes can be trusted.
   const size = [...entries.values()].reduce((sum, entry) => sum + entry.uncompressedSize, 0);
-  if (size > largestWorkbook) {
+  if (size > maxWorkbookBytes) {
     throw new PipelineError(
-      `${source}: the workbook unpacks to ${inMegabytes(size)}, past the limit of ${inMegabytes(largestWorkbook)}; save it as CSV`,
+      `${source}: the workbook unpacks to ${inMegabytes(size)}, past the limit of ${inMegabytes(maxWorkbookBytes)}; save it as CSV`,
     );
   }
 
@@ -56,8 +56,8 @@ export async function readWorkbook(source: string, path: string): Promise<Workbo
         const end = lastClose.exec(chunk)?.[0].length ?? 0;
         if (end > 0) yield rest + chunk.slice(0, end);
         rest = end > 0 ? chunk.slice(end) : rest + chunk;
-        if (rest.length > longestRecord) {
-          throw new PipelineError(`${source}: a row is longer than the limit of ${inMegabytes(longestRecord)}`);
+        if (rest.length > maxRecordBytes) {
+          throw new PipelineError(`${source}: a row is longer than the limit of ${inMegabytes(maxRecordBytes)}`);
         }
       }
       yield rest;

@@ -26,11 +26,11 @@ const daysFrom1900To1904 = 1462;
 const lastSerial = 2_958_465;
 
 /** Lines are the sheet's row numbers, and the raw text of a row is CSV. */
-export async function openWorkbook(byName: Reading, file: TextFile): Promise<Source> {
+export async function openWorkbook(initial: Reading, file: TextFile): Promise<Source> {
   const book = await readWorkbook(file.name, file.path);
-  const { sheet, header, top } = await chooseSheet(byName, file.name, book);
+  const { sheet, header, top } = await chooseSheet(initial, file.name, book);
   const firstRows = (): string[][] => top.filter(({ line }) => line > header.line).map(({ cells }) => cells);
-  const reading = chooseTableLayout(byName, `xlsx, sheet "${sheet.name}"`, header.names, firstRows);
+  const reading = chooseTableLayout(initial, `xlsx, sheet "${sheet.name}"`, header.names, firstRows);
   reading.onLayout?.(reading.layout);
   const pick = rowPicker(reading, header.names, fieldColumns(reading, file.name, header.names));
   return {
@@ -74,7 +74,7 @@ async function chooseSheet(reading: Reading, source: string, book: Workbook): Pr
     );
     if (header) tables.push({ sheet, header, top });
   }
-  const isUsable = ({ header }: { header: Header }): boolean => !reading.matcher.lack(header.names);
+  const isUsable = ({ header }: { header: Header }): boolean => !reading.matcher.missingColumns(header.names);
   const [best] = tables.toSorted(
     (a, b) => Number(isUsable(b)) - Number(isUsable(a)) || b.header.score - a.header.score,
   );

@@ -28,7 +28,7 @@ interface Clock {
   offsetMinutes?: number;
 }
 
-const longestDate = 100;
+const maxDateLength = 100;
 const months = 'january february march april may june july august september october november december'.split(' ');
 const zones: Record<string, number> = { z: 0, utc: 0, gmt: 0, kst: 9, jst: 9, est: -5, edt: -4, pst: -8, pdt: -7 };
 const weekday =
@@ -54,7 +54,7 @@ export function readDate(written: string, settings: DateSettings = {}): DateRead
 }
 
 function readAtOffset(written: string, settings: DateSettings): DateReadings {
-  if (written.length > longestDate) return nothing;
+  if (written.length > maxDateLength) return nothing;
   const text = written.normalize('NFKC').trim().toLowerCase().replace('−', '-');
   const offsetMs = (settings.utcOffsetMinutes ?? 0) * minuteMs;
   const spelled = spellOut(text);

@@ -1,6 +1,6 @@
 import { dayOf } from '../../runtime/time.ts';
 import { quoted } from '../notes.ts';
-import type { DateOrder, DecimalMark, Field, InputOptions } from '../spec.ts';
+import type { DecimalMark, Field, InputOptions } from '../spec.ts';
 import { appliesTo, type DateSettings, readDate } from './dates.ts';
 import { readNumber, wholeNumber } from './numbers.ts';
 import { readAge } from './relative.ts';
@@ -17,7 +17,7 @@ export interface Meaning {
   isAge?: boolean;
 }
 
-/** What the values of one file say about its habits. By topic, the conventions that fit every value so far. */
+/** The decimal marks and date orders that fit every value so far: in a file (`decimal`), or a column (`decimal views`). */
 export type Evidence = Map<string, string[]>;
 
 export type ValueSettings = DateSettings & Pick<InputOptions, 'dateOrder' | 'decimal'>;
@@ -40,11 +40,8 @@ export function observe(evidence: Evidence, field: Field, written: string): void
   if (field.type === 'integer' || field.type === 'number') note('decimal', Object.keys(readNumber(text)));
   if ((field.type !== 'instant' && field.type !== 'date') || /^\d{4}/.test(text)) return;
   const { shape, readings } = readDate(text);
-  if (shape !== 'fixed')
-    note(
-      shape,
-      readings.map(({ order }) => order),
-    );
+  const orders = readings.map(({ order }) => order);
+  if (shape !== 'fixed') note(shape, orders);
 }
 
 export function interpret(field: Field, text: string, settings: ValueSettings, evidence?: Evidence): Meaning {
@@ -86,7 +83,7 @@ function numberOf(field: Field, text: string, { decimal }: ValueSettings, eviden
 
   // 12,300 and 1.234 fit both marks. As a count the first is plainly 12300, and as a measure the second is 1.234.
   if (!decimal && withPoint && withComma && withPoint !== withComma && !(isWhole && withComma.includes('.'))) {
-    const marks = settled(evidence, 'decimal', field) as DecimalMark[] | undefined;
+    const marks = conventionsOf(evidence, 'decimal', field) as DecimalMark[] | undefined;
     const mark = marks?.length === 1 ? marks[0] : undefined;
     if (mark) reading = readings[mark];
     else if (isWhole || marks?.length === 0) {
@@ -105,7 +102,7 @@ function numberOf(field: Field, text: string, { decimal }: ValueSettings, eviden
 
 function timeOf(field: Field, text: string, settings: ValueSettings, evidence?: Evidence): Meaning {
   const { shape, readings } = readDate(text, settings);
-  const orders = appliesTo(settings.dateOrder, shape) ? [settings.dateOrder] : settled(evidence, shape, field);
+  const orders = appliesTo(settings.dateOrder, shape) ? [settings.dateOrder] : conventionsOf(evidence, shape, field);
   const allowed = orders?.length ? readings.filter(({ order }) => orders.includes(order)) : readings;
   const [first] = allowed;
   if (!first)
@@ -113,12 +110,12 @@ function timeOf(field: Field, text: string, settings: ValueSettings, evidence?: 
   if (allowed.every(({ day }) => day === first.day)) {
     return { value: field.type === 'date' ? dayOf(first.day) : `${first.instant}` };
   }
-  const choices = allowed.map(({ order, day }: { order: DateOrder; day: number }) => `${dayOf(day)} (${order})`);
+  const choices = allowed.map(({ order, day }) => `${dayOf(day)} (${order})`);
   return { value: null, problem: `could be ${choices.join(' or ')}; say which with --date-order`, ambiguous: true };
 }
 
-/** The column's own evidence, narrowed by the file's other columns where it leaves a choice. */
-function settled(evidence: Evidence | undefined, kind: string, field: Field): string[] | undefined {
+/** The conventions that fit the whole file or, if its columns contradict each other, those that fit this column. */
+function conventionsOf(evidence: Evidence | undefined, kind: string, field: Field): string[] | undefined {
   const inFile = evidence?.get(kind);
   return inFile?.length ? inFile : evidence?.get(`${kind} ${field.name}`);
 }

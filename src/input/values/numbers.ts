@@ -3,7 +3,7 @@ import type { DecimalMark } from '../spec.ts';
 /** What a text means under each decimal mark that fits it, spelled as JavaScript and SQL read numbers. */
 export type NumberReadings = Partial<Record<DecimalMark, string>>;
 
-const longestNumber = 400;
+const maxNumberLength = 400;
 
 const patterns: Record<DecimalMark, RegExp> = {
   '.': /^(\d*|[1-9]\d{0,2}([, '’])\d{3}(?:\2\d{3})*)(?:\.(\d*))?(e[+-]?\d{1,3})?$/,
@@ -11,7 +11,7 @@ const patterns: Record<DecimalMark, RegExp> = {
 };
 
 export function readNumber(written: string): NumberReadings {
-  if (written.length > longestNumber) return {};
+  if (written.length > maxNumberLength) return {};
   // Only widths and spaces are folded: full normalisation would turn 10² into 102.
   const text = written.replace(/[\uff01-\uffe6\s]/g, (mark) => mark.normalize('NFKC')).trim();
   const [, before = '', digits = '', after = ''] =
