@@ -44,3 +44,25 @@ test('a workbook that is too large, lies about its size or is cut short is refus
   await expect(read({ 'a.xlsx': zipOf(parts).subarray(0, -30) })).rejects.toThrow('damaged or cut short');
   await expect(read({ 'a.zip': zipOf({ 'a.csv': 'id\na' }) })).rejects.toThrow('unpack it first');
 });
+
+test('a sheet is read as XML: prefixes, CDATA, comments and either kind of quote', async () => {
+  const cell = (xml: string) => `<x:c t = 'inlineStr' note='a>b'><x:is><x:t>${xml}</x:t></x:is></x:c>`;
+  const sheet = `${row('id', 'title')}<!-- ${row('old', 'deleted')} -->
+    <x:row>${cell('a')}${cell('<![CDATA[<b> &amp;]]> &#xD55C;')}</x:row>`;
+  const { rows } = await read({ 'a.xlsx': zipOf(workbookParts({ Data: sheet })) });
+  expect(rows).toMatchObject([{ id: 'a', title: '<b> &amp; 한' }]);
+});
+
+test('a cell keeps its line ends, control characters and unknown entities', async () => {
+  const title = 'one\r\ntwo\v&nbsp;';
+  const sheet = `${row('id', 'title')}\r\n${row('a', title)}`;
+  expect((await read({ 'a.xlsx': zipOf(workbookParts({ Data: sheet })) })).rows).toMatchObject([{ title }]);
+});
+
+test('a sheet whose XML is cut short or nested without end is refused, though its archive is sound', async () => {
+  const withSheet = (xml: string) =>
+    read({ 'a.xlsx': zipOf({ ...workbookParts({ Data: '' }), 'xl/worksheets/0.xml': xml }) });
+  const start = `<worksheet><sheetData>${row('id')}${row('a')}`;
+  await expect(withSheet(`${start}<row><c>`)).rejects.toThrow('a.xlsx: the workbook is damaged or cut short');
+  await expect(withSheet(start + '<a>'.repeat(2000))).rejects.toThrow('deeper than the limit of 1000 levels');
+});

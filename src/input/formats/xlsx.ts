@@ -7,7 +7,8 @@ import { csvCells, csvLine } from './csv.ts';
 import { bestHeader, fieldColumns, type Header, rowPicker, rowsSearched } from './header.ts';
 import type { TextFile } from './records.ts';
 import { chooseTableLayout } from './table-layout.ts';
-import { attribute, cellText, elements, readWorkbook, textIn, type Workbook } from './workbook.ts';
+import { readWorkbook, type Workbook } from './workbook.ts';
+import { type Attributes, unescapeText, type XmlVisitor } from './workbook-xml.ts';
 
 type Sheet = Workbook['sheets'][number];
 
@@ -67,7 +68,10 @@ async function chooseSheet(reading: Reading, source: string, book: Workbook): Pr
   const tables: SheetStart[] = [];
   for (const sheet of sheets) {
     const top: SheetRow[] = [];
-    for await (const rows of sheetRows(book, sheet)) if (top.push(...rows.slice(0, sampleRows)) >= sampleRows) break;
+    for await (const rows of sheetRows(book, sheet)) {
+      top.push(...rows.slice(0, sampleRows));
+      if (top.length >= sampleRows) break;
+    }
     const header = bestHeader(
       reading,
       top.slice(0, rowsSearched).map(({ line, cells }) => ({ line, names: Array.from(cells, (it) => it ?? '') })),
@@ -86,25 +90,33 @@ async function chooseSheet(reading: Reading, source: string, book: Workbook): Pr
   );
 }
 
+/** The rows that have a value. A row or cell without a reference (`r`) follows the one before it. */
 async function* sheetRows(book: Workbook, sheet: Sheet): AsyncGenerator<SheetRow[]> {
-  let line = 0;
-  for await (const piece of book.pieces(sheet.part, 'row')) {
-    const rows: SheetRow[] = [];
-    for (const row of elements(piece, 'row')) {
-      line = Number(attribute(row.attributes, 'r') ?? line + 1);
-      const cells: string[] = [];
-      let column = -1;
-      for (const { attributes, content } of elements(row.content, 'c')) {
-        column = columnOf(attribute(attributes, 'r')) ?? column + 1;
-        const value = content && cellValue(book, attributes, content);
-        if (value) cells[column] = value;
+  let row: SheetRow = { line: 0, cells: [] };
+  let column = -1;
+  let cell: Attributes = {};
+  const visitor: XmlVisitor<SheetRow> = {
+    open(name, attributes) {
+      if (name === 'row') {
+        row = { line: Number(attributes.r ?? row.line + 1), cells: [] };
+        column = -1;
+      } else if (name === 'c') {
+        cell = attributes;
+        column = columnOf(attributes.r) ?? column + 1;
       }
-      if (cells.length > 0) rows.push({ line, cells });
-    }
-    yield rows;
-  }
+    },
+    close(name, text) {
+      if (text !== '' && name === (cell.t === 'inlineStr' ? 'is' : 'v')) {
+        const value = cellValue(book, cell, text);
+        if (value) row.cells[column] = value;
+      }
+      return name === 'row' ? row : undefined;
+    },
+  };
+  for await (const rows of book.parse(sheet.part, visitor)) yield rows.filter(({ cells }) => cells.length > 0);
 }
 
+/** `AB12` is in column 27, counting from 0. */
 function columnOf(reference = ''): number | undefined {
   const letters = /^[A-Z]{1,3}/.exec(reference)?.[0];
   return letters === undefined
@@ -112,17 +124,10 @@ function columnOf(reference = ''): number | undefined {
     : [...letters].reduce((sum, letter) => sum * 26 + letter.charCodeAt(0) - 64, 0) - 1;
 }
 
-function cellValue(book: Workbook, attributes: string, content: string): string {
-  const type = attribute(attributes, 't') ?? 'n';
-  if (type === 'inlineStr') return textIn(content);
-  const [stored] = elements(content, 'v');
-  const value = stored?.content ?? '';
-  if (value === '') return '';
-  if (type === 's') return book.strings[Number(value)] ?? '';
-  if (type === 'b') return value === '1' ? 'true' : 'false';
-  return type === 'n'
-    ? numberText(book, value, book.formats[Number(attribute(attributes, 's') ?? 0)] ?? '')
-    : cellText(value);
+function cellValue(book: Workbook, { t: type = 'n', s: style = '0' }: Attributes, stored: string): string {
+  if (type === 's') return book.strings[Number(stored)] ?? '';
+  if (type === 'b') return stored === '1' ? 'true' : 'false';
+  return type === 'n' ? numberText(book, stored, book.formats[Number(style)] ?? '') : unescapeText(stored);
 }
 
 function numberText(book: Workbook, stored: string, format: string): string {
