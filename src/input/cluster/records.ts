@@ -25,12 +25,13 @@ export function matchByName(reading: Reading, seen: ClusterFile, names: string[]
   const sample = { format: isJson(seen) ? 'NDJSON' : 'CSV', columns: [...names, ...paths], paths, values };
   const chosen = chooseLayout({ ...reading, file: seen.file }, sample);
   seen.layout = chosen.layout;
-  const { notes, fields } = chosen.layout;
+  const { notes, fields, assumed } = chosen.layout;
   const { keyField } = reading.spec;
   const mayWrap = isJson(seen) && keyField !== undefined && !(keyField in fields);
   const isNested = chosen.paths.some((path) => !names.includes(path));
-  if (readsValues || mayWrap || isNested || notes.length > 0)
-    seen.whyLocal = 'its fields are nested, or must be recognised by content';
+  // Only the local reader fills in assumed values, and a guess may assume one without a note.
+  const isGuessed = readsValues || notes.length > 0 || Object.keys(assumed).length > 0;
+  if (isGuessed || mayWrap || isNested) seen.whyLocal = 'its fields are nested, or must be recognised by content';
 }
 
 export function linesOf(files: ClusterFile[]): string {
