@@ -116,7 +116,10 @@ test('a re-run is no new import, a dry run changes nothing, and an undo can be r
     [false, 0],
   ] as const)
     expect(await bicycleImports.undo(context, id, { dryRun })).toMatchObject({ rows_removed });
-  await expect(bicycleImports.undo(context, 'bicycle-9-abcdef', { dryRun: false })).rejects.toThrow('no import');
+  await expect(bicycleImports.undo(context, 'bicycle-9-abcdef', { dryRun: false })).rejects.toMatchObject({
+    message: expect.stringContaining('no import'),
+    exitCode: 2,
+  });
 });
 
 test("a restored copy and another program's delete show in the check, and the next import repairs them", async () => {

@@ -5,7 +5,7 @@ import { countRows } from '../../lake/files.ts';
 import { openTable, type Snapshot } from '../../lake/snapshot.ts';
 import { PipelineError } from '../../runtime/errors.ts';
 import { formatDuration } from '../../runtime/time.ts';
-import type { ImportLog, ImportSummary, Undone } from '../../steps/imports.ts';
+import { type ImportLog, type ImportSummary, type Undone, unknownImport } from '../../steps/imports.ts';
 import { updateHourly } from './hourly.ts';
 import { filesNear } from './plan.ts';
 import { repeatRecords, repeatsRowsOf, undoneTxn, versionOf, wasUndone } from './provenance.ts';
@@ -66,7 +66,7 @@ async function removeImport(context: Context, id: string, dryRun: boolean): Prom
   const imports = await importsIn(context, snapshot);
   const entry = imports.find((it) => it.id === id);
   if (!entry && wasUndone(snapshot, id)) return { rows_removed: 0, notes: [`${id} was already undone.`] };
-  if (!entry) throw new PipelineError(`This lake has no import ${id}. \`pipeline undo\` lists them.`);
+  if (!entry) throw unknownImport(id);
   if (entry.rows > 0) refuseIfRepeated(snapshot, imports, id);
 
   const isLast = entry.rows === countRows(snapshot.files);
