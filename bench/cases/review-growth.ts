@@ -37,13 +37,14 @@ async function fill(folder: string, rows: number): Promise<Context> {
   const context = inProcess(folder);
   await startStream(context)(topicBatch(reviewsOf(0, 0, jobRows), 0), noReports, 0);
   const reviews = await openTable(context.store, reviewsTable);
-  await scanTable(context.engine, reviews);
-  await context.engine.materialize('first_job', 'SELECT * FROM reviews');
+  const { relation: firstJob } = await context.engine.materialize('first_job', 'SELECT * FROM {{reviews}}', {
+    reviews: await scanTable(context.engine, reviews),
+  });
   const sql = `SELECT first_job.* REPLACE (md5(CAST(job AS STRING)) AS job_id)
-    FROM range($first, $first + $jobs) AS jobs (job), first_job`;
+    FROM range($first, $first + $jobs) AS jobs (job), {{firstJob}} AS first_job`;
   const add: AddFile[] = [];
   for (let done = 0; done < rows; done += fileRows) {
-    const params = { first: done / jobRows, jobs: fileRows / jobRows };
+    const params = { firstJob, first: done / jobRows, jobs: fileRows / jobRows };
     add.push(...(await stageAppend(context.engine, reviews, { sql, params })).add);
   }
   await commit(context, reviews, { operation: 'review', add, remove: reviews.files });

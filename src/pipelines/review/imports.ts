@@ -1,6 +1,6 @@
 // Importing files in a way that can be undone.
-import { createHash } from 'node:crypto';
-import { createReadStream } from 'node:fs';
+import { createHash, type Hash } from 'node:crypto';
+import { open } from 'node:fs/promises';
 import type { Context } from '../../engine/context.ts';
 import type { Relation } from '../../engine/engine.ts';
 import type { Input, InputFile } from '../../input/spec.ts';
@@ -28,15 +28,30 @@ const readingFlags: (keyof ReviewOptions)[] = [
   'literal',
 ];
 
+/** Reads into one buffer, which takes less CPU than a stream's new buffer for each chunk. */
+async function hashFile(hash: Hash, path: string, buffer: Buffer): Promise<void> {
+  const file = await open(path);
+  try {
+    for (;;) {
+      const { bytesRead } = await file.read(buffer, 0, buffer.length);
+      if (bytesRead === 0) return;
+      hash.update(buffer.subarray(0, bytesRead));
+    }
+  } finally {
+    await file.close();
+  }
+}
+
 /** The same bytes under the same flags are the same import, so repeating a command never makes a second one. */
 async function originOf(files: InputFile[], input: Input, options: ReviewOptions): Promise<Origin> {
   const hash = createHash('sha256').update(
     JSON.stringify([input.rowCount, ...readingFlags.map((flag) => options[flag])]),
   );
+  const buffer = Buffer.allocUnsafe(2 ** 20);
   for (const { path, download } of files) {
     // A file that Spark reads in its bucket is not downloaded for this.
     if (download) hash.update(path);
-    else for await (const chunk of createReadStream(path, { highWaterMark: 2 ** 20 })) hash.update(chunk as Buffer);
+    else await hashFile(hash, path, buffer);
   }
   const others = files.length > 1 ? ` and ${files.length - 1} more` : '';
   return { id: `review-${hash.digest('hex').slice(0, 12)}`, source: files[0]!.source + others };
