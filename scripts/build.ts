@@ -1,6 +1,7 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
 import { assets } from './assets.ts';
+import { sharedChunk } from './shared-chunk.ts';
 
 // Packages that most runs load are bundled, because opening their many files costs more than a small run's work.
 const bundled = [
@@ -11,6 +12,13 @@ const bundled = [
   'hyparquet-writer',
   'get-east-asian-width',
   'entities',
+];
+// The daily job's code. Most of it is the lake, the engine and the input reader, which every other command needs too.
+const loadedTogether = [
+  'src/cli/perform.ts',
+  'src/pipelines/kpop/commands/run.ts',
+  'src/pipelines/kpop/forecast/forecaster.ts',
+  'src/pipelines/kpop/forecast/answer.ts',
 ];
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8')) as { dependencies: Record<string, string> };
 
@@ -27,6 +35,6 @@ await build({
   banner: {
     js: "import { createRequire as __require_from } from 'node:module';\nconst require = __require_from(import.meta.url);",
   },
-  plugins: [assets],
+  plugins: [assets, sharedChunk(loadedTogether)],
   logLevel: 'warning',
 });
