@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { createHash, subtle } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { readFile, stat } from 'node:fs/promises';
 import { isDataFile } from '../../../input/locate.ts';
@@ -30,6 +30,8 @@ export const undoneFolder = 'data/undone';
 const unfinished = /\.(tmp|temp|part|partial|crdownload)$/i;
 const endBytes = 256 * 1024;
 const filesAtOnce = 8;
+/** A file up to this size is read whole and hashed on Node's thread pool, so that a backlog uses every core. */
+const maxBufferedBytes = 4 * 2 ** 20;
 
 export async function listLanding(store: Store): Promise<StoredObject[]> {
   const files = await store.list(landingFolder);
@@ -78,6 +80,7 @@ async function fingerprints(store: Store, files: StoredObject[]): Promise<number
 export async function fingerprint(path: string): Promise<number> {
   const { size } = await stat(path);
   if (size <= 2 * endBytes) return fingerprintOfEnds(await readFile(path));
+  if (size <= maxBufferedBytes) return Buffer.from(await subtle.digest('SHA-1', await readFile(path))).readUIntBE(0, 6);
   const hash = createHash('sha1');
   for await (const chunk of createReadStream(path, { highWaterMark: 2 ** 20 })) hash.update(chunk as Buffer);
   return hash.digest().readUIntBE(0, 6);

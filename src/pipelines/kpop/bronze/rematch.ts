@@ -20,13 +20,14 @@ const changesSql = `SELECT
 
 /** Applies the dictionary and the rules for kinds to the rows that bronze already has. */
 export async function stageRematch(
-  { engine }: Context,
+  context: Context,
   snapshot: Snapshot,
   dictionary: Dictionary,
   { keepArtists = false } = {},
 ): Promise<Rematched> {
+  const { engine } = context;
   const bronze = await scanTable(engine, snapshot);
-  const titles = await matchTitles(engine, { rows: bronze, rowCount: countRows(snapshot.files) ?? 0 }, dictionary);
+  const titles = await matchTitles(context, { rows: bronze, rowCount: countRows(snapshot.files) ?? 0 }, dictionary);
   const params = { ...titles.params, bronze, keepArtists };
   const { artists, others } = (await engine.query<{ artists: number; others: number }>(changesSql, params))[0]!;
   if (artists + others === 0) return { artistsChanged: 0 };

@@ -83,7 +83,7 @@ export async function takeFiles(
   const filtering = findRecent(context, bronze, settings.bloom, rows, !allMeasurements);
 
   async function stageRows(): Promise<Staged> {
-    const titles = await matchTitles(engine, { rows, rowCount, videos }, settings.dictionary);
+    const titles = await matchTitles(context, { rows, rowCount, videos }, settings.dictionary);
     // A daily fetch is later than every stored row, so this is no file at all.
     const files = filesInSpans(bronze.files, 'fetched_at', spans);
     const params = {
