@@ -1,7 +1,7 @@
 // A made-up watch list under real acts' names, fetched daily: back catalogues, Shorts, and comebacks with their teasers.
 import { type Random, seededRandom } from '../../runtime/random.ts';
 import { dayMs, hourMs } from '../../runtime/time.ts';
-import type { Act } from './artists/dictionary.ts';
+import type { Act } from './artists/act.ts';
 import { castActs, idCharacters, songWords, topics } from './demo.ts';
 import type { LandingRow } from './landing.ts';
 

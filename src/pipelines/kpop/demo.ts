@@ -1,7 +1,8 @@
 // Made-up sightings under real artists' names, for tests and benchmarks. The same options give the same rows.
 import { type Random, seededRandom } from '../../runtime/random.ts';
 import { dayMs, hourMs } from '../../runtime/time.ts';
-import { type Act, otherArtist, shippedArtists } from './artists/dictionary.ts';
+import type { Act } from './artists/act.ts';
+import { otherArtist, shippedArtists } from './artists/dictionary.ts';
 import type { LandingRow } from './landing.ts';
 
 export interface GeneratorOptions {

@@ -1,7 +1,8 @@
 import type { Context } from '../../engine/context.ts';
 import { together } from '../../runtime/parallel.ts';
 import { type BronzeOptions, type BronzeResult, runBronze } from './bronze/bronze.ts';
-import { type FetchOptions, type FetchResult, runFetch, wantsFetch } from './fetch/fetch.ts';
+import { type FetchOptions, wantsFetch } from './fetch/options.ts';
+import type { FetchResult } from './fetch/result.ts';
 import { type GoldOptions, type GoldResult, runGold } from './gold/gold.ts';
 import { runSilver, type SilverOptions, type SilverResult } from './silver/silver.ts';
 
@@ -22,16 +23,20 @@ export async function runKpop(
   options: RunOptions,
   besideGold?: () => Promise<void>,
 ): Promise<RunResult> {
-  // With nothing to fetch, a dry run still has the pending alerts to show.
-  if (options.dryRun && !wantsFetch(options) && context.env.PIPELINE_WEBHOOK_URL) return { fetch: null, tables: null };
   const step = <Result>(name: string, index: number, work: () => Promise<Result>): Promise<Result> => {
     context.log.progress(name, index, 4);
     return work().finally(() => context.log.progress(name, 4, 4));
   };
-  const fetch = wantsFetch(options) || options.dryRun ? await step('fetch', 0, () => runFetch(context, options)) : null;
+  const fetch = wantsFetch(options) ? await step('fetch', 0, () => fetchVideos(context, options)) : null;
   if (fetch?.dry_run) return { fetch, tables: null };
   const bronze = await step('bronze', 1, () => runBronze(context, options));
   const silver = await step('silver', 2, () => runSilver(context, options));
   const [gold] = await step('gold', 3, () => together(runGold(context, options), besideGold?.()));
   return { fetch, tables: { bronze, silver, gold } };
+}
+
+/** Loaded only when needed, since it brings in the HTTP client. */
+async function fetchVideos(context: Context, options: FetchOptions): Promise<FetchResult> {
+  const { runFetch } = await import('./fetch/fetch.ts');
+  return runFetch(context, options);
 }
