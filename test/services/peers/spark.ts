@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { mkdtempSync, openSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { aptInstall, exec, freePort, installOnce, waitFor } from './install.ts';
 import { pythonPeer } from './python.ts';
 
@@ -11,8 +12,42 @@ const delta = 'io.delta:delta-spark_4.2_2.13:4.4.1';
 const s3a = 'org.apache.hadoop:hadoop-aws:3.5.0';
 
 const executors = 2;
-/** Small jobs spend their time in code that runs once, so the optimising compiler only costs. */
-const quickStart = '-XX:+UseSerialGC -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m';
+const besideThis = (name: string) => fileURLToPath(new URL(name, import.meta.url));
+
+/** Small jobs spend their time in loading classes and in code that runs once, so the optimising compiler only costs. */
+export const smallJobJava = [
+  '-XX:+UseSerialGC -Xms768m -XX:MetaspaceSize=512m',
+  '-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m',
+  '-XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote',
+].join(' ');
+
+/** For jobs of a few thousand rows, which take longer to plan and compile than to run. None changes a result. */
+export const smallJobSettings = {
+  'spark.sql.codegen.wholeStage': false,
+  'spark.sql.codegen.factoryMode': 'NO_CODEGEN',
+  'spark.sql.codegen.cache.maxEntries': 10_000,
+  'spark.sql.constraintPropagation.enabled': false,
+  'spark.sql.lightweightPlanChangeValidation': false,
+  // Spark describes each plan for its UI after every stage, even with no UI.
+  'spark.sql.ui.explainMode': 'simple',
+  'spark.sql.maxPlanStringLength': 100,
+  'spark.sql.ui.retainedExecutions': 10,
+  'spark.shuffle.checksum.enabled': false,
+  'spark.broadcast.checksum': false,
+};
+
+/** Spark Connect as it is deployed. */
+const stockServer = ['--class', 'org.apache.spark.sql.connect.service.SparkConnectServer', 'spark-internal'];
+
+/**
+ * The stock server gives each session a class loader of its own, so each CLI run would compile the same generated code
+ * again. As a plugin, the same service can do without, and we upload no classes that would need keeping apart.
+ */
+const pluginServer = [
+  ...['-c', 'spark.plugins=org.apache.spark.sql.connect.SparkConnectPlugin'],
+  ...['-c', 'spark.sql.artifact.isolation.enabled=false'],
+  besideThis('spark-server.py'),
+];
 
 export interface SparkInstall {
   /** The `bin` folder of a Python that has PySpark. */
@@ -25,8 +60,9 @@ export interface SparkOptions {
   /** An S3 server for s3a:// paths. */
   s3?: { endpoint: string; accessKey: string; secretKey: string };
   token?: string;
+  /** For a benchmark: the stock server with these JVM options, and none of the tuning for small jobs. */
   javaOptions?: string;
-  /** The most heap for each process. */
+  /** The maximum heap of each process. */
   memoryMb?: number;
   /** More of Spark's settings. */
   settings?: Record<string, string>;
@@ -38,6 +74,7 @@ export interface SparkPeer {
   url: string;
   /** What the driver has logged so far. */
   log(): string;
+  isRunning(): boolean;
   /** SIGKILL for the executors alone. Spark starts new ones. */
   killExecutors(): void;
   /** SIGKILL for the driver and its executors. */
@@ -83,10 +120,12 @@ async function jarsOf(coordinates: string) {
 
 /** A Spark Connect server with two executor processes, in a zone that must not matter, and without Delta's jars. */
 export async function startSpark(options: SparkOptions = {}): Promise<SparkPeer> {
-  const { s3, token, memoryMb = 1024, javaOptions = quickStart } = options;
+  const { s3, token, memoryMb = 1024, javaOptions } = options;
+  const isTuned = javaOptions === undefined;
   const [{ env }, port, classPath] = await Promise.all([installSpark(), freePort(), s3 && jarsOf(s3a)]);
   const folder = mkdtempSync(join(tmpdir(), 'pipeline-spark-'));
-  const java = `${javaOptions} -Djava.io.tmpdir=${folder}`;
+  const tunedJava = `${smallJobJava} -Dlog4j2.configurationFile=${besideThis('spark-log.properties')}`;
+  const java = `${javaOptions ?? tunedJava} -Djava.io.tmpdir=${folder}`;
   const settings = {
     'spark.master': `local-cluster[${executors},1,${memoryMb}]`,
     'spark.connect.grpc.binding.address': '127.0.0.1',
@@ -96,6 +135,7 @@ export async function startSpark(options: SparkOptions = {}): Promise<SparkPeer>
     'spark.sql.shuffle.partitions': 2,
     'spark.sql.session.timeZone': 'Asia/Seoul',
     'spark.locality.wait': 0,
+    ...(isTuned && smallJobSettings),
     ...forEachProcess({ memory: `${memoryMb}m`, extraJavaOptions: java, extraClassPath: classPath }),
     ...(s3 && s3Settings(s3)),
     ...options.settings,
@@ -107,7 +147,7 @@ export async function startSpark(options: SparkOptions = {}): Promise<SparkPeer>
   const output = openSync(logFile, 'w');
   const server = spawn(
     join(env.SPARK_HOME!, 'bin/spark-submit'),
-    [...args, '--class', 'org.apache.spark.sql.connect.service.SparkConnectServer', 'spark-internal'],
+    [...args, ...(isTuned ? pluginServer : stockServer)],
     {
       cwd: folder,
       env: { PATH: process.env.PATH, ...env, SPARK_LOCAL_DIRS: folder, SPARK_CONNECT_AUTHENTICATE_TOKEN: token },
@@ -130,6 +170,7 @@ export async function startSpark(options: SparkOptions = {}): Promise<SparkPeer>
     port,
     url: `sc://127.0.0.1:${port}${token ? `/;token=${token}` : ''}`,
     log,
+    isRunning,
     killExecutors() {
       const { status } = spawnSync('pkill', ['-KILL', '-P', String(server.pid), '-f', 'CoarseGrainedExecutorBackend']);
       if (status !== 0) throw new Error('Spark has no executor to kill');
