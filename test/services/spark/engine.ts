@@ -2,7 +2,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import type { Engine } from '../../../src/engine/engine.ts';
+import type { Engine, Relation } from '../../../src/engine/engine.ts';
 import { parseSparkUrl } from '../../../src/engine/spark/address.ts';
 import { createSpark } from '../../../src/engine/spark/engine.ts';
 import { arrayOf, type Columns, mapOf, structOf } from '../../../src/lake/schema.ts';
@@ -39,42 +39,48 @@ export function openSpark(url: string) {
   return { ...context, spark };
 }
 
-async function rowsOf(engine: Engine, name: string) {
-  const found = await engine.query<any>(`SELECT * FROM ${name} ORDER BY id`);
+async function rowsOf(engine: Engine, relation: Relation) {
+  const found = await engine.query<any>(`SELECT * FROM ${relation} ORDER BY id`);
   return found.map((row) => ({ ...row, bytes: row.bytes && Uint8Array.from(row.bytes) }));
 }
 
-export function engineTests(url: () => string) {
+export function engineTests(url: () => Promise<string>) {
   test('values of every type survive loading, writing and reading, whichever engine does which', async () => {
-    const { spark, local, store } = openSpark(url());
-    await spark.load('typed', columns, [rows]);
-    expect(await rowsOf(spark, 'typed')).toEqual(expected);
+    const { spark, local, store } = openSpark(await url());
+    // The test cluster interprets its plans, which is quicker for few rows. This session compiles them, as a real one does.
+    await spark.query('SET spark.sql.codegen.wholeStage = true');
+    await spark.query('SET spark.sql.codegen.factoryMode = FALLBACK');
+    const typed = await spark.load('typed', columns, [rows]);
+    expect(await rowsOf(spark, typed)).toEqual(expected);
     expect(await spark.query('SELECT $text AS text, 1.50 AS exact', { text: awkward })).toEqual([
       { text: awkward, exact: 1.5 },
     ]);
 
     for (const partitionBy of [[], ['kind', 'day']]) {
       const layout = { store, columns, partitionBy };
-      const files = await spark.writeParquet({ ...layout, folder: 'table' }, 'SELECT * FROM typed');
-      await local.scan('theirs', { ...layout, files });
-      expect(await rowsOf(local, 'theirs')).toEqual(expected);
+      const files = await spark.writeParquet({ ...layout, folder: 'table' }, 'SELECT * FROM {{typed}}', { typed });
+      const theirs = await local.scan('theirs', { ...layout, files });
+      expect(await rowsOf(local, theirs)).toEqual(expected);
 
-      const ours = await local.writeParquet({ ...layout, folder: 'table' }, 'SELECT * FROM theirs');
+      const ours = await local.writeParquet({ ...layout, folder: 'table' }, 'SELECT * FROM {{theirs}}', { theirs });
       const describe = (list: typeof files) =>
         list.map(({ key, partitionValues, rows, minValues, maxValues }) =>
           JSON.stringify([key.replace(/part-.*/, ''), partitionValues, rows, minValues, maxValues]),
         );
       expect(describe(files).sort()).toEqual(describe(ours).sort());
-      await spark.scan('ours', { ...layout, files: ours });
-      expect(await rowsOf(spark, 'ours')).toEqual(expected);
+      expect(await rowsOf(spark, await spark.scan('ours', { ...layout, files: ours }))).toEqual(expected);
     }
     expect(
-      await spark.writeParquet({ store, columns, partitionBy: [], folder: 'none' }, 'SELECT * FROM typed WHERE id < 0'),
+      await spark.writeParquet(
+        { store, columns, partitionBy: [], folder: 'none' },
+        'SELECT * FROM {{typed}} WHERE id < 0',
+        { typed },
+      ),
     ).toEqual([]);
   });
 
   test('a materialized relation keeps its rows when its inputs change, and a view follows them', async () => {
-    const { spark } = openSpark(url());
+    const { spark } = openSpark(await url());
     await spark.load('numbers', { n: 'long' }, [[[1], [2]]]);
     expect((await spark.materialize('kept', 'SELECT n, rand() AS chance FROM numbers')).rows).toBe(2);
     await spark.view('live', 'SELECT n FROM numbers');
@@ -86,7 +92,7 @@ export function engineTests(url: () => string) {
   });
 
   test('many rows go up through the staging folder, come back in batches, and leave nothing behind', async () => {
-    const { spark, store } = openSpark(url());
+    const { spark, store } = openSpark(await url());
     const batches = Array.from({ length: 50 }, (_, batch) =>
       Array.from({ length: 1000 }, (_, at) => [batch * 1000 + at]),
     );

@@ -49,8 +49,9 @@ async function startStuckSilver(peer: SparkPeer) {
   return { lake, other, silver, logged, written };
 }
 
-export function faultTests(peer: () => SparkPeer) {
+export function faultTests(cluster: () => Promise<SparkPeer>) {
   test('TLS needs a trusted certificate and the cluster needs its token, which is never shown', async () => {
+    const peer = await cluster();
     await aptInstall('openssl');
     const lake = await lakeBeforeSilver();
     const request =
@@ -61,7 +62,7 @@ export function faultTests(peer: () => SparkPeer) {
       cert: readFileSync(lake.path('cert.pem')),
       ALPNProtocols: ['h2'],
     };
-    const url = `${(await startProxy(peer(), (forward) => createTlsServer(keys, forward))).url};use_ssl=true`;
+    const url = `${(await startProxy(peer, (forward) => createTlsServer(keys, forward))).url};use_ssl=true`;
     const env = { NODE_EXTRA_CA_CERTS: lake.path('cert.pem') };
 
     const untrusted = await lake.run(['silver', ...onSpark, url]);
@@ -73,13 +74,14 @@ export function faultTests(peer: () => SparkPeer) {
     expect([refused.code, refused.stderr]).toEqual([1, expect.stringContaining('refused the token')]);
     expect(refused.stderr).not.toContain('not-the-one');
     await lake.json(['silver', ...onSpark, url], { env });
-    expect(await lake.query('SELECT count(*) AS n, max(total_engagement) AS most FROM silver')).toEqual([
-      { n: 12, most: 7 },
+    expect(await lake.query('SELECT count(*) AS n, max(total_engagement) AS highest FROM silver')).toEqual([
+      { n: 12, highest: 7 },
     ]);
   });
 
   test('a result arrives whole and once over a connection that keeps breaking', async () => {
-    const { url, cut } = await startProxy(peer(), createServer);
+    const peer = await cluster();
+    const { url, cut } = await startProxy(peer, createServer);
     let [count, cuts] = [0, 0];
     for await (const batch of openSpark(url).spark.stream<[number]>(
       'SELECT id, repeat(md5(string(id)), 4) FROM range(0, 200000, 1, 4)',
@@ -92,7 +94,8 @@ export function faultTests(peer: () => SparkPeer) {
   });
 
   test('Ctrl-C cancels the remote job and commits nothing', async () => {
-    const { lake, other, silver, logged, written } = await startStuckSilver(peer());
+    const peer = await cluster();
+    const { lake, other, silver, logged, written } = await startStuckSilver(peer);
     silver.child.kill('SIGINT');
     expect(await silver.done).toMatchObject({ signal: 'SIGINT', stderr: '' });
     await waitFor('Spark to cancel the job', () => logged(/Job \d+ cancelled/g) > 0, 60_000);
@@ -100,34 +103,36 @@ export function faultTests(peer: () => SparkPeer) {
 
     // Tasks that are running end too, or no executor would be free for this.
     await other.close();
-    await lake.json(['silver', ...onSpark, peer().url]);
+    await lake.json(['silver', ...onSpark, peer.url]);
     expect(await written()).toBe(1);
   });
 
   test('executors that die with intermediate rows give 75, and the next run has the whole result', async () => {
+    const peer = await cluster();
     await aptInstall('procps');
     const lake = sandbox();
     // With every usual column, so that Spark reads the file itself and nothing is looked for by content.
     const review = { job_id: 'j', rating: 5, review_date: '2026-03-01', review_text: 'Good' };
     const reviews = ['a', 'b', 'a', 'c'].map((review_id) => ({ review_id, ...review }));
-    const args = ['review', '--from', lake.write('in.ndjson', ndjson(reviews)), ...onSpark, peer().url];
+    const args = ['review', '--from', lake.write('in.ndjson', ndjson(reviews)), ...onSpark, peer.url];
     const { child, done } = lake.start([...args, '--verbose']);
     // From this step on, the executors hold the rows that the write needs.
     await new Promise((resolve) => child.stderr!.on('data', (text) => /materialize made_ids/.test(text) && resolve(0)));
-    peer().killExecutors();
+    peer.killExecutors();
     expect(await done).toMatchObject({ code: 75, stderr: expect.stringContaining('The step committed nothing') });
     expect(await lake.json(args)).toMatchObject({ rows: 4, added: 3, duplicates: 1 });
   });
 
   test('a lost cluster commits nothing and exits 75, and DuckDB can take over', async () => {
-    const { lake, silver, written } = await startStuckSilver(peer());
-    await peer().stop();
+    const peer = await cluster();
+    const { lake, silver, written } = await startStuckSilver(peer);
+    await peer.stop();
     expect(await silver.done).toMatchObject({
       code: 75,
       stderr: expect.stringMatching(/^error: Lost Spark at 127.0.0.1:\d+ .*\n$/),
     });
     expect(await written()).toBe(0);
-    expect(await lake.run(['silver', ...onSpark, peer().url])).toMatchObject({
+    expect(await lake.run(['silver', ...onSpark, peer.url])).toMatchObject({
       code: 75,
       stderr: expect.stringContaining('Cannot reach Spark'),
     });

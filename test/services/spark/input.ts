@@ -57,7 +57,7 @@ const regular = {
   'packed.csv.gz': gzipSync('id;views\n1;2\n2;x\n'),
   'several-blocks.tsv': `id\ttitle\tviews\n${many.join('')}`,
 };
-const odd = {
+const irregular = {
   'korean.csv': iconv.encode('id,제목\n1,똠방각하\n', 'cp949'),
   'stray.csv': 'id,title\n1,15" wheel\n2,17" wheel\n3,x\n',
   'titled.csv': 'Report\n\nid,title\n1,x\n',
@@ -75,11 +75,11 @@ async function read(context: Context, files: InputFile[]) {
   return { files: input.files, count: input.rowCount, rows: rows.map((row) => ({ ...row, _line: 0 })), rejects };
 }
 
-export function inputTests(url: () => string) {
+export function inputTests(url: () => Promise<string>) {
   test('Spark reads regular files itself, and every file gives the rows and rejects that it gives on DuckDB', async () => {
-    const { spark, ...context } = openSpark(url());
+    const { spark, ...context } = openSpark(await url());
     const box = sandbox();
-    const files = Object.entries({ ...regular, ...odd }).map(([source, content]) => ({
+    const files = Object.entries({ ...regular, ...irregular }).map(([source, content]) => ({
       source,
       path: box.write(source, content),
     }));
@@ -95,11 +95,11 @@ export function inputTests(url: () => string) {
     expect(onSpark).toEqual(await read(context, [...files, parquet]));
     expect(onSpark.rejects).toContainEqual(expect.objectContaining({ source: 'several-blocks.tsv', line: 2902 }));
     const decoded = said.flatMap((line) => /(?:not by Spark|decoded here): (\S+)/.exec(line)?.[1] ?? []);
-    expect(decoded).toEqual(Object.keys(odd));
+    expect(decoded).toEqual(Object.keys(irregular));
   });
 
   test('guesses, scales, markup and times ahead of the clock are the same on Spark', async () => {
-    const { spark, ...context } = openSpark(url());
+    const { spark, ...context } = openSpark(await url());
     const box = sandbox();
     const row = { review_id: 'a', rating: 8, date: '2024-03-14', text: 'fine', crawled_at: '2024-04-01T00:00:00Z' };
     const contents = {
@@ -118,7 +118,7 @@ export function inputTests(url: () => string) {
       const lake = { ...context, engine, log, store: localStore(sandbox().dir) };
       const result = await importReviews(lake, files, {});
       let lines = '';
-      for await (const piece of importedLines(lake)) lines += piece;
+      for await (const piece of importedLines(lake, result.ids)) lines += piece;
       return { ...result, reviews: JSON.parse(lines).reviews };
     };
     const onSpark = await load(spark);
@@ -129,7 +129,7 @@ export function inputTests(url: () => string) {
   });
 
   test('a file that Spark cannot read gets the usual explanation', async () => {
-    const { spark, ...context } = openSpark(url());
+    const { spark, ...context } = openSpark(await url());
     const path = sandbox().write('cut.csv.gz', gzipSync(regular['several-blocks.tsv']).subarray(0, 2000));
     await expect(readInput({ ...context, engine: spark }, [{ source: 'cut.csv.gz', path }], spec)).rejects.toThrow(
       'cut.csv.gz: the gzip file is cut short',

@@ -13,12 +13,15 @@ export async function expectSameRows({ local }: Context, what: string, left: str
   return (await local.native(`SELECT count(*) FROM ${left}`)).rows[0]![0] as number;
 }
 
-/** Expects these tables to have rows, and exactly the same ones in the context's lake and in the other. */
+/** Expects a table to hold exactly the same rows in the context's lake and in the other, and returns how many. */
+export async function expectSameTable(context: Context, other: Store, name: string) {
+  const expected = await scanTable(context.local, await openTable(context.store, findTable(name)), { as: 'expected' });
+  const found = await scanTable(context.local, await openTable(other, findTable(name)), { as: 'found' });
+  return expectSameRows(context, name, expected, found);
+}
+
+/** Expects these tables to have rows, and the same ones in both lakes. */
 export async function expectSameTables(context: Context, other: Store, names: string[]) {
-  for (const name of names) {
-    await scanTable(context.local, await openTable(context.store, findTable(name)), { as: 'expected' });
-    await scanTable(context.local, await openTable(other, findTable(name)), { as: 'found' });
-    expect(await expectSameRows(context, name, 'expected', 'found'), name).toBeGreaterThan(0);
-  }
+  for (const name of names) expect(await expectSameTable(context, other, name), name).toBeGreaterThan(0);
   expect(await other.list('data/_staging')).toEqual([]);
 }
