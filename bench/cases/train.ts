@@ -1,4 +1,4 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { pythonPeer } from '../../test/services/peers/python.ts';
@@ -33,7 +33,7 @@ const largestAccuracyGap = 0.02;
 
 export const run: BenchCase = async ({ folder, scale }) => [
   ...(await onTracker(join(folder, 'tracker'))),
-  await predictOnWatchList(join(folder, 'watch-list'), scale),
+  ...(await predictOnWatchList(join(folder, 'watch-list'), scale)),
   ...(await againstPeers(join(folder, 'tiers'), scale)),
 ];
 
@@ -48,13 +48,24 @@ async function onTracker(lake: string): Promise<Finding[]> {
   return [withinBudget('train, every model, on the tracker', await measurePipeline(['train', '--root', lake]), 60)];
 }
 
-async function predictOnWatchList(lake: string, scale: number): Promise<Finding> {
-  // Long enough to train on, and for every window of the features to be full.
-  const { videos, days: watchedDays } = await copyHistory(lake, 'twoMonths', scale);
-  const options = { cwd: lake, env: clockOf(watchedDays) };
-  await measurePipeline(['train', '--target', 'forecast', '--models', 'LogisticRegression', '--no-mlflow'], options);
-  const work = `predict, trained, on ${videos.toLocaleString('en-US')} videos after ${watchedDays} days`;
-  return withinBudget(work, await measurePipeline(['predict'], options), 3);
+/** Trains once, on two months, which fill every window of the features. The old lake gets a copy of those models. */
+async function predictOnWatchList(folder: string, scale: number): Promise<Finding[]> {
+  const [young, old] = [join(folder, 'young'), join(folder, 'old')];
+  const histories = new Map([
+    [young, await copyHistory(young, 'twoMonths', scale)],
+    [old, await copyHistory(old, 'old', scale)],
+  ]);
+  const args = ['train', '--target', 'forecast', '--models', 'LogisticRegression', '--no-mlflow'];
+  await measurePipeline(args, { cwd: young, env: clockOf(histories.get(young)!.days) });
+  for (const path of ['artifacts/models', 'artifacts/forecast.json'])
+    cpSync(join(young, path), join(old, path), { recursive: true });
+
+  const findings: Finding[] = [];
+  for (const [cwd, { videos, days }] of histories) {
+    const work = `predict, trained, on ${videos.toLocaleString('en-US')} videos after ${days} days`;
+    findings.push(withinBudget(work, await measurePipeline(['predict'], { cwd, env: clockOf(days) }), 3));
+  }
+  return findings;
 }
 
 async function againstPeers(folder: string, scale: number): Promise<Finding[]> {

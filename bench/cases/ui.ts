@@ -8,10 +8,10 @@ import { demoListings } from '../../src/pipelines/parts/demo.ts';
 import { demoJobId, demoReviews } from '../../src/pipelines/review/demo.ts';
 import { copyHistory } from '../history.ts';
 import { landYear } from '../kpop-data.ts';
-import { type BenchCase, launcher, measurePipeline, median } from '../measure.ts';
+import { type BenchCase, type Finding, launcher, measurePipeline, median } from '../measure.ts';
 import { landDays, runOn } from '../watch-list.ts';
 
-type Finding = Awaited<ReturnType<BenchCase>>[number];
+/** The first word of `name` is the endpoint. */
 type Timer = (name: string, query: string) => Promise<number>;
 
 /** One endpoint's times, in milliseconds. */
@@ -84,7 +84,7 @@ async function withDashboard<Result>(lake: string, use: (time: Timer) => Promise
     const { url } = JSON.parse(String(await once(server.stdout, 'data'))) as { url: string };
     return await use(async (name, query) => {
       const started = performance.now();
-      const response = await fetch(`${url}api/${name}?${query}`);
+      const response = await fetch(`${url}api/${name.split(' ')[0]}?${query}`);
       const body = await response.text();
       if (!response.ok) throw new Error(`${name}?${query} gave ${body}`);
       return performance.now() - started;
@@ -137,10 +137,12 @@ async function everyPipeline(lake: string, events: number): Promise<Finding> {
 async function watchListPages(lake: string, scale: number): Promise<Finding> {
   const { videos, days } = await copyHistory(lake, 'old', scale);
   const artists = await columnOf(lake, rankedSql);
-  const ids = await columnOf(
-    lake,
-    `SELECT video_id FROM videos WHERE artist <> 'OTHER' ORDER BY published_at DESC LIMIT ${rounds + 2}`,
-  );
+  const videoIds = (order: string): Promise<string[]> =>
+    columnOf(lake, `SELECT video_id FROM videos WHERE artist <> 'OTHER' ORDER BY ${order} LIMIT ${rounds + 2}`);
+  const newest = await videoIds('published_at DESC');
+  // The most work: their first month lies far back, and so do those of the releases that they are compared with.
+  const older = await videoIds('first_seen > published_at + INTERVAL 2 DAY, published_at');
+  const dropped = await videoIds(`last_seen > (SELECT max(last_seen) FROM videos) - INTERVAL 20 DAY, last_seen DESC`);
   const queries = (round: number): Record<string, string> => {
     const { artist, compare } = queriesOf(round, artists);
     return {
@@ -150,14 +152,24 @@ async function watchListPages(lake: string, scale: number): Promise<Finding> {
       releases: '',
       artist: artist!.replace('&days=365', ''),
       compare: compare!,
-      video: `id=${ids[round]}`,
+      'video (new)': `id=${newest[round]}`,
+      'video (old)': `id=${older[round]}`,
+      'video (no longer fetched)': `id=${dropped[round]}`,
+      'video (unknown)': `id=unknown${round}`,
     };
   };
   const calls = await withDashboard(lake, async (time) => {
+    const commitDay = async (day: number): Promise<void> => {
+      await landDays(lake, videos, day, day + 1);
+      await runOn(lake, day);
+    };
     for (const [name, query] of Object.entries(queries(rounds + 1))) await time(name, query);
-    await landDays(lake, videos, days, days + 1);
-    await runOn(lake, days);
-    return timeRounds(time, queries);
+    await commitDay(days);
+    const inTurn = await timeRounds(time, queries);
+    // In turn, the overview has computed the forecast by the time that a video needs it.
+    await commitDay(days + 1);
+    const alone = await timeRounds(time, (round) => ({ 'video (opened first)': `id=${older[round]}` }));
+    return [...inTurn, ...alone];
   });
   return {
     work: `ui: the K-POP pages in turn, on ${videos.toLocaleString('en')} videos after ${days} days`,
