@@ -6,7 +6,7 @@ import { firstMonth } from '../release/count-reader.ts';
 import { type Point, viewsAt } from '../release/curve.ts';
 import { findVideo, type Release, releaseOf } from '../release/release.ts';
 import { outlookDays } from '../release/words.ts';
-import { longestInterval } from '../silver/sightings.ts';
+import { maxIntervalMs } from '../silver/sightings.ts';
 import { catalogOf } from './catalog.ts';
 import { viewsOutlook } from './forecast.ts';
 
@@ -56,7 +56,7 @@ function curveOf(points: Point[]): CurvePoint[] {
 
 function withGaps(points: Point[]): { age: number; views: number | null }[] {
   return points.flatMap((point, index) =>
-    index > 0 && point.age - points[index - 1]!.age > longestInterval
+    index > 0 && point.age - points[index - 1]!.age > maxIntervalMs
       ? [{ age: point.age - 1, views: null }, point]
       : [point],
   );

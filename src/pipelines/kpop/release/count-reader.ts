@@ -3,14 +3,14 @@ import { scanTable } from '../../../engine/tables.ts';
 import { dayMs } from '../../../runtime/time.ts';
 import { filesInSpans, type Span, spanOfAll } from '../files.ts';
 import type { Measurements } from '../silver/measurements.ts';
-import { longestInterval } from '../silver/sightings.ts';
+import { maxIntervalMs } from '../silver/sightings.ts';
 import { needsMigration } from '../silver/state.ts';
 import type { Video } from './catalog.ts';
 import { anyAge, type Counts, readCounts, restoreCounts } from './counts.ts';
 
 export const firstMonth = 30 * dayMs;
 /** The count at 30 days may be interpolated from one that was read this late. */
-export const firstMonthReach = firstMonth + longestInterval;
+export const firstMonthReach = firstMonth + maxIntervalMs;
 
 /** Where a catalog gets view counts: from files, or in the dashboard from memory. */
 export interface CountReader {

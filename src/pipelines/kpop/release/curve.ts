@@ -1,6 +1,6 @@
 // A video's view count at any age, from the counts that were read.
 import { dayMs } from '../../../runtime/time.ts';
-import { longestInterval } from '../silver/sightings.ts';
+import { maxIntervalMs } from '../silver/sightings.ts';
 
 export interface Point {
   /** Milliseconds since publication. */
@@ -28,7 +28,7 @@ export function viewsAt(points: readonly Point[], age: number): Reading | null {
   if (!after || isBeforePremiere(points, age)) return null;
   if (after.age === age) return { views: after.views, is_interpolated: false };
   const before = points[next - 1] ?? { age: 0, views: 0 };
-  if (after.age - before.age > longestInterval) return null;
+  if (after.age - before.age > maxIntervalMs) return null;
   const scale = before.age < youngAge ? youngCurve : (time: number): number => time;
   const share = (scale(age) - scale(before.age)) / (scale(after.age) - scale(before.age));
   return { views: Math.round(before.views + share * (after.views - before.views)), is_interpolated: true };

@@ -31,7 +31,7 @@ export const recentFeatures = [
 export const forecastFeatures = [...tierFeatures, ...recentFeatures] as const;
 
 /** For the baselines only. The smaller gain is the last period's, or the last day's kept up for a period. */
-export const ruleFeatures = ['gain_smaller', 'tier_1d', 'tier_3d', 'tier_smaller'] as const;
+const ruleFeatures = ['gain_smaller', 'tier_1d', 'tier_3d', 'tier_smaller'] as const;
 export const allFeatures = [...forecastFeatures, ...ruleFeatures] as const;
 
 export type TierFeature = (typeof tierFeatures)[number];
