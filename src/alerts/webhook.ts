@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, PipelineError } from '../runtime/errors.ts';
 import { type FetchReply, fetchText } from '../runtime/fetch.ts';
-import type { Env } from '../runtime/proxy.ts';
+import type { Env } from '../runtime/env.ts';
 import { secret } from '../runtime/secrets.ts';
 import { secondMs } from '../runtime/time.ts';
 import type { Style } from './digest.ts';

@@ -42,5 +42,3 @@ async function addFlagsAndAction(command: Command, entry: CommandEntry): Promise
   for (const { addFlags } of hooks) addFlags?.(command);
   addCommonOptions(command);
 }
-
-export { defineCommand };

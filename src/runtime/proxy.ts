@@ -4,8 +4,6 @@ import type { Env } from './env.ts';
 import { usageError } from './errors.ts';
 import { secret } from './secrets.ts';
 
-export type { Env };
-
 export interface Proxy {
   isTls: boolean;
   host: string;

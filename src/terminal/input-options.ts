@@ -1,7 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { DateOrder, InputOptions } from '../input/spec.ts';
 import { parseInstant } from '../input/values/dates.ts';
-import { numberIn } from './parsers.ts';
 
 const delimiterNames: Record<string, string> = {
   tab: '\t',
@@ -31,19 +30,6 @@ export function addInputOptions<Host extends Command>(command: Host): Host {
   ];
   for (const option of options) command.addOption(option.helpGroup('Reading files:'));
   return command;
-}
-
-/** For K-POP's files. */
-export function videoFileOptions(): Option[] {
-  return [
-    new Option('--fetched-at <time>', 'when the counts were read, for rows that do not say').argParser(instantFlag()),
-    new Option('--counts <kind>', "whether counts are totals so far, or each day's own").choices(['totals', 'daily']),
-  ];
-}
-
-export function ratingScaleOption(): Option {
-  const description = 'the best possible rating, such as 10 (default: 5, 10 or 100, by the file)';
-  return new Option('--rating-scale <best>', description).argParser(numberIn(1));
 }
 
 /** A parser for a flag that takes a time, in any spelling that files may use. It gives milliseconds since 1970. */

@@ -3,9 +3,6 @@ import type { Reader } from './reader.ts';
 /** It takes the same query as the page that shows it. */
 export type Endpoint = (reader: Reader, query: URLSearchParams) => Promise<object>;
 
-/** What an endpoint answers. Its page is checked against this type. */
-export type AnswerOf<Served extends Endpoint> = Awaited<ReturnType<Served>>;
-
 /** The server's half of a pipeline's pages. The browser's half is a `Menu`. */
 export interface Dashboard {
   paths: string[];

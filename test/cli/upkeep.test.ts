@@ -113,7 +113,7 @@ test('--retain removes old raw rows from every file, and old views are not count
   ]);
 });
 
-test('doctor passes a sound lake, and names each fault with its mend', async () => {
+test('doctor passes a sound lake, and names each fault with its fix', async () => {
   const lake = copyOfLake();
   expect((await lake.json(['doctor', '--deep', '--max-age', '24h'])).ok).toBe(true);
 

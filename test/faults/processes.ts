@@ -28,14 +28,14 @@ export interface Running {
 
 const pathOf = (name: string) => fileURLToPath(new URL(name, import.meta.url));
 const main = new URL('../../dist/app/main.js', import.meta.url).href;
-const patienceMs = 300_000;
+const timeoutMs = 300_000;
 /** A command leaves its DuckDB for the end of the process to free. */
 const commandsPerResident = 100;
 
 function watch(child: ChildProcess): Running {
   const output = { stdout: '', stderr: '', reported: '' };
   const streams = { stdout: child.stdout, stderr: child.stderr, reported: child.stdio[3] as Readable };
-  const timer = setTimeout(() => child.kill('SIGABRT'), patienceMs);
+  const timer = setTimeout(() => child.kill('SIGABRT'), timeoutMs);
   let onStruck = () => {};
   const struck = new Promise<void>((resolve) => (onStruck = resolve));
   const ended = new Promise<Exit>((resolve, reject) => {

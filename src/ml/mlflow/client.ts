@@ -4,7 +4,7 @@ import { text as readText } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, messageOf, PipelineError } from '../../runtime/errors.ts';
 import { agentFor } from '../../runtime/proxy-agents.ts';
-import type { Env } from '../../runtime/proxy.ts';
+import type { Env } from '../../runtime/env.ts';
 import { secret } from '../../runtime/secrets.ts';
 import { secondMs } from '../../runtime/time.ts';
 

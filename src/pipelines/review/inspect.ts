@@ -4,7 +4,7 @@ import { differingDuplicates } from './check-import.ts';
 import { defaultJobId, readReviews } from './files.ts';
 import { identifyReviews } from './ids.ts';
 import { reviewSpec } from './specs.ts';
-import { ratingScaleOption } from '../../terminal/input-options.ts';
+import { ratingScaleOption } from './file-flags.ts';
 import type { RatingOptions } from './rating-scale.ts';
 
 export const inspector: Inspector = {

@@ -1,4 +1,3 @@
-import type { Answers } from '../../ui/api/endpoints.ts';
 import { setFilters } from './address.ts';
 import { type Child, fill, h } from './dom.ts';
 import { failure } from './widgets.ts';
@@ -25,8 +24,8 @@ export interface View<Answer> {
 const typingPauseMs = 200;
 
 /** An endpoint's answer as a page. A change of filter redraws the panels only, so typing, in Hangul too, goes on. */
-export async function view<Name extends keyof Answers>(name: Name, parts: View<Answers[Name]>): Promise<Child> {
-  const first = await ask<Answers[Name]>(name);
+export async function view<Answer>(name: string, parts: View<Answer>): Promise<Child> {
+  const first = await ask<Answer>(name);
   const empty = parts.empty?.(first);
   if (empty) return empty;
 
@@ -36,7 +35,7 @@ export async function view<Name extends keyof Answers>(name: Name, parts: View<A
 
   async function redraw(turn: number): Promise<void> {
     if (!panels.isConnected) return;
-    const drawn = await ask<Answers[Name]>(name).then(parts.panels).catch(failure);
+    const drawn = await ask<Answer>(name).then(parts.panels).catch(failure);
     if (turn === latest) fill(panels, drawn).removeAttribute('aria-busy');
   }
 

@@ -16,7 +16,7 @@ const hourChoices = hoursOfDay.map((hour): Choice => [String(hour), `${twoDigits
 export async function bicyclePage(): Promise<Child> {
   return [
     heading('Bicycles', 'Rentals and returns at bike stations. Days and hours are the city’s own.'),
-    await view('bicycle', {
+    await view<BicycleAnswer>('bicycle', {
       empty: ({ days }) => days.length === 0 && emptyPage('No stations yet', 'bicycle --from polls/', 'bicycle'),
       controls: ({ days, date, hour }) => [
         select('Date', 'date', days.toReversed(), date),

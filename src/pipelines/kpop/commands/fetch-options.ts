@@ -1,6 +1,7 @@
 // The flags of `fetch`, which `run` accepts too.
 import { type Command, InvalidArgumentError } from 'commander';
-import { addInputOptions, instantFlag, videoFileOptions } from '../../../terminal/input-options.ts';
+import { addInputOptions, instantFlag } from '../../../terminal/input-options.ts';
+import { videoFileOptions } from '../fetch/file-flags.ts';
 import { integerIn, repeated } from '../../../terminal/parsers.ts';
 import { fetchDefaults } from '../fetch/options.ts';
 

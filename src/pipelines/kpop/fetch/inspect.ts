@@ -1,6 +1,6 @@
 import type { Inspector } from '../../../steps/inspector.ts';
 import { importSpec, readSightings } from './import.ts';
-import { videoFileOptions } from '../../../terminal/input-options.ts';
+import { videoFileOptions } from './file-flags.ts';
 import type { ImportOptions } from './options.ts';
 
 export const inspector: Inspector = {

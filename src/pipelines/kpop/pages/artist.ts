@@ -17,7 +17,7 @@ import { figures, heading, link, notice, panel, quiet } from '../../../web/brows
 export async function artistPage(): Promise<Child> {
   return [
     heading('Artist', 'One artist’s days, hours, tiers and videos.'),
-    await view('artist', {
+    await view<ArtistAnswer>('artist', {
       empty: ({ names }) => names.length === 0 && noRanking(),
       controls: ({ names, unknown, days, as_of }) => [
         input('Find an act', 'name', { list: 'acts', placeholder: 'Any name', value: unknown[0] ?? null }),

@@ -15,7 +15,7 @@ import { heading, notice, panel, swatch } from '../../../web/browser/widgets.ts'
 export async function comparePage(): Promise<Child> {
   return [
     heading('Compare', 'Two or more artists side by side.'),
-    await view('compare', {
+    await view<Comparison>('compare', {
       empty: ({ names }) => names.length === 0 && cells.noRanking(),
       controls,
       panels: ({ artists, unknown }) => [

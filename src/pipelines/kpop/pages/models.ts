@@ -7,13 +7,14 @@ import type { Child } from '../../../web/browser/dom.ts';
 import { decimal, percent, plural, score, whole } from '../../../web/browser/format.ts';
 import { modelColumn, viewsModelPanels } from './panels/views-models.ts';
 import { type Column, minor, numberColumn, table } from '../../../web/browser/table.ts';
+import type { Models } from '../api/models.ts';
 import { view } from '../../../web/browser/view.ts';
 import { emptyPage, heading, legend, notice, panel, quiet } from '../../../web/browser/widgets.ts';
 
 export async function modelsPage(): Promise<Child> {
   return [
     heading('Models', 'What the last training run tried, and what it chose.'),
-    await view('models', {
+    await view<Models>('models', {
       empty: ({ tier, forecast }) => !tier && !forecast && emptyPage('No model is trained yet', 'train', 'kpop'),
       panels: ({ tier, forecast }) => [
         forecast?.views && viewsModelPanels(forecast.views),

@@ -15,7 +15,7 @@ const noForecast =
 
 export async function overviewPage(): Promise<Child> {
   const empty = ({ ranking }: Overview): Child => ranking.artists.length === 0 && noRanking();
-  return [overviewHeading(), await view('overview', { empty, panels: overviewPanels })];
+  return [overviewHeading(), await view<Overview>('overview', { empty, panels: overviewPanels })];
 }
 
 export function overviewHeading(): HTMLElement {

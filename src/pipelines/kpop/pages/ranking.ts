@@ -4,6 +4,7 @@ import type { Child } from '../../../web/browser/dom.ts';
 import { noRanking } from './panels/artist-cells.ts';
 import { distributionPanels } from './panels/distribution.ts';
 import { rankingPanel, tierProfilesPanel } from './panels/ranking.ts';
+import type { Ranking } from '../api/ranking.ts';
 import { view } from '../../../web/browser/view.ts';
 import { heading } from '../../../web/browser/widgets.ts';
 
@@ -12,7 +13,7 @@ const top = (): number => Math.max(0, Math.floor(Number(filters().get('top')))) 
 export async function rankingPage(): Promise<Child> {
   return [
     heading('Ranking', 'Who leads today, and what it takes to reach each tier.'),
-    await view('ranking', {
+    await view<Ranking>('ranking', {
       empty: ({ artists }) => artists.length === 0 && noRanking(),
       controls: () => topSelect(top()),
       panels: (ranking) => [

@@ -16,7 +16,7 @@ export async function releasesPage(): Promise<Child> {
       'Releases',
       'New MVs against each act’s usual level, comebacks that are due, and milestones that are near.',
     ),
-    await view('releases', {
+    await view<Releases>('releases', {
       empty: ({ as_of }) => as_of === null && emptyPage('No video is collected yet', 'run --from videos.csv', 'kpop'),
       panels: (answer) => [
         recentPanel(answer),

@@ -34,7 +34,7 @@ export async function simulatorPage(): Promise<Child> {
     });
   return [
     heading('Tier simulator', 'Describe an artist. What you leave blank comes from the real artist most like yours.'),
-    await view('simulator', {
+    await view<SimulatorAnswer>('simulator', {
       empty: ({ simulation }) => !simulation && emptyPage('No tier model is saved yet', 'train', 'kpop'),
       controls: () => features.filter((name) => !derived.includes(name)).map(fieldFor),
       panels: ({ simulation, engagement_cutoffs }) =>

@@ -1,5 +1,5 @@
 import * as Plot from '@observablehq/plot';
-import type { RankedRow } from '../api/ranking.ts';
+import type { RankedRow, Ranking } from '../api/ranking.ts';
 import { filters } from '../../../web/browser/address.ts';
 import { chart, tip } from '../../../web/browser/chart.ts';
 import { type Choice, select } from '../../../web/browser/controls.ts';
@@ -20,7 +20,7 @@ export async function trendsPage(): Promise<Child> {
   const choices = cells.tiers.map((tier): Choice => [String(tier), `Tier ${tier}`]);
   return [
     heading('Trends', 'Growth compares a period with the one before it. Momentum is 7-day growth less 30-day growth.'),
-    await view('ranking', {
+    await view<Ranking>('ranking', {
       empty: ({ artists }) => artists.length === 0 && cells.noRanking(),
       controls: () => select('Tier', 'tier', [['', 'All tiers'], ...choices], filters().get('tier')),
       panels(ranking) {

@@ -10,7 +10,7 @@ import { emptyPage, figures, heading, notice, panel, quiet } from '../../../web/
 export async function videoPage(): Promise<Child> {
   return [
     heading('Video', 'How a video is doing beside other releases, and whether it has been collected.'),
-    await view('video', {
+    await view<VideoAnswer>('video', {
       empty: ({ has_videos }) => !has_videos && emptyPage('No video is collected yet', 'run --from videos.csv', 'kpop'),
       controls: () =>
         input('Video id or YouTube link', 'id', { class: 'long', placeholder: 'https://youtu.be/…', maxlength: 500 }),

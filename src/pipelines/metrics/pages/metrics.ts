@@ -17,7 +17,7 @@ const counts = [
 export async function metricsPage(): Promise<Child> {
   return [
     heading('Articles', 'A blog’s hottest articles, scored by their likes and comments.'),
-    await view('metrics', {
+    await view<MetricsAnswer>('metrics', {
       empty: ({ days }) =>
         days.length === 0 && emptyPage('No article is scored yet', 'metrics --from exports/', 'metrics'),
       controls: ({ days, date, top }) => [

@@ -15,7 +15,7 @@ type History = PartsAnswer['history'];
 export async function partsPage(): Promise<Child> {
   return [
     heading('Car parts', 'What a part costs across the shops, for a given car.'),
-    await view('parts', {
+    await view<PartsAnswer>('parts', {
       empty: ({ days }) =>
         days.length === 0 && emptyPage('No prices yet', 'parts --dt YYYY-MM-DD --from raw/', 'parts'),
       controls: ({ days, dt, cars }) => [

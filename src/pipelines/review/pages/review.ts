@@ -30,7 +30,7 @@ const countOf = (tallies: Tally[], value: string): number =>
 export async function reviewPage(): Promise<Child> {
   return [
     heading('Reviews', 'Product reviews by crawl job, with those from free trials kept apart.'),
-    await view('review', {
+    await view<ReviewAnswer>('review', {
       empty: ({ jobs }) => jobs.length === 0 && emptyPage('No reviews yet', 'review --from reviews.csv', 'review'),
       controls: ({ jobs, job }) =>
         select('Job', 'job', [['', 'All jobs'], ...jobs.map(({ job_id }) => job_id).sort()], job),
