@@ -7,7 +7,7 @@ import { assignments, day, integerIn, wholeDays } from '../../../terminal/parser
 import { trackRecord } from '../forecast/track-record.ts';
 import { tierFeatures } from '../train/features.ts';
 import { loadPredictions } from '../train/predict.ts';
-import { checkSettings, loadTierModel, simulate } from '../train/simulate.ts';
+import { checkSettings, simulateTier } from '../train/simulate.ts';
 import {
   describeForecast,
   describeTrackRecord,
@@ -50,7 +50,7 @@ export function define(command: Command, perform: Perform): void {
     'predict --set total_engagement=5000000 --set total_videos=20 --root pipeline-demo',
   ]);
   perform<Options>(command, async (context, options) => {
-    if (options.set) return runSimulation(context, options.set);
+    if (options.set) return simulationOutcome(await simulateTier(context, options.set));
     if (!options.score) return forecastOutcome(context, options);
     const record = await trackRecord(context, options);
     return { json: record, text: describeTrackRecord(record) };
@@ -84,15 +84,4 @@ export async function forecastOutcome(context: Context, options: Options): Promi
     json: forecastJson(forecast, top),
     text: options.videos ? describeVideos(forecast) : describeForecast(forecast, shown, verbose),
   };
-}
-
-async function runSimulation(context: Context, set: Record<string, number>): Promise<Outcome> {
-  const saved = await loadTierModel(context.store);
-  if (!saved)
-    throw new PipelineError(`There is no tier model in ${context.store.locate('')} yet. Run \`pipeline train\`.`);
-  const simulation = simulate(saved, set);
-  const { model, unused } = simulation;
-  if (unused.length > 0)
-    context.log.warn(`${model} does not read ${unused.join(' or ')}; \`train --models RandomForest\` reads all eight.`);
-  return simulationOutcome(simulation);
 }

@@ -5,7 +5,7 @@ import { openTable } from '../../../lake/snapshot.ts';
 import { together } from '../../../runtime/parallel.ts';
 import { dayMs, dayOf, hourMs } from '../../../runtime/time.ts';
 import { otherArtist } from '../artists/dictionary.ts';
-import { backlogOf, dailyState } from '../silver/state.ts';
+import { bronzeChangeSince, dailyState } from '../silver/state.ts';
 import { bronzeTable, dailyTable, videoDailyTable, videosTable } from '../tables.ts';
 import knownSql from './known-videos.sql';
 import { goneTable } from './tables.ts';
@@ -34,7 +34,7 @@ export async function knownVideos({ store, local, now }: Context): Promise<Known
     openTable(store, goneTable),
   );
   // In format 1, or after bronze was rebuilt or restored, only bronze can say what is known, until silver's next run.
-  const backlog = await backlogOf(silver, bronze);
+  const backlog = await bronzeChangeSince(silver, bronze);
   const usesSilver = silver !== undefined && (backlog === 'same' || backlog === 'appended');
   const readBatch = usesSilver ? silver.bronze.batch : -1;
   const unread = usesSilver ? filesInRange(bronze.files, 'ingest_batch', readBatch + 1) : bronze.files;

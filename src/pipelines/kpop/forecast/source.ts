@@ -11,7 +11,7 @@ import { dailyState } from '../silver/state.ts';
 import { dailyTable } from '../tables.ts';
 
 /** Days in this folder are numbers: UTC days since 1970. */
-export const dayNumber = (day: string): number => Date.parse(day) / dayMs;
+const dayNumber = (day: string): number => Date.parse(day) / dayMs;
 export const dayName = (day: number): string => dayOf(day * dayMs);
 
 export interface Source {

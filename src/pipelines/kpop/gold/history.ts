@@ -24,14 +24,13 @@ export interface ArtistDaysOptions {
 }
 
 /**
- * Defines `silver_daily`, and `artist_days`: for each day fetched (`as_of`), the all-time rows that gold would have
- * written that day under its current cutoffs, without `max_engagement`. As in gold, `OTHER` has a row unless excluded.
+ * Defines, for each day fetched (`as_of`), the all-time rows that gold would have written that day under its current
+ * cutoffs, without `max_engagement`. As in gold, `OTHER` has a row unless excluded.
  */
 export async function defineArtistDays(context: Context, options: ArtistDaysOptions = {}): Promise<ArtistDays> {
   const { engine, store } = context;
   const { cutoffs = defaultCutoffs, excludeOther = false } = goldState(await openTable(store, goldTable)) ?? {};
   const silver = await defineMeasurements(context);
-  if (silver.daily !== dailyTable.name) await engine.view(dailyTable.name, `SELECT * FROM ${silver.daily}`);
   const rows = await engine.query<{ day: string }>(`SELECT DISTINCT fetched_day AS day FROM ${silver.daily}`);
   const lastFetchedAt = silver.state?.lastFetchedAt;
   const days = [...new Set([...rows.map((row) => row.day), ...(lastFetchedAt ? [dayOf(lastFetchedAt)] : [])])].sort();

@@ -18,7 +18,6 @@ import type { SilverTables } from './state.ts';
 
 /** Sightings further apart than this leave the time between them unmeasured. */
 export const maxIntervalMs = 8 * dayMs;
-export { maxIntervalMs as longestInterval };
 
 const sightingColumns = `video_id, author_id, matched_artist, matched_kind, ts, fetched_at, view_count, like_count,
   comment_count, engagement_score, has_counters, is_expired, ingest_batch, count_changes`;

@@ -66,4 +66,3 @@ export async function bronzeChangeSince(done: DailyState | undefined, bronze: Sn
   if (bronze.version < 0) return 'same';
   return done ? changeSince(bronze, done.bronze) : 'rewritten';
 }
-export { bronzeChangeSince as backlogOf };

@@ -88,7 +88,7 @@ export function pickRuns(all: readonly RecordedRun[], ids: readonly string[]): R
 }
 
 /** The run whose id starts with the text. */
-export function findRun(runs: readonly RecordedRun[], id: string): RecordedRun {
+function findRun(runs: readonly RecordedRun[], id: string): RecordedRun {
   const [run, ...others] = runs.filter(({ run_id }) => run_id.startsWith(id));
   if (!run) throw usageError(`There is no run ${id}. \`pipeline runs\` lists them.`);
   if (others.length > 0) throw usageError(`Several runs start with "${id}". Give more of the id.`);

@@ -34,7 +34,7 @@ const derivedFrom: Partial<Record<TierFeature, TierFeature[]>> = {
 };
 
 /** The model that pareto.json names, or undefined before the first training. */
-export async function loadTierModel(store: Store): Promise<SavedTierModel | undefined> {
+async function loadTierModel(store: Store): Promise<SavedTierModel | undefined> {
   const report = await readPareto(store);
   return report && loadModel<SavedTierModel>(store, report.model_path);
 }

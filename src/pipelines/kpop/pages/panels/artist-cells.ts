@@ -17,7 +17,7 @@ export function artistLink(artist: string): Child {
 
 const trendMarks = { RISING: '▲', STEADY: '●', FALLING: '▼', UNKNOWN: '?' };
 
-export function trend({ trend_direction: direction }: GoldRow, text: string = direction.toLowerCase()): HTMLElement {
+function trend({ trend_direction: direction }: GoldRow, text: string = direction.toLowerCase()): HTMLElement {
   const mark = h(`span.mark.${direction.toLowerCase()}`, { 'aria-hidden': 'true' }, trendMarks[direction]);
   return h('span.trend', {}, text, mark);
 }
