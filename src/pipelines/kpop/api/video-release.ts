@@ -6,7 +6,7 @@ import { firstMonth } from '../release/count-reader.ts';
 import { type Point, viewsAt } from '../release/curve.ts';
 import { findVideo, type Release, releaseOf } from '../release/release.ts';
 import { outlookDays } from '../release/words.ts';
-import { maxIntervalMs } from '../silver/sightings.ts';
+import { maxIntervalMs } from '../silver/measuring.ts';
 import { catalogOf } from './catalog.ts';
 import { viewsOutlook } from './forecast.ts';
 

@@ -34,10 +34,10 @@ sightings AS (
     published_ts / 864e5 AS published,
     -- The age by which half of the interval's views had come.
     power(
-      (power(greatest(measured_from - published_ts, 0) / 864e5 + 0.1, 0.2)
-        + power(greatest(fetched_at - published_ts, 0) / 864e5 + 0.1, 0.2)) / 2,
-      5
-    ) - 0.1 AS age
+      (power(greatest(measured_from - published_ts, 0) / 864e5 + $curveOffsetDays, $curveExponent)
+        + power(greatest(fetched_at - published_ts, 0) / 864e5 + $curveOffsetDays, $curveExponent)) / 2,
+      1 / $curveExponent
+    ) - $curveOffsetDays AS age
   FROM {{events}}
   JOIN (SELECT day, last_fetch, @series(day - 27, day, 1) AS seen_day FROM {{origins}}) AS days
     ON seen_day = @div(fetched_at, 86400000)

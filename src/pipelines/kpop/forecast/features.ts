@@ -1,8 +1,9 @@
 import type { Relation } from '../../../engine/engine.ts';
 import type { Params } from '../../../engine/sql.ts';
 import { dayMs } from '../../../runtime/time.ts';
+import { maxIntervalDays } from '../silver/measuring.ts';
 import actFeaturesSql from './act-features.sql';
-import { defineOrigins, lookbackDays, recentDays, type Source, staleDays } from './source.ts';
+import { defineOrigins, lookbackDays, type Source, staleDays } from './source.ts';
 import usualViewsSql from './usual-views.sql';
 import videoFeaturesSql from './video-features.sql';
 
@@ -73,13 +74,13 @@ export async function defineVideoFeatures(
   days: number[],
   { horizon, alsoVideo }: { horizon: number; alsoVideo?: string },
 ): Promise<VideoFeatures> {
-  // An interval that began within the horizon of a video's age can end up to `recentDays` later.
-  const youngDays = Math.max(horizon, teaserDays) + 1 + recentDays;
+  // An interval that began within the horizon of a video's age can end up to `maxIntervalDays` later.
+  const youngDays = Math.max(horizon, teaserDays) + 1 + maxIntervalDays;
   const firstDay = days[0] ?? 0;
   const params = {
     ...(await defineOrigins(source, days, horizon)),
-    recentDays,
-    recentFrom: (firstDay - recentDays) * dayMs,
+    maxIntervalDays,
+    recentFrom: (firstDay - maxIntervalDays) * dayMs,
     youngMs: youngDays * dayMs,
     publishedFrom: (firstDay - lookbackDays - youngDays) * dayMs,
     staleDays: staleDays(source.isChart),

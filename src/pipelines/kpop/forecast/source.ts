@@ -7,6 +7,7 @@ import { addDays, dayMs, dayOf } from '../../../runtime/time.ts';
 import { otherArtist } from '../artists/dictionary.ts';
 import { isChartLake, trackingAsOf, trackingOf } from '../gold/chart-lake.ts';
 import { defineMeasurements, type Measurements } from '../silver/measurements.ts';
+import { curveParams, maxIntervalDays } from '../silver/measuring.ts';
 import { dailyState } from '../silver/state.ts';
 import { dailyTable } from '../tables.ts';
 
@@ -38,11 +39,8 @@ export interface SourceOptions {
 
 /** How far back the features look. */
 export const lookbackDays = 28;
-/** Silver measures the time between sightings up to 8 days apart. */
-export const recentDays = 8;
-
 /** After how many days without a measurement a video gets no forecast. One that left a chart will not be seen again. */
-export const staleDays = (isChart: boolean): number => (isChart ? 1.5 : recentDays);
+export const staleDays = (isChart: boolean): number => (isChart ? 1.5 : maxIntervalDays);
 
 export async function openSource(context: Context, options: SourceOptions = {}): Promise<Source> {
   const { asOf, latestOnly } = options;
@@ -78,5 +76,6 @@ export async function defineOrigins(source: Source, days: readonly number[], hor
       WHERE fetched_at >= $from AND @div(fetched_at, 86400000) IN ($days) GROUP BY 1`,
     { events, days, from: (days[0] ?? 0) * dayMs },
   );
-  return { events, videos, videoDaily, daily, origins, horizon, other: otherArtist, isChart: source.isChart };
+  const rules = { ...curveParams, horizon, other: otherArtist, isChart: source.isChart };
+  return { ...rules, events, videos, videoDaily, daily, origins };
 }

@@ -4,6 +4,7 @@ import { mlflowModelFiles, mlflowRegressorFiles } from '../../../ml/export/mlmod
 import { median } from '../../../ml/quantile/quantile.ts';
 import { saveModel } from '../../../ml/saved-model.ts';
 import { planWalkForward } from '../../../ml/walk-forward.ts';
+import { maxIntervalDays } from '../silver/measuring.ts';
 import { type Period, periodOf, type Report } from '../train/reports.ts';
 import { metricsOf, noExport, progressBar, type Trained, type Training, type Trial } from '../train/trial.ts';
 import { type Backtest, backtest, type Scores, type ViewsResult } from './backtest.ts';
@@ -12,7 +13,7 @@ import type { BreakoutResult } from './breakout-test.ts';
 import { breakoutFloor, type BreakoutRule } from './breakouts.ts';
 import { logisticSettings, videoCandidates } from './fit.ts';
 import { readHistory } from './history.ts';
-import { dayName, recentDays, type Source } from './source.ts';
+import { dayName, type Source } from './source.ts';
 import { verdictsOf } from './verdict.ts';
 import { videoInputs } from './video-views.ts';
 
@@ -92,7 +93,7 @@ export async function trainViews(
 /** An outcome is known at the first fetch after its horizon, so tests must begin that much later than training ends. */
 function fetchIntervalOf({ days }: Source): number {
   const gaps = days.slice(1).map((day, index) => day - days[index]!);
-  return gaps.length === 0 ? 1 : Math.min(recentDays, Math.ceil(median(gaps)));
+  return gaps.length === 0 ? 1 : Math.min(maxIntervalDays, Math.ceil(median(gaps)));
 }
 
 function viewsTrials(

@@ -1,5 +1,5 @@
 -- One row per day of {{origins}} and video that was being measured then, from only the sightings fetched by that day.
--- Times are days since 1970. A video's views follow (age + 0.1)^0.2, and `progress` is how far along that curve it moved.
+-- Times are days since 1970. `progress` is how far a video moved along the age curve of silver/measuring.ts.
 WITH intervals AS (
   SELECT
     video_id, view_count, fetched_at,
@@ -19,9 +19,12 @@ placed AS (
   SELECT
     day, video_id, view_count, views, duration, ended, published,
     last_fetch - (started + ended) / 2 AS days_ago,
-    floor(1e15 * (exp(0.2 * ln(greatest(ended - published, 0) + 0.1)) - exp(0.2 * ln(greatest(started - published, 0) + 0.1)))) + 1 AS progress
+    floor(1e15 * (
+      exp($curveExponent * ln(greatest(ended - published, 0) + $curveOffsetDays))
+      - exp($curveExponent * ln(greatest(started - published, 0) + $curveOffsetDays))
+    )) + 1 AS progress
   FROM intervals
-  JOIN (SELECT day, last_fetch, @series(day - $recentDays, day, 1) AS seen_day FROM {{origins}}) AS days
+  JOIN (SELECT day, last_fetch, @series(day - $maxIntervalDays, day, 1) AS seen_day FROM {{origins}}) AS days
     ON seen_day = @div(fetched_at, 86400000)
 ),
 
@@ -54,7 +57,8 @@ rates AS (
   SELECT
     windows.day, windows.video_id, artist, windows.view_count, published, measured_until,
     last_fetch - published AS age,
-    power(windows.day + 1 + $horizon - published + 0.1, 0.2) - power(windows.day + 1 - published + 0.1, 0.2) AS progress_ahead,
+    power(windows.day + 1 + $horizon - published + $curveOffsetDays, $curveExponent)
+      - power(windows.day + 1 - published + $curveOffsetDays, $curveExponent) AS progress_ahead,
     coalesce(views_1d / progress_1d, views_2d / progress_2d, views_3d / progress_3d, views_7d / progress_7d, views_all / progress_all) AS pace_1d,
     coalesce(views_2d / progress_2d, views_3d / progress_3d, views_7d / progress_7d, views_all / progress_all) AS pace_2d,
     coalesce(views_3d / progress_3d, views_7d / progress_7d, views_all / progress_all) AS pace_3d,

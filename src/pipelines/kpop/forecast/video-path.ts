@@ -1,5 +1,6 @@
 // One video's forecast, day by day.
 import type { Context } from '../../../engine/context.ts';
+import { ageCurve } from '../silver/measuring.ts';
 import { forecastVideos, prepareDay, type PreparedDay, type VideoForecast } from './forecaster.ts';
 import { dayName, openSource } from './source.ts';
 
@@ -43,7 +44,7 @@ export async function pathOf(prepared: PreparedDay, videoId: string, days: numbe
 
 /** Spreads the horizon's views along the curve that videos follow as they age, and carries on for `days` days. */
 export function viewsByDay({ video, expected, low, high }: VideoForecast, horizon: number, days: number): FutureDay[] {
-  const curve = (time: number): number => (time - video.published + 0.1) ** 0.2;
+  const curve = (time: number): number => ageCurve(time - video.published);
   const start = video.day + 1;
   const pace = expected / (curve(start + horizon) - curve(start));
   return Array.from({ length: days }, (_, index) => {

@@ -1,7 +1,7 @@
 // A chart shows a video for a few days and then drops it, which leaves too little measured time for a trend.
 import type { Engine, Relation } from '../../../engine/engine.ts';
 import { dayMs } from '../../../runtime/time.ts';
-import { maxIntervalMs } from '../silver/sightings.ts';
+import { maxIntervalMs } from '../silver/measuring.ts';
 
 export interface Tracking {
   /** Videos with counts, known for long enough to have been fetched again. */

@@ -3,7 +3,7 @@ import { scanTable } from '../../../engine/tables.ts';
 import { dayMs } from '../../../runtime/time.ts';
 import { filesInSpans, type Span, spanOfAll } from '../files.ts';
 import type { Measurements } from '../silver/measurements.ts';
-import { maxIntervalMs } from '../silver/sightings.ts';
+import { maxIntervalMs } from '../silver/measuring.ts';
 import { needsMigration } from '../silver/state.ts';
 import type { Video } from './catalog.ts';
 import { anyAge, type Counts, readCounts, restoreCounts } from './counts.ts';

@@ -1,6 +1,6 @@
 // A video's view count at any age, from the counts that were read.
 import { dayMs } from '../../../runtime/time.ts';
-import { maxIntervalMs } from '../silver/sightings.ts';
+import { ageCurve, maxIntervalMs, youngAgeMs } from '../silver/measuring.ts';
 
 export interface Point {
   /** Milliseconds since publication. */
@@ -13,13 +13,10 @@ export interface Reading {
   is_interpolated: boolean;
 }
 
-// The rules of silver/day-parts.sql.
-const youngAge = 30 * dayMs;
 /** A premiere's waiting room gathers a few views. */
 export const maxWaitingViews = 20;
 const premiereJump = 100;
 const minWait = dayMs / 24;
-const youngCurve = (age: number): number => (age / dayMs + 0.1) ** 0.2;
 
 /** `points` are in order of age. Null where the counts on either side are missing or too far apart. */
 export function viewsAt(points: readonly Point[], age: number): Reading | null {
@@ -29,7 +26,7 @@ export function viewsAt(points: readonly Point[], age: number): Reading | null {
   if (after.age === age) return { views: after.views, is_interpolated: false };
   const before = points[next - 1] ?? { age: 0, views: 0 };
   if (after.age - before.age > maxIntervalMs) return null;
-  const scale = before.age < youngAge ? youngCurve : (time: number): number => time;
+  const scale = (time: number): number => (before.age < youngAgeMs ? ageCurve(time / dayMs) : time);
   const share = (scale(age) - scale(before.age)) / (scale(after.age) - scale(before.age));
   return { views: Math.round(before.views + share * (after.views - before.views)), is_interpolated: true };
 }
@@ -47,9 +44,4 @@ export function isBeforePremiere(points: readonly Point[], age: number): boolean
     points[opened - 1]!.age >= minWait &&
     first.views >= premiereJump * Math.max(1, points[opened - 1]!.views)
   );
-}
-
-export function median(values: readonly number[]): number | null {
-  const sorted = values.toSorted((a, b) => a - b);
-  return sorted.length === 0 ? null : (sorted[(sorted.length - 1) >> 1]! + sorted[sorted.length >> 1]!) / 2;
 }

@@ -1,4 +1,5 @@
 // How one video is doing: its first month, beside the act's earlier releases and other acts' at the same age.
+import { median } from '../../../ml/quantile/quantile.ts';
 import { PipelineError } from '../../../runtime/errors.ts';
 import { dayMs } from '../../../runtime/time.ts';
 import { type Dictionary, findAct } from '../artists/dictionary.ts';
@@ -6,7 +7,7 @@ import { displayName, searchActs } from '../artists/display.ts';
 import type { VideoPath } from '../forecast/video-path.ts';
 import type { Catalog, Video } from './catalog.ts';
 import { firstMonth } from './count-reader.ts';
-import { isBeforePremiere, maxWaitingViews, median, type Point, type Reading, viewsAt } from './curve.ts';
+import { isBeforePremiere, maxWaitingViews, type Point, type Reading, viewsAt } from './curve.ts';
 import { type Expected, expectedAt, type Milestone, milestoneOf } from './outlook.ts';
 import { markDays, type MarkName, markNames } from './words.ts';
 
@@ -97,7 +98,7 @@ export function standingOf(video: Video, earlier: Video[], months: ReadonlyMap<s
   if (age === undefined) return null;
   const { views } = viewsAt(points, age)!;
   const known = earlierAt(age);
-  const usual = median(known);
+  const usual = known.length > 0 ? median(known) : null;
   return {
     age_days: age / dayMs,
     views,

@@ -14,8 +14,8 @@ clipped AS (
     *,
     greatest(measured_from, day_number * 86400000) AS part_start,
     least(fetched_at, (day_number + 1) * 86400000) AS part_end,
-    -- A young video slows down fast, so its gain follows (age in days + 0.1)^0.2. An older one's follows a straight line.
-    CASE WHEN measured_from - published_ts < $youngAge THEN published_ts - 8640000 END AS curve_origin
+    -- A young video's gain follows the age curve of measuring.ts. An older one's follows a straight line.
+    CASE WHEN measured_from - published_ts < $youngAgeMs THEN published_ts - $curveOffsetMs END AS curve_origin
   FROM days
 ),
 

@@ -13,11 +13,9 @@ import bronzeSightingsSql from './bronze-sightings.sql';
 import eventsSql from './events.sql';
 import expiredVideosSql from './expired-videos.sql';
 import restoredCountsSql from './restored-counts.sql';
+import { maxIntervalMs } from './measuring.ts';
 import type { SilverSettings } from './settings.ts';
 import type { SilverTables } from './state.ts';
-
-/** Sightings further apart than this leave the time between them unmeasured. */
-export const maxIntervalMs = 8 * dayMs;
 
 const sightingColumns = `video_id, author_id, matched_artist, matched_kind, ts, fetched_at, view_count, like_count,
   comment_count, engagement_score, has_counters, is_expired, ingest_batch, count_changes`;

@@ -7,12 +7,13 @@ import { dayMs, hourMs } from '../../../runtime/time.ts';
 import { filesInSpans, smallWriteRows, type Span, spanOfAll } from '../files.ts';
 import dayPartsSql from './day-parts.sql';
 import type { EventsUpdate } from './events.ts';
-import { maxIntervalMs } from './sightings.ts';
+import { curveParams, maxIntervalMs, youngAgeMs } from './measuring.ts';
 import videoDailySql from './video-daily.sql';
 
 const spreading = {
-  youngAge: 30 * dayMs,
-  curve: 0.2,
+  youngAgeMs,
+  curve: curveParams.curveExponent,
+  curveOffsetMs: curveParams.curveOffsetDays * dayMs,
   /** A daily fetch may come some hours late. Beyond this, a day's gain is called interpolated. */
   dailyInterval: 36 * hourMs,
 };
