@@ -20,7 +20,8 @@ interface FileCounts {
 
 /**
  * Stages and types the parts, and counts their rows. `checked` is a subquery over the table `staged` that adds `_row`
- * and `_reason`: null for a good row, and empty where the reason comes from parsing the record.
+ * and `_reason`: null for a good row, and empty where the reason comes from parsing the record. `asFiles` is false for
+ * a batch of messages, where one value must not settle the date order or decimal mark of another.
  */
 export async function checkParts(
   reading: Reading,
@@ -49,7 +50,9 @@ export async function checkParts(
   );
   const ambiguities =
     nonstandard.length > 0 ? await resolveSpellings(reading, staged, parts, nonstandard, asFiles) : [];
-  for (const [part, ambiguity] of asFiles ? ambiguities : []) await reportAmbiguity(reading, part, ambiguity, refuse);
+  if (asFiles) {
+    for (const [part, ambiguity] of ambiguities) await reportAmbiguity(reading, part, ambiguity, refuse);
+  }
 
   // JSON has no header: only now is it known that no row had some key.
   const incomplete = parts.filter(({ source }) => source?.isMissingKeys?.() && source.missingColumns?.());

@@ -48,8 +48,8 @@ export function timesInName(source: string, settings: NameSettings = {}): number
 /** The readings of the last date in a name, such as a file's or a column's. */
 export function timesInText(name: string, { epochs, dateOrder, ...zone }: NameSettings = {}): number[] {
   const spellings = [...name.matchAll(stamp)].map((found) => {
-    const [, year, month = found[4], day = found[5], , , hour = 0, minute = 0, second = 0, zone = ''] = found;
-    return `${year}-${month}-${day} ${hour}:${minute}:${second}${zone}`;
+    const [, year, month = found[4], day = found[5], , , hour = 0, minute = 0, second = 0, utcMark = ''] = found;
+    return `${year}-${month}-${day} ${hour}:${minute}:${second}${utcMark}`;
   });
   if (spellings.length === 0) spellings.push(...(name.match(otherDay) ?? []).map((it) => it.replaceAll('_', '-')));
   if (spellings.length === 0 && epochs)

@@ -65,7 +65,6 @@ async function openMessages(reading: Reading, messages: InputMessage[]): Promise
     return { source, line, bytes: value ? Buffer.from(value.buffer, value.byteOffset, value.length) : Buffer.alloc(0) };
   });
   const source: Source = {
-    name: 'messages',
     size: 0,
     firstLine: 0,
     isTable: false,

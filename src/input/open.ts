@@ -5,7 +5,7 @@ import { createGunzip } from 'node:zlib';
 import { codeOf, PipelineError } from '../runtime/errors.ts';
 import { decoderFor, detectEncoding, markedEncoding } from './encoding.ts';
 import { openDelimited } from './formats/delimited.ts';
-import { jsonLayout, openJson } from './formats/json.ts';
+import { jsonFraming, openJson } from './formats/json.ts';
 import { openParquet } from './formats/parquet.ts';
 import { headRecords, lineFeed, readRecords, splitLines, type TextFile } from './formats/records.ts';
 import { headSize, limitLineLength } from './limits.ts';
@@ -57,10 +57,10 @@ export async function openSource(shared: Reading, inputFile: InputFile): Promise
 async function openText(reading: Reading, file: TextFile): Promise<Source> {
   const start = file.head.toString('latin1', 0, 1024).trimStart();
   if (start === '' && file.size <= 1024) {
-    return { name: file.name, size: 0, firstLine: 1, isTable: false, records: () => [], parse: () => [] };
+    return { size: 0, firstLine: 1, isTable: false, records: () => [], parse: () => [] };
   }
-  const layout = jsonLayout(file);
-  if (layout) return openJson(reading, file, layout);
+  const framing = jsonFraming(file);
+  if (framing) return openJson(reading, file, framing);
   if (/^<[?!a-z]/i.test(start) && /<\/\w|^<[?!]/.test(start)) {
     const shown = file.head.toString('utf8', 0, 400).replace(/\s+/g, ' ').slice(0, 100);
     throw new PipelineError(`${file.name}: the file is XML or HTML, not CSV, JSON, xlsx or Parquet: ${shown}`);

@@ -3,7 +3,7 @@ import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { literal } from '../engine/sql.ts';
 import { fieldList, pathList } from './formats/native.ts';
 import { smallFileBytes } from './limits.ts';
-import { attempt, type Part, type Refuse } from './part.ts';
+import { type Part, type Refuse, tryOrRefuse } from './part.ts';
 import type { Reading } from './source.ts';
 
 /** Writes the parts' cells to a scratch file of NDJSON, and gives the query that reads it. */
@@ -13,7 +13,7 @@ export async function parseFiles(reading: Reading, parts: Part[], refuse: Refuse
   let maxLineLength = 0;
   try {
     for (const part of parts) {
-      await attempt(part, refuse, async () => {
+      await tryOrRefuse(part, refuse, async () => {
         for await (const lines of cellLines(reading, part)) {
           for (const line of lines) maxLineLength = Math.max(maxLineLength, line.length);
           writeFileSync(descriptor, lines.join(''));

@@ -40,7 +40,7 @@ export function perFileSql(
 export type Refuse = (part: Part, error: PipelineError) => void;
 
 /** Does some work on a part. A fault in the file's content takes the part out; any other fault ends the read. */
-export async function attempt(part: Part, refuse: Refuse, work: () => Promise<void>): Promise<void> {
+export async function tryOrRefuse(part: Part, refuse: Refuse, work: () => Promise<void>): Promise<void> {
   try {
     await work();
   } catch (error) {
@@ -73,7 +73,9 @@ export function recordFinder(part: Part, source: Source): RecordFinder {
       }
       return batch[position - passed]!;
     },
-    close: async () => void (await batches.return()),
+    async close() {
+      await batches.return();
+    },
   };
 }
 

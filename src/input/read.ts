@@ -4,7 +4,7 @@ import { checkParts } from './check.ts';
 import { createMatcher } from './columns.ts';
 import type { Layout } from './layout.ts';
 import { openSource } from './open.ts';
-import { attempt, createPart, perFileSql, type Refuse } from './part.ts';
+import { createPart, perFileSql, type Refuse, tryOrRefuse } from './part.ts';
 import { createReading, goodRowsFilter, type LocalResult, relationName, runReading } from './reading.ts';
 import { findRejects, rejectColumns } from './rejects.ts';
 import type { Reading } from './source.ts';
@@ -40,7 +40,7 @@ async function readFiles(reading: Reading, files: InputFile[], options: ReadOpti
   };
   const parts = files.map(({ source }, index) => createPart(index, source));
   for (const part of parts) {
-    await attempt(part, refuse, async () => {
+    await tryOrRefuse(part, refuse, async () => {
       part.source = await openSource(reading, files[part.index]!);
     });
   }

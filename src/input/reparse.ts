@@ -1,5 +1,5 @@
 import type { Relation } from '../engine/engine.ts';
-import { attempt, type Part, type Refuse } from './part.ts';
+import { type Part, type Refuse, tryOrRefuse } from './part.ts';
 import { notUtf8, type Reading, type Source } from './source.ts';
 
 /** Past this many spellings of JSON keys, a scan that names them all is slower than JavaScript. */
@@ -23,7 +23,7 @@ export async function reparseFlagged(
   const toRestage: Part[] = [];
   for (const part of parts) {
     const source = part.source!;
-    await attempt(part, refuse, async () => {
+    await tryOrRefuse(part, refuse, async () => {
       const { isMisread, hasInvalidUtf8 } = await compareWithScan(part, source, rowsOf.get(part.index) ?? []);
       const hasNewKeys = reading.keys.size > part.keysAtScan && reading.keys.size <= maxKeys;
       const decoded = hasInvalidUtf8 ? await source.reopen?.() : undefined;

@@ -28,7 +28,7 @@ export interface Reading {
 
 /** One row as a file holds it: a line, a CSV record, an element of a JSON array, a message. */
 export interface SourceRecord {
-  /** Only where it is not the name of the `Source`. */
+  /** A message's `topic/partition`. The records of a file go by the file's name. */
   source?: string;
   line: number;
   bytes: Buffer;
@@ -59,7 +59,6 @@ export interface Scan {
  * read anything, and serve for irregular files and to describe rejects. Both must see the same records.
  */
 export interface Source {
-  name: string;
   size: number;
   /** The line of the first record. */
   firstLine: number;

@@ -53,11 +53,12 @@ export async function resolveSpellings(
     local.stream<Spelling>('FROM {{spellingTable}}', { spellingTable });
 
   const evidence = parts.map((): Evidence => new Map());
-  for await (const batch of asFiles ? spellings() : []) {
-    for (const [file, field, text] of batch) observe(evidence[file]!, spec.fields[field]!, text);
+  if (asFiles) {
+    for await (const batch of spellings()) {
+      for (const [file, field, text] of batch) observe(evidence[file]!, spec.fields[field]!, text);
+    }
+    for (const part of parts) await narrowDateOrders(reading, staged, part, evidence[part.index]!);
   }
-
-  for (const part of asFiles ? parts : []) await narrowDateOrders(reading, staged, part, evidence[part.index]!);
 
   const withAges = new Set<Field>();
   const warnings = new Map<string, { field: string; warning: string; example: string; sources: Set<string> }>();

@@ -2,7 +2,7 @@ import type { Relation } from '../engine/engine.ts';
 import { messageOf } from '../runtime/errors.ts';
 import { smallFileBytes } from './limits.ts';
 import { parseFiles } from './parse-files.ts';
-import { attempt, type Part, type Refuse } from './part.ts';
+import { type Part, type Refuse, tryOrRefuse } from './part.ts';
 import { relationName } from './reading.ts';
 import type { Reading, Scan } from './source.ts';
 import { typedSql } from './typing.ts';
@@ -53,7 +53,7 @@ export function createStage(reading: Reading, refuse: Refuse): Stage {
     if (!refusal && source.size <= smallFileBytes) return [part];
     if (wasInGroup) return scan([part]);
     if (!refusal && !cleanedCopy) return [part];
-    await attempt(part, refuse, async () => {
+    await tryOrRefuse(part, refuse, async () => {
       if (!cleanedCopy) throw refusal?.(error);
       part.source = { ...source, scan: { ...rest, path: await cleanedCopy() } };
     });

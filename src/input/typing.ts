@@ -22,7 +22,7 @@ export const rawColumn = (index: number): string => `_raw${index}`;
 /** A field's text where SQL could not cast it, and null elsewhere. */
 export const nonstandardColumn = (index: number): string => `_nonstandard${index}`;
 
-// Not before 1970, where division would round a fraction of a millisecond up.
+// Earlier years are left to JavaScript: before 1970, SQL's division would round a fraction of a millisecond up.
 const year = '(19[89][0-9]|20[0-9]{2})';
 const day = `${year}-[0-9]{2}-[0-9]{2}`;
 const clock = '([01][0-9]|2[0-3]):[0-5][0-9]';

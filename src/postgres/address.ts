@@ -1,5 +1,6 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
+import type { Env } from '../runtime/env.ts';
 import { usageError } from '../runtime/errors.ts';
 import { secret } from '../runtime/secrets.ts';
 import { type UrlParameters, readSecurity, refuseIfSecurity, type Security } from './security.ts';
@@ -57,7 +58,7 @@ function schemasIn(searchPath: string): string[] {
  * Reads a JDBC or `postgres://` URL. What `login` gives beats the URL, and the URL beats the PG… variables.
  * Messages never quote the URL, which may hold a password.
  */
-export function parseAddress(url: string, login: Login, env: Readonly<Record<string, string | undefined>>): Address {
+export function parseAddress(url: string, login: Login, env: Env): Address {
   const parts = urlShape.exec(url.trim())?.groups;
   if (!parts) {
     throw usageError(

@@ -16,10 +16,16 @@ const barWidth = 24;
 const clearLine = '\r\x1b[K';
 
 export function createLog(level: LogLevel, stream: NodeJS.WriteStream = process.stderr): Log {
-  const write = (line: string): void => void stream.write(`${stream.isTTY ? clearLine : ''}${redact(line)}\n`);
+  function write(line: string): void {
+    stream.write(`${stream.isTTY ? clearLine : ''}${redact(line)}\n`);
+  }
   return {
-    debug: (message) => level === 'debug' && write(`[${Math.round(performance.now())} ms] ${message}`),
-    info: (message) => level !== 'warn' && write(message),
+    debug(message) {
+      if (level === 'debug') write(`[${Math.round(performance.now())} ms] ${message}`);
+    },
+    info(message) {
+      if (level !== 'warn') write(message);
+    },
     warn: (message) => write(`warning: ${message}`),
     progress(label, done, total) {
       if (!stream.isTTY || level === 'warn') return;

@@ -18,8 +18,10 @@ export async function deferSignals<Result>(work: (stop: AbortSignal) => Promise<
   const result = await work(deferral.stop.signal).finally(() => {
     current = undefined;
   });
-  const { endProcess } = deferral;
-  return endProcess ? new Promise<never>(() => endProcess()) : result;
+  if (!deferral.endProcess) return result;
+  deferral.endProcess();
+  // The process may take a moment to end, and the caller must not go on meanwhile.
+  return new Promise<never>(() => {});
 }
 
 /** For the signal handler: hands the end of the process to `deferSignals`. False outside it, or for a second signal. */

@@ -48,10 +48,12 @@ async function writeExcerpt(path: string, { header, excerpt }: TypedFile): Promi
   try {
     let [line, pending] = [1, header ?? ''];
     for (const [start, text] of excerpt) {
-      for (; start - line > gap.length || pending.length > gap.length; pending = '') {
+      // Written a megabyte at a time, since millions of lines may lie between two records.
+      while (start - line > gap.length || pending.length > gap.length) {
         const skipped = Math.min(start - line - 1, gap.length);
         await file.writev([Buffer.from(pending), gap.subarray(0, skipped)]);
         line += skipped;
+        pending = '';
       }
       pending += '\n'.repeat(start - line) + text;
       line = start + text.split('\n').length - 1;

@@ -14,9 +14,8 @@ export const isJson = ({ head }: ClusterFile): boolean => /^\{.*\}\s*$/s.test(he
 
 /** Sets the file's `layout`, and its `whyLocal` unless the names at the top of its rows are enough to choose that. */
 export function matchByName(reading: Reading, seen: ClusterFile, names: string[]): void {
-  const objects = isJson(seen) ? jsonObjects(reading, Buffer.from(seen.head)) : '';
-  const flat = flatten((typeof objects === 'object' && !objects.isWrapped && objects.rows[0]) || {});
-  const paths = new Set([...flat.keys()].filter((path) => !names.includes(path)));
+  const paths = new Set(pathsInFirstRow(reading, seen).filter((path) => !names.includes(path)));
+  // The rows are on the cluster, so a guess that asks for their values sends the file to the local reader.
   let readsValues = false;
   const values = (): [] => {
     readsValues = true;
@@ -32,6 +31,13 @@ export function matchByName(reading: Reading, seen: ClusterFile, names: string[]
   // Only the local reader fills in assumed values, and a guess may assume one without a note.
   const isGuessed = readsValues || notes.length > 0 || Object.keys(assumed).length > 0;
   if (isGuessed || mayWrap || isNested) seen.whyLocal = 'its fields are nested, or must be recognised by content';
+}
+
+function pathsInFirstRow(reading: Reading, seen: ClusterFile): string[] {
+  if (!isJson(seen)) return [];
+  const objects = jsonObjects(reading, Buffer.from(seen.head));
+  if (typeof objects === 'string' || objects.isWrapped) return [];
+  return [...flatten(objects.rows[0]!).keys()];
 }
 
 export function linesOf(files: ClusterFile[]): string {

@@ -1,9 +1,10 @@
 import { maxRecordBytes, maxColumns } from '../limits.ts';
 import { backslash, endOfLine, isLineEnd, quote, space, type Splitter } from './records.ts';
 
-const unfinished = -1;
+// What `closingQuote` gives in place of an offset.
+const needsMoreBytes = -1;
 const unclosed = -2;
-const literal = -3;
+const notQuoted = -3;
 
 /** Records that are not empty. A line end inside quotes belongs to its cell. */
 export function splitCsv(delimiter: string): Splitter {
@@ -13,11 +14,11 @@ export function splitCsv(delimiter: string): Splitter {
     while (isLineEnd(bytes[start])) start++;
     let end = nextMark(bytes, start);
     while (end < bytes.length && bytes[end] === quote) {
-      const close = startsCell(bytes, start, end, separator) ? closingQuote(bytes, end, separator, isLast) : literal;
-      if (close === unfinished && bytes.length - start < maxRecordBytes) return undefined;
+      const close = startsCell(bytes, start, end, separator) ? closingQuote(bytes, end, separator, isLast) : notQuoted;
+      if (close === needsMoreBytes && bytes.length - start < maxRecordBytes) return undefined;
       // A stray quote costs its own line, and not the lines after it.
-      if (close === unclosed || close === unfinished) end = endOfLine(bytes, end);
-      else end = nextMark(bytes, (close === literal ? end : close) + 1);
+      if (close === unclosed || close === needsMoreBytes) end = endOfLine(bytes, end);
+      else end = nextMark(bytes, (close === notQuoted ? end : close) + 1);
     }
     return end < bytes.length || isLast || start === end ? { start, end, next: end } : undefined;
   };
@@ -48,12 +49,12 @@ export function csvCells(bytes: Buffer, delimiter: string): string[] | undefined
   for (let start = 0; start <= bytes.length && cells.length <= maxColumns;) {
     let open = start;
     while (bytes[open] === space && separator !== space) open++;
-    const close = bytes[open] === quote ? closingQuote(bytes, open, separator, true) : literal;
+    const close = bytes[open] === quote ? closingQuote(bytes, open, separator, true) : notQuoted;
     if (close === unclosed) return undefined;
-    const next = bytes.indexOf(separator, close === literal ? start : close);
+    const next = bytes.indexOf(separator, close === notQuoted ? start : close);
     const end = next < 0 ? bytes.length : next;
     cells.push(
-      close === literal ? bytes.toString('utf8', start, end) : unquote(bytes.toString('utf8', open + 1, close)),
+      close === notQuoted ? bytes.toString('utf8', start, end) : unquote(bytes.toString('utf8', open + 1, close)),
     );
     start = end + 1;
   }
@@ -78,7 +79,7 @@ function unquote(text: string): string {
   return text.replace(/""|\\"(?!")/g, '"');
 }
 
-/** Where the quoted cell at `open` ends. `literal` is for a cell such as `"Hello" world`, which is not quoted at all. */
+/** Where the quoted cell at `open` ends. `notQuoted` is for a cell such as `"Hello" world`, which is not quoted at all. */
 function closingQuote(bytes: Buffer, open: number, separator: number, isLast: boolean): number {
   for (let at = bytes.indexOf(quote, open + 1); at >= 0; at = bytes.indexOf(quote, at + 1)) {
     let after = at + 1;
@@ -87,11 +88,11 @@ function closingQuote(bytes: Buffer, open: number, separator: number, isLast: bo
       continue;
     }
     while (bytes[after] === space && separator !== space) after++;
-    if (after === bytes.length) return isLast ? at : unfinished;
+    if (after === bytes.length) return isLast ? at : needsMoreBytes;
     if (bytes[after] === separator || isLineEnd(bytes[after])) return at;
-    if (bytes[at - 1] !== backslash) return bytes.subarray(open, at).some(isLineEnd) ? unclosed : literal;
+    if (bytes[at - 1] !== backslash) return bytes.subarray(open, at).some(isLineEnd) ? unclosed : notQuoted;
   }
-  return isLast ? unclosed : unfinished;
+  return isLast ? unclosed : needsMoreBytes;
 }
 
 export function csvLine(cells: readonly string[]): string {

@@ -49,7 +49,6 @@ export async function openDelimited(initial: Reading, file: TextFile): Promise<S
     },
   };
   return {
-    name: file.name,
     size: file.size,
     firstLine: line + 1,
     isTable: true,

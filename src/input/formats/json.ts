@@ -10,10 +10,11 @@ import { headRecords, readRecords, splitLines, type TextFile } from './records.t
 /** Keys are looked for in this many bytes; a key that first comes later costs a second scan. */
 const sampleSize = 4096;
 
-export type JsonLayout = 'lines' | 'array' | 'documents';
+/** NDJSON, one top-level array, or anything else, such as a pretty-printed object or several in a row. */
+type JsonFraming = 'lines' | 'array' | 'documents';
 
 /** How a text holds JSON, or undefined if it does not. */
-export function jsonLayout(file: TextFile): JsonLayout | undefined {
+export function jsonFraming(file: TextFile): JsonFraming | undefined {
   const head = file.head.toString('latin1').trimStart();
   const body = head.replace(/^((```|\/\/|#).*\s+)+/, '');
   if (/^\[\s*([[\]{]|$)/.test(body)) return body === head ? 'array' : 'documents';
@@ -30,10 +31,10 @@ function isMostlyObjects(text: string): boolean {
   return 2 * lines.filter((line) => /^\{"[^"].*\}[ \t]*$/.test(line)).length >= lines.length;
 }
 
-export async function openJson(initial: Reading, file: TextFile, layout: JsonLayout): Promise<Source> {
+export async function openJson(initial: Reading, file: TextFile, framing: JsonFraming): Promise<Source> {
   const records = (): AsyncGenerator<SourceRecord[]> =>
-    layout === 'lines' ? readRecords(file, splitLines) : documents(file);
-  let start = headRecords(file, layout === 'lines' ? splitLines : splitDocuments(file.name).split, sampleRows);
+    framing === 'lines' ? readRecords(file, splitLines) : documents(file);
+  let start = headRecords(file, framing === 'lines' ? splitLines : splitDocuments(file.name).split, sampleRows);
   // One record may be longer than the head, as yt-dlp's are.
   if (start.length === 0 && file.size > file.head.length) {
     for await (const batch of records()) {
@@ -41,7 +42,7 @@ export async function openJson(initial: Reading, file: TextFile, layout: JsonLay
       if (start.length > 0) break;
     }
   }
-  const reading = chooseJsonLayout(initial, layout === 'lines' ? 'NDJSON' : 'JSON', () => start);
+  const reading = chooseJsonLayout(initial, framing === 'lines' ? 'NDJSON' : 'JSON', () => start);
   reading.onLayout?.(reading.layout);
   const [first] = start;
   const objects = first && jsonObjects(reading, first.bytes);
@@ -50,17 +51,16 @@ export async function openJson(initial: Reading, file: TextFile, layout: JsonLay
   learnKeys(reading, file.head.toString('utf8', 0, sampleSize), keys);
   const isWrapped = typeof objects === 'object' && objects.isWrapped;
   // DuckDB does not notice an array that is cut after a comma.
-  const isWhole = layout === 'lines' || (await endsWithBracket(file));
+  const isWhole = framing === 'lines' || (await endsWithBracket(file));
   const isFlat = reading.paths.every((path) => keys.includes(path)) && !reading.series && !reading.rowPath;
-  const isRegular = layout !== 'documents' && isWhole && !isWrapped && isFlat;
+  const isRegular = framing !== 'documents' && isWhole && !isWrapped && isFlat;
 
   return {
-    name: file.name,
     size: file.size,
     firstLine: 1,
     isTable: false,
     layout: reading.layout,
-    scan: isRegular ? jsonScan(reading, file.path, layout === 'lines' ? 'nd' : 'array', keys) : undefined,
+    scan: isRegular ? jsonScan(reading, file.path, framing === 'lines' ? 'nd' : 'array', keys) : undefined,
     records,
     parse: (bytes) => jsonRows(reading, bytes),
     unwrapped: (bytes) => unwrappedRows(reading, bytes),

@@ -38,7 +38,7 @@ export async function openParquet(initial: Reading, name: string, path: string, 
     () => start,
   );
   reading.onLayout?.(reading.layout);
-  const source = { name, size, firstLine: 1, isTable: false, layout: reading.layout, records };
+  const source = { size, firstLine: 1, isTable: false, layout: reading.layout, records };
   if (reading.series || reading.rowPath || reading.paths.some((it) => reading.layout.paths?.has(it))) {
     return {
       ...source,

@@ -27,7 +27,10 @@ const chunkSize = 1 << 20;
 const searchWindow = 2048;
 
 export async function* readRecords(file: TextFile, split: Splitter): AsyncGenerator<SourceRecord[]> {
-  if (file.head.length === file.size) return yield splitChunk(file.name, file.head, split, 1, true).records;
+  if (file.head.length === file.size) {
+    yield splitChunk(file.name, file.head, split, 1, true).records;
+    return;
+  }
   const handle = await open(file.path);
   try {
     let rest: Buffer = Buffer.alloc(0);
@@ -71,10 +74,13 @@ function splitChunk(
   // A CR at the end of the chunk may be the first half of a CRLF.
   const usable = !isLast && bytes.at(-1) === carriageReturn ? bytes.subarray(0, -1) : bytes;
   let from = 0;
-  for (let piece; from < usable.length && (piece = split(usable, from, isLast)); from = piece.next) {
+  while (from < usable.length) {
+    const piece = split(usable, from, isLast);
+    if (!piece) break;
     if (piece.end - piece.start > maxRecordBytes) throw recordTooLong(name, lineAt(piece.start));
     if (piece.end > piece.start)
       records.push({ line: lineAt(piece.start), bytes: bytes.subarray(piece.start, piece.end) });
+    from = piece.next;
   }
   while (isLineEnd(usable[from])) from++;
   return { records, rest: bytes.subarray(from), line: lineAt(from) };

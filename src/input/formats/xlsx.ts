@@ -35,7 +35,6 @@ export async function openWorkbook(initial: Reading, file: TextFile): Promise<So
   reading.onLayout?.(reading.layout);
   const pick = rowPicker(reading, header.names, fieldColumns(reading, file.name, header.names));
   return {
-    name: file.name,
     size: file.size,
     firstLine: header.line + 1,
     isTable: true,

@@ -5,7 +5,7 @@ export const partBytes = 8 * 2 ** 20;
 
 export const transferWidth = 8;
 
-/** Every file or part in transit passes this gate, which so bounds the memory that transfers hold. */
+/** Every file or part in transit passes this gate, which bounds the memory that transfers hold. */
 export const transfers = createGate(transferWidth);
 
 export interface Part {

@@ -50,12 +50,13 @@ export async function s3Store(url: string, env: Env, log: Log): Promise<Store> {
   // The write has happened by then, so a cache that cannot take a copy is no failure.
   const notCached = (error: unknown): void => log.debug(`s3: not cached: ${messageOf(error)}`);
 
-  let format: Buffer | undefined;
+  /** The lake's format file, once read. The check for conditional PUT can use it in place of a probe object. */
+  let formatFile: Buffer | undefined;
   let checked: Promise<void> | undefined;
 
   /** Before the first write only, so that a run with nothing to write pays nothing for it. */
   async function checkStore(): Promise<void> {
-    if (format) return checkConditionalPut(bucket, prefix + formatKey, format);
+    if (formatFile) return checkConditionalPut(bucket, prefix + formatKey, formatFile);
     const probe = prefix + draftPrefix + randomUUID();
     await upload(bucket, probe, bytesContent('probe'), 'replace');
     await checkConditionalPut(bucket, probe, Buffer.from('probe')).finally(() =>
@@ -104,7 +105,7 @@ export async function s3Store(url: string, env: Env, log: Log): Promise<Store> {
     locate: (key) => urlOf(bucket, prefix + key).replace(/\/$/, ''),
     async read(key) {
       const bytes = (await getObject(bucket, prefix + key))?.bytes;
-      if (key === formatKey) format = bytes;
+      if (key === formatKey) formatFile = bytes;
       return bytes;
     },
     async stat(key) {

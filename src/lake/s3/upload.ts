@@ -60,12 +60,17 @@ export async function upload(bucket: Bucket, key: string, content: Content, mode
 /** Asks to create a key that exists, with the bytes that it has. A store that is safe to commit to says no. */
 export async function checkConditionalPut(bucket: Bucket, takenKey: string, bytes: Buffer): Promise<void> {
   const request = { Bucket: bucket.name, Key: takenKey, ...withChecksum(bytes), IfNoneMatch: '*' };
-  const isHonoured = await bucket.call(`write to s3://${bucket.name}`, (client) =>
-    client.send(new PutObjectCommand(request)).then(
-      () => false,
-      (error: unknown) => ([412, 501].includes(statusOf(error) ?? 0) ? statusOf(error) === 412 : Promise.reject(error)),
-    ),
-  );
+  const isHonoured = await bucket.call(`write to s3://${bucket.name}`, async (client) => {
+    try {
+      await client.send(new PutObjectCommand(request));
+      return false;
+    } catch (error) {
+      // 412 is Precondition Failed, and 501 is Not Implemented.
+      if (statusOf(error) === 412) return true;
+      if (statusOf(error) === 501) return false;
+      throw error;
+    }
+  });
   if (!isHonoured) {
     throw new PipelineError(
       `The store of s3://${bucket.name} ignores conditional PUT (If-None-Match), so one writer could overwrite another's commit. Nothing was written. Upgrade it, or use a store with conditional writes.`,
