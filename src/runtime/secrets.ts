@@ -14,6 +14,7 @@ export function redact(text: string): string {
   let safe = text
     .replace(/(:\/\/[^\s/:@]*:)[^\s/]+@/g, '$1***@')
     .replace(/([?&;](?:password|token|key)=)[^\s&;]+/gi, '$1***');
-  for (const value of secrets) safe = safe.replaceAll(value, '***');
+  // Longest first: masking `admin` first would leave the rest of `admin-2025` in view.
+  for (const value of [...secrets].sort((a, b) => b.length - a.length)) safe = safe.replaceAll(value, '***');
   return safe;
 }
