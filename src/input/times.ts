@@ -94,7 +94,9 @@ export async function resolveAges(
     { staged },
   );
   const anchorOf = (text: string | null, part: Part): Moment | undefined => {
-    const { readings } = readDate(text ?? `${timeInName(part.name)}`, spec);
+    const anchor = text ?? timeInName(part.name, { dateOrder: options.dateOrder })?.toString();
+    if (anchor === undefined) return undefined;
+    const { readings } = readDate(anchor, spec);
     return readings.length === 1 ? readings[0] : readings.find(({ order }) => order === options.dateOrder);
   };
 

@@ -123,3 +123,11 @@ test("a product's page gives its reviews, with their product; a crawl in the fut
     ['2024-12-04'],
   ]);
 });
+
+test("--date-order settles the date in a file's name that ages count back from", async () => {
+  const content = 'rating,date,text\n5,2 days ago,fits well\n';
+  const dateUnder = async (options: Options) =>
+    (await review('reviews-03-04-2024.csv', options, content)).column('review_date');
+  expect(await dateUnder({ dateOrder: 'dmy' })).toEqual(['2024-04-01']);
+  expect(await dateUnder({ dateOrder: 'mdy' })).toEqual(['2024-03-02']);
+});
