@@ -1,7 +1,8 @@
-import { partitionFiles, scanTable } from '../../../engine/tables.ts';
+import { scanTable } from '../../../engine/tables.ts';
 import { openTable } from '../../../lake/snapshot.ts';
 import { latestDay } from '../../../steps/future-day.ts';
 import { allCars, unknownCar } from '../cars/matcher.ts';
+import { scanTableDay } from '../day-tables.ts';
 import { findParts, type Found, type Search } from '../find.ts';
 import { normalizedTable, summaryTable } from '../tables.ts';
 import { PipelineError } from '../../../runtime/errors.ts';
@@ -44,7 +45,7 @@ export async function parts(reader: Reader, query: URLSearchParams): Promise<Par
   const summary = await openTable(store, summaryTable);
   const days = partitionsOf(summary, 'dt');
   const dt = dayIn(query, 'dt') ?? latestDay(days, reader.now());
-  const { cars, unknown } = await carsOn(reader, dt);
+  const { cars, unknown } = dt === undefined ? { cars: [], unknown: [] } : await carsOn(reader, dt);
   const search = { text: textIn(query, 'q') ?? '', car: textIn(query, 'car'), dt, limit: partsShown };
   const found = await findAmong(reader, cars, search);
 
@@ -59,13 +60,11 @@ export async function parts(reader: Reader, query: URLSearchParams): Promise<Par
   return { days, dt: dt ?? null, cars, found, history, unknown };
 }
 
-async function carsOn(reader: Reader, dt: string | undefined): Promise<Pick<PartsAnswer, 'cars' | 'unknown'>> {
+async function carsOn(reader: Reader, dt: string): Promise<Pick<PartsAnswer, 'cars' | 'unknown'>> {
   const { local, store } = reader;
   const normalized = await openTable(store, normalizedTable);
-  return reader.remember('cars of a day', [stampOf(normalized), String(dt)], async () => {
-    const listings = await scanTable(local, normalized, {
-      files: partitionFiles(normalized, (values) => values.dt === dt),
-    });
+  return reader.remember('cars of a day', [stampOf(normalized), dt], async () => {
+    const listings = await scanTableDay(local, normalized, dt);
     const cars = await local.query<{ car_type: string }>('SELECT DISTINCT car_type FROM {{listings}} ORDER BY 1', {
       listings,
     });
@@ -74,15 +73,21 @@ async function carsOn(reader: Reader, dt: string | undefined): Promise<Pick<Part
   });
 }
 
-/** A car that came from the user's --car-types file is in the table but not in our catalogue, so it is matched as it is. */
-async function findAmong(reader: Reader, cars: string[], search: Search): Promise<Found | string> {
-  const { car } = search;
-  const found = await findParts(reader, search).catch((error: unknown) => {
+/** An unknown car, or a day without prices, is a notice on the page and no failure. */
+function findOrExplain(reader: Reader, search: Search): Promise<Found | string> {
+  return findParts(reader, search).catch((error: unknown) => {
     if (error instanceof PipelineError) return error.message;
     throw error;
   });
+}
+
+/** A car that came from the user's --car-types file is in the table but not in our catalogue, so it is matched as it is. */
+async function findAmong(reader: Reader, cars: string[], search: Search): Promise<Found | string> {
+  const { car } = search;
+  const found = await findOrExplain(reader, search);
   if (!car || !cars.includes(car) || (typeof found !== 'string' && found.car_type === car)) return found;
-  const all = await findParts(reader, { ...search, car: undefined, limit: Number.MAX_SAFE_INTEGER });
+  const all = await findOrExplain(reader, { ...search, car: undefined, limit: Number.MAX_SAFE_INTEGER });
+  if (typeof all === 'string') return all;
   const rows = all.rows.filter(({ car_type }) => car_type === car || car_type === allCars);
   return { dt: all.dt, car_type: car, total: rows.length, rows: rows.slice(0, search.limit) };
 }
