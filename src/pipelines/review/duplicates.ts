@@ -24,7 +24,8 @@ const recordedCount = (reviews: Snapshot, id: string): number => reviews.txns.ge
 
 /**
  * Saves the incoming reviews that `matches` lists, and gives the cursor to commit to `reviews`. Like rejects, they are
- * committed first and never twice, so that a killed run can be repeated. Undo ignores them until `reviews` has their import.
+ * committed first and never twice, so that a killed run can be repeated. Undo ignores them until their import has also
+ * committed to `reviews`.
  */
 export async function saveDuplicates(
   context: Context,

@@ -89,10 +89,7 @@ export async function importPaths(
  * NDJSON envelopes of an import's reviews, in the files' order and as the table has them. Reviews that an earlier run
  * stored are there too, so that running again after a kill gives the whole output.
  */
-export async function* importedLines(
-  { engine, store }: Context,
-  ids: Relation = 'review_ids',
-): AsyncGenerator<Buffer | string> {
+export async function* importedLines({ engine, store }: Context, ids: Relation): AsyncGenerator<Buffer | string> {
   const reviews = await scanTable(engine, await openTable(store, reviewsTable));
   const { relation: ordered, rows: count } = await engine.materialize(
     'ordered_ids',

@@ -21,8 +21,11 @@ const reportsSql = `SELECT job_id, lower(status) AS status, expected_count, _lin
   WHERE lower(step) = 'collection' AND lower(status) IN ('done', 'fail')`;
 const noReportsSql = `SELECT '' AS job_id, '' AS status, 0 AS expected_count, 0 AS _line WHERE false`;
 
-/** The files whose counts can be added to the stored ones, unless rows were deleted or the files may be gone. */
-function addable(reviews: Snapshot, changes: Changes | undefined): AddFile[] | undefined {
+/**
+ * The new files, whose counts can be added to the stored ones. Undefined if every job must be computed again: rows were
+ * deleted, or a new file has since been compacted, and so may have been vacuumed.
+ */
+function appendedFiles(reviews: Snapshot, changes: Changes | undefined): AddFile[] | undefined {
   const live = new Set(reviews.files.map(({ path }) => path));
   return changes && !changes.removedRows && changes.added.every(({ path }) => live.has(path))
     ? changes.added
@@ -54,7 +57,7 @@ export async function updateJobs(context: Context, { input, offsets }: Control =
     const { changes, txns, isEmpty } = await backlogOf(jobs, reviews, log);
     if (isEmpty && offsets.length === 0) return;
 
-    const added = addable(reviews, changes);
+    const added = appendedFiles(reviews, changes);
     const changed = await computeJobs(engine, await scanTable(engine, jobs), reviews, added, input);
     const rows = { sql: 'SELECT * FROM {{changed}}', params: { changed: changed.relation } };
     const where = 'EXISTS (SELECT 1 FROM {{changed}} AS changed WHERE changed.job_id = old.job_id)';

@@ -25,6 +25,9 @@ export interface Outbox {
   published: Published;
 }
 
+/** The bookmark that Kafka held when the producer was opened. */
+const bookmarkOf = ({ bookmark }: TransactionalProducer): Bookmark => JSON.parse(bookmark ?? '{}') as Bookmark;
+
 /** The files of the due commit. They are gone only if a compaction and a vacuum both ran while the stream was down. */
 async function dueFiles({ log, store }: Context, snapshot: Snapshot): Promise<AddFile[]> {
   const version = dueVersion(snapshot);
@@ -46,15 +49,11 @@ export async function openOutbox(context: Context, cluster: Cluster, destination
     const reviews = await openTable(store, reviewsTable);
     return reviews.metadata ? reviews : commit(context, reviews, { operation: 'review' });
   });
-  const bookmark: Bookmark = {};
-  /** Also takes in the bookmark that Kafka has. */
-  async function openProducer(): Promise<TransactionalProducer> {
-    // One id for each lake: a second run on this lake shuts the first out, and runs on other lakes are left alone.
-    const opened = await openTransactionalProducer(cluster, `pipeline-review-${metadata!.id}`, destinations.envelopes);
-    Object.assign(bookmark, JSON.parse(opened.bookmark ?? '{}'));
-    return opened;
-  }
+  // One id for each lake: a second run on this lake fences the first, and runs on other lakes are left alone.
+  const openProducer = (): Promise<TransactionalProducer> =>
+    openTransactionalProducer(cluster, `pipeline-review-${metadata!.id}`, destinations.envelopes);
   let producer = await openProducer();
+  let bookmark = bookmarkOf(producer);
   const published = { reviews: 0, completions: 0 };
 
   for (const table of [reviewsTable, completionsTable]) {
@@ -79,7 +78,7 @@ export async function openOutbox(context: Context, cluster: Cluster, destination
     const next: Bookmark = Object.assign({}, bookmark, ...due.map(markOf));
     await producer.commit(JSON.stringify(next));
     log.debug('committed the Kafka transaction');
-    Object.assign(bookmark, next);
+    bookmark = next;
     published.reviews += sent.reviews;
     published.completions += sent.completions;
   }
@@ -92,6 +91,7 @@ export async function openOutbox(context: Context, cluster: Cluster, destination
       if (!isExpiredProducer(error)) throw error;
       log.info('Kafka has expired the idle transactional id. Registering it again.');
       producer = await openProducer();
+      bookmark = { ...bookmark, ...bookmarkOf(producer) };
       await publishDue();
     }
   }

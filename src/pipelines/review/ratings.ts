@@ -11,7 +11,7 @@ const scaleFirst = new RegExp(String.raw`${number} ?(?:점 ?만점에?|[점개] 
 const percent = new RegExp(String.raw`^(?:.*width ?: ?)?${number} ?%`);
 const labelled = new RegExp(String.raw`^(?:평점|별점|별|rated|rating|[★⭐])? ?:? ?${number} ?(?:점|개|stars?|[★⭐])?$`);
 
-/** Matches the spellings that say their own scale. For RE2 and Java too. */
+/** Matches the spellings that say their own scale, such as `8/10`. It runs in SQL, so it must suit RE2 and Java. */
 export const hasOwnScale = '(?i)[/%]|[0-9] ?(stars? )?(out of|of|von|sur|de|su) ?[0-9]|만점|중|つ星|^[^0-9]*$';
 
 const toNumber = (text: string): number => Number(text.replace(',', '.'));
@@ -33,6 +33,7 @@ export function ratingOnPage(written: string): Respelled | undefined {
   if (before) return onFive(toNumber(before), toNumber(best!));
   const [, share] = percent.exec(text) ?? [];
   if (share) return onFive(toNumber(share), 100);
-  const word = Math.max(numberWords.indexOf(text.replace(/ stars?$/, '')), coupangWords.indexOf(text) + 1 || -1);
-  return word >= 0 ? `${word}` : labelled.exec(text)?.[1];
+  if (coupangWords.includes(text)) return `${coupangWords.indexOf(text) + 1}`;
+  const inWords = numberWords.indexOf(text.replace(/ stars?$/, ''));
+  return inWords >= 0 ? `${inWords}` : labelled.exec(text)?.[1];
 }

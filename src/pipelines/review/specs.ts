@@ -1,4 +1,3 @@
-import { literal } from '../../engine/sql.ts';
 import type { Field, InputSpec } from '../../input/spec.ts';
 import { dateInSentence } from '../../input/values/pages.ts';
 import { guessReviewColumns } from './guess-columns.ts';
@@ -61,7 +60,7 @@ export function reviewSpec(jobId: string | undefined): InputSpec {
     rejectWhen: `CASE
       WHEN coalesce(review_id, review_text, title, product_id) IS NULL AND rating IS NULL AND review_date IS NULL
         THEN 'not a review: it has no id, product, text, rating or date'
-      WHEN coalesce(job_id, ${literal(jobId && 'given')}) IS NULL THEN 'job_id is missing'
+      WHEN job_id IS NULL AND ${jobId === undefined} THEN 'job_id is missing'
     END`,
   };
 }

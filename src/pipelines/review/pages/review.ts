@@ -40,7 +40,7 @@ export async function reviewPage(): Promise<Child> {
 }
 
 function panels({ jobs, job, tallies, keywords, latest }: ReviewAnswer): Child {
-  const chosen = jobs.filter(({ job_id }) => job_id === (job ?? job_id));
+  const chosen = job === null ? jobs : jobs.filter(({ job_id }) => job_id === job);
   if (chosen.length === 0) return [notice(`There is no job “${job}”.`), jobsPanel(jobs, job)];
   const of = (trait: Tally['trait']): Tally[] => tallies.filter((tally) => tally.trait === trait);
   const months = of('month').map((tally) => ({ ...tally, value: tally.value.replace(/..$/, '-$&') }));
