@@ -44,7 +44,7 @@ export function* demoSnapshots({ rows, stations, startMs, seed = 1 }: DemoSnapsh
       const heldBack: string[] = [];
       for (const station of network) {
         const moved = Math.floor(-Math.log(1 - random()) * station.traffic * demand[hour]! * 2);
-        const fillsUp = hour < 13 === station.nearOffices;
+        const fillsUp = station.nearOffices ? hour < 13 : hour >= 13;
         station.bikes = Math.max(0, station.bikes + (random() < (fillsUp ? 0.58 : 0.42) ? moved : -moved));
         const line = JSON.stringify({
           STT_ID: station.id,
@@ -67,8 +67,9 @@ export function* demoSnapshots({ rows, stations, startMs, seed = 1 }: DemoSnapsh
 
   let written = 0;
   for (const line of polls()) {
-    if (written++ === rows) return;
+    if (written === rows) return;
     yield line;
+    written++;
   }
 }
 

@@ -11,7 +11,7 @@ import { bicycleTable, hourlyTable } from './tables.ts';
 
 const hourOf = ({ ymd, hh }: AddFile['partitionValues']): string => `${ymd}${hh}`;
 
-/** Totals again the hours that these files belong to; with no files named, every hour. */
+/** Computes again the hours that the `added` files belong to; without `added`, every hour. */
 async function stageHours({ engine }: Context, hourly: Snapshot, source: Snapshot, added?: AddFile[]): Promise<Staged> {
   const hours = new Set((added ?? source.files).map((file) => hourOf(file.partitionValues)));
   const files = partitionFiles(source, (values) => hours.has(hourOf(values)));

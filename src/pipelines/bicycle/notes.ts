@@ -16,7 +16,7 @@ function gapFlagFor(gapMs: number): string {
 export function notesOf(plan: Plan, { maxGapMs, timeZone }: Settings): Note[] {
   const notes: Note[] = [];
   const { pastMaxGap, counted, shortestGapPast } = plan;
-  // A few long gaps are outages, and the summary counts them.
+  // A few long gaps are outages. If half or more are long, as with hourly files under 10m, --max-gap is too short.
   if (shortestGapPast !== null && pastMaxGap >= counted) {
     notes.push({
       kind: 'warning',

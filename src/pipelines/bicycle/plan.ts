@@ -39,7 +39,7 @@ export interface Plan {
 
 /** A diff never reaches further than the gap, so the rest of the table's history is not read. */
 export function filesNear(snapshot: Snapshot, hours: Span[], { timeZone, maxGapMs }: Settings): AddFile[] {
-  // A clock that is put back shows an earlier hour at a later instant.
+  // Partitions follow the wall clock, which jumps where daylight saving begins or ends, so look further there.
   const slack = timeZone === seoul ? 0 : 2 * hourMs;
   const reaches = hours.map(({ firstMs, lastMs }) => ({
     from: firstMs - maxGapMs,

@@ -18,7 +18,10 @@ interface RepeatRecord extends Import {
 }
 
 const [repeatPrefix, undonePrefix] = ['import ', 'undone '];
-/** A growing folder that is read again and again repeats every earlier import, and one range then says so. */
+/**
+ * Bounds a record's size, since a growing folder that is read every hour repeats every earlier import. More imports
+ * than this are recorded as one range, from the first to the last.
+ */
 const maxRanges = 20;
 
 /** The version orders the ids. The hash keeps apart those of two histories, as after a restore. */

@@ -3,6 +3,7 @@ import type { Context } from '../../engine/context.ts';
 import { scanTable } from '../../engine/tables.ts';
 import { openTable } from '../../lake/snapshot.ts';
 import { fault, type Finding, ok } from '../../steps/finding.ts';
+import { plural } from '../../terminal/format.ts';
 import { metricsTable } from './tables.ts';
 
 /** The source tables are not in the lake to compare with, so this checks that each day has one run's rows, once each. */
@@ -17,7 +18,7 @@ export async function checkMetrics({ engine, store }: Context): Promise<Finding[
   );
   if (days.length === 0) return [ok(metricsTable.name, "each day has one run's rows, and one for an article")];
   const first = days[0]!.metric_date;
-  const detail = `${first}${days.length > 1 ? ` and ${days.length - 1} more days` : ''}: rows are repeated, or come from several runs`;
+  const detail = `${first}${days.length > 1 ? ` and ${plural(days.length - 1, 'more day')}` : ''}: rows are repeated, or come from several runs`;
   return [
     fault(
       metricsTable.name,

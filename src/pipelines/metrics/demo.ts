@@ -2,7 +2,7 @@
 import { seededRandom } from '../../runtime/random.ts';
 import { dayMs } from '../../runtime/time.ts';
 
-export interface BlogSize {
+interface BlogSize {
   articles: number;
   likes: number;
   comments: number;

@@ -28,7 +28,7 @@ export interface Totals {
   articles: number;
   likes: number;
   comments: number;
-  /** Likes and comments whose article does not exist. */
+  /** Likes and comments whose article does not exist, or is left out by a filter. */
   orphan_likes: number;
   orphan_comments: number;
   /** Rows that a point-in-time run left out because they have no `created_at`. */

@@ -7,7 +7,7 @@ import { messageOf, PipelineError } from '../../runtime/errors.ts';
 import { type Address, describeAddress } from '../../postgres/address.ts';
 import { dataFilesIn, keyOfDayFile, moveIntoPlace, normalizedDataset, scanDay, stagedKeys } from './day-files.ts';
 import { commitDay, filesOfDay, scanTableDay, stageRows } from './day-tables.ts';
-import { describeUnfinished, type LakeWork, unfinishedWork } from './journal.ts';
+import { type LakeWork, unfinishedLine, unfinishedWork } from './journal.ts';
 import { buildMart } from './mart.ts';
 import { loadMaster } from './master.ts';
 import { normalizedTable, partsTables, summaryTable } from './tables.ts';
@@ -80,8 +80,7 @@ export async function finishInterrupted(context: Context, { database, replacing 
       await store.remove([entry.key]);
       log.warn(`Loaded ${entry.dt} into parts_master, which an interrupted run had left undone.`);
     } else {
-      const { detail, fix } = describeUnfinished(entry);
-      log.warn(`${detail}. ${fix}`);
+      log.warn(unfinishedLine(entry));
     }
   }
 }

@@ -47,6 +47,12 @@ export async function unfinishedWork(store: Store): Promise<Entry[]> {
   return entries.flat();
 }
 
+/** `describeUnfinished` as one line, for a warning or `status`. */
+export function unfinishedLine(entry: Entry): string {
+  const { detail, fix } = describeUnfinished(entry);
+  return `${detail}. ${fix}`;
+}
+
 /** One sentence for the user, and the command that finishes the work. */
 export function describeUnfinished(entry: Entry): { detail: string; fix: string } {
   const { dt } = entry;

@@ -30,10 +30,10 @@ async function stageDay(
   return (entry) =>
     retryOnConflict(async () => {
       const snapshot = await openTable(context.store, table);
-      // Another command has finished this run, and may have replaced the day again since.
+      // If the entry is gone, another command has finished this run, and may have replaced the day again since.
       if (!(await context.store.stat(entry))) return;
       const add = staged ?? (await stageRows(context, snapshot, relation));
-      // A commit that loses its race deletes its files.
+      // A commit that loses its race deletes its files, so a retry must write them again.
       staged = undefined;
       await commitDay(context, snapshot, dt, add);
     });
@@ -67,7 +67,7 @@ export async function publishDay(
   const staging = `${stagingFolder}/${run}`;
   const stagedFiles = async (): Promise<StoredObject[]> =>
     (await store.list(stagingFolder)).filter(({ key }) => key.startsWith(staging));
-  const entries: string[] = [];
+  const databaseEntries: string[] = [];
   let isUnfinished = false;
   try {
     const [commits, exported] = await together(
@@ -82,7 +82,10 @@ export async function publishDay(
       const sizes = Object.fromEntries((await stagedFiles()).map(({ key, size }) => [key, size]));
       // Asking for the stop signal defers Ctrl-C, so that the few writes below are finished first.
       context.stopSignal();
-      if (database) entries.push(await recordWork(store, dt, run, { database: describeAddress(database) }));
+      if (database) {
+        const databaseEntry = await recordWork(store, dt, run, { database: describeAddress(database) });
+        databaseEntries.push(databaseEntry);
+      }
       const entry = await recordWork(store, dt, run, {
         files,
         sizes,
@@ -94,7 +97,7 @@ export async function publishDay(
       } catch (error) {
         try {
           await rollBack();
-          await store.remove([entry, ...entries]);
+          await store.remove([entry, ...databaseEntries]);
           isUnfinished = false;
         } catch {
           // The entry stays, and the first error is the one to report.
@@ -106,7 +109,7 @@ export async function publishDay(
     };
     if (master) await loadMaster(context, dt, master, replaceInLake);
     else await replaceInLake();
-    await store.remove([...entries, ...superseded]);
+    await store.remove([...databaseEntries, ...superseded]);
     isUnfinished = false;
     return files.flatMap((file) => keyOfDayFile(file) ?? []);
   } finally {

@@ -48,7 +48,7 @@ async function rawFilesOf(context: Context, store: Store, folder: string, dt: st
   return storedFiles(context, store, objects, store.locate);
 }
 
-/** Finds the day's files in `from`, or else in the lake's raw folder. Warns of a shop without any; fails if all are. */
+/** Finds the day's files in `from`, or else in the lake's raw folder. Warns of a shop with none; fails if none has any. */
 export async function findRawFiles(
   context: Context,
   from: string | undefined,

@@ -18,7 +18,7 @@ export async function readShops(
     const spec = inputSpecOf(shop);
     return { shop, input: await readInput(context, files, spec, map.optionsFor(spec)) };
   });
-  // A step that cleans one shop may be given the flags of the whole day.
+  // `--step partsro_clean` may be given the whole day's --map, with entries that fit only the other shops.
   if (!isOneStep) map.check();
   return read;
 }

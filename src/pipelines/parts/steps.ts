@@ -33,7 +33,7 @@ export interface CleanRows {
   missing: Shop[];
 }
 
-export interface Cleaned extends CleanRows {
+interface Cleaned extends CleanRows {
   reports: CleanReport[];
   reading: ReadingReport;
 }
@@ -70,7 +70,8 @@ export async function cleanRawFiles(
 
 /** What the clean steps of earlier runs left. */
 export async function readCleanFiles(context: Context, dt: string): Promise<CleanRows> {
-  const { present, missing }: CleanRows = { present: [], missing: [] };
+  const present: CleanRows['present'] = [];
+  const missing: Shop[] = [];
   for (const shop of shops) {
     const { relation, hasFiles } = await scanDay(context, cleanDataset(shop), dt, cleanColumns);
     if (hasFiles) present.push({ shop, relation });

@@ -2,18 +2,16 @@ import type { Context } from '../../engine/context.ts';
 import type { Checks, Maintenance, StatusReport } from '../pipeline.ts';
 import { checkParts, checkUnfinishedParts } from './check.ts';
 import { finishInterrupted } from './finish.ts';
-import { describeUnfinished, unfinishedWork } from './journal.ts';
-
-const withFix = ({ detail, fix }: { detail: string; fix: string }): string => `${detail}. ${fix}`;
+import { unfinishedLine, unfinishedWork } from './journal.ts';
 
 export async function status({ store }: Context): Promise<StatusReport> {
-  return { pending: (await unfinishedWork(store)).map(describeUnfinished).map(withFix) };
+  return { pending: (await unfinishedWork(store)).map(unfinishedLine) };
 }
 
-/** A killed run may have left a day with files of two runs. An unfinished copy to PostgreSQL is no matter for a reader. */
+/** A killed run may have left a day with files of two runs. An unfinished PostgreSQL load does not affect readers. */
 export async function warnOfMixedDays({ store, log }: Context): Promise<void> {
   for (const entry of await unfinishedWork(store)) {
-    if (!('database' in entry)) log.warn(withFix(describeUnfinished(entry)));
+    if (!('database' in entry)) log.warn(unfinishedLine(entry));
   }
 }
 

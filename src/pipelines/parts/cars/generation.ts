@@ -47,7 +47,8 @@ function cluesIn(letters: Letters, { cars }: Model, { years }: Description): Clu
 function poolOf({ cars }: Model, { variant }: Description, clues: Clue[]): Car[] {
   const ordinary = cars.filter((car) => car.variant === undefined);
   const asked = cars.filter((car) => car.variant === variant);
-  const strongest = clues.slice(0, 3).find(([, narrow]) => narrow([...asked, ...ordinary]).length > 0)?.[1];
+  // The last clue, a marketing prefix, is too weak to overrule the variant.
+  const strongest = clues.slice(0, -1).find(([, narrow]) => narrow([...asked, ...ordinary]).length > 0)?.[1];
   if (strongest) return strongest(asked).length > 0 ? asked : ordinary;
   const coded = clues[0]![1](cars);
   return [coded, asked, ordinary].find((pool) => pool.length > 0) ?? cars;
