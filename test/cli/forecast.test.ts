@@ -1,6 +1,8 @@
 import { eastAsianWidth } from 'get-east-asian-width';
 import { describe, expect, test } from 'vitest';
 import { forecastVideo } from '../../src/pipelines/kpop/forecast/video-path.ts';
+import { defineArtistDays } from '../../src/pipelines/kpop/gold/history.ts';
+import { readLatestRows } from '../../src/pipelines/kpop/train/rows.ts';
 import { dayMs } from '../../src/runtime/time.ts';
 import { ndjson, realData, sandbox } from '../support/cli.ts';
 import { testContext } from '../support/context.ts';
@@ -45,6 +47,25 @@ const near = (value: number, share = 0.01) => expect.closeTo(value, -Math.log10(
 const cellsOf = (line: string) =>
   [...line].reduce((sum, character) => sum + eastAsianWidth(character.codePointAt(0)!), 0);
 
+test('a fetch that finds the same counts is no gain, so the days since the last one go on counting', async () => {
+  const lake = sandbox();
+  const stallsOnDay4 = (time: number) => steady(1000)(Math.min(time, 4.5));
+  const fetched = [
+    ...sightings('stalled', "BTS 'Stalled' Official MV", old, daysFrom(0, 9), stallsOnDay4),
+    ...sightings('steady', "aespa 'Steady' Official MV", old, daysFrom(0, 9), steady(1000)),
+  ];
+  lake.write('data/landing/events.json', ndjson(fetched));
+  await lake.json(['run']);
+  const context = testContext({}, lake.dir);
+  const lastDay = await defineArtistDays(context, { pick: (days) => days.slice(-1) });
+  const features = await readLatestRows(context.engine, lastDay, {
+    horizonDays: 7,
+    measuredOnly: true,
+    isChart: false,
+  });
+  expect(byArtist(features)).toMatchObject({ BTS: { gain_3d: 0, days_since_gain: 5 }, AESPA: { days_since_gain: 0 } });
+});
+
 test('without training, each run stores a forecast that can be read, repeated and scored', async () => {
   const lake = sandbox();
   const runUntil = (first: number, last: number) => {
@@ -66,7 +87,7 @@ test('without training, each run stores a forecast that can be read, repeated an
   const { predictions, videos } = await lake.json(['predict', '--videos', '--horizon', '3d']);
   const acts = byArtist(predictions);
   expect(acts).toMatchObject({
-    BTS: { expected_views: near(hit(18) - hit(15)), comeback_due: false, predicted_tier: expect.any(Number) },
+    BTS: { expected_views: near(hit(18) - hit(15)), comeback_due: false },
     AESPA: { expected_views: near(4500), from_new_uploads: 0, measured_videos: 2 },
     ITZY: { expected_views: near(6000) },
     BLACKPINK: {
@@ -79,6 +100,11 @@ test('without training, each run stores a forecast that can be read, repeated an
     NMIXX: { comeback_due: true, teaser_day: '2026-01-12' },
     ENHYPEN: { comeback_due: false },
   });
+  // By expected views, the five measured acts are at the percentiles 1, 0.75, 0.5, 0.25 and 0.
+  const ranked = predictions
+    .filter(({ expected_views }: any) => expected_views !== null)
+    .sort((a: any, b: any) => b.expected_views - a.expected_views);
+  expect(ranked.map(({ predicted_tier }: any) => predicted_tier)).toEqual([1, 2, 3, 4, 4]);
   const ownVideos = videos.filter(({ artist }: any) => artist === 'ENHYPEN');
   const summed = ownVideos[0].expected_views + ownVideos[1].expected_views + acts.ENHYPEN.from_new_uploads;
   expect(acts.ENHYPEN.expected_views).toEqual(near(summed, 0.001));

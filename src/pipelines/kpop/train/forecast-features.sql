@@ -29,7 +29,7 @@ known_gains AS (
     AND daily.event_day > @add_days(days.as_of, -$lookback)
 ),
 
--- A new video's first score is dated at its release, days back, so the last days go by when a gain came to light.
+-- A new video's first score is dated at its release, days back, so the last days are counted by the day of the fetch.
 recent AS (
   SELECT
     artist,
@@ -41,7 +41,8 @@ recent AS (
     sum(event_count) FILTER (WHERE known_for = 0) AS events_1d,
     sum(new_videos) FILTER (WHERE known_for < 3) AS new_videos_3d,
     min(age) FILTER (WHERE new_videos > 0) AS days_since_release,
-    min(known_for) AS days_since_gain
+    -- A video that is read again with the same counts has a row too, with a gain of zero.
+    min(known_for) FILTER (WHERE gain > 0) AS days_since_gain
   FROM known_gains
   GROUP BY artist, as_of
 ),

@@ -1,11 +1,12 @@
 import type { Context } from '../../../engine/context.ts';
+import type { Engine } from '../../../engine/engine.ts';
 import { scanTable } from '../../../engine/tables.ts';
 import { openTable } from '../../../lake/snapshot.ts';
 import { forecast } from '../../../ml/backtest.ts';
 import { featuresOf } from '../../../ml/dataset.ts';
 import { loadModel } from '../../../ml/saved-model.ts';
 import type { Answer } from '../forecast/answer.ts';
-import type { Cutoffs } from '../gold/features.ts';
+import { type Cutoffs, tierOf } from '../gold/features.ts';
 import { defineArtistDays } from '../gold/history.ts';
 import { goldState, silverMark } from '../gold/state.ts';
 import { dailyState, needsMigration } from '../silver/state.ts';
@@ -35,7 +36,9 @@ export async function predictTiers(
   answer: Answer,
 ): Promise<Map<string, TierPrediction>> {
   const inputs = await defineDay(context, answer.as_of);
-  const next = report ? await byModel(context, report, inputs, answer) : byExpectedViews(answer, inputs.cutoffs);
+  const next = report
+    ? await byModel(context, report, inputs, answer)
+    : await byExpectedViews(context.engine, answer, inputs.cutoffs);
   const none: NextTier = { predicted_tier: null, probabilities: null, reasons: [] };
   const today = await readTierRows(context.engine, inputs.artistDays);
   return new Map(today.map(({ artist, tier }) => [artist, { tier, ...(next.get(artist) ?? none) }]));
@@ -81,14 +84,19 @@ async function byModel(
   return tiers;
 }
 
-function byExpectedViews({ predictions }: Answer, { tier1, tier2, tier3 }: Cutoffs): Map<string, NextTier> {
+async function byExpectedViews(
+  engine: Engine,
+  { predictions }: Answer,
+  cutoffs: Cutoffs,
+): Promise<Map<string, NextTier>> {
   const measured = predictions.filter(({ expected_views }) => expected_views !== null);
-  return new Map(
-    measured.map(({ artist, expected_views: views }) => {
-      const percentile =
-        measured.filter((other) => other.expected_views! < views!).length / Math.max(1, measured.length - 1);
-      const predicted_tier = 1 + [tier1, tier2, tier3].filter((cutoff) => percentile < cutoff).length;
-      return [artist, { predicted_tier, probabilities: null, reasons: [] }];
-    }),
+  const expected = await engine.load('expected_views', { artist: 'string', views: 'double' }, [
+    measured.map(({ artist, expected_views }) => [artist, expected_views]),
+  ]);
+  const rows = await engine.query<{ artist: string; tier: number }>(
+    `SELECT artist, {{tier}} AS tier
+      FROM (SELECT artist, percent_rank() OVER (ORDER BY views) AS percentile FROM {{expected}})`,
+    { ...cutoffs, expected, tier: tierOf('percentile') },
   );
+  return new Map(rows.map(({ artist, tier }) => [artist, { predicted_tier: tier, probabilities: null, reasons: [] }]));
 }
