@@ -72,19 +72,19 @@ export async function backtest(
   const scored: BacktestResult[] = [];
   const finalLabels: Uint8Array[] = [];
   for (const contender of contenders) {
-    const earlier: ForecastScores[] = [];
+    const byFold: ForecastScores[] = [];
     for (const { train, test } of folds) {
       const predictions = forecast(await fitContender(contender, train, options), test);
-      earlier.push(score(contender, predictions, test));
+      byFold.push(score(contender, predictions, test));
       if (test === final.test) finalLabels.push(predictions.labels);
     }
     options.onFit?.();
-    const finalScores = earlier.pop()!;
+    const earlier = byFold.slice(0, -1);
     const meanOf = (metric: keyof ClassScores | 'precision_at_5'): number =>
       mean(earlier.map((scores) => scores[metric]));
     scored.push({
       model: nameOf(contender),
-      ...finalScores,
+      ...byFold.at(-1)!,
       train_count: typeof contender === 'string' ? final.train.rows : rowsUsed(contender, final.train.rows),
       test_count: final.test.rows,
       validation: {
@@ -105,7 +105,8 @@ export async function backtest(
 }
 
 function leadInF1({ days, labels, classes }: History, own: Uint8Array, rival: Uint8Array): Lead {
-  // Each class has five counts: how often it occurs, and for each of the two forecasts how often it is predicted and how often correctly.
+  // Each class has five counts: how often it occurs, how often our forecast predicts it and how often correctly, and the
+  // same two for the rival.
   const byDay = new Map([...new Set(days)].map((day) => [day, new Array<number>(5 * classes).fill(0)]));
   labels.forEach((label, row) => {
     const counts = byDay.get(days[row]!)!;

@@ -26,7 +26,9 @@ export function featuresOf<Name extends string>(
 ): Features {
   const values = new Float64Array(records.length * names.length);
   records.forEach((record, row) => {
-    names.forEach((name, column) => (values[row * names.length + column] = record[name] ?? NaN));
+    names.forEach((name, column) => {
+      values[row * names.length + column] = record[name] ?? NaN;
+    });
   });
   return { names, rows: records.length, values };
 }

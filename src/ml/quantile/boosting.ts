@@ -97,7 +97,10 @@ function bestSplit(binned: Binned, slopes: Float64Array, weights: Float64Array, 
       leftRows += histogram[3 * bin + 2]!;
       if (leftRows < minLeafRows || rows.length - leftRows < minLeafRows) continue;
       const score = leftSlope ** 2 / leftWeight + (slope - leftSlope) ** 2 / (weight - leftWeight);
-      if (score > bestScore) [bestScore, best] = [score, { feature, bin }];
+      if (score > bestScore) {
+        bestScore = score;
+        best = { feature, bin };
+      }
     }
   });
   return best;

@@ -122,10 +122,9 @@ export async function checkKpopTables(context: Context): Promise<Finding[]> {
   const ranked = goldState(gold);
   if (ranked?.silver === silverMark(daily)) {
     const { standings } = await defineStandings(engine, silver.daily, [ranked.asOf], ranked);
-    const [stored, expected] = [await scanTable(engine, gold), standings].map((rows) =>
-      totals(rows, 'artist', 'total_engagement'),
-    );
-    comparisons.push({ table: 'gold', source: 'silver_daily', per: 'artists', stored: stored!, expected: expected! });
+    const stored = totals(await scanTable(engine, gold), 'artist', 'total_engagement');
+    const expected = totals(standings, 'artist', 'total_engagement');
+    comparisons.push({ table: 'gold', source: 'silver_daily', per: 'artists', stored, expected });
   }
 
   const faults: Finding[] = [];

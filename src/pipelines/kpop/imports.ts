@@ -56,17 +56,14 @@ async function storedImports({ engine }: Context, bronze: Snapshot): Promise<Sto
 }
 
 function summaryOf({ id, file, ingested_at, rows, first_fetch, last_fetch }: StoredImport): ImportSummary {
-  const [imported_at, first_time, last_time] = [ingested_at, first_fetch, last_fetch].map((ms) =>
-    new Date(ms).toISOString(),
-  );
   return {
     id,
     pipeline: 'kpop',
-    imported_at: imported_at!,
+    imported_at: new Date(ingested_at).toISOString(),
     source: file,
     rows,
-    first_time: first_time!,
-    last_time: last_time!,
+    first_time: new Date(first_fetch).toISOString(),
+    last_time: new Date(last_fetch).toISOString(),
   };
 }
 

@@ -51,10 +51,7 @@ export async function findEvents(outer: Context, period: Period, artistsFile?: s
   const official = await local.view(
     'alert_videos',
     'SELECT * FROM {{videos}} WHERE is_official AND artist <> $otherArtist',
-    {
-      videos,
-      otherArtist,
-    },
+    { videos, otherArtist },
   );
   const levels = await local.load('alert_milestones', { milestone: 'long' }, [
     milestones.map((milestone) => [milestone]),
@@ -129,7 +126,7 @@ async function findBreakouts({ context, params, nameOf, latest }: Search): Promi
   const tested = report?.views?.breakouts;
   const score = tested?.results.find(({ rule }) => rule === tested.rule);
   if (!report || !score) return [];
-  // Only the picks of the saved model, since the record beside them is its own.
+  // Only the picks of the saved model: the note quotes that model's test, which says nothing of an earlier one's picks.
   type Row = { artist: string } & Record<'horizon_days' | 'expected_views' | 'usual_views', number>;
   const rows = await context.local.query<Row>(
     `SELECT artist, horizon_days, expected_views, usual_views FROM {{forecasts}}

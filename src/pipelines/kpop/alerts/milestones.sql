@@ -7,4 +7,4 @@ JOIN {{milestones}} AS milestones
 -- A young video's first interval starts at its publication, which for a back catalogue is no news.
 WHERE fetched_at > $since AND (measured_from > published_ts OR published_ts IS NULL OR published_ts >= $publishedSince)
 GROUP BY videos.video_id, videos.artist
-ORDER BY 3 DESC, 1
+ORDER BY max(milestones.milestone) DESC, videos.video_id

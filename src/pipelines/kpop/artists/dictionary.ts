@@ -1,9 +1,8 @@
 import type { Context } from '../../../engine/context.ts';
+import { usageError } from '../../../runtime/errors.ts';
 import type { Act } from './act.ts';
 import shippedCsv from './acts.csv?raw';
 import { keyStyle } from './text.ts';
-
-export type { Act };
 
 /** The artist of a video that names no act. As an act's key, it lists phrases that only look like names. */
 export const otherArtist = 'OTHER';
@@ -70,4 +69,12 @@ export function findAct(dictionary: Dictionary, name: string): Act | undefined {
   const acts = listActs(dictionary);
   const isWanted = (candidate: string): boolean => keyStyle(candidate) === keyStyle(name);
   return acts.find(({ key }) => isWanted(key)) ?? acts.find((act) => namesOf(act).some(isWanted));
+}
+
+/** `findAct` for a name that the user gave as --artist. An unknown one is a usage error. */
+export function requireAct(dictionary: Dictionary, name: string): Act {
+  const act = findAct(dictionary, name);
+  if (!act)
+    throw usageError(`No act is called "${name}". \`pipeline artists\` lists them, and --artists FILE adds more.`);
+  return act;
 }

@@ -1,9 +1,8 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { isSea } from 'node:sea';
 import type { Command } from 'commander';
-import type { Context } from '../../../engine/context.ts';
-import { findAct, loadArtists } from '../artists/dictionary.ts';
-import { codeOf, usageError } from '../../../runtime/errors.ts';
+import { loadArtists, requireAct } from '../artists/dictionary.ts';
+import { codeOf } from '../../../runtime/errors.ts';
 import { addExamples } from '../../../terminal/examples.ts';
 import { repeated } from '../../../terminal/parsers.ts';
 import type { Perform } from '../../../terminal/command.ts';
@@ -21,14 +20,20 @@ export function define(command: Command, perform: Perform): void {
     .option('--artists <file>', 'more acts, added to the built-in dictionary (PIPELINE_ARTISTS)');
   addExamples(command, ['init --artist NewJeans --artist aespa']);
   perform<Options>(command, async (context, { artist: artists = [], artists: dictionary, root }) => {
-    await checkActs(context, artists, dictionary);
+    const known = await loadArtists(context, dictionary);
+    for (const name of artists) requireAct(known, name);
     const files = [
       { name: projectFile, text: projectText({ artists, dictionary, root }) },
       { name: '.env', text: envText, mode: 0o600 },
       { name: '.gitignore', text: ignoreText },
     ];
-    const [created, kept]: [string[], string[]] = [[], []];
-    for (const { name, text, mode } of files) ((await createFile(name, text, mode)) ? created : kept).push(name);
+    const created: string[] = [];
+    const kept: string[] = [];
+    for (const { name, text, mode } of files) {
+      const isNew = await createFile(name, text, mode);
+      if (isNew) created.push(name);
+      else kept.push(name);
+    }
     if (kept.includes(projectFile) && artists.length > 0)
       context.log.warn(`${projectFile} was left as it is. Add the acts to its \`artist\` list yourself.`);
     if (!/^\/?\*?\.env\*?\s*$/m.test(await readFile('.gitignore', 'utf8')))
@@ -46,13 +51,6 @@ export function define(command: Command, perform: Perform): void {
     ];
     return { json: { created, kept, next, cron }, text: lines.filter((line) => line !== false).join('\n') };
   });
-}
-
-async function checkActs(context: Context, names: string[], file?: string): Promise<void> {
-  const dictionary = await loadArtists(context, file);
-  const unknown = names.find((name) => !findAct(dictionary, name));
-  if (unknown !== undefined)
-    throw usageError(`No act is called "${unknown}". \`pipeline artists\` lists them, and --artists FILE adds more.`);
 }
 
 /** False when the name is taken. */

@@ -1,8 +1,8 @@
 // Which channels carry the videos of the acts that a user names, or of K-POP as a whole.
 import type { Context } from '../../../engine/context.ts';
-import { PipelineError, usageError } from '../../../runtime/errors.ts';
+import { PipelineError } from '../../../runtime/errors.ts';
 import type { Act } from '../artists/act.ts';
-import { findAct, listActs, loadArtists, shippedArtists } from '../artists/dictionary.ts';
+import { listActs, loadArtists, requireAct, shippedArtists } from '../artists/dictionary.ts';
 import { labelChannels, labelChannelsOf } from '../artists/labels.ts';
 import { createMatcher } from '../artists/match.ts';
 import type { FetchOptions } from './options.ts';
@@ -43,12 +43,7 @@ export async function channelsToRead(context: Context, options: FetchOptions): P
     return { channels: distinct([...shared, ...allActs.flatMap(ownChannels)]) };
   }
 
-  const named = names.map((name) => {
-    const act = findAct(dictionary, name);
-    if (!act)
-      throw usageError(`No act is called "${name}". \`pipeline artists\` lists them, and --artists FILE adds more.`);
-    return act;
-  });
+  const named = names.map((name) => requireAct(dictionary, name));
   const members = allActs.filter(({ memberOf }) => named.some(({ key }) => key === memberOf));
   const acts = new Set([...named, ...members].map(({ key }) => key));
   const labelsOf = ({ key, memberOf }: Act): string[] =>

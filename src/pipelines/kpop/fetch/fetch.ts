@@ -18,8 +18,6 @@ import { openWatch } from './watch.ts';
 import { countChannels, saveWatchState } from './watch-state.ts';
 import { connectYouTube, type Resource } from './youtube.ts';
 
-export type { FetchResult };
-
 /** Lands what the options ask for. A failure of the API midway loses nothing: see `incomplete`. */
 export async function runFetch(outer: Context, options: FetchOptions): Promise<FetchResult> {
   checkOptions(options);

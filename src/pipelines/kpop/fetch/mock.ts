@@ -31,9 +31,18 @@ export function mockRows(
       const ts = Date.UTC(2020, 0) + (hash.readUInt16BE(8) % 1000) * dayMs;
       const views = Math.max(0, Math.round(((100 + hash.readUInt16BE(10)) * (now - ts)) / dayMs));
       return {
-        ...{ post_id: `mock_${videoId}`, video_id: videoId, source: mockSource, lang: 'en', ts, fetched_at: now },
-        ...{ text: `${name} - mock video ${at + 1}`, author_id: `mock_channel_${at % 11}`, channel_title: 'Mock data' },
-        ...{ view_count: views, like_count: Math.floor(views / 40), comment_count: Math.floor(views / 900) },
+        post_id: `mock_${videoId}`,
+        text: `${name} - mock video ${at + 1}`,
+        lang: 'en',
+        ts,
+        author_id: `mock_channel_${at % 11}`,
+        video_id: videoId,
+        source: mockSource,
+        channel_title: 'Mock data',
+        fetched_at: now,
+        view_count: views,
+        like_count: Math.floor(views / 40),
+        comment_count: Math.floor(views / 900),
       };
     }),
   );

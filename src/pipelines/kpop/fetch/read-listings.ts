@@ -21,9 +21,10 @@ export async function readListings(session: Session, listings: Listing[]): Promi
         session.context.log.debug(`${listing.label}: ${error.message}`);
       else if (error instanceof RequestError)
         session.failures.push(new PipelineError(`${listing.label}: ${error.message}`));
-      else if (error instanceof SearchQuotaError) session.failures.push(error);
-      else throw error;
-      if (error instanceof SearchQuotaError) canSearch = false;
+      else if (error instanceof SearchQuotaError) {
+        session.failures.push(error);
+        canSearch = false;
+      } else throw error;
     }
   }
 }

@@ -36,7 +36,7 @@ function choose(videos: KnownVideo[], slots: number, now: number): KnownVideo[] 
 
 const newestFirst = (a: KnownVideo, b: KnownVideo): number => b.publishedAt - a.publishedAt || (a.id < b.id ? -1 : 1);
 
-/** The fastest and the newest alternate. */
+/** The fastest video, the newest, the second fastest and so on, so that a short quota reaches both kinds. */
 function newAndFast(videos: KnownVideo[], now: number): KnownVideo[] {
   const median = Float64Array.from(videos, ({ pace }) => pace).sort()[videos.length >> 1] ?? 0;
   const fast = videos

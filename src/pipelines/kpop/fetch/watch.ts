@@ -116,6 +116,6 @@ function inOrderOfNeed(watch: Watch, now: number): Channel[] {
   const waitOf = ({ id }: Channel): number => now - (channels[id]!.checkedAt ?? startedAt - dayMs);
   const byWait = watch.channels.toSorted((a, b) => waitOf(b) - waitOf(a));
   const others = byWait.filter((channel) => !isPrimary(watch, channel));
-  const overdue = others[0] && waitOf(others[0]) > maxRunsBetweenReads * dayMs ? others.splice(0, 1) : [];
-  return [...overdue, ...byWait.filter((channel) => isPrimary(watch, channel)), ...others];
+  const overdue = others.slice(0, 1).filter((channel) => waitOf(channel) > maxRunsBetweenReads * dayMs);
+  return [...overdue, ...byWait.filter((channel) => isPrimary(watch, channel)), ...others.slice(overdue.length)];
 }

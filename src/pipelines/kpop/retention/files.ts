@@ -30,10 +30,10 @@ export async function expireFiles(outer: Context, { cutoff, dryRun }: Expiry): P
   const landing = await listLanding(store);
   const bronze = await openTable(store, bronzeTable);
   const pending = new Set((await inspectLanding(bronze)).pending.map((file) => file.key));
-  const samples = [...(await store.list(samplesFolder)), ...(await store.list(undoneFolder))].filter(({ key }) =>
-    isDataFile(key),
+  const samplesAndUndone = [...(await store.list(samplesFolder)), ...(await store.list(undoneFolder))].filter(
+    ({ key }) => isDataFile(key),
   );
-  const files = [...landing.filter(({ key }) => bronze.txns.has(key) && !pending.has(key)), ...samples];
+  const files = [...landing.filter(({ key }) => bronze.txns.has(key) && !pending.has(key)), ...samplesAndUndone];
   const result = { rows: 0, removed: 0, trimmed: 0, waiting: pending.size };
   if (files.length === 0) return result;
 
@@ -53,7 +53,8 @@ export async function expireFiles(outer: Context, { cutoff, dryRun }: Expiry): P
     // A file without a readable row can only be dated by its own time.
     if (total === 0 ? file.modifiedAt >= cutoff : old === 0) continue;
     result.rows += old;
-    result[old === total ? 'removed' : 'trimmed']++;
+    if (old === total) result.removed++;
+    else result.trimmed++;
     if (dryRun) continue;
     if (old < total) await keepRecentRows(context, file, input.rows, cutoff);
     gone.push(file.key);

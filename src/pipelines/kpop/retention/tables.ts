@@ -41,10 +41,10 @@ export async function expireBronze(context: Context, expiry: Expiry): Promise<{ 
   const readUpTo = await retryOnConflict(() => expireEvents(context, expiry));
   const params = { cutoff: expiry.cutoff, readUpTo };
   const old = 'old.fetched_at < $cutoff AND old.ingest_batch';
-  const unread = { ...expiry, dryRun: true };
+  const countOnly = { ...expiry, dryRun: true };
   return {
     removed: await removeRows(context, bronzeTable, 'fetched_at', `${old} <= $readUpTo`, params, expiry),
-    waiting: await removeRows(context, bronzeTable, 'fetched_at', `${old} > $readUpTo`, params, unread),
+    waiting: await removeRows(context, bronzeTable, 'fetched_at', `${old} > $readUpTo`, params, countOnly),
   };
 }
 

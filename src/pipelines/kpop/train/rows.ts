@@ -31,7 +31,7 @@ export type RowInputs = Pick<ArtistDays, 'artistDays' | 'daily' | 'cutoffs'>;
 
 export interface RowRules {
   horizonDays: number;
-  /** False in a lake of single events, where nothing is measured, and for a model from before that was told apart. */
+  /** Ranks only the measured acts. False in a lake of single events, which has none, and for a model of format 1. */
   measuredOnly: boolean;
   isChart: boolean;
 }

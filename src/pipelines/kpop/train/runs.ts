@@ -72,9 +72,8 @@ export async function listRuns(context: Context): Promise<RecordedRun[]> {
     const { run_id, started_at, as_of, table_versions, target, model, selected, model_path, params, metrics } = row;
     if (!runs.has(run_id))
       runs.set(run_id, { run_id, started_at, as_of, table_versions: JSON.parse(table_versions), models: [] });
-    runs
-      .get(run_id)!
-      .models.push({ target, model, selected, model_path, params: JSON.parse(params), metrics: JSON.parse(metrics) });
+    const { models } = runs.get(run_id)!;
+    models.push({ target, model, selected, model_path, params: JSON.parse(params), metrics: JSON.parse(metrics) });
   }
   return [...runs.values()];
 }

@@ -24,7 +24,7 @@ export interface Simulation {
 
 type Settings = Partial<Record<TierFeature, number>>;
 
-/** A growth rate cannot fall below −100%, and only momentum is free to. */
+/** A growth rate cannot be below −100%, and momentum has no lower limit. Any other feature is at least 0. */
 const minValues: Settings = { growth_rate_7d: -100, growth_rate_30d: -100, momentum: -Infinity };
 const maxValue = 1e18;
 

@@ -12,6 +12,7 @@ import { TooLittleData, trainDefaults, type TrainOptions } from './options.ts';
 import { reportKeys, type ForecastReport, type ParetoReport } from './reports.ts';
 import { recordRun, type Run } from './runs.ts';
 import { minRows, trainTier } from './tier.ts';
+import type { RecordedTarget } from './trial.ts';
 
 export interface TrainResult {
   run_id: string;
@@ -23,6 +24,13 @@ export interface TrainResult {
 }
 
 const experiment = 'train_pareto';
+/** The name of a target's report among an MLflow run's artifacts. */
+const reportArtifacts: Record<RecordedTarget, string> = {
+  tier: 'pareto.json',
+  forecast: 'forecast.json',
+  views: 'views.json',
+  top_five: 'views.json',
+};
 /** Gold's growth rates for one day cost a pass over 60 days of every video, so a large lake gives fewer days. */
 const maxTierVideoDays = 300_000;
 
@@ -90,11 +98,7 @@ function trackedRuns({ id, startedAt, tableVersions, trained }: Run, endedAt: nu
       },
       artifacts: {
         ...Object.fromEntries(Object.entries(exports()).map(([name, content]) => [`model/${name}`, content])),
-        [target === 'tier' ? 'pareto.json' : target === 'forecast' ? 'forecast.json' : 'views.json']: JSON.stringify(
-          report,
-          null,
-          2,
-        ),
+        [reportArtifacts[target]]: JSON.stringify(report, null, 2),
       },
     })),
   );
