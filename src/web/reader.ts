@@ -1,12 +1,8 @@
 import type { Context } from '../engine/context.ts';
-import { scanTable } from '../engine/tables.ts';
-import type { Table } from '../lake/schema.ts';
-import { openTable, type Snapshot } from '../lake/snapshot.ts';
+import type { Snapshot } from '../lake/snapshot.ts';
 
 /** How the dashboard reads the lake: always its latest commits, and never through a cluster. */
 export interface Reader extends Context {
-  /** The table's latest commit, whose rows the engine then knows by the table's name. */
-  open(table: Table): Promise<Snapshot>;
   /** What `compute` gave last time, for as long as `inputs` stay the same. It holds one value per name. */
   remember<Value>(name: string, inputs: string[], compute: () => Promise<Value>): Promise<Value>;
 }
@@ -16,11 +12,6 @@ export function createReader(context: Context): Reader {
   return {
     ...context,
     engine: context.local,
-    async open(table) {
-      const snapshot = await openTable(context.store, table);
-      await scanTable(context.local, snapshot);
-      return snapshot;
-    },
     async remember<Value>(name: string, inputs: string[], compute: () => Promise<Value>) {
       const stamp = JSON.stringify(inputs);
       if (remembered.get(name)?.stamp !== stamp) remembered.set(name, { stamp, value: await compute() });
