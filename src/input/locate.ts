@@ -82,7 +82,9 @@ async function inFolder(folder: string, above: string[]): Promise<InputFile[]> {
     if (entry.name === '_delta_log') throw deltaTable(folder);
     if (hidden.test(entry.name)) continue;
     const source = join(folder, entry.name);
-    const target = statSync(source);
+    const target = statSync(source, { throwIfNoEntry: false });
+    if (!target && isDataFile(entry.name)) throw new PipelineError(`${source}: a link to a file that is gone`);
+    if (!target) continue;
     if (target.isDirectory()) for (const file of await inFolder(source, [...above, real])) files.push(file);
     else if (target.isFile() && isDataFile(entry.name))
       files.push({ source, path: resolve(source), modifiedAt: Math.floor(target.mtimeMs) });

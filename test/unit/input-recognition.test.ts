@@ -1,4 +1,4 @@
-import { utimesSync } from 'node:fs';
+import { symlinkSync, utimesSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { timesInName } from '../../src/input/file-time.ts';
 import { globPattern } from '../../src/input/locate.ts';
@@ -128,6 +128,29 @@ describe('one series in many shapes', () => {
     const { rows } = await contentOf(context, await readSightings(context, [box.path('nested.parquet')], {}));
     expect(rows).toMatchObject([{ video_id: A, text: 'aespa MV', view_count: 1000, fetched_at: Date.UTC(2025, 2, 7) }]);
   });
+});
+
+test('videos keyed by id, each with its URL and a list of readings', async () => {
+  const entry = (id: string, views: number) => ({
+    published: '2025-01-10',
+    url: `https://youtu.be/${id}`,
+    snapshots: [{ timestamp: '2025-03-07', views }],
+  });
+  const { brief } = await read({ 'a.json': { [A]: entry(A, 1000), [B]: entry(B, 7) } });
+  expect(brief).toEqual(['a 01-10 03-07 1000', 'b 01-10 03-07 7']);
+});
+
+test('a header without a name for the row numbers is not mistaken for a title', async () => {
+  const file = `enlace,vistas\n1,youtu.be/${A},1000\n2,youtu.be/${B},7`;
+  await expect(read({ 'a.csv': file })).rejects.toThrow('line 2: 3 cells where the header has 2');
+});
+
+test('a dangling link in a folder is skipped, unless it is named like data', async () => {
+  box.write('links/a.csv', `id,published,views\n${A},2025-01-10,1000`);
+  symlinkSync('gone', box.path('links/README.md'));
+  expect((await readSightings(context, [box.path('links')], {})).rowCount).toBe(1);
+  symlinkSync('gone', box.path('links/b.csv'));
+  await expect(readSightings(context, [box.path('links')], {})).rejects.toThrow('b.csv: a link to a file that is gone');
 });
 
 test("a scraper's objects, a playlist from yt-dlp, and a list of titles beside the counts", async () => {

@@ -30,6 +30,9 @@ export function bestHeader(
     const score = matcher.match(names).filter((positions) => positions.length > 0).length;
     if (score > 1 && !matcher.missingColumns(names)) return { line, names, score };
     const isWider = score < 2 && best?.score === score && filled(names) > filled(best.names);
+    // R writes no name for its column of row numbers, so every row is wider than the header.
+    const isBelowHeader = isWider && filled(best!.names) > 1 && /^\d+$/.test(names[0]!);
+    if (isBelowHeader) continue;
     if (filled(names) > 0 && (!best || score > best.score || isWider)) best = { line, names, score };
   }
   return best;

@@ -21,29 +21,41 @@ export function chooseJsonLayout(reading: Reading, format: string, records: () =
     }
     return rows.slice(0, count);
   };
-  const layoutAt = (rowPath?: string[]): Chosen => {
-    const nested = { ...reading, rowPath };
-    return chooseLayout(
-      nested,
-      sampleOf(reading, format, (count) => rowsOf(nested, count)),
-    );
-  };
   const { keyField } = reading.spec;
+  const refusals: PipelineError[] = [];
+  // The top of `{ID: {url, snapshots: […]}}` has an id column for each video. That is no fault if the rows lie deeper.
+  const layoutAt = (rowPath?: string[]): Chosen | undefined => {
+    let hasKeyField = keyField === undefined;
+    const onLayout = (layout: Layout): void => {
+      hasKeyField ||= keyField! in layout.fields;
+      if (hasKeyField || refusals.length === 0) reading.onLayout?.(layout);
+    };
+    const nested = { ...reading, rowPath };
+    const sample = sampleOf(reading, format, (count) => rowsOf(nested, count));
+    try {
+      return { ...chooseLayout({ ...nested, onLayout }, sample), onLayout: reading.onLayout };
+    } catch (error) {
+      if (hasKeyField || !(error instanceof PipelineError)) throw error;
+      refusals.push(error);
+      return undefined;
+    }
+  };
   const isUsable = ({ matcher, layout }: Chosen): boolean => !matcher.missingColumns(layout.columns);
   const isComplete = (chosen: Chosen): boolean => isUsable(chosen) && keyField! in chosen.layout.fields;
 
   const top = layoutAt();
-  if (keyField === undefined || isComplete(top)) return top;
+  if (top && (keyField === undefined || isComplete(top))) return top;
   const documents = rowsOf({ ...reading, rowPath: [] }, rowsForColumns);
   const paths = rowPaths(documents).filter((path) => rowsAt(documents, path).length > 0);
-  const inner = paths.map(layoutAt);
+  const inner = paths.flatMap((path) => layoutAt(path) ?? []);
   const complete = inner.filter(isComplete);
-  const [best, rival] = complete.length > 0 || isUsable(top) ? complete : inner.filter(isUsable);
-  if (!best) return top;
+  if (complete.length === 0 && refusals.length > 0) throw refusals[0];
+  const [best, rival] = complete.length > 0 || isUsable(top!) ? complete : inner.filter(isUsable);
+  if (!best) return top!;
   const [path, rivalPath] = [best, rival].map((it) => it?.rowPath?.join('.'));
   if (rival?.rowPath!.length === best.rowPath!.length) {
     const lists = `${quoted(path!)} and ${quoted(rivalPath!)}`;
-    throw new PipelineError(`${top.layout.source}: both ${lists} hold such rows; save the right list on its own`);
+    throw new PipelineError(`${best.layout.source}: both ${lists} hold such rows; save the right list on its own`);
   }
   const message = `took the rows from ${quoted(path!)} in each document`;
   best.layout.notes.unshift({ kind: 'guess', message, sources: [best.layout.source] });
