@@ -14,7 +14,14 @@ export interface Dictionary {
 
 export const namesOf = (act: Act): string[] => [...act.names, ...act.everydayNames, ...act.sharedNames];
 
+let shipped: Dictionary | undefined;
+
 export function shippedArtists(): Dictionary {
+  shipped ??= parseShipped();
+  return shipped;
+}
+
+function parseShipped(): Dictionary {
   const list = (cell = ''): string[] => (cell === '' ? [] : cell.split('|'));
   const [, ...lines] = shippedCsv.trim().split(/\r?\n/);
   const acts = lines.map((line): Act => {

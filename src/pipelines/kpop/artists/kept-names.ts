@@ -16,9 +16,11 @@ export async function keepNames(context: Context, { acts }: Dictionary): Promise
 
 /** The dictionary for showing and finding names. Titles are matched with `loadArtists` alone. */
 export async function loadNames(context: Context, file?: string): Promise<Dictionary> {
-  const shipped = shippedArtists().acts;
-  const own = (await loadArtists(context, file)).acts.slice(shipped.length);
-  return { acts: [...shipped, ...mergeActs(await readKept(context), own)] };
+  const shipped = shippedArtists();
+  const own = (await loadArtists(context, file)).acts.slice(shipped.acts.length);
+  const added = mergeActs(await readKept(context), own);
+  // Display names are cached by dictionary, and a run asks for them three times.
+  return added.length === 0 ? shipped : { acts: [...shipped.acts, ...added] };
 }
 
 /** An act in `own` replaces the kept one with its key. */

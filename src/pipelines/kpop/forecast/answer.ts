@@ -1,5 +1,6 @@
 // A day's forecast as people and scripts get it.
 import { addDays } from '../../../runtime/time.ts';
+import { formatNumber } from '../../../terminal/format.ts';
 import { isComebackDue } from './act-views.ts';
 import { breakoutFloor, breakoutKind, breakoutRules } from './breakouts.ts';
 import type { ActForecast, DayForecast } from './forecaster.ts';
@@ -117,7 +118,7 @@ function verdictOf({ report, forecaster }: DayForecast, asOf: string): string {
 
 function breakoutRuleOf({ report, forecaster }: DayForecast): string {
   if (forecaster.isChart) return "A chart does not show an act's usual views, so no breakout can be told.";
-  const floor = breakoutFloor(forecaster.horizonDays).toLocaleString('en-US');
+  const floor = formatNumber(breakoutFloor(forecaster.horizonDays));
   const meaning = `A breakout is twice an act's four-week mean, and at least ${floor} views.`;
   const tested = report?.views?.breakouts;
   if (!tested) return `${meaning} None is named until a rule has been tested.`;
