@@ -1,29 +1,29 @@
 // Which commands post to PIPELINE_WEBHOOK_URL, and what. It is loaded only when that is set.
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
+import type { Alert, EventSource, Report, Titles } from '../alerts/alert.ts';
+import { type Courier, deliver, preview } from '../alerts/deliver.ts';
+import { EmptyDryRun } from '../alerts/empty-dry-run.ts';
+import { handOver, localOutbox } from '../alerts/local-outbox.ts';
+import { failedRun, staleData, staleRun } from '../alerts/problems.ts';
+import { parseWebhook, type Webhook } from '../alerts/webhook.ts';
 import type { Context } from '../engine/context.ts';
 import { checkFormat, formatKey } from '../lake/format.ts';
 import { lastChangedAt } from '../lake/history.ts';
 import { openStore } from '../lake/open-store.ts';
+import type { Table } from '../lake/schema.ts';
 import { openTable } from '../lake/snapshot.ts';
 import type { Store } from '../lake/store.ts';
-import type { Alert, EventSource, Report, Titles } from '../alerts/alert.ts';
-import { type Courier, deliver, preview } from '../alerts/deliver.ts';
-import { handOver, localOutbox } from '../alerts/local-outbox.ts';
-import { failedRun, staleData, staleRun } from '../alerts/problems.ts';
-import { parseWebhook, type Webhook } from '../alerts/webhook.ts';
-import type { Finding } from '../steps/finding.ts';
+import { pipelines } from '../pipelines/index.ts';
+import type { CommandEntry } from '../pipelines/pipeline.ts';
 import { exitCodes, messageOf, PipelineError } from '../runtime/errors.ts';
 import { createLog } from '../runtime/log.ts';
 import { redact } from '../runtime/secrets.ts';
-import { withContext } from './context.ts';
+import type { Finding } from '../steps/finding.ts';
 import type { Outcome } from '../terminal/command.ts';
-import type { Settings } from './settings.ts';
-import { pipelines } from '../pipelines/index.ts';
-import type { CommandEntry } from '../pipelines/pipeline.ts';
+import { withContext } from './context.ts';
 import { entryOf } from './lazy-commands.ts';
-import type { Table } from '../lake/schema.ts';
-import { EmptyDryRun } from '../alerts/empty-dry-run.ts';
+import type { Settings } from './settings.ts';
 
 interface Options {
   dryRun?: boolean;

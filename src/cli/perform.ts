@@ -1,17 +1,17 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
-import type { Handler, Outcome, Overrides } from '../terminal/command.ts';
+import type { Context } from '../engine/context.ts';
 import { toJson } from '../runtime/json.ts';
+import type { Handler, Outcome, Overrides } from '../terminal/command.ts';
 import { type CommonOptions, optionsOf } from '../terminal/common-options.ts';
+import { projectFile } from '../terminal/project-file.ts';
+import { tables } from '../upkeep/tables.ts';
 import { withContext } from './context.ts';
 import { printError } from './failure.ts';
-import { projectFile } from '../terminal/project-file.ts';
-import { loadEnvironment, readSettings } from './settings.ts';
-import type { Context } from '../engine/context.ts';
-import { tables } from '../upkeep/tables.ts';
 import { loadHooks } from './hooks.ts';
 import { entryOf } from './lazy-commands.ts';
 import { warnOfMissingLake } from './missing-lake.ts';
+import { loadEnvironment, readSettings } from './settings.ts';
 
 /** A command's flags, completed from the variables that stand for them and from pipeline.yaml. */
 export async function gatherOptions<Options>(command: Command): Promise<Options & CommonOptions> {

@@ -1,11 +1,11 @@
 import { compactIfNeeded } from '../engine/compact.ts';
 import type { Context } from '../engine/context.ts';
+import type { Relation } from '../engine/engine.ts';
 import { scanTable, stageAppend } from '../engine/tables.ts';
 import { commit, retryOnConflict } from '../lake/commit.ts';
 import type { Table } from '../lake/schema.ts';
 import { openTable } from '../lake/snapshot.ts';
 import newRejects from './rejects.sql';
-import type { Relation } from '../engine/engine.ts';
 
 export const rejectsTable: Table = {
   name: 'rejects',

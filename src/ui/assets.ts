@@ -1,7 +1,7 @@
+import { styles } from '../web/styles.ts';
 import icon from './page/icon.svg?raw';
 import shell from './page/index.html?raw';
 import script from './page/main.ts?browser';
-import { styles } from '../web/styles.ts';
 
 export interface Content {
   type: string;

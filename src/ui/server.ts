@@ -2,15 +2,15 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage } from 'node:http';
 import { type AddressInfo, isIPv6 } from 'node:net';
 import type { Context } from '../engine/context.ts';
+import { loadEach } from '../pipelines/index.ts';
 import { codeOf, exitCodes, messageOf, PipelineError } from '../runtime/errors.ts';
 import { toJson } from '../runtime/json.ts';
 import { redact } from '../runtime/secrets.ts';
+import type { Endpoint } from '../web/dashboard.ts';
+import { createReader } from '../web/reader.ts';
+import { status } from './api/status.ts';
 import { assetsFor, type Content } from './assets.ts';
 import { hostCheck } from './hosts.ts';
-import { createReader } from '../web/reader.ts';
-import { loadEach } from '../pipelines/index.ts';
-import type { Endpoint } from '../web/dashboard.ts';
-import { status } from './api/status.ts';
 
 export interface ServerOptions {
   host: string;

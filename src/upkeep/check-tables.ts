@@ -4,9 +4,9 @@ import { checkWritable } from '../lake/commit.ts';
 import { countRows, keyOf } from '../lake/files.ts';
 import type { Table } from '../lake/schema.ts';
 import { openTable, type Snapshot } from '../lake/snapshot.ts';
-import { tables } from './tables.ts';
 import { attempt, fault, type Finding, ok } from '../steps/finding.ts';
 import { restoreAdvice } from '../steps/recovery.ts';
+import { tables } from './tables.ts';
 
 /** Every written table: its log, and that each file is there and as the log says. `deep` reads every value. */
 export async function checkTables(

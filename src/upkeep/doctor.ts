@@ -1,10 +1,10 @@
 import type { Context } from '../engine/context.ts';
-import { findTable } from './tables.ts';
+import { loadEach } from '../pipelines/index.ts';
+import { attempt, type Finding } from '../steps/finding.ts';
 import { checkFreshness } from './check-freshness.ts';
 import { checkSetup } from './check-setup.ts';
 import { checkTables } from './check-tables.ts';
-import { attempt, type Finding } from '../steps/finding.ts';
-import { loadEach } from '../pipelines/index.ts';
+import { findTable } from './tables.ts';
 
 export interface DoctorOptions {
   /** In milliseconds. */

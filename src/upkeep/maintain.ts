@@ -8,10 +8,10 @@ import { isForeign, openTable } from '../lake/snapshot.ts';
 import { findAbandonedStaging, stagingFolder } from '../lake/staging.ts';
 import type { StoredObject } from '../lake/store.ts';
 import { type Delays, findGarbage, isAbandoned } from '../lake/vacuum.ts';
-import { dayMs } from '../runtime/time.ts';
-import { tables } from './tables.ts';
 import { loadEach } from '../pipelines/index.ts';
 import type { Maintenance, MaintenanceReport } from '../pipelines/pipeline.ts';
+import { dayMs } from '../runtime/time.ts';
+import { tables } from './tables.ts';
 
 /** The values of the pipelines' own flags come with these. */
 export interface MaintainOptions {

@@ -1,12 +1,12 @@
 import { once } from 'node:events';
 import { type Command, InvalidArgumentError } from 'commander';
 import { toJson } from '../../runtime/json.ts';
+import { addExamples } from '../../terminal/examples.ts';
+import { integerIn, repeated } from '../../terminal/parsers.ts';
 import { isLoopback } from '../../ui/hosts.ts';
 import type { ServerOptions } from '../../ui/server.ts';
 import { withContext } from '../context.ts';
-import { addExamples } from '../../terminal/examples.ts';
 import { warnOfMissingLake } from '../missing-lake.ts';
-import { integerIn, repeated } from '../../terminal/parsers.ts';
 import { gatherOptions } from '../perform.ts';
 import { readSettings } from '../settings.ts';
 

@@ -2,8 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { isMap, isScalar, isSeq, LineCounter, type Node, parseDocument, type YAMLMap } from 'yaml';
 import { type PipelineError, usageError } from '../../runtime/errors.ts';
-import { decodeText } from '../settings.ts';
 import { projectFile, type Setting } from '../../terminal/project-file.ts';
+import { decodeText } from '../settings.ts';
 
 export const settingError = ({ line }: { line: number }, problem: string): PipelineError =>
   usageError(`${projectFile} line ${line}: ${problem}`);

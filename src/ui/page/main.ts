@@ -1,11 +1,11 @@
+import { menus } from '../../pipelines/pages.ts';
 import { navigate } from '../../web/browser/address.ts';
 import { fill, h } from '../../web/browser/dom.ts';
-import { setUpTheme } from './theme.ts';
+import type { Page } from '../../web/browser/menu.ts';
 import { ask } from '../../web/browser/view.ts';
 import { failure, generatedNotice } from '../../web/browser/widgets.ts';
-import { menus } from '../../pipelines/pages.ts';
-import type { Page } from '../../web/browser/menu.ts';
 import type { Status } from '../api/status.ts';
+import { setUpTheme } from './theme.ts';
 
 const sections = new Map<string, Page[]>();
 for (const { heading = 'Other pipelines', pages } of menus)

@@ -1,11 +1,11 @@
 // Days and hours here are the city's, as in the tables.
 import { partitionFiles, scanTable } from '../../../engine/tables.ts';
 import { openTable } from '../../../lake/snapshot.ts';
+import { latestDay } from '../../../steps/future-day.ts';
+import { dayIn, integerIn, textIn } from '../../../web/query.ts';
+import { partitionsOf, type Reader } from '../../../web/reader.ts';
 import { settingsOf } from '../settings.ts';
 import { bicycleTable, hourlyTable } from '../tables.ts';
-import { latestDay } from '../../../steps/future-day.ts';
-import { partitionsOf, type Reader } from '../../../web/reader.ts';
-import { dayIn, integerIn, textIn } from '../../../web/query.ts';
 import stationsSql from './stations.sql';
 import stepsSql from './steps.sql';
 

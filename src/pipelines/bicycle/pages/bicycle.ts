@@ -1,13 +1,13 @@
 import * as Plot from '@observablehq/plot';
-import type { BicycleAnswer, Station, Step } from '../api/bicycle.ts';
 import { chart, countTick, seriesColour, tip } from '../../../web/browser/chart.ts';
 import { type Choice, select } from '../../../web/browser/controls.ts';
 import type { Child } from '../../../web/browser/dom.ts';
 import { plural, whole } from '../../../web/browser/format.ts';
-import { stationAddress, stationMap, stationName } from './station-map.ts';
 import { chartTable, type Column, minor, numberColumn, table } from '../../../web/browser/table.ts';
 import { view } from '../../../web/browser/view.ts';
 import { emptyPage, figures, heading, legend, link, notice, panel } from '../../../web/browser/widgets.ts';
+import type { BicycleAnswer, Station, Step } from '../api/bicycle.ts';
+import { stationAddress, stationMap, stationName } from './station-map.ts';
 
 const twoDigits = (hour: number): string => String(hour).padStart(2, '0');
 const hoursOfDay = Array.from({ length: 24 }, (_, hour) => hour);

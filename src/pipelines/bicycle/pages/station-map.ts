@@ -1,9 +1,9 @@
 import * as Plot from '@observablehq/plot';
-import type { Station } from '../api/bicycle.ts';
 import { navigate, withFilters } from '../../../web/browser/address.ts';
 import { chart, tip } from '../../../web/browser/chart.ts';
 import { plural, whole } from '../../../web/browser/format.ts';
 import { legend, panel, quiet } from '../../../web/browser/widgets.ts';
+import type { Station } from '../api/bicycle.ts';
 
 const shades = 5;
 

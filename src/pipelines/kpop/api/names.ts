@@ -1,7 +1,7 @@
+import type { Reader } from '../../../web/reader.ts';
 import type { Dictionary } from '../artists/dictionary.ts';
 import { actNames } from '../artists/display.ts';
 import { keptNamesKey, loadNames } from '../artists/kept-names.ts';
-import type { Reader } from '../../../web/reader.ts';
 
 export async function namesStamp({ store }: Reader): Promise<string> {
   return String(await store.read(keptNamesKey));

@@ -1,5 +1,6 @@
 import { scanTable } from '../../../engine/tables.ts';
 import { openTable } from '../../../lake/snapshot.ts';
+import { type Reader, stampOf } from '../../../web/reader.ts';
 import { otherArtist } from '../artists/dictionary.ts';
 import type { Kind } from '../artists/kind.ts';
 import { chartNotice } from '../gold/chart-lake.ts';
@@ -17,7 +18,6 @@ import {
 import { goldState } from '../gold/state.ts';
 import { defineMeasurements } from '../silver/measurements.ts';
 import { goldTable } from '../tables.ts';
-import { type Reader, stampOf } from '../../../web/reader.ts';
 import { dictionaryOf, namesStamp } from './names.ts';
 import tierKindsSql from './tier-kinds.sql';
 import tierProfilesSql from './tier-profiles.sql';

@@ -3,12 +3,12 @@ import { runInNewContext } from 'node:vm';
 import { parseHTML } from 'linkedom';
 import type { Context } from '../../../engine/context.ts';
 import { PipelineError } from '../../../runtime/errors.ts';
-import { type Overview, overview } from './overview.ts';
-import script from '../pages/report.ts?browser';
+import { isDemoLake } from '../../../steps/demo-folder.ts';
 import { createReader } from '../../../web/reader.ts';
 import { styles } from '../../../web/styles.ts';
-import { isDemoLake } from '../../../steps/demo-folder.ts';
+import script from '../pages/report.ts?browser';
 import { displayNames } from './names.ts';
+import { type Overview, overview } from './overview.ts';
 import { hasDemoRows } from './status.ts';
 
 export interface ReportData {

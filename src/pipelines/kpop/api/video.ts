@@ -1,11 +1,11 @@
 import { openTable } from '../../../lake/snapshot.ts';
+import { dayMs } from '../../../runtime/time.ts';
+import { textIn } from '../../../web/query.ts';
+import type { Reader } from '../../../web/reader.ts';
 import { unescapeHtml } from '../artists/text.ts';
 import { type BloomAbout, defaultBloom, faultOf, readBloom, settingsOf } from '../bronze/bloom.ts';
-import { bronzeTable } from '../tables.ts';
-import { dayMs } from '../../../runtime/time.ts';
-import type { Reader } from '../../../web/reader.ts';
 import { videoIdIn } from '../release/video-id.ts';
-import { textIn } from '../../../web/query.ts';
+import { bronzeTable } from '../tables.ts';
 import { type Sightings, sightingsOf } from './sightings.ts';
 import { type VideoRelease, videoRelease } from './video-release.ts';
 

@@ -1,8 +1,8 @@
 // The flags of `fetch`, which `run` accepts too.
 import { type Command, InvalidArgumentError } from 'commander';
 import { addInputOptions, instantFlag } from '../../../terminal/input-options.ts';
-import { videoFileOptions } from '../fetch/file-flags.ts';
 import { integerIn, repeated } from '../../../terminal/parsers.ts';
+import { videoFileOptions } from '../fetch/file-flags.ts';
 import { fetchDefaults } from '../fetch/options.ts';
 
 /** `--artists` is left to the command, since bronze takes it too. */

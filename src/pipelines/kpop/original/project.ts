@@ -2,11 +2,11 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Context } from '../../../engine/context.ts';
-import { PipelineError } from '../../../runtime/errors.ts';
-import { pathWord } from '../../../terminal/path-word.ts';
-import type { Outcome } from '../../../terminal/command.ts';
-import { originalFolder } from './environment.ts';
 import type { Table } from '../../../lake/schema.ts';
+import { PipelineError } from '../../../runtime/errors.ts';
+import type { Outcome } from '../../../terminal/command.ts';
+import { pathWord } from '../../../terminal/path-word.ts';
+import { originalFolder } from './environment.ts';
 
 export interface OriginalProject {
   /** The folder that holds its `data/`. */

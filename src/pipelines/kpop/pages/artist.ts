@@ -1,18 +1,18 @@
 import * as Plot from '@observablehq/plot';
-import type { ArtistAnswer, ArtistHistory, SlidingWindow, TopVideo, WindowWeek } from '../api/artists.ts';
 import { chart, tip } from '../../../web/browser/chart.ts';
 import { input, options, periodSelect } from '../../../web/browser/controls.ts';
 import { type Child, h } from '../../../web/browser/dom.ts';
 import { clock, compact, growth, percent, plural, share, signed, whole } from '../../../web/browser/format.ts';
+import { chartTable, type Column, minor, numberColumn, table } from '../../../web/browser/table.ts';
+import { view } from '../../../web/browser/view.ts';
+import { figures, heading, link, notice, panel, quiet } from '../../../web/browser/widgets.ts';
+import type { ArtistAnswer, ArtistHistory, SlidingWindow, TopVideo, WindowWeek } from '../api/artists.ts';
 import { namedChoices, nameOf } from './names.ts';
 import { noRanking, tierBadge, weekGrowth } from './panels/artist-cells.ts';
 import { forecastFigure, reasons } from './panels/forecast.ts';
 import { dailyPanel, tierHistoryPanel } from './panels/history.ts';
 import { actKindsPanel } from './panels/kinds.ts';
 import { titleColumn } from './panels/release.ts';
-import { chartTable, type Column, minor, numberColumn, table } from '../../../web/browser/table.ts';
-import { view } from '../../../web/browser/view.ts';
-import { figures, heading, link, notice, panel, quiet } from '../../../web/browser/widgets.ts';
 
 export async function artistPage(): Promise<Child> {
   return [

@@ -1,16 +1,16 @@
-import { chanceWords } from '../forecast/words.ts';
-import type { ArtistHistory, Comparison } from '../api/artists.ts';
 import { navigate, withFilters } from '../../../web/browser/address.ts';
 import { seriesColour } from '../../../web/browser/chart.ts';
 import { field, options, periodSelect } from '../../../web/browser/controls.ts';
 import { type Child, h } from '../../../web/browser/dom.ts';
 import { compact, listed, share } from '../../../web/browser/format.ts';
-import { namedChoices, nameOf } from './names.ts';
-import * as cells from './panels/artist-cells.ts';
-import { dailyPanel, tierHistoryPanel } from './panels/history.ts';
 import { type Column, numberColumn, table } from '../../../web/browser/table.ts';
 import { view } from '../../../web/browser/view.ts';
 import { heading, notice, panel, swatch } from '../../../web/browser/widgets.ts';
+import type { ArtistHistory, Comparison } from '../api/artists.ts';
+import { chanceWords } from '../forecast/words.ts';
+import { namedChoices, nameOf } from './names.ts';
+import * as cells from './panels/artist-cells.ts';
+import { dailyPanel, tierHistoryPanel } from './panels/history.ts';
 
 export async function comparePage(): Promise<Child> {
   return [

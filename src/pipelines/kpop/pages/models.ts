@@ -1,15 +1,15 @@
 import * as Plot from '@observablehq/plot';
 import type { BacktestResult } from '../../../ml/backtest.ts';
 import type { HoldoutResult } from '../../../ml/holdout.ts';
-import type { ForecastReport, ParetoReport } from '../train/reports.ts';
 import { chart, tip } from '../../../web/browser/chart.ts';
 import type { Child } from '../../../web/browser/dom.ts';
 import { decimal, percent, plural, score, whole } from '../../../web/browser/format.ts';
-import { modelColumn, viewsModelPanels } from './panels/views-models.ts';
 import { type Column, minor, numberColumn, table } from '../../../web/browser/table.ts';
-import type { Models } from '../api/models.ts';
 import { view } from '../../../web/browser/view.ts';
 import { emptyPage, heading, legend, notice, panel, quiet } from '../../../web/browser/widgets.ts';
+import type { Models } from '../api/models.ts';
+import type { ForecastReport, ParetoReport } from '../train/reports.ts';
+import { modelColumn, viewsModelPanels } from './panels/views-models.ts';
 
 export async function modelsPage(): Promise<Child> {
   return [

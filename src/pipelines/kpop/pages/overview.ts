@@ -1,11 +1,11 @@
-import type { Overview } from '../api/overview.ts';
 import { type Child, h } from '../../../web/browser/dom.ts';
 import { ago, clock, plural } from '../../../web/browser/format.ts';
+import { view } from '../../../web/browser/view.ts';
+import { heading, notice, quiet, withCode } from '../../../web/browser/widgets.ts';
+import type { Overview } from '../api/overview.ts';
 import { noRanking } from './panels/artist-cells.ts';
 import { breakoutsPanel, comebacksPanel, expectedViewsPanel, topFivePanel, trustPanel } from './panels/forecast.ts';
 import { rankingPanel, risingStarsPanel } from './panels/ranking.ts';
-import { view } from '../../../web/browser/view.ts';
-import { heading, notice, quiet, withCode } from '../../../web/browser/widgets.ts';
 
 /** Fetching is meant to be daily, so two days without means that it has stopped. */
 const staleAfterMs = 48 * 3_600_000;

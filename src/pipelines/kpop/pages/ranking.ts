@@ -1,12 +1,12 @@
 import { filters } from '../../../web/browser/address.ts';
 import { topSelect } from '../../../web/browser/controls.ts';
 import type { Child } from '../../../web/browser/dom.ts';
+import { view } from '../../../web/browser/view.ts';
+import { heading } from '../../../web/browser/widgets.ts';
+import type { Ranking } from '../api/ranking.ts';
 import { noRanking } from './panels/artist-cells.ts';
 import { distributionPanels } from './panels/distribution.ts';
 import { rankingPanel, tierProfilesPanel } from './panels/ranking.ts';
-import type { Ranking } from '../api/ranking.ts';
-import { view } from '../../../web/browser/view.ts';
-import { heading } from '../../../web/browser/widgets.ts';
 
 const top = (): number => Math.max(0, Math.floor(Number(filters().get('top')))) || 10;
 

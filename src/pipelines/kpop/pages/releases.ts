@@ -1,14 +1,14 @@
-import { comebackWords } from '../forecast/words.ts';
-import type { NearMilestone, RecentRelease } from '../release/board.ts';
-import { ageWords, timesWords } from '../release/words.ts';
-import type { Releases } from '../api/releases.ts';
 import { type Child, h } from '../../../web/browser/dom.ts';
 import { compact, plural } from '../../../web/browser/format.ts';
-import { artistColumn, artistLink } from './panels/artist-cells.ts';
-import { markColumns, marksNote, publishedColumn, titleColumn } from './panels/release.ts';
 import { type Column, minor, numberColumn, table } from '../../../web/browser/table.ts';
 import { view } from '../../../web/browser/view.ts';
 import { emptyPage, heading, notice, panel, quiet } from '../../../web/browser/widgets.ts';
+import type { Releases } from '../api/releases.ts';
+import { comebackWords } from '../forecast/words.ts';
+import type { NearMilestone, RecentRelease } from '../release/board.ts';
+import { ageWords, timesWords } from '../release/words.ts';
+import { artistColumn, artistLink } from './panels/artist-cells.ts';
+import { markColumns, marksNote, publishedColumn, titleColumn } from './panels/release.ts';
 
 export async function releasesPage(): Promise<Child> {
   return [

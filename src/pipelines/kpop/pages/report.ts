@@ -1,12 +1,12 @@
 // Runs once, in ../api/report.ts, against a document that is then written out.
-import type { ReportData } from '../api/report.ts';
 import { fill, h } from '../../../web/browser/dom.ts';
 import { clock } from '../../../web/browser/format.ts';
+import { generatedNotice, quiet } from '../../../web/browser/widgets.ts';
+import type { ReportData } from '../api/report.ts';
 import { setNames } from './names.ts';
 import { overviewHeading, overviewPanels } from './overview.ts';
 import { distributionPanels } from './panels/distribution.ts';
 import { tierProfilesPanel } from './panels/ranking.ts';
-import { generatedNotice, quiet } from '../../../web/browser/widgets.ts';
 
 declare const reportData: ReportData;
 

@@ -1,15 +1,15 @@
-import type { TierFeature } from '../train/features.ts';
-import type { Simulation } from '../train/simulate.ts';
-import type { SimulatorAnswer } from '../api/models.ts';
 import { filters } from '../../../web/browser/address.ts';
 import { input } from '../../../web/browser/controls.ts';
 import { type Child, h } from '../../../web/browser/dom.ts';
 import { decimal, listed, percent } from '../../../web/browser/format.ts';
-import { tierColour } from './panels/artist-cells.ts';
-import { cutoffFigures } from './panels/distribution.ts';
 import { type Column, numberColumn, table } from '../../../web/browser/table.ts';
 import { view } from '../../../web/browser/view.ts';
 import { emptyPage, heading, meter, meters, notice, panel } from '../../../web/browser/widgets.ts';
+import type { SimulatorAnswer } from '../api/models.ts';
+import type { TierFeature } from '../train/features.ts';
+import type { Simulation } from '../train/simulate.ts';
+import { tierColour } from './panels/artist-cells.ts';
+import { cutoffFigures } from './panels/distribution.ts';
 
 const labels: Record<TierFeature, string> = {
   total_engagement: 'Engagement',

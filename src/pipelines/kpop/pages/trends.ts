@@ -1,16 +1,16 @@
 import * as Plot from '@observablehq/plot';
-import type { RankedRow, Ranking } from '../api/ranking.ts';
 import { filters } from '../../../web/browser/address.ts';
 import { chart, tip } from '../../../web/browser/chart.ts';
 import { type Choice, select } from '../../../web/browser/controls.ts';
 import type { Child } from '../../../web/browser/dom.ts';
 import { growth, signed } from '../../../web/browser/format.ts';
-import { nameOf } from './names.ts';
-import * as cells from './panels/artist-cells.ts';
-import { risingStarsPanel } from './panels/ranking.ts';
 import { type Column, minor, table } from '../../../web/browser/table.ts';
 import { view } from '../../../web/browser/view.ts';
 import { heading, legend, notice, panel, quiet } from '../../../web/browser/widgets.ts';
+import type { RankedRow, Ranking } from '../api/ranking.ts';
+import { nameOf } from './names.ts';
+import * as cells from './panels/artist-cells.ts';
+import { risingStarsPanel } from './panels/ranking.ts';
 
 const artistsCharted = 12;
 /** Momentum within this many points of zero is no change of pace. */

@@ -1,11 +1,11 @@
-import type { VideoAnswer, VideoCheck } from '../api/video.ts';
 import { input } from '../../../web/browser/controls.ts';
 import { type Child, h } from '../../../web/browser/dom.ts';
 import { clock, finePercent, plural, whole } from '../../../web/browser/format.ts';
-import { artistLink } from './panels/artist-cells.ts';
-import { releasePanels } from './panels/release.ts';
 import { view } from '../../../web/browser/view.ts';
 import { emptyPage, figures, heading, notice, panel, quiet } from '../../../web/browser/widgets.ts';
+import type { VideoAnswer, VideoCheck } from '../api/video.ts';
+import { artistLink } from './panels/artist-cells.ts';
+import { releasePanels } from './panels/release.ts';
 
 export async function videoPage(): Promise<Child> {
   return [

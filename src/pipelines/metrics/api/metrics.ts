@@ -1,13 +1,13 @@
 import type { Relation } from '../../../engine/engine.ts';
 import { partitionFiles, scanTable } from '../../../engine/tables.ts';
 import { openTable } from '../../../lake/snapshot.ts';
+import { addDays } from '../../../runtime/time.ts';
 import { latestDay } from '../../../steps/future-day.ts';
+import { dayIn, integerIn, textIn } from '../../../web/query.ts';
+import { partitionsOf, type Reader } from '../../../web/reader.ts';
 import { hottestFirst } from '../ranking.ts';
 import type { HotArticle } from '../scoring.ts';
 import { metricsTable } from '../tables.ts';
-import { addDays } from '../../../runtime/time.ts';
-import { partitionsOf, type Reader } from '../../../web/reader.ts';
-import { dayIn, integerIn, textIn } from '../../../web/query.ts';
 
 export interface ArticleDay extends HotArticle {
   metric_date: string;

@@ -1,5 +1,4 @@
 import * as Plot from '@observablehq/plot';
-import type { ArticleDay, MetricsAnswer } from '../api/metrics.ts';
 import { filters, withFilters } from '../../../web/browser/address.ts';
 import { chart, dayAxis, seriesColour, tip } from '../../../web/browser/chart.ts';
 import { input, select, topSelect } from '../../../web/browser/controls.ts';
@@ -8,6 +7,7 @@ import { decimal, plural } from '../../../web/browser/format.ts';
 import { chartTable, type Column, minor, numberColumn, table } from '../../../web/browser/table.ts';
 import { view } from '../../../web/browser/view.ts';
 import { emptyPage, heading, legend, link, meter, panel, quiet } from '../../../web/browser/widgets.ts';
+import type { ArticleDay, MetricsAnswer } from '../api/metrics.ts';
 
 const counts = [
   numberColumn<ArticleDay>('likes_count', 'Likes'),

@@ -1,13 +1,13 @@
 import { scanTable } from '../../../engine/tables.ts';
 import { openTable } from '../../../lake/snapshot.ts';
+import { PipelineError } from '../../../runtime/errors.ts';
 import { latestDay } from '../../../steps/future-day.ts';
+import { dayIn, textIn } from '../../../web/query.ts';
+import { partitionsOf, type Reader, stampOf } from '../../../web/reader.ts';
 import { allCars, unknownCar } from '../cars/matcher.ts';
 import { scanTableDay } from '../day-tables.ts';
 import { findParts, type Found, type Search } from '../find.ts';
 import { normalizedTable, summaryTable } from '../tables.ts';
-import { PipelineError } from '../../../runtime/errors.ts';
-import { partitionsOf, type Reader, stampOf } from '../../../web/reader.ts';
-import { dayIn, textIn } from '../../../web/query.ts';
 
 export interface PriceDay {
   dt: string;

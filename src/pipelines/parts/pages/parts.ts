@@ -1,6 +1,4 @@
 import * as Plot from '@observablehq/plot';
-import type { Found, PriceRange } from '../find.ts';
-import type { PartsAnswer, PriceDay, UnknownSpelling } from '../api/parts.ts';
 import { withFilters } from '../../../web/browser/address.ts';
 import { chart, tip } from '../../../web/browser/chart.ts';
 import { input, options, select } from '../../../web/browser/controls.ts';
@@ -9,6 +7,8 @@ import { plural, whole, won } from '../../../web/browser/format.ts';
 import { chartTable, type Column, minor, numberColumn, table } from '../../../web/browser/table.ts';
 import { view } from '../../../web/browser/view.ts';
 import { emptyPage, heading, link, notice, panel, quiet } from '../../../web/browser/widgets.ts';
+import type { PartsAnswer, PriceDay, UnknownSpelling } from '../api/parts.ts';
+import type { Found, PriceRange } from '../find.ts';
 
 type History = PartsAnswer['history'];
 

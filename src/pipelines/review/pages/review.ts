@@ -1,5 +1,4 @@
 import * as Plot from '@observablehq/plot';
-import type { Job, KeywordTag, Review, ReviewAnswer, Tally } from '../api/review.ts';
 import { withFilters } from '../../../web/browser/address.ts';
 import { chart, countTick, seriesColour, tip } from '../../../web/browser/chart.ts';
 import { select } from '../../../web/browser/controls.ts';
@@ -19,6 +18,7 @@ import {
   quiet,
   swatch,
 } from '../../../web/browser/widgets.ts';
+import type { Job, KeywordTag, Review, ReviewAnswer, Tally } from '../api/review.ts';
 
 const weekdays = ['Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat', 'Sun'];
 const reasons = { empty_review: 'No text', invalid_date: 'No valid date', invalid_rating: 'No valid rating' };

@@ -1,10 +1,10 @@
 // How an artist, a tier and a trend look, wherever they appear. None relies on colour alone.
-import type { GoldRow } from '../../gold/ranking.ts';
 import { type Child, h } from '../../../../web/browser/dom.ts';
 import { growth, signed } from '../../../../web/browser/format.ts';
-import { nameOf } from '../names.ts';
 import { type Column, numberColumn } from '../../../../web/browser/table.ts';
 import { emptyPage, legend, link } from '../../../../web/browser/widgets.ts';
+import type { GoldRow } from '../../gold/ranking.ts';
+import { nameOf } from '../names.ts';
 
 export const tiers = [1, 2, 3, 4];
 export const tierColour = (tier: number): string => `var(--tier-${tier})`;

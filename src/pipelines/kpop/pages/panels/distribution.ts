@@ -1,11 +1,11 @@
 import * as Plot from '@observablehq/plot';
-import type { GoldRow } from '../../gold/ranking.ts';
-import type { Ranking } from '../../api/ranking.ts';
 import { chart, tip } from '../../../../web/browser/chart.ts';
 import { type Child, h } from '../../../../web/browser/dom.ts';
 import { compact, percent, plural } from '../../../../web/browser/format.ts';
-import { nameOf } from '../names.ts';
 import { figures, panel } from '../../../../web/browser/widgets.ts';
+import type { Ranking } from '../../api/ranking.ts';
+import type { GoldRow } from '../../gold/ranking.ts';
+import { nameOf } from '../names.ts';
 import { tierColour, tierLegend, tiers } from './artist-cells.ts';
 
 const binsPerDecade = 4;

@@ -1,3 +1,8 @@
+import { sparkline } from '../../../../web/browser/chart.ts';
+import { type Child, h, isInteractive } from '../../../../web/browser/dom.ts';
+import { compact, listed, percent, plural } from '../../../../web/browser/format.ts';
+import { type Column, minor, numberColumn, table } from '../../../../web/browser/table.ts';
+import { link, meter, meters, panel, quiet, withCode } from '../../../../web/browser/widgets.ts';
 import type { ActAnswer } from '../../forecast/answer.ts';
 import type { Scores } from '../../forecast/backtest.ts';
 import type { Comparison } from '../../forecast/scores.ts';
@@ -11,11 +16,6 @@ import {
   rangeWords,
 } from '../../forecast/words.ts';
 import type { Forecast, Prediction } from '../../train/predict.ts';
-import { sparkline } from '../../../../web/browser/chart.ts';
-import { type Child, h, isInteractive } from '../../../../web/browser/dom.ts';
-import { compact, listed, percent, plural } from '../../../../web/browser/format.ts';
-import { type Column, minor, numberColumn, table } from '../../../../web/browser/table.ts';
-import { link, meter, meters, panel, quiet, withCode } from '../../../../web/browser/widgets.ts';
 
 type LastDays = Record<string, (number | null)[]>;
 

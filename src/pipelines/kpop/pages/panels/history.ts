@@ -1,12 +1,12 @@
 // One or several artists over time.
 import * as Plot from '@observablehq/plot';
-import type { ArtistHistory } from '../../api/artists.ts';
 import { chart, dayAxis, seriesColour, tip } from '../../../../web/browser/chart.ts';
 import type { Child } from '../../../../web/browser/dom.ts';
 import { compact, percent, whole } from '../../../../web/browser/format.ts';
-import { nameOf } from '../names.ts';
 import { chartTable, numberColumn } from '../../../../web/browser/table.ts';
 import { legend, panel, type PanelOptions, quiet } from '../../../../web/browser/widgets.ts';
+import type { ArtistHistory } from '../../api/artists.ts';
+import { nameOf } from '../names.ts';
 import { artistColumn, tiers } from './artist-cells.ts';
 
 const dayAndArtist = [{ key: 'day', label: 'Day' }, artistColumn];

@@ -1,10 +1,10 @@
-import { kindLabels, kindWords } from '../../release/words.ts';
-import type { ActKind } from '../../api/artists.ts';
-import type { Ranking, TierKind } from '../../api/ranking.ts';
 import type { Child } from '../../../../web/browser/dom.ts';
 import { compact, percent } from '../../../../web/browser/format.ts';
 import { type Column, minor, numberColumn, table } from '../../../../web/browser/table.ts';
 import { meter, panel } from '../../../../web/browser/widgets.ts';
+import type { ActKind } from '../../api/artists.ts';
+import type { Ranking, TierKind } from '../../api/ranking.ts';
+import { kindLabels, kindWords } from '../../release/words.ts';
 import { tiers } from './artist-cells.ts';
 
 const kindColumn: Column<Pick<ActKind, 'kind'>> = { key: 'kind', label: 'Kind', show: ({ kind }) => kindLabels[kind] };

@@ -1,9 +1,9 @@
-import type { GoldRow } from '../../gold/ranking.ts';
-import type { RankedRow, Ranking, TierProfile } from '../../api/ranking.ts';
 import { type Child, h } from '../../../../web/browser/dom.ts';
 import { compact, decimal, growth, percent, plural, share } from '../../../../web/browser/format.ts';
 import { type Column, minor, numberColumn, table } from '../../../../web/browser/table.ts';
 import { meter, notice, panel, type PanelOptions, quiet } from '../../../../web/browser/widgets.ts';
+import type { RankedRow, Ranking, TierProfile } from '../../api/ranking.ts';
+import type { GoldRow } from '../../gold/ranking.ts';
 import { artistColumn, momentumColumn, monthColumn, tierColour, tierColumn, weekColumn } from './artist-cells.ts';
 import { tierKindsPanel } from './kinds.ts';
 

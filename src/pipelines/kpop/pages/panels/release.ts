@@ -1,13 +1,13 @@
 import * as Plot from '@observablehq/plot';
-import { rangeWords } from '../../forecast/words.ts';
-import type { Mark, Row } from '../../release/release.ts';
-import * as words from '../../release/words.ts';
-import type { CurvePoint, VideoRelease } from '../../api/video-release.ts';
 import { chart, dayAxis, seriesColour, tip } from '../../../../web/browser/chart.ts';
 import { type Child, h } from '../../../../web/browser/dom.ts';
 import { clock, compact, whole } from '../../../../web/browser/format.ts';
 import { chartTable, type Column, minor, numberColumn, table } from '../../../../web/browser/table.ts';
 import { figures, legend, link, notice, panel } from '../../../../web/browser/widgets.ts';
+import type { CurvePoint, VideoRelease } from '../../api/video-release.ts';
+import { rangeWords } from '../../forecast/words.ts';
+import type { Mark, Row } from '../../release/release.ts';
+import * as words from '../../release/words.ts';
 import { artistColumn, artistLink } from './artist-cells.ts';
 
 export const marksNote = '~ is interpolated between two counts at most 8 days apart.';

@@ -1,12 +1,12 @@
 // The Models page's panels for the views, the top five and the breakouts.
-import type { BreakoutResult } from '../../forecast/breakout-test.ts';
-import { baselineNames } from '../../forecast/baselines.ts';
-import type { ViewsReport } from '../../forecast/train-views.ts';
-import { chartCaveat } from '../../forecast/verdict.ts';
 import { type Child, h } from '../../../../web/browser/dom.ts';
 import { decimal, percent, score, whole } from '../../../../web/browser/format.ts';
 import { type Column, minor, numberColumn, table } from '../../../../web/browser/table.ts';
 import { panel } from '../../../../web/browser/widgets.ts';
+import { baselineNames } from '../../forecast/baselines.ts';
+import type { BreakoutResult } from '../../forecast/breakout-test.ts';
+import type { ViewsReport } from '../../forecast/train-views.ts';
+import { chartCaveat } from '../../forecast/verdict.ts';
 
 interface ViewsLine {
   model: string;
