@@ -27,6 +27,12 @@ export interface TierDay {
   percentile: number;
 }
 
+interface Period {
+  days: number;
+  /** By `day artist`. */
+  totals: Map<string, number | null>;
+}
+
 const historyStamps = (reader: Reader): Promise<string[]> => tableStamps(reader, [dailyTable, goldTable]);
 
 /** At least the days from `firstDay` on. */
@@ -43,19 +49,26 @@ export async function dailyEngagement(
   lastDay: string,
   days: number,
 ): Promise<(artist: string) => DailyEngagement[]> {
-  const firstDay = addDays(lastDay, 1 - days);
-  // The front page's month and an artist's longer period must not push each other out.
-  const name = days <= 30 ? 'recent engagement' : 'daily engagement';
-  const totals = await reader.remember(name, [...(await historyStamps(reader)), firstDay, lastDay], async () => {
-    const from = addDays(firstDay, -7);
-    const silver = await defineMeasurements(reader, { from, until: lastDay });
-    const measuredDays = await defineMeasuredDays(reader, silver, from);
-    const params = { measuredDays, daily: silver.daily, firstDay, lastDay, days };
-    const rows = await reader.local.query<{ artist: string } & DailyEngagement>(dailyEngagementSql, params);
-    return new Map(rows.map(({ artist, day, engagement }) => [`${day} ${artist}`, engagement]));
-  });
-  const calendar = Array.from({ length: days }, (_, index) => addDays(firstDay, index));
+  // A longer period answers for a shorter one too, so pages with different periods do not push each other out.
+  const periods = await reader.remember(
+    'engagement',
+    await historyStamps(reader),
+    async () => new Map<string, Period>(),
+  );
+  if ((periods.get(lastDay)?.days ?? 0) < days) periods.set(lastDay, await readPeriod(reader, lastDay, days));
+  const { totals } = periods.get(lastDay)!;
+  const calendar = Array.from({ length: days }, (_, index) => addDays(lastDay, 1 - days + index));
   return (artist) => calendar.map((day) => ({ day, engagement: totals.get(`${day} ${artist}`) ?? null }));
+}
+
+async function readPeriod(reader: Reader, lastDay: string, days: number): Promise<Period> {
+  const firstDay = addDays(lastDay, 1 - days);
+  const from = addDays(firstDay, -7);
+  const silver = await defineMeasurements(reader, { from, until: lastDay });
+  const measuredDays = await defineMeasuredDays(reader, silver, from);
+  const params = { measuredDays, daily: silver.daily, firstDay, lastDay, days };
+  const rows = await reader.local.query<{ artist: string } & DailyEngagement>(dailyEngagementSql, params);
+  return { days, totals: new Map(rows.map(({ artist, day, engagement }) => [`${day} ${artist}`, engagement])) };
 }
 
 /** An artist's tier on each day fetched in the range, as gold would have written it that day. */
