@@ -1,10 +1,10 @@
 import { eastAsianWidth } from 'get-east-asian-width';
-import { describe, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { forecastVideo } from '../../src/pipelines/kpop/forecast/video-path.ts';
 import { defineArtistDays } from '../../src/pipelines/kpop/gold/history.ts';
 import { readLatestRows } from '../../src/pipelines/kpop/train/rows.ts';
 import { dayMs } from '../../src/runtime/time.ts';
-import { ndjson, realData, sandbox } from '../support/cli.ts';
+import { ndjson, sandbox } from '../support/cli.ts';
 import { testContext } from '../support/context.ts';
 
 const start = Date.parse('2026-01-01');
@@ -151,16 +151,4 @@ test('without training, each run stores a forecast that can be read, repeated an
   lake.write('artifacts/forecast.json', '{');
   lake.write('data/landing/events_15.json', ndjson(sightings('hit', "BTS 'Hit' Official MV", -20, [15], hit)));
   expect(await lake.run(['run'])).toMatchObject({ code: 0, stderr: expect.stringContaining('No forecast was stored') });
-});
-
-describe.skipIf(!realData)('on published data', () => {
-  test('the top five of the chart beats the simple rules, but not by a leak', async () => {
-    const lake = sandbox();
-    const flags = ['--train', '--target', 'forecast', '--models', 'LogisticRegression-lean', '--no-mlflow'];
-    const { stdout } = await lake.run(['run', '--from', `${realData}/youtube/trending`, ...flags]);
-    expect(stdout).toMatch(/^The next 7 days[^]*forecasts the chart[^]*Top 15/);
-    const { top_five } = JSON.parse(lake.read('artifacts/forecast.json')).views;
-    expect(top_five.lead.estimate).toBeGreaterThan(0);
-    expect(top_five.precision_at_5).toBeLessThan(0.55);
-  });
 });

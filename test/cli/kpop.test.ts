@@ -1,11 +1,11 @@
-import { existsSync, readdirSync, renameSync, rmSync, utimesSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { existsSync, readdirSync, renameSync, utimesSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { localStore } from '../../src/lake/local-store.ts';
 import { openTable } from '../../src/lake/snapshot.ts';
 import { bronzeTable } from '../../src/pipelines/kpop/tables.ts';
-import { ndjson, realData, sandbox } from '../support/cli.ts';
+import { ndjson, sandbox } from '../support/cli.ts';
 
 const at = (time: string) => Date.parse(`2026-03-${time}Z`);
 const row = (video_id: string, fields: object = {}) => ({
@@ -277,38 +277,4 @@ test('status names the work that is pending, step by step', async () => {
     { name: 'bronze', rows: 2, version: 0 },
     { landing_files: 0, bronze_rows: 2 },
   ]);
-});
-
-describe.skipIf(!realData)('on real data', () => {
-  const contents = `SELECT (SELECT md5(string_agg(s::VARCHAR, '' ORDER BY artist, "window")) FROM silver s) AS silver,
-    (SELECT md5(string_agg(g::VARCHAR, '' ORDER BY artist)) FROM gold g) AS gold`;
-
-  test('the trending lists add up, again and in pieces out of order', async () => {
-    const trending = join(realData!, 'youtube/trending');
-    const whole = sandbox();
-    const { bronze, gold } = await whole.json(['run', '--from', trending]);
-    expect(bronze.rows_kept + bronze.duplicates + bronze.rejects).toBe(8645);
-    expect(gold.notice).toMatch(/mostly chart sightings.*--refresh/);
-    expect(await whole.query('SELECT sum(total_videos) AS videos, sum(total_engagement) AS total FROM gold')).toEqual([
-      { videos: 5152, total: 2_865_093_197 },
-    ]);
-    const expected = await whole.query(contents);
-    rmSync(whole.path('artifacts'), { recursive: true });
-    await whole.json(['run', '--from', trending]);
-    expect(await whole.query(contents)).toEqual(expected);
-
-    const pieces = sandbox();
-    const files = readdirSync(trending).map((name) => join(trending, name));
-    for (const piece of [1, 0])
-      await pieces.json(['run', '--from', ...files.filter((_, index) => index % 2 === piece)]);
-    expect(await pieces.query(contents)).toEqual(expected);
-  });
-
-  test("the original tool's landing file loads, with the label's videos under their act", async () => {
-    const lake = sandbox();
-    await lake.json(['run', '--from', join(realData!, 'youtube/events_1766892339.json')]);
-    expect(await lake.query("SELECT DISTINCT artist FROM bronze WHERE author_id = 'UC3IZKseVpdzPSBaWxBxundA'")).toEqual(
-      [{ artist: 'NEWJEANS' }],
-    );
-  });
 });

@@ -1,8 +1,6 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { gunzipSync } from 'node:zlib';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { ndjson, realData, sandbox } from '../support/cli.ts';
+import { between } from '../support/age-curve.ts';
+import { ndjson, sandbox } from '../support/cli.ts';
 import { serveDashboard } from '../support/dashboard.ts';
 
 const day = 86_400_000;
@@ -14,11 +12,6 @@ const video = (video_id: string, text: string, publishedOn: number, counts: Reco
     const ts = start + publishedOn * day;
     return { video_id, text, ts, fetched_at: ts + Number(age) * day, view_count, author_id: `UC${video_id[0]}` };
   });
-
-const between = (age: number, [fromAge, from]: number[], [toAge, to]: number[]): number => {
-  const along = (days: number) => (days + 0.1) ** 0.2;
-  return Math.round(from! + ((to! - from!) * (along(age) - along(fromAge!))) / (along(toAge!) - along(fromAge!)));
-};
 
 describe('release', () => {
   const box = sandbox();
@@ -92,33 +85,4 @@ describe('release', () => {
     expect(await marks()).toEqual(before);
     await checkPages(0);
   });
-});
-
-test.skipIf(!realData)("release agrees with the tracker's own file", { timeout: 300_000 }, async () => {
-  const box = sandbox();
-  const [tracker, acts] = [join(realData!, 'youtube/tracker'), join(realData!, 'youtube/tracker_artists.csv')];
-  await box.json(['run', '--from', tracker, '--artists', acts]);
-  const release = await box.json(['release', '--artist', 'KMNZ']);
-  const lines = String(gunzipSync(readFileSync(join(tracker, 'sightings.csv.gz')))).split('\n');
-  let compared = 0;
-  for (const { video_id, published_at, marks } of [release, ...release.earlier, ...release.others]) {
-    const counts = lines
-      .filter((line) => line.startsWith(`${video_id},`))
-      .map((line) => line.split(',').slice(-4, -2))
-      .map(([at, views]) => [(Date.parse(at!) - Date.parse(published_at)) / day, Number(views)])
-      // A count of zero is a hidden one.
-      .filter(([age, views]) => age! > 0 && views! > 0)
-      .sort((a, b) => a[0]! - b[0]!);
-    for (const [mark, age] of Object.entries({ '24h': 1, '7d': 7, '30d': 30 })) {
-      const before = counts.findLast(([at]) => at! < age) ?? [0, 0];
-      const after = counts.find(([at]) => at! >= age);
-      if (marks[mark].missing === 'around its premiere') expect(before[1]).toBeLessThanOrEqual(20);
-      else if (!after || after[0]! - before[0]! > 8) expect(marks[mark].views).toBeNull();
-      else {
-        expect(marks[mark].views, `${video_id} at ${mark}`).toBe(between(age, before, after));
-        compared++;
-      }
-    }
-  }
-  expect(compared).toBeGreaterThan(30);
 });

@@ -1,8 +1,9 @@
-// Growth on a real daily refresh: 756,611 sightings of 8,270 videos by 23 singers.
+// Growth and releases on a real daily refresh: 756,611 sightings of 8,270 videos by 23 singers.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import { expect, test } from 'vitest';
+import { beforeAll, expect, test } from 'vitest';
+import { between } from '../support/age-curve.ts';
 import { realData, sandbox } from '../support/cli.ts';
 import { differences, trendsOf } from '../support/kpop-oracle.ts';
 
@@ -35,16 +36,16 @@ function readTracker() {
   });
 }
 
+const lake = sandbox();
+
+beforeAll(async () => {
+  if (realData)
+    await lake.json(['run', '--from', join(folder, 'tracker'), '--artists', join(folder, 'tracker_artists.csv')]);
+});
+
 test.skipIf(!realData)('the trends equal a plain calculation, and hold when days are left out', async () => {
   const rows = readTracker();
-  const lake = sandbox();
-  const { gold } = await lake.json([
-    'run',
-    '--from',
-    join(folder, 'tracker'),
-    '--artists',
-    join(folder, 'tracker_artists.csv'),
-  ]);
+  const { gold } = await lake.json(['run']);
   expect(await lake.query('SELECT sum(total_engagement) AS total FROM gold')).toEqual([{ total: 516_382_829 }]);
   expect(gold.ranking).toHaveLength(23);
   const earlier = await lake.json(['gold', '--as-of', '2026-04-15']);
@@ -70,4 +71,30 @@ test.skipIf(!realData)('the trends equal a plain calculation, and hold when days
     return [...trendsOf(recent, asOf)].map(([artist, { trend }]) => thinned.get(artist)?.trend === trend);
   });
   expect(isSame.filter(Boolean).length / isSame.length).toBeGreaterThan(0.82);
+});
+
+test.skipIf(!realData)("release agrees with the tracker's own file", async () => {
+  const release = await lake.json(['release', '--artist', 'KMNZ']);
+  const lines = String(gunzipSync(readFileSync(join(folder, 'tracker/sightings.csv.gz')))).split('\n');
+  let compared = 0;
+  for (const { video_id, published_at, marks } of [release, ...release.earlier, ...release.others]) {
+    const counts = lines
+      .filter((line) => line.startsWith(`${video_id},`))
+      .map((line) => line.split(',').slice(-4, -2))
+      .map(([at, views]) => [(Date.parse(at!) - Date.parse(published_at)) / day, Number(views)])
+      // A count of zero is a hidden one.
+      .filter(([age, views]) => age! > 0 && views! > 0)
+      .sort((a, b) => a[0]! - b[0]!);
+    for (const [mark, age] of Object.entries({ '24h': 1, '7d': 7, '30d': 30 })) {
+      const before = counts.findLast(([at]) => at! < age) ?? [0, 0];
+      const after = counts.find(([at]) => at! >= age);
+      if (marks[mark].missing === 'around its premiere') expect(before[1]).toBeLessThanOrEqual(20);
+      else if (!after || after[0]! - before[0]! > 8) expect(marks[mark].views).toBeNull();
+      else {
+        expect(marks[mark].views, `${video_id} at ${mark}`).toBe(between(age, before, after));
+        compared++;
+      }
+    }
+  }
+  expect(compared).toBeGreaterThan(30);
 });
