@@ -8,6 +8,7 @@ import { commit, retryOnConflict } from '../../src/lake/commit.ts';
 import { countRows, filesInRange, keyOf } from '../../src/lake/files.ts';
 import { localStore } from '../../src/lake/local-store.ts';
 import { logKey } from '../../src/lake/log.ts';
+import { moveIfPresent } from '../../src/lake/move.ts';
 import { arrayOf, mapOf, structOf, type Table } from '../../src/lake/schema.ts';
 import { openTable, type Snapshot, stateOf } from '../../src/lake/snapshot.ts';
 import { PipelineError } from '../../src/runtime/errors.ts';
@@ -210,4 +211,15 @@ test('a routine compaction that misses a file warns, and leaves the table alone'
   await compactIfNeeded({ ...context, log: { ...context.log, warn: (text) => void warnings.push(text) } }, snapshot);
   expect(warnings).toEqual([expect.stringContaining('t was not compacted')]);
   expect((await reopen(context)).version).toBe(snapshot.version);
+});
+
+test('a move that another process has made already is no error, but one that fails is', async () => {
+  const box = sandbox();
+  const store = localStore(box.path('.'));
+  box.write('a', 'rows');
+  await Promise.all([moveIfPresent(store, 'a', 'b'), moveIfPresent(store, 'a', 'b')]);
+  await moveIfPresent(store, 'a', 'b');
+  expect([await store.stat('a'), box.read('b')]).toEqual([undefined, 'rows']);
+  box.write('c', 'rows');
+  await expect(moveIfPresent(store, 'c', 'b/below-a-file')).rejects.toThrow();
 });

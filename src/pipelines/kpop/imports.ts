@@ -5,6 +5,7 @@ import { scanTable, stageReplace } from '../../engine/tables.ts';
 import { commit, retryOnConflict } from '../../lake/commit.ts';
 import { filesInRange } from '../../lake/files.ts';
 import { listLog, readCommits } from '../../lake/log.ts';
+import { moveIfPresent } from '../../lake/move.ts';
 import { openTable, type Snapshot } from '../../lake/snapshot.ts';
 import { PipelineError, usageError } from '../../runtime/errors.ts';
 import type { ImportLog, ImportSummary, Undone } from '../../steps/imports.ts';
@@ -85,7 +86,7 @@ async function removeImport(context: Context, id: string, dryRun: boolean): Prom
   const notes = moves.map(([from, to]) => `${from} ${dryRun ? 'would move' : 'has moved'} to ${to}.`);
   if (dryRun) return { rows_removed: mistaken.rows, notes };
 
-  for (const [from, to] of moves) await store.move(from, to);
+  for (const [from, to] of moves) await moveIfPresent(store, from, to);
   const staged = await stageReplace(engine, bronze, {
     where: 'old.landing_file IN ($files) OR (old.landing_file IS NULL AND old.ingest_batch = $batch)',
     candidates: filesInRange(bronze.files, 'ingest_batch', mistaken.first_batch),

@@ -6,6 +6,7 @@ import { quickParquet } from '../../engine/duckdb/parquet.ts';
 import type { Relation } from '../../engine/engine.ts';
 import { literal } from '../../engine/sql.ts';
 import type { Columns } from '../../lake/schema.ts';
+import { moveIfPresent } from '../../lake/move.ts';
 import { stagingFolder } from '../../lake/staging.ts';
 import type { Store, StoredObject } from '../../lake/store.ts';
 import { mapTogether } from '../../runtime/parallel.ts';
@@ -93,12 +94,7 @@ export async function moveIntoPlace(store: Store, days: readonly DayFile[]): Pro
   await mapTogether(days, async (day) => {
     const key = keyOfDayFile(day);
     const stagedKey = day.file?.stagedKey;
-    if (key && stagedKey) {
-      await store.move(stagedKey, key).catch(async (error: unknown) => {
-        // If the staged file is gone, another process has already moved it.
-        if ((await stagedKeys(store)).has(stagedKey)) throw error;
-      });
-    }
+    if (key && stagedKey) await moveIfPresent(store, stagedKey, key);
     await store.remove((await dataFilesIn(store, day.folder)).map((old) => old.key).filter((old) => old !== key));
   });
 }
