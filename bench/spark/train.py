@@ -24,8 +24,10 @@ spark = (
 )
 result = {"startup_seconds": time.perf_counter() - started}
 
-rows = spark.read.csv(sys.argv[1], header=True, inferSchema=True).fillna(0)
+rows = spark.read.csv(sys.argv[1], header=True, inferSchema=True)
 features = rows.columns[rows.columns.index("total_engagement") : rows.columns.index("volatility") + 1]
+# A column with no value at all, such as a month's growth on chart data, is inferred as text.
+rows = rows.withColumns({name: rows[name].cast("double") for name in features}).fillna(0)
 data = VectorAssembler(inputCols=features, outputCol="features").transform(rows)
 data = data.select("features", "split", (data.tier - 1).cast("double").alias("label")).repartition(cores).cache()
 train, test = data.where("split = 'train'"), data.where("split = 'test'")
