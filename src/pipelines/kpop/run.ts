@@ -29,10 +29,7 @@ export async function runKpop(
   };
   const fetch = wantsFetch(options) ? await step('fetch', 0, () => fetchVideos(context, options)) : null;
   if (fetch?.dry_run) return { fetch, tables: null };
-  // Any query starts DuckDB, which then loads while bronze lists and hashes the landing files.
-  const [bronze] = await step('bronze', 1, () =>
-    together(runBronze(context, options), context.local.query('SELECT 1')),
-  );
+  const bronze = await step('bronze', 1, () => runBronze(context, options));
   const silver = await step('silver', 2, () => runSilver(context, options));
   const [gold] = await step('gold', 3, () => together(runGold(context, options), besideGold?.()));
   return { fetch, tables: { bronze, silver, gold } };
