@@ -4,8 +4,8 @@ import { createDuckDb } from '../src/engine/duckdb/engine.ts';
 import { localStore } from '../src/lake/local-store.ts';
 import { demoSnapshots } from '../src/pipelines/bicycle/demo.ts';
 import { demoReviews } from '../src/pipelines/review/demo.ts';
-import type { TopicBatch } from '../src/steps/stream.ts';
 import { createLog } from '../src/runtime/log.ts';
+import type { TopicBatch } from '../src/steps/stream.ts';
 import { type Measured, measurePipeline } from './measure.ts';
 
 const linesPerWrite = 10_000;
@@ -50,6 +50,7 @@ export function inProcess(folder: string, now: () => number = Date.now): Context
     local,
     log,
     env: {},
+    language: 'en',
     strict: true,
     now,
     openStore,

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import type { Context } from '../../src/engine/context.ts';
 import { createDuckDb } from '../../src/engine/duckdb/engine.ts';
+import { withScope } from '../../src/engine/engine.ts';
 import { literal } from '../../src/engine/sql.ts';
 import { readMessages } from '../../src/input/messages.ts';
 import { readInput } from '../../src/input/read.ts';
@@ -28,6 +29,7 @@ export const run: BenchCase = async ({ folder, scale }) => {
     local,
     log,
     env: {},
+    language: 'en',
     strict: true,
     now: Date.now,
     openStore: async (location) => localStore(location),
@@ -39,9 +41,7 @@ export const run: BenchCase = async ({ folder, scale }) => {
     for (const format of ['json', 'csv']) {
       const path = join(folder, `sightings.${format}`);
       await local.native(`COPY (${sightings(rows)}) TO ${literal(path)}`);
-      const bare = await seconds(3, () =>
-        local.materialize('bare', `FROM ${literal(path)}`).then(() => local.drop('bare')),
-      );
+      const bare = await seconds(3, () => withScope(local, (scratch) => scratch.materialize(`FROM ${literal(path)}`)));
       const ours = await seconds(3, async () =>
         (await readInput(context, [{ source: path, path }], landingSpec)).close(),
       );

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { linkSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Context } from '../../src/engine/context.ts';
+import { type Context, inScope } from '../../src/engine/context.ts';
 import { readMessages } from '../../src/input/messages.ts';
 import { commit } from '../../src/lake/commit.ts';
 import { keyOf } from '../../src/lake/files.ts';
@@ -23,7 +23,7 @@ const timeZone = 'Asia/Seoul';
 function openStream(folder: string): { context: Context; batch(): Promise<void>; commitOnly(): Promise<void> } {
   let second = 0;
   const context = inProcess(folder, () => Date.parse('2025-09-10T00:00:00Z') + second * secondMs);
-  const storer = batchStorer(context, { timeZone, source: 'topic bench' });
+  const storer = batchStorer({ timeZone, source: 'topic bench' });
   return {
     context,
     async batch() {
@@ -34,7 +34,9 @@ function openStream(folder: string): { context: Context; batch(): Promise<void>;
         crt_dttm,
       }));
       const { messages, offsets } = topicBatch(rows, second++ * stations);
-      await storer.store(await readMessages(context, messages, snapshotSpec(false, timeZone)), { offsets });
+      await inScope(context, async (batch) =>
+        storer.store(batch, await readMessages(batch, messages, snapshotSpec(false, timeZone)), { offsets }),
+      );
     },
     async commitOnly() {
       second++;

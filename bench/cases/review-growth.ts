@@ -1,14 +1,16 @@
 import { createHash } from 'node:crypto';
+import type { Tally } from '../../src/steps/tally.ts';
 import { join } from 'node:path';
-import type { Context } from '../../src/engine/context.ts';
+import { type Context, inScope } from '../../src/engine/context.ts';
 import { scanTable, stageAppend } from '../../src/engine/tables.ts';
 import type { AddFile } from '../../src/lake/actions.ts';
 import { commit } from '../../src/lake/commit.ts';
 import { openTable } from '../../src/lake/snapshot.ts';
-import { type BatchStore, createBatchStore } from '../../src/pipelines/review/batch.ts';
+import { createBatchStore } from '../../src/pipelines/review/batch.ts';
 import { demoReviews } from '../../src/pipelines/review/demo.ts';
 import { updateJobs } from '../../src/pipelines/review/jobs.ts';
 import { reviewsTable } from '../../src/pipelines/review/tables.ts';
+import type { TopicBatch } from '../../src/steps/stream.ts';
 import type { BenchCase } from '../measure.ts';
 import { inProcess, mean, millisecondsOf, topicBatch } from '../stream-data.ts';
 
@@ -21,8 +23,10 @@ const timedBatches = 48;
 
 const noReports = { messages: [], offsets: [] };
 /** Publishing reads only the batch's own files, so it is left out: it would add the same to both sides. */
-const startStream = (context: Context): BatchStore =>
-  createBatchStore(context, { mark: async () => [], flush: async () => {} }, {});
+function startStream(context: Context): (reviews: TopicBatch, reports: TopicBatch, lag: number) => Promise<Tally> {
+  const store = createBatchStore({ mark: async () => [], flush: async () => {} }, {});
+  return (...batch) => inScope(context, (scoped) => store(scoped, ...batch));
+}
 
 /** Ids in no order, so that Parquet's own bounds skip nothing. */
 const jobIdOf = (job: number): string => createHash('md5').update(String(job)).digest('hex');
@@ -37,7 +41,7 @@ async function fill(folder: string, rows: number): Promise<Context> {
   const context = inProcess(folder);
   await startStream(context)(topicBatch(reviewsOf(0, 0, jobRows), 0), noReports, 0);
   const reviews = await openTable(context.store, reviewsTable);
-  const { relation: firstJob } = await context.engine.materialize('first_job', 'SELECT * FROM {{reviews}}', {
+  const { relation: firstJob } = await context.engine.materialize('SELECT * FROM {{reviews}}', {
     reviews: await scanTable(context.engine, reviews),
   });
   const sql = `SELECT first_job.* REPLACE (md5(CAST(job AS STRING)) AS job_id)

@@ -47,6 +47,7 @@ export async function withContext<Result>(
     store,
     engine,
     local,
+    language: settings.language,
     strict: settings.strict,
     openStore: (location) => openStore(location, effects),
     now: () => settings.now ?? Date.now(),

@@ -1,10 +1,11 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { parseEnv } from 'node:util';
+import { pipelines } from '../pipelines/index.ts';
 import { usageError } from '../runtime/errors.ts';
+import type { Language } from '../runtime/language.ts';
 import type { LogLevel } from '../runtime/log.ts';
 import { secret } from '../runtime/secrets.ts';
 import type { CommonOptions } from '../terminal/common-options.ts';
-import { pipelines } from '../pipelines/index.ts';
 
 export interface Settings {
   root: string;
@@ -13,6 +14,7 @@ export interface Settings {
   memoryLimit?: string;
   threads?: number;
   logLevel: LogLevel;
+  language: Language;
   strict: boolean;
   /** PIPELINE_NOW: a fixed clock, for replaying history and for tests. */
   now?: number;
@@ -68,6 +70,7 @@ export function readSettings(options: CommonOptions, env: NodeJS.ProcessEnv): Se
     ),
     threads: threads ? Number(threads) : undefined,
     logLevel: options.verbose ? 'debug' : options.quiet ? 'warn' : 'info',
+    language: (setting(options.lang, 'PIPELINE_LANG', /^(en|ko)$/, 'en or ko') ?? 'en') as Language,
     strict: options.strict ?? false,
     now: now ? Date.parse(now) : undefined,
   };

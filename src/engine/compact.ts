@@ -5,6 +5,7 @@ import { upkeepOperations } from '../lake/history.ts';
 import { isAnyMissing } from '../lake/missing-files.ts';
 import type { Snapshot } from '../lake/snapshot.ts';
 import type { Context } from './context.ts';
+import { withScope } from './engine.ts';
 import { rowsPerFile, scanTable, stageAppend } from './tables.ts';
 
 const smallFileRows = 20_000;
@@ -34,8 +35,9 @@ export async function compact(context: Context, snapshot: Snapshot, groups: AddF
   if (groups.length === 0) return snapshot;
   const add: AddFile[] = [];
   for (const files of groups) {
-    const small = await scanTable(context.engine, snapshot, { as: `${snapshot.table.name}_small`, files });
-    const staged = await stageAppend(context.engine, snapshot, { sql: 'SELECT * FROM {{small}}', params: { small } });
+    const staged = await withScope(context.engine, async (engine) =>
+      stageAppend(engine, snapshot, { sql: `SELECT * FROM ${await scanTable(engine, snapshot, { files })}` }),
+    );
     add.push(...staged.add);
   }
   return commit(context, snapshot, {

@@ -1,6 +1,7 @@
 import type { Bounds } from '../lake/files.ts';
 import type { Columns } from '../lake/schema.ts';
 import type { Store, StoredObject } from '../lake/store.ts';
+import type { Relation } from './relation.ts';
 import type { Params } from './sql.ts';
 
 /**
@@ -47,33 +48,32 @@ export interface WrittenFile extends ParquetFile {
   maxValues: Bounds;
 }
 
-/** What the engine returns for a view or table that it has defined. SQL reads it as a `{{parameter}}`. */
-export type Relation = string;
+export type { Relation };
 
 export interface Materialized {
   relation: Relation;
   rows: number;
 }
 
-/** Runs the project's SQL (see sql.ts) over relations. Defining a name again replaces its relation. */
+/** Runs the project's SQL (see sql.ts) over relations. A relation lasts until the engine that defined it is closed. */
 export interface Engine {
   readonly kind: 'duckdb' | 'spark';
   /** For small results. */
   query<Result = Row>(sql: string, params?: Params): Promise<Result[]>;
   /** A large result, a batch at a time. Other calls may be made while it is open. */
   stream<Result extends unknown[] = Value[]>(sql: string, params?: Params): AsyncIterable<Result[]>;
-  /** Names a query, which runs again wherever the name is used. */
-  view(name: string, sql: string, params?: Params): Promise<Relation>;
-  /** Names a query's result, computed once. */
-  materialize(name: string, sql: string, params?: Params): Promise<Materialized>;
-  /** Names rows that come from TypeScript. */
-  load(name: string, columns: Columns, batches: Iterable<RowBatch> | AsyncIterable<RowBatch>): Promise<Relation>;
-  /** Names the rows of some Parquet files; with no files, an empty relation with the same columns. */
-  scan(name: string, source: ParquetSource): Promise<Relation>;
+  /** A query that runs again wherever it is read. */
+  view(sql: string, params?: Params): Promise<Relation>;
+  /** A query's result, computed once. */
+  materialize(sql: string, params?: Params): Promise<Materialized>;
+  /** Rows that come from TypeScript. */
+  load(columns: Columns, batches: Iterable<RowBatch> | AsyncIterable<RowBatch>): Promise<Relation>;
+  /** The rows of some Parquet files; with no files, an empty relation with the same columns. */
+  scan(source: ParquetSource): Promise<Relation>;
   /** Writes a query's rows to new files, which no table knows until `lake/` commits them. No rows, no files. */
   writeParquet(target: ParquetTarget, sql: string, params?: Params): Promise<WrittenFile[]>;
-  /** Frees the relations; unknown names are ignored. */
-  drop(...relations: Relation[]): Promise<void>;
+  /** The same engine, whose `close` frees only the relations defined through it. Prefer `withScope`. */
+  openScope(): this;
   close(): Promise<void>;
 }
 
@@ -83,4 +83,27 @@ export interface LocalEngine extends Engine {
   native(sql: string): Promise<{ columns: string[]; rows: Value[][] }>;
   /** A fresh path in a scratch folder that is removed on `close`. */
   scratchPath(suffix?: string): string;
+}
+
+/** Frees what `work` defines through `scratch` when it ends. What it defines through `engine` stays. */
+export async function withScope<Scoped extends Engine, Result>(
+  engine: Scoped,
+  work: (scratch: Scoped) => Promise<Result>,
+): Promise<Result> {
+  const scratch = engine.openScope();
+  try {
+    return await work(scratch);
+  } finally {
+    await scratch.close();
+  }
+}
+
+/** A result, or one batch of it, with each row's values in the order of `columns`. */
+export interface ResultSet {
+  columns: string[];
+  rows: Value[][];
+}
+
+export function rowObjects<Result>({ columns, rows }: ResultSet): Result[] {
+  return rows.map((row) => Object.fromEntries(columns.map((name, at) => [name, row[at]])) as Result);
 }

@@ -2,17 +2,18 @@
  * The project's SQL is the standard SQL that DuckDB and Spark share, with three additions:
  *
  * - `$name` is a value from the params, written as a literal. A list gives its items, for `IN ($names)`.
- * - `{{name}}` is a piece of our own SQL from the params, such as a relation's name. Never users' text.
+ * - `{{name}}` is a relation, or a piece of our own SQL, from the params. Never users' text.
  * - `@name(a, b)` is a function from functions/, which each engine spells in its own way.
  *
  * Write 'strings' and "identifiers" the standard way, with backslashes meaning nothing; Spark gets its own quoting.
  */
 import type { Columns, DataType } from '../lake/schema.ts';
 import { functions } from './functions/index.ts';
+import { isRelation, type Relation } from './relation.ts';
 
 export type Dialect = 'duckdb' | 'spark';
 export type Literal = null | undefined | boolean | number | bigint | string | readonly Literal[];
-export type Params = Readonly<Record<string, Literal>>;
+export type Params = Readonly<Record<string, Literal | Relation>>;
 
 const tokens = /--[^\n]*|'(?:[^']|'')*'|"(?:[^"]|"")*"|\$[a-z]\w*|\{\{\w+\}\}|@[a-z]\w*\(|[(),[\]]/gi;
 
@@ -24,9 +25,14 @@ interface Call {
 }
 
 export function renderSql(dialect: Dialect, sql: string, params: Params = {}): string {
-  const param = (name: string): Literal => {
+  const param = (name: string): Literal | Relation => {
     if (!(name in params)) throw new Error(`the SQL needs the parameter ${name}`);
     return params[name];
+  };
+  const value = (name: string): Literal => {
+    const given = param(name);
+    if (isRelation(given)) throw new Error(`the SQL takes the relation ${name} for a value`);
+    return given;
   };
   const calls: Call[] = [];
   let text = '';
@@ -38,7 +44,7 @@ export function renderSql(dialect: Dialect, sql: string, params: Params = {}): s
     if (token.startsWith('--')) continue;
     else if (token[0] === "'") text += literal(token.slice(1, -1).replaceAll("''", "'"), dialect);
     else if (token[0] === '"') text += identifier(token.slice(1, -1).replaceAll('""', '"'), dialect);
-    else if (token[0] === '$') text += literal(param(token.slice(1)), dialect);
+    else if (token[0] === '$') text += literal(value(token.slice(1)), dialect);
     else if (token[0] === '{') text += renderSql(dialect, String(param(token.slice(2, -2))), params);
     else if (token[0] === '@') {
       calls.push({ name: token.slice(1, -1), before: text, args: [], depth: 0 });

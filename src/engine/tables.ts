@@ -5,12 +5,10 @@ import { checkWritable, type Staged } from '../lake/commit.ts';
 import { countRows, keyOf, logPathOf } from '../lake/files.ts';
 import { dataFileName } from '../lake/ownership.ts';
 import { hasMixedSchemas, readableColumns, type Snapshot, storedPartitionBy } from '../lake/snapshot.ts';
-import type { Engine, Relation } from './engine.ts';
+import type { Engine, LocalEngine, Relation } from './engine.ts';
 import { identifier, type Params } from './sql.ts';
 
 export interface ScanOptions {
-  /** The relation's name; the table's by default. */
-  as?: string;
   /** Some of the snapshot's files, where the others are known not to matter. */
   files?: readonly AddFile[];
   withFileName?: boolean;
@@ -40,8 +38,8 @@ export const rowsPerFile = 250_000;
 
 /** A snapshot's rows, as a relation. */
 export async function scanTable(engine: Engine, snapshot: Snapshot, options: ScanOptions = {}): Promise<Relation> {
-  const { as = snapshot.table.name, files = snapshot.files, withFileName } = options;
-  return engine.scan(as, {
+  const { files = snapshot.files, withFileName } = options;
+  return engine.scan({
     store: snapshot.store,
     columns: readableColumns(snapshot),
     partitionBy: storedPartitionBy(snapshot),
@@ -55,6 +53,12 @@ export async function scanTable(engine: Engine, snapshot: Snapshot, options: Sca
     // Another program may leave out the columns that it has no value for, even in a table of ours.
     mixedSchemas: hasMixedSchemas(snapshot) || files.some(({ path }) => !dataFileName.test(basename(path))),
   });
+}
+
+/** For SQL that a user wrote, which calls a table by its name. */
+export async function nameTable(local: LocalEngine, snapshot: Snapshot): Promise<void> {
+  const rows = await scanTable(local, snapshot);
+  await local.native(`CREATE OR REPLACE VIEW ${identifier(snapshot.table.name)} AS FROM ${rows}`);
 }
 
 /** The table as it would be after the change, for reading it before it is committed. */
@@ -95,13 +99,11 @@ export async function stageOverwrite(
 /** Removes some rows and adds others, rewriting only the files that held the removed ones. */
 export async function stageReplace(engine: Engine, snapshot: Snapshot, replacement: Replacement): Promise<Staged> {
   const { where, sql, params, candidates = snapshot.files, rowCount = 0, splitAbove = rowsPerFile } = replacement;
-  const as = `${snapshot.table.name}_stored`;
-  const affected =
-    candidates.length === 0 ? [] : await findAffected(engine, snapshot, as, { ...replacement, candidates });
+  const affected = candidates.length === 0 ? [] : await findAffected(engine, snapshot, { ...replacement, candidates });
   const splitBy = (countRows(affected) ?? 0) + rowCount > splitAbove ? replacement.splitBy : undefined;
   if (affected.length === 0) return stageAppend(engine, snapshot, { sql, params, splitBy });
 
-  const stored = await scanTable(engine, snapshot, { as, files: affected });
+  const stored = await scanTable(engine, snapshot, { files: affected });
   const columns = Object.keys(snapshot.table.columns)
     .map((name) => identifier(name))
     .join(', ');
@@ -118,10 +120,9 @@ export function partitionFiles(snapshot: Snapshot, test: (values: AddFile['parti
 async function findAffected(
   engine: Engine,
   snapshot: Snapshot,
-  as: string,
   { where, params, candidates }: Replacement & { candidates: readonly AddFile[] },
 ): Promise<AddFile[]> {
-  const stored = await scanTable(engine, snapshot, { as, files: candidates, withFileName: true });
+  const stored = await scanTable(engine, snapshot, { files: candidates, withFileName: true });
   const found = await engine.query<{ _file: string }>(
     `SELECT DISTINCT _file FROM ${stored} AS old WHERE ${where}`,
     params,

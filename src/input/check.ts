@@ -23,12 +23,7 @@ interface FileCounts {
  * and `_reason`: null for a good row, and empty where the reason comes from parsing the record. `asFiles` is false for
  * a batch of messages, where one value must not settle the date order or decimal mark of another.
  */
-export async function checkParts(
-  reading: Reading,
-  parts: Part[],
-  refuse: Refuse,
-  asFiles: boolean,
-): Promise<{ staged: Relation; checked: Relation }> {
+export async function checkParts(reading: Reading, parts: Part[], refuse: Refuse, asFiles: boolean): Promise<Relation> {
   const stage = createStage(reading, refuse);
   let staged: Relation;
   let counts: FileCounts[];
@@ -60,7 +55,7 @@ export async function checkParts(
 
   const violations = await applyRules(reading, staged);
   if (nonstandard.length + incomplete.length + violations > 0) await updateCounts(reading, staged, parts);
-  return { staged, checked: withReasons(staged, parts) };
+  return reading.context.local.view(withReasons(staged, parts));
 }
 
 /** Notes in `_problem` which rule of the spec a row breaks, so that no later read works it out again. Counts the rows. */
@@ -87,13 +82,13 @@ async function reportAmbiguity(
   else context.log.warn(`${message}. ${count === 1 ? 'It counts' : `${count} such values count`} as invalid.`);
 }
 
-function withReasons(staged: Relation, parts: Part[]): Relation {
+function withReasons(staged: Relation, parts: Part[]): string {
   const refused = parts.filter(({ source, error }) => source && error !== undefined);
   const fileErrors = refused.map(
     ({ index, error }) => `WHEN _file = ${index} AND _reparse IS NOT true THEN ${literal(error)}`,
   );
   const reason = fileErrors.length > 0 ? `CASE ${fileErrors.join(' ')} ELSE _problem END` : '_problem';
-  return `(SELECT *, rowid AS _row, ${reason} AS _reason FROM ${staged})`;
+  return `SELECT *, rowid AS _row, ${reason} AS _reason FROM ${staged}`;
 }
 
 /** Sets each part's `firstRow`, `staged` and `rows` from the table. */
@@ -104,7 +99,7 @@ async function updateCounts({ context, spec }: Reading, staged: Relation, parts:
   const counts = await context.local.query<FileCounts>(
     `SELECT _file AS file, min(_row) AS first_row, count(*) AS staged, count(_reason) AS invalid,
       count(nullif(_reparse, false)) AS to_reparse, [${nonstandard.join(', ')}] AS nonstandard_fields
-    FROM {{checked}} GROUP BY _file`,
+    FROM ({{checked}}) GROUP BY _file`,
     { checked: withReasons(staged, parts) },
   );
   for (const part of parts) Object.assign(part, { staged: 0, rows: 0 });

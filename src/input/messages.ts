@@ -5,7 +5,7 @@ import { jsonObjects, jsonRows, unwrappedRows } from './formats/json-rows.ts';
 import { jsonScan, learnKeys } from './formats/json-scan.ts';
 import { carriageReturn, lineFeed, space } from './formats/records.ts';
 import { createPart } from './part.ts';
-import { createReading, goodRowsFilter, relationName, runReading } from './reading.ts';
+import { createReading, goodRowsFilter, runReading } from './reading.ts';
 import { findRejects, type Reject, rejectColumns } from './rejects.ts';
 import type { Reading, Source, SourceRecord } from './source.ts';
 import type { Input, InputMessage, InputOptions, InputSpec } from './spec.ts';
@@ -21,28 +21,24 @@ export async function readMessages(
   spec: InputSpec,
   options: InputOptions = {},
 ): Promise<Input> {
-  const { local } = context;
   return runReading(createReading(context, spec, options), async (reading) => {
+    const { local } = reading.context;
     const part = createPart(0, 'messages', await openMessages(reading, messages));
-    const { staged, checked } = await checkParts(reading, [part], rethrow, false);
+    const checked = await checkParts(reading, [part], rethrow, false);
 
     const rejected: Reject[] = [];
     for await (const batch of findRejects(reading, [part], checked)) rejected.push(...batch);
-    const rejects = await local.load(relationName(spec, 'rejects'), rejectColumns, [rejected]);
+    const rejects = await local.load(rejectColumns, [rejected]);
 
     const origins = Array.from({ length: part.staged }, (_row, at) => messages[part.recordOfRow?.[at] ?? at]!);
-    const offsets = await local.load(
-      relationName(spec, 'offsets'),
-      { _row: 'long', _source: 'string', _line: 'long' },
-      [origins.map(({ source, line }, at) => [part.firstRow + at, source, line])],
-    );
+    const offsets = await local.load({ _row: 'long', _source: 'string', _line: 'long' }, [
+      origins.map(({ source, line }, at) => [part.firstRow + at, source, line]),
+    ]);
     const { relation: rows } = await local.materialize(
-      relationName(spec, 'rows'),
       `SELECT _source, _line, ${fieldsSql(spec)} FROM {{checked}} JOIN {{offsets}} USING (_row)
       ${goodRowsFilter([part])} ORDER BY _row`,
       { checked, offsets },
     );
-    await local.drop(offsets, staged);
 
     const files = new Map<string, Input['files'][number]>();
     for (const { source } of messages) if (!files.has(source)) files.set(source, { source, rows: 0, rejects: 0 });

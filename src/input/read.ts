@@ -5,7 +5,7 @@ import { createMatcher } from './columns.ts';
 import type { Layout } from './layout.ts';
 import { openSource } from './open.ts';
 import { createPart, perFileSql, type Refuse, tryOrRefuse } from './part.ts';
-import { createReading, goodRowsFilter, type LocalResult, relationName, runReading } from './reading.ts';
+import { createReading, goodRowsFilter, type LocalResult, runReading } from './reading.ts';
 import { findRejects, rejectColumns } from './rejects.ts';
 import type { Reading } from './source.ts';
 import type { Input, InputFile, InputOptions, InputSpec } from './spec.ts';
@@ -44,9 +44,9 @@ async function readFiles(reading: Reading, files: InputFile[], options: ReadOpti
       part.source = await openSource(reading, files[part.index]!);
     });
   }
-  const { staged, checked } = await checkParts(reading, parts, refuse, true);
+  const checked = await checkParts(reading, parts, refuse, true);
   const rejected = findRejects(reading, parts, checked, refuse);
-  const rejects = await context.local.load(relationName(spec, 'rejects'), rejectColumns, rejected);
+  const rejects = await context.local.load(rejectColumns, rejected);
 
   // One file may use the usual name where others need --map; but if none has the column, the flag is mistyped.
   const [unseen] = reading.matcher.unseen();
@@ -59,12 +59,10 @@ async function readFiles(reading: Reading, files: InputFile[], options: ReadOpti
   const source = perFileSql(parts, 'VARCHAR', (part) => part.name);
   const shift = perFileSql(parts, 'BIGINT', (part) => (part.source?.firstLine ?? 1) - part.firstRow);
   const rows = await context.local.view(
-    relationName(spec, 'rows'),
     `SELECT ${source} AS _source, _row + ${shift} AS _line, ${fieldsSql(spec)} FROM {{checked}} ${goodRowsFilter(parts)}`,
     { checked },
   );
   return {
-    staged,
     rows,
     rejects,
     files: parts.map(({ name, rows, rejects, error }) => ({ source: name, rows, rejects, ...(error && { error }) })),

@@ -1,5 +1,5 @@
 import { rm } from 'node:fs/promises';
-import type { Context } from '../engine/context.ts';
+import { type Context, openScopes } from '../engine/context.ts';
 import type { Relation } from '../engine/engine.ts';
 import type { Columns } from '../lake/schema.ts';
 import { createMatcher } from './columns.ts';
@@ -29,35 +29,28 @@ export function createReading(
   };
 }
 
-/** A name to define a relation under. The spec's name keeps apart the inputs that are open at once. */
-export const relationName = (spec: InputSpec, role: string): string => `${spec.name}_input_${role}`;
-
 /** What a read leaves on DuckDB. */
-export interface LocalResult extends Pick<Input, 'rows' | 'rejects' | 'files' | 'layouts'> {
-  /** The table behind `rows`, if that is a view. */
-  staged?: Relation;
-}
+export type LocalResult = Pick<Input, 'rows' | 'rejects' | 'files' | 'layouts'>;
 
 /** Runs one read on DuckDB, removes its scratch files, and hands its rows and rejects to the chosen engine. */
 export async function runReading(initial: Reading, read: (reading: Reading) => Promise<LocalResult>): Promise<Input> {
   const { spec } = initial;
-  const { engine, local } = initial.context;
+  const { context, close } = openScopes(initial.context);
+  const { engine, local } = context;
   const scratchFiles: string[] = [];
   const scratch = (): string => {
     const path = local.scratchPath();
     scratchFiles.push(path);
     return path;
   };
-  const reading = { ...initial, scratch };
+  const reading = { ...initial, context, scratch };
   const result = await read(reading).finally(() => Promise.all(scratchFiles.map((path) => rm(path, { force: true }))));
 
-  const toEngine = async (role: string, columns: Columns, relation: Relation): Promise<Relation> =>
-    engine === local
-      ? relation
-      : engine.load(relationName(spec, role), columns, local.stream('FROM {{relation}}', { relation }));
-  const rows = await toEngine('rows', rowColumns(spec), result.rows);
-  const rejects = await toEngine('rejects', rejectColumns, result.rejects);
-  const { files, layouts, staged } = result;
+  const toEngine = async (columns: Columns, relation: Relation): Promise<Relation> =>
+    engine === local ? relation : engine.load(columns, local.stream('FROM {{relation}}', { relation }));
+  const rows = await toEngine(rowColumns(spec), result.rows);
+  const rejects = await toEngine(rejectColumns, result.rejects);
+  const { files, layouts } = result;
   return {
     spec,
     rows,
@@ -67,10 +60,7 @@ export async function runReading(initial: Reading, read: (reading: Reading) => P
     files,
     layouts,
     notes: [...layouts.flatMap(({ notes }) => notes), ...reading.notes],
-    async close() {
-      await local.drop(result.rows, result.rejects, ...(staged ? [staged] : []));
-      if (engine !== local) await engine.drop(rows, rejects);
-    },
+    close,
   };
 }
 

@@ -2,7 +2,6 @@ import type { Relation, RowBatch } from '../engine/engine.ts';
 import { identifier, typeName } from '../engine/sql.ts';
 import { quoted } from './notes.ts';
 import type { Part } from './part.ts';
-import { relationName } from './reading.ts';
 import type { Reading } from './source.ts';
 import type { Field } from './spec.ts';
 import { narrowDateOrders, resolveAges } from './times.ts';
@@ -44,11 +43,7 @@ export async function resolveSpellings(
         min(rowid) AS first_row, count(*) AS row_count
       FROM {{staged}} WHERE ${nonstandardColumn(index)} IS NOT NULL AND _reparse IS NOT true GROUP BY ALL`,
   );
-  const { relation: spellingTable } = await local.materialize(
-    relationName(spec, 'spellings'),
-    distinct.join(' UNION ALL '),
-    { staged },
-  );
+  const { relation: spellingTable } = await local.materialize(distinct.join(' UNION ALL '), { staged });
   const spellings = (): AsyncIterable<Spelling[]> =>
     local.stream<Spelling>('FROM {{spellingTable}}', { spellingTable });
 
@@ -96,7 +91,7 @@ export async function resolveSpellings(
   async function* meanings(): AsyncGenerator<RowBatch> {
     for await (const batch of spellings()) yield batch.map(meaningOf);
   }
-  const meaningTable = await local.load(relationName(spec, 'meanings'), meaningColumns, meanings());
+  const meaningTable = await local.load(meaningColumns, meanings());
 
   // In place: a join in every later read would cost more, and lose the order of the rows.
   for (const index of fields) {
@@ -110,7 +105,6 @@ export async function resolveSpellings(
       { staged, meaningTable },
     );
   }
-  await local.drop(spellingTable, meaningTable);
   for (const field of withAges) await resolveAges(reading, staged, parts, field);
   for (const { field, warning, example, sources } of warnings.values()) {
     const message = `${field} has values such as ${quoted(example)}, ${warning}`;

@@ -3,7 +3,6 @@ import { messageOf } from '../runtime/errors.ts';
 import { smallFileBytes } from './limits.ts';
 import { parseFiles } from './parse-files.ts';
 import { type Part, type Refuse, tryOrRefuse } from './part.ts';
-import { relationName } from './reading.ts';
 import type { Reading, Scan } from './source.ts';
 import { typedSql } from './typing.ts';
 
@@ -21,7 +20,7 @@ export function createStage(reading: Reading, refuse: Refuse): Stage {
   async function insert(raw: string): Promise<void> {
     const sql = `SELECT *, CASE WHEN _reparse THEN '' END AS _problem FROM (${typedSql(spec, options, raw)})`;
     if (staged) await context.local.query(`INSERT INTO {{staged}} ${sql}`, { staged });
-    else staged = (await context.local.materialize(relationName(spec, 'staged'), sql)).relation;
+    else staged = (await context.local.materialize(sql)).relation;
   }
 
   /** Scans files of one shape together, and returns the parts that are left for JavaScript. */

@@ -4,8 +4,7 @@ import { identifier, typeName } from '../engine/sql.ts';
 import { dayMs, dayOf, hourMs } from '../runtime/time.ts';
 import { timeInName } from './file-time.ts';
 import { mapFlag, quoted } from './notes.ts';
-import { perFileSql, type Part } from './part.ts';
-import { relationName } from './reading.ts';
+import { type Part, perFileSql } from './part.ts';
 import type { Reading } from './source.ts';
 import type { Field } from './spec.ts';
 import { dataTypes, isTyped, nonstandardColumn } from './typing.ts';
@@ -127,14 +126,13 @@ export async function resolveAges(
   }
 
   const columns = { file: 'integer', spelling: 'string', anchor: 'string', meaning: 'string' } as const;
-  const ages = await context.local.load(relationName(spec, 'ages'), columns, [meanings]);
+  const ages = await context.local.load(columns, [meanings]);
   await context.local.query(
     `UPDATE {{staged}} AS s SET ${identifier(field.name)} = CAST(a.meaning AS ${typeName(dataTypes[field.type], 'duckdb')})
     FROM {{ages}} AS a
     WHERE a.file = s._file AND a.spelling = s.${written} AND coalesce(a.anchor, '') = coalesce(${anchorText}, '')`,
     { staged, ages },
   );
-  await context.local.drop(ages);
 }
 
 /** The time since midnight as written, whatever its zone. Noon for a day without an hour. */

@@ -3,7 +3,7 @@ SELECT $pipeline AS pipeline, found.source, found.line, found.raw, found.reason,
 FROM {{rejects}} AS found
 WHERE NOT EXISTS (
   SELECT 1
-  FROM {{earlier}} AS earlier
+  FROM {{stored}} AS earlier
   WHERE earlier.pipeline = $pipeline
     AND earlier.source = found.source
     AND earlier.line IS NOT DISTINCT FROM found.line

@@ -1,10 +1,7 @@
-import { compactIfNeeded } from '../engine/compact.ts';
+import { appendRows } from '../engine/append.ts';
 import type { Context } from '../engine/context.ts';
 import type { Relation } from '../engine/engine.ts';
-import { scanTable, stageAppend } from '../engine/tables.ts';
-import { commit, retryOnConflict } from '../lake/commit.ts';
 import type { Table } from '../lake/schema.ts';
-import { openTable } from '../lake/snapshot.ts';
 import newRejects from './rejects.sql';
 
 export const rejectsTable: Table = {
@@ -30,12 +27,8 @@ export async function recordRejects(
   { rejects, rejectCount }: { rejects: Relation; rejectCount: number },
 ): Promise<void> {
   if (rejectCount === 0) return;
-  await retryOnConflict(async () => {
-    const snapshot = await openTable(context.store, rejectsTable);
-    const earlier = await scanTable(context.engine, snapshot, { as: 'earlier_rejects' });
-    const params = { pipeline, rejects, earlier, now: context.now() };
-    const staged = await stageAppend(context.engine, snapshot, { sql: newRejects, params });
-    if (staged.add.length > 0)
-      await compactIfNeeded(context, await commit(context, snapshot, { operation: pipeline, ...staged }));
+  await appendRows(context, rejectsTable, pipeline, {
+    sql: newRejects,
+    params: { pipeline, rejects, now: context.now() },
   });
 }

@@ -1,6 +1,6 @@
 // The loop that `review` and `bicycle` share on Kafka.
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Context } from '../engine/context.ts';
+import { type Context, inScope } from '../engine/context.ts';
 import { openCluster } from '../kafka/cluster.ts';
 import { type Batch, lagOf, openConsumer } from '../kafka/consumer.ts';
 import { openGroupMirror } from '../kafka/group.ts';
@@ -29,7 +29,7 @@ export interface StreamHandler {
   /** Each topic, with the table whose commits hold its offsets. */
   topics: Record<string, Snapshot>;
   /** Also called first with no messages, to record where reading begins and to finish what a killed run left. */
-  store(batch: Record<string, TopicBatch>, lag: number): Promise<Tally>;
+  store(context: Context, batch: Record<string, TopicBatch>, lag: number): Promise<Tally>;
   /** Called again and again while no messages come. */
   idle?(): Promise<void>;
 }
@@ -93,7 +93,9 @@ export async function consumeStream(
       messages: messages.get(name) ?? [],
       offsets: moved.filter((cursor) => cursor.topic === name).map(({ appId, version }) => ({ appId, version })),
     });
-    const tally = await handler.store(Object.fromEntries(topics.map((name) => [name, partOf(name)])), lagOf(positions));
+    const tally = await inScope(context, (scoped) =>
+      handler.store(scoped, Object.fromEntries(topics.map((name) => [name, partOf(name)])), lagOf(positions)),
+    );
     await checkTables();
     for (const { appId, version } of moved) saved[appId] = version;
     mirror.show(positions);

@@ -3,6 +3,7 @@ import { type Command, Option } from 'commander';
 export interface CommonOptions {
   root?: string;
   json?: boolean;
+  lang?: string;
   strict?: boolean;
   quiet?: boolean;
   verbose?: boolean;
@@ -15,6 +16,7 @@ export interface CommonOptions {
 const commonOptions: [flags: string, description: string][] = [
   ['--root <dir>', 'the lake: a folder or s3://bucket/prefix (PIPELINE_ROOT; default: this folder)'],
   ['--json', 'print one JSON object'],
+  ['--lang <language>', "en or ko: the language of K-POP's answers (PIPELINE_LANG; default: en)"],
   ['--strict', 'fail on a bad row instead of keeping it in rejects'],
   ['--quiet', 'log warnings and errors only'],
   ['--verbose', 'log each step, and the stack of an error'],

@@ -7,7 +7,7 @@ import { codeOf, exitCodes, messageOf, PipelineError } from '../runtime/errors.t
 import { toJson } from '../runtime/json.ts';
 import { redact } from '../runtime/secrets.ts';
 import type { Endpoint } from '../web/dashboard.ts';
-import { createReader } from '../web/reader.ts';
+import { createReading } from '../web/reader.ts';
 import { status } from './api/status.ts';
 import { assetsFor, type Content } from './assets.ts';
 import { hostCheck } from './hosts.ts';
@@ -50,10 +50,8 @@ export async function startDashboard(context: Context, options: ServerOptions): 
       Object.entries(endpoints).map(([name, endpoint]) => [`/api/${name}`, endpoint] as const),
     ),
   ]);
-  const reader = createReader(context);
+  const read = createReading(context);
   const isOurHost = hostCheck(options.host, options.allowHost ?? []);
-  // Endpoints share the engine's relation names, so they take turns. Each query has all the cores anyway.
-  let lastTurn: Promise<unknown> = Promise.resolve();
 
   async function answer(request: IncomingMessage): Promise<Reply> {
     if (!isOurHost(request.headers.host))
@@ -66,18 +64,13 @@ export async function startDashboard(context: Context, options: ServerOptions): 
     const endpoint = api.get(path);
     if (!endpoint) return refusal(404, 'There is no such page. Start at /.');
 
-    const turn = lastTurn.then(async () => {
-      // A reader who types quickly leaves requests behind that nobody waits for.
-      if (request.socket.destroyed) return refusal(400, 'The request was cancelled.');
-      return json(200, await endpoint(reader, new URLSearchParams(query)));
-    });
-    const reply = turn.catch((error: unknown) => {
+    try {
+      return json(200, await read((reader) => endpoint(reader, new URLSearchParams(query))));
+    } catch (error) {
       const isBadRequest = error instanceof PipelineError && error.exitCode === exitCodes.usage;
       if (!isBadRequest && server.listening) context.log.warn(`${path}: ${messageOf(error)}`);
       return refusal(isBadRequest ? 400 : 500, messageOf(error));
-    });
-    lastTurn = reply;
-    return reply;
+    }
   }
 
   const server = createServer((request, response) => {

@@ -48,7 +48,7 @@ async function checkTable(context: Context, table: Table, fix: string, deep: boo
 }
 
 async function readRows({ local }: Context, snapshot: Snapshot, deep: boolean): Promise<number> {
-  const checked = await scanTable(local, snapshot, { as: 'checked' });
+  const checked = await scanTable(local, snapshot);
   const { rows } = await local.native(`SELECT count(*)${deep ? ', max(hash(COLUMNS(*)))' : ''} FROM ${checked}`);
   return rows[0]![0] as number;
 }

@@ -44,7 +44,7 @@ export async function exportTable(
   const { local } = context;
   const { snapshot, stored } = await scanWritten(context, table);
   // Files hold rows in no set order. Sorted, the same table always gives the same export.
-  const sorted = await local.view('exported', `SELECT * FROM ${stored} ORDER BY ${table.exportOrder ?? 'ALL'}`);
+  const sorted = await local.view(`SELECT * FROM ${stored} ORDER BY ${table.exportOrder ?? 'ALL'}`);
   const rows = (await local.query<{ n: number }>(`SELECT count(*) AS n FROM ${stored}`))[0]!.n;
 
   if (format === 'parquet') {

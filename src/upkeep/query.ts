@@ -1,6 +1,6 @@
 import type { Context } from '../engine/context.ts';
 import type { NativeResult } from '../engine/duckdb/engine.ts';
-import { scanTable } from '../engine/tables.ts';
+import { nameTable } from '../engine/tables.ts';
 import { openTable, type Snapshot } from '../lake/snapshot.ts';
 import { messageOf, PipelineError, usageError } from '../runtime/errors.ts';
 import { findTable, tables, warnBeforeRead } from './tables.ts';
@@ -28,7 +28,7 @@ export async function runQuery(context: Context, sql: string, options: QueryOpti
     ...Object.entries(options.table ?? {}).map(([name, place]) => openOther(context, name, place, versions.get(name))),
   ]);
   await warnBeforeRead(context, [sql, ...wanted.map(({ path }) => path)]);
-  for (const snapshot of snapshots) await scanTable(context.local, snapshot);
+  for (const snapshot of snapshots) await nameTable(context.local, snapshot);
 
   const result = await context.local.nativeBatches(sql).catch((error: unknown) => Promise.reject(explain(error)));
   if (savingStatement.test(sql)) return result;

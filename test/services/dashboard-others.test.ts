@@ -56,13 +56,13 @@ test('reviews: jobs, ratings, reasons, months, weekdays and keywords', async () 
   // What the crawler would have sent to the control topic.
   const context = testContext({}, box.dir);
   const columns = { job_id: 'string', step: 'string', status: 'string', expected_count: 'long', _line: 'long' };
-  await context.local.load('control', columns, [
+  const rows = await context.local.load(columns, [
     [
       ['a', 'collection', 'done', 4, 1],
       ['b', 'collection', 'done', 5, 2],
     ],
   ]);
-  await updateJobs(context, { input: { rows: 'control' } as Input, offsets: [{ appId: 'control', version: 2 }] });
+  await updateJobs(context, { input: { rows } as Input, offsets: [{ appId: 'control', version: 2 }] });
 
   await tab.visit('/review');
   expect(await tab.rows('jobs')).toEqual([

@@ -3,7 +3,7 @@ import { cpSync, existsSync, rmSync } from 'node:fs';
 import { basename } from 'node:path';
 import { expect, test } from 'vitest';
 import type { Context } from '../../src/engine/context.ts';
-import { scanTable } from '../../src/engine/tables.ts';
+import { nameTable } from '../../src/engine/tables.ts';
 import type { InputFile } from '../../src/input/spec.ts';
 import { localStore } from '../../src/lake/local-store.ts';
 import { openTable } from '../../src/lake/snapshot.ts';
@@ -11,11 +11,11 @@ import { checkBicycle } from '../../src/pipelines/bicycle/check.ts';
 import { importFiles } from '../../src/pipelines/bicycle/files.ts';
 import { checkReviewTables } from '../../src/pipelines/review/check.ts';
 import { importReviews } from '../../src/pipelines/review/files.ts';
-import { findTable } from '../../src/upkeep/tables.ts';
+import { seededRandom } from '../../src/runtime/random.ts';
 import type { Finding } from '../../src/steps/finding.ts';
 import { maintain } from '../../src/upkeep/maintain.ts';
+import { findTable } from '../../src/upkeep/tables.ts';
 import { listImports, undoImport } from '../../src/upkeep/undo.ts';
-import { seededRandom } from '../../src/runtime/random.ts';
 import { ndjson, sandbox } from '../support/cli.ts';
 import { testContext } from '../support/context.ts';
 
@@ -65,7 +65,7 @@ const nameOf = ({ source }: { source: string | null }) => basename(source!, '.nd
 async function rowsOf({ engine, store }: Context, { tables }: Pipeline) {
   const rows = [];
   for (const name of tables) {
-    await scanTable(engine, await openTable(store, findTable(name)));
+    await nameTable(engine, await openTable(store, findTable(name)));
     rows.push(await engine.query(`SELECT COLUMNS(name -> name NOT LIKE 'import%') FROM ${name} ORDER BY ALL`));
   }
   return rows;

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { scanTable } from '../../src/engine/tables.ts';
+import { nameTable } from '../../src/engine/tables.ts';
 import { openTable } from '../../src/lake/snapshot.ts';
 import { createBatchStore } from '../../src/pipelines/review/batch.ts';
 import { importReviews } from '../../src/pipelines/review/files.ts';
@@ -21,10 +21,15 @@ test("a stream compacts while it lags, and its copy of a review outlives the und
   const path = sandbox().write('wrong.ndjson', ndjson([review(0, 1), review(100, 1)]));
   await importReviews(context, [{ source: 'wrong.ndjson', path }], {});
 
-  const store = createBatchStore(context, { mark: async () => [], flush: async () => {} }, {});
+  const store = createBatchStore({ mark: async () => [], flush: async () => {} }, {});
   for (let line = 0; line < 16; line++) {
     const messages = [{ source: 'in/0', line, value: Buffer.from(JSON.stringify(review(line, 5))) }];
-    await store({ messages, offsets: [{ appId: 'in/0', version: line + 1 }] }, { messages: [], offsets: [] }, 1000);
+    await store(
+      context,
+      { messages, offsets: [{ appId: 'in/0', version: line + 1 }] },
+      { messages: [], offsets: [] },
+      1000,
+    );
   }
   expect((await openTable(context.store, reviewsTable)).files).toHaveLength(1);
 
@@ -33,7 +38,7 @@ test("a stream compacts while it lags, and its copy of a review outlives the und
     rows_removed: 1,
     notes: [expect.stringContaining('stay'), expect.stringContaining('not published')],
   });
-  await scanTable(context.engine, await openTable(context.store, reviewsTable));
+  await nameTable(context.local, await openTable(context.store, reviewsTable));
   expect(await context.engine.query('SELECT rating, import_id, count(*) AS n FROM reviews GROUP BY ALL')).toEqual([
     { rating: 5, import_id: null, n: 16 },
   ]);

@@ -18,6 +18,7 @@ export function testContext(overrides: Partial<Context> = {}, dir = sandbox().di
     local,
     log,
     env: {},
+    language: 'en',
     strict: false,
     now: Date.now,
     openStore: async (location) => localStore(location),

@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import type { Context } from '../../src/engine/context.ts';
-import { scanTable } from '../../src/engine/tables.ts';
+import { nameTable } from '../../src/engine/tables.ts';
 import { openTable } from '../../src/lake/snapshot.ts';
 import { kpopTables } from '../../src/pipelines/kpop/tables.ts';
 import { differences, eventsOf, goldOf, videoDailyOf, windowsOf } from './kpop-oracle.ts';
@@ -73,7 +73,7 @@ export const landingRows = (rows: any[]) => rows.map((row) => ({ ...row, artist:
 
 export async function rowsOf({ store, local }: Context, sql: string): Promise<any[]> {
   for (const table of kpopTables.filter(({ name }) => sql.includes(name)))
-    await scanTable(local, await openTable(store, table));
+    await nameTable(local, await openTable(store, table));
   return local.query(sql);
 }
 

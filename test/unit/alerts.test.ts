@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest';
-import { stageAppend } from '../../src/engine/tables.ts';
-import { commit } from '../../src/lake/commit.ts';
-import { openTable } from '../../src/lake/snapshot.ts';
 import type { Alert } from '../../src/alerts/alert.ts';
 import { writeDigest } from '../../src/alerts/digest.ts';
 import { readOutbox, updateOutbox } from '../../src/alerts/outbox-file.ts';
 import { claim, claimedBy, emptyOutbox, enqueue, markDelivered } from '../../src/alerts/outbox.ts';
 import { failedRun } from '../../src/alerts/problems.ts';
+import { stageAppend } from '../../src/engine/tables.ts';
+import { commit } from '../../src/lake/commit.ts';
+import { openTable } from '../../src/lake/snapshot.ts';
 import { findEvents } from '../../src/pipelines/kpop/alerts/events.ts';
 import { forecastsTable } from '../../src/pipelines/kpop/forecast/table.ts';
 import { minuteMs } from '../../src/runtime/time.ts';
@@ -62,9 +62,9 @@ test("a breakout comes with its rule's precision and recall, also in a digest th
     { ...common, artist: 'ITZY', breakout: true, as_of: '2026-03-10' },
   ];
   const { columns } = forecastsTable;
-  await local.load('picks', columns, [rows.map((row) => Object.keys(columns).map((name) => row[name]))]);
+  const picks = await local.load(columns, [rows.map((row) => Object.keys(columns).map((name) => row[name]))]);
   const table = await openTable(store, forecastsTable);
-  const staged = await stageAppend(local, table, { sql: 'SELECT * FROM picks' });
+  const staged = await stageAppend(local, table, { sql: `SELECT * FROM ${picks}` });
   await commit(context, table, { operation: 'forecast', ...staged });
 
   const found = await findEvents(context, { since: Date.parse('2026-03-10'), latest: Date.parse('2026-03-11') });

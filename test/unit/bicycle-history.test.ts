@@ -1,7 +1,7 @@
 import { cpSync, rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import type { Context } from '../../src/engine/context.ts';
-import { scanTable, stageReplace } from '../../src/engine/tables.ts';
+import { nameTable, stageReplace } from '../../src/engine/tables.ts';
 import { readMessages } from '../../src/input/messages.ts';
 import { logKey } from '../../src/lake/log.ts';
 import { openTable } from '../../src/lake/snapshot.ts';
@@ -49,7 +49,7 @@ function expected(batches: Batch[]) {
 }
 
 async function stored({ engine, store }: Context) {
-  for (const table of bicycleTables) await scanTable(engine, await openTable(store, table));
+  for (const table of bicycleTables) await nameTable(engine, await openTable(store, table));
   const [totals] = await engine.query(`SELECT coalesce(sum(snapshots), 0) AS snapshots,
     coalesce(sum(rent_cnt + return_cnt), 0) AS moved FROM bicycle_hourly`);
   const rows = await engine.query(

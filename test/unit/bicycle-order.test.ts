@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { scanTable } from '../../src/engine/tables.ts';
+import { nameTable } from '../../src/engine/tables.ts';
 import { readMessages } from '../../src/input/messages.ts';
 import { openTable } from '../../src/lake/snapshot.ts';
 import { snapshotSpec } from '../../src/pipelines/bicycle/spec.ts';
@@ -39,7 +39,7 @@ test('any order and batching of snapshots gives the diffs of their time order', 
         const before = timeline[at - 1];
         return before?.station === row.station && row.minute - before.minute <= 10 ? row.bikes - before.bikes : 0;
       });
-      for (const table of bicycleTables) await scanTable(context.engine, await openTable(context.store, table));
+      for (const table of bicycleTables) await nameTable(context.local, await openTable(context.store, table));
       expect(await context.engine.query('SELECT rent_cnt, return_cnt FROM bicycle ORDER BY stt_id, crt_ts')).toEqual(
         diffs.map((diff) => ({ rent_cnt: Math.max(0, -diff), return_cnt: Math.max(0, diff) })),
       );

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { compact, compactIfNeeded, planCompaction } from '../../src/engine/compact.ts';
 import type { Context } from '../../src/engine/context.ts';
-import { scanTable, stageAppend, stageReplace } from '../../src/engine/tables.ts';
+import { nameTable, stageAppend, stageReplace } from '../../src/engine/tables.ts';
 import { commit, retryOnConflict } from '../../src/lake/commit.ts';
 import { countRows, filesInRange, keyOf } from '../../src/lake/files.ts';
 import { localStore } from '../../src/lake/local-store.ts';
@@ -38,7 +38,7 @@ async function append(context: Context, id: number, part: string | null = 'a') {
 const reopen = (context: Context, version?: number) => openTable(localStore(context.store.locate('')), table, version);
 
 async function rowsOf(context: Context, version?: number) {
-  await scanTable(context.engine, await reopen(context, version));
+  await nameTable(context.local, await reopen(context, version));
   return context.engine.query('SELECT id, part FROM t ORDER BY id');
 }
 
@@ -126,10 +126,10 @@ test('rows from TypeScript keep their values', async () => {
     o: structOf({ x: 'double' }),
   } as const;
   const awkward = ['a, "b"', "it's", '\\n', 'line\nbreak', 'NULL', ' 한 '];
-  await engine.load('given', columns, [
+  const given = await engine.load(columns, [
     [[2 ** 40, 1500, '2026-02-28', 'a\0b', awkward, { 'k=': 'v,\n' }, { x: 0.5 }], []],
   ]);
-  expect(await engine.query('SELECT * FROM given WHERE s = $s', { s: 'a\0b' })).toEqual([
+  expect(await engine.query('SELECT * FROM {{given}} WHERE s = $s', { given, s: 'a\0b' })).toEqual([
     {
       n: 2 ** 40,
       t: '1970-01-01T00:00:01.500Z',
@@ -165,7 +165,7 @@ test('a step whose files are vacuumed under it starts again, but a damaged table
     retryOnConflict(async () => {
       const snapshot = await reopen(context);
       await meanwhile(snapshot);
-      await scanTable(context.engine, snapshot);
+      await nameTable(context.local, snapshot);
       return context.engine.query('SELECT sum(id) AS total FROM t');
     });
 

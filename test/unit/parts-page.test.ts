@@ -2,13 +2,14 @@ import { expect, test } from 'vitest';
 import { parts } from '../../src/pipelines/parts/api/parts.ts';
 import { runParts } from '../../src/pipelines/parts/run.ts';
 import { rawFolder } from '../../src/pipelines/parts/tables.ts';
-import { createReader } from '../../src/web/reader.ts';
+import { createReading } from '../../src/web/reader.ts';
 import { testContext } from '../support/context.ts';
 
 test('the parts page explains a day that is normalized but has no prices yet, also for a chosen car', async () => {
   const base = testContext();
   const context = { ...base, log: { ...base.log, warn: () => {} } };
-  const ask = (query: Record<string, string>) => parts(createReader(context), new URLSearchParams(query));
+  const ask = (query: Record<string, string>) =>
+    createReading(context)((reader) => parts(reader, new URLSearchParams(query)));
   expect(await ask({})).toMatchObject({ days: [], dt: null, cars: [], unknown: [], history: null });
 
   const dt = '2025-03-01';

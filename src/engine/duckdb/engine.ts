@@ -1,15 +1,16 @@
 import type { DuckDBResult } from '@duckdb/node-api';
 import type { Log } from '../../runtime/log.ts';
-import type { LocalEngine, Value } from '../engine.ts';
-import { rowObjects } from '../results.ts';
+import { type LocalEngine, type Materialized, rowObjects, type Value } from '../engine.ts';
+import { createScope, type Scope } from '../relation.ts';
 import { identifier, type Params, renderSql, sqlExcerpt, typeName } from '../sql.ts';
-import { createDatabase, type DuckDbSettings } from './database.ts';
+import { createDatabase, type Database, type DuckDbSettings } from './database.ts';
 import { scanSql, writeParquet } from './parquet.ts';
 import { appenderFor, rowsOf } from './values.ts';
 
 export interface NativeResult {
   /** DuckDB's name for the kind of statement that gave it, such as SELECT or CREATE. */
   statement: string;
+  types: string[];
   columns: string[];
   batches: AsyncIterable<Value[][]>;
 }
@@ -27,16 +28,24 @@ async function* batchesOf(result: DuckDBResult): AsyncIterable<Value[][]> {
   }
 }
 
+type Kind = 'TABLE' | 'VIEW';
+
 export function createDuckDb(settings: DuckDbSettings, log: Log): DuckDb {
   const database = createDatabase(settings);
-  const relations = new Map<string, 'TABLE' | 'VIEW'>();
+  const scope = createScope<Kind>(async (relations) => {
+    await root.native(relations.map(([relation, kind]) => `DROP ${kind} IF EXISTS ${relation}`).join('; '));
+  });
+  const root: DuckDb = { ...engineIn(scope, database, log), close: async () => database.close() };
+  return root;
+}
+
+function engineIn(scope: Scope<Kind>, database: Database, log: Log): DuckDb {
   const render = (sql: string, params?: Params): string => renderSql('duckdb', sql, params);
 
-  async function define(kind: 'TABLE' | 'VIEW', name: string, body: string): Promise<Value[][]> {
-    if (relations.get(name) !== kind) await engine.drop(name);
-    const { rows } = await engine.native(`CREATE OR REPLACE ${kind} ${identifier(name)} ${body}`);
-    relations.set(name, kind);
-    return rows;
+  async function define(kind: Kind, body: string): Promise<Materialized> {
+    const relation = scope.add(kind);
+    const { rows } = await engine.native(`CREATE ${kind} ${relation} ${body}`);
+    return { relation, rows: rows[0]?.[0] as number };
   }
 
   const engine: DuckDb = {
@@ -59,7 +68,12 @@ export function createDuckDb(settings: DuckDbSettings, log: Log): DuckDb {
       const result = await database.use((connection) => connection.run(sql));
       const { StatementType } = await import('./library.ts');
       const statement = StatementType[result.statementType];
-      return { statement, columns: result.deduplicatedColumnNames(), batches: batchesOf(result) };
+      return {
+        statement,
+        types: result.columnTypes().map(String),
+        columns: result.deduplicatedColumnNames(),
+        batches: batchesOf(result),
+      };
     },
 
     async query<Result>(sql: string, params?: Params) {
@@ -76,25 +90,19 @@ export function createDuckDb(settings: DuckDbSettings, log: Log): DuckDb {
       }
     },
 
-    async view(name, sql, params) {
-      await define('VIEW', name, `AS ${render(sql, params)}`);
-      return name;
-    },
+    view: async (sql, params) => (await define('VIEW', `AS ${render(sql, params)}`)).relation,
 
-    async materialize(name, sql, params) {
-      const [counted] = await define('TABLE', name, `AS ${render(sql, params)}`);
-      return { relation: name, rows: counted![0] as number };
-    },
+    materialize: async (sql, params) => define('TABLE', `AS ${render(sql, params)}`),
 
-    async load(name, columns, batches) {
+    async load(columns, batches) {
       const entries = Object.entries(columns);
       // The appender takes nested values as JSON text, so their columns get their real types afterwards.
       const definitions = entries.map(
         ([column, type]) => `${identifier(column)} ${typeof type === 'string' ? typeName(type, 'duckdb') : 'JSON'}`,
       );
-      await define('TABLE', name, `(${definitions.join(', ')})`);
+      const { relation } = await define('TABLE', `(${definitions.join(', ')})`);
       await database.use(async (connection) => {
-        const appender = await connection.createAppender(name);
+        const appender = await connection.createAppender(String(relation));
         const appends = entries.map(([, type]) => appenderFor(appender, type));
         for await (const batch of batches) {
           for (const row of batch) {
@@ -107,17 +115,12 @@ export function createDuckDb(settings: DuckDbSettings, log: Log): DuckDb {
         appender.closeSync();
       });
       for (const [column, type] of entries.filter(([, type]) => typeof type !== 'string')) {
-        await engine.native(
-          `ALTER TABLE ${identifier(name)} ALTER ${identifier(column)} TYPE ${typeName(type, 'duckdb')}`,
-        );
+        await engine.native(`ALTER TABLE ${relation} ALTER ${identifier(column)} TYPE ${typeName(type, 'duckdb')}`);
       }
-      return name;
+      return relation;
     },
 
-    async scan(name, source) {
-      await define('VIEW', name, `AS ${await scanSql(source)}`);
-      return name;
-    },
+    scan: async (source) => (await define('VIEW', `AS ${await scanSql(source)}`)).relation,
 
     writeParquet: (target, sql, params) =>
       writeParquet(
@@ -126,15 +129,8 @@ export function createDuckDb(settings: DuckDbSettings, log: Log): DuckDb {
         render(sql, params),
       ),
 
-    async drop(...names) {
-      for (const name of names) {
-        const kind = relations.get(name);
-        if (kind) await engine.native(`DROP ${kind} IF EXISTS ${identifier(name)}`);
-        relations.delete(name);
-      }
-    },
-
-    close: async () => database.close(),
+    openScope: () => engineIn(scope.open(), database, log),
+    close: scope.close,
   };
   return engine;
 }

@@ -1,7 +1,6 @@
 import { type DataType, tableFromIPC, Type } from '@uwdata/flechette';
 import { dayOf } from '../../runtime/time.ts';
-import type { Value } from '../engine.ts';
-import type { ResultSet } from '../results.ts';
+import type { ResultSet, Value } from '../engine.ts';
 
 /** One of Spark's Arrow batches, with values as `Value` describes them. */
 export function readBatch(bytes: Uint8Array): ResultSet {

@@ -1,5 +1,5 @@
 import type { Log } from '../../runtime/log.ts';
-import type { ResultSet } from '../results.ts';
+import type { ResultSet } from '../engine.ts';
 import { sqlExcerpt } from '../sql.ts';
 import type { SparkAddress } from './address.ts';
 import { readBatch } from './arrow.ts';

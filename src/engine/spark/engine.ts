@@ -1,22 +1,31 @@
 import type { Columns } from '../../lake/schema.ts';
 import type { Store } from '../../lake/store.ts';
 import type { Log } from '../../runtime/log.ts';
-import type { Engine, LocalEngine, Relation, RowBatch, Value } from '../engine.ts';
-import { rowObjects } from '../results.ts';
-import { identifier, type Params, renderSql } from '../sql.ts';
+import { scannedColumns } from '../data-files.ts';
+import {
+  type Engine,
+  type LocalEngine,
+  type Relation,
+  type RowBatch,
+  rowObjects,
+  type Value,
+  withScope,
+} from '../engine.ts';
+import { createScope, type Scope } from '../relation.ts';
+import { noRowsSql, type Params, renderSql } from '../sql.ts';
 import type { SparkAddress } from './address.ts';
 import { createCluster } from './cluster.ts';
 import { type Message, plans, relations } from './plans.ts';
-import { type ClusterFiles, jsonRows, parquetFiles, quoted, readFiles, rowsSql, scanSql } from './reading.ts';
+import { type ClusterFiles, jsonRows, parquetFiles, readFiles, rowsSql, scanSql } from './reading.ts';
 import { createStaging } from './staging.ts';
 import { writeParquet } from './writing.ts';
 
 export interface SparkEngine extends Engine {
   readonly kind: 'spark';
-  /** Names what Spark reads from some files. */
-  read(name: string, files: ClusterFiles): Promise<Relation>;
-  /** Names the rows of a relation on the local engine, which reach the cluster as Parquet in the staging folder. */
-  upload(name: string, columns: Columns, localRelation: Relation): Promise<Relation>;
+  /** What Spark reads from some files. */
+  read(files: ClusterFiles): Promise<Relation>;
+  /** The rows of a relation on the local engine, which reach the cluster as Parquet in the staging folder. */
+  upload(columns: Columns, localRelation: Relation): Promise<Relation>;
 }
 
 export interface SparkEffects {
@@ -25,30 +34,48 @@ export interface SparkEffects {
   log: Log;
 }
 
-/** Frees what stands behind a name. */
-type Release = () => Promise<unknown>;
+interface Session extends SparkEffects {
+  cluster: ReturnType<typeof createCluster>;
+  staging: ReturnType<typeof createStaging>;
+}
+
+/** Frees what stands behind a relation. */
+type Release = (() => Promise<unknown>) | undefined;
 
 /** Rows up to this much JSON travel inside a plan. */
 const maxInlineLength = 256 * 1024;
 
-export function createSpark(address: SparkAddress, { store, local, log }: SparkEffects): SparkEngine {
-  const cluster = createCluster(address, log);
+export function createSpark(address: SparkAddress, effects: SparkEffects): SparkEngine {
+  const cluster = createCluster(address, effects.log);
   const staging = createStaging();
-  const defined = new Map<string, Release | undefined>();
-  const render = (sql: string, params?: Params): string => renderSql('spark', sql, params);
+  // The session frees everything when it ends, so a failure here must not hide the one that led to it.
+  const scope = createScope<Release>(async (relations) => {
+    await Promise.allSettled(
+      relations.map(async ([relation, release]) => {
+        await cluster.run(plans.statement(`DROP VIEW IF EXISTS ${relation}`), `drop ${relation}`);
+        await release?.();
+      }),
+    );
+  });
   let closing: Promise<void> | undefined;
+  return {
+    ...engineIn(scope, { ...effects, cluster, staging }),
+    close: () => (closing ??= cluster.close().then(staging.close)),
+  };
+}
 
-  /** A view made from SQL looks up the names in it anew at each use, as DuckDB's does. */
-  async function define(name: string, body: string | Message, release?: Release): Promise<Relation> {
+function engineIn(scope: Scope<Release>, session: Session): SparkEngine {
+  const { store, local, cluster, staging } = session;
+  const render = (sql: string, params?: Params): string => renderSql('spark', sql, params);
+
+  async function define(body: string | Message, release?: Release): Promise<Relation> {
+    const relation = scope.add(release);
     const plan =
       typeof body === 'string'
-        ? plans.statement(`CREATE OR REPLACE TEMPORARY VIEW ${quoted(name)} AS ${body}`)
-        : plans.view(quoted(name), body);
-    await cluster.run(plan, `view ${name}`);
-    const releaseOld = defined.get(name);
-    defined.set(name, release);
-    await releaseOld?.();
-    return name;
+        ? plans.statement(`CREATE TEMPORARY VIEW ${relation} AS ${body}`)
+        : plans.view(String(relation), body);
+    await cluster.run(plan, `view ${relation}`);
+    return relation;
   }
 
   const engine: SparkEngine = {
@@ -65,22 +92,20 @@ export function createSpark(address: SparkAddress, { store, local, log }: SparkE
         if (rows.length > 0) yield rows as Result[];
     },
 
-    view: async (name, sql, params) => define(name, render(sql, params)),
+    view: async (sql, params) => define(render(sql, params)),
 
-    // A checkpoint and not a cache, which Spark would silently compute again once a name in its query is redefined.
-    async materialize(name, sql, params) {
-      const { checkpointId } = await cluster.run(
-        plans.checkpoint(relations.sql(render(sql, params))),
-        `materialize ${name}`,
+    // A checkpoint and not a cache, which Spark would compute again from relations that may have been freed.
+    async materialize(sql, params) {
+      const text = render(sql, params);
+      const { checkpointId } = await cluster.run(plans.checkpoint(relations.sql(text)), text);
+      const relation = await define(relations.checkpointed(checkpointId!), () =>
+        cluster.run(plans.removeCheckpoint(checkpointId!), 'free a checkpoint'),
       );
-      await define(name, relations.checkpointed(checkpointId!), () =>
-        cluster.run(plans.removeCheckpoint(checkpointId!), `free ${name}`),
-      );
-      const [counted] = await engine.query<{ n: number }>(`SELECT count(*) AS n FROM ${identifier(name)}`);
-      return { relation: name, rows: counted!.n };
+      const [counted] = await engine.query<{ n: number }>(`SELECT count(*) AS n FROM ${relation}`);
+      return { relation, rows: counted!.n };
     },
 
-    async load(name, columns, batches) {
+    async load(columns, batches) {
       const rest = (async function* () {
         yield* batches;
       })();
@@ -88,7 +113,7 @@ export function createSpark(address: SparkAddress, { store, local, log }: SparkE
       const json: string[][] = [];
       for (let length = 0; length <= maxInlineLength;) {
         const next = await rest.next();
-        if (next.done) return define(name, rowsSql(columns, json.flat()));
+        if (next.done) return define(rowsSql(columns, json.flat()));
         head.push(next.value);
         json.push(jsonRows(columns, next.value));
         length += json.at(-1)!.reduce((sum, row) => sum + row.length, 0);
@@ -97,32 +122,27 @@ export function createSpark(address: SparkAddress, { store, local, log }: SparkE
         yield* head;
         yield* rest;
       })();
-      const outgoing = await local.load(`${name}_outgoing`, columns, all);
-      const relation = await engine.upload(name, columns, outgoing);
-      await local.drop(outgoing);
-      return relation;
+      return withScope(local, async (scratch) => engine.upload(columns, await scratch.load(columns, all)));
     },
 
-    async upload(name, columns, localRelation) {
+    async upload(columns, localRelation) {
       const folder = await staging.newFolder(store);
       const layout = { store, columns, partitionBy: [] };
-      const files = await local.writeParquet(
-        { ...layout, folder: folder.key },
-        `SELECT * FROM ${identifier(localRelation)}`,
-      );
+      const files = await local.writeParquet({ ...layout, folder: folder.key }, `SELECT * FROM ${localRelation}`);
       const locations = files.map(({ key }) => store.locate(key));
       const body =
         files.length > 0 ? readFiles({ format: 'parquet', locations, columns, select: ['*'] }) : rowsSql(columns, []);
-      return define(name, body, folder.remove);
+      return define(body, folder.remove);
     },
 
-    read: (name, files) => define(name, readFiles(files)),
+    read: (files) => define(readFiles(files)),
 
-    async scan(name, source) {
-      const files = `${name}_parquet_files`;
-      if (source.files.length > 0) await define(files, parquetFiles(source));
-      return define(name, scanSql(source, files));
-    },
+    scan: async (source) =>
+      define(
+        source.files.length > 0
+          ? scanSql(source, await define(parquetFiles(source)))
+          : noRowsSql(scannedColumns(source), 'spark'),
+      ),
 
     async writeParquet(target, sql, params) {
       const folder = await staging.newFolder(target.store);
@@ -132,22 +152,8 @@ export function createSpark(address: SparkAddress, { store, local, log }: SparkE
       return files;
     },
 
-    async drop(...names) {
-      // The session frees everything when it ends, so a failure here must not hide the one that led to it.
-      const dropOne = async (name: string): Promise<void> => {
-        const release = defined.get(name);
-        if (!defined.has(name)) return;
-        defined.delete(name);
-        await cluster.run(plans.statement(`DROP VIEW IF EXISTS ${quoted(name)}`), `drop ${name}`);
-        await release?.();
-      };
-      await Promise.allSettled(names.map(dropOne));
-    },
-
-    close() {
-      closing ??= cluster.close().then(staging.close);
-      return closing;
-    },
+    openScope: () => engineIn(scope.open(), session),
+    close: scope.close,
   };
   return engine;
 }

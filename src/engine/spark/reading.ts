@@ -4,7 +4,7 @@ import type { Columns, DataType } from '../../lake/schema.ts';
 import { PipelineError } from '../../runtime/errors.ts';
 import { scannedColumns } from '../data-files.ts';
 import type { ParquetSource, Relation, RowBatch } from '../engine.ts';
-import { castList, identifier, literal, noRowsSql, typeName } from '../sql.ts';
+import { castList, identifier, literal, typeName } from '../sql.ts';
 import { type Message, relations } from './plans.ts';
 
 export interface ClusterFiles {
@@ -48,8 +48,7 @@ export function parquetFiles({ store, files, columns, partitionBy }: ParquetSour
 export function scanSql(source: ParquetSource, relation: Relation): string {
   const { files, partitionBy } = source;
   const columns = scannedColumns(source);
-  if (files.length === 0) return noRowsSql(columns, 'spark');
-  if (partitionBy.length === 0) return `SELECT ${castList(columns, 'spark')} FROM ${quoted(relation)}`;
+  if (partitionBy.length === 0) return `SELECT ${castList(columns, 'spark')} FROM ${relation}`;
 
   const rows = files.map(({ key, partitionValues }) => [
     basename(key),
@@ -63,11 +62,11 @@ export function scanSql(source: ParquetSource, relation: Relation): string {
   if (new Set(rows.map((row) => JSON.stringify(row.slice(1)))).size === 1) {
     const valueOf = (name: string): string =>
       partitionBy.includes(name) ? literal(rows[0]![partitionBy.indexOf(name) + 1], 'spark') : quoted(name);
-    return `SELECT ${castList(columns, 'spark', valueOf)} FROM ${quoted(relation)}`;
+    return `SELECT ${castList(columns, 'spark', valueOf)} FROM ${relation}`;
   }
   const partitions = Object.fromEntries(['_file', ...partitionBy].map((name) => [name, 'string' as const]));
   return `SELECT /*+ BROADCAST(_partitions) */ ${castList(columns, 'spark')}
-    FROM ${quoted(relation)} JOIN (${rowsSql(partitions, jsonRows(partitions, rows))}) AS _partitions USING (_file)`;
+    FROM ${relation} JOIN (${rowsSql(partitions, jsonRows(partitions, rows))}) AS _partitions USING (_file)`;
 }
 
 /** A few rows as one JSON literal, which Spark plans far faster than a VALUES list. */

@@ -1,4 +1,4 @@
-import type { Relation } from '../../engine/engine.ts';
+import { type Relation, withScope } from '../../engine/engine.ts';
 import type { SparkEngine } from '../../engine/spark/engine.ts';
 import { combiningMarks } from '../formats/native.ts';
 import type { Layout } from '../layout.ts';
@@ -9,7 +9,6 @@ import { csvQueries } from './csv.ts';
 import { jsonQuery } from './json.ts';
 import { type ClusterFile, readLines } from './lines.ts';
 import { isJson } from './records.ts';
-import { clusterName } from './relations.ts';
 
 /** A file whose regular rows Spark has typed. */
 export interface TypedFile {
@@ -52,10 +51,10 @@ export async function checkOnCluster(
   spark: SparkEngine,
   files: ReadonlyMap<number, InputFile>,
 ): Promise<ClusterResult> {
-  const { spec } = reading;
-  const { seenFiles, lines, read } = await readLines(spark, spec, files);
-  const typed = await typeLines(reading, spark, lines, seenFiles);
-  await spark.drop(read);
+  const { seenFiles, typed } = await withScope(spark, async (scratch) => {
+    const { seenFiles, lines } = await readLines(scratch, files);
+    return { seenFiles, typed: await typeLines(reading, spark, lines, seenFiles) };
+  });
   const outcomes = new Map<number, Outcome>(
     seenFiles.map(({ index, whyLocal }) => [index, whyLocal ?? 'it has no rows']),
   );
@@ -84,11 +83,8 @@ export async function checkOnCluster(
     }
   }
 
-  const samples = await spark.load(clusterName(spec, 'samples'), { _file: 'integer', sample_line: 'long' }, [
-    sampleLines,
-  ]);
+  const samples = await spark.load({ _file: 'integer', sample_line: 'long' }, [sampleLines]);
   const checked = await spark.view(
-    clusterName(spec, 'checked'),
     `SELECT /*+ BROADCAST(samples) */ *, _fallback IS NULL AND _line <> sample_line AS _is_final
     FROM {{typed}} JOIN {{samples}} AS samples USING (_file)`,
     { typed, samples },
@@ -115,7 +111,7 @@ async function typeLines(
   if (json.length > 0) queries.push(await jsonQuery(reading, spark, lines, json));
   if (seenFiles.every(({ whyLocal }) => whyLocal)) return undefined;
   const sql = checkedSql(reading, queries.map((query) => `(${query})`).join(' UNION ALL '));
-  return (await spark.materialize(clusterName(reading.spec, 'typed'), sql, { lines })).relation;
+  return (await spark.materialize(sql, { lines })).relation;
 }
 
 function checkedSql({ context, spec, options }: Reading, records: string): string {

@@ -6,7 +6,6 @@ import { mapInParallel } from '../../runtime/parallel.ts';
 import type { Input, InputFile } from '../spec.ts';
 import { fieldsSql } from '../typing.ts';
 import type { Outcome, TypedFile } from './check.ts';
-import { clusterName } from './relations.ts';
 
 export type ReadLocally = (files: InputFile[]) => Promise<Input>;
 
@@ -64,19 +63,18 @@ async function writeExcerpt(path: string, { header, excerpt }: TypedFile): Promi
   }
 }
 
-/** A view on the local engine of the rows read here, with those of excerpts back at their lines, and a table behind it. */
+/** A view on the local engine of the rows read here, with those of excerpts back at their lines. */
 export async function restoreLines(
   { local }: Context,
   files: InputFile[],
   outcomes: Outcome[],
   { spec, rows, rejects }: Input,
-): Promise<{ decoded: Relation; sent: Relation }> {
+): Promise<Relation> {
   const sentLines = outcomes.map((outcome, at) =>
     typeof outcome === 'string' ? [] : outcome.excerpt.map(([line]) => [files[at]!.source, line]),
   );
-  const sent = await local.load(clusterName(spec, 'sent'), { source: 'string', line: 'long' }, sentLines);
-  const decoded = await local.view(
-    clusterName(spec, 'decoded'),
+  const sent = await local.load({ source: 'string', line: 'long' }, sentLines);
+  return local.view(
     `WITH lines AS (
       SELECT source AS _source, line AS _true_line, row_number() OVER (PARTITION BY source ORDER BY line) AS _place
       FROM {{sent}} ANTI JOIN {{rejects}} USING (source, line)
@@ -90,5 +88,4 @@ export async function restoreLines(
     SELECT _source, _line, {{fields}} FROM {{rows}} WHERE _source NOT IN (SELECT source FROM {{sent}})`,
     { sent, rows, rejects, fields: fieldsSql(spec) },
   );
-  return { decoded, sent };
 }

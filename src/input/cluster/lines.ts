@@ -6,8 +6,7 @@ import type { Relation } from '../../engine/engine.ts';
 import type { SparkEngine } from '../../engine/spark/engine.ts';
 import type { Layout } from '../layout.ts';
 import { headSize, maxRecordBytes } from '../limits.ts';
-import type { InputFile, InputSpec } from '../spec.ts';
-import { clusterName } from './relations.ts';
+import type { InputFile } from '../spec.ts';
 
 /** A file as the cluster found it. */
 export interface ClusterFile {
@@ -65,14 +64,13 @@ const blocksSql = String.raw`
   GROUP BY path, start, size, modified_at`;
 
 /**
- * `lines` is a view of `_file`, `_line` and `value`, over the table `read`. A row of a Parquet file becomes a line of
+ * `lines` is a view of `_file`, `_line` and `value`. A row of a Parquet file becomes a line of
  * JSON. `seenFiles` leaves out the empty files.
  */
 export async function readLines(
   spark: SparkEngine,
-  spec: InputSpec,
   files: ReadonlyMap<number, InputFile>,
-): Promise<{ seenFiles: ClusterFile[]; lines: Relation; read: Relation }> {
+): Promise<{ seenFiles: ClusterFile[]; lines: Relation }> {
   const asJson = `CASE WHEN NOT contains(typeof(struct(*)), ':binary') THEN to_json(struct(*), map('ignoreNullFields', 'false')) END`;
   const readers = [
     { format: 'text', value: 'value', options: { lineSep: '\n' } as Record<string, string> },
@@ -84,7 +82,7 @@ export async function readLines(
       .filter((file) => isParquet(file) === (format === 'parquet'))
       .map(({ path }) => path);
     if (locations.length === 0) continue;
-    sources[format] = await spark.read(clusterName(spec, format), {
+    sources[format] = await spark.read({
       format,
       locations,
       options,
@@ -94,7 +92,7 @@ export async function readLines(
   const selects = Object.keys(sources).map(
     (format) => `SELECT path, start, size, modified_at, id, value FROM {{${format}}}`,
   );
-  const { relation: read } = await spark.materialize(clusterName(spec, 'read'), selects.join(' UNION ALL '), sources);
+  const { relation: read } = await spark.materialize(selects.join(' UNION ALL '), sources);
   const blocks = await spark.query<Block>(blocksSql, { read });
 
   const indexOf = new Map([...files].map(([index, { path }]) => [path, index]));
@@ -118,14 +116,13 @@ export async function readLines(
       seen.whyLocal = 'the cluster has another file at its path';
   }
   const columns = { path: 'string', start: 'long', _file: 'integer', shift: 'long' } as const;
-  const blockShifts = await spark.load(clusterName(spec, 'blocks'), columns, [shifts]);
+  const blockShifts = await spark.load(columns, [shifts]);
   const lines = await spark.view(
-    clusterName(spec, 'lines'),
     `SELECT /*+ BROADCAST(blocks) */ _file, id + shift AS _line, value
     FROM {{read}} JOIN {{blockShifts}} AS blocks USING (path, start)`,
     { read, blockShifts },
   );
-  return { seenFiles: [...byIndex.values()], lines, read };
+  return { seenFiles: [...byIndex.values()], lines };
 }
 
 async function isSameFile({ path, download }: InputFile, seen: Block): Promise<boolean> {

@@ -2,6 +2,7 @@
  * Reading people's files when the engine is Spark. The cluster types the regular rows of the files that it can see.
  * Every other record, and every other file, goes through the same code as without Spark, so both give one result.
  */
+import { openScopes } from '../../engine/context.ts';
 import type { Relation } from '../../engine/engine.ts';
 import type { SparkEngine } from '../../engine/spark/engine.ts';
 import { exitCodes, PipelineError } from '../../runtime/errors.ts';
@@ -13,13 +14,13 @@ import { fieldsSql } from '../typing.ts';
 import { checkOnCluster, type ClusterResult, type Outcome } from './check.ts';
 import { readFallback, type ReadLocally, restoreLines } from './fallback.ts';
 import { isReadableByName } from './lines.ts';
-import { clusterName, dropRelations } from './relations.ts';
 
 export async function readOnCluster(reading: Reading, files: InputFile[], readLocally: ReadLocally): Promise<Input> {
-  const { context, spec } = reading;
+  const { spec } = reading;
+  const { context, close } = openScopes(reading.context);
   const { local, log } = context;
   const spark = context.engine as SparkEngine;
-  const { outcomes, checked } = await tryCluster(reading, spark, files);
+  const { outcomes, checked } = await tryCluster({ ...reading, context }, spark, files);
   const here = await readFallback(context, files, outcomes, readLocally);
 
   const localFiles = files.flatMap(({ source }, at) =>
@@ -31,21 +32,21 @@ export async function readOnCluster(reading: Reading, files: InputFile[], readLo
     for (const file of localFiles.slice(1)) log.debug(`also decoded here: ${file}`);
   }
 
-  const { decoded, sent } = await restoreLines(context, files, outcomes, here);
-  const uploaded = await spark.upload(clusterName(spec, 'decoded'), rowColumns(spec), decoded);
+  const decoded = await restoreLines(context, files, outcomes, here);
+  const uploaded = await spark.upload(rowColumns(spec), decoded);
   const selects = ['SELECT _source, _line, {{fields}} FROM {{uploaded}}'];
   const typedFiles = files.flatMap(({ source }, at) => (typeof outcomes[at] === 'string' ? [] : [[at, source]]));
   let names: Relation | undefined;
   if (typedFiles.length > 0) {
-    names = await spark.load(clusterName(spec, 'names'), { _file: 'integer', _source: 'string' }, [typedFiles]);
+    names = await spark.load({ _file: 'integer', _source: 'string' }, [typedFiles]);
     selects.push(`SELECT /*+ BROADCAST(names) */ _source, _line, {{fields}}
       FROM {{checked}} JOIN {{names}} AS names USING (_file) WHERE _is_final`);
   }
   const params = { uploaded, checked, names, fields: fieldsSql(spec) };
-  const rows = await spark.view(clusterName(spec, 'rows'), selects.join(' UNION ALL '), params);
+  const rows = await spark.view(selects.join(' UNION ALL '), params);
   const rejected = local.stream('FROM {{rejects}}', { rejects: here.rejects });
-  const rejects = await spark.load(clusterName(spec, 'rejects'), rejectColumns, rejected);
-  await local.drop(decoded, sent);
+  const rejects = await spark.load(rejectColumns, rejected);
+  await local.close();
   await here.close();
 
   const reports = new Map(here.files.map((report) => [report.source, report]));
@@ -67,7 +68,7 @@ export async function readOnCluster(reading: Reading, files: InputFile[], readLo
       return (typeof outcome === 'string' ? layoutsHere.get(source) : outcome.layout) ?? [];
     }),
     notes: here.notes,
-    close: () => dropRelations(spark, spec),
+    close,
   };
 }
 

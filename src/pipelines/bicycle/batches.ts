@@ -6,7 +6,7 @@ import { spanning } from './clock.ts';
 import { type Stored, type StoreOptions, storeSnapshots } from './store.ts';
 
 interface BatchStorer {
-  store(input: Input, batch: Pick<StoreOptions, 'at' | 'offsets'>): Promise<Stored>;
+  store(context: Context, input: Input, batch: Pick<StoreOptions, 'at' | 'offsets'>): Promise<Stored>;
   total(): Stored;
 }
 
@@ -26,10 +26,10 @@ function combine(a: Stored, b: Stored): Stored {
 }
 
 /** Stores one batch after another as one import, and logs each kind of warning when it first comes up. */
-export function batchStorer(context: Context, options: StoreOptions): BatchStorer {
+export function batchStorer(options: StoreOptions): BatchStorer {
   let total = nothingStored;
   return {
-    async store(input, batch) {
+    async store(context, input, batch) {
       const stored = await storeSnapshots(context, input, { ...options, ...batch, continuing: total.import });
       const known = total.notes.length;
       total = combine(total, stored);

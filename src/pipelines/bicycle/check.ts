@@ -16,10 +16,10 @@ export async function checkBicycle({ engine, store }: Context): Promise<Finding[
   if (snapshots.version < 0 && hourly.version < 0) return [];
   const { rows: miscounted } = await findCorrections(engine, snapshots, wholeTable(snapshots));
 
-  const expected = await engine.view('expected_hourly', hourlySql, {
-    snapshots: await scanTable(engine, snapshots, { as: 'checked_snapshots' }),
+  const expected = await engine.view(hourlySql, {
+    snapshots: await scanTable(engine, snapshots),
   });
-  const stored = await scanTable(engine, hourly, { as: 'checked_hourly' });
+  const stored = await scanTable(engine, hourly);
   const differing = await countDifferences(engine, expected, stored, hourlyTable.columns);
   return [
     miscounted > 0

@@ -67,7 +67,7 @@ async function withOtherFeeds(context: Context, input: Input, files: InputFile[]
   const message = "read only for the stations' names, places and racks";
   notes.push({ kind: 'guess', message, sources: lists.map(({ source }) => source) });
   const params = { snapshots: input.rows, stations: stations.rows, maxBikes };
-  return { ...input, notes, rows: await context.engine.view('snapshots_with_details', stationDetailsSql, params) };
+  return { ...input, notes, rows: await context.engine.view(stationDetailsSql, params) };
 }
 
 export async function importFiles(

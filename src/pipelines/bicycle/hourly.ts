@@ -15,7 +15,7 @@ const hourOf = ({ ymd, hh }: AddFile['partitionValues']): string => `${ymd}${hh}
 async function stageHours({ engine }: Context, hourly: Snapshot, source: Snapshot, added?: AddFile[]): Promise<Staged> {
   const hours = new Set((added ?? source.files).map((file) => hourOf(file.partitionValues)));
   const files = partitionFiles(source, (values) => hours.has(hourOf(values)));
-  const snapshots = await scanTable(engine, source, { as: 'changed_hours', files });
+  const snapshots = await scanTable(engine, source, { files });
   if (!added) return stageOverwrite(engine, hourly, { sql: hourlySql, params: { snapshots } });
   const days = new Set(added.map((file) => file.partitionValues.ymd));
   return stageReplace(engine, hourly, {

@@ -21,7 +21,7 @@ const unknownGapNote =
 /** The imports that have rows, and those that only repeated the rows of one that has. */
 async function importsIn({ engine }: Context, snapshot: Snapshot): Promise<ImportSummary[]> {
   if (snapshot.files.length === 0) return [];
-  const snapshots = await scanTable(engine, snapshot, { as: 'imported_snapshots' });
+  const snapshots = await scanTable(engine, snapshot);
   const stored = await engine.query<ImportSummary>(
     `SELECT import_id AS id, 'bicycle' AS pipeline, min(imported_at) AS imported_at, min(import_source) AS source,
       count(*) AS "rows", min(crt_ts) AS first_time, max(crt_ts) AS last_time

@@ -15,7 +15,7 @@ export interface Incoming {
 /** `at` is the time of rows that have none. */
 export async function viewIncoming(engine: Engine, input: Input, timeZone: string, at?: number): Promise<Incoming> {
   const withTime = async (time: string): Promise<Incoming> => {
-    const relation = await engine.view('incoming_snapshots', incomingSql, { input: input.rows, at, time });
+    const relation = await engine.view(incomingSql, { input: input.rows, at, time });
     const hours = await engine.query<Span>(
       'SELECT min(at_ms) AS "firstMs", max(at_ms) AS "lastMs" FROM {{relation}} GROUP BY @div(at_ms, $hourMs)',
       { relation, hourMs },

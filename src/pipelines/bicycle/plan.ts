@@ -74,10 +74,10 @@ export async function planSnapshots(
   const near = filesNear(snapshot, hours, settings);
   // With nothing near, read the last hour before: a station that is in it was past --max-gap, and is not a new one.
   const candidates = near.length > 0 || !span ? near : lastHourBy(snapshot, wallTime(timeZone, span.firstMs));
-  const stored = await scanTable(engine, snapshot, { as: 'nearby_snapshots', files: candidates });
+  const stored = await scanTable(engine, snapshot, { files: candidates });
   const fromMs = span && near.length > 0 ? span.firstMs - maxGapMs : 0;
   const params = { incoming, stored, counts: countsSql, maxGapMs, fromMs, toMs: (span?.lastMs ?? 0) + maxGapMs };
-  const { relation: changed, rows } = await engine.materialize('changed_snapshots', snapshotsSql, params);
+  const { relation: changed, rows } = await engine.materialize(snapshotsSql, params);
 
   const [counts] = await engine.query<Pick<Plan, 'added' | 'counted' | 'pastMaxGap' | 'shortestGapPast'>>(
     `SELECT

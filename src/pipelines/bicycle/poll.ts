@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Context } from '../../engine/context.ts';
+import { type Context, inScope } from '../../engine/context.ts';
 import { readMessages } from '../../input/messages.ts';
 import { reportReading } from '../../input/notes.ts';
 import { openTable } from '../../lake/snapshot.ts';
@@ -65,11 +65,13 @@ export async function pollIntoLake(
   reportReading(context, [], guesses);
   if (polling.intervalMs >= maxGapMs && !polling.once)
     context.log.warn('Polls that are more than --max-gap apart are all baselines. Shorten --interval.');
-  const storer = batchStorer(context, { timeZone, maxGapMs: asked.maxGapMs, source: polling.feed.name });
+  const storer = batchStorer({ timeZone, maxGapMs: asked.maxGapMs, source: polling.feed.name });
   const polls = await pollStations(context, polling, async (rows, at) => {
     const source = `poll ${clockIn(timeZone, at)}`;
     const messages = rows.map((row, index) => ({ source, line: index + 1, value: Buffer.from(JSON.stringify(row)) }));
-    const stored = await storer.store(await readMessages(context, messages, snapshotSpec(true, timeZone)), { at });
+    const stored = await inScope(context, async (poll) =>
+      storer.store(poll, await readMessages(poll, messages, snapshotSpec(true, timeZone)), { at }),
+    );
     context.log.info(`${source}: ${stored.rows} rows (${stored.added} new, ${stored.rejected} rejected)`);
   });
   const total = storer.total();

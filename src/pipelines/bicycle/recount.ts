@@ -45,9 +45,9 @@ interface Corrections extends Materialized {
 
 export async function findCorrections(engine: Engine, snapshot: Snapshot, recount: Recount): Promise<Corrections> {
   const { files, maxGapMs, scope, without } = recount;
-  const stored = await scanTable(engine, snapshot, { as: 'recounted_snapshots', files });
+  const stored = await scanTable(engine, snapshot, { files });
   const params = { stored, counts: countsSql, maxGapMs, scope, without };
-  return { ...(await engine.materialize('recount_corrections', recountSql, params)), stored, recount };
+  return { ...(await engine.materialize(recountSql, params)), stored, recount };
 }
 
 /** Rewrites the corrected rows, and removes those of the import `without`. */

@@ -56,7 +56,7 @@ async function stagePlan(
   const { changed, stored, candidates } = plan;
   const params = { changed, offset, importId: entry.id, importSource: entry.source, importedAt: entry.at };
   if (plan.corrected === 0) return stageAppend(engine, snapshot, { sql: newSnapshotsSql, params });
-  const late = await engine.materialize('late_corrections', 'SELECT * FROM {{changed}} WHERE NOT is_new', { changed });
+  const late = await engine.materialize('SELECT * FROM {{changed}} WHERE NOT is_new', { changed });
   const columns = Object.keys(bicycleTable.columns).join(', ');
   return stageReplace(engine, snapshot, {
     sql: `SELECT ${columns} FROM (${newSnapshotsSql}\n) AS fresh
@@ -96,7 +96,6 @@ async function commitSnapshots(context: Context, input: Input, options: StoreOpt
       const txns = [...offsets, ...(repeated.length > 0 ? [repeatTxn(entry, repeated)] : [])];
       await commit(context, snapshot, { operation: 'bicycle', ...staged, state, txns });
     }
-    await engine.drop(plan.changed);
     return {
       ...tallyOf(input, plan.added),
       corrected: plan.corrected,

@@ -16,13 +16,13 @@ export async function streamSnapshots(
 ): Promise<StreamResult & Stored> {
   const table = await openTable(context.store, bicycleTable);
   const { timeZone } = settingsOf(table, options);
-  const storer = batchStorer(context, { timeZone, maxGapMs: options.maxGapMs, source: `topic ${source.topic}` });
+  const storer = batchStorer({ timeZone, maxGapMs: options.maxGapMs, source: `topic ${source.topic}` });
   const result = await consumeStream(context, source, {
     topics: { [source.topic]: table },
-    async store(batch) {
+    async store(context, batch) {
       const { messages, offsets } = batch[source.topic]!;
       const input = await readMessages(context, messages, snapshotSpec(false, timeZone), options);
-      return storer.store(input, { offsets });
+      return storer.store(context, input, { offsets });
     },
   });
   return { ...result, ...storer.total() };

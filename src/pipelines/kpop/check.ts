@@ -72,11 +72,11 @@ export async function checkKpopTables(context: Context): Promise<Finding[]> {
 
   const { events, videos, videoDaily } = silver;
   const { sightings, noVideos } = await defineAllSightings(context, bronze, silver.tables);
-  const read = await engine.view('read_sightings', `SELECT * FROM ${sightings.arrived} WHERE ingest_batch <= $batch`, {
+  const read = await engine.view(`SELECT * FROM ${sightings.arrived} WHERE ingest_batch <= $batch`, {
     ...done.bronze,
   });
   const query = eventsQuery({ ...sightings, arrived: read }, noVideos, done.settings);
-  const computed = await engine.view('computed_events', query.sql, query.params);
+  const computed = await engine.view(query.sql, query.params);
   const [gains, isMeasured] = ['gain + coalesce(engagement_gained, 0)', 'measured_from IS NOT NULL'];
   const artistAndVideo = "artist || ' ' || video_id";
   const comparisons: Comparison[] = [
@@ -111,11 +111,7 @@ export async function checkKpopTables(context: Context): Promise<Finding[]> {
   ];
   if (!done.windows.hasDropped) {
     const stored = totals(await scanTable(engine, silver.tables.windows), 'artist', 'total_engagement');
-    const expected = totals(
-      await defineWindows(engine, 'computed_windows', events, done.settings),
-      'artist',
-      'total_engagement',
-    );
+    const expected = totals(await defineWindows(engine, events, done.settings), 'artist', 'total_engagement');
     comparisons.push({ table: 'silver', source: 'silver_events', per: 'artists', stored, expected });
   }
   const gold = await openTable(store, goldTable);

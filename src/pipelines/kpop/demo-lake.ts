@@ -36,7 +36,7 @@ export async function storePastForecasts(context: Context): Promise<void> {
     const forecaster = untrainedForecaster(horizon, source.isChart);
     const { params, acts } = await defineFeatures(source, days, { horizon, withUsualViews: false });
     const forecasts = applyForecaster(forecaster, acts, await readVideos(source, params, 'place <= $busiest'));
-    const rows = await context.local.load('past_forecasts', forecastsTable.columns, [
+    const rows = await context.local.load(forecastsTable.columns, [
       rowsOf({ ...forecasts, forecaster, report: undefined }),
     ]);
     const staged = await stageAppend(context.local, snapshot, { sql: `SELECT * FROM ${rows}` });

@@ -31,7 +31,7 @@ export async function highestOf(engine: Engine, snapshot: Snapshot, column: stri
   const values = snapshot.files.map(boundOf);
   const files = snapshot.files.filter((_, index) => values[index] === undefined);
   if (files.length > 0) {
-    const rows = await scanTable(engine, snapshot, { as: `${snapshot.table.name}_unbounded`, files });
+    const rows = await scanTable(engine, snapshot, { files });
     values.push((await engine.query(`SELECT max(${column}) AS highest FROM ${rows}`))[0]!.highest);
   }
   const known = values.flatMap((value) =>

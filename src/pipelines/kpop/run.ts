@@ -1,4 +1,4 @@
-import type { Context } from '../../engine/context.ts';
+import { type Context, inScope } from '../../engine/context.ts';
 import { together } from '../../runtime/parallel.ts';
 import { type BronzeOptions, type BronzeResult, runBronze } from './bronze/bronze.ts';
 import { type FetchOptions, wantsFetch } from './fetch/options.ts';
@@ -23,15 +23,15 @@ export async function runKpop(
   options: RunOptions,
   besideGold?: () => Promise<void>,
 ): Promise<RunResult> {
-  const step = <Result>(name: string, index: number, work: () => Promise<Result>): Promise<Result> => {
+  const step = <Result>(name: string, index: number, work: (context: Context) => Promise<Result>): Promise<Result> => {
     context.log.progress(name, index, 4);
-    return work().finally(() => context.log.progress(name, 4, 4));
+    return inScope(context, work).finally(() => context.log.progress(name, 4, 4));
   };
-  const fetch = wantsFetch(options) ? await step('fetch', 0, () => fetchVideos(context, options)) : null;
+  const fetch = wantsFetch(options) ? await step('fetch', 0, (context) => fetchVideos(context, options)) : null;
   if (fetch?.dry_run) return { fetch, tables: null };
-  const bronze = await step('bronze', 1, () => runBronze(context, options));
-  const silver = await step('silver', 2, () => runSilver(context, options));
-  const [gold] = await step('gold', 3, () => together(runGold(context, options), besideGold?.()));
+  const bronze = await step('bronze', 1, (context) => runBronze(context, options));
+  const silver = await step('silver', 2, (context) => runSilver(context, options));
+  const [gold] = await step('gold', 3, (context) => together(runGold(context, options), besideGold?.()));
   return { fetch, tables: { bronze, silver, gold } };
 }
 

@@ -90,11 +90,7 @@ export async function applyFilter(
     kind === 'column' ? columns.get(foldName(name)) : text,
   );
   try {
-    const rows = await engine.view(
-      `${input.spec.name}_filtered`,
-      `SELECT * FROM {{all}} WHERE (${condition.join(' ')})`,
-      { all: input.rows },
-    );
+    const rows = await engine.view(`SELECT * FROM {{all}} WHERE (${condition.join(' ')})`, { all: input.rows });
     const [count] = await engine.query<{ kept: number }>('SELECT count(*) AS kept FROM {{rows}}', { rows });
     return { rows, kept: count!.kept };
   } catch (error) {

@@ -9,7 +9,7 @@ import { dayMs } from '../../runtime/time.ts';
 import { recordRejects } from '../../steps/rejects.ts';
 import { readTables } from './files.ts';
 import { hottestFirst } from './ranking.ts';
-import { emptyTotals, type HotArticle, type Scoring, type Totals, type SourceReport } from './scoring.ts';
+import { emptyTotals, type HotArticle, type Scoring, type SourceReport, type Totals } from './scoring.ts';
 import activitySql from './sql/activity.sql';
 import scoresSql from './sql/scores.sql';
 import totalsSql from './sql/totals.sql';
@@ -78,9 +78,9 @@ export async function scoreFiles(
     top: scoring.top,
     now: context.now(),
   };
-  const { relation: activity } = await engine.materialize('article_activity', activitySql, params);
+  const { relation: activity } = await engine.materialize(activitySql, params);
   for (const input of inputs) await input.close();
-  const { relation: scores, rows } = await engine.materialize('article_scores', scoresSql, { ...params, activity });
+  const { relation: scores, rows } = await engine.materialize(scoresSql, { ...params, activity });
   if (rows === 0) return { ...emptyTotals, duplicates: 0, rejects, ...sources };
 
   const [totals] = await engine.query<LastDayTotals>(totalsSql, { ...params, activity, scores });

@@ -1,8 +1,8 @@
-import type { Engine, Relation } from '../../engine/engine.ts';
+import { type Engine, type Relation, withScope } from '../../engine/engine.ts';
 import type { Input } from '../../input/spec.ts';
 import { createCellSplitter } from './cars/cell.ts';
 import type { Matcher } from './cars/matcher.ts';
-import { numberInNameSql, tidyNameSql, type Shop } from './shops.ts';
+import { numberInNameSql, type Shop, tidyNameSql } from './shops.ts';
 import cleanSql from './sql/clean.sql';
 import listingsSql from './sql/listings.sql';
 
@@ -28,34 +28,35 @@ export async function cleanShop(
   matcher: Matcher,
 ): Promise<{ relation: Relation; report: CleanReport }> {
   const { source } = shop;
-  const { relation: listings } = await engine.materialize(`${source}_listings`, listingsSql, {
-    raw: input.rows,
-    name: shop.nameColumn,
-    cars: shop.carsColumn,
-    tidy_name: tidyNameSql('raw_name'),
-    number_in_name: numberInNameSql(shop, 'full_name'),
-  });
-  const { relation: cells } = await engine.materialize(
-    `${source}_cells`,
-    'SELECT row_number() OVER (ORDER BY cell) AS cell_id, cell FROM (SELECT DISTINCT cell FROM {{listings}}) AS found',
-    { listings },
-  );
+  const { clean, counts } = await withScope(engine, async (scratch) => {
+    const { relation: listings } = await scratch.materialize(listingsSql, {
+      raw: input.rows,
+      name: shop.nameColumn,
+      cars: shop.carsColumn,
+      tidy_name: tidyNameSql('raw_name'),
+      number_in_name: numberInNameSql(shop, 'full_name'),
+    });
+    const { relation: cells } = await scratch.materialize(
+      'SELECT row_number() OVER (ORDER BY cell) AS cell_id, cell FROM (SELECT DISTINCT cell FROM {{listings}}) AS found',
+      { listings },
+    );
 
-  const split = createCellSplitter(matcher, shop.spaceAfterBracket ?? false);
-  async function* carsOfCells(): AsyncIterable<unknown[][]> {
-    for await (const batch of engine.stream<[number, string]>('SELECT cell_id, cell FROM {{cells}}', { cells })) {
-      yield batch.map(([id, cell]) => [id, split(cell).join('\n')]);
+    const split = createCellSplitter(matcher, shop.spaceAfterBracket ?? false);
+    async function* carsOfCells(): AsyncIterable<unknown[][]> {
+      for await (const batch of scratch.stream<[number, string]>('SELECT cell_id, cell FROM {{cells}}', { cells })) {
+        yield batch.map(([id, cell]) => [id, split(cell).join('\n')]);
+      }
     }
-  }
-  const cars = await engine.load(`${source}_cars`, { cell_id: 'integer', lines: 'string' }, carsOfCells());
-  const clean = await engine.materialize(`clean_${source}`, cleanSql, { listings, cells, cars, source, dt });
+    const cars = await scratch.load({ cell_id: 'integer', lines: 'string' }, carsOfCells());
+    const clean = await engine.materialize(cleanSql, { listings, cells, cars, source, dt });
 
-  const [counts] = await engine.query<{ kept: number; without_price: number }>(
-    `SELECT coalesce(sum(copies), 0) AS kept, coalesce(sum(CASE WHEN price IS NULL THEN copies END), 0) AS without_price
+    const [counts] = await scratch.query<{ kept: number; without_price: number }>(
+      `SELECT coalesce(sum(copies), 0) AS kept, coalesce(sum(CASE WHEN price IS NULL THEN copies END), 0) AS without_price
      FROM {{listings}}`,
-    { listings },
-  );
-  await engine.drop(listings, cells, cars);
+      { listings },
+    );
+    return { clean, counts };
+  });
   const report = {
     source,
     files: input.files.length,

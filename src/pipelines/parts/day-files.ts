@@ -5,8 +5,8 @@ import { writeCsv } from '../../engine/csv.ts';
 import { quickParquet } from '../../engine/duckdb/parquet.ts';
 import type { Relation } from '../../engine/engine.ts';
 import { literal } from '../../engine/sql.ts';
-import type { Columns } from '../../lake/schema.ts';
 import { moveIfPresent } from '../../lake/move.ts';
+import type { Columns } from '../../lake/schema.ts';
 import { stagingFolder } from '../../lake/staging.ts';
 import type { Store, StoredObject } from '../../lake/store.ts';
 import { mapTogether } from '../../runtime/parallel.ts';
@@ -52,7 +52,7 @@ export async function scanDay(
   columns: Columns,
 ): Promise<{ relation: Relation; hasFiles: boolean }> {
   const files = (await dataFilesIn(store, dayFolder(dataset, dt))).map((file) => ({ ...file, partitionValues: {} }));
-  const relation = await engine.scan(`${flatName(dataset)}_files`, { store, columns, partitionBy: [], files });
+  const relation = await engine.scan({ store, columns, partitionBy: [], files });
   return { relation, hasFiles: files.length > 0 };
 }
 
@@ -73,7 +73,7 @@ export async function stageExport(context: Context, staging: string, dt: string,
     const transfer = { store, columns, partitionBy: [], folder: staging, oneFile: format === 'parquet' };
     const files = await engine.writeParquet(transfer, selectFrom(relation));
     if (transfer.oneFile && files[0]) return staged(files[0].key);
-    localRows = await local.scan(`${flatName(dataset)}_export`, { ...transfer, files });
+    localRows = await local.scan({ ...transfer, files });
   }
   const sql = selectFrom(localRows) + (orderBy ? ` ORDER BY ${orderBy}` : '');
   const path = format === 'csv' ? await writeCsv(local, sql) : local.scratchPath('.parquet');

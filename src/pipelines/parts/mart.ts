@@ -13,7 +13,7 @@ const priority = `CASE source ${shopPriorities.join(' ')} ELSE ${shops.length + 
 
 /** The canonical names and price ranges of a day's normalized rows. */
 export async function buildMart(engine: Engine, normalized: Relation, dt: string): Promise<Mart> {
-  const canonicalNames = await engine.materialize('canonical_names', canonicalNamesSql, { normalized, priority, dt });
-  const summary = await engine.materialize('price_summary', summarySql, { canonical_names: canonicalNames.relation });
+  const canonicalNames = await engine.materialize(canonicalNamesSql, { normalized, priority, dt });
+  const summary = await engine.materialize(summarySql, { canonical_names: canonicalNames.relation });
   return { canonicalNames, summary };
 }

@@ -1,5 +1,5 @@
 import type { Engine, Relation } from '../../engine/engine.ts';
-import { unknownCar, type Matcher } from './cars/matcher.ts';
+import { type Matcher, unknownCar } from './cars/matcher.ts';
 import normalizedSql from './sql/normalized.sql';
 import { cleanColumns } from './tables.ts';
 
@@ -22,18 +22,17 @@ export async function normalizeCars(
 ): Promise<{ relation: Relation; report: NormalizeReport }> {
   const columns = Object.keys(cleanColumns).join(', ');
   const selects = cleanRows.map((rows) => `SELECT ${columns} FROM ${rows}`);
-  const clean = await engine.view('clean_parts', selects.join(' UNION ALL '));
+  const clean = await engine.view(selects.join(' UNION ALL '));
   const spellings = await engine.query<{ spelling: string; uses: number }>(
     "SELECT coalesce(car_type, '') AS spelling, count(*) AS uses FROM {{clean}} GROUP BY 1 ORDER BY 2 DESC, 1",
     { clean },
   );
   const matches = spellings.map(({ spelling, uses }) => ({ spelling, rows: uses, ...matcher.match(spelling) }));
   const loaded = await engine.load(
-    'car_matches',
     { spelling: 'string', car_type: 'string', match_method: 'string', match_score: 'double' },
     [matches.map(({ spelling, carType, method, score }) => [spelling, carType, method, score])],
   );
-  const relation = await engine.view('normalized_parts', normalizedSql, { clean, matches: loaded });
+  const relation = await engine.view(normalizedSql, { clean, matches: loaded });
 
   const methods: Record<string, number> = {};
   for (const { method, rows } of matches) methods[method] = (methods[method] ?? 0) + rows;

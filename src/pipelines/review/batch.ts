@@ -24,11 +24,11 @@ import { completionsTable, jobsTable, reviewsTable } from './tables.ts';
 
 type Publisher = Pick<Outbox, 'mark' | 'flush'>;
 
-export type BatchStore = (reviews: TopicBatch, reports: TopicBatch, lag: number) => Promise<Tally>;
+export type BatchStore = (context: Context, reviews: TopicBatch, reports: TopicBatch, lag: number) => Promise<Tally>;
 
-export function createBatchStore(context: Context, outbox: Publisher, options: ReviewOptions): BatchStore {
-  const index = createJobIndex(context.engine);
-  return async (reviews, reports, lag) => {
+export function createBatchStore(outbox: Publisher, options: ReviewOptions): BatchStore {
+  const index = createJobIndex();
+  return async (context, reviews, reports, lag) => {
     const ofReviews = await storeReviews(context, outbox, index, reviews, options);
     const ofReports = await storeReports(context, reports);
     await recordCompletions(context, outbox);

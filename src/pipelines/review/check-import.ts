@@ -46,9 +46,9 @@ export async function differingDuplicates(
   input: Input,
   ids: Relation,
   jobId: string,
-  stored: Relation = noReviews,
+  stored?: Relation,
 ): Promise<Note[]> {
-  const params = { rows: input.rows, ids, stored, jobId };
+  const params = { rows: input.rows, ids, stored: stored ?? noReviews, jobId };
   const files = await engine.query<{ source: string; differing: number; example: string }>(differingSql, params);
   return files.map(({ source, differing, example }) => {
     const column = input.layouts.find((layout) => layout.source === source)?.fields.review_id ?? 'review_id';

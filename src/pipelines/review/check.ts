@@ -23,7 +23,6 @@ async function checkReviews(context: Context, reviews: Snapshot): Promise<Findin
   const { engine, store } = context;
   const findings: Finding[] = [];
   const { rows: repeated } = await engine.materialize(
-    'repeated_reviews',
     'SELECT job_id, review_id FROM {{reviews}} GROUP BY job_id, review_id HAVING count(*) > 1',
     { reviews: await scanTable(engine, reviews) },
   );

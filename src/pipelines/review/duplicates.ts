@@ -40,7 +40,7 @@ export async function saveDuplicates(
   if (others.length === 0) return [];
   let snapshot = await openTable(store, duplicatesTable);
   let duplicates = await scanTable(engine, snapshot);
-  const unsaved = await engine.materialize('unsaved_duplicates', unsavedDuplicatesSql, {
+  const unsaved = await engine.materialize(unsavedDuplicatesSql, {
     matches,
     imports: await loadImports(engine, others),
     duplicates,
@@ -49,7 +49,6 @@ export async function saveDuplicates(
   });
   if (unsaved.rows > 0) {
     const skipped = await engine.materialize(
-      'reviews_not_to_save',
       'SELECT _source, _line FROM {{ids}} ANTI JOIN {{unsaved}} USING (_source, _line)',
       { ids: incoming.ids.all, unsaved: unsaved.relation },
     );
@@ -58,7 +57,6 @@ export async function saveDuplicates(
       params: { importId, version: reviews.version + 1 },
     });
     const staged = await stageAppend(engine, snapshot, rows);
-    await engine.drop(skipped.relation);
     snapshot = await commit(context, snapshot, { operation: 'review', ...staged });
     duplicates = await scanTable(engine, snapshot);
   }
@@ -91,7 +89,7 @@ export async function removeSavedDuplicates(context: Context, id: string): Promi
   const undoneAt = (await openTable(store, reviewsTable)).txns.get(undoneCursor(id))!.version;
   const duplicates = await openTable(store, duplicatesTable);
   if (duplicates.files.length === 0) return;
-  const noRows = await scanTable(engine, duplicates, { as: 'no_duplicates', files: [] });
+  const noRows = await scanTable(engine, duplicates, { files: [] });
   const staged = await stageReplace(engine, duplicates, {
     where: 'old.import_id = $id AND old.reviews_version <= $undoneAt',
     sql: 'SELECT * FROM {{noRows}}',

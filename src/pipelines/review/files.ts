@@ -92,7 +92,6 @@ export async function importPaths(
 export async function* importedLines({ engine, store }: Context, ids: Relation): AsyncGenerator<Buffer | string> {
   const reviews = await scanTable(engine, await openTable(store, reviewsTable));
   const { relation: ordered, rows: count } = await engine.materialize(
-    'ordered_ids',
     'SELECT job_id, review_id, row_number() OVER (ORDER BY _source, _line) AS place FROM {{ids}} WHERE NOT is_repeat',
     { ids },
   );

@@ -23,7 +23,7 @@ export async function identifyReviews(
   origin: 'files' | 'stream',
 ): Promise<ReviewIds> {
   const params = { input: input.rows, jobId, otherSpaces, isStream: origin === 'stream' };
-  const made = await engine.materialize('made_ids', madeIdsSql, params);
-  const all = await engine.materialize('review_ids', reviewIdsSql, { ...params, madeIds: made.relation });
+  const made = await engine.materialize(madeIdsSql, params);
+  const all = await engine.materialize(reviewIdsSql, { ...params, madeIds: made.relation });
   return { all: all.relation, made: made.relation };
 }

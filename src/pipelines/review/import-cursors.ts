@@ -39,5 +39,5 @@ export function importsOf({ txns }: Snapshot): ReviewImport[] {
 
 export function loadImports(engine: Engine, imports: ReviewImport[]): Promise<Relation> {
   const rows = imports.map(({ id, version }) => [id, version]);
-  return engine.load('review_imports', { import_id: 'string', reviews_version: 'long' }, [rows]);
+  return engine.load({ import_id: 'string', reviews_version: 'long' }, [rows]);
 }

@@ -7,7 +7,7 @@ import { countRows } from '../../lake/files.ts';
 import type { Snapshot } from '../../lake/snapshot.ts';
 
 /** Gives the files that may hold reviews of these jobs. */
-export type JobIndex = (reviews: Snapshot, jobIds: string[]) => Promise<readonly AddFile[]>;
+export type JobIndex = (engine: Engine, reviews: Snapshot, jobIds: string[]) => Promise<readonly AddFile[]>;
 
 /** A smaller file is soon compacted away, and costs no more to read than to index. */
 const minIndexedRows = 10_000;
@@ -18,9 +18,9 @@ const jobsByFileSql = `SELECT _file, CASE WHEN count(*) <= $maxJobsPerFile THEN 
   FROM (SELECT DISTINCT _file, job_id FROM {{reviews}}) AS pairs GROUP BY _file`;
 
 /** Data files never change, so each is read once. Indexing starts with the second batch, as a run of one would not gain. */
-export function createJobIndex(engine: Engine): JobIndex {
+export function createJobIndex(): JobIndex {
   let jobsByFile: Map<string, Set<string> | undefined> | undefined;
-  return async (reviews, jobIds) => {
+  return async (engine, reviews, jobIds) => {
     if (!jobsByFile) {
       jobsByFile = new Map();
       return reviews.files;
@@ -31,7 +31,7 @@ export function createJobIndex(engine: Engine): JobIndex {
 
     const files = reviews.files.filter((file) => !known.has(file.path) && (countRows([file]) ?? 0) >= minIndexedRows);
     if (files.length > 0) {
-      const unindexed = await scanTable(engine, reviews, { as: 'unindexed_reviews', files, withFileName: true });
+      const unindexed = await scanTable(engine, reviews, { files, withFileName: true });
       const rows = await engine.query<{ _file: string; job_ids: string[] | null }>(jobsByFileSql, {
         reviews: unindexed,
         maxJobsPerFile,

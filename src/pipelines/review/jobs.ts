@@ -40,10 +40,10 @@ export async function computeJobs(
   added?: AddFile[],
   reports?: Input,
 ): Promise<Materialized> {
-  return engine.materialize('changed_jobs', jobsSql, {
+  return engine.materialize(jobsSql, {
     jobs,
-    reviews: await scanTable(engine, reviews, { as: 'added_reviews', files: added }),
-    reports: await engine.view('crawler_reports', reports ? reportsSql : noReportsSql, { input: reports?.rows }),
+    reviews: await scanTable(engine, reviews, { files: added }),
+    reports: await engine.view(reports ? reportsSql : noReportsSql, { input: reports?.rows }),
     rebuild: !added,
   });
 }

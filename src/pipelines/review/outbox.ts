@@ -1,7 +1,7 @@
 // Publishing exactly once. A commit whose rows are to be published marks itself as due. Its rows are then sent in one
 // Kafka transaction, whose bookmark names the commit. After a kill, the bookmark says whether that got through.
 // No commit is marked while another is due, so one mark for each table is enough.
-import type { Context } from '../../engine/context.ts';
+import { type Context, inScope } from '../../engine/context.ts';
 import type { Cluster } from '../../kafka/cluster.ts';
 import { isExpiredProducer } from '../../kafka/failures.ts';
 import { openTransactionalProducer, type TransactionalProducer } from '../../kafka/producer.ts';
@@ -68,12 +68,14 @@ export async function openOutbox(context: Context, cluster: Cluster, destination
     const completions = await openTable(store, completionsTable);
     const due = [reviews, completions].filter((snapshot) => isDue(snapshot, bookmark));
     if (due.length === 0) return;
-    await updateJobs(context);
+    await inScope(context, updateJobs);
     const duePart = async (snapshot: Snapshot): Promise<Snapshot> => ({
       ...snapshot,
-      files: due.includes(snapshot) ? await dueFiles(context, snapshot) : [],
+      files: due.includes(snapshot) ? await inScope(context, (context) => dueFiles(context, snapshot)) : [],
     });
-    const sent = await publishRows(context, producer, destinations, await duePart(reviews), await duePart(completions));
+    const sent = await inScope(context, async (context) =>
+      publishRows(context, producer, destinations, await duePart(reviews), await duePart(completions)),
+    );
     log.debug(`sent ${sent.reviews} reviews and ${sent.completions} completions`);
     const next: Bookmark = Object.assign({}, bookmark, ...due.map(markOf));
     await producer.commit(JSON.stringify(next));

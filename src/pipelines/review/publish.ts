@@ -106,17 +106,15 @@ export async function publishRows(
     return producer.send(destination, sendable);
   };
 
-  const dueReviews = await scanTable(engine, reviews, { as: 'due_reviews' });
-  const dueCompletions = await scanTable(engine, completions, { as: 'due_completions' });
+  const dueReviews = await scanTable(engine, reviews);
+  const dueCompletions = await scanTable(engine, completions);
   const published = {
     reviews: reviews.files.length > 0 ? await sendReviews(context, dueReviews, send, destinations) : 0,
     completions:
       completions.files.length > 0 ? await sendCompletions(context, dueCompletions, send, destinations.control) : 0,
   };
   if (tooLarge.length > 0) {
-    const rejects = await engine.load('unsent', { source: 'string', line: 'long', raw: 'string', reason: 'string' }, [
-      tooLarge,
-    ]);
+    const rejects = await engine.load({ source: 'string', line: 'long', raw: 'string', reason: 'string' }, [tooLarge]);
     await recordRejects(context, 'review', { rejects, rejectCount: tooLarge.length });
   }
   return published;

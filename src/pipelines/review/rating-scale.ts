@@ -64,6 +64,6 @@ export async function onFiveStars(
     name === 'rating' ? `rating * ${stars} / ${scale} AS rating` : identifier(name),
   );
   const params = { input: input.rows, hasOwnScale, ratingScale };
-  const rows = await engine.view('reviews_on_five_stars', `SELECT ${columns.join(', ')} FROM {{input}}`, params);
+  const rows = await engine.view(`SELECT ${columns.join(', ')} FROM {{input}}`, params);
   return { ...input, rows };
 }

@@ -35,7 +35,6 @@ export async function stageReviews(
   const txns = matches.rows > 0 ? await saveDuplicates(context, reviews, incoming, matches.relation, origin) : [];
 
   const duplicates = await engine.materialize(
-    'duplicate_reviews',
     'SELECT _source, _line FROM {{ids}} WHERE is_repeat UNION ALL SELECT _source, _line FROM {{matches}}',
     { ids: incoming.ids.all, matches: matches.relation },
   );
@@ -56,8 +55,8 @@ async function findStored(
   const jobsSql = 'SELECT DISTINCT job_id FROM {{ids}}';
   const jobs = reviews.files.length > 0 ? await engine.query<{ job_id: string }>(jobsSql, { ids }) : [];
   const jobIds = jobs.map(({ job_id }) => job_id);
-  const stored = await scanTable(engine, reviews, { as: 'stored_reviews', files: await index?.(reviews, jobIds) });
+  const stored = await scanTable(engine, reviews, { files: await index?.(engine, reviews, jobIds) });
   const jobFilter = jobIds.length <= maxListedJobs ? 'job_id IN ($jobIds)' : 'true';
-  const matches = await engine.materialize('stored_matches', storedMatchesSql, { stored, ids, jobFilter, jobIds });
+  const matches = await engine.materialize(storedMatchesSql, { stored, ids, jobFilter, jobIds });
   return { stored, matches };
 }

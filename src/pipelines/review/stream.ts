@@ -37,14 +37,14 @@ export async function streamReviews(
       statistics: await findDestination(cluster, options.aggTopic),
       control: await findDestination(cluster, options.controlTopic),
     });
-    const storeBatch = createBatchStore(context, outbox, options);
+    const storeBatch = createBatchStore(outbox, options);
     let savedAt = performance.now();
     const result = await consumeStream(context, source, {
       topics: {
         [source.topic]: await openTable(store, reviewsTable),
         [options.controlTopic]: await openTable(store, jobsTable),
       },
-      store: (batch, lag) => storeBatch(batch[source.topic]!, batch[options.controlTopic]!, lag),
+      store: (context, batch, lag) => storeBatch(context, batch[source.topic]!, batch[options.controlTopic]!, lag),
       async idle() {
         if (performance.now() - savedAt < bookmarkIntervalMs) return;
         await outbox.saveBookmark();

@@ -73,7 +73,7 @@ async function removeReviews(context: Context, id: string, dryRun: boolean): Pro
       .map((name) => identifier(name))
       .join(', '),
   };
-  const { relation: successors, rows: replaced } = await engine.materialize('successors', successorsSql, params);
+  const { relation: successors, rows: replaced } = await engine.materialize(successorsSql, params);
   const completions = await scanTable(engine, await openTable(store, completionsTable));
   const [counts] = await engine.query<{ stored: number; unpublished: number; announced: number }>(undoCountsSql, {
     ...params,

@@ -2,7 +2,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import type { Engine, Relation } from '../../../src/engine/engine.ts';
+import { type Engine, type Relation, withScope } from '../../../src/engine/engine.ts';
 import { parseSparkUrl } from '../../../src/engine/spark/address.ts';
 import { createSpark } from '../../../src/engine/spark/engine.ts';
 import { arrayOf, type Columns, mapOf, structOf } from '../../../src/lake/schema.ts';
@@ -50,7 +50,7 @@ export function engineTests(url: () => Promise<string>) {
     // The test cluster interprets its plans, which is quicker for few rows. This session compiles them, as a real one does.
     await spark.query('SET spark.sql.codegen.wholeStage = true');
     await spark.query('SET spark.sql.codegen.factoryMode = FALLBACK');
-    const typed = await spark.load('typed', columns, [rows]);
+    const typed = await spark.load(columns, [rows]);
     expect(await rowsOf(spark, typed)).toEqual(expected);
     expect(await spark.query('SELECT $text AS text, 1.50 AS exact', { text: awkward })).toEqual([
       { text: awkward, exact: 1.5 },
@@ -59,7 +59,7 @@ export function engineTests(url: () => Promise<string>) {
     for (const partitionBy of [[], ['kind', 'day']]) {
       const layout = { store, columns, partitionBy };
       const files = await spark.writeParquet({ ...layout, folder: 'table' }, 'SELECT * FROM {{typed}}', { typed });
-      const theirs = await local.scan('theirs', { ...layout, files });
+      const theirs = await local.scan({ ...layout, files });
       expect(await rowsOf(local, theirs)).toEqual(expected);
 
       const ours = await local.writeParquet({ ...layout, folder: 'table' }, 'SELECT * FROM {{theirs}}', { theirs });
@@ -68,7 +68,7 @@ export function engineTests(url: () => Promise<string>) {
           JSON.stringify([key.replace(/part-.*/, ''), partitionValues, rows, minValues, maxValues]),
         );
       expect(describe(files).sort()).toEqual(describe(ours).sort());
-      expect(await rowsOf(spark, await spark.scan('ours', { ...layout, files: ours }))).toEqual(expected);
+      expect(await rowsOf(spark, await spark.scan({ ...layout, files: ours }))).toEqual(expected);
     }
     expect(
       await spark.writeParquet(
@@ -79,16 +79,16 @@ export function engineTests(url: () => Promise<string>) {
     ).toEqual([]);
   });
 
-  test('a materialized relation keeps its rows when its inputs change, and a view follows them', async () => {
+  test('a materialized relation keeps its rows when the scope of its input ends', async () => {
     const { spark } = openSpark(await url());
-    await spark.load('numbers', { n: 'long' }, [[[1], [2]]]);
-    expect((await spark.materialize('kept', 'SELECT n, rand() AS chance FROM numbers')).rows).toBe(2);
-    await spark.view('live', 'SELECT n FROM numbers');
-    const before = await spark.query('SELECT * FROM kept ORDER BY n');
-    await spark.load('numbers', { n: 'long' }, [[[5]]]);
-    expect(await spark.query('SELECT * FROM live')).toEqual([{ n: 5 }]);
-    await spark.drop('numbers', 'never_defined');
-    expect(await spark.query('SELECT * FROM kept ORDER BY n')).toEqual(before);
+    const { numbers, kept, before } = await withScope(spark, async (scratch) => {
+      const numbers = await scratch.load({ n: 'long' }, [[[1], [2]]]);
+      const { relation: kept, rows } = await spark.materialize(`SELECT n, rand() AS chance FROM ${numbers}`);
+      expect(rows).toBe(2);
+      return { numbers, kept, before: await spark.query(`SELECT * FROM ${kept} ORDER BY n`) };
+    });
+    await expect(spark.query(`SELECT * FROM ${numbers}`)).rejects.toThrow();
+    expect(await spark.query(`SELECT * FROM ${kept} ORDER BY n`)).toEqual(before);
   });
 
   test('many rows go up through the staging folder, come back in batches, and leave nothing behind', async () => {
@@ -96,10 +96,10 @@ export function engineTests(url: () => Promise<string>) {
     const batches = Array.from({ length: 50 }, (_, batch) =>
       Array.from({ length: 1000 }, (_, at) => [batch * 1000 + at]),
     );
-    await spark.load('many', { n: 'long' }, batches);
+    const many = await spark.load({ n: 'long' }, batches);
     expect(await store.list('data/_staging')).toHaveLength(1);
     const received: number[][] = [];
-    for await (const batch of spark.stream<[number]>('SELECT n FROM many ORDER BY n')) received.push(batch.flat());
+    for await (const batch of spark.stream<[number]>(`SELECT n FROM ${many} ORDER BY n`)) received.push(batch.flat());
     expect(received.length).toBeGreaterThan(1);
     expect(received.flat()).toEqual(batches.flat(2));
     await spark.close();

@@ -15,8 +15,8 @@ export async function expectSameRows({ local }: Context, what: string, left: str
 
 /** Expects a table to hold exactly the same rows in the context's lake and in the other, and returns how many. */
 export async function expectSameTable(context: Context, other: Store, name: string) {
-  const expected = await scanTable(context.local, await openTable(context.store, findTable(name)), { as: 'expected' });
-  const found = await scanTable(context.local, await openTable(other, findTable(name)), { as: 'found' });
+  const expected = await scanTable(context.local, await openTable(context.store, findTable(name)));
+  const found = await scanTable(context.local, await openTable(other, findTable(name)));
   return expectSameRows(context, name, expected, found);
 }
 

@@ -7,9 +7,9 @@ import { scanTable, stageAppend } from '../../../src/engine/tables.ts';
 import { commit } from '../../../src/lake/commit.ts';
 import { formatKey } from '../../../src/lake/format.ts';
 import { openTable } from '../../../src/lake/snapshot.ts';
-import { findTable, tables } from '../../../src/upkeep/tables.ts';
 import { seededRandom } from '../../../src/runtime/random.ts';
 import { minuteMs } from '../../../src/runtime/time.ts';
+import { findTable, tables } from '../../../src/upkeep/tables.ts';
 import { ndjson, realData, type Sandbox, sandbox } from '../../support/cli.ts';
 import { testContext } from '../../support/context.ts';
 import { runPython } from '../peers/python.ts';
@@ -82,7 +82,7 @@ export function oracleTests(scenarios: Scenarios) {
 
   async function open(engine: EngineName, name: string) {
     const context = contexts[engine];
-    const ours = await scanTable(context.local, await openTable(context.store, findTable(name)), { as: 'ours' });
+    const ours = await scanTable(context.local, await openTable(context.store, findTable(name)));
     return { context, ours };
   }
 

@@ -1,11 +1,11 @@
 // K-POP's news: releases, milestones, videos far above their forecast, and breakouts.
+import type { Alert } from '../../../alerts/alert.ts';
 import type { Context } from '../../../engine/context.ts';
 import type { Params } from '../../../engine/sql.ts';
 import { scanTable } from '../../../engine/tables.ts';
 import { filesInRange } from '../../../lake/files.ts';
 import { openTable } from '../../../lake/snapshot.ts';
 import { dayMs, dayOf } from '../../../runtime/time.ts';
-import type { Alert } from '../../../alerts/alert.ts';
 import { loadArtists, otherArtist } from '../artists/dictionary.ts';
 import { displayName } from '../artists/display.ts';
 import { forecastsTable } from '../forecast/table.ts';
@@ -48,14 +48,11 @@ export async function findEvents(outer: Context, period: Period, artistsFile?: s
   const sinceDay = dayOf(period.since);
   const { videos, events, videoDaily } = await defineMeasurements(context, { from: sinceDay });
   // A film's trailer is a teaser too, and a fan's copy is no release.
-  const official = await local.view(
-    'alert_videos',
-    'SELECT * FROM {{videos}} WHERE is_official AND artist <> $otherArtist',
-    { videos, otherArtist },
-  );
-  const levels = await local.load('alert_milestones', { milestone: 'long' }, [
-    milestones.map((milestone) => [milestone]),
-  ]);
+  const official = await local.view('SELECT * FROM {{videos}} WHERE is_official AND artist <> $otherArtist', {
+    videos,
+    otherArtist,
+  });
+  const levels = await local.load({ milestone: 'long' }, [milestones.map((milestone) => [milestone])]);
   const stored = await openTable(store, forecastsTable);
   const forecasts = await scanTable(local, stored, {
     files: filesInRange(stored.files, 'as_of', Date.parse(sinceDay)),

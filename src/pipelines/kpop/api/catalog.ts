@@ -1,5 +1,5 @@
 // The dashboard's catalog. It keeps in memory the two small parts of `silver_events` that a video's page shows.
-import type { Relation } from '../../../engine/engine.ts';
+import { type Relation, withScope } from '../../../engine/engine.ts';
 import { scanTable } from '../../../engine/tables.ts';
 import { filesInRange } from '../../../lake/files.ts';
 import type { Snapshot } from '../../../lake/snapshot.ts';
@@ -34,14 +34,13 @@ const chosenSql = 'SELECT * FROM {{rows}} WHERE video_id IN (SELECT video_id FRO
 
 export async function catalogOf(reader: Reader): Promise<Catalog> {
   const stamps = [...(await tableStamps(reader, [dailyTable, eventsTable, videosTable])), await namesStamp(reader)];
-  return reader.remember('catalog', stamps, async () =>
+  return reader.remember('catalog', stamps, async (reader) =>
     openCatalog(reader, await dictionaryOf(reader), (silver) => cachedCountReader(reader, silver)),
   );
 }
 
 async function cachedCountReader(reader: Reader, silver: Measurements): Promise<CountReader> {
-  const { local } = reader;
-  const fromFiles = fileCountReader(local, silver);
+  const fromFiles = fileCountReader(reader.local, silver);
   if (needsMigration(silver.state)) return fromFiles;
   const { events } = silver.tables;
   const recentFrom = (silver.state?.lastFetchedAt ?? 0) - recentMs;
@@ -49,27 +48,29 @@ async function cachedCountReader(reader: Reader, silver: Measurements): Promise<
   const recent = await cachedRows(reader, recentEvents, events, filesInRange(events.files, 'fetched_at', recentFrom));
 
   return {
-    async firstMonths(videos) {
-      const chosen = await local.load('chosen_videos', { video_id: 'string' }, [
-        videos.map(({ video_id }) => [video_id]),
-      ]);
-      const stored = storedCounts(await local.query<CountsRow>(chosenSql, { rows: young, chosen }));
-      return stored ?? restoreCounts(local, await defineYoungEvents(reader, events, chosen), firstMonthReach);
-    },
-    async since(video, time) {
-      if (time < recentFrom) return fromFiles.since(video, time);
-      const sql = 'SELECT * FROM {{recent}} WHERE video_id = $id AND fetched_at >= $time';
-      const rows = await local.view('recent_video_events', sql, { recent, id: video.video_id, time });
-      return (await readCounts(local, rows, anyAge)) ?? fromFiles.since(video, time);
-    },
+    firstMonths: (videos) =>
+      withScope(reader.local, async (local) => {
+        const chosen = await local.load({ video_id: 'string' }, [videos.map(({ video_id }) => [video_id])]);
+        const stored = storedCounts(await local.query<CountsRow>(chosenSql, { rows: young, chosen }));
+        return (
+          stored ?? restoreCounts(local, await defineYoungEvents({ ...reader, local }, events, chosen), firstMonthReach)
+        );
+      }),
+    since: (video, time) =>
+      withScope(reader.local, async (local) => {
+        if (time < recentFrom) return fromFiles.since(video, time);
+        const sql = 'SELECT * FROM {{recent}} WHERE video_id = $id AND fetched_at >= $time';
+        const rows = await local.view(sql, { recent, id: video.video_id, time });
+        return (await readCounts(local, rows, anyAge)) ?? fromFiles.since(video, time);
+      }),
   };
 }
 
 /** The empty relation adds the columns that are not cached, as nulls. */
 async function defineYoungEvents(reader: Reader, events: Snapshot, chosen: Relation): Promise<Relation> {
-  return reader.local.view('chosen_young_events', `${chosenSql} UNION ALL BY NAME SELECT * FROM {{empty}}`, {
+  return reader.local.view(`${chosenSql} UNION ALL BY NAME SELECT * FROM {{empty}}`, {
     rows: await cachedRows(reader, youngEvents, events),
     chosen,
-    empty: await scanTable(reader.local, events, { as: 'no_events', files: [] }),
+    empty: await scanTable(reader.local, events, { files: [] }),
   });
 }

@@ -16,17 +16,7 @@ export interface CachedQuery {
   onlyNeeded?: boolean;
 }
 
-interface Segment {
-  relation: Relation;
-  files: AddFile[];
-}
-
-interface Cache {
-  segments: Segment[];
-  segmentsMade: number;
-  /** The union of the segments, until they change. */
-  union?: Relation;
-}
+type Segment = AddFile[];
 
 /** A replaced file costs its whole segment again, and a look-up reads every segment. This keeps both small. */
 const segmentRows = 500_000;
@@ -40,36 +30,38 @@ export async function cachedRows(
   snapshot: Snapshot,
   needed = snapshot.files,
 ): Promise<Relation> {
-  const { local } = reader;
-  const cache = await reader.remember<Cache>(name, [], async () => ({ segments: [], segmentsMade: 0 }));
-  const discard = async (unwanted: Segment[]): Promise<void> => {
-    if (unwanted.length > 0) cache.union = undefined;
-    cache.segments = cache.segments.filter((segment) => !unwanted.includes(segment));
-    await local.drop(...unwanted.map(({ relation }) => relation));
-  };
+  const cache = await reader.remember(name, [], async () => ({ segments: [] as Segment[] }));
+  const earlier = cache.segments;
+  const segments = (cache.segments = planSegments(earlier, snapshot, needed, onlyNeeded));
+  const nameOf = (files: Segment): string => `${name} ${files.map(({ path }) => path).join()}`;
+  const stale = earlier.filter((files) => !segments.includes(files)).map((files) => reader.forget(nameOf(files)));
+  const relations = segments.map((files) =>
+    reader.remember(nameOf(files), [], async ({ local }) => {
+      const rows = await scanTable(local, snapshot, { files });
+      return (await local.materialize(sql, { ...params, rows })).relation;
+    }),
+  );
+  const [parts] = await Promise.all([Promise.all(relations), ...stale]);
+  return reader.local.view(parts.map((relation) => `SELECT * FROM ${relation}`).join(' UNION ALL BY NAME '));
+}
 
+function planSegments(
+  earlier: Segment[],
+  snapshot: Snapshot,
+  needed: readonly AddFile[],
+  onlyNeeded = false,
+): Segment[] {
   const live = new Set(snapshot.files.map(({ path }) => path));
   const wanted = new Set(needed.map(({ path }) => path));
-  const isUseful = ({ files }: Segment): boolean =>
-    files.every(({ path }) => live.has(path)) && (!onlyNeeded || files.some(({ path }) => wanted.has(path)));
-  await discard(cache.segments.filter((segment) => !isUseful(segment)));
-
-  const cached = new Set(cache.segments.flatMap(({ files }) => files.map(({ path }) => path)));
+  const useful = earlier.filter(
+    (files) => files.every(({ path }) => live.has(path)) && (!onlyNeeded || files.some(({ path }) => wanted.has(path))),
+  );
+  const cached = new Set(useful.flat().map(({ path }) => path));
   const missing = needed.filter(({ path }) => !cached.has(path));
-  if (missing.length > 0 || cache.segments.length === 0) {
-    // The segment that has room is made again with the new files. Otherwise every commit would add a segment.
-    const partial = cache.segments.filter(({ files }) => !isFull(files));
-    await discard(partial);
-    for (const files of intoSegments([...partial.flatMap((segment) => segment.files), ...missing])) {
-      const rows = await scanTable(local, snapshot, { as: `${name}_files`, files });
-      const { relation } = await local.materialize(`${name}_${cache.segmentsMade++}`, sql, { ...params, rows });
-      cache.segments.push({ relation, files });
-      cache.union = undefined;
-    }
-  }
-  const parts = cache.segments.map(({ relation }) => `SELECT * FROM ${relation}`);
-  cache.union ??= await local.view(name, parts.join(' UNION ALL BY NAME '));
-  return cache.union;
+  if (missing.length === 0 && useful.length > 0) return useful;
+  // The segment that has room is made again with the new files. Otherwise every commit would add a segment.
+  const partial = useful.filter((files) => !isFull(files));
+  return [...useful.filter(isFull), ...intoSegments([...partial.flat(), ...missing])];
 }
 
 /** Oldest first, since a run replaces recent files. No files give one empty segment, which has the columns. */

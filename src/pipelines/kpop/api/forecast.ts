@@ -30,14 +30,14 @@ async function orProblem<Value>(work: () => Promise<Value>): Promise<{ value?: V
 }
 
 async function preparedDay(reader: Reader): Promise<PreparedDay | undefined> {
-  return reader.remember('prepared day', await forecastStamps(reader), () => preparePredictions(reader));
+  return reader.remember('prepared day', await forecastStamps(reader), (reader) => preparePredictions(reader));
 }
 
-const actsForecasts = new WeakMap<PreparedDay, DayForecast>();
+const actsForecasts = new WeakMap<PreparedDay, Promise<DayForecast>>();
 
 /** Computed once for each prepared day, and only when asked for: a video's page does without it. */
 export async function actsForecast(prepared: PreparedDay): Promise<DayForecast> {
-  if (!actsForecasts.has(prepared)) actsForecasts.set(prepared, await forecastActs(prepared));
+  if (!actsForecasts.has(prepared)) actsForecasts.set(prepared, forecastActs(prepared));
   return actsForecasts.get(prepared)!;
 }
 
@@ -54,7 +54,7 @@ export async function outlook(reader: Reader): Promise<Outlook> {
     await namesStamp(reader),
   ];
   const { value, problem } = await orProblem(() =>
-    reader.remember('predictions', stamps, async () => {
+    reader.remember('predictions', stamps, async (reader) => {
       const prepared = await preparedDay(reader);
       return prepared && predictionsOf(reader, prepared, await actsForecast(prepared));
     }),

@@ -38,7 +38,7 @@ const historyStamps = (reader: Reader): Promise<string[]> => tableStamps(reader,
 /** At least the days from `firstDay` on. */
 function defineMeasuredDays(reader: Reader, silver: Measurements, firstDay: string): Promise<Relation> {
   const query = { name: 'measured_days', sql: measuredDaysSql };
-  if (needsMigration(silver.state)) return reader.local.view(query.name, query.sql, { rows: silver.videoDaily });
+  if (needsMigration(silver.state)) return reader.local.view(query.sql, { rows: silver.videoDaily });
   const { videoDaily } = silver.tables;
   return cachedRows(reader, query, videoDaily, filesInRange(videoDaily.files, 'day', Date.parse(firstDay)));
 }
@@ -73,7 +73,9 @@ async function readPeriod(reader: Reader, lastDay: string, days: number): Promis
 
 /** An artist's tier on each day fetched in the range, as gold would have written it that day. */
 export async function tierHistory(reader: Reader, artist: string, from: string, until: string): Promise<TierDay[]> {
-  const standings = await reader.remember('tier history', await historyStamps(reader), () => defineTierHistory(reader));
+  const standings = await reader.remember('tier history', await historyStamps(reader), (reader) =>
+    defineTierHistory(reader),
+  );
   return reader.local.query<TierDay>(
     'SELECT day, tier, percentile FROM {{standings}} WHERE artist = $artist AND day BETWEEN $from AND $until ORDER BY day',
     { standings, artist, from, until },
@@ -87,5 +89,5 @@ async function defineTierHistory({ store, local }: Reader): Promise<Relation> {
   const days = [...new Set([...fetched.map(({ day }) => day), ranked.asOf])].sort();
   const { standings } = await defineStandings(local, daily, days, { ...ranked, periodDays: null });
   const sql = 'SELECT as_of AS day, artist, tier, percentile FROM {{standings}}';
-  return (await local.materialize('tier_history', sql, { standings })).relation;
+  return (await local.materialize(sql, { standings })).relation;
 }

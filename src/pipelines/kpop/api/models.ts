@@ -27,7 +27,7 @@ export async function simulator(reader: Reader, query: URLSearchParams): Promise
   const { engagement_cutoffs } = await ranking(reader);
   const path = (await readPareto(reader.store))?.model_path;
   if (!path) return { simulation: null, engagement_cutoffs };
-  const saved = await reader.remember('tier model', [path], () => loadModel<SavedTierModel>(reader.store, path));
+  const saved = await reader.remember('tier model', [path], (reader) => loadModel<SavedTierModel>(reader.store, path));
   const set = tierFeatures
     .filter((name) => textIn(query, name))
     .map((name) => [name, Number(query.get(name))] as const);

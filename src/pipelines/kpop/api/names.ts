@@ -8,7 +8,7 @@ export async function namesStamp({ store }: Reader): Promise<string> {
 }
 
 export async function dictionaryOf(reader: Reader): Promise<Dictionary> {
-  return reader.remember('names', [await namesStamp(reader)], () => loadNames(reader));
+  return reader.remember('names', [await namesStamp(reader)], (reader) => loadNames(reader));
 }
 
 /** What people see for each act, by key. */

@@ -66,7 +66,7 @@ export interface Ranking extends TierSummary {
 
 export async function ranking(reader: Reader): Promise<Ranking> {
   const snapshot = await openTable(reader.store, goldTable);
-  return reader.remember('ranking', [stampOf(snapshot), await namesStamp(reader)], async () => {
+  return reader.remember('ranking', [stampOf(snapshot), await namesStamp(reader)], async (reader) => {
     const state = goldState(snapshot);
     const gold = await scanTable(reader.local, snapshot);
     const stored = await reader.local.query<GoldRow>('SELECT * FROM {{gold}}', { gold });

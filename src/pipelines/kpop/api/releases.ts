@@ -2,10 +2,10 @@ import { dayOf } from '../../../runtime/time.ts';
 import type { Reader } from '../../../web/reader.ts';
 import { displayName } from '../artists/display.ts';
 import { type ActAnswer, answerOf } from '../forecast/answer.ts';
-import * as board from '../release/board.ts';
 import { catalogOf } from './catalog.ts';
 import { actsForecast, forecastStamps, viewsOutlook } from './forecast.ts';
 import { dictionaryOf, namesStamp } from './names.ts';
+import * as board from '../release/board.ts';
 
 export interface Releases {
   as_of: string | null;
@@ -18,7 +18,7 @@ export interface Releases {
 }
 
 export async function releases(reader: Reader): Promise<Releases> {
-  return reader.remember('releases', [...(await forecastStamps(reader)), await namesStamp(reader)], async () => {
+  return reader.remember('releases', [...(await forecastStamps(reader)), await namesStamp(reader)], async (reader) => {
     const catalog = await catalogOf(reader);
     const { prepared, problem } = await viewsOutlook(reader);
     const forecast = prepared && (await actsForecast(prepared));

@@ -4,7 +4,7 @@ import { parseHTML } from 'linkedom';
 import type { Context } from '../../../engine/context.ts';
 import { PipelineError } from '../../../runtime/errors.ts';
 import { isDemoLake } from '../../../steps/demo-folder.ts';
-import { createReader } from '../../../web/reader.ts';
+import { createReading } from '../../../web/reader.ts';
 import { styles } from '../../../web/styles.ts';
 import script from '../pages/report.ts?browser';
 import { displayNames } from './names.ts';
@@ -31,10 +31,11 @@ const shell = `<!doctype html>
 `;
 
 export async function buildReport(context: Context): Promise<ReportData & { html: string }> {
-  const reader = createReader(context);
-  const generated = isDemoLake(context.store) || (await hasDemoRows(reader));
-  const names = await displayNames(reader);
-  const data: ReportData = { overview: await overview(reader), generated, names };
+  const data: ReportData = await createReading(context)(async (reader) => ({
+    overview: await overview(reader),
+    generated: isDemoLake(context.store) || (await hasDemoRows(reader)),
+    names: await displayNames(reader),
+  }));
   if (data.overview.ranking.as_of === null) {
     throw new PipelineError(
       `There is no ranking in ${context.store.locate('')} to report on. Run \`pipeline run\` first, or give --root.`,

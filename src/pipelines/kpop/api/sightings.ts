@@ -37,7 +37,7 @@ export async function sightingsOf(reader: Reader, bronze: Snapshot, id: string):
   const [latest] = await local.query<Pick<Sightings, 'title' | 'artist'>>(
     `SELECT any_value("text") AS title, any_value(artist) AS artist
      FROM {{bronze}} WHERE fetched_at = $fetchedAt AND video_id = $id`,
-    { bronze: await scanTable(local, bronze, { as: 'latest_bronze', files }), fetchedAt, id },
+    { bronze: await scanTable(local, bronze, { files }), fetchedAt, id },
   );
   return { sightings, ...latest!, last_taken_at };
 }

@@ -14,7 +14,7 @@ export async function status(reader: Reader): Promise<PageStatus> {
 
 export async function hasDemoRows(reader: Reader): Promise<boolean> {
   const snapshot = await openTable(reader.store, bronzeTable);
-  return reader.remember('demo rows', [stampOf(snapshot)], async () => {
+  return reader.remember('demo rows', [stampOf(snapshot)], async (reader) => {
     const bronze = await scanTable(reader.local, snapshot);
     return (await reader.local.query("SELECT 1 FROM {{bronze}} WHERE source = 'demo' LIMIT 1", { bronze })).length > 0;
   });

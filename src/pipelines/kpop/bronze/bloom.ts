@@ -104,16 +104,15 @@ export async function buildBloom(
 ): Promise<Bloom> {
   const { local } = context;
   const since = context.now() - settings.lookbackMs;
-  const recent = await scanTable(local, bronze, { as: 'bloom_source', files: filesTakenSince(bronze, since) });
+  const recent = await scanTable(local, bronze, { files: filesTakenSince(bronze, since) });
   const sql = `SELECT video_id, max(ingested_at) AS taken_at FROM ${recent} WHERE ingested_at >= $since GROUP BY video_id`;
-  const { relation: ids, rows: count } = await local.materialize('bloom_ids', sql, { since });
+  const { relation: ids, rows: count } = await local.materialize(sql, { since });
   const [oldest] = await local.query<{ taken_at: number | null }>(`SELECT min(taken_at) AS taken_at FROM ${ids}`);
 
   const needed = count + incoming;
   const capacity = needed > settings.capacity ? 2 * needed : settings.capacity;
   const filter = emptyFilter(capacity, settings.errorRate);
   for await (const packet of idsOf(local, ids, count)) for (const id of packet) filter.add(id);
-  await local.drop(ids);
 
   const about = {
     capacity,

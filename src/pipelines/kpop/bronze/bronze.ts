@@ -1,4 +1,4 @@
-import type { Context } from '../../../engine/context.ts';
+import { type Context, inScope } from '../../../engine/context.ts';
 import { checkWritable, commit, retryOnConflict } from '../../../lake/commit.ts';
 import { openTable, type Snapshot } from '../../../lake/snapshot.ts';
 import { loadArtists } from '../artists/dictionary.ts';
@@ -10,7 +10,7 @@ import { migrateBronze } from './migrate.ts';
 import { refreshBloom } from './prefilter.ts';
 import { stageRematch } from './rematch.ts';
 import { bronzeOperations, isFormat1 } from './state.ts';
-import { firstBatch, type Taken, takeFiles, type TakeSettings } from './take.ts';
+import { firstBatch, takeFiles, type Taken, type TakeSettings } from './take.ts';
 
 export interface BronzeOptions {
   artists?: string;
@@ -43,7 +43,9 @@ export async function runBronze(
     rejects: 0,
     unusable_files: [],
     bloom: null,
-    rematched: options.rebuild ? await retryOnConflict(() => rematch(context, settings)) : null,
+    rematched: options.rebuild
+      ? await retryOnConflict(() => inScope(context, (step) => rematch(step, settings)))
+      : null,
   };
   for (let isLast = false; !isLast;) {
     isLast = await retryOnConflict(async () => {
@@ -55,7 +57,8 @@ export async function runBronze(
       }
       const batch = firstBatch(pending, settings.batchBytes);
       if (batch.length === 0) total.bloom = await refreshBloom(context, bronze, settings.bloom);
-      else addBatch(total, await takeFiles(context, bronze, batch, settings, obsoleteReceipts));
+      else
+        addBatch(total, await inScope(context, (step) => takeFiles(step, bronze, batch, settings, obsoleteReceipts)));
       return batch.length === pending.length;
     });
   }

@@ -59,15 +59,14 @@ export async function findRecent(
   const since = now - settings.lookbackMs;
   async function defineRecent(isNeeded: boolean, isCandidate: string): Promise<Relation> {
     const files = isNeeded ? filesTakenSince(bronze, since) : [];
-    const rows = await scanTable(engine, bronze, { as: 'recent_bronze', files });
-    return engine.view('taken_recently', recentRowsSql, { bronze: rows, since, isCandidate });
+    const rows = await scanTable(engine, bronze, { files });
+    return engine.view(recentRowsSql, { bronze: rows, since, isCandidate });
   }
 
   // On a cluster the join is cheaper than sending every id here. The filter goes stale, and is rebuilt when next needed.
   if (engine.kind === 'spark') return { recent: await defineRecent(needsRecent, 'true'), finish: async () => null };
 
   const { relation: incomingIds, rows: idCount } = await engine.materialize(
-    'incoming_ids',
     `SELECT DISTINCT video_id FROM ${incoming}`,
   );
   const { bloom, rebuilt } = await openBloom(context, bronze, settings, idCount);
@@ -87,13 +86,11 @@ export async function findRecent(
       if (needsRecent) yield known;
     }
   }
-  const knownIds = await engine.load('bloom_hits', { video_id: 'string' }, passThroughFilter());
-  await engine.drop(incomingIds);
+  const knownIds = await engine.load({ video_id: 'string' }, passThroughFilter());
 
   return {
     recent: await defineRecent(needsRecent && hits > 0, `video_id IN (SELECT video_id FROM ${knownIds})`),
     async finish(committed) {
-      await engine.drop(knownIds);
       Object.assign(about, {
         table_id: tableIdOf(committed),
         batch: lastBatch(committed),

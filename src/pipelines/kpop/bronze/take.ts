@@ -77,7 +77,7 @@ export async function takeFiles(
   const { rows, rowCount } = input;
   const spans = await engine.query<Span & { all_measurements: boolean }>(fetchSpansSql, { rows });
   const allMeasurements = spans.every((span) => span.all_measurements);
-  const videos = await scanTable(engine, await openTable(store, videosTable), { as: 'matched_videos' });
+  const videos = await scanTable(engine, await openTable(store, videosTable));
   const now = context.now();
   const state = { ...bronzeState(bronze), batch: lastBatch(bronze) + 1 };
   const filtering = findRecent(context, bronze, settings.bloom, rows, !allMeasurements);
@@ -89,11 +89,9 @@ export async function takeFiles(
     const params = {
       ...titles.params,
       incoming: rows,
-      sameTimes: await scanTable(engine, bronze, { as: 'bronze_same_times', files }),
+      sameTimes: await scanTable(engine, bronze, { files }),
       // Measurements do not depend on the look-back, so they need not wait for the filter.
-      recent: allMeasurements
-        ? await scanTable(engine, bronze, { as: 'no_bronze', files: [] })
-        : (await filtering).recent,
+      recent: allMeasurements ? await scanTable(engine, bronze, { files: [] }) : (await filtering).recent,
       columns,
       counts,
       sameCountsAsTaken: sameCounts('taken', 'arrived'),
@@ -104,9 +102,7 @@ export async function takeFiles(
       now,
       batch: state.batch,
     };
-    const staged = await stageAppend(engine, bronze, { sql: bronzeSql, params });
-    await engine.drop(...titles.temporary);
-    return staged;
+    return stageAppend(engine, bronze, { sql: bronzeSql, params });
   }
   const [prefilter, staged] = await together(filtering, stageRows());
 

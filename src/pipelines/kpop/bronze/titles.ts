@@ -19,8 +19,6 @@ export interface Titles {
 export interface TitleMatches {
   /** What SQL needs to join the matches: `matches`, `namesKey`, `dictionary` and `other`. */
   params: Params;
-  /** To drop after use. */
-  temporary: Relation[];
 }
 
 const namesKey = "@hash(coalesce(text, ''), author_id, channel_title, named_artist, duration_seconds)";
@@ -34,16 +32,13 @@ export async function matchTitles(context: Context, titles: Titles, dictionary: 
   const digest = createHash('sha256').update(JSON.stringify(dictionary)).digest('hex').slice(0, 8);
   const params = { ...titles, namesKey, dictionary: digest, other: otherArtist };
   const answered = titles.videos
-    ? (await engine.materialize('answered_titles', answeredTitlesSql, params)).relation
-    : await engine.load('answered_titles', matchColumns, []);
+    ? (await engine.materialize(answeredTitlesSql, params)).relation
+    : await engine.load(matchColumns, []);
 
   const packets = Math.ceil(titles.rowCount / rowsPerPacket) || 1;
   const unanswered = engine.stream<[string]>(titlesSql, { ...params, answered, separator, packets });
-  const matched = await engine.load('matched_titles', matchColumns, matchAll(context, dictionary, unanswered));
+  const matched = await engine.load(matchColumns, matchAll(context, dictionary, unanswered));
   const columns = Object.keys(matchColumns).join(', ');
-  const matches = await engine.view(
-    'title_matches',
-    `SELECT ${columns} FROM ${answered} UNION ALL SELECT ${columns} FROM ${matched}`,
-  );
-  return { params: { ...params, matches }, temporary: [answered, matched] };
+  const matches = await engine.view(`SELECT ${columns} FROM ${answered} UNION ALL SELECT ${columns} FROM ${matched}`);
+  return { params: { ...params, matches } };
 }

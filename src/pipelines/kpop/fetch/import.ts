@@ -34,6 +34,6 @@ export async function readSightings(context: Context, paths: string[], options: 
   const { notes, firstTime } = await checkImport(context, input, options);
   const sightings = options.counts === 'daily' ? `(${runningTotalsSql})` : input.rows;
   const params = { sightings, rows: input.rows, timeOfOtherRows, firstTime };
-  const rows = await local.view('imported_sightings', importedSql, params);
-  return { ...input, rows, notes: [...input.notes, ...notes], close: () => local.drop(rows).then(input.close) };
+  const rows = await local.view(importedSql, params);
+  return { ...input, rows, notes: [...input.notes, ...notes] };
 }

@@ -42,10 +42,10 @@ export async function knownVideos({ store, local, now }: Context): Promise<Known
   const recentDays = filesInRange(videoDaily.files, 'day', Date.parse(since));
 
   const known = await local.query<KnownVideo>(knownSql, {
-    videos: await scanTable(local, videos, { as: 'known_videos', files: usesSilver ? videos.files : [] }),
-    videoDaily: await scanTable(local, videoDaily, { as: 'known_days', files: recentDays }),
-    unread: await scanTable(local, bronze, { as: 'known_unread', files: unread }),
-    gone: await scanTable(local, gone, { as: 'known_gone' }),
+    videos: await scanTable(local, videos, { files: usesSilver ? videos.files : [] }),
+    videoDaily: await scanTable(local, videoDaily, { files: recentDays }),
+    unread: await scanTable(local, bronze, { files: unread }),
+    gone: await scanTable(local, gone),
     readBatch,
     since,
     other: otherArtist,

@@ -50,25 +50,20 @@ export async function land(
   if (rows === 0) return undefined;
 
   const fields = Object.keys(landingColumns) as (keyof LandingRow)[];
-  const fromApi = await local.load('collected', landingColumns, [
-    collected.map((row) => fields.map((field) => row[field])),
-  ]);
+  const fromApi = await local.load(landingColumns, [collected.map((row) => fields.map((field) => row[field]))]);
   const parts = imported ? [imported.rows, fromApi] : [fromApi];
   const union = parts.map((part) => `SELECT ${fields.join(', ')} FROM ${part}`).join(' UNION ALL ');
-  const fetched = await local.view('fetched', union);
+  const fetched = await local.view(union);
 
   // A fixed default would pick the same ranks of every day's results.
   const { reservoirK = fetchDefaults.reservoirK, seed = randomInt(2 ** 31) } = options;
   const positions = reservoirPositions(rows, reservoirK, seededRandom(seed));
-  const sampledPositions = await local.load('sampled_positions', { position: 'long' }, [
-    positions.map((position) => [position]),
-  ]);
+  const sampledPositions = await local.load({ position: 'long' }, [positions.map((position) => [position])]);
 
   const params = { fetched, sampledPositions };
   const landingSql = options.sampleOnly ? sampleSql : 'SELECT * FROM {{fetched}}';
   const file = await publish(context, `${landingFolder}/events`, landingSql, params);
   const sampleFile = options.sampleOnly ? file : await publish(context, `${samplesFolder}/sample`, sampleSql, params);
-  await local.drop(fetched, fromApi, sampledPositions);
   return {
     file,
     rows: options.sampleOnly ? positions.length : rows,

@@ -71,7 +71,7 @@ async function holdsRows({ store, local }: Context, mock: boolean): Promise<bool
     const start = await store.readRange(key, 0, bytesOfFirstRow);
     if (start.includes(`"source":"${mockSource}"`) === mock) return true;
   }
-  const bronze = await scanTable(local, await openTable(store, bronzeTable), { as: 'stored_rows' });
+  const bronze = await scanTable(local, await openTable(store, bronzeTable));
   const sql = 'SELECT 1 FROM {{bronze}} WHERE (source IS NOT DISTINCT FROM $mockSource) = $mock LIMIT 1';
   return (await local.query(sql, { bronze, mockSource, mock })).length > 0;
 }

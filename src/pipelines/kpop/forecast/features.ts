@@ -88,7 +88,7 @@ export async function defineVideoFeatures(
     busiest: busiestVideos,
     teaserDays,
   };
-  const { relation, rows } = await source.engine.materialize('forecast_video_features', videoFeaturesSql, params);
+  const { relation, rows } = await source.engine.materialize(videoFeaturesSql, params);
   return { params: { ...params, videoFeatures: relation }, videoCount: rows };
 }
 

@@ -1,4 +1,5 @@
 // Past days' features, each with what then happened.
+import { withScope } from '../../../engine/engine.ts';
 import { type ActRow, busiestVideos, defineFeatures, type VideoRow } from './features.ts';
 import { type ActOutcome, defineOutcomes, hasMatured } from './outcomes.ts';
 import type { Source } from './source.ts';
@@ -35,7 +36,11 @@ export async function spacingOf({ engine, silver }: Source, videoDays: number): 
   };
 }
 
-export async function readHistory(source: Source, horizon: number): Promise<History> {
+export function readHistory(source: Source, horizon: number): Promise<History> {
+  return withScope(source.engine, (engine) => readPastDays({ ...source, engine }, horizon));
+}
+
+async function readPastDays(source: Source, horizon: number): Promise<History> {
   // As in `predict`, the first day has no forecast.
   const matured = source.days.slice(1).filter((day) => hasMatured(source, day, horizon));
   const days = (await spacingOf(source, maxVideoDays))(matured.slice(-maxDays));
@@ -53,7 +58,6 @@ export async function readHistory(source: Source, horizon: number): Promise<Hist
       step: Math.max(1, Math.ceil((videoCount - days.length * busiestVideos) / maxQuietRows)),
     },
   );
-  await source.engine.drop(params.videoFeatures, videoOutcomes);
   return { videos, acts: acts.map((act) => ({ ...act, ...outcomeOf(act) })) };
 }
 

@@ -31,7 +31,7 @@ export function hasMatured({ days }: Source, day: number, horizon: number): bool
 
 /** What happened to the videos and the acts after each of the origins in `params`. */
 export async function defineOutcomes({ engine, isChart }: Source, params: Params): Promise<Outcomes> {
-  const { relation: videoOutcomes } = await engine.materialize('forecast_video_outcomes', videoOutcomesSql, params);
+  const { relation: videoOutcomes } = await engine.materialize(videoOutcomesSql, params);
   const totals = await engine.query<ActTotals>(actOutcomesSql, { ...params, videoOutcomes });
   const keyOf = ({ day, artist }: { day: number; artist: string }): string => `${day} ${artist}`;
   const actuals = new Map(totals.map((row) => [keyOf(row), row.actual]));

@@ -71,7 +71,6 @@ export async function openSource(context: Context, options: SourceOptions = {}):
 export async function defineOrigins(source: Source, days: readonly number[], horizon: number): Promise<Params> {
   const { events, videos, videoDaily, daily } = source.silver;
   const { relation: origins } = await source.engine.materialize(
-    'forecast_origins',
     `SELECT @div(fetched_at, 86400000) AS day, max(fetched_at) / 864e5 AS last_fetch FROM {{events}}
       WHERE fetched_at >= $from AND @div(fetched_at, 86400000) IN ($days) GROUP BY 1`,
     { events, days, from: (days[0] ?? 0) * dayMs },

@@ -35,7 +35,7 @@ export async function storeForecast(context: Context, { again = false } = {}): P
     const prepared = await prepareDay(store, await openSource(context, { latestOnly: true, daily }));
     const forecast = prepared && (await forecastActs(prepared));
     const asOf = dayOf(forecast ? forecast.day * dayMs : (lastFetchedAt ?? 0));
-    const forecasts = await local.load('new_forecasts', forecastsTable.columns, [forecast ? rowsOf(forecast) : []]);
+    const forecasts = await local.load(forecastsTable.columns, [forecast ? rowsOf(forecast) : []]);
     // Later days are there only after an import was undone, and they rest on the rows that it took out.
     const staged = await stageReplace(local, snapshot, {
       sql: 'SELECT * FROM {{forecasts}}',

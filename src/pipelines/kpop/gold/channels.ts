@@ -27,7 +27,5 @@ export async function defineChannelCounts(engine: Engine, params: Params, forEve
     counts.push([artist, since, isLastOfArtist ? '9999-12-31' : next.since, sketch.count()]);
     if (isLastOfArtist) sketch = createSketch(bucketBits);
   }
-  return engine.load('channel_counts', { artist: 'string', since: 'date', until: 'date', channels: 'double' }, [
-    counts,
-  ]);
+  return engine.load({ artist: 'string', since: 'date', until: 'date', channels: 'double' }, [counts]);
 }

@@ -47,23 +47,22 @@ export async function defineStandings(
     excludeOther,
     other: otherArtist,
     daily,
-    asOfDays: await engine.load('as_of_days', { as_of: 'date' }, [days.map((day) => [day])]),
+    asOfDays: await engine.load({ as_of: 'date' }, [days.map((day) => [day])]),
     tier: tierOf('percentile'),
     firstAsOf: days[0] ?? lastDay,
     lastDay,
     periodStart: periodDays ? addDays(lastDay, 1 - periodDays) : null,
     inPeriod: periodDays ? 'event_day BETWEEN CAST($periodStart AS DATE) AND CAST($lastDay AS DATE)' : 'true',
   };
-  return { standings: await engine.view('standings_by_day', standingsSql, params), params };
+  return { standings: await engine.view(standingsSql, params), params };
 }
 
 /**
- * Defines `name`: gold's columns, but for `max_engagement`, on each of the days. A period needs `periodVideos`, a
+ * Gold's columns, but for `max_engagement`, on each of the days. A period needs `periodVideos`, a
  * relation of each artist's distinct `videos` in it.
  */
 export async function defineFeatures(
   engine: Engine,
-  name: string,
   silver: Measurements,
   days: string[],
   rules: FeatureRules & { periodVideos?: Relation },
@@ -76,21 +75,20 @@ export async function defineFeatures(
     videos: silver.videos,
   };
   const [{ relation: videoPeriods }, { relation: singleDays }, channelCounts] = await together(
-    engine.materialize('video_periods', videoPeriodsSql, inputs),
-    engine.materialize('single_days', singleDaysSql, inputs),
+    engine.materialize(videoPeriodsSql, inputs),
+    engine.materialize(singleDaysSql, inputs),
     defineChannelCounts(engine, inputs, days.length > 1),
   );
   const params = { ...inputs, videoPeriods, singleDays };
-  const { relation: features } = await engine.materialize(name, featuresSql, {
+  const { relation: features } = await engine.materialize(featuresSql, {
     standings,
     channelCounts,
-    growth: await engine.view('artist_growth', growthSql, params),
-    volatility: await engine.view('artist_volatility', volatilitySql, params),
+    growth: await engine.view(growthSql, params),
+    volatility: await engine.view(volatilitySql, params),
     // A video is new on one day only, so all-time totals can add these up. A period cannot.
     videos: rules.periodVideos
       ? `coalesce((SELECT max(videos) FROM ${rules.periodVideos} AS period WHERE period.artist = standings.artist), 0)`
       : 'videos',
   });
-  await engine.drop(videoPeriods, singleDays);
   return features;
 }

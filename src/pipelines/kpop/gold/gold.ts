@@ -87,7 +87,7 @@ async function rewrite(context: Context, gold: Snapshot, daily: Snapshot, state:
   const known = isLatest && !state.periodDays ? undefined : await defineKnownEvents(engine, silver, state);
   const windows = known?.windows ?? (await scanTable(engine, silver.tables.windows));
   const [features, tracking] = await together(
-    defineFeatures(engine, 'artist_features', silver, [state.asOf], { ...state, periodVideos: known?.periodVideos }),
+    defineFeatures(engine, silver, [state.asOf], { ...state, periodVideos: known?.periodVideos }),
     isLatest ? trackingOf(engine, silver.videos) : trackingAsOf(engine, known!.allEvents, state.asOf),
   );
   const names = await defineNames(context, features);
@@ -105,7 +105,7 @@ async function defineNames(context: Context, features: Relation): Promise<Relati
   const dictionary = await loadNames(context);
   const acts = await context.engine.query<{ artist: string }>(`SELECT artist FROM ${features}`);
   const rows = acts.map(({ artist }) => [artist, displayName(dictionary, artist)]);
-  return context.engine.load('artist_names', { artist: 'string', name: 'string' }, [rows]);
+  return context.engine.load({ artist: 'string', name: 'string' }, [rows]);
 }
 
 /** The stored windows hold every row. To look back, or at a period, they are made again from the events concerned. */
@@ -118,15 +118,15 @@ async function defineKnownEvents(
   const start = periodDays ? end - periodDays * dayMs : -Infinity;
   const inPeriod = periodDays ? 'event_ts >= $start AND event_ts < $end' : 'event_ts IS NOT NULL';
   const files = filesInRange(tables.events.files, 'event_ts', start);
-  const events = await engine.view('known_events', `SELECT * FROM {{events}} WHERE fetched_at < $end AND ${inPeriod}`, {
-    events: await scanTable(engine, tables.events, { as: 'period_events', files }),
+  const events = await engine.view(`SELECT * FROM {{events}} WHERE fetched_at < $end AND ${inPeriod}`, {
+    events: await scanTable(engine, tables.events, { files }),
     start,
     end,
   });
   const videosSql = `SELECT artist, count(DISTINCT video_id) AS videos FROM ${events} GROUP BY artist`;
   return {
-    allEvents: await scanTable(engine, tables.events, { as: 'every_event' }),
-    windows: await defineWindows(engine, 'known_windows', events, state!.settings),
-    periodVideos: periodDays ? await engine.view('period_videos', videosSql) : undefined,
+    allEvents: await scanTable(engine, tables.events),
+    windows: await defineWindows(engine, events, state!.settings),
+    periodVideos: periodDays ? await engine.view(videosSql) : undefined,
   };
 }

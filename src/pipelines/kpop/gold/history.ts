@@ -35,7 +35,7 @@ export async function defineArtistDays(context: Context, options: ArtistDaysOpti
   const lastFetchedAt = silver.state?.lastFetchedAt;
   const days = [...new Set([...rows.map((row) => row.day), ...(lastFetchedAt ? [dayOf(lastFetchedAt)] : [])])].sort();
   const picked = options.pick?.(days) ?? days;
-  const artistDays = await defineFeatures(engine, 'artist_days', silver, picked, { cutoffs, excludeOther });
+  const artistDays = await defineFeatures(engine, silver, picked, { cutoffs, excludeOther });
   return {
     artistDays,
     daily: silver.daily,

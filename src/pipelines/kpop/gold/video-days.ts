@@ -23,15 +23,11 @@ export async function defineVideoDays(
 ): Promise<Relation> {
   const firstDay = firstDayCompared(firstAsOf);
   const isLatest = firstAsOf === lastDay && lastDay >= dayOf(state?.lastFetchedAt ?? 0);
-  if (isLatest) return engine.view('known_days', latestDaysSql, { videoDaily, firstDay, lastDay });
-  const fetched = await engine.view(
-    'fetched_events',
-    `SELECT * FROM ${events} WHERE fetched_at > $start AND fetched_at < $end`,
-    {
-      start: Date.parse(firstDay),
-      end: Date.parse(lastDay) + dayMs,
-    },
-  );
-  const parts = await defineDayParts(engine, 'known_parts', fetched);
-  return engine.view('known_days', knownDaysSql, { asOfDays, parts });
+  if (isLatest) return engine.view(latestDaysSql, { videoDaily, firstDay, lastDay });
+  const fetched = await engine.view(`SELECT * FROM ${events} WHERE fetched_at > $start AND fetched_at < $end`, {
+    start: Date.parse(firstDay),
+    end: Date.parse(lastDay) + dayMs,
+  });
+  const parts = await defineDayParts(engine, fetched);
+  return engine.view(knownDaysSql, { asOfDays, parts });
 }

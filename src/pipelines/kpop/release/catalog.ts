@@ -51,7 +51,7 @@ export async function openCatalog(
   const engine = outer.local;
   const silver = await defineMeasurements({ ...outer, engine });
   const counts = await openCounts(silver);
-  const { relation: listed } = await engine.materialize('release_videos', videosSql, { videos: silver.videos });
+  const { relation: listed } = await engine.materialize(videosSql, { videos: silver.videos });
   const releases = new Map<string, Map<string, Video[]>>();
   const months = new Map<string, Point[]>();
 

@@ -1,4 +1,4 @@
-import type { Engine, Relation } from '../../../engine/engine.ts';
+import { type Engine, type Relation, withScope } from '../../../engine/engine.ts';
 import { scanTable } from '../../../engine/tables.ts';
 import { dayMs } from '../../../runtime/time.ts';
 import { filesInSpans, type Span, spanOfAll } from '../files.ts';
@@ -20,14 +20,14 @@ export interface CountReader {
   since(video: Video, time: number): Promise<Counts>;
 }
 
-export function fileCountReader(engine: Engine, silver: Measurements): CountReader {
-  async function eventsOf(videos: Video[], spans: Span[]): Promise<Relation> {
+export function fileCountReader(outer: Engine, silver: Measurements): CountReader {
+  async function eventsOf(engine: Engine, videos: Video[], spans: Span[]): Promise<Relation> {
     const table = silver.tables.events;
     const events = needsMigration(silver.state)
       ? silver.events
-      : await scanTable(engine, table, { as: 'release_files', files: filesInSpans(table.files, 'fetched_at', spans) });
+      : await scanTable(engine, table, { files: filesInSpans(table.files, 'fetched_at', spans) });
     const sql = 'SELECT * FROM {{events}} WHERE video_id IN ($ids) AND fetched_at BETWEEN $first AND $last';
-    return engine.view('release_events', sql, {
+    return engine.view(sql, {
       events,
       ids: videos.map(({ video_id }) => video_id),
       ...spanOfAll(spans),
@@ -35,18 +35,21 @@ export function fileCountReader(engine: Engine, silver: Measurements): CountRead
   }
 
   return {
-    async firstMonths(videos) {
-      const spans = videos.map(({ first_seen, published }) => ({
-        first: first_seen,
-        last: published! + firstMonthReach,
-      }));
-      const events = await eventsOf(videos, spans);
-      return (await readCounts(engine, events, firstMonthReach)) ?? restoreCounts(engine, events, firstMonthReach);
-    },
-    async since(video, time) {
-      const eventsFrom = (first: number): Promise<Relation> => eventsOf([video], [{ first, last: video.last_seen }]);
-      const stored = await readCounts(engine, await eventsFrom(time), anyAge);
-      return stored ?? restoreCounts(engine, await eventsFrom(video.first_seen), anyAge);
-    },
+    firstMonths: (videos) =>
+      withScope(outer, async (engine) => {
+        const spans = videos.map(({ first_seen, published }) => ({
+          first: first_seen,
+          last: published! + firstMonthReach,
+        }));
+        const events = await eventsOf(engine, videos, spans);
+        return (await readCounts(engine, events, firstMonthReach)) ?? restoreCounts(engine, events, firstMonthReach);
+      }),
+    since: (video, time) =>
+      withScope(outer, async (engine) => {
+        const eventsFrom = (first: number): Promise<Relation> =>
+          eventsOf(engine, [video], [{ first, last: video.last_seen }]);
+        const stored = await readCounts(engine, await eventsFrom(time), anyAge);
+        return stored ?? restoreCounts(engine, await eventsFrom(video.first_seen), anyAge);
+      }),
   };
 }

@@ -27,7 +27,7 @@ export async function readCounts(engine: Engine, events: Relation, maxAge: numbe
 
 /** An expired row holds only its change, so `events` must start with each video's first row. */
 export async function restoreCounts(engine: Engine, events: Relation, maxAge: number): Promise<Counts> {
-  const rows = await defineRestored(engine, 'release_counts', events);
+  const rows = await defineRestored(engine, events);
   return countsOf(await engine.query<CountsRow>(countsSql, { rows, maxAge }));
 }
 

@@ -66,15 +66,11 @@ async function expireEvents(context: Context, { cutoff, dryRun }: Expiry): Promi
 
   const events = await scanTable(engine, tables.events);
   const expiring = `SELECT DISTINCT video_id FROM ${events} WHERE fetched_at < $cutoff AND NOT is_expired`;
-  const { relation: videos, rows: videoCount } = await engine.materialize('expiring_videos', expiring, { cutoff });
+  const { relation: videos, rows: videoCount } = await engine.materialize(expiring, { cutoff });
   if (videoCount > 0) {
     const where = `(old.is_expired OR old.fetched_at < $cutoff) AND old.video_id IN (SELECT video_id FROM ${videos})`;
     const touched = `SELECT * FROM ${events} AS old WHERE ${where}`;
-    const restored = await defineRestored(
-      engine,
-      'expiring_counts',
-      await engine.view('expiring_events', touched, { cutoff }),
-    );
+    const restored = await defineRestored(engine, await engine.view(touched, { cutoff }));
     const staged = await stageReplace(engine, tables.events, {
       where,
       sql: expiredEventsSql,

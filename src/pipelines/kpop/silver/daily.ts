@@ -7,13 +7,12 @@ import { filesInSpans, spanOfAll } from '../files.ts';
 import dailySql from './daily.sql';
 import type { EventsUpdate } from './events.ts';
 
-export const defineDaily = (engine: Engine, name: string, events: Relation): Promise<Relation> =>
-  engine.view(name, dailySql, { events });
+export const defineDaily = (engine: Engine, events: Relation): Promise<Relation> => engine.view(dailySql, { events });
 
 /** The change that brings the artists' daily totals up to date with the events. */
 export async function stageDaily(engine: Engine, daily: Snapshot, { events, changes }: EventsUpdate): Promise<Staged> {
   if (!changes) {
-    const all = await scanTable(engine, events, { as: 'daily_events' });
+    const all = await scanTable(engine, events);
     return stageOverwrite(engine, daily, { sql: dailySql, params: { events: all } });
   }
 
@@ -23,11 +22,9 @@ export async function stageDaily(engine: Engine, daily: Snapshot, { events, chan
   const spans = rows.map(({ day }) => ({ first: Date.parse(day), last: Date.parse(day) + dayMs - 1 }));
   const days = rows.map(({ day }) => `DATE '${day}'`).join(', ');
   const nearby = await scanTable(engine, events, {
-    as: 'daily_events',
     files: filesInSpans(events.files, 'fetched_at', spans),
   });
   const staleEvents = await engine.view(
-    'stale_day_events',
     `SELECT * FROM ${nearby} WHERE fetched_at BETWEEN $first AND $last AND @day_of_ms(fetched_at) IN (${days})`,
     { ...spanOfAll(spans) },
   );

@@ -31,8 +31,6 @@ export interface EventsUpdate {
   /** The events that were added or revised, as they were and as they are. Absent when all were computed. */
   changes?: Relation;
   stageVideos(): Promise<Staged>;
-  /** To drop once every table is staged. */
-  temporary: Relation[];
 }
 
 /**
@@ -62,12 +60,12 @@ export async function stageAllEvents(
   const events = withStaged(tables.events, staged);
 
   async function stageVideos(): Promise<Staged> {
-    const all = await defineRestored(engine, 'all_events', await scanTable(engine, events, { as: 'rebuilt_events' }));
+    const all = await defineRestored(engine, await scanTable(engine, events));
     const params = { events: all, earlier: noVideos, bronze: rows, described: expiredVideos };
     const splitBy = rowsRead > rowsPerFile ? videosLayout : undefined;
     return stageOverwrite(engine, tables.videos, { sql: videosSql, params, splitBy });
   }
-  return { staged, events, rowsRead, stageVideos, temporary: [] };
+  return { staged, events, rowsRead, stageVideos };
 }
 
 /** Sightings that come in order go on from their video's state. Only a reopened video's earlier events are read. */
@@ -79,29 +77,28 @@ export async function stageNewEvents(
   afterBatch: number,
 ): Promise<EventsUpdate> {
   const files = filesInRange(bronze.files, 'ingest_batch', afterBatch + 1);
-  const unread = await engine.view('unread_bronze', 'SELECT * FROM {{bronze}} WHERE ingest_batch > $afterBatch', {
+  const unread = await engine.view('SELECT * FROM {{bronze}} WHERE ingest_batch > $afterBatch', {
     bronze: await scanTable(engine, bronze, { files }),
     afterBatch,
   });
-  const storedVideos = await scanTable(engine, tables.videos, { as: 'stored_videos' });
+  const storedVideos = await scanTable(engine, tables.videos);
   const [{ relation: rows, rows: rowsRead }, { relation: touched }] = await together(
-    engine.materialize('new_bronze', `SELECT * FROM ${unread}`),
-    engine.materialize('touched_videos', ofVideos(storedVideos, unread)),
+    engine.materialize(`SELECT * FROM ${unread}`),
+    engine.materialize(ofVideos(storedVideos, unread)),
   );
-  const arrived = await defineSightings(engine, 'new_sightings', rows);
-  const reopened = await engine.materialize('reopened_videos', reopenedVideosSql, {
+  const arrived = await defineSightings(engine, rows);
+  const reopened = await engine.materialize(reopenedVideosSql, {
     arrived,
     videos: touched,
     other: otherArtist,
   });
 
-  const earlier =
-    reopened.rows > 0 ? await engine.view('continued_videos', ofVideos(touched, reopened.relation, 'ANTI')) : touched;
+  const earlier = reopened.rows > 0 ? await engine.view(ofVideos(touched, reopened.relation, 'ANTI')) : touched;
   const compute = async (sightings: Sightings): Promise<Relation> => {
     const { sql, params } = eventsQuery(sightings, earlier, settings);
-    return (await engine.materialize('new_events', sql, params)).relation;
+    return (await engine.materialize(sql, params)).relation;
   };
-  const { events, changes, replacement, temporary } =
+  const { events, changes, replacement } =
     reopened.rows > 0
       ? await reviseEvents(engine, tables.events, reopened.relation, (kept) => compute({ arrived, kept }))
       : appendEvents(await compute({ arrived }));
@@ -122,7 +119,6 @@ export async function stageNewEvents(
     rowsRead,
     changes,
     stageVideos,
-    temporary: [rows, touched, reopened.relation, ...temporary],
   };
 }
 
@@ -134,12 +130,11 @@ interface ComputedEvents {
   events: Relation;
   changes: Relation;
   replacement: Pick<Replacement, 'where' | 'candidates' | 'sql'>;
-  temporary: Relation[];
 }
 
 function appendEvents(events: Relation): ComputedEvents {
   const replacement = { where: 'false', candidates: [], sql: `SELECT * FROM ${events}` };
-  return { events, changes: events, replacement, temporary: [events] };
+  return { events, changes: events, replacement };
 }
 
 /** A late row mostly changes only the row after it, so only the files of the rows that differ are rewritten. */
@@ -149,10 +144,10 @@ async function reviseEvents(
   reopened: Relation,
   computeWith: (kept: Relation) => Promise<Relation>,
 ): Promise<ComputedEvents> {
-  const all = await scanTable(engine, snapshot, { as: 'stored_events' });
-  const { relation: stored } = await engine.materialize('reopened_events', ofVideos(all, reopened));
-  const computed = await computeWith(await defineRestored(engine, 'reopened_sightings', stored));
-  const { relation: times } = await engine.materialize('changed_times', changedTimesSql, {
+  const all = await scanTable(engine, snapshot);
+  const { relation: stored } = await engine.materialize(ofVideos(all, reopened));
+  const computed = await computeWith(await defineRestored(engine, stored));
+  const { relation: times } = await engine.materialize(changedTimesSql, {
     stored,
     computed,
     columns: eventColumns,
@@ -161,18 +156,14 @@ async function reviseEvents(
     `EXISTS (SELECT 1 FROM ${times} AS changed WHERE changed.video_id = ${row}.video_id AND changed.fetched_at = ${row}.fetched_at)`;
   const changedRows = (relation: Relation): string =>
     `SELECT ${eventColumns} FROM ${relation} AS event WHERE ${isChanged('event')}`;
-  const { relation: changes } = await engine.materialize(
-    'event_changes',
-    `${changedRows(stored)} UNION ALL ${changedRows(computed)}`,
-  );
+  const { relation: changes } = await engine.materialize(`${changedRows(stored)} UNION ALL ${changedRows(computed)}`);
   const spans = await engine.query<Span>(
     `SELECT min(fetched_at) AS "first", max(fetched_at) AS "last" FROM ${times} GROUP BY @day_of_ms(fetched_at)`,
   );
   const candidates = filesInSpans(snapshot.files, 'fetched_at', spans);
   return {
-    events: await defineRestored(engine, 'touched_events', computed),
+    events: await defineRestored(engine, computed),
     changes,
     replacement: { where: isChanged('old'), candidates, sql: changedRows(computed) },
-    temporary: [stored, computed, times, changes],
   };
 }

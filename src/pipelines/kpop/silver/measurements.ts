@@ -43,11 +43,8 @@ export async function defineMeasurements(
 
   const first = range.from ? Date.parse(range.from) : -Infinity;
   const last = range.until ? Date.parse(range.until) + dayMs - 1 : Infinity;
-  // The range is part of each name, so that gold and the forecast can define theirs at the same time.
-  const suffix = range.from || range.until ? `_${range.from ?? ''}_${range.until ?? ''}`.replaceAll('-', '') : '';
   const define = (snapshot: Snapshot, column?: string): Promise<Relation> =>
     scanTable(engine, snapshot, {
-      as: snapshot.table.name + suffix,
       files: column ? filesInRange(snapshot.files, column, first, last) : snapshot.files,
     });
   return {
@@ -70,13 +67,13 @@ async function computeFromFormat1(
   const read = { ...bronze, files: filesInRange(bronze.files, 'ingest_batch', -Infinity, position.batch) };
   const { rows, sightings, noVideos } = await defineAllSightings(context, read, tables);
   const { sql, params } = eventsQuery(sightings, noVideos, settings);
-  const { relation: events } = await engine.materialize('unmigrated_events', sql, params);
-  const restored = await defineRestored(engine, 'unmigrated_counts', events);
+  const { relation: events } = await engine.materialize(sql, params);
+  const restored = await defineRestored(engine, events);
   const videosParams = { events: restored, earlier: noVideos, bronze: rows, described: noVideos };
   return {
     events,
-    videos: await engine.view('unmigrated_videos', videosSql, videosParams),
-    videoDaily: await defineVideoDaily(engine, 'unmigrated_video_daily', events),
-    daily: await defineDaily(engine, 'unmigrated_daily', events),
+    videos: await engine.view(videosSql, videosParams),
+    videoDaily: await defineVideoDaily(engine, events),
+    daily: await defineDaily(engine, events),
   };
 }

@@ -15,7 +15,7 @@ export async function checkRescalable(
   wanted: SilverSettings,
 ): Promise<void> {
   if (!stored || weightNames.every((name) => stored[name] === wanted[name])) return;
-  const events = await defineRestored(engine, 'weighted_events', await scanTable(engine, snapshot));
+  const events = await defineRestored(engine, await scanTable(engine, snapshot));
   const [found] = await engine.query<{ n: number }>(
     `SELECT count(*) AS n FROM ${events}
      WHERE is_expired AND has_counters AND coalesce(view_count, like_count, comment_count) IS NULL`,

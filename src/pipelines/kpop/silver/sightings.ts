@@ -12,8 +12,8 @@ import allSightingsSql from './all-sightings.sql';
 import bronzeSightingsSql from './bronze-sightings.sql';
 import eventsSql from './events.sql';
 import expiredVideosSql from './expired-videos.sql';
-import restoredCountsSql from './restored-counts.sql';
 import { maxIntervalMs } from './measuring.ts';
+import restoredCountsSql from './restored-counts.sql';
 import type { SilverSettings } from './settings.ts';
 import type { SilverTables } from './state.ts';
 
@@ -29,19 +29,19 @@ export const sightingOrder = `fetched_at, view_count NULLS FIRST, like_count NUL
  */
 async function defineUsableBronze(engine: Engine, bronze: Snapshot, now: number): Promise<Relation> {
   const sql = 'SELECT * FROM {{bronze}} WHERE landing_file IS NOT NULL OR fetched_at <= $latest';
-  return engine.view('usable_bronze', sql, { bronze: await scanTable(engine, bronze), latest: now + dayMs });
+  return engine.view(sql, { bronze: await scanTable(engine, bronze), latest: now + dayMs });
 }
 
-export function defineSightings(engine: Engine, name: string, bronze: Relation): Promise<Relation> {
+export function defineSightings(engine: Engine, bronze: Relation): Promise<Relation> {
   const changesType = typeName(eventsTable.columns.count_changes!, engine.kind);
-  return engine.view(name, bronzeSightingsSql, { bronze, other: otherArtist, changesType });
+  return engine.view(bronzeSightingsSql, { bronze, other: otherArtist, changesType });
 }
 
 /** Stored events, with the counts of expired rows back in their columns. */
-export function defineRestored(engine: Engine, name: string, events: Relation): Promise<Relation> {
+export function defineRestored(engine: Engine, events: Relation): Promise<Relation> {
   const restored = ['view_count', 'like_count', 'comment_count', 'has_counters'];
   const otherColumns = Object.keys(eventsTable.columns).filter((column) => !restored.includes(column));
-  return engine.view(name, restoredCountsSql, { events, otherColumns: otherColumns.join(', ') });
+  return engine.view(restoredCountsSql, { events, otherColumns: otherColumns.join(', ') });
 }
 
 /** Sightings: those from bronze, and those that come from stored events, if any do. */
@@ -67,18 +67,18 @@ export async function defineAllSightings(
 ): Promise<AllSightings> {
   const { engine } = context;
   const rows = await defineUsableBronze(engine, bronze, context.now());
-  const events = await scanTable(engine, tables.events, { as: 'stored_events' });
-  const videos = await scanTable(engine, tables.videos, { as: 'stored_videos' });
-  const sightings: Sightings = { arrived: await defineSightings(engine, 'all_sightings', rows) };
+  const events = await scanTable(engine, tables.events);
+  const videos = await scanTable(engine, tables.videos);
+  const sightings: Sightings = { arrived: await defineSightings(engine, rows) };
   if (tables.events.files.length > 0) {
-    const restored = await defineRestored(engine, 'old_events', events);
-    sightings.kept = await engine.view('expired_sightings', `SELECT * FROM ${restored} WHERE is_expired`);
+    const restored = await defineRestored(engine, events);
+    sightings.kept = await engine.view(`SELECT * FROM ${restored} WHERE is_expired`);
   }
   return {
     rows,
     sightings,
-    noVideos: await scanTable(engine, tables.videos, { as: 'no_videos', files: [] }),
-    expiredVideos: await engine.view('expired_videos', expiredVideosSql, { videos, events }),
+    noVideos: await scanTable(engine, tables.videos, { files: [] }),
+    expiredVideos: await engine.view(expiredVideosSql, { videos, events }),
   };
 }
 

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Context } from '../../../engine/context.ts';
+import { type Context, inScope } from '../../../engine/context.ts';
 import { commit, retryOnConflict } from '../../../lake/commit.ts';
 import { openTable, type Snapshot } from '../../../lake/snapshot.ts';
 import { openBronze } from '../bronze/bronze.ts';
@@ -29,7 +29,7 @@ export function runSilver(context: Context, options: SilverOptions): Promise<Sil
     const done = dailyState(daily);
     const mustRestoreWindows = done?.windows.hasDropped && !options.dropLate;
     if ((await bronzeChangeSince(done, bronze)) !== 'same' || options.rebuild || mustRestoreWindows) {
-      const { state, ...update } = await updateSilver(context, daily, options);
+      const { state, ...update } = await inScope(context, (step) => updateSilver(step, daily, options));
       return report(state, options, { updated: true, ...update });
     }
     resolveSettings(options, done?.settings);

@@ -104,7 +104,6 @@ export async function updateSilver(
     { base: daily, staged: totals, state },
   ]);
 
-  await engine.drop(...events.temporary);
   for (const snapshot of committed) await compactIfNeeded(context, snapshot);
   const warning =
     rebuilt === 'migration' ? await describeMigration(context, committed[0]!) : rebuilt && warnings[rebuilt];

@@ -24,15 +24,14 @@ const rowsPerFile = 200_000;
 /** Defines the measured intervals of some events, cut at each midnight: all their days, or those `from` and `until` some times. */
 export function defineDayParts(
   engine: Engine,
-  name: string,
   events: Relation,
   { from = 'measured_from', until = '(fetched_at - 1)' } = {},
 ): Promise<Relation> {
-  return engine.view(name, dayPartsSql, { ...spreading, events, from, until });
+  return engine.view(dayPartsSql, { ...spreading, events, from, until });
 }
 
-export async function defineVideoDaily(engine: Engine, name: string, events: Relation): Promise<Relation> {
-  return engine.view(name, videoDailySql, { parts: await defineDayParts(engine, `${name}_parts`, events) });
+export async function defineVideoDaily(engine: Engine, events: Relation): Promise<Relation> {
+  return engine.view(videoDailySql, { parts: await defineDayParts(engine, events) });
 }
 
 /** The change that brings `video_daily` up to date with the events. */
@@ -43,8 +42,8 @@ export function stageVideoDaily(engine: Engine, videoDaily: Snapshot, update: Ev
 }
 
 async function stageAllDays(engine: Engine, videoDaily: Snapshot, snapshot: Snapshot): Promise<Staged> {
-  const events = await scanTable(engine, snapshot, { as: 'measured_events' });
-  const sql = `SELECT * FROM ${await defineVideoDaily(engine, 'all_video_days', events)}`;
+  const events = await scanTable(engine, snapshot);
+  const sql = `SELECT * FROM ${await defineVideoDaily(engine, events)}`;
   if ((countRows(snapshot.files) ?? 0) <= smallWriteRows) return stageOverwrite(engine, videoDaily, { sql });
   const [measured] = await engine.query<Span & { rows: number }>(
     `SELECT min(fetched_at) AS "first", max(fetched_at) AS "last", count(*) AS "rows"
@@ -62,7 +61,6 @@ async function stageStaleDays(
   changes: Relation,
 ): Promise<Staged> {
   const { relation: stale, rows: videoCount } = await engine.materialize(
-    'stale_video_days',
     `SELECT
        video_id,
        CAST(floor(min(measured_from) / $dayMs) AS BIGINT) * $dayMs AS "first",
@@ -75,28 +73,25 @@ async function stageStaleDays(
   const closingTimes = spans.map(({ first, last }) => ({ first, last: last + dayMs + maxIntervalMs }));
   const files = filesInSpans(snapshot.files, 'fetched_at', closingTimes);
   const events = await engine.view(
-    'stale_intervals',
     `SELECT event.*, stale."first", stale."last" FROM {{events}} AS event JOIN ${stale} AS stale ON stale.video_id = event.video_id
      WHERE fetched_at > $earliest AND fetched_at > stale."first" AND measured_from < stale."last" + $dayMs`,
     {
-      events: await scanTable(engine, snapshot, { as: 'measured_events', files }),
+      events: await scanTable(engine, snapshot, { files }),
       dayMs,
       earliest: spanOfAll(spans).first,
     },
   );
   const staleDays = { from: 'greatest(measured_from, "first")', until: 'least(fetched_at - 1, "last")' };
-  const staged = await stageReplace(engine, videoDaily, {
+  return stageReplace(engine, videoDaily, {
     where: `EXISTS (SELECT 1 FROM ${stale} AS stale
       WHERE stale.video_id = old.video_id AND ${dayNumber('old.day')} * $dayMs BETWEEN stale."first" AND stale."last")`,
     candidates: filesInSpans(videoDaily.files, 'day', spans),
     sql: videoDailySql,
-    params: { dayMs, parts: await defineDayParts(engine, 'stale_parts', events, staleDays) },
+    params: { dayMs, parts: await defineDayParts(engine, events, staleDays) },
     splitBy: layoutOf(spanOfAll(spans), 2 * videoCount),
     rowCount: 2 * videoCount,
     splitAbove: smallWriteRows,
   });
-  await engine.drop(stale);
-  return staged;
 }
 
 const dayNumber = (day: string): string => `CAST(@days_between(DATE '1970-01-01', ${day}) AS BIGINT)`;

@@ -47,19 +47,14 @@ const oldIsOpen = '@epoch_ms(old."window"."end") > $frozenUpTo';
 /** How many windows make a block. About a fifth of the events then fall in two blocks, and none in more. */
 const blockOf = ({ window, slide }: SilverSettings): number => 5 * Math.ceil(window / slide);
 
-function defineSpans(engine: Engine, name: string, events: Relation, settings: SilverSettings): Promise<Relation> {
-  return engine.view(name, spansSql, { ...settings, block: blockOf(settings), events });
+function defineSpans(engine: Engine, events: Relation, settings: SilverSettings): Promise<Relation> {
+  return engine.view(spansSql, { ...settings, block: blockOf(settings), events });
 }
 
 /** Defines the windows of any relation of events, with the columns of `silver`. */
-export async function defineWindows(
-  engine: Engine,
-  name: string,
-  events: Relation,
-  settings: SilverSettings,
-): Promise<Relation> {
-  const spans = await defineSpans(engine, `${name}_spans`, events, settings);
-  return engine.view(name, windowsSql, { ...settings, spans, finalUpTo: beforeAnyTime });
+export async function defineWindows(engine: Engine, events: Relation, settings: SilverSettings): Promise<Relation> {
+  const spans = await defineSpans(engine, events, settings);
+  return engine.view(windowsSql, { ...settings, spans, finalUpTo: beforeAnyTime });
 }
 
 /** The change that brings the windows up to date with the events. */
@@ -111,12 +106,7 @@ async function stageAll(
   settings: SilverSettings,
   marks: Marks,
 ): Promise<Staged> {
-  const spans = await defineSpans(
-    engine,
-    'event_spans',
-    await scanTable(engine, events, { as: 'window_events' }),
-    settings,
-  );
+  const spans = await defineSpans(engine, await scanTable(engine, events), settings);
   const params = { ...settings, ...marks, spans };
   if (marks.frozenUpTo !== beforeAnyTime)
     return stageReplace(engine, windows, { where: oldIsOpen, sql: openWindowsSql, params, splitBy });
@@ -140,13 +130,13 @@ async function stageStale(
   const crossedTo =
     marks.earlierMark === marks.finalUpTo ? beforeAnyTime : Math.max(marks.earlierMark, marks.finalUpTo);
   const params = { ...settings, ...marks, block, crossedFrom, crossedTo };
-  const spansOfFiles = async (name: string, files: AddFile[]): Promise<Relation> =>
-    defineSpans(engine, `${name}_spans`, await scanTable(engine, events, { as: `${name}_events`, files }), settings);
+  const spansOfFiles = async (files: AddFile[]): Promise<Relation> =>
+    defineSpans(engine, await scanTable(engine, events, { files }), settings);
 
-  const { relation: stale, rows: blockCount } = await engine.materialize('stale_blocks', staleBlocksSql, {
+  const { relation: stale, rows: blockCount } = await engine.materialize(staleBlocksSql, {
     ...params,
-    changedSpans: await defineSpans(engine, 'changed_spans', changes, settings),
-    crossedSpans: await spansOfFiles('crossed', filesInRange(events.files, 'event_ts', crossedFrom, crossedTo)),
+    changedSpans: await defineSpans(engine, changes, settings),
+    crossedSpans: await spansOfFiles(filesInRange(events.files, 'event_ts', crossedFrom, crossedTo)),
   });
   if (blockCount === 0) return { add: [], remove: [] };
   const starts = await engine.query<Span>(
@@ -158,14 +148,13 @@ async function stageStale(
   const isStale = (artist: string, block: string): string =>
     `EXISTS (SELECT 1 FROM ${stale} AS stale WHERE stale.artist = ${artist} AND stale.block = ${block})`;
   const { relation: spans } = await engine.materialize(
-    'stale_spans',
     `SELECT * FROM {{nearby}} AS span WHERE event_ts BETWEEN $first AND $last AND ${isStale('span.artist', 'span.block')}`,
     {
       ...spanOfAll(eventTimes),
-      nearby: await spansOfFiles('nearby', filesInSpans(events.files, 'event_ts', eventTimes)),
+      nearby: await spansOfFiles(filesInSpans(events.files, 'event_ts', eventTimes)),
     },
   );
-  const staged = await stageReplace(engine, windows, {
+  return stageReplace(engine, windows, {
     where: `${oldIsOpen} AND ${isStale('old.artist', 'CAST(floor(@epoch_ms(old."window"."start") / $slide / $block) AS BIGINT)')}`,
     candidates: filesInSpans(windows.files, 'window.start', starts),
     sql: openWindowsSql,
@@ -173,6 +162,4 @@ async function stageStale(
     splitBy,
     rowCount: (blockCount * block) / 2,
   });
-  await engine.drop(stale, spans);
-  return staged;
 }

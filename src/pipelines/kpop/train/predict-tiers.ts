@@ -58,7 +58,7 @@ async function defineDay(context: Context, day: string): Promise<RowInputs> {
     return defineArtistDays(context, { pick: () => [day] });
   }
   const params = { day, gold: await scanTable(engine, gold) };
-  const artistDays = await engine.view('gold_day', 'SELECT *, CAST($day AS DATE) AS as_of FROM {{gold}}', params);
+  const artistDays = await engine.view('SELECT *, CAST($day AS DATE) AS as_of FROM {{gold}}', params);
   return { artistDays, daily: await scanTable(engine, daily), cutoffs: state.cutoffs };
 }
 
@@ -90,7 +90,7 @@ async function byExpectedViews(
   cutoffs: Cutoffs,
 ): Promise<Map<string, NextTier>> {
   const measured = predictions.filter(({ expected_views }) => expected_views !== null);
-  const expected = await engine.load('expected_views', { artist: 'string', views: 'double' }, [
+  const expected = await engine.load({ artist: 'string', views: 'double' }, [
     measured.map(({ artist, expected_views }) => [artist, expected_views]),
   ]);
   const rows = await engine.query<{ artist: string; tier: number }>(

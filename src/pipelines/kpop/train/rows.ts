@@ -45,7 +45,7 @@ export async function hasMeasurements(engine: Engine, daily: Relation): Promise<
 /** By day and artist. */
 export async function readLabelledRows(engine: Engine, inputs: ArtistDays, rules: RowRules): Promise<LabelledRow[]> {
   const params = { ...paramsOf(inputs, rules), firstDay: inputs.days[0], lastDay: inputs.days.at(-1) };
-  const { relation: forecastFeatures } = await engine.materialize('forecast_features', forecastFeaturesSql, params);
+  const { relation: forecastFeatures } = await engine.materialize(forecastFeaturesSql, params);
   return engine.query<LabelledRow>(forecastLabelsSql, { ...params, forecastFeatures });
 }
 

@@ -1,7 +1,6 @@
-import { compactIfNeeded } from '../../../engine/compact.ts';
+import { appendRows } from '../../../engine/append.ts';
 import type { Context } from '../../../engine/context.ts';
-import { scanTable, stageAppend } from '../../../engine/tables.ts';
-import { commit, retryOnConflict } from '../../../lake/commit.ts';
+import { scanTable } from '../../../engine/tables.ts';
 import { openTable } from '../../../lake/snapshot.ts';
 import { PipelineError, usageError } from '../../../runtime/errors.ts';
 import { runsTable } from './runs-table.ts';
@@ -52,12 +51,8 @@ export async function recordRun(context: Context, run: Run): Promise<void> {
       ];
     }),
   );
-  const trials = await context.local.load('new_run', runsTable.columns, [rows]);
-  await retryOnConflict(async () => {
-    const snapshot = await openTable(context.store, runsTable);
-    const staged = await stageAppend(context.local, snapshot, { sql: 'SELECT * FROM {{trials}}', params: { trials } });
-    await compactIfNeeded(context, await commit(context, snapshot, { operation: 'train', ...staged }));
-  });
+  const trials = await context.local.load(runsTable.columns, [rows]);
+  await appendRows({ ...context, engine: context.local }, runsTable, 'train', { sql: `SELECT * FROM ${trials}` });
 }
 
 /** Newest first; within a run, the tier models, the tier forecasts and then the rest, each from the highest F1 down. */

@@ -61,9 +61,8 @@ export async function parts(reader: Reader, query: URLSearchParams): Promise<Par
 }
 
 async function carsOn(reader: Reader, dt: string): Promise<Pick<PartsAnswer, 'cars' | 'unknown'>> {
-  const { local, store } = reader;
-  const normalized = await openTable(store, normalizedTable);
-  return reader.remember('cars of a day', [stampOf(normalized), dt], async () => {
+  const normalized = await openTable(reader.store, normalizedTable);
+  return reader.remember('cars of a day', [stampOf(normalized), dt], async ({ local }) => {
     const listings = await scanTableDay(local, normalized, dt);
     const cars = await local.query<{ car_type: string }>('SELECT DISTINCT car_type FROM {{listings}} ORDER BY 1', {
       listings,
