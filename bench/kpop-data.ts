@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { generateFetches } from '../src/pipelines/kpop/demo.ts';
-import type { LandingRow } from '../src/pipelines/kpop/landing.ts';
+import { generateFetches } from '../src/pipelines/kpop/demo/cast.ts';
+import type { LandingRow } from '../src/pipelines/kpop/landing/landing.ts';
 
 export const lastFetchAt = Date.parse('2026-06-30T09:00:00Z');
 

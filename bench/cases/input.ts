@@ -6,7 +6,7 @@ import { literal } from '../../src/engine/sql.ts';
 import { readMessages } from '../../src/input/messages.ts';
 import { readInput } from '../../src/input/read.ts';
 import { localStore } from '../../src/lake/local-store.ts';
-import { landingSpec } from '../../src/pipelines/kpop/landing.ts';
+import { landingSpec } from '../../src/pipelines/kpop/landing/landing.ts';
 import { createLog } from '../../src/runtime/log.ts';
 import { type BenchCase, type Finding, median } from '../measure.ts';
 

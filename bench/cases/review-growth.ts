@@ -1,16 +1,16 @@
 import { createHash } from 'node:crypto';
-import type { Tally } from '../../src/steps/tally.ts';
 import { join } from 'node:path';
 import { type Context, inScope } from '../../src/engine/context.ts';
 import { scanTable, stageAppend } from '../../src/engine/tables.ts';
 import type { AddFile } from '../../src/lake/actions.ts';
 import { commit } from '../../src/lake/commit.ts';
 import { openTable } from '../../src/lake/snapshot.ts';
-import { createBatchStore } from '../../src/pipelines/review/batch.ts';
 import { demoReviews } from '../../src/pipelines/review/demo.ts';
-import { updateJobs } from '../../src/pipelines/review/jobs.ts';
+import { updateJobs } from '../../src/pipelines/review/store/jobs.ts';
+import { createBatchStore } from '../../src/pipelines/review/stream/stream.ts';
 import { reviewsTable } from '../../src/pipelines/review/tables.ts';
 import type { TopicBatch } from '../../src/steps/stream.ts';
+import type { Tally } from '../../src/steps/tally.ts';
 import type { BenchCase } from '../measure.ts';
 import { inProcess, mean, millisecondsOf, topicBatch } from '../stream-data.ts';
 

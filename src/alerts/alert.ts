@@ -1,5 +1,6 @@
 import type { Context } from '../engine/context.ts';
 import type { Store } from '../lake/store.ts';
+import { exitCodes, PipelineError } from '../runtime/errors.ts';
 
 /** One line of a digest. It is stored until it is delivered, so it holds no title. */
 export interface Alert {
@@ -46,4 +47,15 @@ export interface EventSource {
   report(context: Context, before: number | null, options: object): Promise<Report>;
   /** Of those subjects that are its own. */
   titles(context: Context, subjects: string[]): Promise<Titles>;
+}
+
+/** A dry run that was given nothing to do. It is a usage error, unless there is a webhook whose pending alerts to show. */
+export class EmptyDryRun extends PipelineError {
+  constructor(
+    message: string,
+    /** The command's --json result, for when the alerts are shown. */
+    readonly json: object,
+  ) {
+    super(message, exitCodes.usage);
+  }
 }

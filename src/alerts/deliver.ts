@@ -4,8 +4,7 @@ import type { Store } from '../lake/store.ts';
 import { messageOf } from '../runtime/errors.ts';
 import type { Alert, Report, Titles } from './alert.ts';
 import { plainStyle, writeDigest } from './digest.ts';
-import { readOutbox, updateOutbox } from './outbox-file.ts';
-import { claim, claimedBy, enqueue, markDelivered, release } from './outbox.ts';
+import { claim, claimedBy, enqueue, markDelivered, readOutbox, release, updateOutbox } from './outbox.ts';
 import { post, type Webhook } from './webhook.ts';
 
 export interface Courier extends Pick<Context, 'env' | 'log' | 'now'> {

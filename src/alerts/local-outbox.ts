@@ -7,8 +7,7 @@ import { cacheFolder } from '../runtime/cache-folder.ts';
 import { messageOf } from '../runtime/errors.ts';
 import type { Alert } from './alert.ts';
 import type { Courier } from './deliver.ts';
-import { updateOutbox } from './outbox-file.ts';
-import { claim, claimedBy, markDelivered, release } from './outbox.ts';
+import { claim, claimedBy, markDelivered, release, updateOutbox } from './outbox.ts';
 
 export function localOutbox({ env }: Courier, root: string): Store {
   return localStore(join(cacheFolder(env), 'alerts', createHash('sha256').update(root).digest('hex').slice(0, 16)));

@@ -1,9 +1,8 @@
 // Which commands post to PIPELINE_WEBHOOK_URL, and what. It is loaded only when that is set.
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import type { Alert, EventSource, Report, Titles } from '../alerts/alert.ts';
+import { type Alert, EmptyDryRun, type EventSource, type Report, type Titles } from '../alerts/alert.ts';
 import { type Courier, deliver, preview } from '../alerts/deliver.ts';
-import { EmptyDryRun } from '../alerts/empty-dry-run.ts';
 import { handOver, localOutbox } from '../alerts/local-outbox.ts';
 import { failedRun, staleData, staleRun } from '../alerts/problems.ts';
 import { parseWebhook, type Webhook } from '../alerts/webhook.ts';

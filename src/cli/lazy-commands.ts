@@ -1,6 +1,7 @@
 // Commander knows each command's name and summary from the start. Its flags and code load when it is first used.
 import { type Command, CommanderError } from 'commander';
-import type { CommandEntry } from '../pipelines/pipeline.ts';
+import { loadEach } from '../pipelines/index.ts';
+import type { CommandEntry, CommandHooks } from '../pipelines/pipeline.ts';
 
 interface Declared {
   entry: CommandEntry;
@@ -35,4 +36,8 @@ export async function defineCommand(program: Command, name: string): Promise<Com
   found.defined ??= found.define();
   await found.defined;
   return command;
+}
+
+export async function loadHooks(): Promise<CommandHooks[]> {
+  return [...(await loadEach((pipeline) => pipeline.hooks)).values()].map(({ hooks }) => hooks);
 }

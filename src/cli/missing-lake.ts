@@ -4,8 +4,8 @@ import { join, resolve } from 'node:path';
 import type { Context } from '../engine/context.ts';
 import { formatKey } from '../lake/format.ts';
 import type { Store } from '../lake/store.ts';
-import { pathWord } from '../terminal/path-word.ts';
 import { demoFolder } from '../steps/demo-folder.ts';
+import { pathWord } from '../terminal/hints.ts';
 
 /** For a command that only reads, to which a mistyped root would look like a lake with empty tables. */
 export async function warnOfMissingLake({ store, log }: Context): Promise<void> {

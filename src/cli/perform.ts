@@ -2,14 +2,12 @@ import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import type { Context } from '../engine/context.ts';
 import { toJson } from '../runtime/json.ts';
-import type { Handler, Outcome, Overrides } from '../terminal/command.ts';
-import { type CommonOptions, optionsOf } from '../terminal/common-options.ts';
+import { type CommonOptions, type Handler, optionsOf, type Outcome, type Overrides } from '../terminal/command.ts';
 import { projectFile } from '../terminal/project-file.ts';
 import { tables } from '../upkeep/tables.ts';
 import { withContext } from './context.ts';
 import { printError } from './failure.ts';
-import { loadHooks } from './hooks.ts';
-import { entryOf } from './lazy-commands.ts';
+import { entryOf, loadHooks } from './lazy-commands.ts';
 import { warnOfMissingLake } from './missing-lake.ts';
 import { loadEnvironment, readSettings } from './settings.ts';
 
@@ -17,7 +15,7 @@ import { loadEnvironment, readSettings } from './settings.ts';
 export async function gatherOptions<Options>(command: Command): Promise<Options & CommonOptions> {
   loadEnvironment(process.env);
   for (const { applyVariables } of await loadHooks()) applyVariables?.(command, process.env);
-  if (existsSync(projectFile)) await (await import('./project/apply.ts')).applyProjectFile(command, process.env);
+  if (existsSync(projectFile)) await (await import('./project-file.ts')).applyProjectFile(command, process.env);
   return optionsOf<Options>(command);
 }
 

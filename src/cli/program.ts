@@ -1,11 +1,9 @@
 import { Command } from 'commander';
-import packageJson from '../../package.json' with { type: 'json' };
-import { commands } from './commands.ts';
-import { addCommonOptions } from '../terminal/common-options.ts';
-import { addExamples } from '../terminal/examples.ts';
-import { declareCommand, defineCommand } from './lazy-commands.ts';
 import type { CommandEntry } from '../pipelines/pipeline.ts';
-import { loadHooks } from './hooks.ts';
+import { addCommonOptions, addExamples } from '../terminal/command.ts';
+import { commands } from './commands.ts';
+import { declareCommand, defineCommand, loadHooks } from './lazy-commands.ts';
+import packageJson from '../../package.json' with { type: 'json' };
 
 export function createProgram(): Command {
   const program = new Command('pipeline')

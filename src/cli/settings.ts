@@ -5,7 +5,7 @@ import { usageError } from '../runtime/errors.ts';
 import type { Language } from '../runtime/language.ts';
 import type { LogLevel } from '../runtime/log.ts';
 import { secret } from '../runtime/secrets.ts';
-import type { CommonOptions } from '../terminal/common-options.ts';
+import type { CommonOptions } from '../terminal/command.ts';
 
 export interface Settings {
   root: string;

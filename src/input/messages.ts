@@ -1,15 +1,15 @@
 import { writeFile } from 'node:fs/promises';
 import type { Context } from '../engine/context.ts';
-import { checkParts } from './check.ts';
 import { jsonObjects, jsonRows, unwrappedRows } from './formats/json-rows.ts';
 import { jsonScan, learnKeys } from './formats/json-scan.ts';
 import { carriageReturn, lineFeed, space } from './formats/records.ts';
-import { createPart } from './part.ts';
 import { createReading, goodRowsFilter, runReading } from './reading.ts';
-import { findRejects, type Reject, rejectColumns } from './rejects.ts';
+import { checkParts } from './rows/check.ts';
+import { createPart } from './rows/part.ts';
+import { findRejects, type Reject, rejectColumns } from './rows/rejects.ts';
+import { fieldsSql } from './rows/typing.ts';
 import type { Reading, Source, SourceRecord } from './source.ts';
 import type { Input, InputMessage, InputOptions, InputSpec } from './spec.ts';
-import { fieldsSql } from './typing.ts';
 
 /**
  * A batch of JSON messages, typed as files are. Each message is judged alone, so that its fate does not depend on

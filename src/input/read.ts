@@ -1,15 +1,15 @@
 import type { Context } from '../engine/context.ts';
 import { PipelineError } from '../runtime/errors.ts';
-import { checkParts } from './check.ts';
-import { createMatcher } from './columns.ts';
-import type { Layout } from './layout.ts';
-import { openSource } from './open.ts';
-import { createPart, perFileSql, type Refuse, tryOrRefuse } from './part.ts';
+import type { Layout } from './columns/layout.ts';
+import { createMatcher } from './columns/names.ts';
+import { openSource } from './formats/open.ts';
 import { createReading, goodRowsFilter, type LocalResult, runReading } from './reading.ts';
-import { findRejects, rejectColumns } from './rejects.ts';
+import { checkParts } from './rows/check.ts';
+import { createPart, perFileSql, type Refuse, tryOrRefuse } from './rows/part.ts';
+import { findRejects, rejectColumns } from './rows/rejects.ts';
+import { fieldsSql } from './rows/typing.ts';
 import type { Reading } from './source.ts';
 import type { Input, InputFile, InputOptions, InputSpec } from './spec.ts';
-import { fieldsSql } from './typing.ts';
 
 export interface ReadOptions extends InputOptions {
   /** An unusable or ambiguous file goes to the rejects, with `files[].error`, and the other files go on. */

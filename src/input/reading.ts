@@ -2,13 +2,13 @@ import { rm } from 'node:fs/promises';
 import { type Context, openScopes } from '../engine/context.ts';
 import type { Relation } from '../engine/engine.ts';
 import type { Columns } from '../lake/schema.ts';
-import { createMatcher } from './columns.ts';
+import { createMatcher } from './columns/names.ts';
 import { isPath } from './formats/json-paths.ts';
-import type { Part } from './part.ts';
-import { rejectColumns } from './rejects.ts';
+import type { Part } from './rows/part.ts';
+import { rejectColumns } from './rows/rejects.ts';
+import { dataTypes } from './rows/typing.ts';
 import type { Reading } from './source.ts';
 import type { Input, InputOptions, InputSpec } from './spec.ts';
-import { dataTypes } from './typing.ts';
 
 export function createReading(
   context: Context,

@@ -1,8 +1,7 @@
 import type { Context } from '../engine/context.ts';
-import type { Matcher } from './columns.ts';
-import type { Layout } from './layout.ts';
+import type { Layout } from './columns/layout.ts';
+import type { Matcher } from './columns/names.ts';
 import type { Note } from './notes.ts';
-import type { Series } from './series.ts';
 import type { InputFile, InputOptions, InputSpec } from './spec.ts';
 
 /** What every part of one read works from. Each file gets a copy, with what its content has shown. */
@@ -84,4 +83,22 @@ export const noValues = 'no value in any known column';
 
 export function isBlank(cell: string | null | undefined): boolean {
   return !cell || cell.trim() === '';
+}
+
+/** A file with a column per day. Fields are positions in the spec. */
+export interface Series {
+  timeField: number;
+  pointOf(column: string): { field: number; time: number } | undefined;
+}
+
+/** A row for each time at which the record has a value; the record's own row if it has none. */
+export function seriesRows(series: Series, cells: Cells, columns: readonly string[], values: Cells): Cells[] {
+  const rows = new Map<number, Cells>();
+  for (const [at, column] of columns.entries()) {
+    const point = series.pointOf(column);
+    if (!point || isBlank(values[at])) continue;
+    if (!rows.has(point.time)) rows.set(point.time, cells.with(series.timeField, String(point.time)));
+    rows.get(point.time)![point.field] = values[at]!;
+  }
+  return rows.size > 0 ? [...rows.values()] : [cells];
 }

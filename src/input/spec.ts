@@ -1,6 +1,6 @@
 import type { Relation } from '../engine/engine.ts';
-import type { Guessing } from './guessing.ts';
-import type { Layout } from './layout.ts';
+import type { Guessing } from './columns/guessing.ts';
+import type { Layout } from './columns/layout.ts';
 import type { Note } from './notes.ts';
 
 /**

@@ -1,5 +1,16 @@
 import type { fetchV12 } from '@platformatic/kafka';
-import { withoutRegistryHeader } from './schema-registry.ts';
+
+/** Confluent's serializers put a zero byte and a four-byte schema id before the payload. */
+const headerBytes = 5;
+const jsonOpening = /^\s*(\{\s*["}]|\[\s*[{\]])/;
+
+/** JSON loses the header. Avro and Protobuf keep it, so that the reject can say what they are. */
+function withoutRegistryHeader(value: Buffer | null): Buffer | null {
+  if (value?.[0] !== 0) return value;
+  return jsonOpening.test(value.toString('latin1', headerBytes, headerBytes + 64))
+    ? value.subarray(headerBytes)
+    : value;
+}
 
 export interface Message {
   /** `topic/partition` */

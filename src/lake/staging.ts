@@ -16,3 +16,12 @@ export async function findAbandonedStaging(store: Store): Promise<StoredObject[]
   const objects = await store.list(stagingFolder);
   return objects.filter(({ key, modifiedAt }) => runFiles.test(key) && modifiedAt < Date.now() - maxRunMs);
 }
+
+/** Moves an object, unless another process that is doing the same work has moved it first. */
+export async function moveIfPresent(store: Store, from: string, to: string): Promise<void> {
+  try {
+    await store.move(from, to);
+  } catch (error) {
+    if (await store.stat(from)) throw error;
+  }
+}

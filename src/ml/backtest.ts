@@ -1,11 +1,25 @@
-import { fitCommonest, fitPersistence, predictBaseline, type Baseline } from './baselines.ts';
-import { fit, rowsUsed, type Candidate, type FitOptions } from './candidates.ts';
-import { columnOf, pickRows, type Dataset, type Features } from './dataset.ts';
-import { amongTopK, calibrationOf, classScores, precisionAtK, type Calibration, type ClassScores } from './metrics.ts';
-import { chancesOf, predict, type Model, type Predictions } from './model.ts';
-import { type Lead, leadByWeeks } from './resample.ts';
-import { mean } from './sums.ts';
-import type { Fold, WalkForward } from './walk-forward.ts';
+import { type Candidate, fit, type FitOptions, rowsUsed } from './candidates.ts';
+import { columnOf, type Dataset, type Features, pickRows } from './dataset.ts';
+import {
+  amongTopK,
+  type Calibration,
+  calibrationOf,
+  classScores,
+  type ClassScores,
+  mean,
+  precisionAtK,
+} from './metrics.ts';
+import {
+  type Baseline,
+  chancesOf,
+  fitCommonest,
+  fitPersistence,
+  type Model,
+  predict,
+  predictBaseline,
+  type Predictions,
+} from './model.ts';
+import { type Fold, type Lead, leadByWeeks, type WalkForward } from './walk-forward.ts';
 
 /** Rows in time, labelled with the class of the period that follows. Class 0 is the top one. */
 export interface History extends Dataset {

@@ -1,4 +1,10 @@
-import { mean, sum } from './sums.ts';
+export function sum(values: readonly number[]): number {
+  return values.reduce((total, value) => total + value, 0);
+}
+
+export function mean(values: readonly number[]): number {
+  return sum(values) / values.length;
+}
 
 export interface ClassScores {
   accuracy: number;

@@ -1,6 +1,6 @@
-import { pickFeatures, type Features } from './dataset.ts';
-import { forestProbabilities, type Forest } from './forest/forest.ts';
-import { linearProbabilities, type Linear } from './linear.ts';
+import { classCounts, columnOf, type Dataset, type Features, pickFeatures } from './dataset.ts';
+import { type Forest, forestProbabilities } from './forest/forest.ts';
+import { type Linear, linearProbabilities } from './linear.ts';
 
 /** How a model reads its features. A missing value is read as 0. */
 export interface Inputs {
@@ -56,4 +56,73 @@ export function workOf({ predictor, features, scale }: Model): number {
   const reading = features.length * (scale === 'log' ? 2 : 1);
   if (predictor.kind === 'linear') return reading + predictor.weights.length;
   return predictor.trees.reduce((sum, tree) => sum + Math.log2(tree.feature.length) + predictor.classes, reading);
+}
+
+/** A forecast that looks at nothing but the class of the last period. */
+export interface Baseline {
+  /** The feature that holds that class, counted from 1. */
+  lastClass: string;
+  /** For each class of the last period: the forecast, and how often each class followed in training. */
+  outcomes: { label: number; probabilities: number[] }[];
+}
+
+/** "Same as the last period." */
+export function fitPersistence(data: Dataset, lastClass: string): Baseline {
+  const last = columnOf(data, lastClass);
+  const outcomes = Array.from({ length: data.classes }, (_, label) => {
+    const followers = data.labels.filter((_, row) => last[row] === label + 1);
+    return { label, probabilities: sharesOf(followers.length > 0 ? followers : Uint8Array.of(label), data.classes) };
+  });
+  return { lastClass, outcomes };
+}
+
+/** "The commonest class", whatever came before. */
+export function fitCommonest(data: Dataset, lastClass: string): Baseline {
+  const probabilities = sharesOf(data.labels, data.classes);
+  const label = probabilities.indexOf(Math.max(...probabilities));
+  return { lastClass, outcomes: probabilities.map(() => ({ label, probabilities })) };
+}
+
+export function predictBaseline({ lastClass, outcomes }: Baseline, data: Features): Predictions {
+  const rows = Array.from(columnOf(data, lastClass), (last) => outcomes[last - 1]!);
+  return {
+    labels: Uint8Array.from(rows, ({ label }) => label),
+    probabilities: Float64Array.from(rows.flatMap(({ probabilities }) => probabilities)),
+  };
+}
+
+function sharesOf(labels: Uint8Array, classes: number): number[] {
+  return classCounts(labels, classes).map((count) => count / labels.length);
+}
+
+const maxPeers = 32;
+
+/**
+ * How much each group of features raises each row's score: the score, less its mean when the group takes other rows'
+ * values instead. Related features move together, since the others would make up for a change in just one.
+ */
+export function groupEffects(
+  data: Features,
+  groups: readonly (readonly string[])[],
+  scoreRows: (rows: Features) => Float64Array,
+): number[][] {
+  const width = data.names.length;
+  const scores = scoreRows(data);
+  // Peers are spread evenly from the lowest score to the highest.
+  const ranked = [...scores.keys()].sort((a, b) => scores[a]! - scores[b]!);
+  const count = Math.min(maxPeers, data.rows);
+  const peers = Array.from({ length: count }, (_, peer) => ranked[Math.floor(((peer + 0.5) * data.rows) / count)]!);
+
+  const effects = Array.from(scores, () => groups.map(() => 0));
+  groups.forEach((group, index) => {
+    const swapped = data.names.map((name) => group.includes(name));
+    for (const peer of peers) {
+      const values = data.values.map((value, at) =>
+        swapped[at % width] ? data.values[peer * width + (at % width)]! : value,
+      );
+      const swappedScores = scoreRows({ ...data, values });
+      for (let row = 0; row < data.rows; row++) effects[row]![index]! += (scores[row]! - swappedScores[row]!) / count;
+    }
+  });
+  return effects;
 }

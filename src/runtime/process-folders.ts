@@ -3,8 +3,7 @@ import { createHash, randomUUID } from 'node:crypto';
 import { lstatSync, readdirSync, readlinkSync, rmSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
-import { attempt } from './attempt.ts';
-import { codeOf } from './errors.ts';
+import { attempt, codeOf } from './errors.ts';
 import { dayMs } from './time.ts';
 
 /** We cannot tell whether a process on another machine is running, so its folders are removed by age. */

@@ -1,7 +1,10 @@
 // How a table that is computed from another knows what it has yet to take in.
 import { createHash } from 'node:crypto';
+import type { Engine, Relation } from '../engine/engine.ts';
+import { identifier, typeName } from '../engine/sql.ts';
 import { commitIdOf, commitInfoOf, forgottenTxn, type Txn } from '../lake/actions.ts';
 import { type Changes, changesIn, changesOf, commitsIn } from '../lake/changes.ts';
+import type { Columns } from '../lake/schema.ts';
 import type { Snapshot } from '../lake/snapshot.ts';
 import type { Log } from '../runtime/log.ts';
 
@@ -74,4 +77,27 @@ async function changesSince(derived: Snapshot, source: Snapshot, seen?: number):
   if (checksum !== checksumOf(commitIdOf(commitInfoOf(commits[0]!) ?? {}))) return restored;
   const changes = changesOf(commits.slice(1));
   return changes.isForeign ? `Another program changed ${source.table.name}` : changes;
+}
+
+/** How many rows are in one of two relations and not in the other, comparing these columns. Repeats count. */
+export async function countDifferences(
+  engine: Engine,
+  left: Relation,
+  right: Relation,
+  columns: Columns,
+): Promise<number> {
+  const names = Object.keys(columns).map((name) => identifier(name));
+  const typed = Object.values(columns).map(
+    (type, at) => `CAST(${names[at]} AS ${typeName(type, engine.kind)}) AS ${names[at]}`,
+  );
+  const [row] = await engine.query<{ differing: number }>(
+    `SELECT coalesce(sum(abs(surplus)), 0) AS differing
+    FROM (
+      SELECT sum(side) AS surplus
+      FROM (SELECT {{typed}}, 1 AS side FROM {{left}} UNION ALL SELECT {{typed}}, -1 AS side FROM {{right}}) AS both_sides
+      GROUP BY {{names}}
+    ) AS compared`,
+    { left, right, names: names.join(', '), typed: typed.join(', ') },
+  );
+  return row!.differing;
 }

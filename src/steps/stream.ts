@@ -8,7 +8,7 @@ import { cursorName, type Position } from '../kafka/positions.ts';
 import type { Message } from '../kafka/records.ts';
 import type { KafkaSettings, Subscription } from '../kafka/settings.ts';
 import type { Txn } from '../lake/actions.ts';
-import { wasRestoredSince } from '../lake/position.ts';
+import { wasRestoredSince } from '../lake/changes.ts';
 import { openTable, type Snapshot } from '../lake/snapshot.ts';
 import { tryLaterError } from '../runtime/errors.ts';
 import { secondMs } from '../runtime/time.ts';

@@ -1,8 +1,7 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import type { Context } from '../engine/context.ts';
 import type { PipelineError } from '../runtime/errors.ts';
 import type { LogLevel } from '../runtime/log.ts';
-import type { CommonOptions } from './common-options.ts';
 
 export interface Outcome {
   /** Printed with --json. Its keys are snake_case, and a contract. */
@@ -37,4 +36,46 @@ export type Perform = <Options>(
 export interface CommandModule {
   /** Adds the command's flags, examples and action. */
   define(command: Command, perform: Perform): void | Promise<void>;
+}
+
+export interface CommonOptions {
+  root?: string;
+  json?: boolean;
+  lang?: string;
+  strict?: boolean;
+  quiet?: boolean;
+  verbose?: boolean;
+  engine?: string;
+  sparkUrl?: string;
+  memoryLimit?: string;
+  threads?: string;
+}
+
+const commonOptions: [flags: string, description: string][] = [
+  ['--root <dir>', 'the lake: a folder or s3://bucket/prefix (PIPELINE_ROOT; default: this folder)'],
+  ['--json', 'print one JSON object'],
+  ['--lang <language>', "en or ko: the language of K-POP's answers (PIPELINE_LANG; default: en)"],
+  ['--strict', 'fail on a bad row instead of keeping it in rejects'],
+  ['--quiet', 'log warnings and errors only'],
+  ['--verbose', 'log each step, and the stack of an error'],
+  ['--engine <name>', 'duckdb or spark (PIPELINE_ENGINE; default: duckdb)'],
+  ['--spark-url <url>', 'Spark Connect, as sc://host:15002 (SPARK_REMOTE)'],
+  ['--memory-limit <size>', 'spill to disk beyond this, such as 2GB (PIPELINE_MEMORY_LIMIT)'],
+  ['--threads <count>', 'cores to use (PIPELINE_THREADS; default: all)'],
+];
+
+export function addCommonOptions(command: Command): void {
+  for (const [flags, description] of commonOptions) {
+    command.addOption(new Option(flags, description).helpGroup('Common options:'));
+  }
+}
+
+/** A command's options, over those given before its name. */
+export function optionsOf<Options>(command: Command): Options & CommonOptions {
+  return { ...(command.parent && optionsOf(command.parent)), ...command.opts() } as Options & CommonOptions;
+}
+
+/** Ends a command's help with examples. Each is what follows `pipeline`. */
+export function addExamples(command: Command, examples: string[]): Command {
+  return command.addHelpText('after', `\nExamples:\n${examples.map((example) => `  pipeline ${example}`).join('\n')}`);
 }

@@ -1,8 +1,15 @@
-// Commands to paste into a shell. They name the lake when it is not the one that they would find by themselves.
-import { resolve } from 'node:path';
+import { isAbsolute, relative, resolve } from 'node:path';
 import type { Context } from '../engine/context.ts';
 import { shellWord } from '../input/notes.ts';
-import { pathWord } from './path-word.ts';
+
+/** An absolute local path as one word for a shell: relative where it lies below this folder. */
+export function pathWord(path: string): string {
+  const below = relative('.', path) || '.';
+  const shown = /^(\.\.|-)/.test(below) || isAbsolute(below) ? path : below;
+  return /^[\p{L}\p{N}_./:=@+-]+$/u.test(shown) ? shown : `'${shown.replaceAll("'", "'\\''")}'`;
+}
+
+// Commands to paste into a shell. They name the lake when it is not the one that they would find by themselves.
 
 /** The lake as one word for a shell: relative where it lies below this folder. */
 export function rootWord({ store }: Context): string {

@@ -1,16 +1,58 @@
+import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type IncomingMessage } from 'node:http';
 import { type AddressInfo, isIPv6 } from 'node:net';
 import type { Context } from '../engine/context.ts';
+import { openTable } from '../lake/snapshot.ts';
 import { loadEach } from '../pipelines/index.ts';
 import { codeOf, exitCodes, messageOf, PipelineError } from '../runtime/errors.ts';
 import { toJson } from '../runtime/json.ts';
 import { redact } from '../runtime/secrets.ts';
-import type { Endpoint } from '../web/dashboard.ts';
-import { createReading } from '../web/reader.ts';
-import { status } from './api/status.ts';
-import { assetsFor, type Content } from './assets.ts';
+import { isDemoLake } from '../steps/demo-folder.ts';
+import { tables } from '../upkeep/tables.ts';
+import type { Dashboard, Endpoint } from '../web/dashboard.ts';
+import { createReading, type Reader, stampOf } from '../web/reader.ts';
+import { styles } from '../web/styles.ts';
 import { hostCheck } from './hosts.ts';
+import icon from './page/icon.svg?raw';
+import shell from './page/index.html?raw';
+import script from './page/main.ts?browser';
+
+export interface Content {
+  type: string;
+  body: string;
+}
+
+/** Every path that is not the API. A request only ever picks an entry, so it cannot name a file. */
+function assetsFor(pagePaths: string[]): Map<string, Content> {
+  return new Map<string, Content>([
+    ...pagePaths.map((path) => [path, { type: 'text/html', body: shell }] as const),
+    ['/app.js', { type: 'text/javascript', body: script }],
+    ['/app.css', { type: 'text/css', body: styles }],
+    ['/icon.svg', { type: 'image/svg+xml', body: icon }],
+  ]);
+}
+
+export interface Status {
+  /** Changes with every commit and every training run, so that an open page knows when to read again. */
+  stamp: string;
+  /** Whether the lake holds made-up rows. */
+  generated: boolean;
+}
+
+/** Each pipeline may add keys of its own. */
+export async function status(reader: Reader, dashboards: readonly Dashboard[]): Promise<Status> {
+  const { store } = reader;
+  // A damaged table should fail its own page only.
+  const commits = await Promise.all(tables.map((table) => openTable(store, table).then(stampOf, () => 'unreadable')));
+  const parts = await Promise.all(dashboards.flatMap((dashboard) => dashboard.status?.(reader) ?? []));
+  const stamps = [...commits, ...parts.map(({ stamp }) => stamp)];
+  return {
+    stamp: createHash('sha256').update(stamps.join()).digest('hex').slice(0, 16),
+    generated: isDemoLake(store) || parts.some(({ generated }) => generated),
+    ...(Object.assign({}, ...parts.map(({ json }) => json)) as object),
+  };
+}
 
 export interface ServerOptions {
   host: string;

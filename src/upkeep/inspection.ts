@@ -1,15 +1,14 @@
 // `pipeline inspect`: how files would be read, with nothing written.
 import type { Context } from '../engine/context.ts';
 import { identifier } from '../engine/sql.ts';
-import type { Layout } from '../input/layout.ts';
+import type { Layout } from '../input/columns/layout.ts';
 import { locateFiles } from '../input/locate.ts';
 import { type ReadingReport, summariseReading } from '../input/notes.ts';
 import { findLayoutOf } from '../input/read.ts';
 import type { Field, Input, InputFile, InputOptions, InputSpec } from '../input/spec.ts';
-import { PipelineError } from '../runtime/errors.ts';
-import type { Inspector } from '../steps/inspector.ts';
-import { shareMap } from '../steps/shared-options.ts';
 import { loadEach } from '../pipelines/index.ts';
+import { PipelineError } from '../runtime/errors.ts';
+import { type Inspector, shareMap } from '../steps/inspector.ts';
 
 export interface InspectedField {
   field: string;

@@ -1,5 +1,7 @@
 import { type Context, inScope } from '../engine/context.ts';
 import type { Snapshot } from '../lake/snapshot.ts';
+import { usageError } from '../runtime/errors.ts';
+import { isDay } from '../runtime/time.ts';
 
 /** How the dashboard reads the lake: always its latest commits, and never through a cluster. */
 export interface Reader extends Context {
@@ -76,4 +78,27 @@ export function stampOf({ metadata, version }: Snapshot): string {
 /** The values of a partition column, in order, from the log alone. */
 export function partitionsOf({ files }: Snapshot, column: string): string[] {
   return [...new Set(files.flatMap((file) => file.partitionValues[column] ?? []))].sort();
+}
+
+// Filters from a request. A blank one counts as not given, and a malformed one is a usage error.
+
+const maxTextLength = 500;
+
+export function textIn(query: URLSearchParams, name: string): string | undefined {
+  const text = query.get(name)?.normalize('NFC').trim();
+  if (text && text.length > maxTextLength) throw usageError(`${name} takes at most ${maxTextLength} characters.`);
+  return text || undefined;
+}
+
+export function integerIn(query: URLSearchParams, name: string, min: number, max: number): number | undefined {
+  const text = textIn(query, name);
+  if (text === undefined) return undefined;
+  if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+  throw usageError(`${name} must be a whole number from ${min} to ${max}.`);
+}
+
+export function dayIn(query: URLSearchParams, name: string): string | undefined {
+  const text = textIn(query, name);
+  if (text === undefined || isDay(text)) return text;
+  throw usageError(`${name} must be a day, written YYYY-MM-DD.`);
 }

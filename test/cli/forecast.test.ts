@@ -2,7 +2,7 @@ import { eastAsianWidth } from 'get-east-asian-width';
 import { expect, test } from 'vitest';
 import { forecastVideo } from '../../src/pipelines/kpop/forecast/video-path.ts';
 import { defineArtistDays } from '../../src/pipelines/kpop/gold/history.ts';
-import { readLatestRows } from '../../src/pipelines/kpop/train/rows.ts';
+import { readLatestRows } from '../../src/pipelines/kpop/tiers/rows.ts';
 import { dayMs } from '../../src/runtime/time.ts';
 import { ndjson, sandbox } from '../support/cli.ts';
 import { testContext } from '../support/context.ts';

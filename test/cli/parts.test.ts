@@ -2,8 +2,8 @@ import { cpSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { resolve } from 'node:path';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
-import { checkParts, checkUnfinishedParts } from '../../src/pipelines/parts/check.ts';
 import { runParts } from '../../src/pipelines/parts/run.ts';
+import { checkParts, checkUnfinishedParts } from '../../src/pipelines/parts/upkeep.ts';
 import { sandbox, type Sandbox } from '../support/cli.ts';
 import { testContext } from '../support/context.ts';
 

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { generateWatchList } from '../../src/pipelines/kpop/demo-watch-list.ts';
+import { generateWatchList } from '../../src/pipelines/kpop/demo/watch-list.ts';
 import { expanded, openTab, percent, toThreeDigits } from '../support/browser.ts';
 import { ndjson, sandbox } from '../support/cli.ts';
 import { serveDashboard } from '../support/dashboard.ts';

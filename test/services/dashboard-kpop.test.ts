@@ -2,7 +2,7 @@ import { pathToFileURL } from 'node:url';
 import type { Browser } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import { findAct, shippedArtists } from '../../src/pipelines/kpop/artists/dictionary.ts';
-import { generateFetches } from '../../src/pipelines/kpop/demo.ts';
+import { generateFetches } from '../../src/pipelines/kpop/demo/cast.ts';
 import { expanded, openTab, percent, recordsOf, type Tab, toThreeDigits, whole } from '../support/browser.ts';
 import { ndjson, sandbox } from '../support/cli.ts';
 import { type Dashboard, markup, serveDashboard } from '../support/dashboard.ts';

@@ -1,7 +1,7 @@
 import type { Browser } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import type { Input } from '../../src/input/spec.ts';
-import { updateJobs } from '../../src/pipelines/review/jobs.ts';
+import { updateJobs } from '../../src/pipelines/review/store/jobs.ts';
 import { openTab, recordsOf, type Tab, whole } from '../support/browser.ts';
 import { ndjson, sandbox } from '../support/cli.ts';
 import { testContext } from '../support/context.ts';

@@ -2,12 +2,12 @@
 import { cpSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { checkKpopTables } from '../../src/pipelines/kpop/check.ts';
-import { kpopImports } from '../../src/pipelines/kpop/imports.ts';
-import { runKpop } from '../../src/pipelines/kpop/run.ts';
-import { maintain } from '../../src/upkeep/maintain.ts';
+import { runKpop } from '../../src/pipelines/kpop/run/job.ts';
+import { checkKpopTables } from '../../src/pipelines/kpop/upkeep/check.ts';
+import { kpopImports } from '../../src/pipelines/kpop/upkeep/undo.ts';
 import { createLog } from '../../src/runtime/log.ts';
 import { seededRandom } from '../../src/runtime/random.ts';
+import { maintain } from '../../src/upkeep/maintain.ts';
 import { ndjson, sandbox } from '../support/cli.ts';
 import { testContext } from '../support/context.ts';
 import { day, drawCases, expectTables, landingRows, now } from '../support/kpop-cases.ts';

@@ -3,11 +3,12 @@ import { beforeAll, expect, test } from 'vitest';
 import type { Context } from '../../src/engine/context.ts';
 import { shuffledRows } from '../../src/ml/dataset.ts';
 import { planWalkForward } from '../../src/ml/walk-forward.ts';
-import { generateWatchList } from '../../src/pipelines/kpop/demo-watch-list.ts';
+import { generateWatchList } from '../../src/pipelines/kpop/demo/watch-list.ts';
 import { backtest } from '../../src/pipelines/kpop/forecast/backtest.ts';
-import { type BreakoutResult, chooseBreakoutRule } from '../../src/pipelines/kpop/forecast/breakout-test.ts';
 import { breakoutKind } from '../../src/pipelines/kpop/forecast/breakouts.ts';
 import {
+  type BreakoutResult,
+  chooseBreakoutRule,
   fitBreakouts,
   fitTopFive,
   fitVideoModel,
@@ -18,7 +19,7 @@ import { applyForecaster, untrainedForecaster } from '../../src/pipelines/kpop/f
 import { between, type History, type PastVideo, readHistory } from '../../src/pipelines/kpop/forecast/history.ts';
 import { scoreBreakouts, scoreTopFive, scoreViews } from '../../src/pipelines/kpop/forecast/scores.ts';
 import { openSource } from '../../src/pipelines/kpop/forecast/source.ts';
-import { runKpop } from '../../src/pipelines/kpop/run.ts';
+import { runKpop } from '../../src/pipelines/kpop/run/job.ts';
 import { loadPredictions } from '../../src/pipelines/kpop/train/predict.ts';
 import { runTrain } from '../../src/pipelines/kpop/train/train.ts';
 import { dayMs } from '../../src/runtime/time.ts';

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 import { nameTable } from '../../src/engine/tables.ts';
 import { openTable } from '../../src/lake/snapshot.ts';
-import { createBatchStore } from '../../src/pipelines/review/batch.ts';
-import { importReviews } from '../../src/pipelines/review/files.ts';
+import { importReviews } from '../../src/pipelines/review/files/import.ts';
+import { reviewImports } from '../../src/pipelines/review/files/undo.ts';
+import { createBatchStore } from '../../src/pipelines/review/stream/stream.ts';
 import { reviewsTable } from '../../src/pipelines/review/tables.ts';
-import { reviewImports } from '../../src/pipelines/review/undo.ts';
 import { ndjson, sandbox } from '../support/cli.ts';
 import { testContext } from '../support/context.ts';
 

@@ -1,7 +1,6 @@
 import { cpSync } from 'node:fs';
 import { afterEach, expect, test } from 'vitest';
-import type { KnownVideo } from '../../src/pipelines/kpop/fetch/known-videos.ts';
-import { refreshOrder } from '../../src/pipelines/kpop/fetch/refresh-order.ts';
+import { type KnownVideo, refreshOrder } from '../../src/pipelines/kpop/youtube/known-videos.ts';
 import { journalFolder } from '../../src/pipelines/parts/journal.ts';
 import { sandbox } from '../support/cli.ts';
 import { landedRows } from '../support/landing.ts';

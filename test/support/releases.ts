@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import type { LandingRow } from '../../src/pipelines/kpop/landing.ts';
+import type { LandingRow } from '../../src/pipelines/kpop/landing/landing.ts';
 import { seededRandom } from '../../src/runtime/random.ts';
 import { dayMs, hourMs } from '../../src/runtime/time.ts';
 

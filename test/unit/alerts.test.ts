@@ -1,8 +1,15 @@
 import { expect, test } from 'vitest';
 import type { Alert } from '../../src/alerts/alert.ts';
 import { writeDigest } from '../../src/alerts/digest.ts';
-import { readOutbox, updateOutbox } from '../../src/alerts/outbox-file.ts';
-import { claim, claimedBy, emptyOutbox, enqueue, markDelivered } from '../../src/alerts/outbox.ts';
+import {
+  claim,
+  claimedBy,
+  emptyOutbox,
+  enqueue,
+  markDelivered,
+  readOutbox,
+  updateOutbox,
+} from '../../src/alerts/outbox.ts';
 import { failedRun } from '../../src/alerts/problems.ts';
 import { stageAppend } from '../../src/engine/tables.ts';
 import { commit } from '../../src/lake/commit.ts';

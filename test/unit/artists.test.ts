@@ -1,8 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { shippedArtists } from '../../src/pipelines/kpop/artists/dictionary.ts';
+import { labelChannels, labelChannelsOf, shippedArtists } from '../../src/pipelines/kpop/artists/dictionary.ts';
 import { actNames, displayName, searchActs } from '../../src/pipelines/kpop/artists/display.ts';
-import { labelChannels, labelChannelsOf } from '../../src/pipelines/kpop/artists/labels.ts';
 import { createMatcher } from '../../src/pipelines/kpop/artists/match.ts';
 
 const dictionary = shippedArtists();

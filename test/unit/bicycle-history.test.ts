@@ -5,11 +5,11 @@ import { nameTable, stageReplace } from '../../src/engine/tables.ts';
 import { readMessages } from '../../src/input/messages.ts';
 import { logKey } from '../../src/lake/log.ts';
 import { openTable } from '../../src/lake/snapshot.ts';
-import { checkBicycle } from '../../src/pipelines/bicycle/check.ts';
 import { bicycleImports } from '../../src/pipelines/bicycle/imports.ts';
 import { snapshotSpec } from '../../src/pipelines/bicycle/spec.ts';
 import { storeSnapshots } from '../../src/pipelines/bicycle/store.ts';
 import { bicycleTable, bicycleTables } from '../../src/pipelines/bicycle/tables.ts';
+import { checkBicycle } from '../../src/pipelines/bicycle/upkeep.ts';
 import { seededRandom } from '../../src/runtime/random.ts';
 import { testContext } from '../support/context.ts';
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { readMessages } from '../../src/input/messages.ts';
-import { reportOn } from '../../src/pipelines/bicycle/report.ts';
+import { reportOn } from '../../src/pipelines/bicycle/print.ts';
 import { snapshotSpec } from '../../src/pipelines/bicycle/spec.ts';
 import { storeSnapshots } from '../../src/pipelines/bicycle/store.ts';
 import { testContext } from '../support/context.ts';

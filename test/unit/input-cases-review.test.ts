@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { expect, test } from 'vitest';
-import { importedLines, importReviews } from '../../src/pipelines/review/files.ts';
+import { importedLines, importReviews } from '../../src/pipelines/review/files/import.ts';
 import { sandbox } from '../support/cli.ts';
 import { quietContext } from '../support/input.ts';
 

@@ -70,6 +70,7 @@ test('rows reach another engine', async () => {
 });
 
 test('nothing is left behind', async () => {
+  const context = testContext();
   await (await readMessages(context, batchOf(['{"id":1,"views":"x"}', '{"id":2}']), videoSpec)).close();
   expect(await context.local.query('SHOW TABLES')).toEqual([]);
   expect(readdirSync(dirname(context.local.scratchPath()))).toEqual([]);

@@ -1,16 +1,16 @@
 import { symlinkSync, utimesSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { timesInName } from '../../src/input/file-time.ts';
+import { timesInName } from '../../src/input/columns/file-time.ts';
 import { globPattern } from '../../src/input/locate.ts';
 import { readMessages } from '../../src/input/messages.ts';
 import { describeNote, summariseReading } from '../../src/input/notes.ts';
+import { readAge, subtractAge } from '../../src/input/values/dates.ts';
 import { countOnPage, dateInSentence, durationOnPage } from '../../src/input/values/pages.ts';
-import { readAge, subtractAge } from '../../src/input/values/relative.ts';
-import { readSightings } from '../../src/pipelines/kpop/fetch/import.ts';
-import type { ImportOptions } from '../../src/pipelines/kpop/fetch/options.ts';
-import { idInUrl } from '../../src/pipelines/kpop/fetch/video-ids.ts';
-import { landingSpec } from '../../src/pipelines/kpop/landing.ts';
-import { ratingOnPage } from '../../src/pipelines/review/ratings.ts';
+import { readSightings } from '../../src/pipelines/kpop/import/read.ts';
+import { landingSpec } from '../../src/pipelines/kpop/landing/landing.ts';
+import { idInUrl } from '../../src/pipelines/kpop/landing/video-ids.ts';
+import type { ImportOptions } from '../../src/pipelines/kpop/youtube/options.ts';
+import { ratingOnPage } from '../../src/pipelines/review/read/ratings.ts';
 import { ndjson } from '../support/cli.ts';
 import { contentOf, inputBench } from '../support/input.ts';
 

@@ -8,7 +8,7 @@ import type { Table } from '../../src/lake/schema.ts';
 import { openTable } from '../../src/lake/snapshot.ts';
 import type { Store } from '../../src/lake/store.ts';
 import { findGarbage } from '../../src/lake/vacuum.ts';
-import { createJobIndex } from '../../src/pipelines/review/job-index.ts';
+import { createJobIndex } from '../../src/pipelines/review/store/store.ts';
 import { createLog } from '../../src/runtime/log.ts';
 import { dayMs, hourMs, minuteMs } from '../../src/runtime/time.ts';
 import { testContext } from '../support/context.ts';
@@ -101,8 +101,9 @@ test("from its second batch on, a stream reads only its jobs' files and the smal
     operation: 'test',
     ...(await stageAppend(context.engine, base, rows)),
   });
-  const index = createJobIndex(context.engine);
+  const index = createJobIndex();
   const counts = [];
-  for (const jobs of [['job0'], ['job0'], ['job0', 'job2'], ['new']]) counts.push((await index(snapshot, jobs)).length);
+  for (const jobs of [['job0'], ['job0'], ['job0', 'job2'], ['new']])
+    counts.push((await index(context.engine, snapshot, jobs)).length);
   expect(counts).toEqual([4, 2, 3, 1]);
 });

@@ -2,13 +2,12 @@ import fc from 'fast-check';
 import { RandomForestClassifier } from 'ml-random-forest';
 import { describe, expect, test } from 'vitest';
 import { fit, type Learner } from '../../src/ml/candidates.ts';
-import { pickRows, type Dataset } from '../../src/ml/dataset.ts';
-import { groupEffects } from '../../src/ml/explain.ts';
-import { binFeatures } from '../../src/ml/forest/bins.ts';
+import { type Dataset, pickRows } from '../../src/ml/dataset.ts';
 import { fitForest } from '../../src/ml/forest/forest.ts';
+import { binFeatures } from '../../src/ml/forest/grow.ts';
 import { splitRows } from '../../src/ml/holdout.ts';
 import { classScores } from '../../src/ml/metrics.ts';
-import { predict, type Model } from '../../src/ml/model.ts';
+import { groupEffects, type Model, predict } from '../../src/ml/model.ts';
 import { datasetOf, tierLikeDataset } from '../support/datasets.ts';
 
 const logistic = (reg_param: number): Learner => ({ model_type: 'logreg', reg_param, max_iter: 120 });

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { featuresOf } from '../../src/ml/dataset.ts';
 import { fitRegressor, predictAmounts, type QuantileLearner } from '../../src/ml/quantile/regressor.ts';
 import { fitSpreads, isWithin, rangeOf } from '../../src/ml/ranges.ts';
-import { leadByWeeks } from '../../src/ml/resample.ts';
+import { leadByWeeks } from '../../src/ml/walk-forward.ts';
 import { seededRandom } from '../../src/runtime/random.ts';
 
 describe('quantile regression', () => {

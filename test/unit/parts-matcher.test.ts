@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { buildCatalogue, parseEntries } from '../../src/pipelines/parts/cars/catalogue.ts';
 import { createMatcher } from '../../src/pipelines/parts/cars/matcher.ts';
-import { sequenceRatio, similarity } from '../../src/pipelines/parts/cars/similarity.ts';
+import { sequenceRatio, similarity } from '../../src/pipelines/parts/cars/spelling.ts';
 
 const catalogue = buildCatalogue();
 const { match } = createMatcher(catalogue);

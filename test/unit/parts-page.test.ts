@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { parts } from '../../src/pipelines/parts/api/parts.ts';
+import { parts } from '../../src/pipelines/parts/api/index.ts';
 import { runParts } from '../../src/pipelines/parts/run.ts';
 import { rawFolder } from '../../src/pipelines/parts/tables.ts';
 import { createReading } from '../../src/web/reader.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { blogAddress, checkedTableName } from '../../src/pipelines/metrics/target.ts';
+import { blogAddress, checkedTableName } from '../../src/pipelines/metrics/database.ts';
 import { parseAddress } from '../../src/postgres/address.ts';
 
 test("with no settings, metrics has the original job's address", () => {

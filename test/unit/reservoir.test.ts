@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { reservoirPositions } from '../../src/pipelines/kpop/fetch/reservoir.ts';
+import { reservoirPositions } from '../../src/pipelines/kpop/fetch/land.ts';
 import { seededRandom } from '../../src/runtime/random.ts';
 
 test('a sample has its size, or all rows, with no row twice', () => {

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { envelopePacker } from '../../src/pipelines/review/envelopes.ts';
+import { envelopePacker } from '../../src/pipelines/review/store/envelopes.ts';
 
 const review = fc.tuple(fc.constantFrom('a', '작업"2', 'c'), fc.string({ unit: 'grapheme', maxLength: 30 }));
 

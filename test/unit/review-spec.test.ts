@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { readMessages } from '../../src/input/messages.ts';
-import { reviewSpec } from '../../src/pipelines/review/specs.ts';
+import { reviewSpec } from '../../src/pipelines/review/read/specs.ts';
 import { testContext } from '../support/context.ts';
 
 test('a review that names no job is a reject, unless --job-id gives one', async () => {

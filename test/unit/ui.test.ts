@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { videoIdIn } from '../../src/pipelines/kpop/release/catalog.ts';
 import { hostCheck } from '../../src/ui/hosts.ts';
-import { videoIdIn } from '../../src/pipelines/kpop/release/video-id.ts';
 
 test('finds the id in every usual form of a link', () => {
   const id = '-bcDEF_1234';

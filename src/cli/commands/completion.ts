@@ -1,7 +1,6 @@
 import { Argument, type Command } from 'commander';
+import { addExamples, optionsOf } from '../../terminal/command.ts';
 import { tables } from '../../upkeep/tables.ts';
-import { optionsOf } from '../../terminal/common-options.ts';
-import { addExamples } from '../../terminal/examples.ts';
 import { commandNames, defineCommand, programOf } from '../lazy-commands.ts';
 
 /** What may follow each command; '' stands for the program itself. */

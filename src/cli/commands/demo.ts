@@ -1,10 +1,9 @@
 import { Argument, type Command } from 'commander';
-import { addExamples } from '../../terminal/examples.ts';
-import { paint } from '../../terminal/format.ts';
-import { commandFor, rootWord } from '../../terminal/hints.ts';
-import type { Perform } from '../../terminal/command.ts';
 import { pipelines } from '../../pipelines/index.ts';
 import { demoFolder } from '../../steps/demo-folder.ts';
+import { addExamples, type Perform } from '../../terminal/command.ts';
+import { paint } from '../../terminal/format.ts';
+import { commandFor, rootWord } from '../../terminal/hints.ts';
 
 const demos = new Map(pipelines.flatMap(({ name, demo }) => (demo ? [[name, demo]] : [])));
 

@@ -1,11 +1,10 @@
 import type { Command } from 'commander';
-import { type DoctorOptions, examine } from '../../upkeep/doctor.ts';
-import type { Finding } from '../../steps/finding.ts';
 import { PipelineError } from '../../runtime/errors.ts';
-import { addExamples } from '../../terminal/examples.ts';
+import type { Finding } from '../../steps/finding.ts';
+import { addExamples, type Perform } from '../../terminal/command.ts';
 import { paint, plural, printable } from '../../terminal/format.ts';
 import { duration, repeated } from '../../terminal/parsers.ts';
-import type { Perform } from '../../terminal/command.ts';
+import { type DoctorOptions, examine } from '../../upkeep/doctor.ts';
 
 const colours = { ok: 'green', warning: 'yellow', fault: 'red' } as const;
 

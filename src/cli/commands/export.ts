@@ -4,16 +4,14 @@ import { pipeline } from 'node:stream/promises';
 import { type Command, Option } from 'commander';
 import type { Context } from '../../engine/context.ts';
 import type { Table } from '../../lake/schema.ts';
-import { findTable } from '../../upkeep/tables.ts';
-import { exportFolder } from '../../upkeep/export-folder.ts';
-import { type ExportFormat, exportFormats, exportTable } from '../../upkeep/export.ts';
 import { usageError } from '../../runtime/errors.ts';
-import type { CommonOptions } from '../../terminal/common-options.ts';
-import { addExamples } from '../../terminal/examples.ts';
+import { addExamples, type CommonOptions, type Outcome, type Perform } from '../../terminal/command.ts';
 import { plural } from '../../terminal/format.ts';
 import { rawOption, warnOfGuard } from '../../terminal/formula-guard.ts';
 import { writeOutFile } from '../../terminal/out-file.ts';
-import type { Outcome, Perform } from '../../terminal/command.ts';
+import { exportFolder } from '../../upkeep/export-folder.ts';
+import { type ExportFormat, exportFormats, exportTable } from '../../upkeep/export.ts';
+import { findTable } from '../../upkeep/tables.ts';
 
 interface Options {
   out?: string;

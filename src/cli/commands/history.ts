@@ -1,12 +1,11 @@
 import type { Command } from 'commander';
 import { readHistory } from '../../lake/history.ts';
 import { openTable } from '../../lake/snapshot.ts';
-import { findTable } from '../../upkeep/tables.ts';
-import { addExamples } from '../../terminal/examples.ts';
+import { addExamples, type Perform } from '../../terminal/command.ts';
 import { formatTable, right } from '../../terminal/format.ts';
 import { commandFor } from '../../terminal/hints.ts';
 import { integerIn } from '../../terminal/parsers.ts';
-import type { Perform } from '../../terminal/command.ts';
+import { findTable } from '../../upkeep/tables.ts';
 
 export function define(command: Command, perform: Perform): void {
   command

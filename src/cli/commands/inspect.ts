@@ -1,13 +1,12 @@
 import { type Command, Option } from 'commander';
 import { describeNote, shellWord } from '../../input/notes.ts';
-import { type InspectedShape, type Inspection, inspectFiles, loadInspectors } from '../../upkeep/inspection.ts';
+import type { InputOptions } from '../../input/spec.ts';
 import { usageError } from '../../runtime/errors.ts';
-import { addExamples } from '../../terminal/examples.ts';
+import { addExamples, type Perform } from '../../terminal/command.ts';
 import { formatNumber, formatTable, paint, plural, printable } from '../../terminal/format.ts';
 import { commandFor } from '../../terminal/hints.ts';
 import { addInputOptions, inputFlags } from '../../terminal/input-options.ts';
-import type { Perform } from '../../terminal/command.ts';
-import type { InputOptions } from '../../input/spec.ts';
+import { type InspectedShape, inspectFiles, type Inspection, loadInspectors } from '../../upkeep/inspection.ts';
 
 type Options = InputOptions & { as?: string };
 

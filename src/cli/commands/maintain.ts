@@ -1,9 +1,8 @@
 import type { Command } from 'commander';
-import { loadMaintenance, maintain, type MaintainOptions, type MaintainResult } from '../../upkeep/maintain.ts';
-import { addExamples } from '../../terminal/examples.ts';
+import { addExamples, type Perform } from '../../terminal/command.ts';
 import { formatBytes, formatNumber, formatTable, plural, printable, right } from '../../terminal/format.ts';
 import { duration } from '../../terminal/parsers.ts';
-import type { Perform } from '../../terminal/command.ts';
+import { loadMaintenance, maintain, type MaintainOptions, type MaintainResult } from '../../upkeep/maintain.ts';
 
 const listedKeys = 10;
 

@@ -2,16 +2,15 @@ import { Readable } from 'node:stream';
 import { type Command, Option } from 'commander';
 import type { NativeResult } from '../../engine/duckdb/engine.ts';
 import type { Value } from '../../engine/engine.ts';
-import { type QueryOptions, runQuery } from '../../upkeep/query.ts';
 import { csvLine, looksLikeFormula, rawCsvLine } from '../../runtime/csv.ts';
 import { toJson } from '../../runtime/json.ts';
 import type { Log } from '../../runtime/log.ts';
-import { addExamples } from '../../terminal/examples.ts';
+import { addExamples, type Perform } from '../../terminal/command.ts';
 import { type Cell, formatTable, plural, right } from '../../terminal/format.ts';
 import { rawOption, warnOfGuard } from '../../terminal/formula-guard.ts';
 import { writeOutFile } from '../../terminal/out-file.ts';
 import { assignments } from '../../terminal/parsers.ts';
-import type { Perform } from '../../terminal/command.ts';
+import { type QueryOptions, runQuery } from '../../upkeep/query.ts';
 
 interface Options extends QueryOptions {
   format: 'table' | 'csv';

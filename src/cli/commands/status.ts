@@ -1,10 +1,9 @@
 import type { Command } from 'commander';
-import { type TableStatus, tableStatuses } from '../../upkeep/status.ts';
-import { addExamples } from '../../terminal/examples.ts';
-import { formatAge, formatBytes, formatTable, right } from '../../terminal/format.ts';
-import type { Perform } from '../../terminal/command.ts';
 import { loadEach } from '../../pipelines/index.ts';
 import type { StatusReport } from '../../pipelines/pipeline.ts';
+import { addExamples, type Perform } from '../../terminal/command.ts';
+import { formatAge, formatBytes, formatTable, right } from '../../terminal/format.ts';
+import { type TableStatus, tableStatuses } from '../../upkeep/status.ts';
 
 export function define(command: Command, perform: Perform): void {
   addExamples(command, ['status', 'status --json']);

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { type Command, InvalidArgumentError } from 'commander';
 import { toJson } from '../../runtime/json.ts';
-import { addExamples } from '../../terminal/examples.ts';
+import { addExamples } from '../../terminal/command.ts';
 import { integerIn, repeated } from '../../terminal/parsers.ts';
 import { isLoopback } from '../../ui/hosts.ts';
 import type { ServerOptions } from '../../ui/server.ts';

@@ -1,10 +1,9 @@
 import type { Command } from 'commander';
 import type { Context } from '../../engine/context.ts';
-import { listImports, undoImport } from '../../upkeep/undo.ts';
-import { addExamples } from '../../terminal/examples.ts';
+import { addExamples, type Outcome, type Perform } from '../../terminal/command.ts';
 import { formatTable, plural, printable } from '../../terminal/format.ts';
 import { commandFor } from '../../terminal/hints.ts';
-import type { Outcome, Perform } from '../../terminal/command.ts';
+import { listImports, undoImport } from '../../upkeep/undo.ts';
 
 export function define(command: Command, perform: Perform): void {
   command

@@ -1,8 +1,6 @@
-import { collectionFunctions } from './collections.ts';
+import { collectionFunctions, jsonFunctions } from './collections.ts';
 import type { SqlFunctions } from './function.ts';
-import { jsonFunctions } from './json.ts';
-import { numberFunctions } from './numbers.ts';
-import { parsingFunctions } from './parsing.ts';
+import { numberFunctions, parsingFunctions } from './numbers.ts';
 import { textFunctions } from './text.ts';
 import { timeFunctions } from './time.ts';
 

@@ -1,8 +1,29 @@
 import grpc from '@grpc/grpc-js';
+import protobuf from 'protobufjs';
 import type { SparkAddress } from './address.ts';
-import { codecOf } from './codec.ts';
+import schema from './connect.proto?raw';
 import type { Message } from './plans.ts';
 import type { Method, Responses } from './protocol.ts';
+
+/** What gRPC needs to call a method. */
+export interface Codec<Response> {
+  path: string;
+  encode(request: Message): Buffer;
+  decode(bytes: Buffer): Response;
+}
+
+const serviceName = 'spark.connect.SparkConnectService';
+const service = protobuf.parse(schema).root.lookupService(serviceName);
+
+function codecOf<Name extends Method>(method: Name): Codec<Responses[Name]> {
+  const { requestType, responseType } = service.methods[method]!;
+  const [request, response] = [service.lookupType(requestType), service.lookupType(responseType)];
+  return {
+    path: `/${serviceName}/${method}`,
+    encode: (message) => Buffer.from(request.encode(request.fromObject(message)).finish()),
+    decode: (bytes) => response.toObject(response.decode(bytes), { longs: Number }) as Responses[Name],
+  };
+}
 
 /** gRPC calls to one Spark Connect server. Their errors are gRPC's own: see failures.ts. */
 export interface Channel {

@@ -1,14 +1,20 @@
 import { type Relation, withScope } from '../../engine/engine.ts';
 import type { SparkEngine } from '../../engine/spark/engine.ts';
-import { combiningMarks } from '../formats/native.ts';
-import type { Layout } from '../layout.ts';
+import type { Layout } from '../columns/layout.ts';
+import {
+  combiningMarks,
+  fieldsSql,
+  isTyped,
+  nonstandardColumn,
+  rawColumn,
+  reasonSql,
+  typedSql,
+} from '../rows/typing.ts';
 import type { Reading } from '../source.ts';
 import type { InputFile } from '../spec.ts';
-import { fieldsSql, isTyped, nonstandardColumn, rawColumn, reasonSql, typedSql } from '../typing.ts';
 import { csvQueries } from './csv.ts';
 import { jsonQuery } from './json.ts';
-import { type ClusterFile, readLines } from './lines.ts';
-import { isJson } from './records.ts';
+import { type ClusterFile, isJson, readLines } from './lines.ts';
 
 /** A file whose regular rows Spark has typed. */
 export interface TypedFile {

@@ -13,10 +13,9 @@
 import { literal } from '../../engine/sql.ts';
 import { PipelineError } from '../../runtime/errors.ts';
 import { findCsvHeader } from '../formats/delimited.ts';
-import { fieldColumns, totalLabels } from '../formats/header.ts';
+import { fieldColumns, totalLabels } from '../formats/table.ts';
 import type { Reading } from '../source.ts';
-import { type ClusterFile, quoteCountSql } from './lines.ts';
-import { linesOf, matchByName, rawList, recordSql } from './records.ts';
+import { type ClusterFile, linesOf, matchByName, quoteCountSql, rawList, recordSql } from './lines.ts';
 
 /** A stray quote would otherwise gather the rest of its file into one record. */
 const maxLinesPerRecord = 10_000;

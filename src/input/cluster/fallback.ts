@@ -3,8 +3,8 @@ import { open, rm } from 'node:fs/promises';
 import type { Context } from '../../engine/context.ts';
 import type { Relation } from '../../engine/engine.ts';
 import { mapInParallel } from '../../runtime/parallel.ts';
+import { fieldsSql } from '../rows/typing.ts';
 import type { Input, InputFile } from '../spec.ts';
-import { fieldsSql } from '../typing.ts';
 import type { Outcome, TypedFile } from './check.ts';
 
 export type ReadLocally = (files: InputFile[]) => Promise<Input>;

@@ -4,8 +4,7 @@ import { literal } from '../../engine/sql.ts';
 import { maxNestingDepth } from '../limits.ts';
 import type { Reading } from '../source.ts';
 import type { Field } from '../spec.ts';
-import type { ClusterFile } from './lines.ts';
-import { linesOf, matchByName, rawList, recordSql } from './records.ts';
+import { type ClusterFile, linesOf, matchByName, rawList, recordSql } from './lines.ts';
 
 const maxKeys = 10_000;
 

@@ -3,12 +3,19 @@ import { writeFile } from 'node:fs/promises';
 import { literal } from '../../engine/sql.ts';
 import { PipelineError } from '../../runtime/errors.ts';
 import { maxColumns } from '../limits.ts';
+import { fieldList, pathList } from '../rows/typing.ts';
 import { notUtf8, type Reading, type Scan, type Source, type SourceRecord } from '../source.ts';
 import { cellCount, csvCells, splitCsv } from './csv.ts';
-import { bestHeader, fieldColumns, type Header, rowPicker, rowsSearched, totalLabels } from './header.ts';
-import { fieldList, pathList } from './native.ts';
 import { headRecords, readRecords, type TextFile } from './records.ts';
-import { chooseTableLayout } from './table-layout.ts';
+import {
+  bestHeader,
+  chooseTableLayout,
+  fieldColumns,
+  type Header,
+  rowPicker,
+  rowsSearched,
+  totalLabels,
+} from './table.ts';
 
 const delimiters = [',', '\t', ';', '|'];
 

@@ -1,5 +1,5 @@
 import { PipelineError } from '../../runtime/errors.ts';
-import { chooseLayout, type Layout, type Sample, sampleRows } from '../layout.ts';
+import { chooseLayout, type Layout, type Sample, sampleRows } from '../columns/layout.ts';
 import { quoted } from '../notes.ts';
 import type { Reading, SourceRecord } from '../source.ts';
 import { flatten, type JsonObject, rowPaths, rowsAt, valueAt } from './json-paths.ts';

@@ -1,6 +1,6 @@
 // Values and rows that lie below the top of a JSON document.
 import { isObject } from '../../runtime/json.ts';
-import { foldName } from '../columns.ts';
+import { foldName } from '../columns/names.ts';
 
 export type JsonObject = Record<string, unknown>;
 

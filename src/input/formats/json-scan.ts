@@ -1,8 +1,8 @@
 import { literal } from '../../engine/sql.ts';
-import { foldName } from '../columns.ts';
+import { foldName } from '../columns/names.ts';
 import { maxNestingDepth } from '../limits.ts';
+import { fieldList, pathList } from '../rows/typing.ts';
 import type { Reading, Scan } from '../source.ts';
-import { fieldList, pathList } from './native.ts';
 
 /** Notes the keys in a sample of a file, so that the first scan already asks for those that matter. */
 export function learnKeys({ keys, matcher }: Reading, sample: string, firstKeys: string[]): void {

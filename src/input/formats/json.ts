@@ -1,10 +1,9 @@
 import { open } from 'node:fs/promises';
-import { sampleRows } from '../layout.ts';
+import { sampleRows } from '../columns/layout.ts';
 import type { Reading, Source, SourceRecord } from '../source.ts';
 import { chooseJsonLayout } from './json-layout.ts';
-import { jsonObjects, jsonRows, unwrappedRows } from './json-rows.ts';
+import { jsonObjects, jsonRows, splitDocuments, unwrappedRows } from './json-rows.ts';
 import { jsonScan, learnKeys } from './json-scan.ts';
-import { splitDocuments } from './json-text.ts';
 import { headRecords, readRecords, splitLines, type TextFile } from './records.ts';
 
 /** Keys are looked for in this many bytes; a key that first comes later costs a second scan. */

@@ -1,11 +1,11 @@
 import { identifier } from '../../engine/sql.ts';
 import { PipelineError } from '../../runtime/errors.ts';
-import { sampleRows } from '../layout.ts';
+import { sampleRows } from '../columns/layout.ts';
+import { fieldList, pathList } from '../rows/typing.ts';
 import { noValues, type Reading, type Source, type SourceRecord } from '../source.ts';
-import { fieldColumns } from './header.ts';
 import { chooseJsonLayout } from './json-layout.ts';
 import { jsonRows } from './json-rows.ts';
-import { fieldList, pathList } from './native.ts';
+import { fieldColumns } from './table.ts';
 
 /** Lines are row numbers, and the raw text of a row is its JSON. */
 export async function openParquet(initial: Reading, name: string, path: string, size: number): Promise<Source> {

@@ -1,14 +1,12 @@
 import { PipelineError } from '../../runtime/errors.ts';
 import { dayMs, secondMs } from '../../runtime/time.ts';
-import { sampleRows } from '../layout.ts';
+import { sampleRows } from '../columns/layout.ts';
 import type { Reading, Source } from '../source.ts';
 import { serialOf1970 } from '../values/dates.ts';
 import { csvCells, csvLine } from './csv.ts';
-import { bestHeader, fieldColumns, type Header, rowPicker, rowsSearched } from './header.ts';
 import type { TextFile } from './records.ts';
-import { chooseTableLayout } from './table-layout.ts';
-import { readWorkbook, type Workbook } from './workbook.ts';
-import { type Attributes, unescapeText, type XmlVisitor } from './workbook-xml.ts';
+import { bestHeader, chooseTableLayout, fieldColumns, type Header, rowPicker, rowsSearched } from './table.ts';
+import { type Attributes, readWorkbook, unescapeText, type Workbook, type XmlVisitor } from './workbook.ts';
 
 type Sheet = Workbook['sheets'][number];
 

@@ -1,9 +1,8 @@
 import { dayOf } from '../../runtime/time.ts';
 import { quoted } from '../notes.ts';
 import type { DecimalMark, Field, InputOptions } from '../spec.ts';
-import { appliesTo, type DateSettings, readDate } from './dates.ts';
+import { appliesTo, type DateSettings, readAge, readDate } from './dates.ts';
 import { readNumber, wholeNumber } from './numbers.ts';
-import { readAge } from './relative.ts';
 
 /** What a text means: a value in its plain spelling, nothing (null), or a problem. */
 export interface Meaning {

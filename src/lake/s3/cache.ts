@@ -4,7 +4,7 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { copyFileSync, linkSync, mkdirSync, readdirSync, renameSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { dirname, join, posix } from 'node:path';
-import { attempt } from '../../runtime/attempt.ts';
+import { attempt } from '../../runtime/errors.ts';
 import { processFolderName, removeAbandoned } from '../../runtime/process-folders.ts';
 import { hourMs } from '../../runtime/time.ts';
 

@@ -11,8 +11,7 @@ import { draftPrefix } from '../local-store.ts';
 import { uuidPattern } from '../ownership.ts';
 import { MissingObjectError, type Store } from '../store.ts';
 import { type Cache, createCache, type Entry } from './cache.ts';
-import { connect, type Connection } from './client.ts';
-import { download } from './download.ts';
+import { connect, type Connection, parseLocation, readS3Settings } from './client.ts';
 import {
   type Bucket,
   copyObject,
@@ -23,9 +22,16 @@ import {
   listObjects,
   urlOf,
 } from './objects.ts';
-import { transferWidth } from './parts.ts';
-import { parseLocation, readS3Settings } from './settings.ts';
-import { bytesContent, checkConditionalPut, type Content, fileContent, upload, type WriteMode } from './upload.ts';
+import {
+  bytesContent,
+  checkConditionalPut,
+  type Content,
+  download,
+  fileContent,
+  transferWidth,
+  upload,
+  type WriteMode,
+} from './transfer.ts';
 
 interface Session {
   connection: Connection;

@@ -1,7 +1,6 @@
 import type { Model } from '../model.ts';
 import type { Regressor } from '../quantile/regressor.ts';
-import type { Port } from './graph.ts';
-import { outputPorts, regressorToOnnx, toOnnx } from './onnx.ts';
+import { outputPorts, type Port, regressorToOnnx, toOnnx } from './onnx.ts';
 import { toYaml } from './yaml.ts';
 
 /** Contents by path. */

@@ -2,8 +2,7 @@ import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { seededRandom } from '../../runtime/random.ts';
 import type { Dataset, Features } from '../dataset.ts';
-import { binFeatures } from './bins.ts';
-import { growTrees, type GrowJob, type GrownTrees } from './grow.ts';
+import { binFeatures, type GrowJob, type GrownTrees, growTrees } from './grow.ts';
 import { addLeafShares, type Tree } from './tree.ts';
 import workerSource from './worker.ts?thread';
 

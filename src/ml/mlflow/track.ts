@@ -1,11 +1,12 @@
-import { fileURLToPath } from 'node:url';
+import { randomBytes } from 'node:crypto';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Context } from '../../engine/context.ts';
+import type { Store } from '../../lake/store.ts';
 import { messageOf, PipelineError } from '../../runtime/errors.ts';
 import { redact } from '../../runtime/secrets.ts';
-import { serverOf } from './client.ts';
-import { logToFolder } from './folder.ts';
+import { toYaml } from '../export/yaml.ts';
 import type { TrackedRun } from './run.ts';
-import { logToServer } from './server.ts';
+import { logToServer, serverOf } from './server.ts';
 
 export interface Tracking {
   /** The server's URL, or the folder. */
@@ -47,4 +48,83 @@ async function logToUri(context: Context, uri: string, experiment: string, runs:
   const store = await context.openStore(path);
   await logToFolder(store, '', experiment, runs);
   return store.locate('');
+}
+
+/** Fixed, so that two first runs at the same moment make one experiment and not two of the same name. */
+const newExperimentId = '1';
+/** MLflow's numbers for SourceType.LOCAL and RunStatus.FINISHED. */
+const [localSource, finished] = [4, 3];
+
+/** Writes runs in the layout of MLflow's file store. `folder` is empty, or ends with a slash. */
+async function logToFolder(store: Store, folder: string, experiment: string, runs: TrackedRun[]): Promise<void> {
+  const experimentId = await openExperiment(store, folder, experiment, runs[0]!.startedAt);
+  for (const run of runs) {
+    const runId = randomBytes(16).toString('hex');
+    const runFolder = `${folder}${experimentId}/${runId}`;
+    const metrics = Object.entries(run.metrics).map(([name, value]) => [name, `${run.endedAt} ${value} 0\n`]);
+    const sections = {
+      params: run.params,
+      metrics: Object.fromEntries(metrics) as Record<string, string>,
+      tags: { ...run.tags, 'mlflow.runName': run.name },
+      artifacts: run.artifacts,
+    };
+    await Promise.all(
+      Object.entries(sections).flatMap(([section, files]) =>
+        Object.entries(files).map(([name, content]) => store.replace(`${runFolder}/${section}/${name}`, content)),
+      ),
+    );
+    // Written last, since MLflow ignores a run without this file.
+    const meta = {
+      run_id: runId,
+      run_name: run.name,
+      experiment_id: experimentId,
+      artifact_uri: uriOf(store, `${runFolder}/artifacts`),
+      start_time: run.startedAt,
+      end_time: run.endedAt,
+      status: finished,
+      source_type: localSource,
+      lifecycle_stage: 'active',
+      user_id: '',
+    };
+    await store.replace(`${runFolder}/meta.yaml`, toYaml(meta));
+  }
+}
+
+/** Finds the experiment by name, since MLflow itself may have made the folder, or else makes it under a free id. */
+async function openExperiment(store: Store, folder: string, name: string, now: number): Promise<string> {
+  const isNamed = async (id: string): Promise<boolean> => {
+    const lines = (await store.read(`${folder}${id}/meta.yaml`))?.toString().split(/\r?\n/) ?? [];
+    return lines.some((line) => line.startsWith('name: ') && unquoted(line.slice('name: '.length)) === name);
+  };
+  if (await isNamed(newExperimentId)) return newExperimentId;
+  for (const { key } of await store.list(folder.slice(0, -1))) {
+    const id = /^(\d+)\/meta\.yaml$/.exec(key.slice(folder.length))?.[1];
+    if (id !== undefined && (await isNamed(id))) return id;
+  }
+  for (let number = Number(newExperimentId); ; number++) {
+    const id = String(number);
+    const meta = {
+      experiment_id: id,
+      name,
+      artifact_location: uriOf(store, `${folder}${id}`),
+      creation_time: now,
+      last_update_time: now,
+      lifecycle_stage: 'active',
+    };
+    if ((await store.create(`${folder}${id}/meta.yaml`, toYaml(meta))) || (await isNamed(id))) return id;
+  }
+}
+
+/** A YAML scalar on one line. We write JSON strings; MLflow writes plain or single-quoted ones. */
+function unquoted(scalar: string): string {
+  if (scalar.startsWith("'")) return scalar.slice(1, -1).replaceAll("''", "'");
+  try {
+    return scalar.startsWith('"') ? (JSON.parse(scalar) as string) : scalar;
+  } catch {
+    return scalar;
+  }
+}
+
+function uriOf(store: Store, key: string): string {
+  return store.kind === 'local' ? pathToFileURL(store.locate(key)).href : store.locate(key);
 }

@@ -1,6 +1,6 @@
 import type { Features, Targets } from '../dataset.ts';
-import { binFeatures, maxBins, type Binned } from '../forest/bins.ts';
-import { addLeafShares, treeBuilder, type Tree } from '../forest/tree.ts';
+import { binFeatures, type Binned, maxBins } from '../forest/grow.ts';
+import { addLeafShares, type Tree, treeBuilder } from '../forest/tree.ts';
 import { weightedQuantile } from './quantile.ts';
 
 /** Trees whose leaves hold one number each. Their sum is the prediction. */

@@ -2,20 +2,18 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Context } from '../../engine/context.ts';
 import type { InputOptions } from '../../input/spec.ts';
 import { usageError } from '../../runtime/errors.ts';
-import { hourMs, minuteMs } from '../../runtime/time.ts';
 import { canonicalZone } from '../../runtime/time-zone.ts';
-import type { Outcome, Perform } from '../../terminal/command.ts';
-import { addExamples } from '../../terminal/examples.ts';
+import { hourMs, minuteMs } from '../../runtime/time.ts';
+import { addExamples, type Outcome, type Perform } from '../../terminal/command.ts';
 import { addInputOptions } from '../../terminal/input-options.ts';
 import { addKafkaOptions, type KafkaOptions, streamSource } from '../../terminal/kafka-options.ts';
 import { duration } from '../../terminal/parsers.ts';
 import { writeDemoFile } from './demo.ts';
+import { gbfsFeed, seoulFeed } from './feeds.ts';
 import { importFiles } from './files.ts';
-import { gbfsFeed } from './gbfs-api.ts';
-import { describePolled, describePublished, describeRebuilt, describeStored } from './output.ts';
 import { pollIntoLake } from './poll.ts';
-import { rebuild } from './rebuild.ts';
-import { seoulFeed } from './seoul-api.ts';
+import { describePolled, describePublished, describeRebuilt, describeStored } from './print.ts';
+import { rebuild } from './recount.ts';
 import type { Settings } from './settings.ts';
 
 interface Options extends InputOptions, KafkaOptions {
@@ -85,7 +83,7 @@ async function fromKafka(context: Context, options: Options, settings: Partial<S
   if (!source) throw usageError('Give --from PATH to read files, --brokers HOST:PORT to read Kafka, or --poll.');
   // From here on a signal is a request to stop, even while the client is still loading.
   context.stopSignal();
-  const { streamSnapshots } = await import('./stream.ts');
+  const { streamSnapshots } = await import('./kafka.ts');
   return describeStored(context, await streamSnapshots(context, source, { ...options, ...settings }));
 }
 
@@ -100,6 +98,6 @@ async function fromFeed(context: Context, options: Options, settings: Partial<Se
   const source = streamSource(options, context.env);
   if (!source) throw usageError('--publish needs --brokers HOST:PORT.');
   context.stopSignal();
-  const { pollIntoKafka } = await import('./publish.ts');
+  const { pollIntoKafka } = await import('./kafka.ts');
   return describePublished(await pollIntoKafka(context, polling, source, settings.timeZone), source.topic);
 }

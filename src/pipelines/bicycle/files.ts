@@ -9,11 +9,13 @@ import { parseInstant } from '../../input/values/dates.ts';
 import { openTable } from '../../lake/snapshot.ts';
 import { usageError } from '../../runtime/errors.ts';
 import { dayMs } from '../../runtime/time.ts';
+import type { Inspector } from '../../steps/inspector.ts';
 import { zoneOfInput } from './clock.ts';
-import { gbfsZoneNotes } from './notes.ts';
+import { gbfsZoneNotes, notesOf } from './notes.ts';
+import { planSnapshots, viewIncoming } from './plan.ts';
 import { type Settings, settingsOf } from './settings.ts';
 import { maxBikes, snapshotSpec, stationSpec } from './spec.ts';
-import stationDetailsSql from './station-details.sql';
+import stationDetailsSql from './sql/station-details.sql';
 import { type Stored, storeSnapshots } from './store.ts';
 import { bicycleTable } from './tables.ts';
 
@@ -36,7 +38,7 @@ function instantOfFlag(text: string, timeZone: string, now: number): number {
   return at;
 }
 
-export async function readSnapshots(
+async function readSnapshots(
   context: Context,
   paths: string[],
   options: FileOptions,
@@ -85,3 +87,16 @@ export async function importFiles(
   });
   return { ...stored, reading: reportReading(context, [input], stored.notes) };
 }
+
+export const inspector: Inspector = {
+  specs: [snapshotSpec(false)],
+  async read(context, paths, options) {
+    const { input, settings } = await readSnapshots(context, paths, options);
+    const incoming = await viewIncoming(context.engine, input, settings.timeZone);
+    const table = await openTable(context.store, bicycleTable);
+    const plan = await planSnapshots(context.engine, table, incoming, settings);
+    input.notes.push(...notesOf(plan, settings));
+    return [input];
+  },
+  command: (paths) => ['bicycle', '--from', ...paths],
+};

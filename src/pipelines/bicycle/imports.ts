@@ -1,17 +1,79 @@
+// Which import each snapshot came from. A row names the import that stored it. An import that held rows which were
+// already stored leaves a record in the table's log, since those rows must outlive the import that stored them.
+import { createHash } from 'node:crypto';
 import type { Context } from '../../engine/context.ts';
 import { scanTable } from '../../engine/tables.ts';
+import type { Txn } from '../../lake/actions.ts';
 import { commit, retryOnConflict } from '../../lake/commit.ts';
 import { countRows } from '../../lake/files.ts';
 import { openTable, type Snapshot } from '../../lake/snapshot.ts';
 import { PipelineError } from '../../runtime/errors.ts';
 import { formatDuration } from '../../runtime/time.ts';
 import { type ImportLog, type ImportSummary, type Undone, unknownImport } from '../../steps/imports.ts';
-import { updateHourly } from './hourly.ts';
-import { filesNear } from './plan.ts';
-import { repeatRecords, repeatsRowsOf, undoneTxn, versionOf, wasUndone } from './provenance.ts';
-import { findCorrections, type Recount, scopes, stageCorrections } from './recount.ts';
+import type { Span } from './clock.ts';
+import { filesNear, type Plan } from './plan.ts';
+import { findCorrections, type Recount, scopes, stageCorrections, updateHourly } from './recount.ts';
 import { gapOf, settingsOf, type State, stateIn, storedGap, withoutImport } from './settings.ts';
 import { bicycleTable } from './tables.ts';
+
+export interface Import {
+  id: string;
+  source: string;
+  at: number;
+}
+
+interface RepeatRecord extends Import {
+  /** The imports whose rows it held, as ranges of the versions at which they began. */
+  repeats: [first: number, last: number][];
+}
+
+const [repeatPrefix, undonePrefix] = ['import ', 'undone '];
+/**
+ * Bounds a record's size, since a growing folder that is read every hour repeats every earlier import. More imports
+ * than this are recorded as one range, from the first to the last.
+ */
+const maxRanges = 20;
+
+/** The version orders the ids. The hash keeps apart those of two histories, as after a restore. */
+export function newImport(base: Snapshot, source: string, at: number, hours: readonly Span[]): Import {
+  const hash = createHash('sha256').update(JSON.stringify([source, at, hours.map(({ firstMs }) => firstMs).sort()]));
+  return { id: `bicycle-${base.version + 1}-${hash.digest('hex').slice(0, 6)}`, source, at };
+}
+
+const versionOf = (id: string): number => Number(id.split('-')[1]);
+
+export function repeatTxn(entry: Import, repeatedIds: readonly string[]): Txn {
+  const versions = repeatedIds.map(versionOf).sort((a, b) => a - b);
+  const repeats = versions.length > maxRanges ? [[versions[0], versions.at(-1)]] : versions.map((it) => [it, it]);
+  return { appId: repeatPrefix + JSON.stringify({ ...entry, repeats }), version: 0 };
+}
+
+function repeatRecords({ txns }: Snapshot): RepeatRecord[] {
+  const names = [...txns.keys()].filter((name) => name.startsWith(repeatPrefix));
+  return names.map((name) => JSON.parse(name.slice(repeatPrefix.length)) as RepeatRecord);
+}
+
+function repeatsRowsOf(record: RepeatRecord, id: string): boolean {
+  const version = versionOf(id);
+  return record.id !== id && record.repeats.some(([first, last]) => first <= version && version <= last);
+}
+
+const undoneTxn = (id: string): Txn => ({ appId: undonePrefix + id, version: 0 });
+
+const wasUndone = ({ txns }: Snapshot, id: string): boolean => txns.has(undonePrefix + id);
+
+/** The earlier imports whose rows `entry` repeats. None if it only reads the same source again and finds nothing new. */
+export function repeatedImports(snapshot: Snapshot, { added, repeats }: Plan, entry: Import): string[] {
+  const others = repeats.flatMap(({ id, source }) => (id === null || id === entry.id ? [] : { id, source }));
+  if (others.length === 0) return [];
+  const earlierRuns = repeatRecords(snapshot).filter(
+    ({ id, source }) => source === entry.source && !wasUndone(snapshot, id),
+  );
+  const isRerun =
+    added === 0 &&
+    others.every(({ id, source }) => source === entry.source || earlierRuns.some((run) => repeatsRowsOf(run, id)));
+  return isRerun ? [] : others.map(({ id }) => id);
+}
 
 const maxBlockersNamed = 5;
 const unknownGapNote =

@@ -16,7 +16,7 @@ export const bicycle: Pipeline = {
   tables: bicycleTables,
   variables: { prefixes: ['SEOUL'], urls: ['SEOUL_API_URL'] },
   demo: () => import('./command.ts'),
-  inspect: () => import('./inspect.ts'),
+  inspect: () => import('./files.ts'),
   undo: async () => (await import('./imports.ts')).bicycleImports,
   doctor: () => import('./upkeep.ts'),
   dashboard: () => import('./api/index.ts'),

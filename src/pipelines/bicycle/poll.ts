@@ -5,14 +5,13 @@ import { reportReading } from '../../input/notes.ts';
 import { openTable } from '../../lake/snapshot.ts';
 import { messageOf } from '../../runtime/errors.ts';
 import { secondMs } from '../../runtime/time.ts';
-import type { StationRow } from './api-reply.ts';
-import { batchStorer } from './batches.ts';
 import { clockIn } from './clock.ts';
-import { type Feed, isTemporary } from './feed.ts';
+import { type Feed, isTemporary } from './feeds.ts';
 import { gbfsZoneNotes } from './notes.ts';
+import type { StationRow } from './replies.ts';
 import { type Settings, settingsOf } from './settings.ts';
 import { snapshotSpec } from './spec.ts';
-import type { Stored } from './store.ts';
+import { batchStorer, type Stored } from './store.ts';
 import { bicycleTable } from './tables.ts';
 
 export interface Polling {

@@ -1,9 +1,8 @@
-import { columnsLike, type Guessing, holds, severalColumns } from '../../input/guessing.ts';
+import { columnsLike, type Guessing, holds, severalColumns } from '../../input/columns/guessing.ts';
 import type { Field, InputSpec } from '../../input/spec.ts';
 import { readDate } from '../../input/values/dates.ts';
-import { replyKeys, rowsOfReply } from './api-reply.ts';
 import { seoul, zoneOfInput } from './clock.ts';
-import { stationsOfFeed } from './gbfs.ts';
+import { replyKeys, rowsOfReply, stationsOfFeed } from './replies.ts';
 
 /** Far above any station, and low enough for every count and difference to fit its column. */
 export const maxBikes = 1_000_000;

@@ -1,24 +1,22 @@
 import { compactIfNeeded } from '../../engine/compact.ts';
 import type { Context } from '../../engine/context.ts';
 import { stageAppend, stageReplace } from '../../engine/tables.ts';
-import type { Note } from '../../input/notes.ts';
+import { type Note, reportReading } from '../../input/notes.ts';
 import type { Input } from '../../input/spec.ts';
 import type { Txn } from '../../lake/actions.ts';
 import { commit, retryOnConflict, type Staged } from '../../lake/commit.ts';
 import { openTable, type Snapshot } from '../../lake/snapshot.ts';
 import { dayOf } from '../../runtime/time.ts';
 import { recordRejects } from '../../steps/rejects.ts';
-import { type Tally, tallyOf } from '../../steps/tally.ts';
+import { addUp, noRows, type Tally, tallyOf } from '../../steps/tally.ts';
 import { offsetSql, seoul, type Span, spanning } from './clock.ts';
-import correctedSql from './corrected.sql';
-import { updateHourly } from './hourly.ts';
-import { viewIncoming } from './incoming.ts';
-import newSnapshotsSql from './new-snapshots.sql';
+import { type Import, newImport, repeatedImports, repeatTxn } from './imports.ts';
 import { notesOf } from './notes.ts';
-import { type Plan, planSnapshots } from './plan.ts';
-import { type Import, newImport, repeatedImports, repeatTxn } from './provenance.ts';
-import { changeGap, hasCorrection } from './recount.ts';
+import { type Plan, planSnapshots, viewIncoming } from './plan.ts';
+import { changeGap, hasCorrection, updateHourly } from './recount.ts';
 import { settingsOf, stateIn, withGap } from './settings.ts';
+import correctedSql from './sql/corrected.sql';
+import newSnapshotsSql from './sql/new-snapshots.sql';
 import { bicycleTable } from './tables.ts';
 
 export interface StoreOptions {
@@ -115,4 +113,39 @@ export async function storeSnapshots(context: Context, input: Input, options: St
   await updateHourly(context);
   await compactIfNeeded(context, await openTable(context.store, bicycleTable));
   return stored;
+}
+
+interface BatchStorer {
+  store(context: Context, input: Input, batch: Pick<StoreOptions, 'at' | 'offsets'>): Promise<Stored>;
+  total(): Stored;
+}
+
+const nothingStored: Stored = { ...noRows, corrected: 0, pastMaxGap: 0, differingDuplicates: 0, notes: [] };
+
+/** Keeps the first note about each field, or a stream would warn of the same --max-gap with every batch. */
+function combine(a: Stored, b: Stored): Stored {
+  return {
+    ...addUp(a, b),
+    corrected: a.corrected + b.corrected,
+    pastMaxGap: a.pastMaxGap + b.pastMaxGap,
+    differingDuplicates: a.differingDuplicates + b.differingDuplicates,
+    notes: [...a.notes, ...b.notes.filter((note) => !a.notes.some(({ field }) => field === note.field))],
+    span: spanning([a.span ?? [], b.span ?? []].flat()),
+    import: b.import ?? a.import,
+  };
+}
+
+/** Stores one batch after another as one import, and logs each kind of warning when it first comes up. */
+export function batchStorer(options: StoreOptions): BatchStorer {
+  let total = nothingStored;
+  return {
+    async store(context, input, batch) {
+      const stored = await storeSnapshots(context, input, { ...options, ...batch, continuing: total.import });
+      const known = total.notes.length;
+      total = combine(total, stored);
+      reportReading(context, [], total.notes.slice(known));
+      return stored;
+    },
+    total: () => total,
+  };
 }

@@ -1,9 +1,9 @@
 import type { CommandEntry, Pipeline } from '../pipeline.ts';
-import { goneTable } from './fetch/tables.ts';
 import { forecastsTable } from './forecast/table.ts';
-import { adoptOriginalVariables } from './original/environment.ts';
+import { adoptOriginalVariables } from './project/original-environment.ts';
 import { bronzeTable, goldTable, kpopTables } from './tables.ts';
 import { runsTable } from './train/runs-table.ts';
+import { goneTable } from './youtube/tables.ts';
 
 const group = 'K-POP';
 const events: CommandEntry['events'] = () => import('./alerts/source.ts');
@@ -32,11 +32,11 @@ export const kpop: Pipeline = {
   tables: [...kpopTables, runsTable, forecastsTable, goneTable],
   variables: { prefixes: ['YT', 'YOUTUBE', 'PROJECT_ROOT'], urls: ['YT_API_URL'], adopt: adoptOriginalVariables },
   demo: () => import('./commands/run.ts'),
-  inspect: () => import('./fetch/inspect.ts'),
-  undo: async () => (await import('./imports.ts')).kpopImports,
+  inspect: () => import('./import/read.ts'),
+  undo: async () => (await import('./upkeep/undo.ts')).kpopImports,
   status: () => import('./upkeep/status.ts'),
   doctor: () => import('./upkeep/doctor.ts'),
   maintain: () => import('./upkeep/maintain.ts'),
   dashboard: () => import('./api/index.ts'),
-  hooks: () => import('./hooks.ts'),
+  hooks: () => import('./project/hooks.ts'),
 };

@@ -2,15 +2,14 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Context } from '../../engine/context.ts';
 import type { LogLevel } from '../../runtime/log.ts';
 import { isDay } from '../../runtime/time.ts';
-import type { Outcome, Perform } from '../../terminal/command.ts';
-import { addExamples } from '../../terminal/examples.ts';
+import { addExamples, type Outcome, type Perform } from '../../terminal/command.ts';
 import { addInputOptions } from '../../terminal/input-options.ts';
 import { integerIn, numberIn } from '../../terminal/parsers.ts';
+import { defaults } from './database.ts';
 import { filterFlags } from './filter.ts';
 import { describeRun } from './print.ts';
 import { defaultOptions, type MetricsOptions, runMetrics } from './run.ts';
 import { sourceTables } from './tables.ts';
-import { defaults } from './target.ts';
 
 interface Options extends MetricsOptions {
   /** True without a value, which the original job accepts and takes as its default. */

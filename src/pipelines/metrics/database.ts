@@ -1,13 +1,37 @@
+// Which PostgreSQL database and table the scores go to.
 import type { Context } from '../../engine/context.ts';
 import { type Note, reportReading } from '../../input/notes.ts';
+import { type Address, describeAddress, type Login, parseAddress } from '../../postgres/address.ts';
+import { beginAsOnlyWriter, ensureTable, type Query, withSession } from '../../postgres/session.ts';
 import { codeOf, messageOf, PipelineError, usageError } from '../../runtime/errors.ts';
-import { describeAddress } from '../../postgres/address.ts';
-import { beginAsOnlyWriter, ensureTable, withSession, type Query } from '../../postgres/session.ts';
-import * as sql from './database-sql.ts';
-import { emptyFilterNotes, type SourceColumn, softDeleteNotes } from './filter-notes.ts';
-import { emptyTotals, type Scoring, type Totals, type SourceReport } from './scoring.ts';
+import { emptyFilterNotes, softDeleteNotes, type SourceColumn } from './filter.ts';
+import { emptyTotals, type Scoring, type SourceReport, type Totals } from './scoring.ts';
 import { sourceTables } from './tables.ts';
-import type { Target } from './target.ts';
+import * as sql from './database-sql.ts';
+
+export interface Target {
+  address: Address;
+  table: string;
+  createTable: boolean;
+}
+
+/** The original job's defaults, so that its command lines keep working. */
+export const defaults = {
+  url: 'jdbc:postgresql://localhost:15432/blog_article_db',
+  password: 'password',
+  table: 'article_metrics',
+};
+
+export function blogAddress(url: string | undefined, login: Login, env: Parameters<typeof parseAddress>[2]): Address {
+  const address = parseAddress(url ?? defaults.url, login, env);
+  return { ...address, password: address.password ?? defaults.password };
+}
+
+/** Folded to lower case, as PostgreSQL folds the original job's unquoted name. */
+export function checkedTableName(name: string): string {
+  if (/^[a-zA-Z0-9_]{1,63}$/.test(name)) return name.toLowerCase();
+  throw usageError(`Invalid table name ${JSON.stringify(name)}: use only letters, digits and _, at most 63 of them.`);
+}
 
 async function columnsOfNewTarget(query: Query, target: Target): Promise<string> {
   if (!target.createTable) {

@@ -1,15 +1,14 @@
 // The blog's three tables, as files.
-import { relative } from 'node:path';
+import { dirname, relative } from 'node:path';
 import type { Context } from '../../engine/context.ts';
 import type { Relation } from '../../engine/engine.ts';
 import { locateFiles } from '../../input/locate.ts';
 import { readInput } from '../../input/read.ts';
 import type { Field, Input, InputFile, InputOptions, InputSpec } from '../../input/spec.ts';
 import { PipelineError } from '../../runtime/errors.ts';
-import { shareMap } from '../../steps/shared-options.ts';
+import { type Inspector, shareMap } from '../../steps/inspector.ts';
 import { applyFilter, filterFields, withFilterColumns } from './filter-files.ts';
-import { emptyFilterNotes, softDeleteNotes } from './filter-notes.ts';
-import type { Filter } from './filter.ts';
+import { emptyFilterNotes, type Filter, softDeleteNotes } from './filter.ts';
 import type { Scoring } from './scoring.ts';
 import { type SourceTable, sourceTables } from './tables.ts';
 
@@ -20,7 +19,7 @@ interface FileTable {
   filteredOut: number;
 }
 
-export function specOf(table: SourceTable, pointInTime: boolean, filter?: Filter): InputSpec {
+function specOf(table: SourceTable, pointInTime: boolean, filter?: Filter): InputSpec {
   const keys: Field[] =
     table === 't_article'
       ? [{ name: 'id', type: 'id', required: true, aliases: ['article_id'] }]
@@ -42,7 +41,7 @@ export function specOf(table: SourceTable, pointInTime: boolean, filter?: Filter
 }
 
 /** The table that a path below the folder belongs to: `comments.csv`, `comments-2.csv.gz`, `comments/part-0.parquet`. */
-export function tableOf(path: string): SourceTable | undefined {
+function tableOf(path: string): SourceTable | undefined {
   const names = path.toLowerCase().split(/[\\/]/);
   return sourceTables.find((table) =>
     names.some((name) => new RegExp(`^(public\\.)?${table}($|\\.|[-_ ]\\(?\\d)`).test(name)),
@@ -91,3 +90,17 @@ export async function readTables(
   map.check();
   return Object.fromEntries(tables) as Record<SourceTable, FileTable>;
 }
+
+/** The import takes a folder, so a table's file stands for the folder that it is in. */
+function folderOf([path = '.']: string[]): string {
+  return /\.\w+$/.test(path) && tableOf(path.slice(dirname(path).length)) ? dirname(path) : path;
+}
+
+export const inspector: Inspector = {
+  specs: sourceTables.map((table) => specOf(table, false)),
+  async read(context, paths, options) {
+    const tables = await readTables(context, folderOf(paths), { pointInTime: false, filters: {} }, options);
+    return Object.values(tables).map(({ input }) => input);
+  },
+  command: (paths) => ['metrics', '--from', folderOf(paths)],
+};

@@ -1,6 +1,6 @@
 // A row filter over files. Their cells are text, so each column that it names gets the type that its values have.
 import type { Engine, Relation } from '../../engine/engine.ts';
-import { foldName } from '../../input/columns.ts';
+import { foldName } from '../../input/columns/names.ts';
 import type { Field, Input, InputOptions } from '../../input/spec.ts';
 import { messageOf, PipelineError, usageError } from '../../runtime/errors.ts';
 import { columnsOf, type Filter } from './filter.ts';

@@ -1,5 +1,6 @@
 // Row filters: SQL conditions that say which rows of the blog's three tables count.
-import { foldName } from '../../input/columns.ts';
+import { foldName } from '../../input/columns/names.ts';
+import { type Note, shellWord } from '../../input/notes.ts';
 import { usageError } from '../../runtime/errors.ts';
 import { type SourceTable, sourceTables } from './tables.ts';
 
@@ -75,4 +76,37 @@ export function parseFilters(conditions: Record<SourceTable, string | undefined>
 export function columnsOf(filter: Filter | undefined): string[] {
   const names = filter?.tokens.flatMap(({ kind, name }) => (kind === 'column' ? name : [])) ?? [];
   return [...new Map(names.map((name) => [foldName(name), name])).values()];
+}
+
+// Warnings about a table that seems to need a filter, and about a filter that keeps nothing.
+
+/** A source table's column. Only a database knows its type. */
+export interface SourceColumn {
+  name: string;
+  type?: string;
+}
+
+function notDeletedCondition({ name, type = '' }: SourceColumn): string {
+  const column = /^[a-z_]\w*$/.test(name) && !(type && /[A-Z]/.test(name)) ? name : `"${name.replaceAll('"', '""')}"`;
+  if (/int|numeric/.test(type)) return `coalesce(${column}, 0) = 0`;
+  if (/yn$/i.test(name)) return `${column} IS DISTINCT FROM 'Y'`;
+  return /(?:at|on|date|time)$/i.test(name) ? `${column} IS NULL` : `${column} IS NOT TRUE`;
+}
+
+/** Warns of columns that mark rows as deleted and that the table's filter does not look at. */
+export function softDeleteNotes(table: SourceTable, columns: readonly SourceColumn[], filter?: Filter): Note[] {
+  const marksDeleted = ({ name }: SourceColumn): boolean =>
+    /^(?:(?:is)?deleted|del(?:eted?|etion)?(?:at|on|date|time|flag|yn))$/.test(foldName(name));
+  if (columnsOf(filter).some((name) => marksDeleted({ name }))) return [];
+  return columns.filter(marksDeleted).map((column) => ({
+    kind: 'warning',
+    column: column.name,
+    message: `${table} has the column ${column.name}, and the rows that it marks as deleted are counted`,
+    fix: `${filterFlags[table]} ${shellWord((filter ? `(${filter.sql}) AND ` : '') + notDeletedCondition(column))}`,
+  }));
+}
+
+export function emptyFilterNotes(table: SourceTable, { rows, kept }: { rows: number; kept: number }): Note[] {
+  const message = `${filterFlags[table]} keeps none of the rows of ${table}`;
+  return rows > 0 && kept === 0 ? [{ kind: 'warning', message }] : [];
 }

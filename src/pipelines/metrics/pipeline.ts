@@ -15,7 +15,7 @@ export const metrics: Pipeline = {
   ],
   tables: [metricsTable],
   demo: () => import('./command.ts'),
-  inspect: () => import('./inspect.ts'),
+  inspect: () => import('./files.ts'),
   doctor: async () => ({ checks: { agreement: (await import('./check.ts')).checkMetrics } }),
   dashboard: () => import('./api/index.ts'),
 };

@@ -4,12 +4,11 @@ import { describeAddress } from '../../postgres/address.ts';
 import { usageError } from '../../runtime/errors.ts';
 import { dayOf } from '../../runtime/time.ts';
 import { refuseFutureDay } from '../../steps/future-day.ts';
-import { scoreInDatabase } from './database.ts';
+import { blogAddress, checkedTableName, defaults, scoreInDatabase } from './database.ts';
 import { parseFilters } from './filter.ts';
 import type { FileTotals } from './lake.ts';
 import type { Scoring, SourceReport, Totals } from './scoring.ts';
 import { metricsTable } from './tables.ts';
-import { blogAddress, checkedTableName, defaults } from './target.ts';
 
 export interface MetricsOptions extends InputOptions {
   from?: string;

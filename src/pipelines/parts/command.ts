@@ -3,18 +3,34 @@ import type { Context } from '../../engine/context.ts';
 import type { InputOptions } from '../../input/spec.ts';
 import { parseAddress } from '../../postgres/address.ts';
 import { usageError } from '../../runtime/errors.ts';
+import { addDays } from '../../runtime/time.ts';
 import { refuseFutureDay } from '../../steps/future-day.ts';
-import type { Outcome, Perform } from '../../terminal/command.ts';
-import { addCommonOptions } from '../../terminal/common-options.ts';
-import { addExamples } from '../../terminal/examples.ts';
+import { addCommonOptions, addExamples, type Outcome, type Perform } from '../../terminal/command.ts';
 import { addInputOptions } from '../../terminal/input-options.ts';
 import { day, integerIn } from '../../terminal/parsers.ts';
-import { buildDemoDays, demoDay, demoSearch } from './demo-run.ts';
-import { finishAndFind, type Search } from './find.ts';
+import { findParts, finishAndFind, type Found, type Search } from './find.ts';
 import { describeFound, describeRun } from './print.ts';
-import { type PartsOptions, runParts } from './run.ts';
+import { type PartsOptions, type PartsReport, runParts } from './run.ts';
 import { steps, summaryStep } from './steps.ts';
 import { rawFolder } from './tables.ts';
+
+/** Fixed, so that the examples in --help can name it. */
+const demoDay = '2026-02-16';
+const demoSearch = { text: '오일 필터', car: '아반떼 AD', limit: 5 };
+
+/** Builds five days from made-up listings, and gives the last one's report and a search in it. */
+async function buildDemoDays(context: Context): Promise<{ report: PartsReport; example: Found }> {
+  const { demoListings } = await import('./demo.ts');
+  // The generated rejects are there on purpose, and the report counts them.
+  const quiet = { ...context, log: { ...context.log, warn: context.log.debug } };
+  async function buildDay(dt: string): Promise<PartsReport> {
+    for (const [path, csv] of demoListings(dt, 3000)) await context.store.replace(`${rawFolder}/${path}`, csv);
+    return runParts(quiet, { dt, input: {} });
+  }
+  for (const daysBefore of [4, 3, 2, 1]) await buildDay(addDays(demoDay, -daysBefore));
+  const report = await buildDay(demoDay);
+  return { report, example: await findParts(context, demoSearch) };
+}
 
 interface Options extends InputOptions {
   dt?: string;

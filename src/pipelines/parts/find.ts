@@ -2,11 +2,10 @@ import type { Context } from '../../engine/context.ts';
 import { openTable } from '../../lake/snapshot.ts';
 import { messageOf, PipelineError } from '../../runtime/errors.ts';
 import { latestDay } from '../../steps/future-day.ts';
-import { loadCatalogue } from './cars/catalogue-file.ts';
-import type { Model } from './cars/catalogue.ts';
+import { loadCatalogue, type Model } from './cars/catalogue.ts';
 import { allCars, createMatcher, unknownCar } from './cars/matcher.ts';
-import { scanTableDay } from './day-tables.ts';
-import { finishInterrupted } from './finish.ts';
+import { scanTableDay } from './days.ts';
+import { finishInterrupted } from './journal.ts';
 import { summaryTable } from './tables.ts';
 
 export interface Search {

@@ -15,7 +15,7 @@ export const parts: Pipeline = {
   ],
   tables: partsTables,
   demo: () => import('./command.ts'),
-  inspect: () => import('./inspect.ts'),
+  inspect: () => import('./raw-files.ts'),
   status: () => import('./upkeep.ts'),
   doctor: () => import('./upkeep.ts'),
   maintain: () => import('./upkeep.ts'),

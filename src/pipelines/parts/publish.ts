@@ -1,3 +1,4 @@
+// Which files and tables each step's rows go to.
 import { randomUUID } from 'node:crypto';
 import type { Context } from '../../engine/context.ts';
 import type { Relation } from '../../engine/engine.ts';
@@ -7,13 +8,67 @@ import type { Table } from '../../lake/schema.ts';
 import { openTable } from '../../lake/snapshot.ts';
 import { stagingFolder } from '../../lake/staging.ts';
 import type { Store, StoredObject } from '../../lake/store.ts';
-import { mapTogether, together } from '../../runtime/parallel.ts';
 import { type Address, describeAddress } from '../../postgres/address.ts';
-import { type DayFile, dayFolder, keyOfDayFile, moveIntoPlace, prepareRollback, stageExport } from './day-files.ts';
-import { commitDay, stageRows } from './day-tables.ts';
+import { mapTogether, together } from '../../runtime/parallel.ts';
+import {
+  cleanDataset,
+  commitDay,
+  type DayFile,
+  dayFolder,
+  type Export,
+  keyOfDayFile,
+  moveIntoPlace,
+  normalizedDataset,
+  prepareRollback,
+  stageExport,
+  stageRows,
+} from './days.ts';
 import { recordWork, unfinishedWork } from './journal.ts';
 import { loadMaster, type MasterLoad } from './master.ts';
-import type { Outputs } from './outputs.ts';
+import type { CleanRows } from './steps.ts';
+import { canonicalNameColumns, cleanColumns, normalizedTable, summaryColumns, summaryTable } from './tables.ts';
+import type { Mart } from './transform.ts';
+
+/** Everything that a run's steps made, still only in the engine. */
+export interface Outputs {
+  exports: Export[];
+  tables: { table: Table; relation: Relation }[];
+  /** Datasets of shops that have no listings for the day any more. */
+  emptied: string[];
+}
+
+/** A step that did not run is undefined, and its files and table stay as they are. */
+export function outputsOf(clean?: CleanRows, normalized?: Relation, mart?: Mart): Outputs {
+  const outputs: Outputs = { exports: [], tables: [], emptied: clean?.missing.map(cleanDataset) ?? [] };
+  for (const { shop, relation } of clean?.present ?? []) {
+    outputs.exports.push({ dataset: cleanDataset(shop), format: 'parquet', relation, columns: cleanColumns });
+  }
+  if (normalized) {
+    const { columns } = normalizedTable;
+    outputs.exports.push({ dataset: normalizedDataset, format: 'parquet', relation: normalized, columns });
+    outputs.tables.push({ table: normalizedTable, relation: normalized });
+  }
+  if (mart) {
+    outputs.exports.push(
+      {
+        dataset: 'mart/name_price_summary',
+        format: 'csv',
+        relation: mart.summary.relation,
+        columns: summaryColumns,
+        orderBy: 'part_official_name, car_type',
+      },
+      {
+        dataset: 'mart/part_no_canonical_name',
+        format: 'csv',
+        relation: mart.canonicalNames.relation,
+        columns: canonicalNameColumns,
+        orderBy: 'part_no, car_type',
+      },
+    );
+    outputs.tables.push({ table: summaryTable, relation: mart.summary.relation });
+  }
+  return outputs;
+}
 
 /** Writes the day's rows for a table, and returns what commits them under a journal entry. */
 async function stageDay(

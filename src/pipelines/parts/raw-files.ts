@@ -1,10 +1,13 @@
 import type { Context } from '../../engine/context.ts';
-import { isDataFile, storedFiles } from '../../input/locate.ts';
-import type { InputFile } from '../../input/spec.ts';
+import { isDataFile, locateFiles, storedFiles } from '../../input/locate.ts';
+import { readInput } from '../../input/read.ts';
+import type { Input, InputFile, InputOptions } from '../../input/spec.ts';
 import type { Store } from '../../lake/store.ts';
 import { PipelineError } from '../../runtime/errors.ts';
 import { mapTogether } from '../../runtime/parallel.ts';
-import type { Shop } from './shops.ts';
+import { dayOf } from '../../runtime/time.ts';
+import { type Inspector, shareMap } from '../../steps/inspector.ts';
+import { inputSpecOf, type Shop, shops } from './shops.ts';
 import { rawFolder } from './tables.ts';
 
 export interface ShopFiles {
@@ -38,7 +41,7 @@ export function pathsOfDay(paths: readonly string[], dt: string): string[] {
 }
 
 /** `pathsOfDay` for anything that has such a path. */
-export function filesOfShopDay<File>(files: readonly File[], pathOf: (file: File) => string, dt: string): File[] {
+function filesOfShopDay<File>(files: readonly File[], pathOf: (file: File) => string, dt: string): File[] {
   const wanted = new Set(pathsOfDay(files.map(pathOf), dt));
   return files.filter((file) => wanted.has(pathOf(file)));
 }
@@ -74,3 +77,64 @@ export async function findRawFiles(
     context.log.warn(`${source} has no CSV files for ${dt} in ${store.locate(prefix + source)}; going on without it`);
   return { folder, found, missing };
 }
+
+/** Reads each shop's files. An entry of --map applies to the shops that have its column. */
+export async function readShops(
+  context: Context,
+  found: readonly ShopFiles[],
+  options: InputOptions,
+  isOneStep = false,
+): Promise<{ shop: Shop; input: Input }[]> {
+  const map = shareMap(shops.map(inputSpecOf), options);
+  const read = await mapTogether(found, async ({ shop, files }) => {
+    const spec = inputSpecOf(shop);
+    return { shop, input: await readInput(context, files, spec, map.optionsFor(spec)) };
+  });
+  // `--step partsro_clean` may be given the whole day's --map, with entries that fit only the other shops.
+  if (!isOneStep) map.check();
+  return read;
+}
+
+const shopFolder = new RegExp(`^(?<raw>.*/)?(?<shop>${shops.map(({ source }) => source).join('|')})/(?<below>.+)$`);
+
+/** A path's raw folder, shop and the rest. */
+const placeOf = (source: string): Record<string, string | undefined> =>
+  shopFolder.exec(source.replaceAll('\\', '/'))?.groups ?? {};
+
+/** The latest `dt=` folder, or else today. */
+function dayIn(sources: readonly string[], now: number): string {
+  return (
+    sources
+      .flatMap((source) => /\bdt=(\d{4}-\d\d-\d\d)/.exec(source)?.[1] ?? [])
+      .sort()
+      .at(-1) ?? dayOf(now)
+  );
+}
+
+export const inspector: Inspector = {
+  specs: shops.map(inputSpecOf),
+  async read(context, paths, options) {
+    const all = await locateFiles(context, paths);
+    const dt = dayIn(
+      all.map(({ source }) => source),
+      context.now(),
+    );
+    const found = shops.flatMap((shop) => {
+      const own = all.filter(({ source }) => placeOf(source).shop === shop.source);
+      const files = filesOfShopDay(own, ({ source }) => placeOf(source).below!, dt);
+      return files.length > 0 ? [{ shop, files }] : [];
+    });
+    if (found.length === 0) {
+      const folders = shops.map(({ source }) => `${source}/`).join(', ');
+      throw new PipelineError(
+        `parts tells a file's shop by its folder. Put the listings under ${folders} and name the folder above.`,
+      );
+    }
+    return (await readShops(context, found, options)).map(({ input }) => input);
+  },
+  command(paths, inputs, now) {
+    const sources = inputs.flatMap(({ files }) => files.map(({ source }) => source));
+    const raw = sources[0] === undefined ? paths[0]! : (placeOf(sources[0]).raw?.replace(/(?<=.)\/$/, '') ?? '.');
+    return ['parts', '--dt', dayIn(sources, now), '--from', raw];
+  },
+};

@@ -1,14 +1,10 @@
 import type { Context } from '../../engine/context.ts';
 import { type ReadingReport, summariseReading } from '../../input/notes.ts';
 import type { Address } from '../../postgres/address.ts';
-import { loadCatalogue } from './cars/catalogue-file.ts';
+import { loadCatalogue } from './cars/catalogue.ts';
 import { createMatcher } from './cars/matcher.ts';
-import type { CleanReport } from './clean.ts';
-import { finishInterrupted } from './finish.ts';
-import { buildMart } from './mart.ts';
-import { normalizeCars, type NormalizeReport } from './normalize.ts';
-import { outputsOf } from './outputs.ts';
-import { publishDay } from './publish.ts';
+import { finishInterrupted } from './journal.ts';
+import { outputsOf, publishDay } from './publish.ts';
 import { shops } from './shops.ts';
 import {
   cleanRawFiles,
@@ -20,6 +16,7 @@ import {
   steps,
   summaryStep,
 } from './steps.ts';
+import { buildMart, type CleanReport, normalizeCars, type NormalizeReport } from './transform.ts';
 
 export interface PartsOptions extends StepOptions {
   carTypes?: string;

@@ -7,12 +7,11 @@ import { PipelineError } from '../../runtime/errors.ts';
 import { mapTogether } from '../../runtime/parallel.ts';
 import { recordRejects } from '../../steps/rejects.ts';
 import type { Matcher } from './cars/matcher.ts';
-import { type CleanReport, cleanShop } from './clean.ts';
-import { cleanDataset, normalizedDataset, scanDay } from './day-files.ts';
-import { findRawFiles } from './raw-files.ts';
-import { readShops } from './read.ts';
+import { cleanDataset, normalizedDataset, scanDay } from './days.ts';
+import { findRawFiles, readShops } from './raw-files.ts';
 import { type Shop, shops } from './shops.ts';
 import { cleanColumns } from './tables.ts';
+import { type CleanReport, cleanShop } from './transform.ts';
 
 export const cleanStep = ({ source }: Shop): string => `${source}_clean`;
 export const normalizeStep = 'normalize_car_type';

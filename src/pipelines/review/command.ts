@@ -2,16 +2,14 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Context } from '../../engine/context.ts';
 import { usageError } from '../../runtime/errors.ts';
 import type { StreamSource } from '../../steps/stream.ts';
-import type { Outcome, Perform } from '../../terminal/command.ts';
-import { addExamples } from '../../terminal/examples.ts';
+import { addExamples, type Outcome, type Perform } from '../../terminal/command.ts';
 import { addInputOptions } from '../../terminal/input-options.ts';
 import { addKafkaOptions, type KafkaOptions, streamSource, topicOption } from '../../terminal/kafka-options.ts';
 import { writeDemoFile } from './demo.ts';
-import { ratingScaleOption } from './file-flags.ts';
-import { importPaths } from './files.ts';
-import type { ReviewOptions } from './options.ts';
+import { importPaths } from './files/import.ts';
 import { describeImport, describeStream } from './output.ts';
-import type { ReviewTopics } from './stream.ts';
+import { ratingScaleOption, type ReviewOptions } from './read/options.ts';
+import type { ReviewTopics } from './stream/stream.ts';
 
 interface FileOptions extends ReviewOptions {
   out?: string;
@@ -70,6 +68,6 @@ async function fromKafka(context: Context, source: StreamSource, options: Option
   if (twice) throw usageError(`Two flags name the topic ${twice}. Each needs a topic of its own.`);
   // From here on a signal is a request to stop, even while the client is still loading.
   context.stopSignal();
-  const { streamReviews } = await import('./stream.ts');
+  const { streamReviews } = await import('./stream/stream.ts');
   return describeStream(context, await streamReviews(context, source, options));
 }

@@ -12,10 +12,10 @@ import {
   right,
 } from '../../terminal/format.ts';
 import { describeTally } from '../../terminal/tally.ts';
-import type { ImportResult } from './files.ts';
+import type { ImportResult } from './files/import.ts';
 import type { StuckJob } from './pending.ts';
-import type { JobStatistics } from './statistics.ts';
-import type { ReviewStreamResult } from './stream.ts';
+import type { JobStatistics } from './store/jobs.ts';
+import type { ReviewStreamResult } from './stream/stream.ts';
 
 const shown = { jobs: 20, details: 3, keywords: 8, tags: 4 };
 

@@ -4,8 +4,23 @@ import { fill, h } from '../../web/browser/dom.ts';
 import type { Page } from '../../web/browser/menu.ts';
 import { ask } from '../../web/browser/view.ts';
 import { failure, generatedNotice } from '../../web/browser/widgets.ts';
-import type { Status } from '../api/status.ts';
-import { setUpTheme } from './theme.ts';
+import type { Status } from '../server.ts';
+
+/** The theme is the system's until the button is pressed; the browser then remembers the choice. */
+function setUpTheme(button: HTMLElement): void {
+  const system = matchMedia('(prefers-color-scheme: dark)');
+  const isDark = (): boolean => (localStorage.getItem('theme') ?? (system.matches ? 'dark' : 'light')) === 'dark';
+  const apply = (): void => {
+    document.documentElement.style.colorScheme = isDark() ? 'dark' : 'light';
+    button.textContent = isDark() ? 'Light theme' : 'Dark theme';
+  };
+  button.addEventListener('click', () => {
+    localStorage.setItem('theme', isDark() ? 'light' : 'dark');
+    apply();
+  });
+  system.addEventListener('change', apply);
+  apply();
+}
 
 const sections = new Map<string, Page[]>();
 for (const { heading = 'Other pipelines', pages } of menus)

@@ -7,7 +7,7 @@ import { literal } from '../../../src/engine/sql.ts';
 import { readInput } from '../../../src/input/read.ts';
 import type { InputFile, InputSpec } from '../../../src/input/spec.ts';
 import { localStore } from '../../../src/lake/local-store.ts';
-import { importedLines, importReviews } from '../../../src/pipelines/review/files.ts';
+import { importedLines, importReviews } from '../../../src/pipelines/review/files/import.ts';
 import { ndjson, sandbox } from '../../support/cli.ts';
 import { openSpark } from './engine.ts';
 

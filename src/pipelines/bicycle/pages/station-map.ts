@@ -3,7 +3,7 @@ import { navigate, withFilters } from '../../../web/browser/address.ts';
 import { chart, tip } from '../../../web/browser/chart.ts';
 import { plural, whole } from '../../../web/browser/format.ts';
 import { legend, panel, quiet } from '../../../web/browser/widgets.ts';
-import type { Station } from '../api/bicycle.ts';
+import type { Station } from '../api/index.ts';
 
 const shades = 5;
 

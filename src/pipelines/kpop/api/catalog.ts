@@ -6,15 +6,22 @@ import type { Snapshot } from '../../../lake/snapshot.ts';
 import { dayMs } from '../../../runtime/time.ts';
 import type { Reader } from '../../../web/reader.ts';
 import { type Catalog, openCatalog } from '../release/catalog.ts';
-import { type CountReader, fileCountReader, firstMonthReach } from '../release/count-reader.ts';
 import countsSql from '../release/counts.sql';
-import { anyAge, type CountsRow, readCounts, restoreCounts, storedCounts } from '../release/counts.ts';
+import {
+  anyAge,
+  type CountReader,
+  type CountsRow,
+  fileCountReader,
+  firstMonthReach,
+  readCounts,
+  restoreCounts,
+  storedCounts,
+} from '../release/counts.ts';
 import type { Measurements } from '../silver/measurements.ts';
 import { needsMigration } from '../silver/state.ts';
 import { dailyTable, eventsTable, videosTable } from '../tables.ts';
 import { cachedRows } from './file-cache.ts';
-import { dictionaryOf, namesStamp } from './names.ts';
-import { tableStamps } from './stamps.ts';
+import { dictionaryOf, namesStamp, tableStamps } from './status.ts';
 
 /** A page's 30 days of counts, for any video that was read in the lake's last week. */
 const recentMs = 37 * dayMs;

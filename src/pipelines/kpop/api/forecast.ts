@@ -5,8 +5,7 @@ import { type DayForecast, forecastActs, type PreparedDay } from '../forecast/fo
 import { dailyTable, eventsTable, goldTable, videosTable } from '../tables.ts';
 import { type Forecast, predictionsOf, preparePredictions } from '../train/predict.ts';
 import { reportKeys } from '../train/reports.ts';
-import { namesStamp } from './names.ts';
-import { tableStamps } from './stamps.ts';
+import { namesStamp, tableStamps } from './status.ts';
 
 export interface Outlook {
   /** Null before the lake's second day, or when `forecast_problem` says why the saved one is of no use. */

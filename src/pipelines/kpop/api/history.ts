@@ -13,7 +13,7 @@ import { dailyTable, goldTable } from '../tables.ts';
 import dailyEngagementSql from './daily-engagement.sql';
 import { cachedRows } from './file-cache.ts';
 import measuredDaysSql from './measured-days.sql';
-import { tableStamps } from './stamps.ts';
+import { tableStamps } from './status.ts';
 
 export interface DailyEngagement {
   day: string;

@@ -1,10 +1,9 @@
 import { loadModel } from '../../../ml/saved-model.ts';
-import { textIn } from '../../../web/query.ts';
-import type { Reader } from '../../../web/reader.ts';
-import { tierFeatures } from '../train/features.ts';
+import { type Reader, textIn } from '../../../web/reader.ts';
+import { tierFeatures } from '../tiers/features.ts';
+import { simulate, type Simulation } from '../tiers/simulate.ts';
+import type { SavedTierModel } from '../tiers/train-today.ts';
 import { type ForecastReport, type ParetoReport, readForecast, readPareto } from '../train/reports.ts';
-import { simulate, type Simulation } from '../train/simulate.ts';
-import type { SavedTierModel } from '../train/tier.ts';
 import { type Ranking, ranking } from './ranking.ts';
 
 export interface Models {

@@ -1,5 +1,5 @@
 import type { Reader } from '../../../web/reader.ts';
-import { type KpopProgress, kpopProgress } from '../pending.ts';
+import { type KpopProgress, kpopProgress } from '../upkeep/pending.ts';
 import { type Outlook, outlook } from './forecast.ts';
 import { dailyEngagement } from './history.ts';
 import { type Ranking, ranking } from './ranking.ts';

@@ -3,7 +3,6 @@ import { openTable } from '../../../lake/snapshot.ts';
 import { type Reader, stampOf } from '../../../web/reader.ts';
 import { otherArtist } from '../artists/dictionary.ts';
 import type { Kind } from '../artists/kind.ts';
-import { chartNotice } from '../gold/chart-lake.ts';
 import { summariseTiers, type TierSummary } from '../gold/exports.ts';
 import { defaultCutoffs } from '../gold/features.ts';
 import {
@@ -15,10 +14,10 @@ import {
   withNames,
   withTrendNotes,
 } from '../gold/ranking.ts';
-import { goldState } from '../gold/state.ts';
+import { chartNotice, goldState } from '../gold/state.ts';
 import { defineMeasurements } from '../silver/measurements.ts';
 import { goldTable } from '../tables.ts';
-import { dictionaryOf, namesStamp } from './names.ts';
+import { dictionaryOf, namesStamp } from './status.ts';
 import tierKindsSql from './tier-kinds.sql';
 import tierProfilesSql from './tier-profiles.sql';
 

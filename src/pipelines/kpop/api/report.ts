@@ -7,9 +7,8 @@ import { isDemoLake } from '../../../steps/demo-folder.ts';
 import { createReading } from '../../../web/reader.ts';
 import { styles } from '../../../web/styles.ts';
 import script from '../pages/report.ts?browser';
-import { displayNames } from './names.ts';
 import { type Overview, overview } from './overview.ts';
-import { hasDemoRows } from './status.ts';
+import { displayNames, hasDemoRows } from './status.ts';
 
 export interface ReportData {
   overview: Overview;

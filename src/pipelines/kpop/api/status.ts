@@ -1,11 +1,31 @@
 import { scanTable } from '../../../engine/tables.ts';
+import type { Table } from '../../../lake/schema.ts';
 import { openTable } from '../../../lake/snapshot.ts';
 import type { PageStatus } from '../../../web/dashboard.ts';
 import { type Reader, stampOf } from '../../../web/reader.ts';
-import { keptNamesKey } from '../artists/kept-names.ts';
+import type { Dictionary } from '../artists/dictionary.ts';
+import { actNames, keptNamesKey, loadNames } from '../artists/display.ts';
 import { bronzeTable } from '../tables.ts';
 import { reportKeys } from '../train/reports.ts';
-import { displayNames } from './names.ts';
+
+/** The tables' latest commits, as inputs for `reader.remember`. */
+export function tableStamps({ store }: Reader, tables: Table[]): Promise<string[]> {
+  return Promise.all(tables.map(async (table) => stampOf(await openTable(store, table))));
+}
+
+export async function namesStamp({ store }: Reader): Promise<string> {
+  return String(await store.read(keptNamesKey));
+}
+
+export async function dictionaryOf(reader: Reader): Promise<Dictionary> {
+  return reader.remember('names', [await namesStamp(reader)], (reader) => loadNames(reader));
+}
+
+/** What people see for each act, by key. */
+export async function displayNames(reader: Reader): Promise<Record<string, string>> {
+  const acts = [...actNames(await dictionaryOf(reader)).values()];
+  return Object.fromEntries(acts.map(({ key, displayName }) => [key, displayName]));
+}
 
 export async function status(reader: Reader): Promise<PageStatus> {
   const files = await Promise.all([...Object.values(reportKeys), keptNamesKey].map((key) => reader.store.read(key)));

@@ -1,13 +1,52 @@
-import { openTable } from '../../../lake/snapshot.ts';
+// What bronze holds of one video.
+import { scanTable } from '../../../engine/tables.ts';
+import { filesInRange } from '../../../lake/files.ts';
+import { openTable, type Snapshot } from '../../../lake/snapshot.ts';
 import { dayMs } from '../../../runtime/time.ts';
-import { textIn } from '../../../web/query.ts';
-import type { Reader } from '../../../web/reader.ts';
+import { type Reader, textIn } from '../../../web/reader.ts';
 import { unescapeHtml } from '../artists/text.ts';
 import { type BloomAbout, defaultBloom, faultOf, readBloom, settingsOf } from '../bronze/bloom.ts';
-import { videoIdIn } from '../release/video-id.ts';
+import { videoIdIn } from '../release/catalog.ts';
 import { bronzeTable } from '../tables.ts';
-import { type Sightings, sightingsOf } from './sightings.ts';
-import { type VideoRelease, videoRelease } from './video-release.ts';
+import { cachedRows } from './file-cache.ts';
+import { type VideoRelease, videoRelease } from './releases.ts';
+
+export interface Sightings {
+  sightings: number;
+  title: string | null;
+  artist: string | null;
+  last_taken_at: number | null;
+}
+
+interface Totals extends Pick<Sightings, 'sightings' | 'last_taken_at'> {
+  last_fetched_at: number | null;
+}
+
+const sightingCounts = {
+  name: 'sighting_counts',
+  sql: `SELECT video_id, count(*) AS sightings, max(ingested_at) AS last_taken_at, max(fetched_at) AS last_fetched_at
+        FROM {{rows}} GROUP BY video_id`,
+};
+
+export async function sightingsOf(reader: Reader, bronze: Snapshot, id: string): Promise<Sightings> {
+  const { local } = reader;
+  const [totals] = await local.query<Totals>(
+    `SELECT coalesce(sum(sightings), 0) AS sightings, max(last_taken_at) AS last_taken_at,
+       max(last_fetched_at) AS last_fetched_at
+     FROM {{counts}} WHERE video_id = $id`,
+    { counts: await cachedRows(reader, sightingCounts, bronze), id },
+  );
+  const { sightings, last_taken_at, last_fetched_at: fetchedAt } = totals!;
+  if (fetchedAt === null) return { sightings, title: null, artist: null, last_taken_at };
+
+  const files = filesInRange(bronze.files, 'fetched_at', fetchedAt, fetchedAt);
+  const [latest] = await local.query<Pick<Sightings, 'title' | 'artist'>>(
+    `SELECT any_value("text") AS title, any_value(artist) AS artist
+     FROM {{bronze}} WHERE fetched_at = $fetchedAt AND video_id = $id`,
+    { bronze: await scanTable(local, bronze, { files }), fetchedAt, id },
+  );
+  return { sightings, ...latest!, last_taken_at };
+}
 
 export interface FilterFigures extends BloomAbout {
   /** The chance of a false "maybe" at its present fill: (1 − e^(−kn/m))^k. */

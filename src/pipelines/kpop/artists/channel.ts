@@ -1,7 +1,5 @@
-import { isAbbreviation } from './abbreviation.ts';
-import { otherArtist } from './dictionary.ts';
-import { isOwnSpelling, isStyledOtherwise } from './evidence.ts';
-import { labelChannels } from './labels.ts';
+import { labelChannels, otherArtist } from './dictionary.ts';
+import { isAbbreviation, isOwnSpelling, isStyledOtherwise } from './evidence.ts';
 import { findNames, type Found, type NameIndex } from './names.ts';
 import { keyStyle, normalise, scriptAt, scripts } from './text.ts';
 

@@ -2,6 +2,7 @@ import type { Context } from '../../../engine/context.ts';
 import { usageError } from '../../../runtime/errors.ts';
 import type { Act } from './act.ts';
 import shippedCsv from './acts.csv?raw';
+import labelsCsv from './labels.csv?raw';
 import { keyStyle } from './text.ts';
 
 /** The artist of a video that names no act. As an act's key, it lists phrases that only look like names. */
@@ -84,4 +85,26 @@ export function requireAct(dictionary: Dictionary, name: string): Act {
   if (!act)
     throw usageError(`No act is called "${name}". \`pipeline artists\` lists them, and --artists FILE adds more.`);
   return act;
+}
+
+/** A company's channel, which carries the releases of many acts. */
+export interface LabelChannel {
+  channelId: string;
+  name: string;
+  role: 'label' | 'distributor';
+  /** Keys of the acts known to release there. A distributor carries any act, and lists none. */
+  acts: string[];
+}
+
+export function labelChannels(): LabelChannel[] {
+  const [, ...lines] = labelsCsv.trim().split(/\r?\n/);
+  return lines.map((line) => {
+    const [name = '', role, channelId = '', acts] = line.split(',');
+    return { channelId, name, role: role === 'label' ? role : 'distributor', acts: acts ? acts.split('|') : [] };
+  });
+}
+
+/** The labels' channels that are known to carry an act's releases. */
+export function labelChannelsOf(key: string): LabelChannel[] {
+  return labelChannels().filter(({ acts }) => acts.includes(key));
 }

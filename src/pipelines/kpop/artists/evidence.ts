@@ -1,4 +1,4 @@
-import type { Found } from './names.ts';
+import type { Found, Name } from './names.ts';
 import { matchesAt, scriptAt, scripts } from './text.ts';
 
 const idolWords =
@@ -11,8 +11,8 @@ const koreanWords =
   '직캠|뮤비|뮤직비디오|컴백|안무|교차편집|음방|뮤직뱅크|음악중심|인기가요|엠카|케이팝|걸그룹|보이그룹|아이돌|신곡|가사|콘서트|' +
   '노래방|앨범|팬미팅|응원법';
 const musicWord = `(?:\\b(?:${idolWords}|${musicWords})\\b|${koreanWords}|라이브|무대)`;
-export const aboutMusic = new RegExp(musicWord, 'i');
-export const aboutIdols = new RegExp(`\\b(?:${idolWords})\\b|${koreanWords}`, 'i');
+const aboutMusic = new RegExp(musicWord, 'i');
+const aboutIdols = new RegExp(`\\b(?:${idolWords})\\b|${koreanWords}`, 'i');
 const musicWordNext = new RegExp(
   `(?:['’]s|의)? ?(?:new |best )?(?:${musicWord}|(?:members?|stage|vlog|reaction)\\b|멤버|노래)`,
   'iy',
@@ -40,7 +40,7 @@ const sentenceAfter =
 /** 있지 closes a clause after its subject or a verb: 할 수 있지, 알고 있지. */
 const clauseBefore = /(?<=[가-힣] )/y;
 
-export const isOpening = (text: string, { start }: Found): boolean => start === 0 || matchesAt(opening, text, start);
+const isOpening = (text: string, { start }: Found): boolean => start === 0 || matchesAt(opening, text, start);
 const written = (text: string, { start, end }: Found): string => text.slice(start, end);
 
 /** Why a name that is also an ordinary word, or other people's name, means the act here; undefined if nothing shows it. */
@@ -130,4 +130,42 @@ export function isStyledOtherwise(text: string, spelling: string): boolean {
 /** Capitals tell BIBI from Bibi. A name listed in plain case may also be shouted. */
 export function isOwnSpelling(text: string, spelling: string): boolean {
   return text === spelling || text === spelling.toUpperCase();
+}
+
+/** Games, sport and filming, where DAY6, EXO and BTS have other meanings. */
+const otherSubject = new RegExp(
+  '\\b(?:game ?play|pc games?|walkthrough|playthrough|dlc|ps[45]|xbox|steam|minecraft|roblox|fortnite|warframe|esports|' +
+    'cup|league|tournament|championships?|worlds|qualifiers?|playoffs?|(?:group|swiss) stage|group [a-h]|' +
+    '(?:grand|semi|quarter)[ -]?finals?|week ?\\d+|round ?\\d+|season ?\\d+|s\\d+ ?e\\d+|' +
+    'movie|short film|on set|bloopers?|vfx|workout|diet)\\b|' +
+    '대회|리그|예선|본선|결승|[48]강|조별|토너먼트|스크림|스테이지|\\d주차|공략|다이어트',
+  'i',
+);
+const titleStart = /(?<=^(?:[[【][^\]】]{0,30}[\]】])?[^\p{L}\d]{0,6})/uy;
+const actWordNext =
+  /(?:['’]s)? (?:perform(?:s|ance|ing)|concert|songs?|sings?|members?|live at)\b| (?:공연|무대|노래|멤버)/iy;
+
+/** A name of up to four capitals or digits, which can stand for other things too: BTS is also "behind the scenes". */
+export function isAbbreviation({ kind, spelling }: Name): boolean {
+  return kind === 'distinct' && spelling.length <= 4 && /^[A-Z\d]+$/.test(spelling);
+}
+
+/** Whether an abbreviation is not the act here: the sixth day of a cup, or a film's behind the scenes. */
+export function meansSomethingElse(found: Found, text: string, all: readonly Found[]): boolean {
+  const { start, end, name } = found;
+  const written = text.slice(start, end);
+  if (written === name.spelling && matchesAt(titleStart, text, start)) return false;
+  const hasParticle = scriptAt(text, end) === scripts.hangul;
+  if (hasParticle || text[start - 1] === '#') return false;
+
+  if (!otherSubject.test(text)) {
+    // "Exo" and "Day6" may be ordinary capitalised words. "Bts" has no vowel, so it can only be the abbreviation.
+    const isLikeWord = /^[A-Z][a-z]{2}/.test(written) && /[AEIOU]/.test(name.spelling);
+    if (!isLikeWord || isOpening(text, found) || aboutMusic.test(text)) return false;
+  }
+  if (aboutIdols.test(text) || matchesAt(actWordNext, text, end)) return false;
+  if (isPerformerPlace(found, text) && aboutMusic.test(text)) return false;
+  const confirms = ({ name: other }: Found): boolean =>
+    other !== name && (other.kind === 'distinct' || other.act.memberOf === name.act.key);
+  return !all.some(confirms);
 }

@@ -1,8 +1,68 @@
 import type { Act } from './act.ts';
 import type { Dictionary } from './dictionary.ts';
-import { personSpellings } from './spellings.ts';
-import { endOfRun, matchesAt, lowerAt, normalise, scriptAt, scripts } from './text.ts';
-import { addChild, childOf, createTrie, noNode, root, type Trie } from './trie.ts';
+import { endOfRun, lowerAt, matchesAt, normalise, scriptAt, scripts } from './text.ts';
+
+/**
+ * A trie whose edges are one open-addressed hash table, which a million titles walk far faster than they would Maps.
+ * A node is the slot of the edge that leads to it.
+ */
+export interface Trie {
+  parents: Int32Array;
+  /** 0 marks a free slot. */
+  characters: Uint16Array;
+}
+
+export const root = -1;
+const noNode = -2;
+
+function createTrie(maxNodes: number): Trie {
+  const slots = 2 ** Math.ceil(Math.log2(2 * maxNodes + 2));
+  return { parents: new Int32Array(slots), characters: new Uint16Array(slots) };
+}
+
+function slotOf({ parents, characters }: Trie, node: number, character: number): number {
+  const mask = parents.length - 1;
+  let slot = (Math.imul(node * 31 + character, 0x9e3779b1) >>> 8) & mask;
+  while (characters[slot] !== 0 && (characters[slot] !== character || parents[slot] !== node)) slot = (slot + 1) & mask;
+  return slot;
+}
+
+function childOf(trie: Trie, node: number, character: number): number {
+  const slot = slotOf(trie, node, character);
+  return trie.characters[slot] === 0 ? noNode : slot;
+}
+
+/** The child, made if it is missing. */
+function addChild(trie: Trie, node: number, character: number): number {
+  const slot = slotOf(trie, node, character);
+  trie.parents[slot] = node;
+  trie.characters[slot] = character;
+  return slot;
+}
+
+const familyName =
+  /^(?:an|ba[ek]+|bang|byun|cha|chang|choi?|doh|eun|han?|hong|huh|hwang|im|jang|jeong?|jo|jung|kang|kim|kwon|lee|lim|na|nam|ong|par[ck]|seo|shin|sin|so|song?|sung|uhm|yang|yim|yoon)$/i;
+const minSyllableLetters = 2;
+
+/**
+ * A Korean person's name in Latin letters, in each way that titles space and order it: `Song Ji Eun`, `Song Jieun`,
+ * `Jieun Song`. None for any other name.
+ */
+function personSpellings(name: string): string[] {
+  const [family = '', ...parts] = name.split(/[ -]/);
+  if (!familyName.test(family) || parts.length === 0 || parts.length > 2) return [];
+  const given = parts.join('');
+  if (!/^[a-z]{5,}$/i.test(given)) return parts.length === 2 ? [`${family} ${given}`] : [];
+
+  const givenNames = [given];
+  if (parts.length === 2) givenNames.push(parts.join(' '));
+  else {
+    // "Jieun" does not show where its second syllable starts, so try every split. A wrong one ("Jie un") is harmless.
+    for (let at = minSyllableLetters; at <= given.length - minSyllableLetters; at++)
+      givenNames.push(`${given.slice(0, at)} ${given.slice(at)}`);
+  }
+  return givenNames.flatMap((spelling) => [`${family} ${spelling}`, `${spelling} ${family}`]);
+}
 
 /** How much a name proves by itself: see `Act`. */
 export type NameKind = 'distinct' | 'everyday' | 'shared';

@@ -1,6 +1,11 @@
-import { isAbbreviation, meansSomethingElse } from './abbreviation.ts';
 import { otherArtist } from './dictionary.ts';
-import { evidenceFor, evidenceOnGroupChannel, isPerformerPlace } from './evidence.ts';
+import {
+  evidenceFor,
+  evidenceOnGroupChannel,
+  isAbbreviation,
+  isPerformerPlace,
+  meansSomethingElse,
+} from './evidence.ts';
 import { findNames, type Found, type NameIndex } from './names.ts';
 import { matchesAt } from './text.ts';
 

@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import type { Context } from '../../../engine/context.ts';
-import { markedEncoding } from '../../../input/encoding.ts';
+import { markedEncoding } from '../../../input/formats/encoding.ts';
 import { locateFiles } from '../../../input/locate.ts';
 import { readInput } from '../../../input/read.ts';
 import type { InputFile, InputSpec } from '../../../input/spec.ts';

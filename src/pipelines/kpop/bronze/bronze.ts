@@ -2,15 +2,15 @@ import { type Context, inScope } from '../../../engine/context.ts';
 import { checkWritable, commit, retryOnConflict } from '../../../lake/commit.ts';
 import { openTable, type Snapshot } from '../../../lake/snapshot.ts';
 import { loadArtists } from '../artists/dictionary.ts';
-import { keepNames } from '../artists/kept-names.ts';
+import { keepNames } from '../artists/display.ts';
+import { inspectLanding } from '../landing/files.ts';
 import { bronzeTable } from '../tables.ts';
 import { defaultBloom } from './bloom.ts';
-import { inspectLanding } from './landing-files.ts';
 import { migrateBronze } from './migrate.ts';
 import { refreshBloom } from './prefilter.ts';
-import { stageRematch } from './rematch.ts';
 import { bronzeOperations, isFormat1 } from './state.ts';
 import { firstBatch, takeFiles, type Taken, type TakeSettings } from './take.ts';
+import { stageRematch } from './titles.ts';
 
 export interface BronzeOptions {
   artists?: string;

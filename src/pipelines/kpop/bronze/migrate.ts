@@ -1,14 +1,14 @@
 // Format 1 dropped sightings whose counts had not moved, and knew no kinds of video.
 import type { Context } from '../../../engine/context.ts';
+import { highestOf } from '../../../engine/file-spans.ts';
 import { commit, retryOnConflict } from '../../../lake/commit.ts';
 import { openTable } from '../../../lake/snapshot.ts';
 import { dayMs, dayOf } from '../../../runtime/time.ts';
-import { highestOf } from '../files.ts';
+import { inspectLanding } from '../landing/files.ts';
 import { bronzeTable } from '../tables.ts';
-import { inspectLanding } from './landing-files.ts';
-import { stageRematch } from './rematch.ts';
 import { bronzeOperations, isFormat1, lastBatch } from './state.ts';
 import { firstBatch, takeFiles, type TakeSettings } from './take.ts';
+import { stageRematch } from './titles.ts';
 
 /**
  * Reads the landing files that are still there once more, for the dropped sightings, and then gives every row its kind.

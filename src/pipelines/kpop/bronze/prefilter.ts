@@ -12,8 +12,7 @@ import {
   readBloom,
   writeBloom,
 } from './bloom.ts';
-import { countColumns } from './same-counts.ts';
-import { filesTakenSince, lastBatch, tableIdOf } from './state.ts';
+import { countColumns, filesTakenSince, lastBatch, tableIdOf } from './state.ts';
 
 export interface BloomReport {
   /** Why the filter was made again, if it was. */

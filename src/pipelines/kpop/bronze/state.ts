@@ -1,7 +1,7 @@
 import type { AddFile } from '../../../lake/actions.ts';
+import { commitsSince, type Position, positionOf } from '../../../lake/changes.ts';
 import { statsOf } from '../../../lake/files.ts';
 import { upkeepOperations } from '../../../lake/history.ts';
-import { commitsSince, type Position, positionOf } from '../../../lake/position.ts';
 import { type Snapshot, stateOf } from '../../../lake/snapshot.ts';
 import { dayOf } from '../../../runtime/time.ts';
 
@@ -62,3 +62,10 @@ export function filesTakenSince(bronze: Snapshot, since: number): AddFile[] {
   const firstDay = dayOf(Math.max(0, since));
   return bronze.files.filter((file) => (file.partitionValues.ingest_date ?? '') >= firstDay);
 }
+
+/** Two sightings of a video with the same values in these columns say the same thing. */
+export const countColumns = ['view_count', 'like_count', 'comment_count', 'engagement_score'];
+
+/** The SQL condition that the rows with these two aliases have the same counts. Two hidden counts are the same. */
+export const sameCounts = (left: string, right: string): string =>
+  countColumns.map((column) => `${left}.${column} IS NOT DISTINCT FROM ${right}.${column}`).join(' AND ');

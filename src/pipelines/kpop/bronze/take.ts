@@ -1,4 +1,5 @@
 import type { Context } from '../../../engine/context.ts';
+import { filesInSpans, type Span } from '../../../engine/file-spans.ts';
 import { scanTable, stageAppend } from '../../../engine/tables.ts';
 import { storedFiles } from '../../../input/locate.ts';
 import { readInput } from '../../../input/read.ts';
@@ -9,15 +10,13 @@ import { together } from '../../../runtime/parallel.ts';
 import { dayOf } from '../../../runtime/time.ts';
 import { recordRejects } from '../../../steps/rejects.ts';
 import type { Dictionary } from '../artists/dictionary.ts';
-import { filesInSpans, type Span } from '../files.ts';
-import { landingSpec } from '../landing.ts';
+import type { LandingFile } from '../landing/files.ts';
+import { landingSpec } from '../landing/landing.ts';
 import { videosTable } from '../tables.ts';
 import type { BloomSettings } from './bloom.ts';
 import bronzeSql from './bronze.sql';
-import type { LandingFile } from './landing-files.ts';
 import { type BloomReport, findRecent } from './prefilter.ts';
-import { countColumns, sameCounts } from './same-counts.ts';
-import { bronzeOperations, bronzeState, lastBatch } from './state.ts';
+import { bronzeOperations, bronzeState, countColumns, lastBatch, sameCounts } from './state.ts';
 import { matchTitles } from './titles.ts';
 
 export interface TakeSettings {

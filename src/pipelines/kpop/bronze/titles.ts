@@ -2,10 +2,16 @@ import { createHash } from 'node:crypto';
 import type { Context } from '../../../engine/context.ts';
 import type { Relation } from '../../../engine/engine.ts';
 import type { Params } from '../../../engine/sql.ts';
+import { scanTable, stageOverwrite } from '../../../engine/tables.ts';
+import type { Staged } from '../../../lake/commit.ts';
+import { countRows } from '../../../lake/files.ts';
+import type { Snapshot } from '../../../lake/snapshot.ts';
+import { together } from '../../../runtime/parallel.ts';
 import { type Dictionary, otherArtist } from '../artists/dictionary.ts';
+import { createMatcher, type Matcher } from '../artists/match.ts';
 import answeredTitlesSql from './answered-titles.sql';
-import { matchAll } from './match-all.ts';
-import { separator } from './match-packets.ts';
+import { matchPackets, separator, type TitleMatch } from './match-packets.ts';
+import rematchedSql from './rematched.sql';
 import titlesSql from './titles.sql';
 
 export interface Titles {
@@ -41,4 +47,85 @@ export async function matchTitles(context: Context, titles: Titles, dictionary: 
   const columns = Object.keys(matchColumns).join(', ');
   const matches = await engine.view(`SELECT ${columns} FROM ${answered} UNION ALL SELECT ${columns} FROM ${matched}`);
   return { params: { ...params, matches } };
+}
+
+// Matches the new titles, on several threads when they are many, as in a first import.
+
+/** About 60,000 titles, which take a second. A thread needs a fifth of that to start and index the names. */
+const minCharactersPerThread = 6e6;
+/** Titles are matched in rounds of this much text, which bounds the memory. */
+const maxCharactersPerRound = 50e6;
+
+export async function* matchAll(
+  context: Context,
+  dictionary: Dictionary,
+  batches: AsyncIterable<[string][]>,
+): AsyncIterable<TitleMatch[]> {
+  let match: Matcher | undefined;
+  function matchHere(packets: string[]): TitleMatch[] {
+    // Built only now, since a run without new titles needs no index of names.
+    match ??= createMatcher(dictionary);
+    return matchPackets(match, packets);
+  }
+  for await (const { packets, characters } of inRounds(batches)) {
+    const wanted = Math.floor(characters / minCharactersPerThread);
+    const threads = wanted > 1 ? Math.min(wanted, await threadLimit(context)) : 1;
+    if (threads === 1) {
+      yield matchHere(packets);
+      continue;
+    }
+    const { matchInThread } = await import('./match-thread.ts');
+    const [own, ...others] = Array.from({ length: threads }, (_, thread) =>
+      packets.filter((_, at) => at % threads === thread),
+    );
+    const elsewhere = others.map((share) => matchInThread(dictionary, share));
+    yield* await together(...elsewhere, Promise.resolve(own!).then(matchHere));
+  }
+}
+
+async function* inRounds(batches: AsyncIterable<[string][]>): AsyncIterable<{ packets: string[]; characters: number }> {
+  let round = { packets: [] as string[], characters: 0 };
+  for await (const rows of batches) {
+    for (const [packet] of rows) {
+      round.packets.push(packet);
+      round.characters += packet.length;
+    }
+    if (round.characters < maxCharactersPerRound) continue;
+    yield round;
+    round = { packets: [], characters: 0 };
+  }
+  if (round.packets.length > 0) yield round;
+}
+
+/** DuckDB's, which is --threads or the number of cores. */
+async function threadLimit({ local }: Context): Promise<number> {
+  const [setting] = await local.query<{ threads: number }>("SELECT current_setting('threads') AS threads");
+  return setting!.threads;
+}
+
+export interface Rematched {
+  /** Undefined when no row would change. */
+  staged?: Staged;
+  artistsChanged: number;
+}
+
+const changesSql = `SELECT
+  count(CASE WHEN artist <> earlier_artist THEN 1 END) AS artists,
+  count(CASE WHEN kind IS DISTINCT FROM earlier_kind OR is_official IS DISTINCT FROM was_official THEN 1 END) AS others
+  FROM (${rematchedSql}) AS rematched`;
+
+/** Applies the dictionary and the rules for kinds to the rows that bronze already has. */
+export async function stageRematch(
+  context: Context,
+  snapshot: Snapshot,
+  dictionary: Dictionary,
+  { keepArtists = false } = {},
+): Promise<Rematched> {
+  const { engine } = context;
+  const bronze = await scanTable(engine, snapshot);
+  const titles = await matchTitles(context, { rows: bronze, rowCount: countRows(snapshot.files) ?? 0 }, dictionary);
+  const params = { ...titles.params, bronze, keepArtists };
+  const { artists, others } = (await engine.query<{ artists: number; others: number }>(changesSql, params))[0]!;
+  if (artists + others === 0) return { artistsChanged: 0 };
+  return { staged: await stageOverwrite(engine, snapshot, { sql: rematchedSql, params }), artistsChanged: artists };
 }

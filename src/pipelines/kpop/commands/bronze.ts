@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import type { Perform } from '../../../terminal/command.ts';
-import { addExamples } from '../../../terminal/examples.ts';
+import { addExamples, type Perform } from '../../../terminal/command.ts';
 import { type BronzeOptions, runBronze } from '../bronze/bronze.ts';
 import { addBronzeOptions } from './step-options.ts';
 import { bronzeFailure, describeBronze } from './step-output.ts';

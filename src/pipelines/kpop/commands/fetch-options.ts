@@ -2,8 +2,8 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { addInputOptions, instantFlag } from '../../../terminal/input-options.ts';
 import { integerIn, repeated } from '../../../terminal/parsers.ts';
-import { videoFileOptions } from '../fetch/file-flags.ts';
-import { fetchDefaults } from '../fetch/options.ts';
+import { videoFileOptions } from '../import/flags.ts';
+import { fetchDefaults } from '../youtube/options.ts';
 
 /** `--artists` is left to the command, since bronze takes it too. */
 export function addFetchOptions(command: Command): Command {

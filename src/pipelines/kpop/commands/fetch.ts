@@ -1,9 +1,8 @@
 import type { Command } from 'commander';
-import type { Perform } from '../../../terminal/command.ts';
-import { addExamples } from '../../../terminal/examples.ts';
+import { addExamples, type Perform } from '../../../terminal/command.ts';
 import { runFetch } from '../fetch/fetch.ts';
-import type { FetchOptions } from '../fetch/options.ts';
 import { failureOf } from '../fetch/result.ts';
+import type { FetchOptions } from '../youtube/options.ts';
 import { addFetchOptions } from './fetch-options.ts';
 import { describeFetch } from './fetch-output.ts';
 

@@ -2,11 +2,11 @@
 import type { Outcome } from '../../../terminal/command.ts';
 import { type Cell, formatTable, paint, printable, right } from '../../../terminal/format.ts';
 import type { ActAnswer, Answer } from '../forecast/answer.ts';
-import { chartCaveat } from '../forecast/verdict.ts';
 import {
   breakoutWords,
   byTopFiveChance,
   chanceWords,
+  chartCaveat,
   comebackCaveat,
   comebackWords,
   compact,

@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import type { Perform } from '../../../terminal/command.ts';
-import { addExamples } from '../../../terminal/examples.ts';
+import { addExamples, type Perform } from '../../../terminal/command.ts';
 import { type GoldOptions, runGold } from '../gold/gold.ts';
 import { addGoldOptions } from './step-options.ts';
 import { describeGold, describeRanking, goldJson } from './step-output.ts';

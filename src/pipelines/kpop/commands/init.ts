@@ -2,12 +2,11 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { isSea } from 'node:sea';
 import type { Command } from 'commander';
 import { codeOf } from '../../../runtime/errors.ts';
-import type { Perform } from '../../../terminal/command.ts';
-import { addExamples } from '../../../terminal/examples.ts';
+import { addExamples, type Perform } from '../../../terminal/command.ts';
 import { repeated } from '../../../terminal/parsers.ts';
 import { projectFile } from '../../../terminal/project-file.ts';
 import { loadArtists, requireAct } from '../artists/dictionary.ts';
-import { envText, ignoreText, projectText } from './init-templates.ts';
+import { envText, ignoreText, projectText } from '../project/templates.ts';
 
 interface Options {
   artist?: string[];

@@ -1,12 +1,11 @@
 import type { Outcome } from '../../../terminal/command.ts';
 import { bar, formatTable, paint, percent, plural, printable, right, wrap } from '../../../terminal/format.ts';
-import { baselineNames } from '../forecast/baselines.ts';
+import { baselineNames } from '../forecast/scores.ts';
 import type { TrackRecord } from '../forecast/track-record.ts';
-import { breakoutRecord, chartCaveat } from '../forecast/verdict.ts';
-import { rangeWords } from '../forecast/words.ts';
-import { tierFeatures } from '../train/features.ts';
+import { breakoutRecord, chartCaveat, rangeWords } from '../forecast/words.ts';
+import { tierFeatures } from '../tiers/features.ts';
+import type { Simulation } from '../tiers/simulate.ts';
 import type { Forecast, Prediction } from '../train/predict.ts';
-import type { Simulation } from '../train/simulate.ts';
 import { actTable, headline, rankedActs, title, views } from './forecast-output.ts';
 import { paragraphs, prose, score, width } from './layout.ts';
 

@@ -1,13 +1,12 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Context } from '../../../engine/context.ts';
 import { PipelineError } from '../../../runtime/errors.ts';
-import type { Outcome, Perform } from '../../../terminal/command.ts';
-import { addExamples } from '../../../terminal/examples.ts';
+import { addExamples, type Outcome, type Perform } from '../../../terminal/command.ts';
 import { assignments, day, integerIn, wholeDays } from '../../../terminal/parsers.ts';
 import { trackRecord } from '../forecast/track-record.ts';
-import { tierFeatures } from '../train/features.ts';
+import { tierFeatures } from '../tiers/features.ts';
+import { checkSettings, simulateTier } from '../tiers/simulate.ts';
 import { loadPredictions } from '../train/predict.ts';
-import { checkSettings, simulateTier } from '../train/simulate.ts';
 import {
   describeForecast,
   describeTrackRecord,

@@ -1,13 +1,11 @@
 import type { Command } from 'commander';
 import { PipelineError, usageError } from '../../../runtime/errors.ts';
-import type { Perform } from '../../../terminal/command.ts';
-import { addExamples } from '../../../terminal/examples.ts';
+import { addExamples, type Perform } from '../../../terminal/command.ts';
 import { integerIn } from '../../../terminal/parsers.ts';
-import { loadNames } from '../artists/kept-names.ts';
+import { loadNames } from '../artists/display.ts';
 import { forecastVideo } from '../forecast/video-path.ts';
-import { openCatalog } from '../release/catalog.ts';
+import { openCatalog, videoIdIn } from '../release/catalog.ts';
 import { findVideo, latestMv, releaseOf } from '../release/release.ts';
-import { videoIdIn } from '../release/video-id.ts';
 import { outlookDays } from '../release/words.ts';
 import { describeRelease } from './release-output.ts';
 

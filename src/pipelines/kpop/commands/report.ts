@@ -3,10 +3,9 @@ import { Readable } from 'node:stream';
 import type { Command } from 'commander';
 import type { Context } from '../../../engine/context.ts';
 import { usageError } from '../../../runtime/errors.ts';
-import { addExamples } from '../../../terminal/examples.ts';
+import { addExamples, type Outcome, type Perform } from '../../../terminal/command.ts';
 import { formatBytes, plural } from '../../../terminal/format.ts';
 import { writeOutFile } from '../../../terminal/out-file.ts';
-import type { Outcome, Perform } from '../../../terminal/command.ts';
 
 interface Options {
   out: string;

@@ -1,13 +1,23 @@
 import type { Command } from 'commander';
 import type { Context } from '../../../engine/context.ts';
-import type { Outcome, Perform } from '../../../terminal/command.ts';
-import { addExamples } from '../../../terminal/examples.ts';
-import { type JobOptions, runDemoJob, runJob } from '../job.ts';
+import { addExamples, type Outcome, type Perform } from '../../../terminal/command.ts';
+import { failureOf } from '../fetch/result.ts';
+import { type JobOptions, type JobResult, runDemoJob, runJob } from '../run/job.ts';
 import { addFetchOptions } from './fetch-options.ts';
+import { describeFetch } from './fetch-output.ts';
+import { summariseForecast } from './forecast-output.ts';
 import { paragraphs } from './layout.ts';
-import { describeJob, type PrintOptions } from './run-output.ts';
 import { addBronzeOptions, addGoldOptions, addSilverOptions } from './step-options.ts';
+import {
+  bronzeFailure,
+  describeBronze,
+  describeGold,
+  describeRanking,
+  describeSilver,
+  goldJson,
+} from './step-output.ts';
 import { addTrainOptions } from './train-options.ts';
+import { describeTrain, summariseTrain } from './train-output.ts';
 
 export function define(command: Command, perform: Perform): void {
   command
@@ -31,4 +41,44 @@ export async function runDemo(context: Context): Promise<Outcome> {
   const { forecastOutcome } = await import('./predict.ts');
   const forecast = await forecastOutcome(context, { top: 8 });
   return { json: { ...json, forecast: forecast.json }, text: paragraphs(forecast.text, ranking, steps), failure };
+}
+
+export interface PrintOptions {
+  top: number;
+  train?: boolean;
+  verbose?: boolean;
+}
+
+/** An outcome whose text is in parts, for the command to put in order. */
+interface Sections extends Omit<Outcome, 'text'> {
+  /** A line or so for each step. */
+  steps: string;
+  forecast?: string;
+  ranking?: string;
+}
+
+function describeJob(context: Context, job: JobResult, { top, train = false, verbose }: PrintOptions): Sections {
+  const { fetch, tables, training } = job;
+  const fetched = fetch ? describeFetch(context, fetch) : '';
+  if (!tables) return { json: { fetch }, steps: fetched };
+
+  const { bronze, silver, gold } = tables;
+  const trained =
+    training?.result && (verbose ? describeTrain(training.result, true) : summariseTrain(training.result));
+  const forecast = job.forecast && summariseForecast(job.forecast, train);
+  const steps = [fetched, describeBronze(context, bronze), describeSilver(silver), describeGold(gold), trained];
+  return {
+    json: {
+      fetch,
+      bronze,
+      silver,
+      gold: goldJson(gold),
+      ...(training && { train: training.result }),
+      ...(forecast?.json ?? { stored_forecast: null }),
+    },
+    steps: steps.filter(Boolean).join('\n'),
+    forecast: forecast?.text,
+    ranking: describeRanking(gold, top),
+    failure: (fetch && failureOf(fetch)) ?? bronzeFailure(bronze) ?? training?.failure,
+  };
 }

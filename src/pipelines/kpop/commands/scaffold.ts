@@ -1,7 +1,17 @@
 import type { Command } from 'commander';
-import type { Perform } from '../../../terminal/command.ts';
-import { addExamples } from '../../../terminal/examples.ts';
-import { scaffold } from '../scaffold.ts';
+import type { Context } from '../../../engine/context.ts';
+import { recordFormat } from '../../../lake/format.ts';
+import { addExamples, type Perform } from '../../../terminal/command.ts';
+import { landingFolder } from '../landing/landing.ts';
+import { bronzeTable, goldTable, windowsTable } from '../tables.ts';
+
+/** Every command makes the folders that it needs; this only shows a new user where things will go. */
+export async function scaffold({ store }: Context): Promise<string[]> {
+  const folders = [landingFolder, bronzeTable.path, windowsTable.path, goldTable.path, 'artifacts'];
+  for (const folder of folders) await store.makeFolder(folder);
+  await recordFormat(store);
+  return folders;
+}
 
 export function define(command: Command, perform: Perform): void {
   addExamples(command, ['scaffold', 'scaffold --root my-lake']);

@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
 import { secondMs } from '../../../runtime/time.ts';
-import type { Perform } from '../../../terminal/command.ts';
-import { addExamples } from '../../../terminal/examples.ts';
+import { addExamples, type Perform } from '../../../terminal/command.ts';
 import { duration } from '../../../terminal/parsers.ts';
 import { followSilver, runSilver, type SilverOptions } from '../silver/silver.ts';
 import { addSilverOptions } from './step-options.ts';

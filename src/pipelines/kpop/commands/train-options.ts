@@ -1,7 +1,7 @@
 // The flags of `train`, which `run` accepts too.
 import { type Command, Option } from 'commander';
 import { wholeDays } from '../../../terminal/parsers.ts';
-import { findModel, modelNames } from '../train/candidates.ts';
+import { findModel, modelNames } from '../tiers/features.ts';
 import { trainDefaults } from '../train/options.ts';
 
 export function addTrainOptions(command: Command): Command {

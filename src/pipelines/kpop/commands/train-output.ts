@@ -1,7 +1,7 @@
 import { type Cell, formatNumber, formatTable, paint, percent, plural, right, wrap } from '../../../terminal/format.ts';
-import { baselineNames } from '../forecast/baselines.ts';
-import type { ViewsReport } from '../forecast/train-views.ts';
-import { chartCaveat } from '../forecast/verdict.ts';
+import { baselineNames } from '../forecast/scores.ts';
+import type { ViewsReport } from '../forecast/train.ts';
+import { chartCaveat } from '../forecast/words.ts';
 import type { ForecastReport, ParetoReport } from '../train/reports.ts';
 import type { TrainResult } from '../train/train.ts';
 import { score } from './layout.ts';

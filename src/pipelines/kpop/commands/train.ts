@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import type { Perform } from '../../../terminal/command.ts';
-import { addExamples } from '../../../terminal/examples.ts';
+import { addExamples, type Perform } from '../../../terminal/command.ts';
 import { integerIn } from '../../../terminal/parsers.ts';
 import { trainDefaults, type TrainOptions } from '../train/options.ts';
 import { runTrain } from '../train/train.ts';

@@ -2,21 +2,21 @@ import type { Context } from '../../../engine/context.ts';
 import { reportReading } from '../../../input/notes.ts';
 import { deferSignals } from '../../../runtime/signals.ts';
 import { recordRejects } from '../../../steps/rejects.ts';
-import { channelsToRead } from './channels.ts';
-import { collect } from './collect.ts';
-import { rememberGone } from './gone.ts';
-import { readSightings } from './import.ts';
-import { knownVideos } from './known-videos.ts';
+import { readSightings } from '../import/read.ts';
+import { channelsToRead } from '../youtube/channels.ts';
+import { connectYouTube, type Resource } from '../youtube/client.ts';
+import { collect } from '../youtube/collect.ts';
+import { rememberGone } from '../youtube/gone.ts';
+import { knownVideos } from '../youtube/known-videos.ts';
+import { listingsOf } from '../youtube/listings.ts';
+import { checkOptions, fetchDefaults, type FetchOptions, wantsApi } from '../youtube/options.ts';
+import { planCalls, planWatch, totalCalls } from '../youtube/plan.ts';
+import type { Collected } from '../youtube/session.ts';
+import { countChannels, saveWatchState } from '../youtube/watch-state.ts';
+import { openWatch } from '../youtube/watch.ts';
 import { land, type Landed } from './land.ts';
-import { listingsOf } from './listings.ts';
 import { keepMockApart, markAsMock, mockRows } from './mock.ts';
-import { checkOptions, fetchDefaults, type FetchOptions, wantsApi } from './options.ts';
-import { planCalls, planWatch, totalCalls } from './plan.ts';
 import { type FetchResult, quotaUse, resultOf } from './result.ts';
-import type { Collected } from './session.ts';
-import { openWatch } from './watch.ts';
-import { countChannels, saveWatchState } from './watch-state.ts';
-import { connectYouTube, type Resource } from './youtube.ts';
 
 /** Lands what the options ask for. A failure of the API midway loses nothing: see `incomplete`. */
 export async function runFetch(outer: Context, options: FetchOptions): Promise<FetchResult> {

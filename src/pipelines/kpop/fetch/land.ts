@@ -2,10 +2,9 @@ import { randomInt } from 'node:crypto';
 import type { Context } from '../../../engine/context.ts';
 import type { Relation } from '../../../engine/engine.ts';
 import { literal, type Params, renderSql } from '../../../engine/sql.ts';
-import { seededRandom } from '../../../runtime/random.ts';
-import { landingFolder, type LandingRow, samplesFolder } from '../landing.ts';
-import { fetchDefaults, type FetchOptions } from './options.ts';
-import { reservoirPositions } from './reservoir.ts';
+import { type Random, seededRandom } from '../../../runtime/random.ts';
+import { landingFolder, type LandingRow, samplesFolder } from '../landing/landing.ts';
+import { fetchDefaults, type FetchOptions } from '../youtube/options.ts';
 import sampleSql from './sample.sql';
 
 export interface Landed {
@@ -79,4 +78,17 @@ async function publish({ local, store, now }: Context, stem: string, sql: string
     const key = `${stem}_${stamp}.json`;
     if (await store.createFromFile(key, path)) return store.locate(key);
   }
+}
+
+/**
+ * The positions, in order, of a uniform sample of `size` from `count` rows.
+ * Algorithm R, from Vitter, "Random Sampling with a Reservoir", ACM TOMS 11(1), 1985.
+ */
+export function reservoirPositions(count: number, size: number, random: Random): number[] {
+  const reservoir = Array.from({ length: Math.min(size, count) }, (_, position) => position);
+  for (let position = size; position < count; position++) {
+    const slot = Math.floor(random() * (position + 1));
+    if (slot < size) reservoir[slot] = position;
+  }
+  return reservoir.sort((a, b) => a - b);
 }

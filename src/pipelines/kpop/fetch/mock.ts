@@ -7,9 +7,9 @@ import { openTable } from '../../../lake/snapshot.ts';
 import type { StoredObject } from '../../../lake/store.ts';
 import { PipelineError } from '../../../runtime/errors.ts';
 import { dayMs } from '../../../runtime/time.ts';
-import { landingFolder, type LandingRow, samplesFolder } from '../landing.ts';
+import { landingFolder, type LandingRow, samplesFolder } from '../landing/landing.ts';
 import { bronzeTable } from '../tables.ts';
-import { fetchDefaults, type FetchOptions } from './options.ts';
+import { fetchDefaults, type FetchOptions } from '../youtube/options.ts';
 
 const mockSource = 'mock';
 /** Written by the first mock fetch. Where it is absent, a real fetch need not scan the lake for mock rows. */

@@ -2,10 +2,10 @@
 import type { ReadingReport } from '../../../input/notes.ts';
 import type { Input } from '../../../input/spec.ts';
 import { exitCodes, PipelineError } from '../../../runtime/errors.ts';
-import type { PlannedCalls } from './plan.ts';
-import type { Collected, SourceCount } from './session.ts';
-import type { ChannelCounts } from './watch-state.ts';
-import type { Resource } from './youtube.ts';
+import type { Resource } from '../youtube/client.ts';
+import type { PlannedCalls } from '../youtube/plan.ts';
+import type { Collected, SourceCount } from '../youtube/session.ts';
+import type { ChannelCounts } from '../youtube/watch-state.ts';
 
 /** Every call costs one: a search from the day's searches, and any other from the day's units. */
 export interface QuotaUse {

@@ -5,8 +5,7 @@ import { isComebackDue } from './act-views.ts';
 import { breakoutFloor, breakoutKind, breakoutRules } from './breakouts.ts';
 import type { ActForecast, DayForecast } from './forecaster.ts';
 import { dayName } from './source.ts';
-import { breakoutRecord } from './verdict.ts';
-import { byTopFiveChance } from './words.ts';
+import { breakoutRecord, byTopFiveChance } from './words.ts';
 
 export interface ActAnswer {
   artist: string;

@@ -5,14 +5,16 @@ import type { Regressor } from '../../../ml/quantile/regressor.ts';
 import { fitSpreads } from '../../../ml/ranges.ts';
 import type { WalkForward } from '../../../ml/walk-forward.ts';
 import { actGroups, type ActModel, expectActs } from './act-views.ts';
-import { type BreakoutResult, chooseBreakoutRule, testBreakoutRules } from './breakout-test.ts';
 import type { BreakoutRule } from './breakouts.ts';
 import {
+  type BreakoutResult,
+  chooseBreakoutRule,
   fitActModel,
   fitBreakouts,
   fitTopFive,
   fitVideoModel,
   outcomeOf,
+  testBreakoutRules,
   type VideoCandidate,
   videoCandidates,
 } from './fit.ts';

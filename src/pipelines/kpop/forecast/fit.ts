@@ -1,12 +1,21 @@
 // Fits each part of a forecaster to past days.
 import type { Features } from '../../../ml/dataset.ts';
-import { fitLogistic } from '../../../ml/logistic.ts';
+import { fitLogistic } from '../../../ml/linear.ts';
 import { type Model, prepare } from '../../../ml/model.ts';
 import { median } from '../../../ml/quantile/quantile.ts';
 import { fitRegressor, type QuantileLearner, type Regressor } from '../../../ml/quantile/regressor.ts';
 import { type ActModel, type ActViews, usualUploads } from './act-views.ts';
-import { breakoutFeatures, breakoutInputs, breakoutLevel, canBreakOut } from './breakouts.ts';
+import {
+  breakoutFeatures,
+  breakoutInputs,
+  breakoutLevel,
+  type BreakoutRule,
+  breakoutRules,
+  canBreakOut,
+  pickBreakouts,
+} from './breakouts.ts';
 import type { PastAct, PastVideo } from './history.ts';
+import { type BreakoutScore, scoreBreakouts } from './scores.ts';
 import { competes, topFiveFeatures, untrainedTopFive } from './top-five.ts';
 import { decayRule, isBusy, videoFeatures, videoInputs } from './video-views.ts';
 
@@ -62,10 +71,10 @@ export function fitTopFive(views: readonly ActViews[], isChart: boolean): Model 
 }
 
 /** The acts for which it is known whether they broke out. */
-export const withBreakoutOutcome = <Views extends ActViews>(views: readonly Views[]): Views[] =>
+const withBreakoutOutcome = <Views extends ActViews>(views: readonly Views[]): Views[] =>
   views.filter((act) => canBreakOut(act) && outcomeOf(act).actual !== null);
 
-export const brokeOut = (views: ActViews, horizon: number): boolean =>
+const brokeOut = (views: ActViews, horizon: number): boolean =>
   outcomeOf(views).actual! >= breakoutLevel(views.act.usual_views!, horizon);
 
 export function fitBreakouts(views: readonly ActViews[], horizon: number): Model {
@@ -84,4 +93,35 @@ function fitChance(data: Features, features: readonly string[], happened: boolea
   const inputs = { features, scale: 'raw' as const };
   const rows = { ...data, labels: Uint8Array.from(happened, (yes) => Number(!yes)), classes: 2 };
   return { ...inputs, classes: 2, predictor: fitLogistic(prepare(rows, inputs), logisticSettings) };
+}
+
+/** The score is that of the final period. An act counts once for each day on which it was forecast. */
+export interface BreakoutResult extends BreakoutScore {
+  rule: BreakoutRule;
+  validation: BreakoutScore;
+}
+
+/** One breakout is seen from several days, so these are about two. */
+const minHits = 10;
+const minPrecision = 1 / 3;
+
+/** Each period comes with the regression that was fitted before it. The last one is the final period. */
+export function testBreakoutRules(periods: { acts: ActViews[]; model: Model }[], horizon: number): BreakoutResult[] {
+  return (Object.keys(breakoutRules) as BreakoutRule[]).map((rule) => {
+    const cases = periods.map(({ acts, model }) => {
+      const known = withBreakoutOutcome(acts);
+      const picks = pickBreakouts(rule, model, known, horizon);
+      return known.map((views, index) => ({ picked: picks[index]!, happened: brokeOut(views, horizon) }));
+    });
+    return { rule, ...scoreBreakouts(cases.at(-1)!), validation: scoreBreakouts(cases.slice(0, -1).flat()) };
+  });
+}
+
+/** The best F1 on the folds. The rule may name acts only if it then has a precision and a recall to show. */
+export function chooseBreakoutRule(results: BreakoutResult[]): { rule: BreakoutRule | null; isUsable: boolean } {
+  const f1 = ({ validation: { hits, picks, breakouts } }: BreakoutResult): number => (2 * hits) / (picks + breakouts);
+  const [best] = results
+    .filter(({ validation }) => validation.hits >= minHits && validation.precision! >= minPrecision)
+    .sort((a, b) => f1(b) - f1(a));
+  return { rule: best?.rule ?? null, isUsable: best !== undefined && best.hits > 0 };
 }

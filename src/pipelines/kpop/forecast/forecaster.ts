@@ -4,12 +4,12 @@ import type { Model } from '../../../ml/model.ts';
 import type { Regressor } from '../../../ml/quantile/regressor.ts';
 import type { Range, Spread } from '../../../ml/ranges.ts';
 import { loadModel } from '../../../ml/saved-model.ts';
-import { defaultHorizonDays } from '../train/horizon.ts';
 import { type ForecastReport, readForecast } from '../train/reports.ts';
 import { type ActModel, actRange, type ActViews, expectActs } from './act-views.ts';
 import { type BreakoutRule, canBreakOut, pickBreakouts } from './breakouts.ts';
 import { type ActRow, defineVideoFeatures, readActs, readVideos, type VideoRow } from './features.ts';
 import type { Source } from './source.ts';
+import { defaultHorizonDays } from './table.ts';
 import { competes, topFiveChances, untrainedTopFive } from './top-five.ts';
 import { decayRule, expectVideos, videoRange } from './video-views.ts';
 

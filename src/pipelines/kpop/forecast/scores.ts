@@ -1,9 +1,20 @@
-// Forecasts against what happened, beside the simple rules. Training's test and the track record both use these.
+// The simple rules that a forecast must beat.
 import { precisionAtK } from '../../../ml/metrics.ts';
 import { isWithin, type Range } from '../../../ml/ranges.ts';
-import { addUp, type Lead, leadByWeeks } from '../../../ml/resample.ts';
-import { type BaselineName, baselineNames, baselines } from './baselines.ts';
+import { addUp, type Lead, leadByWeeks } from '../../../ml/walk-forward.ts';
 import type { RecentViews } from './features.ts';
+
+export const baselines = {
+  'last-day': (recent) => recent.last_1d,
+  'last-3-days': (recent) => recent.last_3d,
+  'last-7-days': (recent) => recent.last_7d,
+  'smaller-of-two': (recent) => Math.min(recent.last_1d, recent.last_7d),
+} satisfies Record<string, (recent: RecentViews) => number>;
+
+export type BaselineName = keyof typeof baselines;
+export const baselineNames = Object.keys(baselines) as BaselineName[];
+
+// Forecasts against what happened, beside the simple rules. Training's test and the track record both use these.
 
 const rules = Object.values(baselines);
 

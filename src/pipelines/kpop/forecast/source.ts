@@ -5,7 +5,7 @@ import type { Params } from '../../../engine/sql.ts';
 import { openTable, type Snapshot } from '../../../lake/snapshot.ts';
 import { addDays, dayMs, dayOf } from '../../../runtime/time.ts';
 import { otherArtist } from '../artists/dictionary.ts';
-import { isChartLake, trackingAsOf, trackingOf } from '../gold/chart-lake.ts';
+import { isChartLake, trackingAsOf, trackingOf } from '../gold/state.ts';
 import { defineMeasurements, type Measurements } from '../silver/measurements.ts';
 import { curveParams, maxIntervalDays } from '../silver/measuring.ts';
 import { dailyState } from '../silver/state.ts';

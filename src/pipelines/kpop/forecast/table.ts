@@ -28,3 +28,8 @@ export const forecastsTable: Table = {
   },
   exportOrder: 'as_of, video_id IS NOT NULL, expected_views DESC NULLS LAST, artist, video_id',
 };
+
+// A file of its own, so that `run` can forecast without loading the learners.
+
+/** How many days ahead to forecast, when neither --horizon nor a saved model says. */
+export const defaultHorizonDays = 7;

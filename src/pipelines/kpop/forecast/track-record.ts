@@ -6,11 +6,11 @@ import { openTable } from '../../../lake/snapshot.ts';
 import type { Scores } from './backtest.ts';
 import { breakoutLevel } from './breakouts.ts';
 import type { RecentViews } from './features.ts';
-import { defineOutcomes, hasMatured } from './outcomes.ts';
+import { defineOutcomes, hasMatured } from './history.ts';
 import { type BreakoutScore, scoreBreakouts, scoreTopFive, scoreViews, type ViewsCase } from './scores.ts';
 import { dayName, defineOrigins, openSource, type Source } from './source.ts';
 import { forecastsTable } from './table.ts';
-import { verdictsOf } from './verdict.ts';
+import { verdictsOf } from './words.ts';
 
 export interface TrackRecord extends Scores {
   horizon_days: number | null;

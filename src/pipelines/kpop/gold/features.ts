@@ -1,16 +1,19 @@
+import createSketch from 'hyperloglog-lite';
 import type { Engine, Relation } from '../../../engine/engine.ts';
 import type { Params } from '../../../engine/sql.ts';
 import { together } from '../../../runtime/parallel.ts';
-import { addDays } from '../../../runtime/time.ts';
+import { addDays, dayMs, dayOf } from '../../../runtime/time.ts';
 import { otherArtist } from '../artists/dictionary.ts';
+import { defineDayParts } from '../silver/daily.ts';
 import type { Measurements } from '../silver/measurements.ts';
-import { defaultSilver } from '../silver/settings.ts';
-import { defineChannelCounts } from './channels.ts';
+import { defaultSilver } from '../silver/state.ts';
+import channelsSql from './channels.sql';
 import featuresSql from './features.sql';
 import growthSql from './growth.sql';
+import knownDaysSql from './known-days.sql';
+import latestDaysSql from './latest-days.sql';
 import singleDaysSql from './single-days.sql';
 import standingsSql from './standings.sql';
-import { type AsOfDays, defineVideoDays } from './video-days.ts';
 import videoPeriodsSql from './video-periods.sql';
 import volatilitySql from './volatility.sql';
 
@@ -91,4 +94,59 @@ export async function defineFeatures(
       : 'videos',
   });
   return features;
+}
+
+// The 60 days of each video that growth and volatility are computed from.
+
+export interface AsOfDays {
+  asOfDays: Relation;
+  firstAsOf: string;
+  lastDay: string;
+}
+
+/** Growth compares the last 30 days with the 30 before them. */
+export const firstDayCompared = (asOf: string): string => addDays(asOf, -59);
+
+/** See known-days.sql. `video_daily` holds every sighting, so to look back, the days are made again from the events. */
+async function defineVideoDays(
+  engine: Engine,
+  { videoDaily, events, state }: Measurements,
+  { asOfDays, firstAsOf, lastDay }: AsOfDays,
+): Promise<Relation> {
+  const firstDay = firstDayCompared(firstAsOf);
+  const isLatest = firstAsOf === lastDay && lastDay >= dayOf(state?.lastFetchedAt ?? 0);
+  if (isLatest) return engine.view(latestDaysSql, { videoDaily, firstDay, lastDay });
+  const fetched = await engine.view(`SELECT * FROM ${events} WHERE fetched_at > $start AND fetched_at < $end`, {
+    start: Date.parse(firstDay),
+    end: Date.parse(lastDay) + dayMs,
+  });
+  const parts = await defineDayParts(engine, fetched);
+  return engine.view(knownDaysSql, { asOfDays, parts });
+}
+
+/** 2^14 buckets. silver/daily.sql makes the registers for this size. */
+const bucketBits = 14;
+
+/**
+ * Merges the daily sketches into rows of `artist`, `since`, `until` and `channels`: the estimate that holds
+ * from one day up to, and not including, another.
+ */
+async function defineChannelCounts(engine: Engine, params: Params, forEveryDay: boolean): Promise<Relation> {
+  const since = forEveryDay ? 'min(fetched_day)' : 'CAST($lastDay AS DATE)';
+  const steps = await engine.query<{ artist: string; since: string; registers: number[] }>(channelsSql, {
+    ...params,
+    since,
+  });
+
+  const counts: unknown[][] = [];
+  let sketch = createSketch(bucketBits);
+  for (const [index, { artist, since, registers }] of steps.entries()) {
+    for (const register of registers)
+      sketch.add([(register >> 6) << (32 - bucketBits), 0, 0, 1 << ((register & 63) - 1)]);
+    const next = steps[index + 1];
+    const isLastOfArtist = next?.artist !== artist;
+    counts.push([artist, since, isLastOfArtist ? '9999-12-31' : next.since, sketch.count()]);
+    if (isLastOfArtist) sketch = createSketch(bucketBits);
+  }
+  return engine.load({ artist: 'string', since: 'date', until: 'date', channels: 'double' }, [counts]);
 }

@@ -8,20 +8,17 @@ import { openTable, type Snapshot } from '../../../lake/snapshot.ts';
 import { PipelineError } from '../../../runtime/errors.ts';
 import { together } from '../../../runtime/parallel.ts';
 import { dayMs, dayOf } from '../../../runtime/time.ts';
-import { displayName } from '../artists/display.ts';
-import { loadNames } from '../artists/kept-names.ts';
+import { displayName, loadNames } from '../artists/display.ts';
 import { defineMeasurements, type Measurements } from '../silver/measurements.ts';
 import { migrateSilver } from '../silver/silver.ts';
 import { dailyState } from '../silver/state.ts';
 import { defineWindows } from '../silver/windows.ts';
 import { goldTable } from '../tables.ts';
-import { chartNotice, trackingAsOf, trackingOf } from './chart-lake.ts';
 import { summariseTiers, type TierSummary, writeExports } from './exports.ts';
-import { defaultCutoffs, defineFeatures } from './features.ts';
+import { defaultCutoffs, defineFeatures, firstDayCompared } from './features.ts';
 import goldSql from './gold.sql';
 import { byEngagement, type GoldRow, withNames, withTrendNotes } from './ranking.ts';
-import { type GoldState, goldState, silverMark } from './state.ts';
-import { firstDayCompared } from './video-days.ts';
+import { chartNotice, type GoldState, goldState, silverMark, trackingAsOf, trackingOf } from './state.ts';
 
 export interface GoldOptions {
   asOf?: string;

@@ -1,6 +1,8 @@
+import type { Engine, Relation } from '../../../engine/engine.ts';
 import { type Snapshot, stateOf } from '../../../lake/snapshot.ts';
+import { dayMs } from '../../../runtime/time.ts';
+import { maxIntervalMs } from '../silver/measuring.ts';
 import { dailyState } from '../silver/state.ts';
-import type { Tracking } from './chart-lake.ts';
 import type { FeatureRules } from './features.ts';
 
 export interface GoldState extends FeatureRules {
@@ -21,4 +23,50 @@ export function goldState(gold: Snapshot): GoldState | undefined {
 export function silverMark(daily: Snapshot): string {
   const state = dailyState(daily);
   return `${state?.revision}${state?.windows.hasDropped ? ' without late rows' : ''}`;
+}
+
+// A chart shows a video for a few days and then drops it, which leaves too little measured time for a trend.
+
+export interface Tracking {
+  /** Videos with counts, known for long enough to have been fetched again. */
+  videos: number;
+  /** Those among them that have not been, lately. */
+  dropped: number;
+}
+
+/** "Lately" is the longest measured interval, or in a young lake half of its life, but at least a day. */
+const trackingSql = `
+  WITH seen AS (SELECT first_seen, last_seen FROM ({{seen}}) AS videos),
+  cutoff AS (
+    SELECT max(last_seen) - least(greatest((max(last_seen) - min(first_seen)) / 2, $dayMs), $maxIntervalMs) AS since
+    FROM seen
+  )
+  SELECT count(*) AS videos, count(CASE WHEN last_seen < since THEN 1 END) AS dropped
+  FROM seen CROSS JOIN cutoff WHERE first_seen < since`;
+
+/** From `videos`. */
+export function trackingOf(engine: Engine, videos: Relation): Promise<Tracking> {
+  const seen = `SELECT @epoch_ms(first_seen) AS first_seen, state.point_at AS last_seen FROM ${videos} WHERE state.point_at IS NOT NULL`;
+  return count(engine, seen);
+}
+
+/** From `silver_events`, as it stood at the end of a day. */
+export function trackingAsOf(engine: Engine, events: Relation, day: string): Promise<Tracking> {
+  const seen = `SELECT min(fetched_at) AS first_seen, max(fetched_at) AS last_seen FROM ${events}
+    WHERE is_measuring_point AND fetched_at < ${Date.parse(day) + dayMs} GROUP BY video_id`;
+  return count(engine, seen);
+}
+
+export const isChartLake = (tracking: Tracking | undefined): boolean =>
+  tracking !== undefined && tracking.dropped > tracking.videos / 2;
+
+/** What to tell the user of such a lake. */
+export function chartNotice(tracking: Tracking | undefined): string | null {
+  if (!tracking || !isChartLake(tracking)) return null;
+  const share = Math.floor((100 * tracking.dropped) / tracking.videos);
+  return `This lake holds mostly chart sightings: ${share}% of its videos were seen for a while and then no more, so few trends can be measured. Add --refresh to \`pipeline run\` to keep following them.`;
+}
+
+async function count(engine: Engine, seen: string): Promise<Tracking> {
+  return (await engine.query<Tracking>(trackingSql, { seen, dayMs, maxIntervalMs }))[0]!;
 }

@@ -7,8 +7,7 @@ import { chartTable, type Column, minor, numberColumn, table } from '../../../we
 import { view } from '../../../web/browser/view.ts';
 import { figures, heading, link, notice, panel, quiet } from '../../../web/browser/widgets.ts';
 import type { ArtistAnswer, ArtistHistory, SlidingWindow, TopVideo, WindowWeek } from '../api/artists.ts';
-import { namedChoices, nameOf } from './names.ts';
-import { noRanking, tierBadge, weekGrowth } from './panels/artist-cells.ts';
+import { namedChoices, nameOf, noRanking, tierBadge, weekGrowth } from './panels/artist-cells.ts';
 import { forecastFigure, reasons } from './panels/forecast.ts';
 import { dailyPanel, tierHistoryPanel } from './panels/history.ts';
 import { actKindsPanel } from './panels/kinds.ts';

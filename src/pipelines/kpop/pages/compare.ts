@@ -8,9 +8,9 @@ import { view } from '../../../web/browser/view.ts';
 import { heading, notice, panel, swatch } from '../../../web/browser/widgets.ts';
 import type { ArtistHistory, Comparison } from '../api/artists.ts';
 import { chanceWords } from '../forecast/words.ts';
-import { namedChoices, nameOf } from './names.ts';
-import * as cells from './panels/artist-cells.ts';
+import { namedChoices, nameOf } from './panels/artist-cells.ts';
 import { dailyPanel, tierHistoryPanel } from './panels/history.ts';
+import * as cells from './panels/artist-cells.ts';
 
 export async function comparePage(): Promise<Child> {
   return [

@@ -5,7 +5,7 @@ import { heading, notice, quiet, withCode } from '../../../web/browser/widgets.t
 import type { Overview } from '../api/overview.ts';
 import { noRanking } from './panels/artist-cells.ts';
 import { breakoutsPanel, comebacksPanel, expectedViewsPanel, topFivePanel, trustPanel } from './panels/forecast.ts';
-import { rankingPanel, risingStarsPanel } from './panels/ranking.ts';
+import { rankingPanel, risingStarsPanel } from './ranking.ts';
 
 /** Fetching is meant to be daily, so two days without means that it has stopped. */
 const staleAfterMs = 48 * 3_600_000;

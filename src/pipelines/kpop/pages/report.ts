@@ -3,10 +3,10 @@ import { fill, h } from '../../../web/browser/dom.ts';
 import { clock } from '../../../web/browser/format.ts';
 import { generatedNotice, quiet } from '../../../web/browser/widgets.ts';
 import type { ReportData } from '../api/report.ts';
-import { setNames } from './names.ts';
 import { overviewHeading, overviewPanels } from './overview.ts';
+import { setNames } from './panels/artist-cells.ts';
 import { distributionPanels } from './panels/distribution.ts';
-import { tierProfilesPanel } from './panels/ranking.ts';
+import { tierProfilesPanel } from './ranking.ts';
 
 declare const reportData: ReportData;
 

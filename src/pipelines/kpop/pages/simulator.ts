@@ -6,8 +6,8 @@ import { type Column, numberColumn, table } from '../../../web/browser/table.ts'
 import { view } from '../../../web/browser/view.ts';
 import { emptyPage, heading, meter, meters, notice, panel } from '../../../web/browser/widgets.ts';
 import type { SimulatorAnswer } from '../api/models.ts';
-import type { TierFeature } from '../train/features.ts';
-import type { Simulation } from '../train/simulate.ts';
+import type { TierFeature } from '../tiers/features.ts';
+import type { Simulation } from '../tiers/simulate.ts';
 import { tierColour } from './panels/artist-cells.ts';
 import { cutoffFigures } from './panels/distribution.ts';
 

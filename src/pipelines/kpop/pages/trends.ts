@@ -8,9 +8,9 @@ import { type Column, minor, table } from '../../../web/browser/table.ts';
 import { view } from '../../../web/browser/view.ts';
 import { heading, legend, notice, panel, quiet } from '../../../web/browser/widgets.ts';
 import type { RankedRow, Ranking } from '../api/ranking.ts';
-import { nameOf } from './names.ts';
+import { nameOf } from './panels/artist-cells.ts';
+import { risingStarsPanel } from './ranking.ts';
 import * as cells from './panels/artist-cells.ts';
-import { risingStarsPanel } from './panels/ranking.ts';
 
 const artistsCharted = 12;
 /** Momentum within this many points of zero is no change of pace. */

@@ -2,8 +2,8 @@
 import { dayMs } from '../../../runtime/time.ts';
 import { forecastVideos, type PreparedDay, type VideoForecast } from '../forecast/forecaster.ts';
 import { viewsByDay } from '../forecast/video-path.ts';
-import { milestones, nextMilestone } from '../milestones.ts';
 import type { Catalog, Video } from './catalog.ts';
+import { milestones, nextMilestone } from './milestones.ts';
 import { type Milestone, milestoneOf } from './outlook.ts';
 import { earlierThan, type Row, rowOf, type Standing, standingOf } from './release.ts';
 import { outlookDays } from './words.ts';

@@ -1,9 +1,9 @@
 // What a video's forecast says about its next milestone, and about ages that it has not reached.
 import { dayMs } from '../../../runtime/time.ts';
 import type { FutureDay } from '../forecast/video-path.ts';
-import { milestoneName, nextMilestone } from '../milestones.ts';
 import type { Video } from './catalog.ts';
 import { viewsAt } from './curve.ts';
+import { milestoneName, nextMilestone } from './milestones.ts';
 
 export interface Milestone {
   views: number;

@@ -6,7 +6,7 @@ import { type Dictionary, findAct } from '../artists/dictionary.ts';
 import { displayName, searchActs } from '../artists/display.ts';
 import type { VideoPath } from '../forecast/video-path.ts';
 import type { Catalog, Video } from './catalog.ts';
-import { firstMonth } from './count-reader.ts';
+import { firstMonth } from './counts.ts';
 import { isBeforePremiere, maxWaitingViews, type Point, type Reading, viewsAt } from './curve.ts';
 import { type Expected, expectedAt, type Milestone, milestoneOf } from './outlook.ts';
 import { markDays, type MarkName, markNames } from './words.ts';

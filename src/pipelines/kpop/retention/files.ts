@@ -7,8 +7,8 @@ import { commit, retryOnConflict } from '../../../lake/commit.ts';
 import { upkeepOperations } from '../../../lake/history.ts';
 import { openTable } from '../../../lake/snapshot.ts';
 import type { StoredObject } from '../../../lake/store.ts';
-import { fingerprint, inspectLanding, listLanding, undoneFolder } from '../bronze/landing-files.ts';
-import { landingSpec, samplesFolder } from '../landing.ts';
+import { fingerprint, inspectLanding, listLanding, undoneFolder } from '../landing/files.ts';
+import { landingSpec, samplesFolder } from '../landing/landing.ts';
 import { bronzeTable } from '../tables.ts';
 import type { Expiry } from './tables.ts';
 

@@ -1,6 +1,7 @@
 // Stages the two tables that come straight from bronze: `silver_events` and `videos`.
 import type { Context } from '../../../engine/context.ts';
 import type { Engine, Relation } from '../../../engine/engine.ts';
+import { byMonth, filesInSpans, smallWriteRows, type Span } from '../../../engine/file-spans.ts';
 import {
   type Replacement,
   rowsPerFile,
@@ -14,13 +15,11 @@ import { countRows, filesInRange } from '../../../lake/files.ts';
 import type { Snapshot } from '../../../lake/snapshot.ts';
 import { together } from '../../../runtime/parallel.ts';
 import { otherArtist } from '../artists/dictionary.ts';
-import { byMonth, filesInSpans, smallWriteRows, type Span } from '../files.ts';
 import { eventsTable } from '../tables.ts';
 import changedTimesSql from './changed-times.sql';
 import reopenedVideosSql from './reopened-videos.sql';
-import type { SilverSettings } from './settings.ts';
 import { defineAllSightings, defineRestored, defineSightings, eventsQuery, type Sightings } from './sightings.ts';
-import type { SilverTables } from './state.ts';
+import type { SilverSettings, SilverTables } from './state.ts';
 import videosSql from './videos.sql';
 
 export interface EventsUpdate {

@@ -6,10 +6,9 @@ import { filesInRange } from '../../../lake/files.ts';
 import { openTable, type Snapshot } from '../../../lake/snapshot.ts';
 import { dayMs } from '../../../runtime/time.ts';
 import { bronzeTable, dailyTable } from '../tables.ts';
-import { defineDaily } from './daily.ts';
+import { defineDaily, defineVideoDaily } from './daily.ts';
 import { defineAllSightings, defineRestored, eventsQuery } from './sightings.ts';
 import { type DailyState, dailyState, needsMigration, openSilver, type SilverTables } from './state.ts';
-import { defineVideoDaily } from './video-daily.ts';
 import videosSql from './videos.sql';
 
 export interface Measurements {

@@ -6,7 +6,7 @@ import { scanTable } from '../../../engine/tables.ts';
 import type { Snapshot } from '../../../lake/snapshot.ts';
 import { dayMs } from '../../../runtime/time.ts';
 import { otherArtist } from '../artists/dictionary.ts';
-import { sameCounts } from '../bronze/same-counts.ts';
+import { sameCounts } from '../bronze/state.ts';
 import { eventsTable } from '../tables.ts';
 import allSightingsSql from './all-sightings.sql';
 import bronzeSightingsSql from './bronze-sightings.sql';
@@ -14,8 +14,7 @@ import eventsSql from './events.sql';
 import expiredVideosSql from './expired-videos.sql';
 import { maxIntervalMs } from './measuring.ts';
 import restoredCountsSql from './restored-counts.sql';
-import type { SilverSettings } from './settings.ts';
-import type { SilverTables } from './state.ts';
+import type { SilverSettings, SilverTables } from './state.ts';
 
 const sightingColumns = `video_id, author_id, matched_artist, matched_kind, ts, fetched_at, view_count, like_count,
   comment_count, engagement_score, has_counters, is_expired, ingest_batch, count_changes`;

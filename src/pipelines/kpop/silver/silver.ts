@@ -5,8 +5,7 @@ import { openTable, type Snapshot } from '../../../lake/snapshot.ts';
 import { openBronze } from '../bronze/bronze.ts';
 import { bronzePosition } from '../bronze/state.ts';
 import { dailyTable } from '../tables.ts';
-import { resolveSettings } from './settings.ts';
-import { bronzeChangeSince, type DailyState, dailyState, needsMigration } from './state.ts';
+import { bronzeChangeSince, type DailyState, dailyState, needsMigration, resolveSettings } from './state.ts';
 import { type SilverOptions, type Update, updateSilver } from './update.ts';
 
 export type { SilverOptions } from './update.ts';

@@ -1,10 +1,62 @@
-// Silver is five tables that share a revision. `silver_daily` is committed last, and its state speaks for them all.
-import type { Store } from '../../../lake/store.ts';
 import { openTable, type Snapshot, stateOf } from '../../../lake/snapshot.ts';
+import type { Store } from '../../../lake/store.ts';
+import { usageError } from '../../../runtime/errors.ts';
 import { together } from '../../../runtime/parallel.ts';
+import { formatDuration, hourMs, minuteMs } from '../../../runtime/time.ts';
 import { type BronzeChange, type BronzePosition, changeSince } from '../bronze/state.ts';
 import { eventsTable, videoDailyTable, videosTable, windowsTable } from '../tables.ts';
-import type { SilverSettings } from './settings.ts';
+
+/** Durations are in milliseconds. The keys are the flags' names. */
+export interface SilverSettings {
+  window: number;
+  slide: number;
+  watermark: number;
+  viewWeight: number;
+  likeWeight: number;
+  commentWeight: number;
+}
+
+export const defaultSilver: SilverSettings = {
+  window: hourMs,
+  slide: 5 * minuteMs,
+  watermark: 10 * minuteMs,
+  viewWeight: 1,
+  likeWeight: 10,
+  commentWeight: 20,
+};
+
+export const weightNames = ['viewWeight', 'likeWeight', 'commentWeight'] as const;
+
+const names = Object.keys(defaultSilver) as (keyof SilverSettings)[];
+
+/** The flags, over what the tables were built with, over the defaults. */
+export function resolveSettings(
+  flags: Partial<SilverSettings> & { rebuild?: boolean },
+  stored: SilverSettings | undefined,
+): SilverSettings {
+  const settings = { ...defaultSilver };
+  for (const name of names) settings[name] = flags[name] ?? stored?.[name] ?? defaultSilver[name];
+
+  if (settings.slide <= 0 || settings.slide > settings.window) {
+    throw usageError(`${asFlag(settings, 'slide')} must be above zero and at most ${asFlag(settings, 'window')}.`);
+  }
+  const changed = names.filter((name) => stored && stored[name] !== settings[name]);
+  if (stored && changed.length > 0 && !flags.rebuild) {
+    const list = (of: SilverSettings): string => changed.map((name) => asFlag(of, name)).join(' ');
+    throw usageError(
+      `Silver was built with ${list(stored)}. Add --rebuild to compute it again with ${list(settings)}.`,
+    );
+  }
+  return settings;
+}
+
+function asFlag(settings: SilverSettings, name: keyof SilverSettings): string {
+  return name.endsWith('Weight')
+    ? `--${name.replace('Weight', '-weight')} ${settings[name]}`
+    : `--${name} ${formatDuration(settings[name])}`;
+}
+
+// Silver is five tables that share a revision. `silver_daily` is committed last, and its state speaks for them all.
 
 export interface Revision {
   /** Names the content of all five tables. They differ in it after a crash between their commits, or a partial restore. */

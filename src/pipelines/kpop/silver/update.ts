@@ -1,29 +1,29 @@
 import { randomUUID } from 'node:crypto';
 import { compactIfNeeded } from '../../../engine/compact.ts';
 import type { Context } from '../../../engine/context.ts';
+import { highestOf } from '../../../engine/file-spans.ts';
 import { scanTable, withStaged } from '../../../engine/tables.ts';
 import { checkWritable, commit, CommitConflict, type Staged } from '../../../lake/commit.ts';
 import { countRows, filesInRange, keyOf } from '../../../lake/files.ts';
 import { openTable, type Snapshot, stateOf } from '../../../lake/snapshot.ts';
 import { together } from '../../../runtime/parallel.ts';
 import { bronzePosition } from '../bronze/state.ts';
-import { highestOf } from '../files.ts';
 import { bronzeTable } from '../tables.ts';
-import { stageDaily } from './daily.ts';
+import { stageDaily, stageVideoDaily } from './daily.ts';
 import { stageAllEvents, stageNewEvents } from './events.ts';
-import { checkRescalable, describeMigration } from './migration.ts';
-import { resolveSettings, type SilverSettings } from './settings.ts';
 import {
   bronzeChangeSince,
   type DailyState,
   dailyState,
   needsMigration,
   openSilver,
+  resolveSettings,
+  type SilverSettings,
   type SilverTables,
   tablesOutOfStep,
   type WindowsState,
 } from './state.ts';
-import { stageVideoDaily } from './video-daily.ts';
+import { checkRescalable, describeMigration } from './upgrade.ts';
 import { stageWindows } from './windows.ts';
 
 export interface SilverOptions extends Partial<SilverSettings> {

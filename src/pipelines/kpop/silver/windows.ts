@@ -1,16 +1,15 @@
 import type { Engine, Relation } from '../../../engine/engine.ts';
+import { byMonth, filesInSpans, highestOf, type Span, spanOfAll } from '../../../engine/file-spans.ts';
 import type { Params } from '../../../engine/sql.ts';
 import { rowsPerFile, scanTable, stageOverwrite, stageReplace } from '../../../engine/tables.ts';
 import type { AddFile } from '../../../lake/actions.ts';
 import type { Staged } from '../../../lake/commit.ts';
 import { countRows, filesInRange } from '../../../lake/files.ts';
 import type { Snapshot } from '../../../lake/snapshot.ts';
-import { byMonth, filesInSpans, highestOf, type Span, spanOfAll } from '../files.ts';
 import type { EventsUpdate } from './events.ts';
-import type { SilverSettings } from './settings.ts';
 import spansSql from './spans.sql';
 import staleBlocksSql from './stale-blocks.sql';
-import type { WindowsState } from './state.ts';
+import type { SilverSettings, WindowsState } from './state.ts';
 import windowsSql from './windows.sql';
 
 export interface WindowsUpdate {

@@ -1,11 +1,10 @@
 import type { Context } from '../../../engine/context.ts';
-import { displayName } from '../artists/display.ts';
-import { loadNames } from '../artists/kept-names.ts';
+import { displayName, loadNames } from '../artists/display.ts';
 import { type ActAnswer, type Answer, answerOf } from '../forecast/answer.ts';
 import { type DayForecast, forecastActs, prepareDay, type PreparedDay } from '../forecast/forecaster.ts';
 import { dayName, openSource } from '../forecast/source.ts';
-import { listVideos, type VideoAnswer } from '../forecast/video-list.ts';
-import { predictTiers, type TierPrediction } from './predict-tiers.ts';
+import { listVideos, type VideoAnswer } from '../forecast/video-path.ts';
+import { predictTiers, type TierPrediction } from '../tiers/predict.ts';
 import { type ForecastReport, readForecast } from './reports.ts';
 
 export type Prediction = ActAnswer &

@@ -1,12 +1,11 @@
 import type { Store } from '../../../lake/store.ts';
 import type { BacktestResult } from '../../../ml/backtest.ts';
 import type { HoldoutResult } from '../../../ml/holdout.ts';
-import type { Lead } from '../../../ml/resample.ts';
 import { UnusableModel } from '../../../ml/saved-model.ts';
-import type { Fold } from '../../../ml/walk-forward.ts';
+import type { Fold, Lead } from '../../../ml/walk-forward.ts';
 import { dayMs, dayOf } from '../../../runtime/time.ts';
-import type { ViewsReport } from '../forecast/train-views.ts';
-import type { Target } from './candidates.ts';
+import type { ViewsReport } from '../forecast/train.ts';
+import type { Target } from '../tiers/features.ts';
 
 export interface Report {
   run_id: string;

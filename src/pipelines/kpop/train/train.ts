@@ -5,13 +5,13 @@ import type { TrackedRun } from '../../../ml/mlflow/run.ts';
 import { track, type Tracking } from '../../../ml/mlflow/track.ts';
 import { spacingOf } from '../forecast/history.ts';
 import { openSource } from '../forecast/source.ts';
-import { trainViews } from '../forecast/train-views.ts';
+import { trainViews } from '../forecast/train.ts';
 import { defineArtistDays } from '../gold/history.ts';
-import { trainForecast } from './forecast.ts';
+import { trainForecast } from '../tiers/train-next.ts';
+import { minRows, trainTier } from '../tiers/train-today.ts';
 import { TooLittleData, trainDefaults, type TrainOptions } from './options.ts';
-import { reportKeys, type ForecastReport, type ParetoReport } from './reports.ts';
+import { type ForecastReport, type ParetoReport, reportKeys } from './reports.ts';
 import { recordRun, type Run } from './runs.ts';
-import { minRows, trainTier } from './tier.ts';
 import type { RecordedTarget } from './trial.ts';
 
 export interface TrainResult {

@@ -1,9 +1,9 @@
 import type { Candidate, FitOptions } from '../../../ml/candidates.ts';
-import { mlflowModelFiles, type Files } from '../../../ml/export/mlmodel.ts';
+import { type Files, mlflowModelFiles } from '../../../ml/export/mlmodel.ts';
 import type { Model } from '../../../ml/model.ts';
 import type { Log } from '../../../runtime/log.ts';
 import type { ArtistDays } from '../gold/history.ts';
-import type { Target } from './candidates.ts';
+import type { Target } from '../tiers/features.ts';
 import type { Report } from './reports.ts';
 
 /** What both targets of one `train` share. */

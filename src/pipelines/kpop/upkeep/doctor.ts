@@ -1,14 +1,13 @@
 import type { Context } from '../../../engine/context.ts';
 import { openTable } from '../../../lake/snapshot.ts';
-import { attempt, fault, type Finding, ok, warning } from '../../../steps/finding.ts';
-import { recomputeAdvice, restoreAdvice } from '../../../steps/recovery.ts';
+import { attempt, fault, type Finding, ok, recomputeAdvice, restoreAdvice, warning } from '../../../steps/finding.ts';
 import type { Checks } from '../../pipeline.ts';
 import { loadArtists } from '../artists/dictionary.ts';
 import { faultOf, readBloom, settingsOf } from '../bronze/bloom.ts';
-import { checkKpopTables } from '../check.ts';
-import { connectYouTube } from '../fetch/youtube.ts';
-import { kpopProgress } from '../pending.ts';
 import { bronzeTable, eventsTable, kpopTables } from '../tables.ts';
+import { connectYouTube } from '../youtube/client.ts';
+import { checkKpopTables } from './check.ts';
+import { kpopProgress } from './pending.ts';
 
 export const checks: Checks = {
   async settings(context) {

@@ -1,8 +1,8 @@
 import type { Context } from '../../../engine/context.ts';
 import { formatAge, formatNumber, plural } from '../../../terminal/format.ts';
 import type { StatusReport } from '../../pipeline.ts';
-import { type WatchStatus, watchStatus } from '../fetch/watch-status.ts';
-import { type KpopProgress, kpopProgress } from '../pending.ts';
+import { type WatchStatus, watchStatus } from '../youtube/plan.ts';
+import { type KpopProgress, kpopProgress } from './pending.ts';
 
 export async function status(context: Context): Promise<StatusReport> {
   const kpop = await kpopProgress(context);

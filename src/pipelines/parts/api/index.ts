@@ -1,4 +1,94 @@
+import { scanTable } from '../../../engine/tables.ts';
+import { openTable } from '../../../lake/snapshot.ts';
+import { PipelineError } from '../../../runtime/errors.ts';
+import { latestDay } from '../../../steps/future-day.ts';
 import type { Dashboard } from '../../../web/dashboard.ts';
-import { parts } from './parts.ts';
+import { dayIn, partitionsOf, type Reader, stampOf, textIn } from '../../../web/reader.ts';
+import { allCars, unknownCar } from '../cars/matcher.ts';
+import { scanTableDay } from '../days.ts';
+import { findParts, type Found, type Search } from '../find.ts';
+import { normalizedTable, summaryTable } from '../tables.ts';
+
+export interface PriceDay {
+  dt: string;
+  min_price: number | null;
+  max_price: number | null;
+}
+
+export interface UnknownSpelling {
+  spelling: string | null;
+  listings: number;
+  example: string;
+}
+
+export interface PartsAnswer {
+  days: string[];
+  dt: string | null;
+  cars: string[];
+  /** What was found, or why nothing could be looked for. */
+  found: Found | string;
+  /** The chosen part, or else the first one found. */
+  history: { part: string; car_type: string; days: PriceDay[] } | null;
+  unknown: UnknownSpelling[];
+}
+
+const partsShown = 1000;
+
+const historySql = `
+  SELECT dt, min_price, max_price FROM {{summary}} WHERE part_official_name = $part AND car_type = $car ORDER BY dt`;
+const unknownSql = `
+  SELECT car_type_raw AS spelling, count(*) AS listings, min(name) AS example
+  FROM {{listings}} WHERE car_type = $unknownCar GROUP BY car_type_raw ORDER BY listings DESC, spelling`;
+
+export async function parts(reader: Reader, query: URLSearchParams): Promise<PartsAnswer> {
+  const { local, store } = reader;
+  const summary = await openTable(store, summaryTable);
+  const days = partitionsOf(summary, 'dt');
+  const dt = dayIn(query, 'dt') ?? latestDay(days, reader.now());
+  const { cars, unknown } = dt === undefined ? { cars: [], unknown: [] } : await carsOn(reader, dt);
+  const search = { text: textIn(query, 'q') ?? '', car: textIn(query, 'car'), dt, limit: partsShown };
+  const found = await findAmong(reader, cars, search);
+
+  const allDays = await scanTable(local, summary);
+  const first = typeof found === 'string' ? undefined : found.rows[0];
+  const part = textIn(query, 'part') ?? first?.part_official_name;
+  const car = textIn(query, 'fits') ?? first?.car_type;
+  const history =
+    part && car
+      ? { part, car_type: car, days: await local.query<PriceDay>(historySql, { summary: allDays, part, car }) }
+      : null;
+  return { days, dt: dt ?? null, cars, found, history, unknown };
+}
+
+async function carsOn(reader: Reader, dt: string): Promise<Pick<PartsAnswer, 'cars' | 'unknown'>> {
+  const normalized = await openTable(reader.store, normalizedTable);
+  return reader.remember('cars of a day', [stampOf(normalized), dt], async ({ local }) => {
+    const listings = await scanTableDay(local, normalized, dt);
+    const cars = await local.query<{ car_type: string }>('SELECT DISTINCT car_type FROM {{listings}} ORDER BY 1', {
+      listings,
+    });
+    const unknown = await local.query<UnknownSpelling>(unknownSql, { listings, unknownCar });
+    return { cars: cars.map((row) => row.car_type), unknown };
+  });
+}
+
+/** An unknown car, or a day without prices, is a notice on the page and no failure. */
+function findOrExplain(reader: Reader, search: Search): Promise<Found | string> {
+  return findParts(reader, search).catch((error: unknown) => {
+    if (error instanceof PipelineError) return error.message;
+    throw error;
+  });
+}
+
+/** A car that came from the user's --car-types file is in the table but not in our catalogue, so it is matched as it is. */
+async function findAmong(reader: Reader, cars: string[], search: Search): Promise<Found | string> {
+  const { car } = search;
+  const found = await findOrExplain(reader, search);
+  if (!car || !cars.includes(car) || (typeof found !== 'string' && found.car_type === car)) return found;
+  const all = await findOrExplain(reader, { ...search, car: undefined, limit: Number.MAX_SAFE_INTEGER });
+  if (typeof all === 'string') return all;
+  const rows = all.rows.filter(({ car_type }) => car_type === car || car_type === allCars);
+  return { dt: all.dt, car_type: car, total: rows.length, rows: rows.slice(0, search.limit) };
+}
 
 export const dashboard: Dashboard = { paths: ['/parts'], endpoints: { parts } };

@@ -1,7 +1,6 @@
 import type { Car, Model } from './catalogue.ts';
-import type { Description } from './description.ts';
-import { findKey, findMistyped, keyOf, without, type Letters } from './spelling.ts';
-import { inProduction } from './years.ts';
+import { type Description, inProduction } from './description.ts';
+import { findKey, findMistyped, keyOf, type Letters, without } from './spelling.ts';
 
 /** What settled the generation; `model` when the name alone did, or when nothing did. */
 export type Evidence = 'code' | 'alias' | 'year' | 'model';

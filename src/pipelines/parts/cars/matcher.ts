@@ -1,18 +1,19 @@
 import type { Model } from './catalogue.ts';
 import { describe, type Description } from './description.ts';
-import { namesGeneration, pickGeneration, type Evidence } from './generation.ts';
+import { type Evidence, namesGeneration, pickGeneration } from './generation.ts';
 import { findOtherMaker, isSharedCode, namesLookalike } from './other-makers.ts';
-import { sequenceRatio, similarity } from './similarity.ts';
 import {
   findKey,
   findMistyped,
   keyOf,
+  type Letters,
   lettersOf,
   plainText,
+  sequenceRatio,
+  similarity,
+  type Span,
   without,
   wordsOf,
-  type Letters,
-  type Span,
 } from './spelling.ts';
 
 export interface Match {

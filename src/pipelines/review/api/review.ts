@@ -1,7 +1,6 @@
 import { scanTable } from '../../../engine/tables.ts';
 import { openTable } from '../../../lake/snapshot.ts';
-import { textIn } from '../../../web/query.ts';
-import { type Reader, stampOf } from '../../../web/reader.ts';
+import { type Reader, stampOf, textIn } from '../../../web/reader.ts';
 import { jobsTable, reviewsTable } from '../tables.ts';
 import jobsSql from './jobs.sql';
 import keywordsSql from './keywords.sql';

@@ -1,10 +1,24 @@
-// How an artist, a tier and a trend look, wherever they appear. None relies on colour alone.
 import { type Child, h } from '../../../../web/browser/dom.ts';
 import { growth, signed } from '../../../../web/browser/format.ts';
 import { type Column, numberColumn } from '../../../../web/browser/table.ts';
 import { emptyPage, legend, link } from '../../../../web/browser/widgets.ts';
 import type { GoldRow } from '../../gold/ranking.ts';
-import { nameOf } from '../names.ts';
+
+// Answers and addresses hold the acts' keys. People see their names.
+let names = new Map<string, string>();
+
+export function setNames(byKey: Record<string, string>): void {
+  names = new Map(Object.entries(byKey));
+}
+
+export const nameOf = (artist: string): string => names.get(artist) ?? artist;
+
+/** Keys with their names, in order of name. */
+export function namedChoices(artists: readonly string[]): [key: string, name: string][] {
+  return artists.map((key): [string, string] => [key, nameOf(key)]).sort((a, b) => a[1].localeCompare(b[1], 'en'));
+}
+
+// How an artist, a tier and a trend look, wherever they appear. None relies on colour alone.
 
 export const tiers = [1, 2, 3, 4];
 export const tierColour = (tier: number): string => `var(--tier-${tier})`;

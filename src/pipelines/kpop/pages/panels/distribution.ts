@@ -5,8 +5,7 @@ import { compact, percent, plural } from '../../../../web/browser/format.ts';
 import { figures, panel } from '../../../../web/browser/widgets.ts';
 import type { Ranking } from '../../api/ranking.ts';
 import type { GoldRow } from '../../gold/ranking.ts';
-import { nameOf } from '../names.ts';
-import { tierColour, tierLegend, tiers } from './artist-cells.ts';
+import { nameOf, tierColour, tierLegend, tiers } from './artist-cells.ts';
 
 const binsPerDecade = 4;
 

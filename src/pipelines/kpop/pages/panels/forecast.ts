@@ -6,13 +6,15 @@ import { link, meter, meters, panel, quiet, withCode } from '../../../../web/bro
 import type { ActAnswer } from '../../forecast/answer.ts';
 import type { Scores } from '../../forecast/backtest.ts';
 import type { Comparison } from '../../forecast/scores.ts';
-import { baselineWords, chartCaveat, leadWords } from '../../forecast/verdict.ts';
 import {
+  baselineWords,
   breakoutWords,
   byTopFiveChance,
   chanceWords,
+  chartCaveat,
   comebackCaveat,
   comebackWords,
+  leadWords,
   rangeWords,
 } from '../../forecast/words.ts';
 import type { Forecast, Prediction } from '../../train/predict.ts';

@@ -6,8 +6,7 @@ import { compact, percent, whole } from '../../../../web/browser/format.ts';
 import { chartTable, numberColumn } from '../../../../web/browser/table.ts';
 import { legend, panel, type PanelOptions, quiet } from '../../../../web/browser/widgets.ts';
 import type { ArtistHistory } from '../../api/artists.ts';
-import { nameOf } from '../names.ts';
-import { artistColumn, tiers } from './artist-cells.ts';
+import { artistColumn, nameOf, tiers } from './artist-cells.ts';
 
 const dayAndArtist = [{ key: 'day', label: 'Day' }, artistColumn];
 

@@ -4,11 +4,11 @@ import { type Child, h } from '../../../../web/browser/dom.ts';
 import { clock, compact, whole } from '../../../../web/browser/format.ts';
 import { chartTable, type Column, minor, numberColumn, table } from '../../../../web/browser/table.ts';
 import { figures, legend, link, notice, panel } from '../../../../web/browser/widgets.ts';
-import type { CurvePoint, VideoRelease } from '../../api/video-release.ts';
+import type { CurvePoint, VideoRelease } from '../../api/releases.ts';
 import { rangeWords } from '../../forecast/words.ts';
 import type { Mark, Row } from '../../release/release.ts';
-import * as words from '../../release/words.ts';
 import { artistColumn, artistLink } from './artist-cells.ts';
+import * as words from '../../release/words.ts';
 
 export const marksNote = '~ is interpolated between two counts at most 8 days apart.';
 const peerColour = 'var(--tier-4)';

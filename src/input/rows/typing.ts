@@ -1,0 +1,152 @@
+/**
+ * From columns of raw text to typed fields, in portable SQL. Standard spellings such as `2025-03-01` are cast
+ * here. Any other, such as `1 March 2025`, stays as text, and spellings.ts parses each distinct one once.
+ */
+import { pathLiteral } from '../../engine/duckdb/parquet.ts';
+import { identifier, literal } from '../../engine/sql.ts';
+import type { DataType } from '../../lake/schema.ts';
+import { dayMs, dayOf, minuteMs } from '../../runtime/time.ts';
+import { noValues } from '../source.ts';
+import type { Field, FieldType, InputOptions, InputSpec } from '../spec.ts';
+
+export const dataTypes: Record<FieldType, DataType> = {
+  text: 'string',
+  json: 'string',
+  id: 'string',
+  integer: 'long',
+  number: 'double',
+  instant: 'long',
+  date: 'date',
+};
+
+export const rawColumn = (index: number): string => `_raw${index}`;
+/** A field's text where SQL could not cast it, and null elsewhere. */
+export const nonstandardColumn = (index: number): string => `_nonstandard${index}`;
+
+// Earlier years are left to JavaScript: before 1970, SQL's division would round a fraction of a millisecond up.
+const year = '(19[89][0-9]|20[0-9]{2})';
+const day = `${year}-[0-9]{2}-[0-9]{2}`;
+const clock = '([01][0-9]|2[0-3]):[0-5][0-9]';
+const seconds = ':[0-5][0-9]([.][0-9]{1,9})?';
+const zonedTime = `${day}[T ]${clock}${seconds}(Z|[+-](0[0-9]|1[0-4])(:?[0-5][0-9])?)`;
+const localTime = `${day}([T ]${clock}(${seconds})?)?`;
+const dottedDay = `${year}[.][0-9]{2}[.][0-9]{2}`;
+const dottedTime = `${year}[./][0-9]{2}[./][0-9]{2}( ${clock}(:[0-5][0-9])?)?`;
+
+export function isTyped({ type }: Field): boolean {
+  return type !== 'text' && type !== 'json';
+}
+
+/** The typed columns, for a select list. */
+export function fieldsSql(spec: InputSpec): string {
+  const names = spec.fields.flatMap(({ name, keepsText }) => (keepsText ? [name, `${name}_text`] : [name]));
+  return names.map((name) => identifier(name)).join(', ');
+}
+
+/** `_file`, `_reparse`, the fields and their non-standard text, from `_file`, `_reparse` and the raw columns. */
+export function typedSql(spec: InputSpec, options: InputOptions, raw: string): string {
+  const values = spec.fields.flatMap((field, index) =>
+    isTyped(field) ? `${standardValue(field, rawColumn(index), spec, options)} AS _value${index}` : [],
+  );
+  const columns = spec.fields.flatMap((field, index) => {
+    const text = rawColumn(index);
+    const kept = field.keepsText ? [`${text} AS ${identifier(`${field.name}_text`)}`] : [];
+    if (!isTyped(field)) return [`${text} AS ${identifier(field.name)}`, ...kept];
+    const value = `_value${index}`;
+    const isStandard = field.min === undefined ? `${value} IS NOT NULL` : `${value} >= ${literal(field.min)}`;
+    return [
+      `${field.min === undefined ? value : `CASE WHEN ${isStandard} THEN ${value} END`} AS ${identifier(field.name)}`,
+      `CASE WHEN ${isStandard} THEN NULL ELSE ${text} END AS ${nonstandardColumn(index)}`,
+      ...kept,
+    ];
+  });
+  return `SELECT _file, _reparse, ${columns.join(', ')} FROM (SELECT ${['*', ...values].join(', ')} FROM (${raw}))`;
+}
+
+/** Casts forgive too much (2.7 as an integer, `17-11-14` as a date), so each is guarded. */
+function standardValue({ type, usualLength }: Field, text: string, spec: InputSpec, { decimal }: InputOptions): string {
+  const like = (pattern: string): string => `@is_spelled(${text}, '${pattern}')`;
+  const integer = `TRY_CAST(${text} AS BIGINT)`;
+  const dashed = `replace(replace(${text}, '.', '-'), '/', '-')`;
+  const offset = spec.utcOffsetMinutes ? ` - ${literal(spec.utcOffsetMinutes * minuteMs)}` : '';
+  switch (type) {
+    case 'integer': {
+      const grouped = `WHEN ${like('-?([1-9][0-9]{0,2}(,[0-9]{3})+|[0-9]{1,15}[.]0)')}
+        THEN TRY_CAST(replace(replace(${text}, '.0', ''), ',', '') AS BIGINT)`;
+      return `CASE WHEN CAST(${integer} AS STRING) = ${text} THEN ${integer} ${decimal === ',' ? '' : grouped} END`;
+    }
+    case 'number': {
+      // 1.234 is left out: the rest of its file may show that the point marks thousands.
+      const fraction = decimal === ',' ? '' : '([.]([0-9]{1,2}|[0-9]{4,40}))?|-?(0|[0-9]{4,40})[.][0-9]{3}';
+      return `CASE WHEN ${like(`-?[0-9]{1,40}${fraction}`)} THEN TRY_CAST(${text} AS DOUBLE) END`;
+    }
+    case 'instant': {
+      // A zone's offset changes with the date, so JavaScript reads each distinct local time.
+      const local = `WHEN ${like(localTime)} THEN @iso_millis(${text})${offset}
+        WHEN ${like(dottedTime)} THEN @iso_millis(${dashed})${offset}`;
+      return `CASE WHEN ${like('1[0-9]{12}')} THEN ${integer}
+        WHEN ${like(zonedTime)} THEN @zoned_millis(${text})
+        ${spec.timeZone === undefined ? local : ''}
+        WHEN ${like('1[0-8][0-9]{8}')} THEN ${integer} * 1000 END`;
+    }
+    case 'date':
+      return `CASE WHEN ${like(dottedDay)} THEN @dotted_day(${text})
+        WHEN ${like(`${localTime}|${zonedTime}`)} THEN TRY_CAST(substr(${text}, 1, 10) AS DATE)
+        WHEN ${like(dottedTime)} THEN TRY_CAST(substr(${dashed}, 1, 10) AS DATE) END`;
+    default: {
+      const isShort = usualLength === undefined ? '' : `@byte_length(${text}) <= ${usualLength} AND`;
+      return `CASE WHEN ${isShort} @is_plain_id(${text}) THEN ${text} END`;
+    }
+  }
+}
+
+/** Which rule of the spec a typed row breaks, or null. */
+export function reasonSql(spec: InputSpec, now: number): string {
+  const { fields, rejectWhen } = spec;
+  const isAbsent = (field: Field): string =>
+    field.lenient
+      ? `${identifier(field.name)} IS NULL AND ${nonstandardColumn(fields.indexOf(field))} IS NULL`
+      : `${identifier(field.name)} IS NULL`;
+  const required = fields.filter((field) => field.required);
+  const checks = required.map((field) => {
+    const isBlank = field.type === 'text' ? ` OR ltrim(${identifier(field.name)}) = ''` : '';
+    return `WHEN ${isAbsent(field)}${isBlank} THEN ${literal(`${field.name} is missing`)}`;
+  });
+  if (required.length === 0) {
+    checks.push(`WHEN ${fields.map(isAbsent).join(' AND ')} THEN ${literal(noValues)}`);
+  }
+  for (const field of fields.filter(({ notFuture }) => notFuture)) {
+    const reason = `${field.name} is more than a day ahead of the clock`;
+    const applies = typeof field.notFuture === 'object' ? `${identifier(field.notFuture.unless)} IS NULL AND` : '';
+    checks.push(`WHEN ${applies} ${isAfterSql(spec, field, now + dayMs)} THEN ${literal(reason)}`);
+  }
+  return `CASE ${checks.join(' ')} ${rejectWhen ? `ELSE (${rejectWhen}\n)` : ''} END`;
+}
+
+function isAfterSql(spec: InputSpec, field: Field, limit: number): string {
+  const value = identifier(field.name);
+  if (field.type === 'instant') return `${value} > ${literal(limit)}`;
+  if (field.type === 'date') return `${value} > DATE ${literal(dayOf(limit))}`;
+  // To save time, text is parsed only if it can be in the future: it sorts after yesterday's date, or it is an epoch
+  // number such as 1740787200, which sorts before '1980'.
+  const instant = standardValue({ ...field, type: 'instant' }, value, spec, {});
+  return `CASE WHEN ${value} >= ${literal(dayOf(limit - dayMs))} OR ${value} < '1980' THEN ${instant} > ${literal(limit)} END`;
+}
+
+/** Accents, Hangul vowels and finals, and kana voicing marks. DuckDB and Spark both read this pattern. */
+export const combiningMarks = String.raw`[\x{300}-\x{36f}\x{1160}-\x{11ff}\x{3099}\x{309a}]`;
+
+export function pathList(paths: readonly string[]): string {
+  return `[${paths.map(pathLiteral).join(', ')}]`;
+}
+
+/** Names the raw text of each field. Text is normalised to NFC, since macOS writes 한 as three code points. */
+export function fieldList(spec: InputSpec, values: readonly (string | undefined)[]): string {
+  const columns = spec.fields.map(({ type }, index) => {
+    const value = values[index];
+    if (value === undefined || type !== 'text') return `${value ?? 'NULL::VARCHAR'} AS ${rawColumn(index)}`;
+    const isDecomposed = `strlen(${value}) > length(${value}) AND regexp_matches(${value}, '${combiningMarks}')`;
+    return `CASE WHEN ${isDecomposed} THEN nfc_normalize(${value}) ELSE ${value} END AS ${rawColumn(index)}`;
+  });
+  return columns.join(', ');
+}

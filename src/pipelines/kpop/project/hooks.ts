@@ -1,0 +1,66 @@
+import type { Command } from 'commander';
+import type { ProjectRules } from '../../../terminal/project-file.ts';
+import type { CommandHooks } from '../../pipeline.ts';
+import { warnOfMovedFolders } from './original-environment.ts';
+import {
+  addOriginalFlags,
+  applyOriginalVariables,
+  describeOriginalProject,
+  findOriginalProject,
+  kpopSteps,
+  originalProjectOutcome,
+  warnOfOriginalFlags,
+} from './original-tool.ts';
+
+/** What someone who comes from the original tool runs first, in that tool's folder. */
+const firstLooks = ['status', 'scaffold', 'doctor'];
+
+export const hooks: CommandHooks = {
+  addFlags: addOriginalFlags,
+  applyVariables: applyOriginalVariables,
+  projectRules,
+  async beforeCommand(command, context, tables) {
+    warnOfOriginalFlags(command, context.log);
+    const name = command.name();
+    if (!firstLooks.includes(name) && !kpopSteps.includes(name)) return undefined;
+    const project = await findOriginalProject(context, tables);
+    if (project && firstLooks.includes(name)) return originalProjectOutcome(name, context, project);
+    if (project?.root === context.store.locate(''))
+      context.log.warn(`${describeOriginalProject(project)} Import it with: ${project.import_command}`);
+    warnOfMovedFolders(context);
+    return undefined;
+  },
+};
+
+// How pipeline.yaml's watch list applies to a command.
+
+/** `run` does these, so it takes their settings too. */
+const steps = ['fetch', 'bronze', 'silver', 'gold', 'train'];
+/** With one of these flags, the user has said what to fetch this time. */
+const oneOffSources = ['from', 'query', 'channel', 'trending', 'refresh', 'mock'];
+/** What the project fetches. Other commands have flags of these names that mean something else, as `release --artist`. */
+const watchList = [...oneOffSources, 'watch', 'artist', 'category', 'published-after', 'published-before'];
+
+export function projectRules(command: Command, isGiven: (flag: string) => boolean): ProjectRules {
+  const name = (command.parent?.parent ? command.parent : command).name();
+  const fetches = name === 'run' || name === 'fetch';
+  const isOneOff = !isGiven('watch') && oneOffSources.some((key) => isGiven(key) && command.getOptionValue(key));
+  const followsList = fetches && !isOneOff;
+  return {
+    sections: name === 'run' ? steps : [],
+    problemWith: ({ key, values }) =>
+      key === 'artists' && values.length > 1
+        ? 'artists names a dictionary file. The acts to watch go under `artist`.'
+        : undefined,
+    applies: ({ section, key }) => !watchList.includes(key) || followsList || (section === name && !fetches),
+    finish(settings, env) {
+      // The dashboard and `undo` have no --artists, but show and match names too.
+      const artists = settings.find(({ section, key }) => section === undefined && key === 'artists')?.values[0];
+      if (artists) env.PIPELINE_ARTISTS ||= artists;
+      if (!followsList) return;
+      const { from, mock, watch, train } = command.opts();
+      if (watch === undefined && !from && !mock) command.setOptionValue('watch', true);
+      if (name === 'run' && train === undefined) command.setOptionValue('retrain', true);
+    },
+  };
+}

@@ -1,0 +1,60 @@
+import type { Context } from '../../../engine/context.ts';
+import { countRows, filesInRange } from '../../../lake/files.ts';
+import { openTable } from '../../../lake/snapshot.ts';
+import { dayOf } from '../../../runtime/time.ts';
+import { defaultCutoffs } from '../gold/features.ts';
+import { type GoldState, goldState, silverMark } from '../gold/state.ts';
+import { inspectLanding } from '../landing/files.ts';
+import { bronzeChangeSince, dailyState, needsMigration } from '../silver/state.ts';
+import { bronzeTable, dailyTable, goldTable } from '../tables.ts';
+
+export interface KpopProgress {
+  /** Landing files that bronze has not taken. */
+  landing_files: number;
+  /** Bronze rows that silver has not read. */
+  bronze_rows: number;
+  silver_is_behind: boolean;
+  gold_is_behind: boolean;
+  last_fetched_at: string | null;
+  gold_as_of: string | null;
+  /** The flags by which gold differs from what a plain `gold` would write. */
+  gold_flags: string[];
+  /** Bronze was restored or changed by another program since silver read it. */
+  bronze_was_replaced: boolean;
+  /** The tables are in format 1. The next command that writes to them migrates them. */
+  needs_migration: boolean;
+}
+
+/** What each step has left to do, from the logs alone. */
+export async function kpopProgress({ store }: Context): Promise<KpopProgress> {
+  const gold = await openTable(store, goldTable);
+  const daily = await openTable(store, dailyTable);
+  const bronze = await openTable(store, bronzeTable);
+  const [silver, ranked] = [dailyState(daily), goldState(gold)];
+  const lastFetchedAt = silver?.lastFetchedAt ?? null;
+  const isFormat1 = needsMigration(silver);
+  const backlog = isFormat1 ? 'appended' : await bronzeChangeSince(silver, bronze);
+  const read = backlog === 'appended' ? silver!.bronze.batch : 0;
+  const unread = backlog === 'same' ? 0 : (countRows(filesInRange(bronze.files, 'ingest_batch', read + 1)) ?? 0);
+  const isGoldBehind = lastFetchedAt !== null && ranked?.silver !== silverMark(daily);
+  return {
+    landing_files: (await inspectLanding(bronze)).pending.length,
+    bronze_rows: unread,
+    silver_is_behind: isFormat1 ? unread > 0 : backlog !== 'same',
+    gold_is_behind: isGoldBehind,
+    last_fetched_at: lastFetchedAt === null ? null : new Date(lastFetchedAt).toISOString(),
+    gold_as_of: ranked?.asOf ?? null,
+    gold_flags: ranked ? flagsOf(ranked, isGoldBehind ? null : lastFetchedAt) : [],
+    bronze_was_replaced: backlog === 'replaced',
+    needs_migration: isFormat1,
+  };
+}
+
+function flagsOf({ asOf, periodDays, cutoffs, excludeOther }: GoldState, lastFetchedAt: number | null): string[] {
+  return [
+    lastFetchedAt !== null && asOf !== dayOf(lastFetchedAt) && `--as-of ${asOf}`,
+    periodDays && `--period ${periodDays}d`,
+    cutoffs.tier1 !== defaultCutoffs.tier1 && `--top-pct ${cutoffs.tier1}`,
+    excludeOther && '--exclude-other',
+  ].filter((flag) => typeof flag === 'string');
+}
