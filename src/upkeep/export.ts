@@ -1,13 +1,13 @@
 import { createReadStream } from 'node:fs';
-import { Readable } from 'node:stream';
 import type { Context } from '../engine/context.ts';
 import { countFormulas, writeCsv, writeRawCsv } from '../engine/csv.ts';
-import type { LocalEngine, Relation, Value } from '../engine/engine.ts';
+import type { Relation } from '../engine/engine.ts';
 import { identifier, literal } from '../engine/sql.ts';
 import { scanTable } from '../engine/tables.ts';
 import { type Columns, columnsOf, type DataType, type Table } from '../lake/schema.ts';
 import { openTable, readableColumns, type Snapshot } from '../lake/snapshot.ts';
 import { PipelineError } from '../runtime/errors.ts';
+import { byteOrderMark, workbook } from '../terminal/sheet.ts';
 import { warnBeforeRead } from './tables.ts';
 
 export const exportFormats = ['csv', 'xlsx', 'parquet'] as const;
@@ -19,10 +19,6 @@ export interface Exported {
   /** How many values got an apostrophe, by column. */
   guarded?: Map<string, number>;
 }
-
-const excel = { maxRows: 1_048_575, maxCellLength: 32_767, maxDigits: 15 };
-/** Without it, Korean Excel reads UTF-8 as CP949. */
-const byteOrderMark = Buffer.from('\uFEFF');
 
 /** The table's latest commit, and its rows on the local engine. */
 export async function scanWritten(context: Context, table: Table): Promise<{ snapshot: Snapshot; stored: Relation }> {
@@ -62,12 +58,15 @@ export async function exportTable(
     const write = guarded?.size ? writeCsv : writeRawCsv;
     return { rows, guarded, bytes: withByteOrderMark(await write(local, select(cells, csvValue, sorted))) };
   }
-  if (rows > excel.maxRows) {
-    throw new PipelineError(
-      `${table.name} has ${rows} rows, and a sheet holds ${excel.maxRows}. Use --format csv or parquet.`,
-    );
-  }
-  return { rows, bytes: await workbook(local, table.name, cells, sorted) };
+  const sheet = {
+    name: table.name,
+    columns: cells.map(({ name }) => name),
+    times: Object.fromEntries(
+      cells.flatMap(({ name, type }) => (type === 'date' || type === 'timestamp' ? [[name, type]] : [])),
+    ),
+    rows: local.stream(select(cells, (cell) => cell.sql, sorted)),
+  };
+  return { rows, bytes: workbook(sheet) };
 }
 
 interface Cell {
@@ -101,41 +100,6 @@ function csvValue({ sql, type }: Cell): string {
 }
 
 async function* withByteOrderMark(path: string): AsyncIterable<Uint8Array> {
-  yield byteOrderMark;
+  yield Buffer.from(byteOrderMark);
   yield* createReadStream(path);
-}
-
-async function workbook(
-  local: LocalEngine,
-  sheet: string,
-  cells: Cell[],
-  from: Relation,
-): Promise<AsyncIterable<Uint8Array>> {
-  const { default: writeExcelFile } = await import('write-excel-file/node');
-  const { rows } = await local.native(select(cells, (cell) => cell.sql, from));
-  const header = cells.map(({ name }) => ({ value: name, fontWeight: 'bold' as const }));
-  const body = rows.map((row) => row.map((value, at) => sheetCell(value, cells[at]!)));
-  const columns = cells.map(({ name, type }) => ({
-    width: Math.max(name.length + 2, type === 'timestamp' || type === 'string' ? 20 : 14),
-  }));
-  return Readable.from(await writeExcelFile([header, ...body], { sheet, columns, stickyRowsCount: 1 }).toBuffer());
-}
-
-type SheetCell = null | boolean | string | { value: number | Date; format?: string };
-
-/** Text is stored as text, so ids keep their zeros and nothing runs as a formula. */
-function sheetCell(value: Value, { name, type }: Cell): SheetCell {
-  if (value === null || typeof value === 'boolean') return value;
-  if (type === 'date') return { value: new Date(value as string), format: 'yyyy-mm-dd' };
-  if (type === 'timestamp') return { value: new Date(value as string), format: 'yyyy-mm-dd hh:mm:ss' };
-  if (typeof value === 'number' && Math.abs(value) < 10 ** excel.maxDigits) {
-    return Number.isInteger(value) ? { value, format: '0' } : { value };
-  }
-  const text = String(value);
-  if (text.length > excel.maxCellLength) {
-    throw new PipelineError(
-      `A value of ${name} has ${text.length} characters, and a cell holds ${excel.maxCellLength}. Use --format csv or parquet.`,
-    );
-  }
-  return text;
 }

@@ -1,14 +1,13 @@
-import { createWriteStream, existsSync, statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { extname } from 'node:path';
-import { pipeline } from 'node:stream/promises';
 import { type Command, Option } from 'commander';
 import type { Context } from '../../engine/context.ts';
 import type { Table } from '../../lake/schema.ts';
 import { usageError } from '../../runtime/errors.ts';
 import { addExamples, type CommonOptions, type Outcome, type Perform } from '../../terminal/command.ts';
 import { plural } from '../../terminal/format.ts';
-import { rawOption, warnOfGuard } from '../../terminal/formula-guard.ts';
-import { writeOutFile } from '../../terminal/out-file.ts';
+import { saveOutFile } from '../../terminal/out-file.ts';
+import { rawOption, warnOfGuard } from '../../terminal/sheet.ts';
 import { exportFolder } from '../../upkeep/export-folder.ts';
 import { type ExportFormat, exportFormats, exportTable } from '../../upkeep/export.ts';
 import { findTable } from '../../upkeep/tables.ts';
@@ -63,7 +62,7 @@ async function toFile(context: Context, table: Table, options: Options & CommonO
   const out = options.out ?? `${table.name}.${format}`;
   if (out === '-' && options.json) throw usageError('--out - and --json both need standard output. Leave one out.');
   const { rows, bytes, guarded } = await exportTable(context, table, format, options.raw);
-  await (out.startsWith('s3://') ? upload(context, out, bytes) : writeOutFile(out, bytes));
+  await saveOutFile(context, out, bytes);
   if (guarded) warnOfGuard(context.log, guarded);
   return {
     json: { table: table.name, format, out, rows },
@@ -77,11 +76,4 @@ function formatOf(out = ''): ExportFormat {
   if (!format)
     throw usageError(`.${ending} is not a format that export writes. Add --format ${exportFormats.join('|')}.`);
   return format;
-}
-
-async function upload({ local, openStore }: Context, url: string, bytes: AsyncIterable<Uint8Array>): Promise<void> {
-  const path = local.scratchPath();
-  await pipeline(bytes, createWriteStream(path));
-  const slash = url.lastIndexOf('/');
-  await (await openStore(url.slice(0, slash))).replaceFromFile(url.slice(slash + 1), path);
 }

@@ -2,19 +2,27 @@ import { Readable } from 'node:stream';
 import { type Command, Option } from 'commander';
 import type { NativeResult } from '../../engine/duckdb/engine.ts';
 import type { Value } from '../../engine/engine.ts';
-import { csvLine, looksLikeFormula, rawCsvLine } from '../../runtime/csv.ts';
 import { toJson } from '../../runtime/json.ts';
 import type { Log } from '../../runtime/log.ts';
 import { addExamples, type Perform } from '../../terminal/command.ts';
 import { type Cell, formatTable, plural, right } from '../../terminal/format.ts';
-import { rawOption, warnOfGuard } from '../../terminal/formula-guard.ts';
 import { writeOutFile } from '../../terminal/out-file.ts';
 import { assignments } from '../../terminal/parsers.ts';
+import {
+  csvText,
+  plainValue,
+  rawOption,
+  type Sheet,
+  sheetOption,
+  warnOfGuard,
+  writeSheet,
+} from '../../terminal/sheet.ts';
 import { type QueryOptions, runQuery } from '../../upkeep/query.ts';
 
 interface Options extends QueryOptions {
   format: 'table' | 'csv';
   raw?: boolean;
+  out?: string;
 }
 
 /** Aligning needs every row at once, so a longer result is printed as several tables. */
@@ -26,14 +34,18 @@ export function define(command: Command, perform: Perform): void {
     .addOption(new Option('--format <format>', 'how to print the rows').choices(['table', 'csv']).default('table'))
     .addOption(new Option('--csv', 'short for --format csv').implies({ format: 'csv' }))
     .addOption(rawOption().implies({ format: 'csv' }))
+    .addOption(sheetOption())
     .option('--version <table=n>', 'read an older commit of a table (repeatable)', assignments)
     .option('--table <name=path>', 'also read any other Delta table under this name (repeatable)', assignments);
   addExamples(command, [
     'query "SELECT artist, tier, total_engagement FROM gold ORDER BY 3 DESC LIMIT 10"',
     'query "SELECT source, line, reason FROM rejects" --csv',
+    'query "SELECT * FROM gold" --out gold.xlsx',
   ]);
   perform<Options>(command, async (context, options, [sql]) => {
     const result = await runQuery(context, sql!, options);
+    const { out } = options;
+    if (out) return { json: { out, rows: await writeSheet(context, out, asSheet(result), options.raw) }, text: '' };
     const text = options.json
       ? asJson(result)
       : options.format === 'csv'
@@ -56,19 +68,15 @@ async function* asJson({ columns, batches }: NativeResult): AsyncIterable<string
 }
 
 async function* asCsv({ columns, batches }: NativeResult, isRaw: boolean, log: Log): AsyncIterable<string> {
-  const lineOf = isRaw ? rawCsvLine : csvLine;
-  const changed = new Map<string, number>();
-  const countChanges = (row: Value[]): void => {
-    for (const [at, name] of columns.entries()) {
-      if (looksLikeFormula(row[at])) changed.set(name, (changed.get(name) ?? 0) + 1);
-    }
-  };
-  yield lineOf(columns);
-  for await (const batch of batches) {
-    if (!isRaw) batch.forEach(countChanges);
-    yield batch.map((row) => lineOf(row.map(flat))).join('');
-  }
-  warnOfGuard(log, changed);
+  warnOfGuard(log, yield* csvText({ columns, rows: batches }, isRaw));
+}
+
+function asSheet({ columns, types, batches }: NativeResult): Sheet {
+  const times = columns.flatMap((name, at) => {
+    const kind = /^(DATE$|TIMESTAMP(?!.*\]$))/.exec(types[at]!)?.[0];
+    return kind ? [[name, kind.toLowerCase()]] : [];
+  });
+  return { name: 'query', columns, times: Object.fromEntries(times), rows: batches };
 }
 
 async function* asTables({ columns, batches }: NativeResult): AsyncIterable<string> {
@@ -82,11 +90,7 @@ async function* asTables({ columns, batches }: NativeResult): AsyncIterable<stri
   yield `${formatTable(columns, rows)}\n(${plural(count, 'row')})\n`;
 }
 
-function flat(value: Value): Exclude<Cell, object> {
-  return typeof value === 'object' && value !== null ? toJson(value) : value;
-}
-
 /** Numbers stay as they are: a column may hold years or ids, which separators and rounding would garble. */
 function cellOf(value: Value): Cell {
-  return typeof value === 'number' || typeof value === 'bigint' ? right(String(value)) : flat(value);
+  return typeof value === 'number' || typeof value === 'bigint' ? right(String(value)) : plainValue(value);
 }
