@@ -13,7 +13,7 @@ test('a thread matches every packet, and leaves out titles of no act and no kind
   ];
   const matched = await matchInThread(shippedArtists(), packets);
   expect(matched.map(([key, artist]) => [key, artist])).toEqual([
-    [9007199254740993n, 'BLACKPINK'],
-    [3n, 'AESPA'],
+    ['9007199254740993', 'BLACKPINK'],
+    ['3', 'AESPA'],
   ]);
 });

@@ -1,3 +1,6 @@
+export const actTypes = ['girl-group', 'boy-group', 'coed', 'solo'] as const;
+export type ActType = (typeof actTypes)[number];
+
 export interface Act {
   key: string;
   /** Names that mean the act wherever they stand as whole words. */
@@ -12,4 +15,14 @@ export interface Act {
   channels: string[];
   /** What people see, where `displayName` would not make it from the names. */
   displayName?: string;
+  type?: ActType;
+  /** YYYY-MM-DD. */
+  debut?: string;
+  /** With its parent company in brackets, as in `ADOR (HYBE)`. */
+  label?: string;
+}
+
+/** `르세라핌 LE SSERAFIM` for the display name `LE SSERAFIM 르세라핌`. */
+export function koreanFirst(name: string): string {
+  return name.replace(/^([^가-힣]+?) (\S*[가-힣].*)$/, '$2 $1');
 }

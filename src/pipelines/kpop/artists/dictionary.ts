@@ -1,6 +1,6 @@
 import type { Context } from '../../../engine/context.ts';
 import { usageError } from '../../../runtime/errors.ts';
-import type { Act } from './act.ts';
+import type { Act, ActType } from './act.ts';
 import shippedCsv from './acts.csv?raw';
 import labelsCsv from './labels.csv?raw';
 import { keyStyle } from './text.ts';
@@ -26,7 +26,8 @@ function parseShipped(): Dictionary {
   const list = (cell = ''): string[] => (cell === '' ? [] : cell.split('|'));
   const [, ...lines] = shippedCsv.trim().split(/\r?\n/);
   const acts = lines.map((line): Act => {
-    const [key = '', names, everydayNames, sharedNames, memberOf, channels, displayName] = line.split(',');
+    const [key = '', names, everydayNames, sharedNames, memberOf, channels, displayName, ...facts] = line.split(',');
+    const [type, debut, label] = facts.map((fact) => fact || undefined);
     return {
       key,
       names: list(names),
@@ -35,6 +36,9 @@ function parseShipped(): Dictionary {
       memberOf: memberOf || undefined,
       channels: list(channels),
       displayName: displayName || undefined,
+      type: type as ActType | undefined,
+      debut,
+      label,
     };
   });
   return { acts };
@@ -60,6 +64,8 @@ export function listActs({ acts }: Dictionary): Act[] {
     const entries = byKey.get(key)!;
     const owned = (part: 'names' | 'everydayNames' | 'sharedNames' | 'channels'): string[] =>
       [...new Set(entries.flatMap((act) => act[part]))].filter((claim) => owners.get(claim.toLowerCase()) === key);
+    const latest = <Part extends keyof Act>(part: Part): Act[Part] | undefined =>
+      entries.findLast((act) => act[part])?.[part];
     return {
       key,
       names: owned('names'),
@@ -67,7 +73,10 @@ export function listActs({ acts }: Dictionary): Act[] {
       sharedNames: owned('sharedNames'),
       memberOf: entries.at(-1)!.memberOf,
       channels: owned('channels'),
-      displayName: entries.findLast((act) => act.displayName)?.displayName,
+      displayName: latest('displayName'),
+      type: latest('type'),
+      debut: latest('debut'),
+      label: latest('label'),
     };
   });
 }

@@ -1,13 +1,17 @@
+// What people see of an act and type to find it, for any lake.
 import type { Context } from '../../../engine/context.ts';
-import type { Act } from './act.ts';
-import { type Dictionary, listActs, loadArtists, namesOf, shippedArtists } from './dictionary.ts';
+import { PipelineError } from '../../../runtime/errors.ts';
+import type { Language } from '../../../runtime/language.ts';
+import { type Act, type ActType, koreanFirst } from './act.ts';
+import { type Dictionary, findAct, listActs, loadArtists, namesOf, shippedArtists } from './dictionary.ts';
 import { keyStyle } from './text.ts';
 
-export interface ActNames {
+interface ActNames {
   key: string;
   displayName: string;
   /** Every spelling, nickname and former name, for a search box. */
   names: string[];
+  facts: ActFacts;
 }
 
 const cache = new WeakMap<Dictionary, ReadonlyMap<string, ActNames>>();
@@ -16,11 +20,16 @@ const cache = new WeakMap<Dictionary, ReadonlyMap<string, ActNames>>();
 export function actNames(dictionary: Dictionary): ReadonlyMap<string, ActNames> {
   let byKey = cache.get(dictionary);
   if (!byKey) {
-    const describe = (act: Act): ActNames => ({
-      key: act.key,
-      displayName: act.displayName ?? composeName(act),
-      names: [...new Set([...namesOf(act), ...(act.displayName ? [act.displayName] : [])])],
-    });
+    const describe = (act: Act): ActNames => {
+      const { key, type = null, debut = null, label = null, memberOf = null } = act;
+      const name = act.displayName ?? composeName(act);
+      return {
+        key,
+        displayName: name,
+        names: [...new Set([...namesOf(act), ...(act.displayName ? [act.displayName] : [])])],
+        facts: { artist: key, name, type, debut, label, member_of: memberOf },
+      };
+    };
     byKey = new Map(listActs(dictionary).map((act) => [act.key, describe(act)]));
     cache.set(dictionary, byKey);
   }
@@ -28,8 +37,63 @@ export function actNames(dictionary: Dictionary): ReadonlyMap<string, ActNames> 
 }
 
 /** `LE SSERAFIM 르세라핌` for `LESSERAFIM`. A key that the dictionary lacks, such as `OTHER`, is its own name. */
-export function displayName(dictionary: Dictionary, key: string): string {
-  return actNames(dictionary).get(key)?.displayName ?? key;
+export function displayName(dictionary: Dictionary, key: string, language: Language = 'en'): string {
+  const name = actNames(dictionary).get(key)?.displayName ?? key;
+  return language === 'ko' ? koreanFirst(name) : name;
+}
+
+/** A row of the table `acts`. */
+export interface ActFacts {
+  artist: string;
+  name: string;
+  type: ActType | null;
+  debut: string | null;
+  label: string | null;
+  member_of: string | null;
+}
+
+/** By key. An imported file can name an act that is not among them. */
+export function actFacts(dictionary: Dictionary): ReadonlyMap<string, ActFacts> {
+  return new Map([...actNames(dictionary)].map(([key, { facts }]) => [key, facts]));
+}
+
+const companyWords = /(?<=.)(?:ENTERTAINMENT|ENT|LABELS?|MUSIC|COMPANY|RECORDS|엔터테인먼트|엔터|뮤직|레이블즈?)+$/;
+const koreanLabels: Record<string, string> = {
+  하이브: 'HYBE',
+  빅히트: 'BIGHIT',
+  어도어: 'ADOR',
+  빌리프랩: 'BELIFTLAB',
+  쏘스: 'SOURCE',
+  플레디스: 'PLEDIS',
+  에스엠: 'SM',
+  제이와이피: 'JYP',
+  와이지: 'YG',
+  스타쉽: 'STARSHIP',
+  큐브: 'CUBE',
+  더블랙: 'THEBLACK',
+  웨이크원: 'WAKEONE',
+};
+
+/** `SM` finds `SM Entertainment`, and both `ADOR` and `하이브` find `ADOR (HYBE)`. */
+export function isOnLabel({ label }: Pick<ActFacts, 'label'>, typed: string): boolean {
+  const coreOf = (name: string): string => {
+    const core = keyStyle(name).replace(companyWords, '');
+    return koreanLabels[core] ?? core;
+  };
+  const wanted = coreOf(typed);
+  return label !== null && wanted !== '' && [label, ...label.split(/[()/]/)].some((part) => coreOf(part) === wanted);
+}
+
+/** The key of the act that the user means: by key, by any name, or by a part that fits one act. */
+export function resolveAct(dictionary: Dictionary, typed: string, keysInLake: readonly string[] = []): string {
+  const exact = findAct(dictionary, typed)?.key ?? keysInLake.find((key) => keyStyle(key) === keyStyle(typed));
+  const fitting = exact ? [exact] : searchActs(dictionary, typed);
+  const inLake = fitting.filter((key) => keysInLake.includes(key));
+  const found = inLake.length > 0 ? inLake : fitting;
+  if (found.length === 1) return found[0]!;
+  if (found.length === 0) throw new PipelineError(`No act is called "${typed}". \`pipeline artists\` lists them.`);
+  const some = found.slice(0, 5).map((key) => displayName(dictionary, key));
+  throw new PipelineError(`"${typed}" fits ${found.length} acts, such as ${some.join(', ')}. Give more of the name.`);
 }
 
 /** Keys of the acts with a name that holds the typed text, whatever its case, accents and spaces; closest first. */

@@ -103,16 +103,30 @@ export function kindOf({ title, channelTitle, durationSeconds }: VideoDescriptio
     .toLowerCase()
     .replace(quotedName, ' " ');
 
-  if (seconds === null ? !stream.test(text) : seconds <= maxShortSeconds) {
-    if (shortsTag.test(text)) return 'short';
-  }
+  if (shortsTag.test(text) && (seconds === null ? !stream.test(text) : seconds <= maxShortSeconds)) return 'short';
   if (seconds !== null && seconds <= maxClipSeconds)
     return teaser.test(text) && !reaction.test(text) && !aboutARelease.test(text) ? 'teaser' : 'short';
 
+  if (seconds !== null && seconds > maxSongSeconds) return kindOfTalk(text) ?? kindOfLongVideo(text);
+  return kindOfFrame(text) ?? (stageChannel.test(channelTitle ?? '') ? 'performance' : 'other');
+}
+
+/** Without its song's name, a title is often one that the channel has used before: `aespa " Official MV`. */
+const frames = new Map<string, Kind | null>();
+const maxFrames = 5000;
+
+function kindOfFrame(text: string): Kind | null {
+  let kind = frames.get(text);
+  if (kind !== undefined) return kind;
+  kind = kindOfTalk(text) ?? kindOfSong(text);
+  if (frames.size >= maxFrames) frames.clear();
+  if (text.includes(' " ')) frames.set(text, kind);
+  return kind;
+}
+
+function kindOfTalk(text: string): Kind | null {
   if (reaction.test(text)) return 'reaction';
-  if (stream.test(text) || aboutARelease.test(text)) return 'other';
-  if (seconds !== null && seconds > maxSongSeconds) return kindOfLongVideo(text);
-  return kindOfSong(text, channelTitle);
+  return stream.test(text) || aboutARelease.test(text) ? 'other' : null;
 }
 
 function kindOfLongVideo(text: string): Kind {
@@ -122,7 +136,8 @@ function kindOfLongVideo(text: string): Kind {
   return /full album|전곡 ?듣기/.test(text) ? 'audio' : 'other';
 }
 
-function kindOfSong(text: string, channelTitle: string | null): Kind {
+/** Null where the title does not say. */
+function kindOfSong(text: string): Kind | null {
   if (teaser.test(text)) return 'teaser';
   if (fancam.test(text)) return 'fancam';
   if (dancePractice.test(text)) return 'dance_practice';
@@ -130,6 +145,5 @@ function kindOfSong(text: string, channelTitle: string | null): Kind {
   if (musicVideo.test(text)) return 'mv';
   if (compilation.test(text)) return 'other';
   if (audio.test(text)) return 'audio';
-  if (performance.test(text) || stageChannel.test(channelTitle ?? '')) return 'performance';
-  return 'other';
+  return performance.test(text) ? 'performance' : null;
 }

@@ -4,6 +4,8 @@ WITH matched AS (
     title AS text, channel_id AS author_id, channel_title, state.named_artist AS named_artist, duration_seconds,
     state.title_artist AS artist, kind, is_official
   FROM {{videos}} AS videos SEMI JOIN {{rows}} AS arrived ON arrived.video_id = videos.video_id
+  -- A corrected video's kind is the user's, not its title's.
+  ANTI JOIN {{corrections}} AS corrections ON corrections.video_id = videos.video_id
   WHERE state.matched_with = $dictionary
 )
 

@@ -7,6 +7,7 @@ import type { Staged } from '../../../lake/commit.ts';
 import { countRows } from '../../../lake/files.ts';
 import type { Snapshot } from '../../../lake/snapshot.ts';
 import { together } from '../../../runtime/parallel.ts';
+import { defineCorrections, openCredits } from '../artists/credits.ts';
 import { type Dictionary, otherArtist } from '../artists/dictionary.ts';
 import { createMatcher, type Matcher } from '../artists/match.ts';
 import answeredTitlesSql from './answered-titles.sql';
@@ -28,7 +29,10 @@ export interface TitleMatches {
 }
 
 const namesKey = "@hash(coalesce(text, ''), author_id, channel_title, named_artist, duration_seconds)";
-const matchColumns = { names_key: 'long', artist: 'string', kind: 'string', is_official: 'boolean' } as const;
+const answerColumns = { artist: 'string', kind: 'string', is_official: 'boolean' } as const;
+const matchesSql = `SELECT names_key, artist, kind, is_official FROM {{answered}}
+  UNION ALL SELECT CAST(written AS BIGINT), artist, kind, is_official
+  FROM (SELECT @explode(@split(names_keys, ',')) AS written, artist, kind, is_official FROM {{matched}}) AS each_title`;
 /** Fetching a string from the engine costs more than matching it, so many titles travel in one. */
 const rowsPerPacket = 100;
 
@@ -37,26 +41,28 @@ export async function matchTitles(context: Context, titles: Titles, dictionary: 
   const { engine } = context;
   const digest = createHash('sha256').update(JSON.stringify(dictionary)).digest('hex').slice(0, 8);
   const params = { ...titles, namesKey, dictionary: digest, other: otherArtist };
-  const answered = titles.videos
-    ? (await engine.materialize(answeredTitlesSql, params)).relation
-    : await engine.load(matchColumns, []);
+  const corrections = titles.videos && (await defineCorrections(engine, await openCredits(context.store)));
+  const answered = corrections
+    ? (await engine.materialize(answeredTitlesSql, { ...params, corrections })).relation
+    : await engine.load({ names_key: 'long', ...answerColumns }, []);
 
   const packets = Math.ceil(titles.rowCount / rowsPerPacket) || 1;
   const unanswered = engine.stream<[string]>(titlesSql, { ...params, answered, separator, packets });
-  const matched = await engine.load(matchColumns, matchAll(context, dictionary, unanswered));
-  const columns = Object.keys(matchColumns).join(', ');
-  const matches = await engine.view(`SELECT ${columns} FROM ${answered} UNION ALL SELECT ${columns} FROM ${matched}`);
+  const matched = await engine.load(
+    { names_keys: 'string', ...answerColumns },
+    matchAll(context, dictionary, unanswered),
+  );
+  const { relation: matches } = await engine.materialize(matchesSql, { answered, matched });
   return { params: { ...params, matches } };
 }
 
-// Matches the new titles, on several threads when they are many, as in a first import.
-
-/** About 60,000 titles, which take a second. A thread needs a fifth of that to start and index the names. */
+/** About 60,000 titles, which take up to a second. A thread needs a fifth of one to start and index the names. */
 const minCharactersPerThread = 6e6;
 /** Titles are matched in rounds of this much text, which bounds the memory. */
 const maxCharactersPerRound = 50e6;
 
-export async function* matchAll(
+/** On several threads when the titles are many, as in a first import. */
+async function* matchAll(
   context: Context,
   dictionary: Dictionary,
   batches: AsyncIterable<[string][]>,

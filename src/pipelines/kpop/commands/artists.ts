@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { addExamples, type Outcome, type Perform } from '../../../terminal/command.ts';
 import { formatTable, paint, plural, printable } from '../../../terminal/format.ts';
 import { integerIn } from '../../../terminal/parsers.ts';
+import type { ActType } from '../artists/act.ts';
 import { type Dictionary, listActs, loadArtists } from '../artists/dictionary.ts';
 import { displayName } from '../artists/display.ts';
 import { type Kind, kindOf } from '../artists/kind.ts';
@@ -40,19 +41,21 @@ export function define(command: Command, perform: Perform): void {
   });
 }
 
-// What `pipeline artists` reports. The keys are those of its --json output.
-
-export interface ListedAct {
+/** The keys here and in `Explanation` are those of --json. */
+interface ListedAct {
   artist: string;
   display_name: string;
   names: string[];
   everyday_names: string[];
   shared_names: string[];
+  type: ActType | null;
+  debut: string | null;
+  label: string | null;
   member_of: string | null;
   channels: string[];
 }
 
-export interface Explanation {
+interface Explanation {
   artist: string;
   display_name: string;
   by: Match['by'];
@@ -71,6 +74,9 @@ function explainDictionary(dictionary: Dictionary): ListedAct[] {
     names: act.names,
     everyday_names: act.everydayNames,
     shared_names: act.sharedNames,
+    type: act.type ?? null,
+    debut: act.debut ?? null,
+    label: act.label ?? null,
     member_of: act.memberOf ?? null,
     channels: act.channels,
   }));
@@ -101,14 +107,17 @@ function reasonOf({ artist, by, chosen, candidates }: Match, { channelId, channe
 }
 
 function listOutcome(artists: ListedAct[]): Outcome {
-  const rows = artists.map(({ artist, channels, names, everyday_names, shared_names }) => [
+  const rows = artists.map(({ artist, type, debut, label, channels, names, everyday_names, shared_names }) => [
     artist,
+    type,
+    debut,
+    label,
     channels.length || null,
     [...names, ...everyday_names, ...shared_names].join(', '),
   ]);
   return {
     json: { artists },
-    text: `${formatTable(['Artist', 'Channels', 'Names'], rows)}\n(${plural(artists.length, 'act')})`,
+    text: `${formatTable(['Artist', 'Type', 'Debut', 'Label', 'Channels', 'Names'], rows, { lesser: ['Label', 'Debut'] })}\n(${plural(artists.length, 'act')})`,
   };
 }
 
