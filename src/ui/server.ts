@@ -7,41 +7,34 @@ import { openTable } from '../lake/snapshot.ts';
 import { loadEach } from '../pipelines/index.ts';
 import { codeOf, exitCodes, messageOf, PipelineError } from '../runtime/errors.ts';
 import { toJson } from '../runtime/json.ts';
+import type { Language } from '../runtime/language.ts';
 import { redact } from '../runtime/secrets.ts';
 import { isDemoLake } from '../steps/demo-folder.ts';
+import { commandFor } from '../terminal/hints.ts';
 import { tables } from '../upkeep/tables.ts';
-import type { Dashboard, Endpoint } from '../web/dashboard.ts';
+import type { Dashboard, Endpoint, Status } from '../web/dashboard.ts';
 import { createReading, type Reader, stampOf } from '../web/reader.ts';
-import { styles } from '../web/styles.ts';
+import { icon, styles } from '../web/styles.ts';
 import { hostCheck } from './hosts.ts';
-import icon from './page/icon.svg?raw';
 import shell from './page/index.html?raw';
 import script from './page/main.ts?browser';
 
-export interface Content {
+interface Content {
   type: string;
   body: string;
 }
 
 /** Every path that is not the API. A request only ever picks an entry, so it cannot name a file. */
-function assetsFor(pagePaths: string[]): Map<string, Content> {
+function assetsFor(pagePaths: string[], page: Content): Map<string, Content> {
   return new Map<string, Content>([
-    ...pagePaths.map((path) => [path, { type: 'text/html', body: shell }] as const),
+    ...pagePaths.map((path) => [path, page] as const),
     ['/app.js', { type: 'text/javascript', body: script }],
     ['/app.css', { type: 'text/css', body: styles }],
     ['/icon.svg', { type: 'image/svg+xml', body: icon }],
   ]);
 }
 
-export interface Status {
-  /** Changes with every commit and every training run, so that an open page knows when to read again. */
-  stamp: string;
-  /** Whether the lake holds made-up rows. */
-  generated: boolean;
-}
-
-/** Each pipeline may add keys of its own. */
-export async function status(reader: Reader, dashboards: readonly Dashboard[]): Promise<Status> {
+async function status(reader: Reader, dashboards: readonly Dashboard[]): Promise<Status> {
   const { store } = reader;
   // A damaged table should fail its own page only.
   const commits = await Promise.all(tables.map((table) => openTable(store, table).then(stampOf, () => 'unreadable')));
@@ -50,6 +43,7 @@ export async function status(reader: Reader, dashboards: readonly Dashboard[]): 
   return {
     stamp: createHash('sha256').update(stamps.join()).digest('hex').slice(0, 16),
     generated: isDemoLake(store) || parts.some(({ generated }) => generated),
+    root_flag: /--root .*/s.exec(commandFor(reader, 'ui'))?.[0] ?? '',
     ...(Object.assign({}, ...parts.map(({ json }) => json)) as object),
   };
 }
@@ -58,6 +52,8 @@ export interface ServerOptions {
   host: string;
   port: number;
   allowHost?: string[];
+  /** The language that pages open in. Without it, they follow the browser. */
+  lang?: Language;
 }
 
 export interface RunningServer {
@@ -68,6 +64,7 @@ export interface RunningServer {
 
 interface Reply extends Content {
   status: number;
+  location?: string;
 }
 
 const headers = {
@@ -85,14 +82,22 @@ const refusal = (status: number, error: string): Reply => json(status, { error: 
 
 export async function startDashboard(context: Context, options: ServerOptions): Promise<RunningServer> {
   const dashboards = [...(await loadEach((pipeline) => pipeline.dashboard)).values()].map(({ dashboard }) => dashboard);
-  const assets = assetsFor(dashboards.flatMap(({ paths }) => paths));
+  const page = { type: 'text/html', body: shell.replace('data-lang=""', `data-lang="${options.lang ?? ''}"`) };
+  const assets = assetsFor(
+    dashboards.flatMap(({ paths }) => paths),
+    page,
+  );
   const api = new Map<string, Endpoint>([
     ['/api/status', (reader) => status(reader, dashboards)],
     ...dashboards.flatMap(({ endpoints }) =>
       Object.entries(endpoints).map(([name, endpoint]) => [`/api/${name}`, endpoint] as const),
     ),
   ]);
-  const read = createReading(context);
+  // A remembered answer may hold sentences, so each language has its own.
+  const reads = {
+    en: createReading({ ...context, language: 'en' }),
+    ko: createReading({ ...context, language: 'ko' }),
+  };
   const isOurHost = hostCheck(options.host, options.allowHost ?? []);
 
   async function answer(request: IncomingMessage): Promise<Reply> {
@@ -104,10 +109,16 @@ export async function startDashboard(context: Context, options: ServerOptions): 
     const asset = assets.get(path);
     if (asset) return { status: 200, ...asset };
     const endpoint = api.get(path);
-    if (!endpoint) return refusal(404, 'There is no such page. Start at /.');
+    if (!endpoint) {
+      const tidied = path.toLowerCase().replace(/\/+$/, '');
+      if (assets.has(tidied)) return { ...page, status: 308, location: `${tidied}${query}` };
+      return path.startsWith('/api/') ? refusal(404, 'There is no such page. Start at /.') : { ...page, status: 404 };
+    }
 
     try {
-      return json(200, await read((reader) => endpoint(reader, new URLSearchParams(query))));
+      const filters = new URLSearchParams(query);
+      const read = reads[filters.get('lang') === 'ko' ? 'ko' : 'en'];
+      return json(200, await read((reader) => endpoint(reader, filters)));
     } catch (error) {
       const isBadRequest = error instanceof PipelineError && error.exitCode === exitCodes.usage;
       if (!isBadRequest && server.listening) context.log.warn(`${path}: ${messageOf(error)}`);
@@ -116,9 +127,9 @@ export async function startDashboard(context: Context, options: ServerOptions): 
   }
 
   const server = createServer((request, response) => {
-    void answer(request).then(({ status, type, body }) => {
+    void answer(request).then(({ status, type, body, location }) => {
       const content = { 'Content-Type': `${type}; charset=utf-8`, 'Content-Length': Buffer.byteLength(body) };
-      response.writeHead(status, { ...headers, ...content }).end(body);
+      response.writeHead(status, { ...headers, ...content, ...(location && { Location: location }) }).end(body);
     });
   });
   await once(server.listen(options.port, options.host), 'listening').catch((error: unknown) => {

@@ -20,3 +20,13 @@ export interface PageStatus {
   /** More keys, which the browser hands to `Menu.onStatus`. */
   json: object;
 }
+
+/** /api/status. Each pipeline may add keys of its own. */
+export interface Status {
+  /** Changes with every commit and every training run, so that an open page knows when to read again. */
+  stamp: string;
+  /** Whether the lake holds made-up rows. */
+  generated: boolean;
+  /** `--root LAKE`, or nothing where a command finds the lake by itself. */
+  root_flag: string;
+}

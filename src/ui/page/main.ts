@@ -1,84 +1,61 @@
+// The dashboard's frame: the menu, the two switches, and which page is open.
 import { menus } from '../../pipelines/pages.ts';
-import { navigate } from '../../web/browser/address.ts';
-import { fill, h } from '../../web/browser/dom.ts';
-import type { Page } from '../../web/browser/menu.ts';
-import { ask } from '../../web/browser/view.ts';
-import { failure, generatedNotice } from '../../web/browser/widgets.ts';
-import type { Status } from '../server.ts';
-
-/** The theme is the system's until the button is pressed; the browser then remembers the choice. */
-function setUpTheme(button: HTMLElement): void {
-  const system = matchMedia('(prefers-color-scheme: dark)');
-  const isDark = (): boolean => (localStorage.getItem('theme') ?? (system.matches ? 'dark' : 'light')) === 'dark';
-  const apply = (): void => {
-    document.documentElement.style.colorScheme = isDark() ? 'dark' : 'light';
-    button.textContent = isDark() ? 'Light theme' : 'Dark theme';
-  };
-  button.addEventListener('click', () => {
-    localStorage.setItem('theme', isDark() ? 'light' : 'dark');
-    apply();
-  });
-  system.addEventListener('change', apply);
-  apply();
-}
-
-const sections = new Map<string, Page[]>();
-for (const { heading = 'Other pipelines', pages } of menus)
-  sections.set(heading, [...(sections.get(heading) ?? []), ...pages]);
+import { filters, navigate, withFilters } from '../../web/browser/address.ts';
+import { type Child, fill, h } from '../../web/browser/dom.ts';
+import { frameWords as t, language } from '../../web/browser/language.ts';
+import { oldRoute } from '../../web/browser/menu.ts';
+import type { Route } from '../../web/browser/page.ts';
+import { heading, link } from '../../web/browser/widgets.ts';
+import { type OpenPage, openPage } from './open-page.ts';
 
 const lookForCommitsMs = 30_000;
 
+for (const menu of menus) menu.routes ??= menu.pages!.map(oldRoute);
+const routes = menus.flatMap((menu) => menu.routes!);
 const main = document.querySelector('main')!;
 const nav = document.querySelector('nav')!;
-let shown: { path?: string; stamp?: string } = {};
-let latest = 0;
+let open: { path: string; page?: OpenPage } | undefined;
 
-const askStatus = (): Promise<Status | undefined> => ask<Status>('status', '').catch(() => undefined);
+const entryOf = (route: Route): string => route.group ?? route.page.title;
 
-function drawMenu(current: Page): void {
-  const groups = [...sections].map(([heading, pages]) => [
-    h('p', {}, heading),
-    pages.map(({ path, title }) => h('a', { href: path, 'aria-current': path === current.path && 'page' }, title)),
-  ]);
-  const active = fill(nav, groups).querySelector<HTMLElement>('[aria-current]')!;
-  nav.scrollLeft = active.offsetLeft - (nav.clientWidth - active.clientWidth) / 2;
-  document.title = `${current.title} · pipeline`;
+function drawMenu(current: Route | undefined): void {
+  const sections = new Map<string, Route[]>();
+  for (const { heading = t.otherPipelines, routes = [] } of menus) {
+    const entries = routes.filter((route) => route === routes.find((first) => entryOf(first) === entryOf(route)));
+    sections.set(heading, [...(sections.get(heading) ?? []), ...entries]);
+  }
+  const entry = (route: Route): Child =>
+    h(
+      'a',
+      { href: route.path, 'aria-current': current && entryOf(route) === entryOf(current) && 'page' },
+      entryOf(route),
+    );
+  const groups = [...sections].map(([heading, entries]) => [h('p', {}, heading), entries.map(entry)]);
+  const active = fill(nav, groups).querySelector<HTMLElement>('[aria-current]');
+  if (active) nav.scrollLeft = active.offsetLeft - (nav.clientWidth - active.clientWidth) / 2;
 }
 
-async function draw(): Promise<void> {
-  const turn = ++latest;
-  const path = location.pathname;
-  const page = menus.flatMap(({ pages }) => pages).find((candidate) => candidate.path === path)!;
-  if (path !== shown.path) drawMenu(page);
-  main.setAttribute('aria-busy', 'true');
-  // The stamp is read first: a commit between the two answers then leads to one more redraw, and is never missed.
-  const status = await askStatus();
-  if (status) for (const { onStatus } of menus) onStatus?.(status);
-  const content = await page.draw().catch(failure);
-  if (turn !== latest) return;
+function groupTabs(current: Route): Child {
+  const group = routes.filter((route) => route.group && route.group === current.group);
+  const links = group.map((route) => link(route.path, route.page.title, route === current));
+  return links.length > 0 && h('div.tabs.group', {}, links);
+}
 
-  const focusedId = document.activeElement?.id;
-  fill(main, [status?.generated && generatedNotice(), content]).removeAttribute('aria-busy');
-  const target = document.getElementById(location.hash.slice(1));
-  if (target) {
-    target.tabIndex = -1;
-    target.focus({ preventScroll: true });
-    target.scrollIntoView({ block: 'nearest' });
-    history.replaceState(null, '', location.pathname + location.search);
-  } else if (shown.path && path !== shown.path) {
+function show(): void {
+  const path = location.pathname;
+  if (path === open?.path) return void open.page?.draw();
+  const route = routes.find((candidate) => candidate.path === path);
+  drawMenu(route);
+  document.title = `${route?.page.title ?? t.noSuchPage} · pipeline`;
+  open?.page?.close();
+  const page = route && openPage(route, groupTabs(route));
+  fill(main, page?.content ?? [heading(t.noSuchPage, path), link('/', t.toFrontPage)]).removeAttribute('aria-busy');
+  if (open) {
     main.focus({ preventScroll: true });
     scrollTo(0, 0);
-  } else if (focusedId) {
-    document.getElementById(focusedId)?.focus({ preventScroll: true });
   }
-  shown = { path, stamp: status?.stamp };
-}
-
-async function drawNewCommits(): Promise<void> {
-  const isInUse = main.querySelector('input:focus, details[open]') !== null;
-  if (document.hidden || isInUse) return;
-  const status = await askStatus();
-  if (status && status.stamp !== shown.stamp) await draw();
+  open = { path, page };
+  void page?.draw();
 }
 
 function followLink(event: MouseEvent): void {
@@ -89,9 +66,43 @@ function followLink(event: MouseEvent): void {
   navigate(link.href);
 }
 
+/** The theme is the system's until the button is pressed; the browser then remembers the choice. */
+function setUpTheme(button: HTMLElement): void {
+  const system = matchMedia('(prefers-color-scheme: dark)');
+  const isDark = (): boolean => (localStorage.getItem('theme') ?? (system.matches ? 'dark' : 'light')) === 'dark';
+  const apply = (): void => {
+    document.documentElement.style.colorScheme = isDark() ? 'dark' : 'light';
+    button.textContent = isDark() ? t.lightTheme : t.darkTheme;
+  };
+  button.addEventListener('click', () => {
+    localStorage.setItem('theme', isDark() ? 'light' : 'dark');
+    apply();
+  });
+  system.addEventListener('change', apply);
+  apply();
+}
+
+function setUpLanguage(button: HTMLElement): void {
+  document.documentElement.lang = language;
+  document.querySelector('.skip')!.textContent = t.skip;
+  nav.setAttribute('aria-label', t.pages);
+  button.lang = language === 'ko' ? 'en' : 'ko';
+  button.textContent = t.otherLanguage;
+  button.addEventListener('click', () => {
+    localStorage.setItem('lang', button.lang);
+    if (filters().has('lang')) history.replaceState(history.state, '', withFilters({ lang: null }));
+    location.reload();
+  });
+}
+
+function lookForCommits(): void {
+  if (!document.hidden) void open?.page?.refresh();
+}
+
 setUpTheme(document.getElementById('theme')!);
+setUpLanguage(document.getElementById('language')!);
 addEventListener('click', followLink);
-addEventListener('popstate', draw);
-document.addEventListener('visibilitychange', drawNewCommits);
-setInterval(drawNewCommits, lookForCommitsMs);
-void draw();
+addEventListener('popstate', show);
+document.addEventListener('visibilitychange', lookForCommits);
+setInterval(lookForCommits, lookForCommitsMs);
+show();

@@ -1,5 +1,7 @@
 import * as Plot from '@observablehq/plot';
 import { fill, h, isInteractive } from './dom.ts';
+import { compact } from './format.ts';
+import { language } from './language.ts';
 
 /** Okabe and Ito's colours, which colour-blind readers can tell apart. theme.css has them for each theme. */
 export const seriesColour = (index: number): string => `var(--series-${(index % 6) + 1})`;
@@ -44,7 +46,7 @@ export function tip<Datum>(
 
 /** Ticks for a count: whole numbers only. */
 export function countTick(value: number): string {
-  return Number.isInteger(value) ? Intl.NumberFormat('en-US', { notation: 'compact' }).format(value) : '';
+  return Number.isInteger(value) ? compact(value) : '';
 }
 
 /** An axis of days. Left alone, Plot would divide a short range into hours. */
@@ -56,6 +58,7 @@ export function dayAxis(days: readonly string[], width: number): Plot.ScaleOptio
     label: null,
     inset: 8,
     ...(spanDays <= ticks ? { ticks: 'day', tickFormat: '%b %-d' } : { ticks }),
+    ...(language === 'ko' && { tickFormat: spanDays > 365 ? '%Y년 %-m월' : '%-m월 %-d일' }),
   };
 }
 

@@ -2,7 +2,7 @@ export type Child = Node | string | number | false | null | undefined | readonly
 type Attribute = string | number | boolean | null | undefined | ((event: Event) => void) | Record<string, string>;
 type Attributes = Record<string, Attribute>;
 
-/** The report is drawn with no window around it, and whoever reads it can click nothing. */
+/** The report and the site are drawn with no window around them, and are read without a script. */
 export const isInteractive = typeof window !== 'undefined';
 
 /** Makes an element from `tag.class.class`. Strings become text nodes, so nothing from the lake is ever markup. */

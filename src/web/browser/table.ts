@@ -1,7 +1,8 @@
 import { csvLine } from '../../runtime/csv.ts';
-import { filters, setFilters } from './address.ts';
+import { filters, isUnfolded, place, setFilters, setUnfolded } from './address.ts';
 import { type Child, fill, h, isInteractive } from './dom.ts';
-import { plural, whole } from './format.ts';
+import { whole } from './format.ts';
+import { frameWords as t, language } from './language.ts';
 
 type Value = string | number | boolean | null;
 
@@ -17,6 +18,8 @@ export interface Column<Row> {
   kind?: 'number' | 'prose' | 'bar';
   /** Left out at phone width. */
   isMinor?: boolean;
+  /** Not shown, such as an id, or the upper end of a range that another column shows whole. */
+  csvOnly?: boolean;
 }
 
 export interface TableOptions<Row> {
@@ -26,6 +29,8 @@ export interface TableOptions<Row> {
   rows: readonly Row[];
   /** The rest are behind a button, and always in the CSV. */
   shown?: number;
+  /** Gives the table a search box, which looks through this text. */
+  search?(row: Row): string;
 }
 
 type NumberKey<Row> = { [Key in keyof Row]: Row[Key] extends number | null ? Key : never }[keyof Row] & string;
@@ -42,7 +47,7 @@ export function minor<Row>(column: Column<Row>): Column<Row> {
   return { ...column, isMinor: true };
 }
 
-const collator = new Intl.Collator('en', { numeric: true });
+const collator = new Intl.Collator(language, { numeric: true });
 
 function valueOf<Row>(column: Column<Row>, row: Row): Value {
   return column.value ? column.value(row) : (row[column.key as keyof Row] as Value);
@@ -59,72 +64,125 @@ function sorted<Row>(rows: readonly Row[], column: Column<Row>, isDescending: bo
   });
 }
 
-function download<Row>(name: string, shown: Column<Row>[], rows: readonly Row[]): void {
+const folded = (text: string): string => text.normalize('NFKC').toLowerCase();
+
+function matching<Row>({ rows, search }: TableOptions<Row>, typed: string | null): readonly Row[] {
+  const words = folded(typed ?? '').match(/\S+/g);
+  if (!search || !words) return rows;
+  return rows.filter((row) => {
+    const text = folded(search(row));
+    return words.every((word) => text.includes(word));
+  });
+}
+
+/** Without the byte-order mark, Excel garbles Hangul. */
+function csvOf<Row>(own: Column<Row>[], rows: readonly Row[]): string {
   const columns = [
-    ...shown,
-    ...shown.flatMap((column) => (column.name ? { key: 'name', label: '', value: column.name } : [])),
+    ...own,
+    ...own.flatMap((column) => (column.name ? { key: 'name', label: '', value: column.name } : [])),
   ];
   const lines = [columns.map(({ key }) => key), ...rows.map((row) => columns.map((column) => valueOf(column, row)))];
-  // Without the byte-order mark, Excel garbles Hangul.
-  const href = URL.createObjectURL(new Blob(['\ufeff', ...lines.map(csvLine)], { type: 'text/csv' }));
+  return `\ufeff${lines.map(csvLine).join('')}`;
+}
+
+function download(name: string, csv: string): void {
+  const href = URL.createObjectURL(new Blob([csv], { type: 'text/csv' }));
   h('a', { href, download: `${name}.csv` }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-export function table<Row>({ id, columns, rows, shown = Infinity }: TableOptions<Row>): HTMLElement {
-  const root = h('div.table', { 'data-table': id });
-  const sortFilter = `sort-${id}`;
-  let isExpanded = false;
-  const classesOf = ({ kind, isMinor }: Column<Row>): string => `${kind ?? 'text'}${isMinor ? '.minor' : ''}`;
+function csvLink<Row>({ id, columns, rows }: TableOptions<Row>): Child {
+  return place?.attach && h('a', { href: place.attach(id, csvOf(columns, rows)), download: true }, t.download);
+}
+
+const classesOf = <Row>({ kind, isMinor }: Column<Row>): string => `${kind ?? 'text'}${isMinor ? '.minor' : ''}`;
+
+function grid<Row>(columns: Column<Row>[], headers: Child, rows: readonly Row[]): HTMLElement {
+  const lines = rows.map((row) => {
+    const cellOf = (column: Column<Row>): Child => column.show?.(row) ?? String(valueOf(column, row) ?? '–');
+    const cells = columns.map((column) => h(`td.${classesOf(column)}`, {}, cellOf(column)));
+    return h('tr', {}, cells);
+  });
+  return h('div.scroll', {}, h('table', {}, h('thead', {}, h('tr', {}, headers)), h('tbody', {}, lines)));
+}
+
+export function table<Row>(options: TableOptions<Row>): HTMLElement {
+  const columns = options.columns.filter(({ csvOnly }) => !csvOnly);
+  return isInteractive ? liveTable(options, columns) : fixedTable(options, columns);
+}
+
+function fixedTable<Row>(options: TableOptions<Row>, columns: Column<Row>[]): HTMLElement {
+  const { id, rows, shown = Infinity } = options;
+  const lines = rows.slice(0, Math.max(shown, place?.rowsShown ?? 0));
+  const headers = columns.map((column) => h(`th.${classesOf(column)}`, { scope: 'col' }, column.label));
+  const footer = h('footer', {}, h('span', {}, t.rows(lines.length, rows.length)), csvLink(options));
+  return h('div.table', { 'data-table': id }, grid(columns, headers, lines), footer);
+}
+
+function liveTable<Row>(options: TableOptions<Row>, columns: Column<Row>[]): HTMLElement {
+  const { id, shown = Infinity } = options;
+  const [sortFilter, searchFilter] = [`sort-${id}`, `find-${id}`];
+  const body = h('div');
 
   function draw(focusedId?: string): void {
     const order = filters().get(sortFilter) ?? '';
     const isDescending = order.startsWith('-');
     const by = columns.find(({ key }) => key === order.replace(/^-/, ''));
-    const ordered = by ? sorted(rows, by, isDescending) : rows;
-    const button = (name: string, label: string, act: () => void): HTMLElement =>
-      h('button', { type: 'button', id: `${id}-${name}`, onclick: act }, label);
+    const found = matching(options, filters().get(searchFilter));
+    const rows = by ? sorted(found, by, isDescending) : found;
+    const isExpanded = isUnfolded(`${id}-more`);
+    const lines = rows.slice(0, isExpanded ? Infinity : shown);
+    const button = (name: string, label: string, change: () => void, focus = name): HTMLElement => {
+      const onclick = (): void => {
+        change();
+        draw(`${id}-${focus}`);
+      };
+      return h('button', { type: 'button', id: `${id}-${name}`, onclick }, label);
+    };
 
     const headers = columns.map((column) => {
       const descends = column === by ? !isDescending : column.kind === 'number' || column.kind === 'bar';
-      const sort = (): void => {
-        setFilters({ [sortFilter]: `${descends ? '-' : ''}${column.key}` });
-        draw(`${id}-by-${column.key}`);
-      };
+      const sort = (): void => setFilters({ [sortFilter]: `${descends ? '-' : ''}${column.key}` });
       const attributes = { scope: 'col', 'aria-sort': column === by && (isDescending ? 'descending' : 'ascending') };
-      const label = isInteractive ? button(`by-${column.key}`, column.label, sort) : column.label;
-      return h(`th.${classesOf(column)}`, attributes, label);
+      return h(`th.${classesOf(column)}`, attributes, button(`by-${column.key}`, column.label, sort));
     });
-    const lines = ordered.slice(0, isExpanded ? Infinity : shown).map((row) => {
-      const cellOf = (column: Column<Row>): Child => column.show?.(row) ?? String(valueOf(column, row) ?? '–');
-      const cells = columns.map((column) => h(`td.${classesOf(column)}`, {}, cellOf(column)));
-      return h('tr', {}, cells);
-    });
-    const toggle = (): void => {
-      isExpanded = !isExpanded;
-      draw(`${id}-more`);
-    };
-    const actions = isInteractive && [
-      rows.length > shown && button('more', isExpanded ? 'Show fewer' : 'Show all', toggle),
-      button('csv', 'Download CSV', () => download(id, columns, ordered)),
+    const footer = [
+      h(
+        'span',
+        { role: 'status' },
+        rows.length < options.rows.length && rows.length === 0 ? t.noMatch : t.rows(lines.length, rows.length),
+      ),
+      by && button('unsort', t.unsort, () => setFilters({ [sortFilter]: null }), `by-${by.key}`),
+      rows.length > shown &&
+        button('more', isExpanded ? t.showFewer : t.showAll, () => setUnfolded(`${id}-more`, !isExpanded)),
+      button('csv', t.download, () => download(id, csvOf(options.columns, rows))),
     ];
-    const count = `${lines.length < rows.length ? `${lines.length} of ` : ''}${plural(rows.length, 'row')}`;
 
-    const scrolled = root.firstElementChild?.scrollLeft ?? 0;
-    const grid = h('table', {}, h('thead', {}, h('tr', {}, headers)), h('tbody', {}, lines));
-    fill(root, [h('div.scroll', {}, grid), h('footer', {}, h('span', {}, count), actions)]);
+    const scrolled = body.firstElementChild?.scrollLeft ?? 0;
+    fill(body, [grid(columns, headers, lines), h('footer', {}, footer)]);
     if (!focusedId) return;
-    root.firstElementChild!.scrollLeft = scrolled;
+    body.firstElementChild!.scrollLeft = scrolled;
     document.getElementById(focusedId)?.focus();
   }
 
+  function oninput({ target }: Event): void {
+    setFilters({ [searchFilter]: (target as HTMLInputElement).value });
+    draw();
+  }
+
   draw();
-  return root;
+  const value = filters().get(searchFilter);
+  const box = { id: `${id}-find`, type: 'search', placeholder: t.search, 'aria-label': t.search, value, oninput };
+  return h('div.table', { 'data-table': id }, options.search && h('input', box), body);
 }
 
-/** The figures behind a chart, folded away below it. */
+/** The figures behind a chart, folded away below it. The site has them as CSV only. */
 export function chartTable<Row>(options: TableOptions<Row>): Child {
-  const isOpen = filters().has(`sort-${options.id}`);
-  const content = [h('summary', {}, 'Show as a table'), table({ shown: 15, ...options })];
-  return isInteractive && h('details', { open: isOpen }, content);
+  if (!isInteractive) return place?.attach && h('p.note', {}, csvLink(options));
+  const { id } = options;
+  const ontoggle = ({ target }: Event): void => {
+    if ((target as Element).isConnected) setUnfolded(id, (target as HTMLDetailsElement).open);
+  };
+  const attributes = { open: isUnfolded(id) || filters().has(`sort-${id}`), ontoggle };
+  return h('details', attributes, h('summary', {}, t.asTable), table({ shown: 15, ...options }));
 }

@@ -1,5 +1,20 @@
 import { messageOf } from '../../runtime/errors.ts';
-import { type Child, h, isInteractive } from './dom.ts';
+import { hrefTo } from './address.ts';
+import { type Child, h } from './dom.ts';
+import { frameWords as t } from './language.ts';
+
+let rootFlag = '';
+
+/** The flag that names the lake, where a command would not find it by itself. */
+export function setRootFlag(flag: string): void {
+  rootFlag = flag;
+}
+
+/** A command that is pasted from a page must work on the lake that the page shows. */
+function onThisLake(code: string): string {
+  if (!rootFlag || !/^pipeline (?!demo)/.test(code) || code.includes('--root')) return code;
+  return code.replace(/( -- .*)?$/, (operands) => ` ${rootFlag}${operands}`);
+}
 
 export function heading(title: string, lead: string): HTMLElement {
   return h('header.heading', {}, h('h1', {}, title), h('p', {}, lead));
@@ -21,6 +36,7 @@ export function panel({ id, title, note, size = 'full' }: PanelOptions, ...conte
 /** Browsers break lines at hyphens, also in the middle of a date. */
 function withWholeDates(note: Child): Child {
   if (typeof note !== 'string') return note;
+  if (note.includes('`')) return withCode(note);
   return note.split(/(\d{4}-\d\d-\d\d)/).map((piece, index) => (index % 2 === 1 ? h('time', {}, piece) : piece));
 }
 
@@ -33,7 +49,7 @@ export function figures(items: [label: string, value: Child, note?: Child][]): H
 
 /** Text in which `backticks` mark commands, as in the CLI's messages. */
 export function withCode(text: string): Child {
-  return text.split('`').map((piece, index) => (index % 2 === 1 ? h('code', {}, piece) : piece));
+  return text.split('`').map((piece, index) => (index % 2 === 1 ? h('code', {}, onThisLake(piece)) : piece));
 }
 
 export function quiet(text: string): HTMLElement {
@@ -45,8 +61,7 @@ export function notice(text: string): HTMLElement {
 }
 
 export function generatedNotice(): HTMLElement {
-  const text = ' The figures here are made up for the demo, and say nothing about anyone real.';
-  return h('p.notice.generated', {}, h('strong', {}, 'Generated data.'), text);
+  return h('p.notice.generated', {}, h('strong', {}, t.generated), ' ', t.generatedNote);
 }
 
 export function emptyPage(title: string, command: string, demo: string): HTMLElement {
@@ -54,9 +69,9 @@ export function emptyPage(title: string, command: string, demo: string): HTMLEle
     'section.empty',
     {},
     h('h2', {}, title),
-    h('p', {}, 'This command fills the page:'),
-    h('pre', {}, `pipeline ${command}`),
-    quiet(`To look around first, run \`pipeline demo ${demo}\`, then \`pipeline ui --root pipeline-demo\`.`),
+    h('p', {}, t.fillsPage),
+    h('pre', {}, onThisLake(`pipeline ${command}`)),
+    quiet(t.tryDemo(demo)),
   );
 }
 
@@ -64,14 +79,16 @@ export function failure(error: unknown): HTMLElement {
   return h(
     'section.empty',
     { role: 'alert' },
-    h('h2', {}, 'This cannot be shown'),
+    h('h2', {}, t.failed),
     h('p', {}, withCode(messageOf(error))),
-    link(location.pathname, 'Load the page without filters'),
+    link(location.pathname, t.withoutFilters),
   );
 }
 
-export function link(href: string, content: Child, isCurrent = false): Child {
-  return isInteractive ? h('a', { href, 'aria-current': isCurrent && 'true' }, content) : content;
+/** To one of our own pages. In a file that has no such page beside it, it is plain text. */
+export function link(address: string, content: Child, isCurrent = false): Child {
+  const href = hrefTo(address);
+  return href === undefined ? content : h('a', { href, 'aria-current': isCurrent && 'true' }, content);
 }
 
 /** A bar filled to a share of 1, with its figure beside it. */

@@ -7,8 +7,10 @@ import { releases } from './releases.ts';
 import { status } from './status.ts';
 import { video } from './video.ts';
 
+export const endpoints = { overview, ranking, releases, artist, compare, simulator, models, video };
+
 export const dashboard: Dashboard = {
   paths: ['/', '/ranking', '/trends', '/releases', '/artist', '/compare', '/simulator', '/models', '/video'],
-  endpoints: { overview, ranking, releases, artist, compare, simulator, models, video },
+  endpoints,
   status,
 };

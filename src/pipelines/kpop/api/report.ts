@@ -41,6 +41,6 @@ export async function buildReport(context: Context): Promise<ReportData & { html
     );
   }
   const { document } = parseHTML(shell);
-  runInNewContext(script, { document, reportData: data, URLSearchParams });
+  runInNewContext(script, { document, reportData: data, URL, URLSearchParams });
   return { ...data, html: document.toString() };
 }

@@ -1,0 +1,78 @@
+// The words of the frame and of what every page is made of.
+const english = (count: number, noun: string): string =>
+  `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+
+const en = {
+  skip: 'Skip to the content',
+  pages: 'Pages',
+  otherPipelines: 'Other pipelines',
+  otherLanguage: '한국어',
+  lightTheme: 'Light theme',
+  darkTheme: 'Dark theme',
+  loading: 'Reading the lake…',
+  noSuchPage: 'There is no such page',
+  toFrontPage: 'Go to the front page',
+  noServer: 'The server does not answer. Start it again with `pipeline ui`.',
+  failed: 'This cannot be shown',
+  withoutFilters: 'Load the page without filters',
+  generated: 'Generated data.',
+  generatedNote: 'The figures here are made up for the demo, and say nothing about anyone real.',
+  fillsPage: 'This command fills the page:',
+  tryDemo: (name: string): string =>
+    `To look around first, run \`pipeline demo ${name}\`, then \`pipeline ui --root pipeline-demo\`.`,
+  tooLow: (field: string, min: string): string => `“${field}” cannot be less than ${min}.`,
+  tooHigh: (field: string, max: string): string => `“${field}” cannot be more than ${max}.`,
+  unreadable: (field: string): string => `“${field}” is not complete, or not valid.`,
+  period: 'Period',
+  lastDays: (days: number): string => `Last ${days} days`,
+  rowsShown: 'Rows',
+  rows: (shown: number, all: number): string => `${shown < all ? `${shown} of ` : ''}${english(all, 'row')}`,
+  search: 'Search this table',
+  noMatch: 'No row fits.',
+  showAll: 'Show all',
+  showFewer: 'Show fewer',
+  unsort: 'Original order',
+  download: 'Download CSV',
+  asTable: 'Show as a table',
+  justNow: 'just now',
+  ago: (count: number, unit: 'minute' | 'hour' | 'day'): string => `${english(count, unit)} ago`,
+};
+
+const ko: typeof en = {
+  skip: '본문으로 건너뛰기',
+  pages: '메뉴',
+  otherPipelines: '다른 파이프라인',
+  otherLanguage: 'English',
+  lightTheme: '밝은 화면',
+  darkTheme: '어두운 화면',
+  loading: '불러오는 중…',
+  noSuchPage: '없는 페이지입니다',
+  toFrontPage: '첫 화면으로 가기',
+  noServer: '서버가 응답하지 않습니다. `pipeline ui`로 다시 시작하세요.',
+  failed: '표시할 수 없습니다',
+  withoutFilters: '필터 없이 다시 열기',
+  generated: '가상 데이터입니다.',
+  generatedNote: '데모용으로 만든 수치이며, 실제 아티스트와는 관계가 없습니다.',
+  fillsPage: '다음 명령을 실행하면 이 페이지가 채워집니다.',
+  tryDemo: (name) =>
+    `먼저 둘러보려면 \`pipeline demo ${name}\` 다음에 \`pipeline ui --root pipeline-demo\`를 실행하세요.`,
+  tooLow: (field, min) => `‘${field}’ 값은 ${min} 이상이어야 합니다.`,
+  tooHigh: (field, max) => `‘${field}’ 값은 ${max} 이하여야 합니다.`,
+  unreadable: (field) => `‘${field}’ 값이 올바르지 않습니다.`,
+  period: '기간',
+  lastDays: (days) => `최근 ${days}일`,
+  rowsShown: '표시 개수',
+  rows: (shown, all) =>
+    `${shown < all ? '' : '총 '}${all.toLocaleString('ko')}개${shown < all ? ` 중 ${shown}개` : ''}`,
+  search: '표에서 검색',
+  noMatch: '검색 결과가 없습니다.',
+  showAll: '전체 보기',
+  showFewer: '접기',
+  unsort: '기본 순서',
+  download: 'CSV 다운로드',
+  asTable: '표로 보기',
+  justNow: '방금 전',
+  ago: (count, unit) => `${count}${{ minute: '분', hour: '시간', day: '일' }[unit]} 전`,
+};
+
+export const frameMessages = { en, ko };
