@@ -32,6 +32,9 @@ await build({
   platform: 'node',
   target: 'node20.19',
   external: ['@duckdb/node-bindings', ...Object.keys(dependencies).filter((name) => !bundled.includes(name))],
+  // The Kafka client is bundled for our oldest Node, since two of its helpers declare a newer one than they need. This
+  // build of one of them has its WebAssembly inside.
+  alias: { '@platformatic/wasm-utils': '@platformatic/wasm-utils/bundled' },
   banner: {
     js: "import { createRequire as __require_from } from 'node:module';\nconst require = __require_from(import.meta.url);",
   },

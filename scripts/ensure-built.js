@@ -10,7 +10,9 @@ if (isGlobal === 'true' && isGitDependency) {
 }
 
 // The flags undo those of an npm command that runs this as `prepare`. Output goes to stderr, as `npm pack` owns stdout.
-const install = 'npm ci --include=dev --ignore-scripts --global=false --location=project --prefix=. --dry-run=false';
+// Warnings are left out: the only ones are about the Node that two bundled packages declare (see scripts/build.ts).
+const install =
+  'npm ci --loglevel=error --include=dev --ignore-scripts --global=false --location=project --prefix=. --dry-run=false';
 const build = 'npm run --silent build --global=false --prefix=.';
 const command = existsSync('node_modules/.bin/tsx') ? build : `${install} && ${build}`;
 process.exit(spawnSync(command, { stdio: ['inherit', 2, 2], shell: true }).status ?? 1);

@@ -1,21 +1,22 @@
 // Slack's incoming webhooks and Discord's webhooks: how each wants a message, and how it is sent.
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Env } from '../runtime/env.ts';
 import { codeOf, PipelineError } from '../runtime/errors.ts';
 import { type FetchReply, fetchText } from '../runtime/fetch.ts';
-import type { Env } from '../runtime/env.ts';
-import { secret } from '../runtime/secrets.ts';
+import { redact, secret } from '../runtime/secrets.ts';
 import { secondMs } from '../runtime/time.ts';
 import type { Style } from './digest.ts';
 
 export interface Webhook {
   url: URL;
-  /** An unknown service, such as a relay, gets the fields of both. */
-  service: 'slack' | 'discord' | 'unknown';
+  /** An unknown service, such as Telegram or a relay, gets the fields of both. */
+  service: 'slack' | 'discord' | 'discord as slack' | 'unknown';
 }
 
 const timeLimitMs = 10 * secondMs;
 /** A longer wait is left to the next run. */
 const maxRetryAfterMs = 5 * secondMs;
+const maxReasonLength = 200;
 const discordSuppressEmbeds = 1 << 2;
 /** Shorter parts of a path are words such as `webhooks`, which must stay readable in other messages. */
 const minTokenLength = 16;
@@ -49,15 +50,20 @@ export function parseWebhook(address: string): Webhook | undefined {
 
 function serviceOf({ hostname, pathname }: URL): Webhook['service'] {
   // Discord takes Slack's format at the webhook's address with /slack added.
-  if (/\/api\/(v\d+\/)?webhooks\//.test(pathname)) return /\/slack\/?$/.test(pathname) ? 'slack' : 'discord';
+  if (/\/api\/(v\d+\/)?webhooks\//.test(pathname)) return /\/slack\/?$/.test(pathname) ? 'discord as slack' : 'discord';
   return hostname === 'hooks.slack.com' || pathname.startsWith('/services/') ? 'slack' : 'unknown';
 }
 
-/** Posts one message, or throws an error that has no part of the address or of the reply. */
+/** Posts one message, or throws an error that has no part of the address. */
 export async function post(env: Env, { url, service }: Webhook, write: (style: Style) => string): Promise<void> {
   const body = JSON.stringify({
-    ...(service !== 'discord' && { text: write(slackStyle), mrkdwn: false, unfurl_links: false, unfurl_media: false }),
-    ...(service !== 'slack' && {
+    ...(service !== 'discord' && {
+      text: write(service === 'discord as slack' ? { ...slackStyle, maxLength: discordStyle.maxLength } : slackStyle),
+      mrkdwn: false,
+      unfurl_links: false,
+      unfurl_media: false,
+    }),
+    ...(!service.endsWith('slack') && {
       content: write(discordStyle),
       allowed_mentions: { parse: [] },
       flags: discordSuppressEmbeds,
@@ -74,8 +80,32 @@ export async function post(env: Env, { url, service }: Webhook, write: (style: S
     reply = await send(env, target, body);
   }
   if (reply.ok) return;
-  const advice = [401, 403, 404, 410].includes(reply.status) ? ' Check PIPELINE_WEBHOOK_URL.' : '';
-  throw new PipelineError(`The webhook answered ${reply.status}.${advice}`);
+  const reason = reasonIn(reply.text);
+  throw new PipelineError(`The webhook answered ${reply.status}${reason && ` (${reason})`}.${adviceFor(reply)}`);
+}
+
+/** Slack answers with a word, Discord with `message` or a list for each field, and Telegram with `description`. */
+function reasonIn(text: string): string {
+  let reason = text.trimStart().startsWith('<') ? '' : text;
+  try {
+    const { message, description, error, ...fields } = JSON.parse(text) as Record<string, unknown>;
+    const said = message ?? description ?? error ?? Object.entries(fields).map(([name, value]) => `${name}: ${value}`);
+    reason = [said].flat().join('; ');
+  } catch {
+    // Not JSON, so the text is the reason.
+  }
+  // Secrets go before the text is cut, or the start of one could stay.
+  return redact(reason)
+    .replace(/[\s\p{Cc}]+/gu, ' ')
+    .trim()
+    .replace(/\.$/, '')
+    .slice(0, maxReasonLength);
+}
+
+function adviceFor({ status, text }: FetchReply): string {
+  if (/"code"\s*:\s*220001\b/.test(text))
+    return " It is a forum channel: add ?thread_id= and a post's id to PIPELINE_WEBHOOK_URL.";
+  return [401, 403, 404, 410].includes(status) ? ' Check PIPELINE_WEBHOOK_URL.' : '';
 }
 
 async function send(env: Env, url: URL, body: string): Promise<FetchReply> {

@@ -2,6 +2,7 @@ import { inspect } from 'node:util';
 import { CommanderError } from 'commander';
 import { codeOf, exitCodes, messageOf, PipelineError } from '../runtime/errors.ts';
 import { redact } from '../runtime/secrets.ts';
+import type { CommonOptions } from '../terminal/command.ts';
 
 const advice: [pattern: RegExp, advice: string][] = [
   [/ENOSPC|No space left/, 'Free some space in the lake or in TMPDIR, and run it again.'],
@@ -12,7 +13,7 @@ const advice: [pattern: RegExp, advice: string][] = [
 ];
 
 /** The one place that turns an error into output and an exit code. */
-export function reportFailure(error: unknown, argv: string[]): number {
+export function reportFailure(error: unknown, { json, verbose }: Pick<CommonOptions, 'json' | 'verbose'>): number {
   if (error instanceof CommanderError && error.exitCode === 0) return exitCodes.done;
   // The reader of our output, such as `head`, has had enough.
   if (codeOf(error) === 'EPIPE' && process.stdout.errored) return exitCodes.done;
@@ -20,10 +21,8 @@ export function reportFailure(error: unknown, argv: string[]): number {
   const message = describe(error);
   // Commander has already printed the help for a missing command.
   if (codeOf(error) !== 'commander.help') printError(message);
-  if (argv.includes('--verbose') && !(error instanceof CommanderError))
-    process.stderr.write(`${redact(stackOf(error))}\n`);
-  if (argv.includes('--json'))
-    process.stdout.write(`${JSON.stringify({ error: redact(message), exit_code: exitCode })}\n`);
+  if (verbose && !(error instanceof CommanderError)) process.stderr.write(`${redact(stackOf(error))}\n`);
+  if (json) process.stdout.write(`${JSON.stringify({ error: redact(message), exit_code: exitCode })}\n`);
   return exitCode;
 }
 

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import type { Command, Option } from 'commander';
 import { isMap, isScalar, isSeq, LineCounter, type Node, parseDocument, type YAMLMap } from 'yaml';
 import { messageOf, type PipelineError, usageError } from '../runtime/errors.ts';
+import { variableOf } from '../terminal/command.ts';
 import { projectFile, type ProjectRules, type Setting } from '../terminal/project-file.ts';
 import { commandNames, defineCommand, entryOf, loadHooks, programOf } from './lazy-commands.ts';
 import { decodeText } from './settings.ts';
@@ -87,6 +88,12 @@ export async function applyProjectFile(command: Command, env: NodeJS.ProcessEnv)
   const settings = readProjectFile();
   const isGiven = (key: string): boolean => isSet(command, flagNamed(command, key)?.attributeName());
   const rules = (await loadHooks()).flatMap(({ projectRules }) => projectRules?.(command, isGiven) ?? []);
+  // How to report a failure is settled first, since the file's other settings may be its cause.
+  for (const setting of settings.toSorted((a, b) => Number(!a.section) - Number(!b.section))) {
+    const isOurs = setting.section === undefined || setting.section === name;
+    const option = isOurs && ['json', 'verbose'].includes(setting.key) ? flagNamed(command, setting.key) : undefined;
+    if (option && setting.values.length > 0 && !isOutranked(command, option, env)) set(command, option, setting);
+  }
   await checkSettings(settings, command, rules);
 
   const applying = settings.filter((setting) => rules.every(({ applies }) => applies(setting)));
@@ -106,12 +113,12 @@ function isSet(command: Command | null, attribute: string | undefined): boolean 
   return (command.getOptionValueSource(attribute) ?? 'default') !== 'default' || isSet(command.parent, attribute);
 }
 
-/** By itself, by a flag that it excludes, or by its variable, which its help names in brackets. */
+/** By itself, by a flag that it excludes, or by its variable. */
 function isOutranked(command: Command, option: Option, env: NodeJS.ProcessEnv): boolean {
   const excluded = (by: Option): string[] => (by as Option & { conflictsWith: string[] }).conflictsWith;
   const rivals = command.options.filter((other) => excluded(other).includes(option.attributeName()));
   const attributes = [option.attributeName(), ...excluded(option), ...rivals.map((other) => other.attributeName())];
-  const variable = /\(([A-Z]+_[A-Z_]+)[;=)]/.exec(option.description)?.[1];
+  const variable = variableOf(option);
   return attributes.some((attribute) => isSet(command, attribute)) || Boolean(variable && env[variable]);
 }
 

@@ -60,17 +60,26 @@ export function positionOf({ version, commitId }: Snapshot): Position {
 }
 
 /**
- * The actions of each commit after `position`, oldest first. Undefined when the table did not come from there, as after
- * an older copy was put back, or when its log no longer reaches that far.
+ * The actions of each commit after a version, oldest first, where `isSame` knows that version's commit by its id. The
+ * table is `restored` when it did not come from there, as after an older copy was put back, and `trimmed` when its log
+ * no longer reaches that far.
  */
-export async function commitsSince(snapshot: Snapshot, position: Position): Promise<Action[][] | undefined> {
-  if (position.version > snapshot.version) return undefined;
-  if (position.version === snapshot.version) return position.commit === positionOf(snapshot).commit ? [] : undefined;
+export async function descentFrom(
+  snapshot: Snapshot,
+  version: number,
+  isSame: (commitId: string) => boolean,
+): Promise<Action[][] | 'restored' | 'trimmed'> {
+  if (version > snapshot.version) return 'restored';
+  if (version === snapshot.version) return isSame(positionOf(snapshot).commit) ? [] : 'restored';
+  const commits = await commitsIn(snapshot, Math.max(0, version));
+  if (!commits || version < 0) return commits ?? 'trimmed';
+  return isSame(commitIdOf(commitInfoOf(commits[0]!) ?? {}) ?? '') ? commits.slice(1) : 'restored';
+}
 
-  const commits = await commitsIn(snapshot, Math.max(0, position.version));
-  if (!commits || position.version < 0) return commits;
-  const info = commitInfoOf(commits[0]!);
-  return info && commitIdOf(info) === position.commit ? commits.slice(1) : undefined;
+/** The commits after `position`, or undefined when the table was restored or trimmed. */
+export async function commitsSince(snapshot: Snapshot, position: Position): Promise<Action[][] | undefined> {
+  const descent = await descentFrom(snapshot, position.version, (commit) => commit === position.commit);
+  return typeof descent === 'string' ? undefined : descent;
 }
 
 /**

@@ -55,6 +55,15 @@ export async function writeCheckpoint(
   version: number,
   state: Action[],
 ): Promise<void> {
+  await store.create(logKey(tablePath, version, '.checkpoint.parquet'), await encode(state));
+  await store.replace(hintKey(tablePath), JSON.stringify({ version, size: state.length }));
+}
+
+export async function rewriteCheckpoint(store: Store, key: string, state: Action[]): Promise<void> {
+  await store.replace(key, await encode(state));
+}
+
+async function encode(state: Action[]): Promise<Uint8Array> {
   const { parquetWriteBuffer } = await import('hyparquet-writer');
   const columns = Object.entries(checkpointColumns);
   const file = parquetWriteBuffer({
@@ -69,8 +78,7 @@ export async function writeCheckpoint(
     statistics: false,
     rowGroupSize: 100_000,
   });
-  await store.create(logKey(tablePath, version, '.checkpoint.parquet'), new Uint8Array(file));
-  await store.replace(hintKey(tablePath), JSON.stringify({ version, size: state.length }));
+  return new Uint8Array(file);
 }
 
 /** Turns the bigints of an action's structs into numbers, in place. */

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { exitCodes, messageOf, PipelineError } from '../runtime/errors.ts';
 import type { Log } from '../runtime/log.ts';
-import { dayMs, minuteMs } from '../runtime/time.ts';
+import { minuteMs } from '../runtime/time.ts';
 import {
   type Action,
   type AddFile,
@@ -13,7 +13,7 @@ import {
   type Txn,
 } from './actions.ts';
 import { writeCheckpoint } from './checkpoint.ts';
-import { countRows, keyOf } from './files.ts';
+import { countRows, keyOf, withoutBounds } from './files.ts';
 import { recordFormat } from './format.ts';
 import { logKey } from './log.ts';
 import { isVacuumRace } from './missing-files.ts';
@@ -30,7 +30,7 @@ import {
   stateProperty,
   storedPartitionBy,
 } from './snapshot.ts';
-import { trimHistory } from './trim.ts';
+import { defaultGraceMs, retentionOf, trimHistory } from './trim.ts';
 
 /** Files that are written but not yet part of the table, and the files that they replace. */
 export interface Staged {
@@ -67,7 +67,6 @@ export class CommitConflict extends PipelineError {
 const checkpointInterval = 4;
 /** A checkpoint lists every file, so a table of very many gets fewer. */
 const largeTable = { files: 2000, checkpointInterval: 20 };
-const tombstoneRetentionMs = 7 * dayMs;
 /** Well within the time for which `trimHistory` keeps every commit. */
 const trustedSnapshotMs = 10 * minuteMs;
 const maxAttempts = 30;
@@ -182,7 +181,7 @@ function actionsOf(base: Snapshot, change: Commit, timestamp: number): Action[] 
     ...txns.map((txn) => ({ txn })),
     ...forget.map((appId) => ({ txn: { appId, version: forgottenTxn } })),
     ...remove.map(({ path }) => ({ remove: { path, deletionTimestamp: timestamp, dataChange } })),
-    ...add.map((file) => ({ add: { ...file, dataChange } })),
+    ...add.map((file) => ({ add: { ...withoutBounds(file, base.table.unindexed), dataChange } })),
   ];
 }
 
@@ -210,12 +209,14 @@ function nextMetadata(base: Snapshot, state: object | undefined, now: number): M
   };
 }
 
-function fullState({ protocol, metadata, txns, files, tombstones }: Snapshot, now: number): Action[] {
+function fullState(snapshot: Snapshot, now: number): Action[] {
+  const { protocol, metadata, txns, files, tombstones } = snapshot;
+  const tombstoneRetentionMs = Math.max(defaultGraceMs, retentionOf(snapshot).files ?? 0);
   return [
     { protocol },
     { metaData: metadata },
     ...[...txns.values()].map((txn) => ({ txn })),
-    ...files.map((file) => ({ add: { ...file, dataChange: false } })),
+    ...files.map((file) => ({ add: { ...withoutBounds(file, snapshot.table.unindexed), dataChange: false } })),
     ...tombstones
       .filter((file) => (file.deletionTimestamp ?? 0) > now - tombstoneRetentionMs)
       .map((file) => ({ remove: { ...file, dataChange: false } })),

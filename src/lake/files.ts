@@ -33,6 +33,19 @@ export function statsOf(file: AddFile): FileStats {
   return file.stats ? (JSON.parse(file.stats) as FileStats) : {};
 }
 
+/** The file without the bounds of some columns. */
+export function withoutBounds(file: AddFile, columns: readonly string[] = []): AddFile {
+  if (columns.length === 0 || !file.stats) return file;
+  const stats = statsOf(file);
+  for (const column of columns) {
+    const path = column.split('.');
+    const name = path.pop()!;
+    for (const bounds of [stats.minValues, stats.maxValues])
+      delete path.reduce((inner, step) => inner?.[step] as Bounds | undefined, bounds)?.[name];
+  }
+  return { ...file, stats: JSON.stringify(stats) };
+}
+
 /** The row count that the log gives, or undefined when some file has no statistics. */
 export function countRows(files: readonly AddFile[]): number | undefined {
   const total = files.reduce((sum, file) => sum + (statsOf(file).numRecords ?? NaN), 0);

@@ -77,4 +77,6 @@ export interface Table {
   exportOrder?: string;
   /** Bookkeeping that `export` leaves out. */
   internalColumns?: readonly string[];
+  /** Columns (`a.b` inside a struct) whose bounds stay out of the log, which outlives rows that must be deleted. */
+  unindexed?: readonly string[];
 }

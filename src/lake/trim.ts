@@ -1,5 +1,5 @@
 // Bounds the log and the replaced files of a table that is committed to without end, with no `maintain`.
-import { hourMs, parseDuration } from '../runtime/time.ts';
+import { dayMs, hourMs, parseDuration } from '../runtime/time.ts';
 import { type Action, commitInfoOf } from './actions.ts';
 import { keyOf } from './files.ts';
 import { listLog, type LogListing, readCommits } from './log.ts';
@@ -14,14 +14,16 @@ const keptMs = hourMs;
 const trimInterval = 100;
 /** A long log from an earlier release is worked off over several trims, so that no batch stalls. */
 const maxVersionsPerTrim = 2000;
-const retentionProperties = ['delta.logRetentionDuration', 'delta.deletedFileRetentionDuration'];
+/** How long a replaced file stays, unless the table or the user says otherwise. It is Delta's default too. */
+export const defaultGraceMs = 7 * dayMs;
 
 /** For after each commit. Data files go before the commits that name them, so the next trim finishes a killed one. */
 export async function trimHistory(snapshot: Snapshot, now: number): Promise<void> {
   const { store, table, version } = snapshot;
   if (version <= keptVersions || version % trimInterval !== 0) return;
   const listing = await listLog(store, table.path);
-  const oldest = await oldestVersionToKeep(snapshot, listing, now - retentionMs(snapshot));
+  const { files = 0, log = 0 } = retentionOf(snapshot);
+  const oldest = await oldestVersionToKeep(snapshot, listing, now - Math.max(keptMs, files, log));
   const commits = [...listing.commits];
   const commitsUpTo = (last: number): StoredObject[] => commits.filter(([at]) => at <= last).map(([, entry]) => entry);
 
@@ -33,10 +35,13 @@ export async function trimHistory(snapshot: Snapshot, now: number): Promise<void
   await store.remove([...commitsUpTo(oldest - 1), ...checkpoints.flatMap(([, parts]) => parts)].map(({ key }) => key));
 }
 
-/** Delta's own properties, such as `interval 2 days`, can ask for longer. One that we cannot read keeps everything. */
-function retentionMs({ metadata }: Snapshot): number {
-  const asked = retentionProperties.flatMap((name) => metadata?.configuration?.[name] ?? []);
-  return Math.max(keptMs, ...asked.map((text) => parseDuration(text.replace(/^\s*interval/i, '')) ?? Infinity));
+/** What Delta's properties, such as `interval 2 days`, ask for. One that we cannot read keeps everything. */
+export function retentionOf({ metadata }: Snapshot): { files?: number; log?: number } {
+  const asked = (name: string): number | undefined => {
+    const text = metadata?.configuration?.[name];
+    return text === undefined ? undefined : (parseDuration(text.replace(/^\s*interval/i, '')) ?? Infinity);
+  };
+  return { files: asked('delta.deletedFileRetentionDuration'), log: asked('delta.logRetentionDuration') };
 }
 
 /** The newest checkpoint that is old enough in both versions and time, or -1. */

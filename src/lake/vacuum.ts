@@ -1,11 +1,13 @@
 import { dayMs } from '../runtime/time.ts';
-import type { RemoveFile } from './actions.ts';
-import { keyOf } from './files.ts';
+import type { Action, RemoveFile } from './actions.ts';
+import { readCheckpoint, rewriteCheckpoint } from './checkpoint.ts';
+import { keyOf, withoutBounds } from './files.ts';
 import { listLog, logFolder, readCommits } from './log.ts';
 import { isInside, isOurDataFile, tableFolders } from './ownership.ts';
 import type { Table } from './schema.ts';
 import { openTable, type Snapshot } from './snapshot.ts';
 import type { Store, StoredObject } from './store.ts';
+import { defaultGraceMs, retentionOf } from './trim.ts';
 
 /** A file that no commit names may belong to a writer that is still at work, so it is always given this long. */
 const minOrphanAgeMs = dayMs;
@@ -29,13 +31,16 @@ export interface Garbage {
   foreign: string[];
 }
 
-export async function findGarbage(store: Store, table: Table, delays: Delays): Promise<Garbage> {
+/** No grace is shorter than the table's own `delta.deletedFileRetentionDuration`, which is also the default. */
+export async function findGarbage(store: Store, table: Table, now: number, graceMs?: number): Promise<Garbage> {
   // Listed before the snapshot is read, so that a file committed in between is known to it.
   const objects = await store.list(table.path);
   const snapshot = await openTable(store, table);
   // Without a log there is no telling what the files are.
   if (snapshot.version < 0) return { removable: [], foreign: [] };
 
+  const { files: promisedMs } = retentionOf(snapshot);
+  const delays = { now, graceMs: Math.max(graceMs ?? promisedMs ?? defaultGraceMs, promisedMs ?? 0) };
   const nested = tableFolders(objects).filter((folder) => folder !== table.path);
   const live = new Set(snapshot.files.map((file) => keyOf(snapshot, file)));
   const unused = objects.filter(
@@ -64,9 +69,30 @@ async function removalTimes(snapshot: Snapshot, files: StoredObject[], { now }: 
   return timesOf([...actions.flat().flatMap(({ remove }) => remove ?? []), ...snapshot.tombstones]);
 }
 
-async function coveredLogEntries({ store, table }: Snapshot, { now, graceMs }: Delays): Promise<StoredObject[]> {
+async function coveredLogEntries(snapshot: Snapshot, { now, graceMs }: Delays): Promise<StoredObject[]> {
+  const { store, table } = snapshot;
   const { commits, checkpoints } = await listLog(store, table.path);
-  const delays = { now, graceMs: Math.max(graceMs, logRetentionMs) };
+  const delays = { now, graceMs: Math.max(graceMs, retentionOf(snapshot).log ?? logRetentionMs) };
   const base = [...checkpoints].findLast(([, parts]) => parts.every((part) => isAbandoned(part, delays)))?.[0] ?? 0;
   return [...commits, ...checkpoints].filter(([version]) => version < base).flatMap(([, entry]) => entry);
+}
+
+/**
+ * Takes the bounds of the table's unindexed columns out of log entries that have them. Statistics are optional, so
+ * every version reads as it did.
+ */
+export async function scrubLog(store: Store, table: Table): Promise<void> {
+  const scrubbed = (actions: Action[]): Action[] | undefined => {
+    const clean = actions.map((action) => (action.add ? { add: withoutBounds(action.add, table.unindexed) } : action));
+    return clean.some(({ add }, at) => add?.stats !== actions[at]!.add?.stats) ? clean : undefined;
+  };
+  const { commits, checkpoints } = await listLog(store, table.path);
+  for (const entry of commits.values()) {
+    const clean = scrubbed((await readCommits(store, [entry])).flat());
+    if (clean) await store.replace(entry.key, clean.map((action) => `${JSON.stringify(action)}\n`).join(''));
+  }
+  for (const part of [...checkpoints.values()].flat()) {
+    const clean = scrubbed(await readCheckpoint(store, [part]));
+    if (clean) await rewriteCheckpoint(store, part.key, clean);
+  }
 }

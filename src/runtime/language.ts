@@ -5,10 +5,14 @@ export type Language = (typeof languages)[number];
 
 const compactFormats = new Map<Language, Intl.NumberFormat>();
 
-/** Three significant digits in the reader's own units: 11.6M, or 1160만. */
+/** Three significant digits in the reader's own units: 11.6M, or 1,160만. Korean has no short form below 1만. */
 export function compactNumber(value: number, language: Language): string {
+  if (language === 'ko' && Math.abs(value) < 9995) return (Math.round(value) || 0).toLocaleString('ko');
   if (!compactFormats.has(language))
-    compactFormats.set(language, new Intl.NumberFormat(language, { notation: 'compact', maximumSignificantDigits: 3 }));
+    compactFormats.set(
+      language,
+      new Intl.NumberFormat(language, { notation: 'compact', maximumSignificantDigits: 3, useGrouping: true }),
+    );
   return compactFormats.get(language)!.format(Math.round(value) || 0);
 }
 

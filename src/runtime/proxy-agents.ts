@@ -1,9 +1,12 @@
 // Agents for node:http and node:https that go through the environment's proxy, and straight to the server without one.
+import { once } from 'node:events';
 import http from 'node:http';
 import https from 'node:https';
 import net from 'node:net';
 import { addAbortSignal, type Duplex } from 'node:stream';
 import tls from 'node:tls';
+import { Agent, type AgentConnectOpts } from 'agent-base';
+import { HttpsProxyAgent } from 'https-proxy-agent';
 import type { Env } from './env.ts';
 import { codeOf, exitCodes, messageOf, PipelineError } from './errors.ts';
 import { type Proxy, proxyFor, type Target } from './proxy.ts';
@@ -26,7 +29,7 @@ type Connected = (error: Error | null, socket?: Duplex) => void;
 /** The methods through which an agent gets its sockets, which Node's types leave out. */
 interface AgentHooks {
   addRequest(request: http.ClientRequest, options: http.RequestOptions): void;
-  createConnection(options: http.RequestOptions & { socket?: Duplex }, done?: Connected): Duplex | undefined;
+  createConnection(options: http.RequestOptions, done?: Connected): Duplex | undefined;
 }
 
 const defaultTimeoutMs = 15 * secondMs;
@@ -54,71 +57,79 @@ export function httpAgent(env: Env, options: AgentOptions = {}): http.Agent {
     }
     addRequest(request, to);
   };
-  connectThroughProxy(hooks, env, false, (proxy) => connect(proxy, options));
-  return agent;
-}
-
-export function httpsAgent(env: Env, options: AgentOptions = {}): https.Agent {
-  const agent = new https.Agent(options);
-  const hooks = agent as unknown as AgentHooks;
-  const startTls = hooks.createConnection.bind(agent);
-  connectThroughProxy(hooks, env, true, async (proxy, to) => {
-    const socket = await tunnel(proxy, targetOf(to, true), options);
-    return startTls({ ...to, socket })!;
-  });
-  return agent;
-}
-
-function connectThroughProxy(
-  agent: AgentHooks,
-  env: Env,
-  isTls: boolean,
-  open: (proxy: Proxy, to: http.RequestOptions) => Promise<Duplex>,
-): void {
-  const connectDirectly = agent.createConnection.bind(agent);
-  agent.createConnection = (to, done) => {
-    const proxy = proxyFor(targetOf(to, isTls), env);
+  const connectDirectly = hooks.createConnection.bind(agent);
+  hooks.createConnection = (to, done) => {
+    const proxy = proxyFor(targetOf(to, false), env);
     if (!proxy) return connectDirectly(to, done);
-    open(proxy, to).then((socket) => done!(null, socket), done);
+    reach(proxy, options, (signal) => connect(proxy, signal)).then((socket) => done!(null, socket), done);
     return undefined;
   };
+  return agent;
 }
 
-function connect(proxy: Proxy, { connectTimeoutMs = defaultTimeoutMs, signal }: ConnectLimits): Promise<net.Socket> {
-  const { host, port, isTls } = proxy;
-  return new Promise((resolve, reject) => {
-    const connected = (): void => {
-      clearTimeout(timer);
-      resolve(socket);
-    };
-    const socket: net.Socket = isTls
-      ? tls.connect({ host, port, servername: net.isIP(host) ? undefined : host }, connected)
-      : net.connect({ host, port }, connected);
-    const timer = setTimeout(() => socket.destroy(new Error('no answer in time')), connectTimeoutMs);
-    if (signal) addAbortSignal(signal, socket);
-    socket.setNoDelay().once('error', (error) => {
-      clearTimeout(timer);
-      reject(unreachable(proxy, error));
-    });
-  });
+export const httpsAgent = (env: Env, options: AgentOptions = {}): http.Agent => new SecureAgent(env, options);
+
+/** It chooses for each connection, since NO_PROXY may name one of a client's hosts and not another. */
+class SecureAgent extends Agent {
+  private readonly direct: https.Agent;
+
+  constructor(
+    private readonly env: Env,
+    private readonly limits: AgentOptions,
+  ) {
+    super(limits);
+    this.direct = new https.Agent(limits);
+  }
+
+  async connect(request: http.ClientRequest, to: AgentConnectOpts): Promise<Duplex | http.Agent> {
+    const target = targetOf(to, true);
+    const proxy = proxyFor(target, this.env);
+    if (!proxy) return this.direct;
+    const url = `${proxy.isTls ? 'https' : 'http'}://${authorityOf(proxy)}`;
+    const headers = proxy.authorization ? { 'Proxy-Authorization': proxy.authorization } : {};
+    // The library would hand a proxy's refusal to the client as the server's own answer.
+    let status = 0;
+    request.once('proxyConnect', ({ statusCode }: { statusCode: number }) => (status = statusCode));
+    const socket = await reach(proxy, this.limits, (signal) =>
+      new HttpsProxyAgent(url, { headers, signal }).connect(request, to),
+    );
+    if (status !== 200) throw refusal(proxy, target, status);
+    return socket;
+  }
+
+  override destroy(): void {
+    this.direct.destroy();
+    super.destroy();
+  }
 }
 
-async function tunnel(proxy: Proxy, target: Target, limits: ConnectLimits): Promise<Duplex> {
-  const socket = await connect(proxy, limits);
-  const { connectTimeoutMs = defaultTimeoutMs } = limits;
-  const path = authorityOf(target);
-  const headers = { host: path, ...(proxy.authorization && { 'proxy-authorization': proxy.authorization }) };
-  const request = http.request({ method: 'CONNECT', path, headers, createConnection: () => socket });
-  const timer = setTimeout(() => request.destroy(new Error('no answer in time')), connectTimeoutMs);
-  return new Promise<Duplex>((resolve, reject) => {
-    request.on('error', (error) => reject(unreachable(proxy, error)));
-    request.on('connect', ({ statusCode = 0 }) => {
-      if (statusCode >= 200 && statusCode < 300) return resolve(socket);
-      socket.destroy();
-      reject(refusal(proxy, target, statusCode));
-    });
-    request.end();
-  }).finally(() => clearTimeout(timer));
+async function connect({ host, port, isTls }: Proxy, signal: AbortSignal): Promise<Duplex> {
+  const socket = isTls
+    ? tls.connect({ host, port, servername: net.isIP(host) ? undefined : host })
+    : net.connect({ host, port });
+  await once(addAbortSignal(signal, socket).setNoDelay(), isTls ? 'secureConnect' : 'connect');
+  return socket;
+}
+
+/** Opens a connection to or through a proxy, within the limits. */
+async function reach(
+  proxy: Proxy,
+  limits: ConnectLimits,
+  open: (signal: AbortSignal) => Promise<Duplex>,
+): Promise<Duplex> {
+  const { connectTimeoutMs = defaultTimeoutMs, signal } = limits;
+  const attempt = new AbortController();
+  const giveUp = (): void => attempt.abort();
+  const timer = setTimeout(giveUp, connectTimeoutMs);
+  signal?.addEventListener('abort', giveUp);
+  try {
+    return await open(attempt.signal);
+  } catch (error) {
+    throw unreachable(proxy, attempt.signal.aborted ? new Error('no answer in time') : error);
+  } finally {
+    clearTimeout(timer);
+    signal?.removeEventListener('abort', giveUp);
+  }
 }
 
 function unreachable(proxy: Proxy, cause: unknown): ProxyError {
@@ -136,7 +147,7 @@ function refusal(proxy: Proxy, target: Target, status: number): ProxyError {
   );
 }
 
-function targetOf({ host, port }: http.RequestOptions, isTls: boolean): Target {
+function targetOf({ host, port }: Pick<http.RequestOptions, 'host' | 'port'>, isTls: boolean): Target {
   return { isTls, host: host ?? 'localhost', port: Number(port) || (isTls ? 443 : 80) };
 }
 

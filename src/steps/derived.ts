@@ -2,8 +2,8 @@
 import { createHash } from 'node:crypto';
 import type { Engine, Relation } from '../engine/engine.ts';
 import { identifier, typeName } from '../engine/sql.ts';
-import { commitIdOf, commitInfoOf, forgottenTxn, type Txn } from '../lake/actions.ts';
-import { type Changes, changesIn, changesOf, commitsIn } from '../lake/changes.ts';
+import { forgottenTxn, type Txn } from '../lake/actions.ts';
+import { type Changes, changesIn, changesOf, descentFrom } from '../lake/changes.ts';
 import type { Columns } from '../lake/schema.ts';
 import type { Snapshot } from '../lake/snapshot.ts';
 import type { Log } from '../runtime/log.ts';
@@ -58,7 +58,7 @@ export async function backlogOf(derived: Snapshot, source: Snapshot, log?: Log):
   return { changes: found, txns, isEmpty: found.added.length === 0 && source.version - seen! < maxIdleCommits };
 }
 
-/** The changes, or why they cannot be applied. Undefined at first, and for format 1, whose cursor names no commit. */
+/** The changes, or why they cannot be applied. Undefined without a cursor that names a commit. */
 async function changesSince(derived: Snapshot, source: Snapshot, seen?: number): Promise<Changes | string | undefined> {
   const names = cursorNames(source);
   const [checksum, result] = [names.commit, names.result].map((name) => derived.txns.get(name)?.version);
@@ -69,13 +69,10 @@ async function changesSince(derived: Snapshot, source: Snapshot, seen?: number):
   if (!ownChanges) return undefined;
   if (ownChanges.isForeign) return `Another program changed ${derived.table.name}`;
 
-  const restored = `${source.table.name} was restored from another copy`;
-  if (seen > source.version) return restored;
-  if (seen === source.version) return checksum === checksumOf(source.commitId) ? changesOf([]) : restored;
-  const commits = await commitsIn(source, seen);
-  if (!commits) return `The log of ${source.table.name} no longer reaches back to version ${seen}`;
-  if (checksum !== checksumOf(commitIdOf(commitInfoOf(commits[0]!) ?? {}))) return restored;
-  const changes = changesOf(commits.slice(1));
+  const descent = await descentFrom(source, seen, (commit) => checksumOf(commit) === checksum);
+  if (descent === 'restored') return `${source.table.name} was restored from another copy`;
+  if (descent === 'trimmed') return `The log of ${source.table.name} no longer reaches back to version ${seen}`;
+  const changes = changesOf(descent);
   return changes.isForeign ? `Another program changed ${source.table.name}` : changes;
 }
 

@@ -1,5 +1,5 @@
 import type { Table } from '../lake/schema.ts';
-import { messageOf } from '../runtime/errors.ts';
+import { codeOf, messageOf } from '../runtime/errors.ts';
 import { redact } from '../runtime/secrets.ts';
 
 export interface Finding {
@@ -24,7 +24,16 @@ export async function attempt(check: string, fix: string, run: () => Promise<Fin
   try {
     return [await run()].flat();
   } catch (error) {
-    return [fault(check, redact(messageOf(error).split('\n')[0]!), fix)];
+    const detail = redact(messageOf(error).split('\n')[0]!);
+    // A full disk fails any check, whatever that check is about.
+    const isFull = /ENOSPC|EDQUOT|No space left/.test(`${codeOf(error)} ${detail}`);
+    return [
+      fault(
+        check,
+        detail,
+        isFull ? 'The disk is full. Free some space; `pipeline maintain` removes unused files.' : fix,
+      ),
+    ];
   }
 }
 

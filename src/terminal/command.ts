@@ -51,22 +51,32 @@ export interface CommonOptions {
   threads?: string;
 }
 
-const commonOptions: [flags: string, description: string][] = [
-  ['--root <dir>', 'the lake: a folder or s3://bucket/prefix (PIPELINE_ROOT; default: this folder)'],
+const commonOptions: [flags: string, description: string, variable?: string][] = [
+  ['--root <dir>', 'the lake: a folder or s3://bucket/prefix (PIPELINE_ROOT; default: this folder)', 'PIPELINE_ROOT'],
   ['--json', 'print one JSON object'],
-  ['--lang <language>', "en or ko: the language of K-POP's answers (PIPELINE_LANG; default: en)"],
+  ['--lang <language>', "en or ko: the language of K-POP's answers (PIPELINE_LANG; default: en)", 'PIPELINE_LANG'],
   ['--strict', 'fail on a bad row instead of keeping it in rejects'],
   ['--quiet', 'log warnings and errors only'],
   ['--verbose', 'log each step, and the stack of an error'],
-  ['--engine <name>', 'duckdb or spark (PIPELINE_ENGINE; default: duckdb)'],
-  ['--spark-url <url>', 'Spark Connect, as sc://host:15002 (SPARK_REMOTE)'],
-  ['--memory-limit <size>', 'spill to disk beyond this, such as 2GB (PIPELINE_MEMORY_LIMIT)'],
-  ['--threads <count>', 'cores to use (PIPELINE_THREADS; default: all)'],
+  ['--engine <name>', 'duckdb or spark (PIPELINE_ENGINE; default: duckdb)', 'PIPELINE_ENGINE'],
+  ['--spark-url <url>', 'Spark Connect, as sc://host:15002 (SPARK_REMOTE)', 'SPARK_REMOTE'],
+  ['--memory-limit <size>', 'spill to disk beyond this, such as 2GB (PIPELINE_MEMORY_LIMIT)', 'PIPELINE_MEMORY_LIMIT'],
+  ['--threads <count>', 'cores to use (PIPELINE_THREADS; default: all)', 'PIPELINE_THREADS'],
 ];
 
+const variables = new WeakMap<Option, string | undefined>();
+
+/** Says which environment variable gives the flag's value. That variable outranks pipeline.yaml. */
+export function standsFor(option: Option, variable: string | undefined): Option {
+  variables.set(option, variable);
+  return option;
+}
+
+export const variableOf = (option: Option): string | undefined => variables.get(option);
+
 export function addCommonOptions(command: Command): void {
-  for (const [flags, description] of commonOptions) {
-    command.addOption(new Option(flags, description).helpGroup('Common options:'));
+  for (const [flags, description, variable] of commonOptions) {
+    command.addOption(standsFor(new Option(flags, description).helpGroup('Common options:'), variable));
   }
 }
 

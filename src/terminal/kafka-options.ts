@@ -3,9 +3,10 @@ import { createSecureContext } from 'node:tls';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Context } from '../engine/context.ts';
 import { type Broker, type KafkaSettings, saslMechanisms, type StartingOffsets } from '../kafka/settings.ts';
-import type { StreamSource } from '../steps/stream.ts';
 import { codeOf, messageOf, usageError } from '../runtime/errors.ts';
 import { secondMs } from '../runtime/time.ts';
+import type { StreamSource } from '../steps/stream.ts';
+import { standsFor } from './command.ts';
 import { duration } from './parsers.ts';
 
 export interface KafkaOptions {
@@ -37,7 +38,7 @@ export function topicOption(flag: string, description: string, name: string): Op
 
 export function addKafkaOptions(command: Command, defaults: { topic: string; group: string }): void {
   const options = [
-    new Option('--brokers <list>', 'host:port, separated by commas (KAFKA_BROKERS)'),
+    standsFor(new Option('--brokers <list>', 'host:port, separated by commas (KAFKA_BROKERS)'), 'KAFKA_BROKERS'),
     topicOption('--topic', 'the topic to read', defaults.topic),
     new Option('--group <name>', 'names the offsets, in the lake and for lag monitors').default(defaults.group),
     new Option('--starting-offsets <where>', "for a group's first run: earliest, latest or Spark's JSON")
@@ -47,15 +48,21 @@ export function addKafkaOptions(command: Command, defaults: { topic: string; gro
     new Option('--broker-timeout <duration>', 'exit 75 after this long without a broker')
       .argParser(duration)
       .default(25 * secondMs, '25s'),
-    new Option('--tls', 'connect with TLS (KAFKA_TLS=true)'),
-    new Option('--tls-ca <file>', 'trust this PEM authority (KAFKA_TLS_CA)'),
-    new Option('--tls-cert <file>', 'a PEM client certificate (KAFKA_TLS_CERT)'),
-    new Option('--tls-key <file>', 'its PEM key (KAFKA_TLS_KEY)'),
-    new Option(
-      '--sasl-mechanism <name>',
-      'plain, scram-sha-256 or scram-sha-512 (KAFKA_SASL_MECHANISM; default: plain)',
+    standsFor(new Option('--tls', 'connect with TLS (KAFKA_TLS=true)'), 'KAFKA_TLS'),
+    standsFor(new Option('--tls-ca <file>', 'trust this PEM authority (KAFKA_TLS_CA)'), 'KAFKA_TLS_CA'),
+    standsFor(new Option('--tls-cert <file>', 'a PEM client certificate (KAFKA_TLS_CERT)'), 'KAFKA_TLS_CERT'),
+    standsFor(new Option('--tls-key <file>', 'its PEM key (KAFKA_TLS_KEY)'), 'KAFKA_TLS_KEY'),
+    standsFor(
+      new Option(
+        '--sasl-mechanism <name>',
+        'plain, scram-sha-256 or scram-sha-512 (KAFKA_SASL_MECHANISM; default: plain)',
+      ),
+      'KAFKA_SASL_MECHANISM',
     ),
-    new Option('--sasl-username <name>', 'log in with KAFKA_SASL_PASSWORD (KAFKA_SASL_USERNAME)'),
+    standsFor(
+      new Option('--sasl-username <name>', 'log in with KAFKA_SASL_PASSWORD (KAFKA_SASL_USERNAME)'),
+      'KAFKA_SASL_USERNAME',
+    ),
   ];
   for (const option of options) command.addOption(option.helpGroup(kafkaGroup));
 }
@@ -76,11 +83,16 @@ export function streamSource(options: KafkaOptions, env: Env): StreamSource | un
   return { kafka, topic, group, startingOffsets, once };
 }
 
+const mskAdvice = 'Use a provisioned MSK cluster with SASL/SCRAM or TLS certificates.';
+
 function broker(text: string): Broker {
   const [, bracketed, name, port = '9092'] = /^(?:\[([\da-f:.]+)\]|([\w.-]+))(?::(\d{1,5}))?$/i.exec(text.trim()) ?? [];
   const host = bracketed ?? name;
   if (!host || Number(port) < 1 || Number(port) > 65535) {
     throw usageError(`--brokers has "${text}". Give host:port, with no scheme, and commas between several.`);
+  }
+  if (/\.kafka-serverless\.[\w-]+\.amazonaws\.com(\.cn)?$/i.test(host)) {
+    throw usageError(`${host} is MSK Serverless, which accepts only IAM logins, and pipeline has none. ${mskAdvice}`);
   }
   return { host, port: Number(port) };
 }
@@ -133,6 +145,8 @@ function sasl(options: KafkaOptions, env: Env): KafkaSettings['sasl'] {
   const username = options.saslUsername ?? (env.KAFKA_SASL_USERNAME || undefined);
   if (name === undefined && username === undefined) return undefined;
   const mechanism = saslMechanisms.find((known) => known === (name ?? 'plain').toUpperCase());
+  if (/iam/i.test(name ?? ''))
+    throw usageError(`IAM logins, which MSK Serverless needs, are not supported. ${mskAdvice}`);
   if (!mechanism) throw usageError(`--sasl-mechanism is "${name}". Give plain, scram-sha-256 or scram-sha-512.`);
   const password = env.KAFKA_SASL_PASSWORD;
   if (!username || !password) {

@@ -5,9 +5,11 @@ import { countRows, keyOf } from '../lake/files.ts';
 import { lastChangedAt } from '../lake/history.ts';
 import type { Table } from '../lake/schema.ts';
 import { openTable, type Snapshot } from '../lake/snapshot.ts';
+import { findGarbage } from '../lake/vacuum.ts';
 import { loadEach, pipelines } from '../pipelines/index.ts';
 import { formatDuration, hourMs, minuteMs, secondMs } from '../runtime/time.ts';
 import { attempt, fault, type Finding, ok, restoreAdvice, warning } from '../steps/finding.ts';
+import { formatBytes } from '../terminal/format.ts';
 import { checkSetup } from './check-setup.ts';
 import { findTable, tables } from './tables.ts';
 
@@ -97,6 +99,27 @@ async function readRows({ local }: Context, snapshot: Snapshot, deep: boolean): 
   return rows[0]![0] as number;
 }
 
+/** Warns when `maintain` would free over a quarter of the tables' space. A damaged table has its own finding. */
+async function checkGarbage({ store, now }: Context): Promise<Finding[]> {
+  const bytesOf = (objects: readonly { size: number }[]): number => objects.reduce((sum, { size }) => sum + size, 0);
+  let [live, unused] = [0, 0];
+  for (const table of tables) {
+    const snapshot = await openTable(store, table).catch(() => undefined);
+    if (!snapshot || snapshot.version < 0) continue;
+    live += bytesOf(snapshot.files);
+    unused += bytesOf((await findGarbage(store, table, now())).removable);
+  }
+  if (3 * unused <= live) return [];
+  const share = Math.round((100 * unused) / (live + unused));
+  return [
+    warning(
+      'space',
+      `${formatBytes(unused)}, ${share}% of the tables, is in files that nothing uses`,
+      'Run `pipeline maintain`.',
+    ),
+  ];
+}
+
 export interface DoctorOptions {
   /** In milliseconds. */
   maxAge?: number;
@@ -121,5 +144,6 @@ export async function examine(context: Context, options: DoctorOptions): Promise
   const progress = checks.flatMap((each) => Object.entries(each.progress ?? {}));
   for (const [name, check] of [...(deep ? agreement : []), ...progress])
     findings.push(...(await attempt(name, fixTablesFirst, () => check(context))));
+  findings.push(...(await attempt('space', fixTablesFirst, () => checkGarbage(context))));
   return [...findings, ...(await attempt('freshness', fixTablesFirst, () => checkFreshness(context, maxAge, watched)))];
 }

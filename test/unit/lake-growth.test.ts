@@ -58,7 +58,7 @@ test('a table that is rewritten without end keeps 1,000 versions, and only their
     CommitConflict,
   );
   // The checkpoint has too few tombstones to tell when each file was replaced.
-  const removable = async (graceMs: number) => (await findGarbage(disk, table, { now, graceMs })).removable.length;
+  const removable = async (graceMs: number) => (await findGarbage(disk, table, now, graceMs)).removable.length;
   expect([await removable(dayMs), await removable(0)]).toEqual([0, 1000]);
 });
 

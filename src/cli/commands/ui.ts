@@ -22,7 +22,9 @@ export function define(command: Command): void {
     await withContext({ ...readSettings(options, process.env), engine: 'duckdb' }, async (context) => {
       await warnOfMissingLake(context);
       const { startDashboard } = await import('../../ui/server.ts');
-      const { url, port, close } = await startDashboard(context, options);
+      // Where none was asked for, each browser gets its own.
+      const lang = (options.lang ?? context.env.PIPELINE_LANG) ? context.language : undefined;
+      const { url, port, close } = await startDashboard(context, { ...options, lang });
       const stopped = once(context.stopSignal(), 'abort');
       const { host } = options;
       const root = context.store.locate('');

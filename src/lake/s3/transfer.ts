@@ -116,8 +116,11 @@ export async function checkConditionalPut(bucket: Bucket, takenKey: string, byte
     }
   });
   if (!isHonoured) {
+    const advice = /(^|[./])storage\.googleapis\.com\b/.test(bucket.endpoint ?? '')
+      ? "Google Cloud Storage's S3 interface has no such write, so a lake cannot be kept there. Use a local folder, or a store with conditional writes."
+      : 'Use a store with conditional writes: AWS S3, or a newer release of your server. Google Cloud Storage has none.';
     throw new PipelineError(
-      `The store of s3://${bucket.name} ignores conditional PUT (If-None-Match), so one writer could overwrite another's commit. Nothing was written. Upgrade it, or use a store with conditional writes.`,
+      `The store of s3://${bucket.name} ignores conditional PUT (If-None-Match), so one writer could overwrite another's commit. Nothing was written. ${advice}`,
     );
   }
 }

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { standsFor } from '../../../terminal/command.ts';
 import type { ProjectRules } from '../../../terminal/project-file.ts';
 import type { CommandHooks } from '../../pipeline.ts';
 import { warnOfMovedFolders } from './original-environment.ts';
@@ -16,7 +17,10 @@ import {
 const firstLooks = ['status', 'scaffold', 'doctor'];
 
 export const hooks: CommandHooks = {
-  addFlags: addOriginalFlags,
+  addFlags(command) {
+    addOriginalFlags(command);
+    for (const option of command.options) if (option.long === '--artists') standsFor(option, 'PIPELINE_ARTISTS');
+  },
   applyVariables: applyOriginalVariables,
   projectRules,
   async beforeCommand(command, context, tables) {
@@ -57,6 +61,7 @@ export function projectRules(command: Command, isGiven: (flag: string) => boolea
       // The dashboard and `undo` have no --artists, but show and match names too.
       const artists = settings.find(({ section, key }) => section === undefined && key === 'artists')?.values[0];
       if (artists) env.PIPELINE_ARTISTS ||= artists;
+      if (name === 'run') command.setOptionValue('inProject', true);
       if (!followsList) return;
       const { from, mock, watch, train } = command.opts();
       if (watch === undefined && !from && !mock) command.setOptionValue('watch', true);
