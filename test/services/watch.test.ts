@@ -116,10 +116,11 @@ test('on a short quota, new and fast videos are always read, the rest within 6 r
     lastSeen: start,
     pace: (at >= 10 && at < 30) || at >= 1000 ? 1e6 : 50 + (at % 40),
     isMeasured: true,
+    ...{ channelId: null, titledAt: start, views: 1, isWaiting: false, dueAt: null, openedAt: null, absentSince: null },
   }));
   for (let now = start + dayMs; now <= start + 14 * dayMs; now += dayMs) {
     const read = new Set(refreshOrder(videos, 200, now));
-    for (const video of videos) if (read.has(video.id)) video.lastSeen = now;
+    for (const video of videos) if (read.has(video)) video.lastSeen = now;
     const waits = videos.map(({ lastSeen }) => (now - lastSeen) / dayMs);
     expect([read.size, Math.max(...waits.slice(0, 30))]).toEqual([200, 0]);
     expect(Math.max(...waits.slice(0, 1000))).toBeLessThan(6);

@@ -1,14 +1,15 @@
 import { type Context, inScope } from '../../../engine/context.ts';
 import { checkWritable, commit, retryOnConflict } from '../../../lake/commit.ts';
 import { openTable, type Snapshot } from '../../../lake/snapshot.ts';
+import { keepActs } from '../artists/acts-table.ts';
 import { loadArtists } from '../artists/dictionary.ts';
-import { keepNames } from '../artists/display.ts';
 import { inspectLanding } from '../landing/files.ts';
-import { bronzeTable } from '../tables.ts';
 import { defaultBloom } from './bloom.ts';
+import { findWrongClock, type WrongClock } from './clock.ts';
 import { migrateBronze } from './migrate.ts';
 import { refreshBloom } from './prefilter.ts';
 import { bronzeOperations, isFormat1 } from './state.ts';
+import { bronzeTable } from './tables.ts';
 import { firstBatch, takeFiles, type Taken, type TakeSettings } from './take.ts';
 import { stageRematch } from './titles.ts';
 
@@ -24,6 +25,7 @@ export interface BronzeOptions {
 export interface BronzeResult extends Taken {
   /** With --rebuild: the old rows whose artist changed. */
   rematched: number | null;
+  wrong_clock?: WrongClock;
 }
 
 /** About a million rows, which fit in memory. Spilling doubles the cost of a read. */
@@ -62,7 +64,13 @@ export async function runBronze(
       return batch.length === pending.length;
     });
   }
-  await keepNames(context, settings.dictionary);
+  const bronze = await openTable(context.store, bronzeTable);
+  // A run in the wrong folder must create nothing.
+  if (bronze.version >= 0 || options.artists) await keepActs(context, settings.dictionary);
+  const wrongClock = await findWrongClock(context, bronze);
+  if (!context.env.PIPELINE_NOW) return { ...total, wrong_clock: wrongClock };
+  // A replay may well stand before the lake's last day.
+  if (wrongClock) context.log.warn(`${wrongClock.problem}. ${wrongClock.fix}`);
   return total;
 }
 
@@ -71,11 +79,15 @@ export async function openBronze(context: Context, settings?: TakeSettings): Pro
   const bronze = await openTable(context.store, bronzeTable);
   checkWritable(bronze);
   if (!isFormat1(bronze)) return bronze;
-  await migrateBronze(context, settings ?? (await takeSettings(context, {}, defaultBatchBytes)));
+  await migrateBronze(context, settings ?? (await takeSettings(context, {})));
   return openTable(context.store, bronzeTable);
 }
 
-async function takeSettings(context: Context, options: BronzeOptions, batchBytes: number): Promise<TakeSettings> {
+export async function takeSettings(
+  context: Context,
+  options: BronzeOptions,
+  batchBytes = defaultBatchBytes,
+): Promise<TakeSettings> {
   return {
     dictionary: await loadArtists(context, options.artists),
     bloom: {

@@ -17,17 +17,10 @@ import { countColumns, filesTakenSince, lastBatch, tableIdOf } from './state.ts'
 export interface BloomReport {
   /** Why the filter was made again, if it was. */
   rebuilt: BloomFault | null;
-  /** Ids of this batch that the filter knew, or thought so: only these were looked up in the table. */
+  /** Ids of this batch that the filter held already, or thought so. */
   hits: number;
   count: number;
   capacity: number;
-}
-
-export interface Prefilter {
-  /** The rows taken within the look-back that the incoming ones may repeat. */
-  recent: Relation;
-  /** Saves the filter. Call it after the batch is committed. */
-  finish(committed: Snapshot): Promise<BloomReport | null>;
 }
 
 const recentRowsSql = `SELECT video_id, fetched_at, ${countColumns.join(', ')}
@@ -45,61 +38,59 @@ export async function refreshBloom(
   return { rebuilt, hits: 0, count: bloom.about.count, capacity: bloom.about.capacity };
 }
 
-/** Passes the incoming ids through the filter. Bronze is read only if `needsRecent`, and only for the ids that it knows. */
-export async function findRecent(
+/** The filter with a batch's ids added. */
+export interface Prefilter {
+  /** The ids that it held before. */
+  known: string[];
+  /** Call it after the batch is committed. */
+  save(committed: Snapshot): Promise<BloomReport>;
+}
+
+/** Undefined on a cluster, where a join is cheaper than sending every id here. The filter is rebuilt when next needed. */
+export async function addToFilter(
   context: Context,
   bronze: Snapshot,
   settings: BloomSettings,
   incoming: Relation,
-  needsRecent: boolean,
-): Promise<Prefilter> {
-  const { engine } = context;
-  const now = context.now();
-  const since = now - settings.lookbackMs;
-  async function defineRecent(isNeeded: boolean, isCandidate: string): Promise<Relation> {
-    const files = isNeeded ? filesTakenSince(bronze, since) : [];
-    const rows = await scanTable(engine, bronze, { files });
-    return engine.view(recentRowsSql, { bronze: rows, since, isCandidate });
-  }
-
-  // On a cluster the join is cheaper than sending every id here. The filter goes stale, and is rebuilt when next needed.
-  if (engine.kind === 'spark') return { recent: await defineRecent(needsRecent, 'true'), finish: async () => null };
-
-  const { relation: incomingIds, rows: idCount } = await engine.materialize(
-    `SELECT DISTINCT video_id FROM ${incoming}`,
-  );
+): Promise<Prefilter | undefined> {
+  const { engine, store } = context;
+  if (engine.kind === 'spark') return undefined;
+  const { relation: ids, rows: idCount } = await engine.materialize(`SELECT DISTINCT video_id FROM ${incoming}`);
   const { bloom, rebuilt } = await openBloom(context, bronze, settings, idCount);
   const { filter, about } = bloom;
-  const knowsSome = about.count > 0;
-  let hits = 0;
-  async function* passThroughFilter(): AsyncIterable<[string][]> {
-    for await (const ids of idsOf(engine, incomingIds, idCount)) {
-      const known: [string][] = [];
-      const unknown: string[] = [];
-      for (const id of ids) {
-        if (knowsSome && filter.has(id)) known.push([id]);
-        else unknown.push(id);
-      }
-      for (const id of unknown) filter.add(id);
-      hits += known.length;
-      if (needsRecent) yield known;
-    }
+  const known: string[] = [];
+  for await (const packet of idsOf(engine, ids, idCount)) {
+    const unknown: string[] = [];
+    for (const id of packet) (about.count > 0 && filter.has(id) ? known : unknown).push(id);
+    for (const id of unknown) filter.add(id);
   }
-  const knownIds = await engine.load({ video_id: 'string' }, passThroughFilter());
-
   return {
-    recent: await defineRecent(needsRecent && hits > 0, `video_id IN (SELECT video_id FROM ${knownIds})`),
-    async finish(committed) {
+    known,
+    async save(committed) {
       Object.assign(about, {
         table_id: tableIdOf(committed),
         batch: lastBatch(committed),
-        count: about.count + idCount - hits,
-        oldest_at: about.oldest_at ?? now,
+        count: about.count + idCount - known.length,
+        oldest_at: about.oldest_at ?? context.now(),
       });
-      await writeBloom(context.store, bloom);
-      return { rebuilt, hits, count: about.count, capacity: about.capacity };
+      await writeBloom(store, bloom);
+      return { rebuilt, hits: known.length, count: about.count, capacity: about.capacity };
     },
   };
+}
+
+/** The rows taken within the look-back that a batch may repeat. With a filter, only those of the ids that it held. */
+export async function findRecent(
+  { engine, now }: Context,
+  bronze: Snapshot,
+  { lookbackMs }: BloomSettings,
+  prefilter: Prefilter | undefined,
+): Promise<Relation> {
+  const since = now() - lookbackMs;
+  const files = prefilter?.known.length === 0 ? [] : filesTakenSince(bronze, since);
+  const known = prefilter && (await engine.load({ video_id: 'string' }, [prefilter.known.map((id) => [id])]));
+  const isCandidate = known ? `video_id IN (SELECT video_id FROM ${known})` : 'true';
+  return engine.view(recentRowsSql, { bronze: await scanTable(engine, bronze, { files }), since, isCandidate });
 }
 
 async function openBloom(

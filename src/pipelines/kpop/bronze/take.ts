@@ -1,5 +1,5 @@
 import type { Context } from '../../../engine/context.ts';
-import { filesInSpans, type Span } from '../../../engine/file-spans.ts';
+import { filesInSpans } from '../../../engine/file-spans.ts';
 import { scanTable, stageAppend } from '../../../engine/tables.ts';
 import { storedFiles } from '../../../input/locate.ts';
 import { readInput } from '../../../input/read.ts';
@@ -10,13 +10,15 @@ import { together } from '../../../runtime/parallel.ts';
 import { dayOf } from '../../../runtime/time.ts';
 import { recordRejects } from '../../../steps/rejects.ts';
 import type { Dictionary } from '../artists/dictionary.ts';
-import type { LandingFile } from '../landing/files.ts';
+import { importName, type LandingFile } from '../landing/files.ts';
 import { landingSpec } from '../landing/landing.ts';
 import { videosTable } from '../tables.ts';
 import type { BloomSettings } from './bloom.ts';
 import bronzeSql from './bronze.sql';
-import { type BloomReport, findRecent } from './prefilter.ts';
+import { addToFilter, type BloomReport, findRecent } from './prefilter.ts';
+import { type FetchedDay, recordSideRows } from './side-tables.ts';
 import { bronzeOperations, bronzeState, countColumns, lastBatch, sameCounts } from './state.ts';
+import { bronzeTable } from './tables.ts';
 import { matchTitles } from './titles.ts';
 
 export interface TakeSettings {
@@ -38,12 +40,16 @@ export interface Taken {
 }
 
 const counts = countColumns.join(', ');
-const columns = ['_source', ...landingSpec.fields.map((field) => field.name)].join(', ');
+const columns = [
+  '_source',
+  ...landingSpec.fields.map(({ name }) => name).filter((name) => name in bronzeTable.columns),
+].join(', ');
 const isMeasurement = `(coalesce(view_count, like_count, comment_count) IS NOT NULL
   AND fetched_at IS NOT NULL AND fetched_at IS DISTINCT FROM ts)`;
 
-const fetchSpansSql = `SELECT min(fetched) AS "first", max(fetched) AS "last", bool_and(is_measurement) AS all_measurements
-  FROM (SELECT coalesce(fetched_at, ts) AS fetched, ${isMeasurement} AS is_measurement FROM {{rows}}) AS times
+const fetchSpansSql = `SELECT min(fetched) AS "first", max(fetched) AS "last", bool_and(is_measurement) AS all_measurements,
+    count(country) > 0 AS has_places, count(coalesce(due_at, opened_at)) > 0 AS has_premieres
+  FROM (SELECT country, due_at, opened_at, coalesce(fetched_at, ts) AS fetched, ${isMeasurement} AS is_measurement FROM {{rows}}) AS times
   GROUP BY @day_of_ms(fetched)`;
 
 /** The leading files that fit in `maxBytes` together, and at least one. */
@@ -69,17 +75,17 @@ export async function takeFiles(
   const { engine, store } = context;
   const input = await readInput(
     context,
-    await storedFiles(context, store, files, (key) => key),
+    await storedFiles(context, store, files, importName),
     { ...landingSpec, allowEmpty: true },
     { tolerateBadFiles: !context.strict },
   );
   const { rows, rowCount } = input;
-  const spans = await engine.query<Span & { all_measurements: boolean }>(fetchSpansSql, { rows });
+  const spans = await engine.query<FetchedDay & { all_measurements: boolean }>(fetchSpansSql, { rows });
   const allMeasurements = spans.every((span) => span.all_measurements);
   const videos = await scanTable(engine, await openTable(store, videosTable));
   const now = context.now();
   const state = { ...bronzeState(bronze), batch: lastBatch(bronze) + 1 };
-  const filtering = findRecent(context, bronze, settings.bloom, rows, !allMeasurements);
+  const filtering = addToFilter(context, bronze, settings.bloom, rows);
 
   async function stageRows(): Promise<Staged> {
     const titles = await matchTitles(context, { rows, rowCount, videos }, settings.dictionary);
@@ -89,8 +95,10 @@ export async function takeFiles(
       ...titles.params,
       incoming: rows,
       sameTimes: await scanTable(engine, bronze, { files }),
-      // Measurements do not depend on the look-back, so they need not wait for the filter.
-      recent: allMeasurements ? await scanTable(engine, bronze, { files: [] }) : (await filtering).recent,
+      // Measurements, which are all that a daily run brings, do not depend on the look-back: the filter is not asked.
+      recent: allMeasurements
+        ? await scanTable(engine, bronze, { files: [] })
+        : await findRecent(context, bronze, settings.bloom, await filtering),
       columns,
       counts,
       sameCountsAsTaken: sameCounts('taken', 'arrived'),
@@ -106,10 +114,11 @@ export async function takeFiles(
   const [prefilter, staged] = await together(filtering, stageRows());
 
   await recordRejects(context, 'bronze', input);
+  await recordSideRows(context, rows, spans);
   const txns = files.map((file) => file.receipt);
   const change = { operation: bronzeOperations.take, ...staged, state, txns, forget };
   const committed = await commit(context, bronze, change);
-  const bloom = await prefilter.finish(committed);
+  const bloom = (await prefilter?.save(committed)) ?? null;
   await input.close();
 
   const kept = countRows(staged.add)!;

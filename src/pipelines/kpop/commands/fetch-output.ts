@@ -1,59 +1,78 @@
 import type { Context } from '../../../engine/context.ts';
 import { formatNumber, formatTable, plural, printable } from '../../../terminal/format.ts';
-import { rejectsHint } from '../../../terminal/hints.ts';
-import type { FetchResult, QuotaUse } from '../fetch/result.ts';
+import { commandFor } from '../../../terminal/hints.ts';
+import type { FetchResult } from '../fetch/result.ts';
+import { fetchMessages } from '../messages/fetch.ts';
+import { patienceDays } from '../youtube/gone.ts';
+import type { WatchStatus } from '../youtube/plan.ts';
+
+type Line = string | false | null | undefined;
 
 export function describeFetch(context: Context, result: FetchResult): string {
-  const lines = result.dry_run ? describePlan(result) : describeLanding(context, result);
+  const say = fetchMessages[context.language];
+  const { dry_run, imported, rejected } = result;
+  const lines = [
+    dry_run && say.dryRun,
+    imported && say.imported(imported.rows + rejected, imported.files, rejected),
+    ...(dry_run ? describePlan(context, result) : describeLanding(context, result)),
+  ];
   return lines.filter(Boolean).join('\n');
 }
 
-type Line = string | false | null;
+export function seeRejects(context: Context): string {
+  const command = commandFor(context, 'query "SELECT source, line, reason FROM rejects"');
+  return fetchMessages[context.language].seeRejects(command);
+}
 
 function describeLanding(context: Context, result: FetchResult): Line[] {
-  const { fetched, landed, file, sample, sources, gone, quota, watch } = result;
-  const landedRows =
-    landed < fetched
-      ? `a sample of ${formatNumber(landed)} from ${plural(fetched, 'row')}`
-      : plural(landed, result.mock ? 'mock row' : 'row');
+  const say = fetchMessages[context.language];
+  const { fetched, landed, file, sample, sources, subscribers, gone, quota, stats_refused, watch } = result;
+  const unfinished = watch ? watch.channels - watch.channels_complete - watch.channels_cut_off : 0;
   return [
-    describeImport(result),
-    result.imported && result.rejected > 0 ? rejectsHint(context) : null,
-    ...sources.map(({ source, videos }) => `${printable(source)}: ${plural(videos, 'video')}`),
-    gone > 0 && `${plural(gone, 'video')} deleted or private, and not to be asked for again`,
-    file ? `Landed ${landedRows} in ${file}` : 'Nothing to land.',
-    sample &&
-      (sample.file === file
-        ? `Seed: ${sample.seed}`
-        : `Sampled ${plural(sample.rows, 'row')} (seed ${sample.seed}) in ${sample.file}`),
-    quota && `Quota used: ${describeQuota(quota)}`,
-    watch !== undefined &&
-      watch.channels_complete < watch.channels &&
-      `Back catalogues: ${watch.channels_complete} of ${plural(watch.channels, 'channel')} complete. The next run carries on.`,
-    quota &&
-      result.quota_limit_reached &&
-      `Stopped at --quota ${quota.limit}. ${watch ? '`pipeline status` shows what the list needs' : 'Raise it to fetch more'}.`,
+    result.rejected > 0 && seeRejects(context),
+    ...sources.map(({ source, videos }) => say.source(printable(source), videos)),
+    subscribers > 0 && say.subscribers(subscribers),
+    gone > 0 && say.absent(gone, patienceDays),
+    !file && say.nothingLanded,
+    file && (landed < fetched ? say.landedSample(landed, fetched, file) : say.landed(landed, file, result.mock)),
+    sample && (sample.file === file ? say.seed(sample.seed) : say.sampled(sample.rows, sample.seed, sample.file)),
+    stats_refused && say.statsRefused(printable(stats_refused)),
+    quota && say.quotaUsed(say.quota(quota)),
+    watch && unfinished > 0 && `${say.catalogues(watch.channels_complete, watch.channels)} ${say.carriesOn}`,
+    watch && watch.channels_cut_off > 0 && say.cutOff(watch.channels_cut_off),
+    quota && result.quota_limit_reached && say.stopped(quota.limit, watch !== undefined),
   ];
 }
 
-function describePlan(result: FetchResult): Line[] {
-  const { plan, quota } = result;
-  const rows = plan?.map(({ resource, purpose, calls }) => [`${resource}.list`, purpose, calls]);
+function describePlan({ language }: Context, { plan, quota }: FetchResult): Line[] {
+  const say = fetchMessages[language];
+  const rows = plan?.map(({ resource, purpose, calls }) => [
+    resource === 'videoStats' ? 'videos.batchGetStats' : `${resource}.list`,
+    purpose,
+    calls,
+  ]);
+  return [rows && formatTable(say.planHeader, rows), quota && say.quotaNeeded(say.quota(quota), quota.limit)];
+}
+
+/** For `status`. */
+export function describeWatch(watch: WatchStatus): string {
+  const say = fetchMessages.en;
+  const { videos, measured, quota, quota_needed, quota_minimum, stats_quota, stats_needed } = watch;
+  const share = videos > 0 ? ` (${Math.floor((100 * measured) / videos)}%)` : '';
+  const verdict =
+    quota >= quota_needed
+      ? 'which covers it'
+      : quota >= quota_minimum
+        ? 'so channels and videos take turns'
+        : `too little to keep them all measured: raise it to at least ${formatNumber(quota_minimum)}`;
+  const statsVerdict = watch.stats_refused
+    ? 'YouTube refused them in the last run, so counts cost units'
+    : `--stats-quota was ${formatNumber(stats_quota)}, ${stats_quota >= stats_needed ? 'which covers it' : 'so the rest cost units'}`;
   return [
-    'Dry run: nothing was called or written.',
-    describeImport(result),
-    rows ? formatTable(['Call', 'For', 'Cost (1 a call)'], rows) : null,
-    quota && `Quota needed, if pages come full: ${describeQuota(quota)}, within --quota ${quota.limit}`,
-  ];
-}
-
-function describeImport({ imported, rejected }: FetchResult): Line {
-  if (!imported) return null;
-  const bad = rejected > 0 ? `, ${formatNumber(rejected)} of them rejected` : '';
-  return `Read ${plural(imported.rows + rejected, 'row')} from ${plural(imported.files, 'file')}${bad}`;
-}
-
-function describeQuota({ units, searches }: QuotaUse): string {
-  const spent = `${plural(units, 'unit')} of the daily 10,000`;
-  return searches === 0 ? spent : `${spent}, and ${plural(searches, 'search', 'searches')} of the daily 100`;
+    `Watch list: ${formatNumber(measured)} of ${plural(videos, 'video')} measured in the last 7 days${share}.`,
+    say.catalogues(watch.channels_complete, watch.channels),
+    ...(watch.channels_cut_off > 0 ? [say.cutOff(watch.channels_cut_off)] : []),
+    `Reading the whole list takes ${plural(quota_needed, 'unit')} a run. --quota was ${formatNumber(quota)}, ${verdict}.`,
+    `Counts take ${plural(stats_needed, 'call')} of their own daily 10,000. ${statsVerdict}.`,
+  ].join('\n  ');
 }

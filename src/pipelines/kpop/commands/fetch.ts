@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { addExamples, type Perform } from '../../../terminal/command.ts';
 import { runFetch } from '../fetch/fetch.ts';
+import type { FetchOptions } from '../fetch/options.ts';
 import { failureOf } from '../fetch/result.ts';
-import type { FetchOptions } from '../youtube/options.ts';
 import { addFetchOptions } from './fetch-options.ts';
 import { describeFetch } from './fetch-output.ts';
 
@@ -11,7 +11,8 @@ export function define(command: Command, perform: Perform): void {
   addExamples(command, [
     'fetch --query NewJeans --query "BTS official" --max-items 100 --dry-run',
     'fetch --watch --artist aespa --dry-run',
-    'fetch --trending --region-code KR --artist aespa --refresh --quota 200 --dry-run',
+    'fetch --releases --artist aespa --dry-run',
+    'fetch --trending --region-code KR --region-code JP --refresh --quota 200 --dry-run',
   ]);
   perform<FetchOptions>(command, async (context, options) => {
     const result = await runFetch(context, options);

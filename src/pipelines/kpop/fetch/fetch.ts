@@ -3,19 +3,18 @@ import { reportReading } from '../../../input/notes.ts';
 import { deferSignals } from '../../../runtime/signals.ts';
 import { recordRejects } from '../../../steps/rejects.ts';
 import { readSightings } from '../import/read.ts';
-import { channelsToRead } from '../youtube/channels.ts';
-import { connectYouTube, type Resource } from '../youtube/client.ts';
-import { collect } from '../youtube/collect.ts';
+import { callsFor, connectYouTube, type Resource } from '../youtube/client.ts';
+import { collect, type Work, workOf } from '../youtube/collect.ts';
 import { rememberGone } from '../youtube/gone.ts';
-import { knownVideos } from '../youtube/known-videos.ts';
-import { listingsOf } from '../youtube/listings.ts';
-import { checkOptions, fetchDefaults, type FetchOptions, wantsApi } from '../youtube/options.ts';
-import { planCalls, planWatch, totalCalls } from '../youtube/plan.ts';
+import { type Budget, budgetOf } from '../youtube/options.ts';
+import { listingCalls, planCalls } from '../youtube/plan.ts';
+import { saveReleaseWatch } from '../youtube/releases.ts';
 import type { Collected } from '../youtube/session.ts';
+import { saveSubscribers } from '../youtube/subscribers.ts';
 import { countChannels, saveWatchState } from '../youtube/watch-state.ts';
-import { openWatch } from '../youtube/watch.ts';
-import { land, type Landed } from './land.ts';
+import { land } from './land.ts';
 import { keepMockApart, markAsMock, mockRows } from './mock.ts';
+import { checkOptions, type FetchOptions, wantsApi } from './options.ts';
 import { type FetchResult, quotaUse, resultOf } from './result.ts';
 
 /** Lands what the options ask for. A failure of the API midway loses nothing: see `incomplete`. */
@@ -25,54 +24,72 @@ export async function runFetch(outer: Context, options: FetchOptions): Promise<F
   const context = { ...outer, engine: outer.local };
   await keepMockApart(context, Boolean(options.mock));
   if (options.mock) return landMock(context, options);
-  const limit = options.quota ?? fetchDefaults.quota;
-  const channels = await channelsToRead(context, options);
-  const listings = listingsOf(channels, options);
-  const youtube = wantsApi(options) && !options.dryRun ? await connectYouTube(context, limit) : undefined;
+  const budget = budgetOf(options);
+  const work = await workOf(context, options);
+  const asks = wantsApi(options);
+  const youtube = asks && !options.dryRun ? await connectYouTube(context, budget.calls, budget.stats) : undefined;
   // Files come first, so that a bad one costs no quota.
   const imported = options.from?.length ? await readSightings(context, options.from, options) : undefined;
   const reading = imported ? reportReading(context, [imported]) : null;
-  const known = options.refresh || options.watch ? await knownVideos(context) : undefined;
-  const otherCalls = totalCalls(planCalls(listings, undefined, limit));
-  const watch = options.watch ? await openWatch(context, channels, options, { otherCalls, quota: limit }) : undefined;
-  if (known?.length === 0 && !watch) context.log.warn('there is no video to refresh yet: they come from bronze.');
 
   if (options.dryRun) {
-    const toRefresh = known && !watch ? Math.min(known.length, options.maxItems ?? Infinity) : undefined;
-    const watched = watch ? planWatch(watch, known!, limit - otherCalls) : [];
-    const plan = wantsApi(options) ? [...planCalls(listings, toRefresh, limit), ...watched] : null;
-    const quota =
-      plan &&
-      quotaUse(
-        plan.map(({ resource, calls }) => [resource, calls]),
-        limit,
-      );
-    return { ...resultOf(imported), reading, dry_run: true, plan, quota };
+    const plan = asks ? planCalls(work, options, context.now()) : null;
+    return { ...resultOf(imported), reading, dry_run: true, plan, quota: plan && quotaUse(plan, budget) };
   }
 
-  const save = async (stop?: AbortSignal): Promise<{ collected?: Collected; landed?: Landed }> => {
-    const collected = youtube && (await collect(context, youtube, { listings, known, watch, stop }, options));
+  const save = async (stop?: AbortSignal): Promise<FetchResult> => {
+    const collected = youtube && (await collect(context, youtube, work, options, stop));
     if (imported) await recordRejects(context, 'fetch', imported);
     const landed = await land(context, { collected: collected?.rows ?? [], imported }, options);
     await imported?.close();
-    if (watch) await saveWatchState(context, watch.state);
-    await rememberGone(context, collected?.gone ?? []);
+    const gone = collected ? await saveProgress(context, work, collected, budget, landed?.key) : 0;
     if (stop?.aborted && landed)
       context.log.warn(
         `stopped early. The ${landed.rows} rows that had come are in ${landed.file}; \`pipeline run\` takes them.`,
       );
-    return { collected, landed };
+    return {
+      ...resultOf(imported, collected),
+      ...(landed && { landed: landed.rows, file: landed.file, sample: landed.sample }),
+      gone,
+    };
   };
   // Rows that were paid for are landed before a signal ends the process.
-  const { collected, landed } = await (youtube ? deferSignals(save) : save());
+  const result = await (youtube ? deferSignals(save) : save());
+  const made = Object.entries(youtube?.calls ?? {}).map(([resource, calls]) => ({
+    resource: resource as Resource,
+    calls,
+  }));
   return {
-    ...resultOf(imported, collected),
+    ...result,
     reading,
-    ...(landed && { landed: landed.rows, file: landed.file, sample: landed.sample }),
-    ...(youtube && { quota: quotaUse(Object.entries(youtube.calls) as [Resource, number][], limit) }),
-    quota_limit_reached: Boolean(collected?.budgetSpent),
-    ...(watch && { watch: countChannels(watch.state) }),
+    quota: youtube ? quotaUse(made, budget) : null,
+    ...(work.watch && { watch: countChannels(work.watch.state) }),
   };
+}
+
+/** For after the rows have landed, so that a kill can only repeat work. Returns how many videos have gone missing. */
+async function saveProgress(
+  context: Context,
+  { listings, known = [], watch, releases }: Work,
+  { subscribers, absent, statsRefusal }: Collected,
+  budget: Budget,
+  landingFile?: string,
+): Promise<number> {
+  if (releases) await saveReleaseWatch(context, releases);
+  if (watch) {
+    const ownChannels = watch.channels.filter(({ isShared }) => !isShared).length;
+    await saveWatchState(context, watch.state, {
+      otherCalls: listingCalls(listings, budget.calls) + callsFor(ownChannels),
+      quota: budget.calls,
+      statsQuota: budget.stats,
+      statsRefused: statsRefusal !== undefined,
+    });
+  }
+  await saveSubscribers(context, subscribers, landingFile);
+  return rememberGone(
+    context,
+    known.filter(({ id }) => absent.has(id)),
+  );
 }
 
 async function landMock(context: Context, options: FetchOptions): Promise<FetchResult> {

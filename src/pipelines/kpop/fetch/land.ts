@@ -4,10 +4,11 @@ import type { Relation } from '../../../engine/engine.ts';
 import { literal, type Params, renderSql } from '../../../engine/sql.ts';
 import { type Random, seededRandom } from '../../../runtime/random.ts';
 import { landingFolder, type LandingRow, samplesFolder } from '../landing/landing.ts';
-import { fetchDefaults, type FetchOptions } from '../youtube/options.ts';
+import { defaultSampleRows, type SampleOptions } from './options.ts';
 import sampleSql from './sample.sql';
 
 export interface Landed {
+  key: string;
   file: string;
   rows: number;
   /** With --sample-only, its file is the landing file. */
@@ -19,6 +20,9 @@ export interface Fetched {
   collected: LandingRow[];
   imported?: { rows: Relation; rowCount: number };
 }
+
+/** A file has these only if some row fills them. */
+const rareColumns = { country: 'string', chart_rank: 'long', due_at: 'long', opened_at: 'long' } as const;
 
 const landingColumns = {
   post_id: 'string',
@@ -36,47 +40,55 @@ const landingColumns = {
   engagement_score: 'double',
   duration_seconds: 'long',
   named_artist: 'string',
+  ...rareColumns,
 } as const satisfies Record<keyof LandingRow, string>;
 
 /** Writes one landing file and its sample. Undefined when there is no row to land. */
 export async function land(
   context: Context,
   { collected, imported }: Fetched,
-  options: FetchOptions,
+  options: SampleOptions,
 ): Promise<Landed | undefined> {
-  const { local } = context;
+  const { local, store } = context;
   const rows = collected.length + (imported?.rowCount ?? 0);
   if (rows === 0) return undefined;
 
   const fields = Object.keys(landingColumns) as (keyof LandingRow)[];
   const fromApi = await local.load(landingColumns, [collected.map((row) => fields.map((field) => row[field]))]);
-  const parts = imported ? [imported.rows, fromApi] : [fromApi];
-  const union = parts.map((part) => `SELECT ${fields.join(', ')} FROM ${part}`).join(' UNION ALL ');
-  const fetched = await local.view(union);
+  const all = await local.view(
+    imported ? `FROM ${imported.rows} UNION ALL BY NAME FROM ${fromApi}` : `FROM ${fromApi}`,
+  );
+  const [filled] = await local.query(
+    `SELECT ${Object.keys(rareColumns)
+      .map((name) => `count(${name}) AS ${name}`)
+      .join(', ')} FROM ${all}`,
+  );
+  const fetched = await local.view(`SELECT ${fields.filter((field) => filled![field] !== 0).join(', ')} FROM ${all}`);
 
   // A fixed default would pick the same ranks of every day's results.
-  const { reservoirK = fetchDefaults.reservoirK, seed = randomInt(2 ** 31) } = options;
+  const { reservoirK = defaultSampleRows, seed = randomInt(2 ** 31) } = options;
   const positions = reservoirPositions(rows, reservoirK, seededRandom(seed));
   const sampledPositions = await local.load({ position: 'long' }, [positions.map((position) => [position])]);
 
   const params = { fetched, sampledPositions };
   const landingSql = options.sampleOnly ? sampleSql : 'SELECT * FROM {{fetched}}';
-  const file = await publish(context, `${landingFolder}/events`, landingSql, params);
-  const sampleFile = options.sampleOnly ? file : await publish(context, `${samplesFolder}/sample`, sampleSql, params);
+  const key = await publish(context, `${landingFolder}/events`, landingSql, params);
+  const sampleKey = options.sampleOnly ? key : await publish(context, `${samplesFolder}/sample`, sampleSql, params);
   return {
-    file,
+    key,
+    file: store.locate(key),
     rows: options.sampleOnly ? positions.length : rows,
-    sample: { file: sampleFile, rows: positions.length, seed },
+    sample: { file: store.locate(sampleKey), rows: positions.length, seed },
   };
 }
 
-/** Puts a query's rows, as NDJSON, at the first free `<stem>_<milliseconds>.json`, and says where. */
+/** Puts a query's rows, as NDJSON, at the first free `<stem>_<milliseconds>.json`, and returns that key. */
 async function publish({ local, store, now }: Context, stem: string, sql: string, params: Params): Promise<string> {
   const path = local.scratchPath('.json');
   await local.native(`COPY (${renderSql('duckdb', sql, params)}) TO ${literal(path)} (FORMAT json)`);
   for (let stamp = now(); ; stamp++) {
     const key = `${stem}_${stamp}.json`;
-    if (await store.createFromFile(key, path)) return store.locate(key);
+    if (!(await store.stat(`${key}.gz`)) && (await store.createFromFile(key, path))) return key;
   }
 }
 

@@ -7,9 +7,10 @@ import { openTable } from '../../../lake/snapshot.ts';
 import type { StoredObject } from '../../../lake/store.ts';
 import { PipelineError } from '../../../runtime/errors.ts';
 import { dayMs } from '../../../runtime/time.ts';
+import { bronzeTable } from '../bronze/tables.ts';
+import { importName } from '../landing/files.ts';
 import { landingFolder, type LandingRow, samplesFolder } from '../landing/landing.ts';
-import { bronzeTable } from '../tables.ts';
-import { fetchDefaults, type FetchOptions } from '../youtube/options.ts';
+import { fetchDefaults, type YouTubeOptions } from '../youtube/options.ts';
 
 const mockSource = 'mock';
 /** Written by the first mock fetch. Where it is absent, a real fetch need not scan the lake for mock rows. */
@@ -19,7 +20,7 @@ const bytesOfFirstRow = 4096;
 
 /** The same videos at every call, with counts that grow by the clock, so that daily runs show a trend. */
 export function mockRows(
-  { query = [], artist = [], maxItems = fetchDefaults.maxItems }: FetchOptions,
+  { query = [], artist = [], maxItems = fetchDefaults.maxItems }: YouTubeOptions,
   now: number,
 ): LandingRow[] {
   const subjects = query.length + artist.length > 0 ? [...query, ...artist] : [undefined];
@@ -65,8 +66,9 @@ export async function markAsMock({ store }: Context): Promise<void> {
 }
 
 async function holdsRows({ store, local }: Context, mock: boolean): Promise<boolean> {
+  // The rows of a file that was compressed are in bronze.
   const isLanded = ({ key, size }: StoredObject): boolean =>
-    size > 0 && isDataFile(key) && !key.startsWith(`${samplesFolder}/`);
+    size > 0 && isDataFile(key) && importName(key) === key && !key.startsWith(`${samplesFolder}/`);
   for (const { key } of (await store.list(landingFolder)).filter(isLanded)) {
     const start = await store.readRange(key, 0, bytesOfFirstRow);
     if (start.includes(`"source":"${mockSource}"`) === mock) return true;

@@ -2,18 +2,21 @@
 import type { ReadingReport } from '../../../input/notes.ts';
 import type { Input } from '../../../input/spec.ts';
 import { exitCodes, PipelineError } from '../../../runtime/errors.ts';
-import type { Resource } from '../youtube/client.ts';
+import type { Budget } from '../youtube/options.ts';
 import type { PlannedCalls } from '../youtube/plan.ts';
 import type { Collected, SourceCount } from '../youtube/session.ts';
 import type { ChannelCounts } from '../youtube/watch-state.ts';
 
-/** Every call costs one: a search from the day's searches, and any other from the day's units. */
+/** Every call costs one, from one of a key's three daily quotas. */
 export interface QuotaUse {
   units: number;
   searches: number;
   /** Both together, which --quota limits. */
   calls: number;
   limit: number;
+  /** Calls of `videos.batchGetStats`, which --stats-quota limits. */
+  stats: number;
+  stats_limit: number;
 }
 
 export interface FetchResult {
@@ -31,8 +34,12 @@ export interface FetchResult {
   /** The rows are generated. */
   mock: boolean;
   sources: SourceCount[];
-  /** Videos that a refresh found deleted or private. */
+  /** Videos that a refresh found deleted or private, and that were there before. */
   gone: number;
+  /** Channels whose subscribers were read. */
+  subscribers: number;
+  /** Why `videos.batchGetStats` could not be used, if it could not. */
+  stats_refused: string | null;
   /** What was used, or with --dry-run would be. Null when the API took no part. */
   quota: QuotaUse | null;
   quota_limit_reached: boolean;
@@ -47,10 +54,12 @@ export function failureOf({ incomplete }: FetchResult): PipelineError | undefine
   return incomplete ? new PipelineError(incomplete.message, incomplete.exit_code) : undefined;
 }
 
-export function quotaUse(calls: [Resource, number][], limit: number): QuotaUse {
-  const total = (some: typeof calls): number => some.reduce((sum, [, count]) => sum + count, 0);
-  const searches = total(calls.filter(([resource]) => resource === 'search'));
-  return { units: total(calls) - searches, searches, calls: total(calls), limit };
+export function quotaUse(calls: Pick<PlannedCalls, 'resource' | 'calls'>[], budget: Budget): QuotaUse {
+  const total = (some: typeof calls): number => some.reduce((sum, made) => sum + made.calls, 0);
+  const searches = total(calls.filter(({ resource }) => resource === 'search'));
+  const stats = total(calls.filter(({ resource }) => resource === 'videoStats'));
+  const units = total(calls) - searches - stats;
+  return { units, searches, calls: units + searches, limit: budget.calls, stats, stats_limit: budget.stats };
 }
 
 export function resultOf(imported?: Input, collected?: Collected): FetchResult {
@@ -65,9 +74,11 @@ export function resultOf(imported?: Input, collected?: Collected): FetchResult {
     reading: null,
     mock: false,
     sources: collected?.sources ?? [],
-    gone: collected?.gone.length ?? 0,
+    gone: 0,
+    subscribers: collected?.subscribers.length ?? 0,
+    stats_refused: collected?.statsRefusal ?? null,
     quota: null,
-    quota_limit_reached: false,
+    quota_limit_reached: collected?.budgetSpent ?? false,
     plan: null,
     incomplete: summaryOf(collected?.failures ?? []),
   };

@@ -33,6 +33,18 @@ const filesAtOnce = 8;
 /** A file up to this size is read whole and hashed on Node's thread pool, so that a backlog uses every core. */
 const maxBufferedBytes = 4 * 2 ** 20;
 
+/** A file that `fetch` wrote, or its sample. Only these are ever compressed. */
+export const isFetchedFile = (key: string): boolean => /^data\/landing\/(events|samples\/sample)_\d+\.json$/.test(key);
+
+/** What bronze's `landing_file` calls a file, which stays the same when the file is compressed. */
+export function importName(key: string): string {
+  const plain = key.replace(/\.gz$/, '');
+  return isFetchedFile(plain) ? plain : key;
+}
+
+/** The keys under which a `landing_file` may be stored. */
+export const storedNames = (name: string): string[] => (isFetchedFile(name) ? [name, `${name}.gz`] : [name]);
+
 export async function listLanding(store: Store): Promise<StoredObject[]> {
   const files = await store.list(landingFolder);
   return files.filter(

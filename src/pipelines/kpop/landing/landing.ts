@@ -12,7 +12,7 @@ export interface LandingRow {
   post_id: string;
   text: string;
   lang: string | null;
-  /** When the video was published. Rows from files may have null, if they have `fetched_at`. */
+  /** When the video was published, or a premiere opened. It may be null in a row that has `fetched_at`. */
   ts: number;
   author_id: string | null;
   video_id: string;
@@ -26,6 +26,12 @@ export interface LandingRow {
   duration_seconds?: number;
   /** The act, as a column of an imported file names it. */
   named_artist?: string;
+  /** The country on whose chart it was seen, and its place there, from 1. */
+  country?: string;
+  chart_rank?: number;
+  /** When a premiere is scheduled to open, and when it did. */
+  due_at?: number;
+  opened_at?: number;
 }
 
 const count = { type: 'integer', min: 0, respell: countOnPage } satisfies Partial<Field>;
@@ -113,6 +119,10 @@ export const landingSpec: InputSpec = {
       aliases: ['duration', 'duration_sec', 'length_seconds', 'contentDetails.duration', 'video_duration', '길이'],
     },
     { name: 'named_artist', type: 'text' },
+    { name: 'country', type: 'id' },
+    { name: 'chart_rank', type: 'integer', lenient: true, min: 1 },
+    { name: 'due_at', type: 'instant', lenient: true },
+    { name: 'opened_at', type: 'instant', lenient: true },
   ],
   // Lost ids would all count as one video, and silver's exact sums would overflow on absurd counts.
   rejectWhen: `CASE

@@ -3,38 +3,55 @@ import { PipelineError } from '../../../runtime/errors.ts';
 import { isObject } from '../../../runtime/json.ts';
 import { unescapeHtml } from '../artists/text.ts';
 
-/** An item of `search.list`, `videos.list` or `playlistItems.list`. */
+/** An item of any of the calls that we make. */
 export interface Item {
   kind?: string | null;
   id?: string | youtube_v3.Schema$ResourceId | null;
-  snippet?: youtube_v3.Schema$VideoSnippet & youtube_v3.Schema$PlaylistItemSnippet;
+  snippet?: youtube_v3.Schema$VideoSnippet &
+    youtube_v3.Schema$PlaylistItemSnippet &
+    youtube_v3.Schema$VideoStatsSnippet;
   contentDetails?: youtube_v3.Schema$PlaylistItemContentDetails & youtube_v3.Schema$VideoContentDetails;
-  statistics?: youtube_v3.Schema$VideoStatistics;
+  statistics?: youtube_v3.Schema$VideoStatistics & youtube_v3.Schema$ChannelStatistics;
+  liveStreamingDetails?: youtube_v3.Schema$VideoLiveStreamingDetails;
 }
 
 /** What an item says about a video, under the landing names and as YouTube spells the values. */
 export type VideoFacts = Record<
-  'video_id' | 'text' | 'ts' | 'author_id' | 'channel_title' | 'lang' | 'view_count' | 'like_count' | 'comment_count',
+  | 'video_id'
+  | 'text'
+  | 'ts'
+  | 'author_id'
+  | 'channel_title'
+  | 'lang'
+  | 'view_count'
+  | 'like_count'
+  | 'comment_count'
+  | 'due_at'
+  | 'opened_at',
   string | null
 >;
 
 /** `video_id` is null for an item that is no video, such as a channel among search results. */
-function factsOf({ kind, id, snippet, contentDetails, statistics }: Item): VideoFacts {
+function factsOf({ kind, id, snippet, contentDetails, statistics, liveStreamingDetails: premiere }: Item): VideoFacts {
   const isSearchResult = typeof id === 'object' && id !== null;
-  const ownId = isSearchResult ? id.videoId : (kind ?? 'youtube#video') === 'youtube#video' ? id : null;
+  const ownId = isSearchResult ? id.videoId : /^youtube#video(Stats?)?$/.test(kind ?? 'youtube#video') ? id : null;
+  const openedAt = premiere?.actualStartTime ?? null;
+  const isWaiting = snippet?.liveBroadcastContent === 'upcoming' && openedAt === null;
   // Only search.list escapes HTML, as in `Girls&#39; Generation`.
   const plain = (text?: string | null): string | null => (text && isSearchResult ? unescapeHtml(text) : (text ?? null));
   return {
     video_id: contentDetails?.videoId ?? snippet?.resourceId?.videoId ?? ownId ?? null,
     text: plain(snippet?.title),
     // A playlist item's own time and channel are those of its addition to the list.
-    ts: contentDetails?.videoPublishedAt ?? snippet?.publishedAt ?? null,
+    ts: openedAt ?? contentDetails?.videoPublishedAt ?? snippet?.publishedAt ?? snippet?.publishTime ?? null,
     author_id: snippet?.videoOwnerChannelId ?? snippet?.channelId ?? null,
     channel_title: plain(snippet?.videoOwnerChannelTitle ?? snippet?.channelTitle),
     lang: snippet?.defaultAudioLanguage ?? snippet?.defaultLanguage ?? null,
-    view_count: statistics?.viewCount ?? null,
+    view_count: isWaiting ? '0' : (statistics?.viewCount ?? null),
     like_count: statistics?.likeCount ?? null,
     comment_count: statistics?.commentCount ?? null,
+    due_at: isWaiting || openedAt ? (premiere?.scheduledStartTime ?? null) : null,
+    opened_at: openedAt,
   };
 }
 

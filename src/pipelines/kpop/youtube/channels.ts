@@ -12,7 +12,7 @@ import {
 } from '../artists/dictionary.ts';
 import { createMatcher } from '../artists/match.ts';
 import type { VideoFacts } from '../landing/replies.ts';
-import type { FetchOptions } from './options.ts';
+import type { YouTubeOptions } from './options.ts';
 
 export interface Channel {
   id: string;
@@ -34,7 +34,7 @@ export interface ChannelList {
 const ownChannels = ({ key, channels }: Act): Channel[] =>
   channels.map((id) => ({ id, label: `${key} (${id})`, isShared: false, isPrimary: true }));
 
-export async function channelsToRead(context: Context, options: FetchOptions): Promise<ChannelList> {
+export async function channelsToRead(context: Context, options: YouTubeOptions): Promise<ChannelList> {
   const { artist: names = [], watch } = options;
   if (names.length === 0 && !watch) return { channels: [] };
   const dictionary = await loadArtists(context, options.artists);

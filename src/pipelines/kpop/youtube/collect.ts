@@ -2,85 +2,125 @@ import type { Context } from '../../../engine/context.ts';
 import { PipelineError } from '../../../runtime/errors.ts';
 import { parseIsoDuration, secondMs } from '../../../runtime/time.ts';
 import type { LandingRow } from '../landing/landing.ts';
-import { videosIn } from '../landing/replies.ts';
-import {
-  callsFor,
-  NoSuchChannelError,
-  pageSize,
-  type Request,
-  RequestError,
-  SearchQuotaError,
-  type YouTube,
-} from './client.ts';
-import type { KnownVideo } from './known-videos.ts';
-import { type Listing, uploadsOf } from './listings.ts';
-import { fetchDefaults, type FetchOptions } from './options.ts';
-import {
-  askForCounts,
-  checkBudget,
-  type Collected,
-  isInPeriod,
-  refresh,
-  type Session,
-  type Sighting,
-} from './session.ts';
-import { followWatch, type Watch } from './watch.ts';
+import { channelsToRead } from './channels.ts';
+import type { YouTube } from './client.ts';
+import { QuotaError, WrongClockError } from './errors.ts';
+import { type KnownVideo, knownVideos, refreshOrder } from './known-videos.ts';
+import { type Listing, listingsOf, readListings } from './listings.ts';
+import { fetchDefaults, type YouTubeOptions } from './options.ts';
+import { readCounts, readDetails, readPlainCounts, unread } from './refresh.ts';
+import { followReleases, openReleaseWatch, releaseMs, releasesAmong, type ReleaseWatch } from './releases.ts';
+import { askForCounts, type Collected, type Session, type Sighting } from './session.ts';
+import { readWatchState } from './watch-state.ts';
+import { followWatch, openWatch, type Watch } from './watch.ts';
 
+/** What the options ask for, given what the lake has. */
 export interface Work {
   listings: Listing[];
-  /** The videos to refresh. */
+  /** The lake's videos, if any are to be refreshed. */
   known?: KnownVideo[];
   watch?: Watch;
-  stop?: AbortSignal;
+  releases?: ReleaseWatch;
 }
 
 /** After `stop`, the call under way and the counts of the videos already listed get this long. */
 const stopGraceMs = 2 * secondMs;
 
-/** Reads the listings, then follows the watch list or refreshes, for as long as the budget, YouTube and `stop` allow. */
+export async function workOf(context: Context, options: YouTubeOptions): Promise<Work> {
+  if (options.releases) {
+    // With no act named, it follows the daily run's.
+    const artist = options.artist ?? (await readWatchState(context))?.list.named;
+    const list = await channelsToRead(context, { ...options, artist, watch: true });
+    return {
+      listings: listingsOf({ channels: [] }, { channel: options.channel }),
+      known: await knownVideos(context),
+      releases: await openReleaseWatch(context, list),
+    };
+  }
+  const list = await channelsToRead(context, options);
+  const listings = listingsOf(list, options);
+  const known = options.refresh || options.watch ? await knownVideos(context) : undefined;
+  if (known?.length === 0 && !options.watch)
+    context.log.warn('there is no video to refresh yet: they come from bronze.');
+  return { listings, known, watch: options.watch ? await openWatch(context, list, options) : undefined };
+}
+
+/** The lake's videos that are to be read. */
+export function videosDue(
+  { known = [], watch, releases }: Work,
+  { maxItems }: YouTubeOptions,
+  now: number,
+): KnownVideo[] {
+  if (releases) return releasesAmong(known, now);
+  return watch || maxItems === undefined ? known : refreshOrder(known, maxItems, now);
+}
+
+/** Reads the listings and then the lake's videos, for as long as the budget, YouTube and `stop` allow. */
 export async function collect(
   context: Context,
   youtube: YouTube,
   work: Work,
-  options: FetchOptions,
+  options: YouTubeOptions,
+  stop?: AbortSignal,
 ): Promise<Collected> {
-  const { stop } = work;
+  const { listings, known = [], watch, releases } = work;
   const cutOff = new AbortController();
   stop?.addEventListener('abort', () => setTimeout(() => cutOff.abort(), stopGraceMs).unref(), { once: true });
   const session: Session = {
     context,
     youtube: { ...youtube, list: (request) => youtube.list(request, cutOff.signal) },
-    options,
+    options: releases ? { publishedAfter: context.now() - releaseMs } : options,
     stop,
     sightings: new Map(),
     uncounted: [],
     sources: [],
-    gone: [],
+    refreshed: { source: 'refresh', videos: 0 },
+    subscribers: [],
+    absent: new Set(),
     budgetSpent: false,
     failures: [],
   };
-  try {
-    await readListings(session, work.listings);
+  const { sightings, sources, refreshed, failures } = session;
+  const due = videosDue(work, options, context.now());
+
+  async function spendUnits(): Promise<void> {
+    await readListings(session, listings);
     await askForCounts(session, 1);
-    if (work.watch) await followWatch(session, work.watch, work.known ?? []);
-    else if (work.known)
-      await refresh(session, work.known, { calls: youtube.callsLeft(), maxVideos: options.maxItems });
+    if (releases) return followReleases(session, releases, known);
+    if (watch) return followWatch(session, watch, known);
+    if (!options.refresh) return;
+    sources.push(refreshed);
+    await readPlainCounts(session, due);
+    await readDetails(session, due, youtube.callsLeft());
+  }
+  try {
+    await spendUnits().catch((error: unknown) => {
+      if (!(error instanceof QuotaError)) throw error;
+      failures.push(error);
+    });
+    // Where the units did not reach, the counts alone still keep a video measured.
+    await readCounts(session, due, watch?.acts);
   } catch (error) {
-    if (error instanceof PipelineError) session.failures.push(error);
+    if (error instanceof PipelineError && !(error instanceof WrongClockError)) failures.push(error);
     else if (!cutOff.signal.aborted) throw error;
   }
-  const { sightings, sources, gone, budgetSpent, failures } = session;
-  const rows = [...sightings.values()].flatMap((sighting) => rowOf(sighting, options) ?? []);
-  return { rows, sources, gone, budgetSpent, failures };
+  if (refreshed.videos > 0 && !sources.includes(refreshed)) sources.push(refreshed);
+
+  const { subscribers, absent, statsRefusal } = session;
+  const isCutShort = failures.length === 0 && !stop?.aborted && unread(session, due).length > 0;
+  const rows = [...sightings.values()].flatMap((sighting) => rowsOf(sighting, options));
+  return { rows, sources, subscribers, absent, statsRefusal, budgetSpent: session.budgetSpent || isCutShort, failures };
 }
 
-/** Undefined for a video without a publish time, which no later step could place. */
-function rowOf({ kind, rank, facts, fetchedAt }: Sighting, options: FetchOptions): LandingRow | undefined {
-  const ts = Date.parse(facts.ts ?? '');
-  if (Number.isNaN(ts)) return undefined;
+/** A row for each chart that the video is on, or else one. Bronze keeps one of them, and every place. */
+function rowsOf({ kind, rank, facts, fetchedAt, places }: Sighting, options: YouTubeOptions): LandingRow[] {
+  const time = (text: string | null): number | undefined => Date.parse(text ?? '') || undefined;
   const count = (text: string | null): number | undefined => (/^\d+$/.test(text ?? '') ? Number(text) : undefined);
+  const ts = time(facts.ts);
+  // No later step could place a video without a publish time.
+  if (ts === undefined) return [];
   const searchLanguage = options.relevanceLanguage ?? fetchDefaults.relevanceLanguage;
-  return {
+  const row = {
     post_id: `${kind}${rank}_${facts.video_id}`,
     text: facts.text ?? '',
     lang: facts.lang ?? (kind === 'search' ? searchLanguage : null),
@@ -95,81 +135,8 @@ function rowOf({ kind, rank, facts, fetchedAt }: Sighting, options: FetchOptions
     comment_count: count(facts.comment_count),
     // A stream that is live or still to come has the duration P0D.
     duration_seconds: Math.round((parseIsoDuration(facts.duration ?? '') ?? 0) / secondMs) || undefined,
+    due_at: time(facts.due_at),
+    opened_at: time(facts.opened_at),
   };
-}
-
-// Pages through searches, charts and channels' uploads, for a fetch that keeps no place in them.
-
-/** A list that keeps giving tokens but no new videos must not use up the quota. */
-const maxPagesWithoutNewVideos = 5;
-
-async function readListings(session: Session, listings: Listing[]): Promise<void> {
-  let canSearch = true;
-  for (const listing of listings) {
-    if (session.stop?.aborted) return;
-    if (listing.kind === 'search' && !canSearch) continue;
-    try {
-      await readListing(session, listing);
-    } catch (error) {
-      if (error instanceof NoSuchChannelError && listing.accepts)
-        session.context.log.debug(`${listing.label}: ${error.message}`);
-      else if (error instanceof RequestError)
-        session.failures.push(new PipelineError(`${listing.label}: ${error.message}`));
-      else if (error instanceof SearchQuotaError) {
-        session.failures.push(error);
-        canSearch = false;
-      } else throw error;
-    }
-  }
-}
-
-async function readListing(session: Session, listing: Listing): Promise<void> {
-  const { context, youtube, options, sightings, uncounted } = session;
-  const { kind, limit, handle, accepts, maxPages = Infinity } = listing;
-  const source = { source: listing.label, videos: 0 };
-  if (!accepts) session.sources.push(source);
-  // A page is only worth its call if the counts of its videos can be paid for too.
-  const pageCost = (): number =>
-    1 + callsFor(uncounted.length + (kind === 'trending' ? 0 : Math.min(pageSize, limit - source.videos)));
-  if (handle && !checkBudget(session, 1 + pageCost())) return;
-  const params = { ...listing.request.params, ...(handle && { playlistId: await uploadsOfHandle(youtube, handle) }) };
-
-  const listed = new Set<string>();
-  let pageToken: string | undefined;
-  let pagesWithoutNewVideos = 0;
-  for (let pages = 0; pages < maxPages && pagesWithoutNewVideos < maxPagesWithoutNewVideos; pages++) {
-    if (!checkBudget(session, pageCost())) return;
-    const page = await youtube.list({
-      ...listing.request,
-      params: { ...params, ...(pageToken && { pageToken }) },
-    } as Request);
-    const videos = videosIn(page.items);
-    pagesWithoutNewVideos++;
-    for (const facts of videos) {
-      const id = facts.video_id;
-      if (id === null || listed.has(id) || source.videos === limit) continue;
-      listed.add(id);
-      pagesWithoutNewVideos = 0;
-      if (kind === 'uploads' && !isInPeriod(facts, options)) continue;
-      if (accepts?.(facts) === false) continue;
-      // Of the many channels that acts share, only those that gave something are reported.
-      if (accepts && source.videos === 0) session.sources.push(source);
-      source.videos++;
-      if (sightings.has(id)) continue;
-      sightings.set(id, { kind, rank: source.videos, facts, fetchedAt: context.now() });
-      if (kind !== 'trending') uncounted.push(id);
-    }
-    await askForCounts(session, pageSize);
-    // Uploads come newest first.
-    const isPastPeriod = kind === 'uploads' && Date.parse(videos.at(-1)?.ts ?? '') < (options.publishedAfter ?? 0);
-    pageToken = page.nextPageToken;
-    if (!pageToken || source.videos === limit || isPastPeriod || session.stop?.aborted) return;
-  }
-}
-
-async function uploadsOfHandle(youtube: YouTube, handle: string): Promise<string> {
-  const { items } = await youtube.list({ resource: 'channels', params: { part: ['id'], forHandle: handle } });
-  const id = items[0]?.id;
-  if (typeof id !== 'string') throw new RequestError('no channel has this handle. Check its spelling.');
-  return uploadsOf(id);
+  return places?.map(({ country, rank }) => ({ ...row, country, chart_rank: rank })) ?? [row];
 }

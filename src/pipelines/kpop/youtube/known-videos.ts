@@ -5,33 +5,46 @@ import { openTable } from '../../../lake/snapshot.ts';
 import { together } from '../../../runtime/parallel.ts';
 import { dayMs, dayOf, hourMs } from '../../../runtime/time.ts';
 import { otherArtist } from '../artists/dictionary.ts';
+import { latestPremieres } from '../bronze/side-tables.ts';
+import { premieresTable } from '../bronze/tables.ts';
 import { bronzeChangeSince, dailyState } from '../silver/state.ts';
 import { bronzeTable, dailyTable, videoDailyTable, videosTable } from '../tables.ts';
+import { patienceDays } from './gone.ts';
 import knownSql from './known-videos.sql';
 import { goneTable } from './tables.ts';
 
 export interface KnownVideo {
   id: string;
   artist: string;
+  channelId: string | null;
   /** Milliseconds, and 0 when unknown. */
   publishedAt: number;
   lastSeen: number;
+  titledAt: number;
+  views: number | null;
   /** Views a day: over the last week where that was measured, else since publication. */
   pace: number;
   /** Silver measured some of its time in the last week. */
   isMeasured: boolean;
+  /** A premiere that has not opened. */
+  isWaiting: boolean;
+  dueAt: number | null;
+  openedAt: number | null;
+  /** When YouTube began to leave it out of its replies. */
+  absentSince: number | null;
 }
 
 const weekMs = 7 * dayMs;
 
-/** The lake's videos, without those found to be gone. It reads a row per video and a week of days, not the history. */
+/** The lake's videos, without those that have been absent for too long. It reads a row per video and a week of days, not the history. */
 export async function knownVideos({ store, local, now }: Context): Promise<KnownVideo[]> {
   const silver = dailyState(await openTable(store, dailyTable));
-  const [bronze, videos, videoDaily, gone] = await together(
+  const [bronze, videos, videoDaily, gone, premieres] = await together(
     openTable(store, bronzeTable),
     openTable(store, videosTable),
     openTable(store, videoDailyTable),
     openTable(store, goneTable),
+    openTable(store, premieresTable),
   );
   // In format 1, or after bronze was rebuilt or restored, only bronze can say what is known, until silver's next run.
   const backlog = await bronzeChangeSince(silver, bronze);
@@ -46,6 +59,8 @@ export async function knownVideos({ store, local, now }: Context): Promise<Known
     videoDaily: await scanTable(local, videoDaily, { files: recentDays }),
     unread: await scanTable(local, bronze, { files: unread }),
     gone: await scanTable(local, gone),
+    premieres: await latestPremieres(local, premieres),
+    patienceMs: patienceDays * dayMs,
     readBatch,
     since,
     other: otherArtist,
@@ -66,15 +81,15 @@ const minFastPace = 100;
 /** Of the videos that a run can read, how many may go to new and fast ones. */
 const priorityShare = { min: 0.2, max: 0.75 };
 
-/** The ids to refresh, at most `slots`: the watched acts' videos, then other acts', and `OTHER` last. */
-export function refreshOrder(videos: KnownVideo[], slots: number, now: number, watched?: Set<string>): string[] {
+/** The videos to refresh, at most `slots`: the watched acts' videos, then other acts', and `OTHER` last. */
+export function refreshOrder(videos: KnownVideo[], slots: number, now: number, watched?: Set<string>): KnownVideo[] {
   const rankOf = ({ artist }: KnownVideo): number => (artist === otherArtist ? 2 : watched?.has(artist) ? 0 : 1);
   let chosen: KnownVideo[] = [];
   for (const rank of [0, 1, 2]) {
     const group = videos.filter((video) => rankOf(video) === rank);
     if (chosen.length < slots) chosen = chosen.concat(choose(group, slots - chosen.length, now));
   }
-  return chosen.map(({ id }) => id);
+  return chosen;
 }
 
 /**
@@ -82,6 +97,7 @@ export function refreshOrder(videos: KnownVideo[], slots: number, now: number, w
  * that have waited longest.
  */
 function choose(videos: KnownVideo[], slots: number, now: number): KnownVideo[] {
+  if (slots >= videos.length) return videos.toSorted(newestFirst);
   const affordable = (maxRunsBetweenReads * slots - videos.length) / (maxRunsBetweenReads - 1);
   const limit = Math.ceil(Math.min(Math.max(affordable, priorityShare.min * slots), priorityShare.max * slots));
   const first = new Set(newAndFast(videos, now).slice(0, limit));

@@ -1,6 +1,6 @@
 import type { Table } from '../../../lake/schema.ts';
 
-/** One row each time that a refresh found a video deleted or private. `noticed_at` is milliseconds. */
+/** One row when a refresh first misses a video, and one when it gives up on it. `noticed_at` is milliseconds. */
 export const goneTable: Table = {
   name: 'gone_videos',
   path: 'data/gone_videos',

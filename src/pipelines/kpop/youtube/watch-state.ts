@@ -13,6 +13,8 @@ export interface Upload {
 export interface Gap {
   /** Absent for the first page. */
   pageToken?: string;
+  /** How many of the playlist's entries come before that page. */
+  entries?: number;
   /** The known upload at which it ends. Absent for the back catalogue, which ends with the playlist. */
   until?: Upload;
 }
@@ -22,6 +24,8 @@ export interface ChannelProgress {
   newest?: Upload;
   /** The newest first. */
   gaps: Gap[];
+  /** Its playlist ended at YouTube's limit, not at its first upload. */
+  isCutOff?: boolean;
   /** Whether the channel has had a wanted video. */
   hasVideos?: boolean;
   /** The acts whose videos were kept, and from which time on; all when absent. A wider request lists the channel anew. */
@@ -29,10 +33,19 @@ export interface ChannelProgress {
   publishedAfter?: number;
 }
 
+/** What the last run could spend. */
+interface RunCosts {
+  /** On charts, searches, single channels and subscribers. */
+  otherCalls: number;
+  quota: number;
+  statsQuota?: number;
+  statsRefused?: boolean;
+}
+
 export interface WatchState {
   startedAt: number;
-  /** The last run's list, for `status`. */
-  list: { channels: string[]; acts?: string[]; otherCalls: number; quota: number };
+  /** The last run's list, for `status` and --releases. `named` is --artist as it was given, and `acts` has members too. */
+  list: { channels: string[]; acts?: string[]; named?: string[] } & RunCosts;
   channels: Record<string, ChannelProgress>;
 }
 
@@ -53,20 +66,23 @@ export async function readWatchState({ store, log }: Context): Promise<WatchStat
   return undefined;
 }
 
-export function saveWatchState({ store }: Context, state: WatchState): Promise<void> {
-  return store.replace(stateKey, JSON.stringify(state));
+export function saveWatchState({ store }: Context, state: WatchState, costs: RunCosts): Promise<void> {
+  return store.replace(stateKey, JSON.stringify({ ...state, list: { ...state.list, ...costs } }));
 }
 
-export const isListedInFull = (progress?: ChannelProgress): boolean =>
+export const isListedToTheEnd = (progress?: ChannelProgress): boolean =>
   progress?.checkedAt !== undefined && progress.gaps.length === 0;
 
 export interface ChannelCounts {
   channels: number;
   /** Channels whose uploads have all been listed. */
   channels_complete: number;
+  /** Channels with more uploads than YouTube lists. They are never complete. */
+  channels_cut_off: number;
 }
 
 export function countChannels({ list, channels }: WatchState): ChannelCounts {
-  const complete = list.channels.filter((id) => isListedInFull(channels[id]));
-  return { channels: list.channels.length, channels_complete: complete.length };
+  const ended = list.channels.filter((id) => isListedToTheEnd(channels[id]));
+  const cutOff = ended.filter((id) => channels[id]!.isCutOff).length;
+  return { channels: list.channels.length, channels_complete: ended.length - cutOff, channels_cut_off: cutOff };
 }

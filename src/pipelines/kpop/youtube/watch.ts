@@ -1,4 +1,4 @@
-// `--watch`: new uploads first, then the refresh, then back catalogues, each with a share of the quota.
+// `--watch`: counts on their own quota, and then, each with a share of the units, new uploads, titles and back catalogues.
 import type { Context } from '../../../engine/context.ts';
 import { dayMs } from '../../../runtime/time.ts';
 import { otherArtist } from '../artists/dictionary.ts';
@@ -6,20 +6,22 @@ import { channelReader, pageCost } from './channel-reader.ts';
 import type { Channel, ChannelList } from './channels.ts';
 import { callsFor, pageSize } from './client.ts';
 import { type KnownVideo, maxRunsBetweenReads } from './known-videos.ts';
-import type { FetchOptions } from './options.ts';
-import { addSource, askForCounts, refresh, type Session, type SourceCount } from './session.ts';
+import type { YouTubeOptions } from './options.ts';
+import { countsLeft, readDetails, readPlainCounts, unread } from './refresh.ts';
+import { addSource, askForCounts, type Session, type SourceCount } from './session.ts';
+import { readSubscribers, subscribersDue } from './subscribers.ts';
 import { type Gap, readWatchState, type WatchState } from './watch-state.ts';
 
 export interface Watch extends ChannelList {
   /** Moves on as pages are read. Save it once their rows have landed. */
   state: WatchState;
+  subscribersDue: string[];
 }
 
 export async function openWatch(
   context: Context,
   list: ChannelList,
-  { publishedAfter }: FetchOptions,
-  cost: { otherCalls: number; quota: number },
+  { artist: named, publishedAfter }: YouTubeOptions,
 ): Promise<Watch> {
   const saved = await readWatchState(context);
   const acts = list.acts && [...list.acts].sort();
@@ -31,8 +33,12 @@ export async function openWatch(
     const coversTime = (earlier?.publishedAfter ?? -Infinity) <= (publishedAfter ?? -Infinity);
     channels[id] = { gaps: [], ...(coversActs && coversTime && earlier), ...scope };
   }
-  const summary = { channels: list.channels.map(({ id }) => id), acts, ...cost };
-  return { ...list, state: { startedAt: saved?.startedAt ?? context.now(), list: summary, channels } };
+  const summary = { channels: list.channels.map(({ id }) => id), acts, named, otherCalls: 0, quota: 0 };
+  return {
+    ...list,
+    state: { startedAt: saved?.startedAt ?? context.now(), list: summary, channels },
+    subscribersDue: await subscribersDue(context, list.channels),
+  };
 }
 
 /** The videos that the watch list is meant to measure. */
@@ -41,22 +47,31 @@ export function videosOnList(known: KnownVideo[], acts?: Set<string>): KnownVide
 }
 
 /** The calls for finding new uploads: what the refresh and any back catalogue leave over, and at least a third. */
-export function discoveryCalls({ channels, state }: Watch, callsLeft: number, listed: number): number {
+export function discoveryCalls({ channels, state, subscribersDue }: Watch, callsLeft: number, onUnits: number): number {
   const hasGaps = channels.some(({ id }) => state.channels[id]!.gaps.length > 0);
-  const spare = callsLeft - callsFor(listed) - (hasGaps ? backfillCalls(callsLeft, listed) : 0);
+  // One call is for waiting premieres and the oldest titles.
+  const spare =
+    callsLeft -
+    Math.max(1, callsFor(onUnits)) -
+    callsFor(subscribersDue.length) -
+    (hasGaps ? backfillCalls(callsLeft, onUnits) : 0);
   return Math.min(callsLeft, Math.max(pageCost, Math.ceil(callsLeft / 3), spare));
 }
 
 /** The calls kept back from the refresh for back catalogues: a quarter, unless the list has outgrown the quota. */
-export function backfillCalls(callsLeft: number, listed: number): number {
+export function backfillCalls(callsLeft: number, onUnits: number): number {
   const share = Math.max(pageCost, Math.floor(callsLeft / 4));
-  return listed < (callsLeft - share) * pageSize * maxRunsBetweenReads ? share : 0;
+  return onUnits < (callsLeft - share) * pageSize * maxRunsBetweenReads ? share : 0;
 }
 
 export async function followWatch(session: Session, watch: Watch, known: KnownVideo[]): Promise<void> {
   const { context, youtube } = session;
-  const listed = videosOnList(known, watch.acts).length;
-  const reader = channelReader(session, watch.state, watch.acts !== undefined, new Set(known.map(({ id }) => id)));
+  const recent = addSource(session, 'new uploads');
+  session.sources.push(session.refreshed);
+  await readPlainCounts(session, known, watch.acts);
+  // Titles can wait a few days, so only the videos whose counts need units have a claim on them.
+  const onUnits = Math.max(0, videosOnList(unread(session, known), watch.acts).length - countsLeft(session));
+  const reader = channelReader(session, watch, watch.state, new Set(known.map(({ id }) => id)));
   const channels = inOrderOfNeed(watch, context.now());
   const gapsOf = ({ id }: Channel): Gap[] => watch.state.channels[id]!.gaps;
 
@@ -76,8 +91,7 @@ export async function followWatch(session: Session, watch: Watch, known: KnownVi
     }
   }
 
-  const recent = addSource(session, 'new uploads');
-  const keep = youtube.callsLeft() - discoveryCalls(watch, youtube.callsLeft(), listed);
+  const keep = youtube.callsLeft() - discoveryCalls(watch, youtube.callsLeft(), onUnits);
   for (const [at, channel] of channels.entries()) {
     if (!reader.canRead(keep)) break;
     context.log.progress('channels', at, channels.length);
@@ -86,10 +100,11 @@ export async function followWatch(session: Session, watch: Watch, known: KnownVi
   context.log.progress('channels', 1, 1);
   await fillGaps(channels, (gap) => gap.until !== undefined, keep, recent);
   await askForCounts(session, 1);
+  await readSubscribers(session, watch.subscribersDue);
 
   const unfinished = channels.filter((channel) => gapsOf(channel).length > 0);
-  const reserved = unfinished.length > 0 ? backfillCalls(youtube.callsLeft(), listed) : 0;
-  await refresh(session, known, { calls: youtube.callsLeft() - reserved, watched: watch.acts });
+  const reserved = unfinished.length > 0 ? backfillCalls(youtube.callsLeft(), onUnits) : 0;
+  await readDetails(session, known, youtube.callsLeft() - reserved, watch.acts);
   if (unfinished.length === 0) return;
 
   const older = addSource(session, 'back catalogues');

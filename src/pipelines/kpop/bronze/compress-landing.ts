@@ -1,0 +1,77 @@
+import { createReadStream, createWriteStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { pipeline } from 'node:stream/promises';
+import { createGzip } from 'node:zlib';
+import type { Context } from '../../../engine/context.ts';
+import { type Commit, commit, retryOnConflict } from '../../../lake/commit.ts';
+import { openTable } from '../../../lake/snapshot.ts';
+import type { StoredObject } from '../../../lake/store.ts';
+import { fingerprint, inspectLanding, isFetchedFile } from '../landing/files.ts';
+import { samplesFolder } from '../landing/landing.ts';
+import { bronzeTable } from './tables.ts';
+
+export interface Compressed {
+  files: number;
+  bytes_before: number;
+  /** Null in a dry run. */
+  bytes_after: number | null;
+}
+
+/** So that a year's backlog needs neither a commit for each file nor scratch space for all of them. */
+const filesPerCommit = 50;
+
+/**
+ * Gzips the files that `fetch` landed at least `olderThan` milliseconds ago and that bronze has taken, and their samples.
+ * Other people's files keep their names, since the program that put them there may write them again.
+ */
+export async function compressTakenLanding(
+  context: Context,
+  { olderThan, dryRun }: { olderThan: number; dryRun: boolean },
+): Promise<Compressed> {
+  const { store, local } = context;
+  const isDue = (file: StoredObject): boolean => isFetchedFile(file.key) && landedAt(file) <= context.now() - olderThan;
+  const { taken, touched, pending } = await inspectLanding(await openTable(store, bronzeTable));
+  const untaken = new Set(pending.map(({ key }) => key));
+  const samples = new Set((await store.list(samplesFolder)).filter(isDue));
+  const due = [...[...taken, ...touched].filter((file) => isDue(file) && !untaken.has(`${file.key}.gz`)), ...samples];
+  const result = { files: due.length, bytes_before: sizeOf(due), bytes_after: 0 };
+  if (dryRun) return { ...result, bytes_after: null };
+
+  async function tellBronze(change: Pick<Commit, 'txns' | 'forget'>): Promise<void> {
+    if (change.txns?.length)
+      await retryOnConflict(async () =>
+        commit(context, await openTable(store, bronzeTable), { operation: 'compress', ...change }),
+      );
+  }
+
+  for (let at = 0; at < due.length; at += filesPerCommit) {
+    const batch = due.slice(at, at + filesPerCommit);
+    const packed = [];
+    for (const [index, source] of (await store.localPaths(batch)).entries()) {
+      const path = local.scratchPath('.gz');
+      await pipeline(createReadStream(source), createGzip(), createWriteStream(path));
+      const original = batch[index]!;
+      packed.push({ original, path, appId: `${original.key}.gz`, version: await fingerprint(path) });
+      result.bytes_after += (await stat(path)).size;
+    }
+    const landed = packed.filter(({ original }) => !samples.has(original));
+    // Bronze knows each new file before it appears, and each original until it is gone, so a kill leaves nothing pending.
+    await tellBronze({ txns: landed.map(({ appId, version }) => ({ appId, version })) });
+    for (const { appId, path } of packed) await store.replaceFromFile(appId, path);
+    await store.remove(batch.map(({ key }) => key));
+    const txns = await Promise.all(
+      landed.map(async ({ appId, version }) => ({
+        appId,
+        version,
+        lastUpdated: (await store.stat(appId))?.modifiedAt,
+      })),
+    );
+    await tellBronze({ txns, forget: landed.map(({ original }) => original.key) });
+  }
+  return result;
+}
+
+const sizeOf = (files: StoredObject[]): number => files.reduce((sum, { size }) => sum + size, 0);
+
+/** The milliseconds in its name, which a copy of the lake keeps. */
+const landedAt = ({ key, modifiedAt }: StoredObject): number => Number(/_(\d{13})\.json$/.exec(key)?.[1] ?? modifiedAt);
