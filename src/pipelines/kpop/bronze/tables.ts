@@ -30,6 +30,7 @@ export const bronzeTable: Table = {
     matched_with: 'string',
   },
   partitionBy: ['ingest_date'],
+  unindexed: ['view_count', 'like_count', 'comment_count', 'engagement_score'],
 };
 
 const provenance = { fetched_at: 'timestamp', landing_file: 'string' } as const;
@@ -53,6 +54,7 @@ export const subscribersTable: Table = {
   name: 'subscribers',
   path: 'data/subscribers',
   columns: { channel_id: 'string', subscribers: 'long', ...provenance },
+  unindexed: ['subscribers'],
 };
 
 /** What a fetch brings besides sightings. `undo` goes by their `landing_file`, and retention by their `fetched_at`. */
