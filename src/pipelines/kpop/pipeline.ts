@@ -1,4 +1,5 @@
 import type { CommandEntry, Pipeline } from '../pipeline.ts';
+import { actsTable, creditsTable } from './artists/tables.ts';
 import { forecastsTable } from './forecast/table.ts';
 import { adoptOriginalVariables } from './project/original-environment.ts';
 import { bronzeTable, goldTable, kpopTables } from './tables.ts';
@@ -19,9 +20,10 @@ const commands: CommandEntry[] = [
   { name: 'gold', summary: 'Rank the artists: features, tiers and trends', group, role: 'job', events, load: () => import('./commands/gold.ts') },
   { name: 'train', summary: 'Fit and compare the tier models and the forecasts', group, role: 'job', load: () => import('./commands/train.ts') },
   { name: 'predict', summary: 'Say who breaks out next, or simulate a tier', group, role: 'reader', load: () => import('./commands/predict.ts') },
-  { name: 'release', summary: "Show a video's first 30 days beside other releases", group, role: 'reader', load: () => import('./commands/release.ts') },
+  { name: 'release', summary: 'Follow a release, hour by hour or over 30 days, beside others', group, role: 'reader', load: () => import('./commands/release.ts') },
   { name: 'runs', summary: 'List and compare training runs', group, role: 'reader', load: () => import('./commands/runs.ts') },
   { name: 'artists', summary: 'Explain which act a title is credited to, or list the acts', group, load: () => import('./commands/artists.ts') },
+  { name: 'credit', summary: 'Correct the acts or the kind of a video', group, role: 'job', load: () => import('./commands/credit.ts') },
   { name: 'report', summary: 'Write the K-POP overview as one HTML file', group: 'Looking', role: 'reader', load: () => import('./commands/report.ts') },
 ];
 
@@ -29,7 +31,7 @@ export const kpop: Pipeline = {
   name: 'kpop',
   rank: 1,
   commands,
-  tables: [...kpopTables, runsTable, forecastsTable, goneTable],
+  tables: [...kpopTables, runsTable, forecastsTable, goneTable, actsTable, creditsTable],
   variables: { prefixes: ['YT', 'YOUTUBE', 'PROJECT_ROOT'], urls: ['YT_API_URL'], adopt: adoptOriginalVariables },
   demo: () => import('./commands/run.ts'),
   inspect: () => import('./import/read.ts'),
