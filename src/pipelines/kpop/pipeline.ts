@@ -1,8 +1,9 @@
 import type { CommandEntry, Pipeline } from '../pipeline.ts';
 import { actsTable, creditsTable } from './artists/tables.ts';
+import { bronzeTable, sideTables } from './bronze/tables.ts';
 import { forecastsTable } from './forecast/table.ts';
 import { adoptOriginalVariables } from './project/original-environment.ts';
-import { bronzeTable, goldTable, kpopTables } from './tables.ts';
+import { goldTable, kpopTables } from './tables.ts';
 import { runsTable } from './train/runs-table.ts';
 import { goneTable } from './youtube/tables.ts';
 
@@ -31,7 +32,7 @@ export const kpop: Pipeline = {
   name: 'kpop',
   rank: 1,
   commands,
-  tables: [...kpopTables, runsTable, forecastsTable, goneTable, actsTable, creditsTable],
+  tables: [...kpopTables, runsTable, forecastsTable, goneTable, actsTable, creditsTable, ...sideTables],
   variables: { prefixes: ['YT', 'YOUTUBE', 'PROJECT_ROOT'], urls: ['YT_API_URL'], adopt: adoptOriginalVariables },
   demo: () => import('./commands/run.ts'),
   inspect: () => import('./import/read.ts'),

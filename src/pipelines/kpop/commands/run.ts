@@ -3,19 +3,13 @@ import type { Context } from '../../../engine/context.ts';
 import { addExamples, type Outcome, type Perform } from '../../../terminal/command.ts';
 import { failureOf } from '../fetch/result.ts';
 import { type JobOptions, type JobResult, runDemoJob, runJob } from '../run/job.ts';
+import { addBronzeOptions, bronzeFailure, describeBronze } from './bronze.ts';
 import { addFetchOptions } from './fetch-options.ts';
 import { describeFetch } from './fetch-output.ts';
 import { summariseForecast } from './forecast-output.ts';
 import { paragraphs } from './layout.ts';
-import { addBronzeOptions, addGoldOptions, addSilverOptions } from './step-options.ts';
-import {
-  bronzeFailure,
-  describeBronze,
-  describeGold,
-  describeRanking,
-  describeSilver,
-  goldJson,
-} from './step-output.ts';
+import { addGoldOptions, addSilverOptions } from './step-options.ts';
+import { describeGold, describeRanking, describeSilver, goldJson } from './step-output.ts';
 import { addTrainOptions } from './train-options.ts';
 import { describeTrain, summariseTrain } from './train-output.ts';
 

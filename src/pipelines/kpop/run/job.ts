@@ -12,7 +12,7 @@ import { type GoldOptions, type GoldResult, runGold } from '../gold/gold.ts';
 import { runSilver, type SilverOptions, type SilverResult } from '../silver/silver.ts';
 import { isTrainingDue, TooLittleData, type TrainOptions } from '../train/options.ts';
 import type { TrainResult } from '../train/train.ts';
-import { type FetchOptions, nothingToFetch, wantsFetch } from '../youtube/options.ts';
+import { type FetchOptions, nothingToFetch, wantsFetch } from '../fetch/options.ts';
 
 export type RunOptions = FetchOptions & BronzeOptions & SilverOptions & GoldOptions;
 
