@@ -66,9 +66,14 @@ test('--watch fills back catalogues within the quota, catches up, and then reads
   expect(await lake.query('SELECT count(*) AS n, count(view_count) AS counted FROM videos')).toEqual([
     { n: 402, counted: 402 },
   ]);
-  expect((await run(2)).fetch).toMatchObject({ landed: 402, quota: { calls: 7 + 9 } });
+  expect((await run(2)).fetch).toMatchObject({ landed: 402, quota: { calls: 7 + 1, stats: 9 } });
   expect([pagesOf(channels.aespa), pagesOf(channels.sm)]).toEqual([1, 1]);
-  expect((await lake.json(['status'], on(2))).watch).toMatchObject({ videos: 402, measured: 402, quota_needed: 17 });
+  expect((await lake.json(['status'], on(2))).watch).toMatchObject({
+    videos: 402,
+    measured: 402,
+    quota_needed: 10,
+    stats_needed: 9,
+  });
 
   // Another act on a channel that was already read.
   expect((await run(3, '--artist', 'RIIZE')).fetch.landed).toBe(462);
