@@ -1,18 +1,7 @@
 import type { Context } from '../engine/context.ts';
-import type { Input } from './spec.ts';
+import type { Input, Note } from './spec.ts';
 
-/** Something about a read that changes the answer, and that the user did not ask for. */
-export interface Note {
-  /** A `guess` filled a gap in the file. A `warning` is about a gap or a contradiction that stays. */
-  kind: 'guess' | 'warning';
-  /** One sentence with the consequence, without a file name or a final stop. */
-  message: string;
-  /** The flags that settle it. */
-  fix?: string;
-  field?: string;
-  column?: string;
-  sources?: string[];
-}
+export type { Note };
 
 /** The key `reading` of every import's --json. */
 export interface ReadingReport {

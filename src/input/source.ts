@@ -1,14 +1,15 @@
 import type { Context } from '../engine/context.ts';
-import type { Layout } from './columns/layout.ts';
 import type { Matcher } from './columns/names.ts';
-import type { Note } from './notes.ts';
-import type { InputFile, InputOptions, InputSpec } from './spec.ts';
+import type { InputFile, InputSpec, Layout, Note, ReadOptions } from './spec.ts';
+
+/** The keys that lead to a document's rows. A step of several keys takes the rows below each. */
+export type RowPath = readonly (string | readonly string[])[];
 
 /** What every part of one read works from. Each file gets a copy, with what its content has shown. */
 export interface Reading {
   context: Context;
   spec: InputSpec;
-  options: InputOptions;
+  options: ReadOptions;
   matcher: Matcher;
   /** The JSON keys met so far that may name a field. DuckDB is asked for these. */
   keys: Set<string>;
@@ -19,7 +20,7 @@ export interface Reading {
   paths: string[];
   file?: InputFile;
   /** Where in a JSON document the rows are, if the spec's wrapper does not tell. */
-  rowPath?: string[];
+  rowPath?: RowPath;
   series?: Series;
   /** Called with a file's layout, so that `inspect` can show it even if the file is then refused. */
   onLayout?(layout: Layout): void;
@@ -74,8 +75,16 @@ export interface Source {
   missingColumns?(): string | undefined;
   /** Whether no row of the read so far had the keys that this file's rows need. */
   isMissingKeys?(): boolean;
+  /** For JSON: whether no list of rows was found in it, and its top is no whole row either. */
+  lacksRows?(): boolean;
+  /** For JSON: where its first document has lists, by whether they are empty. */
+  lists?(): { empty: string[]; filled: string[] };
   /** For a file whose head could not tell its encoding: the file again, if the rest of it is not UTF-8. */
   reopen?(): Promise<Source | undefined>;
+}
+
+export function emptySource(size: number): Source {
+  return { size, firstLine: 1, isTable: false, records: () => [], parse: () => [] };
 }
 
 export const notUtf8 = 'not valid UTF-8; if the file has another encoding, name it with --encoding';

@@ -1,7 +1,5 @@
+// What a pipeline asks of input/, and what it gets back.
 import type { Relation } from '../engine/engine.ts';
-import type { Guessing } from './columns/guessing.ts';
-import type { Layout } from './columns/layout.ts';
-import type { Note } from './notes.ts';
 
 /**
  * - `text`: as written. `id`: trimmed text that never passes through a float.
@@ -93,6 +91,11 @@ export interface InputOptions {
   sheet?: string;
 }
 
+export interface ReadOptions extends InputOptions {
+  /** An unusable or ambiguous file goes to the rejects, with `files[].error`, and the other files go on. */
+  tolerateBadFiles?: boolean;
+}
+
 /** A file on this machine, and the name that messages and rejects call it by. */
 export interface InputFile {
   source: string;
@@ -126,4 +129,76 @@ export interface Input {
   notes: Note[];
   /** Frees the relations and what lies behind them. Reading again under the same name does so too. */
   close(): Promise<void>;
+}
+
+/** Something about a read that changes the answer, and that the user did not ask for. */
+export interface Note {
+  /** A `guess` filled a gap in the file. A `warning` is about a gap or a contradiction that stays. */
+  kind: 'guess' | 'warning';
+  /** One sentence with the consequence, without a file name or a final stop. */
+  message: string;
+  /** The flags that settle it. */
+  fix?: string;
+  field?: string;
+  column?: string;
+  sources?: string[];
+}
+
+/** The start of a file. */
+export interface Sample {
+  format: string;
+  columns: string[];
+  /** Those of the columns that are paths into nested values. */
+  paths?: ReadonlySet<string>;
+  /** Read when first asked for, which a file with the usual names never is. */
+  values(column: string, rows?: number): (string | null)[];
+}
+
+/** How a file is read. */
+export interface Layout extends Sample {
+  source: string;
+  /** The column of each field that has one. */
+  fields: Record<string, string>;
+  /** Values for the rows that have none, by field. */
+  assumed: Record<string, number | string>;
+  unused: string[];
+  notes: Note[];
+}
+
+/** A cell of a file with a column per day: the field that it holds, and the time that its column names. */
+export interface SeriesPoint {
+  field: string;
+  time: number;
+}
+
+/** One file, after its columns have been matched by name. */
+export interface Guessing {
+  file: InputFile;
+  options: InputOptions;
+  now: number;
+  /** Nested ones are paths, such as `stats.views`. Those of a wrapper start with `parent.`. */
+  columns: readonly string[];
+  /** The column's cells in the first rows, with null for an empty one. Fewer `rows` are quicker to get. */
+  values(column: string, rows?: number): (string | null)[];
+  columnOf(field: string): string | undefined;
+  /** Whether --map speaks for the field in this file. */
+  isMapped(field: string): boolean;
+  /** Whether the field has no column, and may be given one. */
+  lacks(field: string): boolean;
+  /** Whether a column per day holds the field. */
+  hasSeries(field: string): boolean;
+  /** Whether a file cannot do without the field. */
+  isNeeded(field: string): boolean;
+  isAssumed(field: string): boolean;
+  unused(): string[];
+  /** `why` ends the sentence "took COLUMN for FIELD, …". A column that the field had remains as its second choice. */
+  take(field: string, column: string, why: string): void;
+  /** Takes its column from a field. `why` ends the sentence "did not take COLUMN for FIELD, …"; empty for no note. */
+  drop(field: string, why: string): void;
+  /** Takes those of these fields that the rows lack from their wrapper, where it has a key of a usual name. */
+  inherit(fields: readonly string[]): void;
+  /** Gives an instant, or for a field of text that text, to the rows that have no value in this field. */
+  assume(field: string, value: number | string, message?: string, fix?: string): void;
+  /** Makes a row of each time that the columns name, with that time in `timeField`. */
+  takeSeries(timeField: string, pointOf: (column: string) => SeriesPoint | undefined, message: string): void;
 }

@@ -28,5 +28,8 @@ test('a CSV starts with the mark that Korean Excel needs, and runs no formula', 
       "007,'=1+1,12300,2.5,9007199254740993,2025-01-02,2025-01-02 12:00:00,2025-01-02,\n",
   );
   expect([stdout, stderr]).toEqual(['', expect.stringMatching(/1 value of 제목.*\nWrote 1 row to a\.csv/)]);
-  expect(await box.run(['query', sql, '--out', 'a.txt'])).toMatchObject({ code: 2, stderr: /\.xlsx or \.csv/ });
+  expect(await box.run(['query', sql, '--out', 'a.txt'])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('.xlsx or .csv'),
+  });
 });

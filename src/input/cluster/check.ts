@@ -1,15 +1,7 @@
 import { type Relation, withScope } from '../../engine/engine.ts';
 import type { SparkEngine } from '../../engine/spark/engine.ts';
 import type { Layout } from '../columns/layout.ts';
-import {
-  combiningMarks,
-  fieldsSql,
-  isTyped,
-  nonstandardColumn,
-  rawColumn,
-  reasonSql,
-  typedSql,
-} from '../rows/typing.ts';
+import { combiningMarks, fieldsSql, isTyped, rawColumn, reasonSql, typedSql, uncastColumn } from '../rows/typing.ts';
 import type { Reading } from '../source.ts';
 import type { InputFile } from '../spec.ts';
 import { csvQueries } from './csv.ts';
@@ -130,8 +122,8 @@ function checkedSql({ context, spec, options }: Reading, records: string): strin
   const raw = `SELECT struct(_file, _line) AS _file, ${raws.join(', ')},
     struct(_record, coalesce(_fallback, CASE WHEN ${isUnusual} THEN 'record' END) AS _fallback) AS _reparse FROM (${records})`;
   const problems = [
-    ...spec.fields.flatMap((field, index) => (isTyped(field) ? `${nonstandardColumn(index)} IS NOT NULL` : [])),
-    `${reasonSql(spec, context.now())} IS NOT NULL`,
+    ...spec.fields.flatMap((field, index) => (isTyped(field) ? `${uncastColumn(index)} IS NOT NULL` : [])),
+    `${reasonSql(spec, context.now(), uncastColumn)} IS NOT NULL`,
   ];
   return `SELECT _file._file, _file._line, ${fieldsSql(spec)}, _fallback, _reparse._record
     FROM (

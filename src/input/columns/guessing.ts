@@ -2,46 +2,12 @@
 import { PipelineError } from '../../runtime/errors.ts';
 import { dayMs } from '../../runtime/time.ts';
 import { mapFlag, quoted } from '../notes.ts';
-import type { InputFile, InputOptions } from '../spec.ts';
-import { readAge, readDate } from '../values/dates.ts';
+import type { Guessing } from '../spec.ts';
+import { readAge, readDate, sixDigits } from '../values/dates.ts';
 import { dateInSentence } from '../values/pages.ts';
 import { dayAndZoneMs } from '../values/times.ts';
 
-/** A cell of a file with a column per day: the field that it holds, and the time that its column names. */
-export interface SeriesPoint {
-  field: string;
-  time: number;
-}
-
-/** One file, after its columns have been matched by name. */
-export interface Guessing {
-  file: InputFile;
-  options: InputOptions;
-  now: number;
-  /** Nested ones are paths, such as `stats.views`. Those of a wrapper start with `parent.`. */
-  columns: readonly string[];
-  /** The column's cells in the first rows, with null for an empty one. Fewer `rows` are quicker to get. */
-  values(column: string, rows?: number): (string | null)[];
-  columnOf(field: string): string | undefined;
-  /** Whether --map speaks for the field in this file. */
-  isMapped(field: string): boolean;
-  /** Whether the field has no column, and may be given one. */
-  lacks(field: string): boolean;
-  /** Whether a column per day holds the field. */
-  hasSeries(field: string): boolean;
-  isAssumed(field: string): boolean;
-  unused(): string[];
-  /** `why` ends the sentence "took COLUMN for FIELD, …". A column that the field had remains as its second choice. */
-  take(field: string, column: string, why: string): void;
-  /** Takes its column from a field. `why` ends the sentence "did not take COLUMN for FIELD, …"; empty for no note. */
-  drop(field: string, why: string): void;
-  /** Takes those of these fields that the rows lack from their wrapper, where it has a key of a usual name. */
-  inherit(fields: readonly string[]): void;
-  /** Gives a time to the rows that have none in this field. */
-  assume(field: string, instant: number, message?: string, fix?: string): void;
-  /** Makes a row of each time that the columns name, with that time in `timeField`. */
-  takeSeries(timeField: string, pointOf: (column: string) => SeriesPoint | undefined, message: string): void;
-}
+export type { Guessing };
 
 export const isOfWrapper = (column: string): boolean => column.startsWith('parent.');
 
@@ -94,7 +60,7 @@ export function columnsLike(
 /** The error for a file that could mean several things. */
 export function severalColumns(table: Guessing, field: string, columns: readonly string[]): PipelineError {
   const choices = columns.slice(0, 5).map(quoted).join(' or ');
-  const flags = `${mapFlag(field, columns[0])}, or ${mapFlag(field, '')} for none`;
+  const flags = mapFlag(field, columns[0]) + (table.isNeeded(field) ? '' : `, or ${mapFlag(field, '')} for none`);
   return new PipelineError(`${table.file.source}: ${field} could be ${choices}; say which, as in ${flags}`);
 }
 
@@ -108,7 +74,7 @@ const numberName = /\b(ids?|no|number|code|count|views?|likes?|subs\w*|size\w*|b
 /** Titles and URLs hold dates too. Only these sentences say when their row was written or published. */
 const labelledDate =
   /^(reviewed|premiered|streamed|published|uploaded|posted|written)\b|^(최초 공개|스트리밍|게시일|작성일|등록일)|리뷰함$/i;
-/** A spreadsheet's day numbers, 2009 to 2036, look like any count, so their column's name must speak of time. */
+/** Dates of six digits, and a spreadsheet's day numbers from 2009 to 2036, look like any count, so their column's name must speak of time. */
 const serial = /^4\d{4}(\.\d+)?$/;
 const timeName = /date|time|\b(day|at|on|utc|kst)\b|ed\b|날짜|일시|일자|시각|일$/;
 const earliestEpoch = Date.UTC(2000, 0);
@@ -131,9 +97,9 @@ export function timeColumns(table: Guessing): string[] {
     holds(table, column, (value) => {
       if (!/^[\d.]+$/.test(value) || /\..*\./.test(value))
         return readAge(value) !== undefined || instantsOf(value).length > 0;
-      if (serial.test(value) && !timeName.test(wordsOf(column))) return false;
-      const [instant = NaN] = instantsOf(value);
-      return !numberName.test(wordsOf(column)) && instant >= earliestEpoch && instant <= table.now + dayMs;
+      if ((serial.test(value) || sixDigits.test(value)) && !timeName.test(wordsOf(column))) return false;
+      const isRecent = (instant: number): boolean => instant >= earliestEpoch && instant <= table.now + dayMs;
+      return !numberName.test(wordsOf(column)) && instantsOf(value).some(isRecent);
     }),
   );
 }

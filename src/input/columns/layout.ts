@@ -1,47 +1,45 @@
 // Decides which column of a file holds each field: by --map, then by name, then by content.
-import { mapFlag, type Note, quoted } from '../notes.ts';
+import { PipelineError } from '../../runtime/errors.ts';
+import { mapFlag, quoted } from '../notes.ts';
 import type { Reading, Series } from '../source.ts';
-import type { Field } from '../spec.ts';
+import type { Field, Guessing, Layout, Note, Sample } from '../spec.ts';
 import { timeInName } from './file-time.ts';
-import { type Guessing, isOfWrapper } from './guessing.ts';
-import { foldName, type GuessedColumns, type Matcher } from './names.ts';
+import { isOfWrapper } from './guessing.ts';
+import { foldName, type GuessedColumns, isNeeded, type Matcher } from './names.ts';
+
+export type { Layout };
 
 /** Content is judged by this many rows from the start of a file. */
 export const sampleRows = 200;
 
-/** The start of a file. */
-export interface Sample {
-  format: string;
-  columns: string[];
-  /** Those of the columns that are paths into nested values. */
-  paths?: ReadonlySet<string>;
-  /** Read when first asked for, which a file with the usual names never is. */
-  values(column: string, rows?: number): (string | null)[];
-}
-
-/** How a file is read. */
-export interface Layout extends Sample {
-  source: string;
-  /** The column of each field that has one. */
-  fields: Record<string, string>;
-  /** Times for the rows that have none, by field. */
-  assumed: Record<string, number>;
-  unused: string[];
-  notes: Note[];
-}
-
 /** Where pages and scrapers put the plain value of an object, as in `viewCount: {text: "1,234 views"}`. */
 const valueKeys = ['text', 'simpleText', 'name', 'title', 'value', 'count', 'totalCount', 'total', 'seconds', '$date'];
 
-/** The reading for this one file, with its layout. */
-export function chooseLayout(reading: Reading, sample: Sample): Reading & { layout: Layout } {
+/** The reading for one file. */
+export type Chosen = Reading & { layout: Layout };
+
+/** A layout as far as it could be worked out. With a `refusal`, the file could mean several things. */
+export interface Attempt {
+  chosen: Chosen;
+  refusal?: PipelineError;
+}
+
+export const chooseLayout = (reading: Reading, sample: Sample): Chosen => acceptLayout(tryLayout(reading, sample));
+
+export function acceptLayout({ chosen, refusal }: Attempt): Chosen {
+  chosen.onLayout?.(chosen.layout);
+  if (refusal) throw refusal;
+  return chosen;
+}
+
+export function tryLayout(reading: Reading, sample: Sample): Attempt {
   const { table, finish } = startGuessing(reading, sample);
   if (sample.paths?.size) takeNested(reading, table, sample.paths);
   try {
     reading.spec.guess?.(table);
-  } catch (error) {
-    reading.onLayout?.(finish().layout);
-    throw error;
+  } catch (refusal) {
+    if (refusal instanceof PipelineError) return { chosen: finish(), refusal };
+    throw refusal;
   }
   for (const { name } of reading.spec.fields.filter((field) => field.fromName && table.lacks(field.name))) {
     const { utcOffsetMinutes, timeZone } = reading.spec;
@@ -54,14 +52,14 @@ export function chooseLayout(reading: Reading, sample: Sample): Reading & { layo
     if (time === undefined) continue;
     table.assume(name, time, `no column holds ${name}, so it is the time in the file's name or folder`, mapFlag(name));
   }
-  return finish();
+  return { chosen: finish() };
 }
 
-function startGuessing(reading: Reading, sample: Sample): { table: Guessing; finish(): Reading & { layout: Layout } } {
+function startGuessing(reading: Reading, sample: Sample): { table: Guessing; finish(): Chosen } {
   const { spec, options, context } = reading;
   const file = reading.file!;
   const { columns, values, paths } = sample;
-  const guessed: GuessedColumns = { taken: {}, dropped: [] };
+  const guessed: GuessedColumns = { taken: {}, dropped: [], assumed: [] };
   const assumed: Layout['assumed'] = {};
   const notes: Note[] = [];
   let matcher: Matcher = reading.matcher;
@@ -92,6 +90,7 @@ function startGuessing(reading: Reading, sample: Sample): { table: Guessing; fin
     },
     lacks: (field) => columnOf(field) === undefined && !table.isMapped(field) && !(field in assumed),
     hasSeries: (field) => !!series && columns.some((column) => series!.pointOf(column)?.field === indexOf(field)),
+    isNeeded: (field) => isNeeded(spec.fields[indexOf(field)]!),
     isAssumed: (field) => field in assumed,
     unused() {
       const used = positions.flatMap(([best]) => columns[best ?? -1] ?? []);
@@ -113,8 +112,12 @@ function startGuessing(reading: Reading, sample: Sample): { table: Guessing; fin
       const fields = spec.fields.filter(({ name }) => names.includes(name));
       takeByLastKey(table, fields, isOfWrapper);
     },
-    assume(field, instant, message, fix) {
-      assumed[field] = instant;
+    assume(field, value, message, fix) {
+      assumed[field] = value;
+      if (isNeeded(spec.fields[indexOf(field)]!)) {
+        guessed.assumed.push(field);
+        rematch();
+      }
       if (message) note(field, message, fix);
     },
     takeSeries(timeField, pointOf, message) {
@@ -133,7 +136,7 @@ function startGuessing(reading: Reading, sample: Sample): { table: Guessing; fin
     },
   };
 
-  function finish(): Reading & { layout: Layout } {
+  function finish(): Chosen {
     const fields: Layout['fields'] = {};
     for (const { name } of spec.fields) if (columnOf(name) !== undefined) fields[name] = columnOf(name)!;
     for (const column of series ? columns : []) {

@@ -1,5 +1,5 @@
 import { usageError } from '../../runtime/errors.ts';
-import type { InputOptions, InputSpec } from '../spec.ts';
+import type { Field, InputOptions, InputSpec } from '../spec.ts';
 
 /** What the content of one file says about its columns. */
 export interface GuessedColumns {
@@ -7,6 +7,8 @@ export interface GuessedColumns {
   taken: Record<string, string>;
   /** Columns that do not hold what their names suggest. */
   dropped: string[];
+  /** Needed fields that get their value from outside the rows. */
+  assumed: string[];
 }
 
 /** Finds a spec's fields among the names that a file uses. */
@@ -37,9 +39,11 @@ export function foldName(name: string): string {
 /** A name of punctuation alone, such as `#`, stands for itself. */
 const keyOf = (column: string): string => foldName(column) || column;
 
+export const isNeeded = ({ required, needsColumn }: Field): boolean => Boolean(required || needsColumn);
+
 export function createMatcher(spec: InputSpec, { map = {}, unseenColumns }: InputOptions): Matcher {
   const mapped = new Map(Object.entries(map).map(([field, column]) => [fieldNamed(spec, field), column]));
-  const needed = spec.fields.find((field) => (field.required || field.needsColumn) && mapped.get(field.name) === '');
+  const needed = spec.fields.find((field) => isNeeded(field) && mapped.get(field.name) === '');
   if (needed) throw usageError(`--map ${needed.name}= names no column, but the rows cannot do without ${needed.name}`);
   const unseen = unseenColumns ?? new Set([...mapped.values()].filter(Boolean));
   const matchers = new Map<string, Matcher>();
@@ -49,12 +53,12 @@ export function createMatcher(spec: InputSpec, { map = {}, unseenColumns }: Inpu
     if (!matchers.has(id)) {
       const { names, match } = nameMatcher(spec, mapped, guessed, unseen);
       const missingColumns = (columns: readonly string[]): string | undefined =>
-        describeMissing(spec, columns, match(columns));
+        describeMissing(spec, columns, match(columns), guessed.assumed);
       matchers.set(id, { id, names, mapped, match, missingColumns, unseen: () => [...unseen], withGuesses });
     }
     return matchers.get(id)!;
   }
-  return withGuesses({ taken: {}, dropped: [] });
+  return withGuesses({ taken: {}, dropped: [], assumed: [] });
 }
 
 function nameMatcher(
@@ -91,8 +95,15 @@ function nameMatcher(
   return { names: [...new Set(wanted.flat())], match };
 }
 
-function describeMissing({ fields }: InputSpec, columns: readonly string[], found: number[][]): string | undefined {
-  const absent = fields.filter((field, index) => (field.required || field.needsColumn) && found[index]?.length === 0);
+function describeMissing(
+  { fields }: InputSpec,
+  columns: readonly string[],
+  found: number[][],
+  assumed: string[],
+): string | undefined {
+  const absent = fields.filter(
+    (field, index) => isNeeded(field) && found[index]?.length === 0 && !assumed.includes(field.name),
+  );
   if (absent.length === 0 && found.some((positions) => positions.length > 0)) return undefined;
   const has = `it has ${listNames(columns)}`;
   const names = absent.map(({ name }) => name);

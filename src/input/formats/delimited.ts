@@ -19,6 +19,9 @@ import {
 
 const delimiters = [',', '\t', ';', '|'];
 
+/** DuckDB holds several buffers for each thread, and by default each has 32 MB. */
+const scanBufferBytes = 4 * 2 ** 20;
+
 const formats: Record<string, string> = { ',': 'CSV', '\t': 'TSV' };
 
 interface CsvHeader extends Header {
@@ -34,7 +37,6 @@ export async function openDelimited(initial: Reading, file: TextFile): Promise<S
       .filter((cells) => cells.length >= names.findLastIndex(Boolean) + 1);
   const format = formats[delimiter] ?? `CSV with "${delimiter}" between cells`;
   const reading = chooseTableLayout(initial, line > 1 ? `${format}, header on line ${line}` : format, names, firstRows);
-  reading.onLayout?.(reading.layout);
   const columns = fieldColumns(reading, file.name, names);
   const pick = rowPicker(reading, names, columns);
   const isPadded = names.length > 1 && names.slice(1).every((name) => name.startsWith(' '));
@@ -140,8 +142,8 @@ function scanSql(
   const cells = used.map((at) => `c${at}`).join(', ');
   const repeatsHeader = used.slice(0, 2).map((at) => `c${at} = ${literal(names[at] ?? '')}`);
   const needsReparse = [
-    // Blank cells. The comparison spares nearly every row the trim.
-    `coalesce(${cells}, '') < '!' AND trim(concat(${cells})) = ''`,
+    // Blank cells. The comparison spares nearly every row the trim, but only in a CASE: a plain AND works out both sides.
+    `CASE WHEN coalesce(${cells}, '') < '!' THEN trim(concat(${cells})) = '' ELSE false END`,
     `list_contains([${literal(totalLabels)}], c0)`,
     ...(used.length > 1 ? [repeatsHeader.join(' AND ')] : []),
   ];
@@ -149,5 +151,5 @@ function scanSql(
   return `SELECT file_index, ${needsReparse.join(' OR ')} AS _reparse, ${fieldList(reading.spec, values)}
     FROM read_csv(${pathList(paths)}, columns = {${names.map((_name, at) => `c${at}: 'VARCHAR'`).join(', ')}},
       delim = ${literal(delimiter)}, quote = '"', escape = '"', skip = ${line}, header = false, auto_detect = false,
-      compression = 'none', hive_partitioning = false)`;
+      buffer_size = ${scanBufferBytes}, compression = 'none', hive_partitioning = false)`;
 }

@@ -1,65 +1,90 @@
 import { PipelineError } from '../../runtime/errors.ts';
-import { chooseLayout, type Layout, type Sample, sampleRows } from '../columns/layout.ts';
-import { quoted } from '../notes.ts';
-import type { Reading, SourceRecord } from '../source.ts';
+import { acceptLayout, type Attempt, type Chosen, sampleRows, tryLayout } from '../columns/layout.ts';
+import { foldName } from '../columns/names.ts';
+import { mapFlag, quoted } from '../notes.ts';
+import type { Reading, RowPath, SourceRecord } from '../source.ts';
+import type { Sample } from '../spec.ts';
 import { flatten, type JsonObject, rowPaths, rowsAt, valueAt } from './json-paths.ts';
 import { cellOf, jsonObjects } from './json-rows.ts';
 
 /** The keys of this many rows are the file's columns. Keys that come later are matched by name alone. */
 const rowsForColumns = 10;
 
-type Chosen = Reading & { layout: Layout };
+/** Lists that may look like the rows, and are about something else. */
+const besideTheRows = /repl(y|ies)|responses?$|answer|related|recommend|similar|suggest/i;
 
 /** Finds where in its documents a file has its rows, and the fields in those. */
 export function chooseJsonLayout(reading: Reading, format: string, records: () => SourceRecord[]): Chosen {
-  const rowsOf = (someReading: Reading, count: number): JsonObject[] => {
-    const rows: JsonObject[] = [];
-    for (const { bytes } of records()) {
-      const objects = jsonObjects(someReading, bytes);
-      if (typeof objects === 'object') rows.push(...objects.rows.slice(0, count));
-      if (rows.length >= count) break;
-    }
-    return rows.slice(0, count);
-  };
-  const { keyField } = reading.spec;
-  const refusals: PipelineError[] = [];
-  // The top of `{ID: {url, snapshots: […]}}` has an id column for each video. That is no fault if the rows lie deeper.
-  const layoutAt = (rowPath?: string[]): Chosen | undefined => {
-    let hasKeyField = keyField === undefined;
-    const onLayout = (layout: Layout): void => {
-      hasKeyField ||= keyField! in layout.fields;
-      if (hasKeyField || refusals.length === 0) reading.onLayout?.(layout);
-    };
-    const nested = { ...reading, rowPath };
-    const sample = sampleOf(reading, format, (count) => rowsOf(nested, count));
-    try {
-      return { ...chooseLayout({ ...nested, onLayout }, sample), onLayout: reading.onLayout };
-    } catch (error) {
-      if (hasKeyField || !(error instanceof PipelineError)) throw error;
-      refusals.push(error);
-      return undefined;
-    }
-  };
-  const isUsable = ({ matcher, layout }: Chosen): boolean => !matcher.missingColumns(layout.columns);
-  const isComplete = (chosen: Chosen): boolean => isUsable(chosen) && keyField! in chosen.layout.fields;
+  const rowsBelow = (rowPath: RowPath | undefined, count: number): JsonObject[] =>
+    firstRows({ ...reading, rowPath }, records(), count);
+  const attempt = (rowPath?: RowPath): Attempt =>
+    tryLayout(
+      { ...reading, rowPath },
+      sampleOf(reading, format, (count) => rowsBelow(rowPath, count)),
+    );
 
-  const top = layoutAt();
-  if (top && (keyField === undefined || isComplete(top))) return top;
-  const documents = rowsOf({ ...reading, rowPath: [] }, rowsForColumns);
-  const paths = rowPaths(documents).filter((path) => rowsAt(documents, path).length > 0);
-  const inner = paths.flatMap((path) => layoutAt(path) ?? []);
+  const top = attempt();
+  if (reading.spec.keyField === undefined || isComplete(top)) return acceptLayout(top);
+
+  // Lists that have the key field come first. Without one, the top stands if it can be read at all.
+  const documents = rowsBelow([], rowsForColumns);
+  const inner = rowPaths(documents)
+    .filter((path) => rowsAt(documents, path).length > 0)
+    .map(attempt);
   const complete = inner.filter(isComplete);
-  if (complete.length === 0 && refusals.length > 0) throw refusals[0];
-  const [best, rival] = complete.length > 0 || isUsable(top!) ? complete : inner.filter(isUsable);
-  if (!best) return top!;
-  const [path, rivalPath] = [best, rival].map((it) => it?.rowPath?.join('.'));
-  if (rival?.rowPath!.length === best.rowPath!.length) {
-    const lists = `${quoted(path!)} and ${quoted(rivalPath!)}`;
-    throw new PipelineError(`${best.layout.source}: both ${lists} hold such rows; save the right list on its own`);
+  const lists = bestLists(complete.length > 0 || mayHoldRows(top) ? complete : inner.filter(mayHoldRows));
+  if (lists.length === 0) return acceptLayout(top);
+
+  const found = lists.length === 1 ? lists[0]! : attempt(unitedPath(lists));
+  const { notes, source } = found.chosen.layout;
+  notes.unshift({ kind: 'guess', message: `took the rows from ${listed(lists)} in each document`, sources: [source] });
+  return acceptLayout(found);
+}
+
+function firstRows(reading: Reading, records: SourceRecord[], count: number): JsonObject[] {
+  const rows: JsonObject[] = [];
+  for (const { bytes } of records) {
+    const objects = jsonObjects(reading, bytes);
+    if (typeof objects === 'object') rows.push(...objects.rows.slice(0, count));
+    if (rows.length >= count) break;
   }
-  const message = `took the rows from ${quoted(path!)} in each document`;
-  best.layout.notes.unshift({ kind: 'guess', message, sources: [best.layout.source] });
-  return best;
+  return rows.slice(0, count);
+}
+
+/** A refusal is a question about rows that are there. */
+function mayHoldRows({ chosen, refusal }: Attempt): boolean {
+  return refusal !== undefined || !chosen.matcher.missingColumns(chosen.layout.columns);
+}
+
+const keyColumn = ({ chosen }: Attempt): string | undefined => chosen.layout.fields[chosen.spec.keyField!];
+const isComplete = (attempt: Attempt): boolean => mayHoldRows(attempt) && keyColumn(attempt) !== undefined;
+const pathOf = ({ chosen }: Attempt): string[] => chosen.rowPath!.flat();
+const listed = (lists: Attempt[]): string => lists.map((list) => quoted(pathOf(list).join('.'))).join(' and ');
+
+/** The lists nearest the top: of those that have the columns which --map names, if some do. */
+function bestLists(lists: Attempt[]): Attempt[] {
+  const hasMappedColumns = ({ chosen: { matcher, layout } }: Attempt): boolean =>
+    [...matcher.mapped].every(([field, column]) => foldName(layout.fields[field] ?? '') === foldName(column));
+  const preferences = [
+    hasMappedColumns,
+    (list: Attempt) => !pathOf(list).some((key) => besideTheRows.test(key)),
+    (list: Attempt, _at: number, all: Attempt[]) => pathOf(list).length === pathOf(all[0]!).length,
+  ];
+  return preferences.reduce((left, prefer) => (left.some(prefer) ? left.filter(prefer) : left), lists);
+}
+
+/** Lists of the same rows, such as one for each category, are read as one. */
+function unitedPath(lists: Attempt[]): RowPath {
+  const [first] = lists as [Attempt];
+  const { layout, spec } = first.chosen;
+  if (lists.some((list) => keyColumn(list) !== keyColumn(first))) {
+    const choices = [...new Set(lists.map((list) => mapFlag(spec.keyField!, keyColumn(list))))].join(' or ');
+    throw new PipelineError(`${layout.source}: ${listed(lists)} hold different rows; say which with ${choices}`);
+  }
+  return pathOf(first).map((_key, at) => {
+    const keys = [...new Set(lists.map((list) => pathOf(list)[at]!))];
+    return keys.length === 1 ? keys[0]! : keys;
+  });
 }
 
 function sampleOf({ paths: mapped }: Reading, format: string, rowsOf: (count: number) => JsonObject[]): Sample {

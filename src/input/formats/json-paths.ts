@@ -1,6 +1,7 @@
 // Values and rows that lie below the top of a JSON document.
 import { isObject } from '../../runtime/json.ts';
 import { foldName } from '../columns/names.ts';
+import type { RowPath } from '../source.ts';
 
 export type JsonObject = Record<string, unknown>;
 
@@ -54,41 +55,78 @@ export function withParent(row: JsonObject, parent: JsonObject): JsonObject {
   return Object.defineProperty(row, 'parent', { value: parent });
 }
 
-/** The rows at a path from `rowPaths`. The keys that `*` passes are `parent.key`, `parent.key2` and so on. */
-export function rowsAt(value: unknown, path: readonly string[], parent: JsonObject = {}, keys = 0): JsonObject[] {
-  if (Array.isArray(value)) return value.flatMap((item) => rowsAt(item, path, parent, keys));
-  // A value such as `null` in the list gives an empty row, and so a reject.
-  if (!isObject(value)) return [withParent({}, parent)];
-  const [step, ...rest] = path;
-  if (step === undefined) return [withParent(value, parent)];
-  if (step === everyKey) {
-    const name = keys === 0 ? 'key' : `key${keys + 1}`;
-    return Object.entries(value).flatMap(([key, item]) => rowsAt(item, rest, { ...parent, [name]: key }, keys + 1));
+/** A list of plain values, such as `["2026-03-01", 1000]`, is a row when it stands in a list. */
+function isTuple(value: unknown): value is unknown[] {
+  return Array.isArray(value) && value.length > 1 && value.every((item) => typeof item !== 'object' || item === null);
+}
+
+/** Whether a step of a path can be taken from this object. */
+export function hasStep(object: JsonObject, step: RowPath[number]): boolean {
+  return [step].flat().some((key) => key === everyKey || Object.hasOwn(object, key));
+}
+
+/**
+ * The rows at a path from `rowPaths`. The keys that `*` passes are `parent.key`, `parent.key2` and so on. The cells of
+ * a tuple are named after its list: `points.0`, `points.1`.
+ */
+export function rowsAt(start: unknown, rowPath: RowPath): JsonObject[] {
+  const listName = [rowPath.at(-1) ?? everyKey].flat()[0]!.replace(everyKey, 'value');
+  const asRow = (tuple: unknown[]): JsonObject =>
+    Object.fromEntries(tuple.map((cell, at) => [`${listName}.${at}`, cell]));
+
+  function below(value: unknown, path: RowPath, parent: JsonObject, keys: number): JsonObject[] {
+    const [step, ...rest] = path;
+    if (Array.isArray(value))
+      return value.flatMap((item) =>
+        below(step === undefined && isTuple(item) ? asRow(item) : item, path, parent, keys),
+      );
+    // A value such as `null` in the list gives an empty row, and so a reject.
+    if (!isObject(value)) return [withParent({}, parent)];
+    if (step === undefined) return [withParent(value, parent)];
+    if (step === everyKey) {
+      const name = keys === 0 ? 'key' : `key${keys + 1}`;
+      return Object.entries(value).flatMap(([key, item]) => below(item, rest, { ...parent, [name]: key }, keys + 1));
+    }
+    const taken = typeof step === 'string' ? [step] : step.filter((key) => Object.hasOwn(value, key));
+    const others = Object.fromEntries(Object.entries(value).filter(([key]) => !taken.includes(key)));
+    return taken.flatMap((key) => below(value[key], rest, { ...parent, ...others }, keys));
   }
-  const { [step]: inner, ...others } = value;
-  return rowsAt(inner, rest, { ...parent, ...others }, keys);
+  return below(start, rowPath, {}, 0);
 }
 
 /** The paths at which some documents may hold rows, the shortest first. */
 export function rowPaths(documents: readonly JsonObject[]): string[][] {
   const found = new Map<string, string[]>();
   const visit = (value: unknown, path: string[], isRow: boolean): void => {
+    const holdsRow = Array.isArray(value) ? isTuple(value[0]) : isRow && isObject(value);
+    if (holdsRow) found.set(JSON.stringify(path), path);
     if (Array.isArray(value)) return value.slice(0, 3).forEach((item) => visit(item, path, true));
-    if (!isObject(value)) return;
-    if (isRow) found.set(JSON.stringify(path), path);
-    if (path.length === maxDepth) return;
-    if (isKeyedById(value)) visit(Object.values(value), [...path, everyKey], true);
-    else for (const [key, inner] of Object.entries(value)) visit(inner, [...path, key], false);
+    if (!isObject(value) || path.length === maxDepth) return;
+    if (!isKeyedById(value))
+      return Object.entries(value).forEach(([key, inner]) => visit(inner, [...path, key], false));
+    const filled = Object.values(value).filter((inner) => !isEmptyList(inner));
+    for (const inner of filled.slice(0, 3)) visit(inner, [...path, everyKey], true);
   };
   for (const document of documents) visit(document, [], false);
   return [...found.values()].sort((a, b) => a.length - b.length);
 }
 
-/** Whether the keys are data: the values are all objects or lists, and alike, or else the keys have digits. */
+const isEmptyList = (value: unknown): boolean => Array.isArray(value) && value.length === 0;
+
+/** Whether the keys are data: the values are all objects or lists, and alike, or else the keys are like codes. */
 function isKeyedById(object: JsonObject): boolean {
   const entries = Object.entries(object).slice(0, 20);
   if (entries.length === 0 || entries.some(([, value]) => typeof value !== 'object' || value === null)) return false;
-  if (2 * entries.filter(([key]) => /\d/.test(key)).length > entries.length) return true;
-  const shapes = entries.map(([, value]) => Object.keys((Array.isArray(value) ? value[0] : value) ?? {}).join());
-  return entries.length > 1 && new Set(shapes).size === 1;
+  if (2 * entries.filter(([key]) => /\d|[A-Z]{2}/.test(key)).length > entries.length) return true;
+  const rows = entries.flatMap(([, value]) => (Array.isArray(value) ? value.slice(0, 1) : [value]));
+  // Tuples are alike whatever they count, so `views` beside `likes` would pass for two ids.
+  return rows.length > 1 && !rows.some(isTuple) && new Set(rows.map((row) => Object.keys(row ?? {}).join())).size === 1;
+}
+
+/** The paths of a document's lists, outside other lists. */
+export function listsIn(document: JsonObject): { empty: string[]; filled: string[] } {
+  const lists = [...flatten(document)].filter(([, value]) => Array.isArray(value));
+  const pathsOf = (areEmpty: boolean): string[] =>
+    lists.filter(([, list]) => isEmptyList(list) === areEmpty).map(([path]) => path);
+  return { empty: pathsOf(true), filled: pathsOf(false) };
 }

@@ -3,7 +3,7 @@ import { messageOf, PipelineError } from '../../runtime/errors.ts';
 import { isObject } from '../../runtime/json.ts';
 import { maxNestingDepth, nestedTooDeep } from '../limits.ts';
 import { type Cells, notUtf8, noValues, type Reading, seriesRows } from '../source.ts';
-import { flatten, type JsonObject, rowsAt, withParent, withPaths } from './json-paths.ts';
+import { flatten, hasStep, type JsonObject, rowsAt, withParent, withPaths } from './json-paths.ts';
 import { backslash, endOfLine, isLineEnd, isSpace, quote, type Splitter } from './records.ts';
 
 /** The rows in one JSON record, or why it has none. */
@@ -49,7 +49,7 @@ export function jsonObjects(reading: Reading, bytes: Buffer): { rows: JsonObject
 function unwrap(reading: Reading, document: JsonObject): JsonObject[] | undefined {
   const { rowPath } = reading;
   if (rowPath?.length === 0) return undefined;
-  if (rowPath && (rowPath[0] === '*' || Object.hasOwn(document, rowPath[0]!))) return rowsAt(document, rowPath);
+  if (rowPath && hasStep(document, rowPath[0]!)) return rowsAt(document, rowPath);
   return listedRows(reading, document)?.map((row) => withParent(row, document));
 }
 

@@ -2,6 +2,7 @@ import { open } from 'node:fs/promises';
 import { sampleRows } from '../columns/layout.ts';
 import type { Reading, Source, SourceRecord } from '../source.ts';
 import { chooseJsonLayout } from './json-layout.ts';
+import { listsIn } from './json-paths.ts';
 import { jsonObjects, jsonRows, splitDocuments, unwrappedRows } from './json-rows.ts';
 import { jsonScan, learnKeys } from './json-scan.ts';
 import { headRecords, readRecords, splitLines, type TextFile } from './records.ts';
@@ -42,7 +43,6 @@ export async function openJson(initial: Reading, file: TextFile, framing: JsonFr
     }
   }
   const reading = chooseJsonLayout(initial, framing === 'lines' ? 'NDJSON' : 'JSON', () => start);
-  reading.onLayout?.(reading.layout);
   const [first] = start;
   const objects = first && jsonObjects(reading, first.bytes);
   const [firstRow] = typeof objects === 'object' ? objects.rows : [];
@@ -64,6 +64,15 @@ export async function openJson(initial: Reading, file: TextFile, framing: JsonFr
     parse: (bytes) => jsonRows(reading, bytes),
     unwrapped: (bytes) => unwrappedRows(reading, bytes),
     missingColumns: () => firstRow && reading.matcher.missingColumns(reading.layout.columns),
+    lacksRows() {
+      const { columns, fields } = reading.layout;
+      const { keyField } = reading.spec;
+      return !isWrapped && (!!reading.matcher.missingColumns(columns) || (!!keyField && !(keyField in fields)));
+    },
+    lists() {
+      const whole = start.length === 1 && framing !== 'array' && jsonObjects({ ...reading, rowPath: [] }, first!.bytes);
+      return listsIn((typeof whole === 'object' && whole.rows[0]) || {});
+    },
     isMissingKeys: () => reading.matcher.missingColumns([...reading.keys]) !== undefined,
   };
 }

@@ -4,7 +4,7 @@ import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
 import { codeOf, PipelineError } from '../../runtime/errors.ts';
 import { headSize, limitLineLength } from '../limits.ts';
-import type { Reading, Source } from '../source.ts';
+import { emptySource, type Reading, type Source } from '../source.ts';
 import type { InputFile } from '../spec.ts';
 import { openDelimited } from './delimited.ts';
 import { decoderFor, detectEncoding, markedEncoding } from './encoding.ts';
@@ -56,9 +56,7 @@ export async function openSource(shared: Reading, inputFile: InputFile): Promise
 
 async function openText(reading: Reading, file: TextFile): Promise<Source> {
   const start = file.head.toString('latin1', 0, 1024).trimStart();
-  if (start === '' && file.size <= 1024) {
-    return { size: 0, firstLine: 1, isTable: false, records: () => [], parse: () => [] };
-  }
+  if (start === '' && file.size <= 1024) return emptySource(0);
   const framing = jsonFraming(file);
   if (framing) return openJson(reading, file, framing);
   if (/^<[?!a-z]/i.test(start) && /<\/\w|^<[?!]/.test(start)) {

@@ -37,7 +37,6 @@ export async function openParquet(initial: Reading, name: string, path: string, 
     'Parquet',
     () => start,
   );
-  reading.onLayout?.(reading.layout);
   const source = { size, firstLine: 1, isTable: false, layout: reading.layout, records };
   if (reading.series || reading.rowPath || reading.paths.some((it) => reading.layout.paths?.has(it))) {
     return {
@@ -47,6 +46,8 @@ export async function openParquet(initial: Reading, name: string, path: string, 
     };
   }
 
+  const missing = reading.matcher.missingColumns(names);
+  if (missing) throw new PipelineError(`${name}: ${missing}`);
   const values = fieldColumns(reading, name, names).map((at) =>
     at === undefined ? undefined : `nullif(${asText(identifier(names[at] ?? ''), types[at] ?? '')}, '')`,
   );

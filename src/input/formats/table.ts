@@ -1,9 +1,10 @@
 import { PipelineError } from '../../runtime/errors.ts';
-import { chooseLayout, type Layout, sampleRows } from '../columns/layout.ts';
+import { chooseLayout, type Chosen, sampleRows } from '../columns/layout.ts';
 import { foldName } from '../columns/names.ts';
 import { maxColumns } from '../limits.ts';
-import { quoted } from '../notes.ts';
+import { quoted, shellWord } from '../notes.ts';
 import { type Cells, isBlank, noValues, type Reading, seriesRows } from '../source.ts';
+import type { Sample } from '../spec.ts';
 import { parseInstant } from '../values/dates.ts';
 
 /** Titles and notes may fill this many rows above the header. */
@@ -12,6 +13,7 @@ export const rowsSearched = 50;
 /** What the first cell of a row of sums says. */
 export const totalLabels = ['Total', 'TOTAL', 'total', 'Grand Total', '합계', '총계', '총합계', '소계'];
 
+const byPosition = 'give --no-header and name columns by position, as in --map FIELD=1';
 const tooWide = `more columns than the limit of ${maxColumns}`;
 
 export interface Header {
@@ -55,11 +57,20 @@ function filled(cells: readonly string[]): number {
 /** The column of each field, or undefined where the table has none. */
 export function fieldColumns(reading: Reading, source: string, names: readonly string[]): (number | undefined)[] {
   const missing = names.length > maxColumns ? tooWide : reading.matcher.missingColumns(names);
-  if (missing) throw new PipelineError(`${source}: ${missing}`);
+  if (missing) throw new PipelineError(`${source}: ${missing}${otherRemedy(reading, names)}`);
   return reading.matcher.match(names).map(([best, second]) => {
     if (best === undefined || second === undefined || names[best] !== names[second]) return best;
     throw new PipelineError(`${source}: columns ${best + 1} and ${second + 1} are both "${names[best]}"; rename one`);
   });
+}
+
+/** Where no name is known, the fault may lie in how the first row was read, which --map cannot mend. */
+function otherRemedy({ matcher, options }: Reading, names: readonly string[]): string {
+  if (names.length > maxColumns || matcher.match(names).some((positions) => positions.length > 0)) return '';
+  const isKnown = (name: string): boolean => matcher.names.includes(foldName(name));
+  const separator = [...':^~#! '].find((mark) => names.length === 1 && names[0]!.split(mark).some(isKnown));
+  if (separator) return `. If ${quoted(separator)} parts the cells, give --delimiter ${shellWord(separator)}`;
+  return options.header === false ? '' : `. If that row is data, ${byPosition}`;
 }
 
 /** Picks the fields from a row of a table. */
@@ -97,8 +108,7 @@ export function chooseTableLayout(
   format: string,
   names: string[],
   firstRows: (count: number) => (string | null)[][],
-): Reading & { layout: Layout } {
-  refuseHeaderless(reading, names);
+): Chosen {
   const samples = new Map<number, (string | null)[][]>();
   const isData = (cells: (string | null)[]): boolean =>
     !cells.every(isBlank) && !totalLabels.includes(cells[0] ?? '') && cells.some((cell, at) => cell !== names[at]);
@@ -107,18 +117,23 @@ export function chooseTableLayout(
     const at = names.indexOf(column);
     return samples.get(count)!.map((cells) => (isBlank(cells[at]) ? null : cells[at]!));
   };
+  refuseHeaderless(reading, names, values);
   return chooseLayout(reading, { format, columns: names.length > maxColumns ? [] : names, values });
 }
 
 /** Without this check, columns would be guessed from their content, and the first row lost as the header. */
-function refuseHeaderless({ matcher, options, file }: Reading, names: string[]): void {
+function refuseHeaderless({ matcher, options, file }: Reading, names: string[], below: Sample['values']): void {
   if (options.header === false || matcher.match(names).some((positions) => positions.length > 0)) return;
   const isValue = (name: string): boolean => /^(https?:|\d+(\.\d+)?$)/.test(name) || parseInstant(name) !== undefined;
-  const values = names.filter(isValue);
+  // `user1` above `user2` and `user3` is one of them.
+  const shapeOf = (text: string | null): string => (text ?? '').replace(/\d+/g, '0');
+  const isLikeItsColumn = (name: string): boolean =>
+    /\d/.test(name) && 2 * below(name).filter((cell) => shapeOf(cell) === shapeOf(name)).length > below(name).length;
+  const values = names.slice(0, maxColumns).filter((name, at) => isValue(name) || (at < 50 && isLikeItsColumn(name)));
   // A column per day has dates for names.
   if (values.length === 0 || (values.length > 2 && values.every((name) => parseInstant(name) !== undefined))) return;
   throw new PipelineError(
     `${file!.source}: no known column, and the first row holds values such as ${quoted(values[0]!)}; ` +
-      'if the file has no header, give --no-header and name columns by position, as in --map FIELD=1',
+      `if the file has no header, ${byPosition}`,
   );
 }

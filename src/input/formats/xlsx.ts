@@ -30,7 +30,6 @@ export async function openWorkbook(initial: Reading, file: TextFile): Promise<So
   const { sheet, header, top } = await chooseSheet(initial, file.name, book);
   const firstRows = (): string[][] => top.filter(({ line }) => line > header.line).map(({ cells }) => cells);
   const reading = chooseTableLayout(initial, `xlsx, sheet "${sheet.name}"`, header.names, firstRows);
-  reading.onLayout?.(reading.layout);
   const pick = rowPicker(reading, header.names, fieldColumns(reading, file.name, header.names));
   return {
     size: file.size,

@@ -6,7 +6,7 @@ import { type Ambiguity, resolveSpellings } from '../values/spellings.ts';
 import { fillAssumed } from '../values/times.ts';
 import { type Part, recordFinder, type Refuse } from './part.ts';
 import { createStage, reparseFlagged } from './stage.ts';
-import { isTyped, nonstandardColumn, reasonSql } from './typing.ts';
+import { reasonSql } from './typing.ts';
 
 interface FileCounts {
   file: number;
@@ -14,47 +14,48 @@ interface FileCounts {
   staged: number;
   invalid: number;
   to_reparse: number;
-  nonstandard_fields: (number | null)[];
+  nonstandard: number;
 }
 
 /**
- * Stages and types the parts, and counts their rows. `checked` is a subquery over the table `staged` that adds `_row`
- * and `_reason`: null for a good row, and empty where the reason comes from parsing the record. `asFiles` is false for
- * a batch of messages, where one value must not settle the date order or decimal mark of another.
+ * Stages 3 to 5 of a read. The result has the fields, `_file`, `_row` and `_reason`: null for a good row, and empty
+ * where the reason comes from parsing the record. `asFiles` is false for a batch of messages, where one value must not
+ * settle the date order or decimal mark of another.
  */
 export async function checkParts(reading: Reading, parts: Part[], refuse: Refuse, asFiles: boolean): Promise<Relation> {
+  const { staged, hasNonstandard } = await stageRows(reading, parts, refuse);
+
+  await fillAssumed(reading, staged, parts);
+  const ambiguities = hasNonstandard ? await resolveSpellings(reading, staged, parts, asFiles) : [];
+  for (const [part, ambiguity] of asFiles ? ambiguities : []) await reportAmbiguity(reading, part, ambiguity, refuse);
+
+  // JSON has no header: only now is it known that no row had some key.
+  const incomplete = parts.filter(({ source }) => source?.isMissingKeys?.() && source.missingColumns?.());
+  for (const part of incomplete) refuse(part, new PipelineError(`${part.name}: ${part.source?.missingColumns?.()}`));
+  const violations = await applyRules(reading, staged);
+
+  if (hasNonstandard || incomplete.length + violations > 0) await updateCounts(reading, staged, parts);
+  return reading.context.local.view(withReasons(staged, parts));
+}
+
+/** Puts every record in one table. A file that DuckDB's scan misread is staged again, in a way that suits it. */
+async function stageRows(
+  reading: Reading,
+  parts: Part[],
+  refuse: Refuse,
+): Promise<{ staged: Relation; hasNonstandard: boolean }> {
   const stage = createStage(reading, refuse);
-  let staged: Relation;
-  let counts: FileCounts[];
-  let pending = parts;
-  do {
-    staged = await stage.add(pending);
-    counts = await updateCounts(reading, staged, parts);
+  for (let pending = parts; ;) {
+    const staged = await stage.add(pending);
+    const counts = await updateCounts(reading, staged, parts);
     const flaggedFiles = new Set(counts.filter((it) => it.to_reparse > 0).map(({ file }) => file));
     // A scan that gave no rows is checked too, in case the file has records that DuckDB skipped.
     const flagged = pending.filter(
       (it) => it.source && !it.recordOfRow && (flaggedFiles.has(it.index) || it.staged === 0),
     );
     pending = flagged.length > 0 ? await reparseFlagged(reading, staged, flagged, refuse) : [];
-  } while (pending.length > 0);
-
-  await fillAssumed(reading, staged, parts);
-  const nonstandard = [...reading.spec.fields.keys()].filter((index) =>
-    counts.some((it) => it.nonstandard_fields.includes(index)),
-  );
-  const ambiguities =
-    nonstandard.length > 0 ? await resolveSpellings(reading, staged, parts, nonstandard, asFiles) : [];
-  if (asFiles) {
-    for (const [part, ambiguity] of ambiguities) await reportAmbiguity(reading, part, ambiguity, refuse);
+    if (pending.length === 0) return { staged, hasNonstandard: counts.some(({ nonstandard }) => nonstandard > 0) };
   }
-
-  // JSON has no header: only now is it known that no row had some key.
-  const incomplete = parts.filter(({ source }) => source?.isMissingKeys?.() && source.missingColumns?.());
-  for (const part of incomplete) refuse(part, new PipelineError(`${part.name}: ${part.source?.missingColumns?.()}`));
-
-  const violations = await applyRules(reading, staged);
-  if (nonstandard.length + incomplete.length + violations > 0) await updateCounts(reading, staged, parts);
-  return reading.context.local.view(withReasons(staged, parts));
 }
 
 /** Notes in `_problem` which rule of the spec a row breaks, so that no later read works it out again. Counts the rows. */
@@ -91,13 +92,10 @@ function withReasons(staged: Relation, parts: Part[]): string {
 }
 
 /** Sets each part's `firstRow`, `staged` and `rows` from the table. */
-async function updateCounts({ context, spec }: Reading, staged: Relation, parts: Part[]): Promise<FileCounts[]> {
-  const nonstandard = spec.fields.flatMap((field, index) =>
-    isTyped(field) ? `CASE WHEN count(${nonstandardColumn(index)}) > 0 THEN ${index} END` : [],
-  );
+async function updateCounts({ context }: Reading, staged: Relation, parts: Part[]): Promise<FileCounts[]> {
   const counts = await context.local.query<FileCounts>(
     `SELECT _file AS file, min(_row) AS first_row, count(*) AS staged, count(_reason) AS invalid,
-      count(nullif(_reparse, false)) AS to_reparse, [${nonstandard.join(', ')}] AS nonstandard_fields
+      count(nullif(_reparse, false)) AS to_reparse, count(_nonstandard) AS nonstandard
     FROM ({{checked}}) GROUP BY _file`,
     { checked: withReasons(staged, parts) },
   );

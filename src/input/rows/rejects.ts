@@ -17,7 +17,7 @@ export async function* findRejects(
   checked: Relation,
   refuse?: Refuse,
 ): AsyncGenerator<Reject[]> {
-  const { context, spec } = reading;
+  const { context, spec, options } = reading;
   let batch: Reject[] = [];
   if (parts.some(({ staged, rows }) => staged > rows)) {
     const flagged = context.local.stream<[number, number, string]>(
@@ -47,9 +47,14 @@ export async function* findRejects(
     }
   }
 
+  const othersHaveRows = !options.tolerateBadFiles && parts.some(({ rows }) => rows > 0);
   for (const part of parts.filter(({ rows, rejects }) => rows + rejects === 0)) {
-    if (part.error === undefined && !spec.allowEmpty)
-      refuse?.(part, new PipelineError(`${part.name}: the file has no rows`));
+    if (part.error === undefined && !spec.allowEmpty) {
+      // No bytes, or a header alone, may be a download that was cut short. An empty JSON list is whole.
+      if (othersHaveRows && part.source?.size && !part.source.isTable) {
+        reading.notes.push({ kind: 'warning', message: 'it lists no rows, and was skipped', sources: [part.name] });
+      } else refuse?.(part, new PipelineError(`${part.name}: the file has no rows`));
+    }
     if (part.error === undefined) continue;
     part.rejects = 1;
     batch.push([part.name, 1, '', part.error]);

@@ -5,7 +5,7 @@ import { messageOf } from '../../runtime/errors.ts';
 import { smallFileBytes } from '../limits.ts';
 import { notUtf8, type Reading, type Scan, type Source } from '../source.ts';
 import { type Part, type Refuse, tryOrRefuse } from './part.ts';
-import { fieldList, pathList, typedSql } from './typing.ts';
+import { fieldList, pathList, stagedSql } from './typing.ts';
 
 export interface Stage {
   /** Puts these parts' rows in the table, in place of any that they had there, and returns the table. */
@@ -19,7 +19,7 @@ export function createStage(reading: Reading, refuse: Refuse): Stage {
 
   // `rowid` must follow the files' order, so no join may go in here. DuckDB makes one of any `IN` with five items.
   async function insert(raw: string): Promise<void> {
-    const sql = `SELECT *, CASE WHEN _reparse THEN '' END AS _problem FROM (${typedSql(spec, options, raw)})`;
+    const sql = stagedSql(spec, options, raw);
     if (staged) await context.local.query(`INSERT INTO {{staged}} ${sql}`, { staged });
     else staged = (await context.local.materialize(sql)).relation;
   }

@@ -20,8 +20,10 @@ export const dataTypes: Record<FieldType, DataType> = {
 };
 
 export const rawColumn = (index: number): string => `_raw${index}`;
-/** A field's text where SQL could not cast it, and null elsewhere. */
-export const nonstandardColumn = (index: number): string => `_nonstandard${index}`;
+/** In `typedSql`: a field's text where SQL could not cast it, and null elsewhere. */
+export const uncastColumn = (index: number): string => `_uncast${index}`;
+/** The same in the staged table. */
+export const nonstandardColumn = (index: number): string => `_nonstandard[${index + 1}]`;
 
 // Earlier years are left to JavaScript: before 1970, SQL's division would round a fraction of a millisecond up.
 const year = '(19[89][0-9]|20[0-9]{2})';
@@ -29,6 +31,8 @@ const day = `${year}-[0-9]{2}-[0-9]{2}`;
 const clock = '([01][0-9]|2[0-3]):[0-5][0-9]';
 const seconds = ':[0-5][0-9]([.][0-9]{1,9})?';
 const zonedTime = `${day}[T ]${clock}${seconds}(Z|[+-](0[0-9]|1[0-4])(:?[0-5][0-9])?)`;
+/** Casting these needs no calendar of time zones, which is slow. */
+const utcTime = `${day}[T ]${clock}${seconds}(Z|[+]00:00)`;
 const localTime = `${day}([T ]${clock}(${seconds})?)?`;
 const dottedDay = `${year}[.][0-9]{2}[.][0-9]{2}`;
 const dottedTime = `${year}[./][0-9]{2}[./][0-9]{2}( ${clock}(:[0-5][0-9])?)?`;
@@ -56,11 +60,19 @@ export function typedSql(spec: InputSpec, options: InputOptions, raw: string): s
     const isStandard = field.min === undefined ? `${value} IS NOT NULL` : `${value} >= ${literal(field.min)}`;
     return [
       `${field.min === undefined ? value : `CASE WHEN ${isStandard} THEN ${value} END`} AS ${identifier(field.name)}`,
-      `CASE WHEN ${isStandard} THEN NULL ELSE ${text} END AS ${nonstandardColumn(index)}`,
+      `CASE WHEN ${isStandard} THEN NULL ELSE ${text} END AS ${uncastColumn(index)}`,
       ...kept,
     ];
   });
   return `SELECT _file, _reparse, ${columns.join(', ')} FROM (SELECT ${['*', ...values].join(', ')} FROM (${raw}))`;
+}
+
+/** The staged table's columns. Non-standard text is rare, so one list holds it: an empty column still costs memory. */
+export function stagedSql(spec: InputSpec, options: InputOptions, raw: string): string {
+  const uncast = spec.fields.map((field, index) => (isTyped(field) ? uncastColumn(index) : 'NULL::VARCHAR')).join(', ');
+  return `SELECT _file, _reparse, ${fieldsSql(spec)}, CASE WHEN _reparse THEN '' END AS _problem,
+      CASE WHEN coalesce(${uncast}) IS NOT NULL THEN [${uncast}] END AS _nonstandard
+    FROM (${typedSql(spec, options, raw)})`;
 }
 
 /** Casts forgive too much (2.7 as an integer, `17-11-14` as a date), so each is guarded. */
@@ -84,7 +96,9 @@ function standardValue({ type, usualLength }: Field, text: string, spec: InputSp
       // A zone's offset changes with the date, so JavaScript reads each distinct local time.
       const local = `WHEN ${like(localTime)} THEN @iso_millis(${text})${offset}
         WHEN ${like(dottedTime)} THEN @iso_millis(${dashed})${offset}`;
-      return `CASE WHEN ${like('1[0-9]{12}')} THEN ${integer}
+      return `CASE WHEN @byte_length(${text}) = 13 AND ${text} >= '1' AND ${integer} BETWEEN 1000000000000 AND 1999999999999
+          THEN ${integer}
+        WHEN ${like(utcTime)} THEN @iso_millis(${text})
         WHEN ${like(zonedTime)} THEN @zoned_millis(${text})
         ${spec.timeZone === undefined ? local : ''}
         WHEN ${like('1[0-8][0-9]{8}')} THEN ${integer} * 1000 END`;
@@ -101,11 +115,11 @@ function standardValue({ type, usualLength }: Field, text: string, spec: InputSp
 }
 
 /** Which rule of the spec a typed row breaks, or null. */
-export function reasonSql(spec: InputSpec, now: number): string {
+export function reasonSql(spec: InputSpec, now: number, textColumn = nonstandardColumn): string {
   const { fields, rejectWhen } = spec;
   const isAbsent = (field: Field): string =>
     field.lenient
-      ? `${identifier(field.name)} IS NULL AND ${nonstandardColumn(fields.indexOf(field))} IS NULL`
+      ? `${identifier(field.name)} IS NULL AND ${textColumn(fields.indexOf(field))} IS NULL`
       : `${identifier(field.name)} IS NULL`;
   const required = fields.filter((field) => field.required);
   const checks = required.map((field) => {

@@ -38,6 +38,8 @@ const clockPattern = new RegExp(
   String.raw`(?:(?:^|(?<=\d)[t_]|\s|\bat\b)\s*|(?=오[전후]))${half}?\s*(\d\d?):(\d\d?)(?::(\d\d?)(?:[.,](\d{1,9}))?)?\s*${half}?` +
     String.raw`\s*(?:(${Object.keys(zones).join('|')})(?![a-z]))?\s*(?:([+-])(\d\d?):?(\d\d)?(?:\s*(?:[([].*[)\]]|utc|kst))?)?`,
 );
+/** `240315`, perhaps with a time of day. */
+export const sixDigits = /^\d{6}($| \d\d?:)/;
 const nothing: DateReadings = { shape: 'fixed', readings: [] };
 /** Day 25569 of a spreadsheet is 1970-01-01, and day 73051 is 2100-01-01. */
 export const serialOf1970 = 25569;
@@ -57,6 +59,11 @@ function readAtOffset(written: string, settings: DateSettings): DateReadings {
   if (written.length > maxDateLength) return nothing;
   const text = written.normalize('NFKC').trim().toLowerCase().replace('−', '-');
   const offsetMs = (settings.utcOffsetMinutes ?? 0) * minuteMs;
+  if (sixDigits.test(text)) {
+    // No year-day-month, which would make a day of the month 202403.
+    const { shape, readings } = readAtOffset(text.replace(/(..)(..)/, '$1-$2-'), settings);
+    return { shape, readings: readings.filter(({ order }) => order !== 'ydm') };
+  }
   const spelled = spellOut(text);
   if (/^[\d.]+(e\+?\d+)?$/.test(spelled) && !Number.isNaN(Number(spelled))) {
     const instant = readCount(spelled, offsetMs, settings.serials);

@@ -1,7 +1,7 @@
 import { dayOf } from '../../runtime/time.ts';
 import { quoted } from '../notes.ts';
 import type { DecimalMark, Field, InputOptions } from '../spec.ts';
-import { appliesTo, type DateSettings, readAge, readDate } from './dates.ts';
+import { appliesTo, type DateSettings, readAge, readDate, sixDigits } from './dates.ts';
 import { readNumber, wholeNumber } from './numbers.ts';
 
 /** What a text means: a value in its plain spelling, nothing (null), or a problem. */
@@ -37,7 +37,7 @@ export function observe(evidence: Evidence, field: Field, written: string): void
     }
   };
   if (field.type === 'integer' || field.type === 'number') note('decimal', Object.keys(readNumber(text)));
-  if ((field.type !== 'instant' && field.type !== 'date') || /^\d{4}/.test(text)) return;
+  if ((field.type !== 'instant' && field.type !== 'date') || (/^\d{4}/.test(text) && !sixDigits.test(text))) return;
   const { shape, readings } = readDate(text);
   const orders = readings.map(({ order }) => order);
   if (shape !== 'fixed') note(shape, orders);

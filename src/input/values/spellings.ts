@@ -17,6 +17,13 @@ export interface Ambiguity {
   count: number;
 }
 
+/** One row per `Spelling`. */
+const spellingsSql = `SELECT _file, field, spelling, min(_row) AS first_row, count(*) AS row_count
+  FROM (
+    SELECT _file, rowid AS _row, unnest(range(len(_nonstandard))) AS field, unnest(_nonstandard) AS spelling
+    FROM {{staged}} WHERE _nonstandard IS NOT NULL AND _reparse IS NOT true)
+  WHERE spelling IS NOT NULL GROUP BY ALL`;
+
 const meaningColumns = {
   file: 'integer',
   field: 'integer',
@@ -26,24 +33,21 @@ const meaningColumns = {
 } as const;
 
 /**
- * Parses each distinct non-standard spelling of these fields once, and gives the staged rows its meaning or its problem.
+ * Parses each distinct non-standard spelling once, and gives the staged rows its meaning or its problem.
  * With `asFiles`, the other values of a file may settle what one leaves open.
  */
 export async function resolveSpellings(
   reading: Reading,
   staged: Relation,
   parts: readonly Part[],
-  fields: number[],
   asFiles: boolean,
 ): Promise<Map<Part, Ambiguity>> {
   const { context, spec, options } = reading;
   const { local } = context;
-  const distinct = fields.map(
-    (index) => `SELECT _file, ${index} AS field, ${nonstandardColumn(index)} AS spelling,
-        min(rowid) AS first_row, count(*) AS row_count
-      FROM {{staged}} WHERE ${nonstandardColumn(index)} IS NOT NULL AND _reparse IS NOT true GROUP BY ALL`,
-  );
-  const { relation: spellingTable } = await local.materialize(distinct.join(' UNION ALL '), { staged });
+  const { relation: spellingTable } = await local.materialize(spellingsSql, { staged });
+  const found = await local.query<{ field: number }>('SELECT DISTINCT field FROM {{spellingTable}} ORDER BY field', {
+    spellingTable,
+  });
   const spellings = (): AsyncIterable<Spelling[]> =>
     local.stream<Spelling>('FROM {{spellingTable}}', { spellingTable });
 
@@ -94,7 +98,7 @@ export async function resolveSpellings(
   const meaningTable = await local.load(meaningColumns, meanings());
 
   // In place: a join in every later read would cost more, and lose the order of the rows.
-  for (const index of fields) {
+  for (const { field: index } of found) {
     const { name, type } = spec.fields[index]!;
     const matching = `FROM {{meaningTable}} AS m
       WHERE m.field = ${index} AND m.file = s._file AND m.spelling = s.${nonstandardColumn(index)}`;

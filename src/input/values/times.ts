@@ -2,7 +2,7 @@
 import type { Relation } from '../../engine/engine.ts';
 import { identifier, typeName } from '../../engine/sql.ts';
 import { dayMs, dayOf, hourMs } from '../../runtime/time.ts';
-import { timeInName } from '../columns/file-time.ts';
+import { timeTextInName } from '../columns/file-time.ts';
 import { mapFlag, quoted } from '../notes.ts';
 import { type Part, perFileSql } from '../rows/part.ts';
 import { dataTypes, isTyped, nonstandardColumn } from '../rows/typing.ts';
@@ -15,15 +15,15 @@ import type { Evidence } from './interpret.ts';
 export const dayAndZoneMs = 38 * hourMs;
 const maxPairs = 10_000;
 
-/** Fills in the times that the files' layouts assume. */
+/** Fills in the values that the files' layouts assume. */
 export async function fillAssumed({ context, spec }: Reading, staged: Relation, parts: readonly Part[]): Promise<void> {
-  for (const [index, { name }] of spec.fields.entries()) {
-    const timeOf = (part: Part): number | null => part.source?.layout?.assumed[name] ?? null;
-    if (parts.every((part) => timeOf(part) === null)) continue;
+  for (const [index, { name, type }] of spec.fields.entries()) {
+    const valueOf = (part: Part): number | string | null => part.source?.layout?.assumed[name] ?? null;
+    if (parts.every((part) => valueOf(part) === null)) continue;
     await context.local.query(
-      `UPDATE {{staged}} SET ${identifier(name)} = ${perFileSql(parts, 'BIGINT', timeOf)}
+      `UPDATE {{staged}} SET ${identifier(name)} = {{value}}
       WHERE ${identifier(name)} IS NULL AND ${nonstandardColumn(index)} IS NULL`,
-      { staged },
+      { staged, value: perFileSql(parts, type === 'instant' ? 'BIGINT' : 'VARCHAR', valueOf) },
     );
   }
 }
@@ -91,11 +91,13 @@ export async function resolveAges(
     WHERE ${written} IS NOT NULL AND ${identifier(field.name)} IS NULL ORDER BY ALL`,
     { staged },
   );
-  const anchorOf = (text: string | null, part: Part): Moment | undefined => {
-    const anchor = text ?? timeInName(part.name, { dateOrder: options.dateOrder })?.toString();
-    if (anchor === undefined) return undefined;
-    const { readings } = readDate(anchor, spec);
-    return readings.length === 1 ? readings[0] : readings.find(({ order }) => order === options.dateOrder);
+  const { utcOffsetMinutes, timeZone } = spec;
+  const anchorOf = (cell: string | null, part: Part): (Moment & { sinceMidnight: number }) | undefined => {
+    const text = cell ?? timeTextInName(part.name, { dateOrder: options.dateOrder, epochs: true });
+    if (text === undefined) return undefined;
+    const { readings } = readDate(text, { utcOffsetMinutes, timeZone });
+    const moment = readings.length === 1 ? readings[0] : readings.find(({ order }) => order === options.dateOrder);
+    return moment && { ...moment, sinceMidnight: timeOfDay(text) };
   };
 
   const meanings: unknown[][] = [];
@@ -107,7 +109,7 @@ export async function resolveAges(
     (moment ? dated : undated).set(parts[file]!.name, spelling);
     if (!moment) continue;
     // `5 hours ago` at 02:00+09:00 is the day before, so days are counted on the anchor's own clock and not in UTC.
-    const wallClock = moment.day + timeOfDay(anchor);
+    const wallClock = moment.day + moment.sinceMidnight;
     const value = field.type === 'date' ? dayOf(subtractAge(wallClock, age)) : subtractAge(moment.instant, age);
     meanings.push([file, spelling, anchor, `${value}`]);
   }
@@ -135,8 +137,8 @@ export async function resolveAges(
 }
 
 /** The time since midnight as written, whatever its zone. Noon for a day without an hour. */
-function timeOfDay(text: string | null): number {
-  const withoutZone = (text ?? '').replace(/(?<=:\d\d(\.\d+)?) ?(z|[a-z]{3}|[+-]\d\d:?(\d\d)?)$/i, '');
+function timeOfDay(text: string): number {
+  const withoutZone = text.replace(/(?<=:\d\d(\.\d+)?) ?(z|[a-z]{3}|[+-]\d\d:?(\d\d)?)$/i, '');
   const [moment] = readDate(withoutZone).readings;
-  return moment && /:|^\d{10,}/.test(withoutZone) ? moment.instant - moment.day : dayMs / 2;
+  return moment && /[:시]|^\d{8}\D?\d\d/.test(withoutZone) ? moment.instant - moment.day : dayMs / 2;
 }

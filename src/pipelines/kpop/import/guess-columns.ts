@@ -7,11 +7,11 @@ import {
   holds,
   instantsOf,
   isOfWrapper,
-  type SeriesPoint,
   severalColumns,
   wordsOf,
 } from '../../../input/columns/guessing.ts';
 import { quoted } from '../../../input/notes.ts';
+import type { SeriesPoint } from '../../../input/spec.ts';
 import { readDate } from '../../../input/values/dates.ts';
 import { readNumber } from '../../../input/values/numbers.ts';
 import { countOnPage, durationOnPage } from '../../../input/values/pages.ts';
