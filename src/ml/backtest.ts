@@ -1,5 +1,5 @@
 import { type Candidate, fit, type FitOptions, rowsUsed } from './candidates.ts';
-import { columnOf, type Dataset, type Features, pickRows } from './dataset.ts';
+import { columnOf, type Dataset, pickRows } from './dataset.ts';
 import {
   amongTopK,
   type Calibration,
@@ -9,20 +9,11 @@ import {
   mean,
   precisionAtK,
 } from './metrics.ts';
-import {
-  type Baseline,
-  chancesOf,
-  fitCommonest,
-  fitPersistence,
-  type Model,
-  predict,
-  predictBaseline,
-  type Predictions,
-} from './model.ts';
+import { chancesOf, type Classifier, classify, fitCommonest, fitPersistence, type Predictions } from './model.ts';
 import { type Fold, type Lead, leadByWeeks, type WalkForward } from './walk-forward.ts';
 
 /** Rows in time, labelled with the class of the period that follows. Class 0 is the top one. */
-export interface History extends Dataset {
+export interface DatedDataset extends Dataset {
   /** Each row's day. */
   days: Int32Array;
   /** The amounts that decided the labels. Only scoring reads them. */
@@ -41,7 +32,6 @@ export interface RepeatRule {
 
 const commonest = 'commonest-tier';
 
-export type Forecaster = Model | Baseline;
 /** A baseline is given by its name. */
 export type Contender = Candidate | string;
 
@@ -53,7 +43,7 @@ export interface ForecastScores extends ClassScores, Calibration {
 }
 
 /** The scores are those of the final period. */
-export interface BacktestResult extends ForecastScores {
+export interface ContestResult extends ForecastScores {
   model: string;
   train_count: number;
   test_count: number;
@@ -61,34 +51,34 @@ export interface BacktestResult extends ForecastScores {
   validation: ClassScores & { precision_at_5: number; f1_by_fold: number[] };
 }
 
-export interface Backtest {
-  results: BacktestResult[];
-  baselines: BacktestResult[];
+export interface Contest {
+  results: ContestResult[];
+  baselines: ContestResult[];
   selected: Contender;
-  /** The other baseline with the best F1 in the final period, and the choice's lead in F1 over it. */
-  rival: string;
+  /** The choice's lead in F1 over the other baseline that did best in the final period. */
   lead: Lead;
 }
 
 /** A smaller lead in F1 is well within chance when several models compete. */
 const minLead = 0.005;
 
-export async function backtest(
+/** Chooses among the candidates and the baselines on the folds, and scores them all on the final period. */
+export async function holdContest(
   candidates: readonly Candidate[],
-  history: History,
+  history: DatedDataset,
   plan: WalkForward,
   options: FitOptions & { onFit?: () => void },
-): Promise<Backtest> {
+): Promise<Contest> {
   const [firstRule, ...otherRules] = history.rules.map(({ name }) => name);
   const contenders = [...candidates, firstRule!, commonest, ...otherRules];
   const folds = [...plan.folds, plan.final].map((fold) => splitAt(history, fold));
   const final = folds.at(-1)!;
-  const scored: BacktestResult[] = [];
+  const scored: ContestResult[] = [];
   const finalLabels: Uint8Array[] = [];
   for (const contender of contenders) {
     const byFold: ForecastScores[] = [];
     for (const { train, test } of folds) {
-      const predictions = forecast(await fitContender(contender, train, options), test);
+      const predictions = classify(await fitContender(contender, train, options), test);
       byFold.push(score(contender, predictions, test));
       if (test === final.test) finalLabels.push(predictions.labels);
     }
@@ -115,10 +105,10 @@ export async function backtest(
   const best = (winners.length > 0 ? winners : baselines).toSorted((a, b) => b.validation.f1 - a.validation.f1)[0]!;
   const rival = baselines.filter((baseline) => baseline !== best).sort((a, b) => b.f1 - a.f1)[0]!;
   const lead = leadInF1(final.test, finalLabels[scored.indexOf(best)]!, finalLabels[scored.indexOf(rival)]!);
-  return { results, baselines, selected: contenders[scored.indexOf(best)]!, rival: rival.model, lead };
+  return { results, baselines, selected: contenders[scored.indexOf(best)]!, lead };
 }
 
-function leadInF1({ days, labels, classes }: History, own: Uint8Array, rival: Uint8Array): Lead {
+function leadInF1({ days, labels, classes }: DatedDataset, own: Uint8Array, rival: Uint8Array): Lead {
   // Each class has five counts: how often it occurs, how often our forecast predicts it and how often correctly, and the
   // same two for the rival.
   const byDay = new Map([...new Set(days)].map((day) => [day, new Array<number>(5 * classes).fill(0)]));
@@ -148,7 +138,7 @@ function leadInF1({ days, labels, classes }: History, own: Uint8Array, rival: Ui
  * Judged on the earlier folds alone. Accuracy must hold up too, because blind guesses among the larger classes can raise
  * weighted F1 with no skill at all.
  */
-function beats({ validation: model }: BacktestResult, { validation: baseline }: BacktestResult): boolean {
+function beats({ validation: model }: ContestResult, { validation: baseline }: ContestResult): boolean {
   const foldsWon = model.f1_by_fold.filter((f1, fold) => f1 > baseline.f1_by_fold[fold]!).length;
   return (
     model.f1 >= baseline.f1 + minLead && model.accuracy > baseline.accuracy && 2 * foldsWon > model.f1_by_fold.length
@@ -159,18 +149,18 @@ export function nameOf(contender: Contender): string {
   return typeof contender === 'string' ? contender : contender.name;
 }
 
-export async function fitContender(contender: Contender, history: History, options: FitOptions): Promise<Forecaster> {
+export async function fitContender(
+  contender: Contender,
+  history: DatedDataset,
+  options: FitOptions,
+): Promise<Classifier> {
   if (typeof contender !== 'string') return fit(contender, history, options);
   const rule = history.rules.find(({ name }) => name === contender);
   return rule ? fitPersistence(history, rule.lastClass) : fitCommonest(history, history.rules[0]!.lastClass);
 }
 
-export function forecast(forecaster: Forecaster, data: Features): Predictions {
-  return 'predictor' in forecaster ? predict(forecaster, data) : predictBaseline(forecaster, data);
-}
-
-function splitAt(history: History, fold: Fold): { train: History; test: History } {
-  const between = (from: number, until: number): History => {
+function splitAt(history: DatedDataset, fold: Fold): { train: DatedDataset; test: DatedDataset } {
+  const between = (from: number, until: number): DatedDataset => {
     const rows = [...history.days.keys()].filter((row) => history.days[row]! >= from && history.days[row]! <= until);
     return {
       ...history,
@@ -182,7 +172,7 @@ function splitAt(history: History, fold: Fold): { train: History; test: History 
   return { train: between(-Infinity, fold.trainUntil), test: between(fold.testFrom, fold.testUntil) };
 }
 
-function score(contender: Contender, predictions: Predictions, test: History): ForecastScores {
+function score(contender: Contender, predictions: Predictions, test: DatedDataset): ForecastScores {
   const chances = chancesOf(0, predictions);
   const isTop = test.labels.map((label) => Number(label === 0));
   // Persistence names last period's five best, which is harder to beat than any five of its top class.

@@ -1,8 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Matrix } from 'ml-matrix';
 import { type Dataset, pickRows, shuffledRows } from './dataset.ts';
-import { fitForest, type Forest } from './forest/forest.ts';
-import { type Tree, treeBuilder } from './forest/tree.ts';
+import { fitForest } from './forest/forest.ts';
+import { type Forest, type Tree, treeBuilder } from './forest/tree.ts';
 import { fitLogistic, fitStandardised, type Linear } from './linear.ts';
 import { type Inputs, type Model, prepare } from './model.ts';
 

@@ -1,5 +1,5 @@
 import { classCounts, columnOf, type Dataset, type Features, pickFeatures } from './dataset.ts';
-import { type Forest, forestProbabilities } from './forest/forest.ts';
+import { type Forest, forestProbabilities } from './forest/tree.ts';
 import { type Linear, linearProbabilities } from './linear.ts';
 
 /** How a model reads its features. A missing value is read as 0. */
@@ -125,4 +125,10 @@ export function groupEffects(
     }
   });
   return effects;
+}
+
+export type Classifier = Model | Baseline;
+
+export function classify(classifier: Classifier, data: Features): Predictions {
+  return 'predictor' in classifier ? predict(classifier, data) : predictBaseline(classifier, data);
 }

@@ -1,7 +1,7 @@
 // Ranges around a forecast of a count, from the errors of earlier forecasts that the model had not learnt from.
 
-/** How far a range reaches below and above the forecast, as differences of ln(1 + count). */
-export type Spread = [below: number, above: number];
+/** How far a range reaches below the forecast, and then above it, as differences of ln(1 + count). */
+export type Spread = readonly number[];
 
 export interface Range {
   low: number;
@@ -20,7 +20,7 @@ const minErrors = 30;
 const searchSteps = 7;
 
 /** In whole numbers. */
-export function rangeOf(expected: number, [below, above]: Spread): Range {
+export function rangeOf(expected: number, [below = 0, above = 0]: Spread): Range {
   const bound = (offset: number): number => Math.max(0, Math.round((1 + expected) * Math.exp(offset) - 1));
   return { low: bound(below), high: bound(above) };
 }

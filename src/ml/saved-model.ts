@@ -31,6 +31,35 @@ export async function loadModel<Saved>(store: Store, folder: string): Promise<Sa
   return JSON.parse(text, unpackArray) as Saved;
 }
 
+/** What every training's report begins with. */
+export interface Report {
+  run_id: string;
+  /** The last day of the data. */
+  as_of: string;
+  rows: number;
+  artists: number;
+  /** The chosen model's name, and its folder in the lake. */
+  selected: string;
+  model_path: string;
+}
+
+/** Undefined before the first training. */
+export async function readReport<Found>(store: Store, key: string): Promise<Found | undefined> {
+  const bytes = await store.read(key);
+  if (!bytes) return undefined;
+  const unusable = new UnusableModel(
+    `${store.locate(key)} names no saved model: it is damaged, or another program wrote it. Run \`pipeline train\`.`,
+  );
+  let report: (Found & Report) | null;
+  try {
+    report = JSON.parse(bytes.toString()) as (Found & Report) | null;
+  } catch {
+    throw unusable;
+  }
+  if (typeof report?.model_path !== 'string') throw unusable;
+  return report;
+}
+
 function hashOf(text: string): string {
   return createHash('sha256').update(text).digest('hex').slice(0, 16);
 }

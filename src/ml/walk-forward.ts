@@ -1,4 +1,5 @@
 import { seededRandom } from '../runtime/random.ts';
+import { dayMs, dayOf } from '../runtime/time.ts';
 import { mean } from './metrics.ts';
 
 /** Days are whole numbers, and ranges include both ends. */
@@ -112,4 +113,16 @@ function weeksOf(totalsByDay: ReadonlyMap<number, number[]>): number[][] {
 
 export function addUp(totals: readonly number[][]): number[] {
   return totals[0]!.map((_, at) => totals.reduce((sum, part) => sum + part[at]!, 0));
+}
+
+/** A fold as reports give it. */
+export interface Period {
+  train_until: string;
+  test_from: string;
+  test_until: string;
+}
+
+export function periodOf({ trainUntil, testFrom, testUntil }: Fold): Period {
+  const name = (day: number): string => dayOf(day * dayMs);
+  return { train_until: name(trainUntil), test_from: name(testFrom), test_until: name(testUntil) };
 }

@@ -7,7 +7,6 @@ import { generateWatchList } from '../../src/pipelines/kpop/demo/watch-list.ts';
 import { backtest } from '../../src/pipelines/kpop/forecast/backtest.ts';
 import { breakoutKind } from '../../src/pipelines/kpop/forecast/breakouts.ts';
 import {
-  type BreakoutResult,
   chooseBreakoutRule,
   fitBreakouts,
   fitTopFive,
@@ -17,6 +16,7 @@ import {
 } from '../../src/pipelines/kpop/forecast/fit.ts';
 import { applyForecaster, untrainedForecaster } from '../../src/pipelines/kpop/forecast/forecaster.ts';
 import { between, type History, type PastVideo, readHistory } from '../../src/pipelines/kpop/forecast/history.ts';
+import type { BreakoutResult } from '../../src/pipelines/kpop/forecast/report.ts';
 import { scoreBreakouts, scoreTopFive, scoreViews } from '../../src/pipelines/kpop/forecast/scores.ts';
 import { openSource } from '../../src/pipelines/kpop/forecast/source.ts';
 import { runKpop } from '../../src/pipelines/kpop/run/job.ts';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { backtest, nameOf, type History } from '../../src/ml/backtest.ts';
+import { type DatedDataset, holdContest, nameOf } from '../../src/ml/backtest.ts';
 import type { Candidate } from '../../src/ml/candidates.ts';
 import { shuffledRows } from '../../src/ml/dataset.ts';
 import { amongTopK, calibrationOf, classScores, precisionAtK } from '../../src/ml/metrics.ts';
@@ -100,10 +100,10 @@ describe('the backtest', () => {
     { name: 'trees', features, scale: 'raw', learner: { model_type: 'random_forest', num_trees: 15, max_depth: 12 } },
   ];
   const plan = planWalkForward(range(80), 7)!;
-  const run = (history: History) => backtest(candidates, history, plan, { seed: 42, threads: 1 });
+  const run = (history: DatedDataset) => holdContest(candidates, history, plan, { seed: 42, threads: 1 });
 
   /** 30 rows a day. The next amount follows from the last one (x1) and from a signal (x2) that no baseline sees. */
-  function makeHistory(): History {
+  function makeHistory(): DatedDataset {
     const random = seededRandom(9);
     const classOf = (amount: number) => [0.9, 0.75, 0.4].filter((cutoff) => amount < cutoff).length;
     const rows = range(2400)

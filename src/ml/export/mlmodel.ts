@@ -1,7 +1,7 @@
+import { stringify } from 'yaml';
 import type { Model } from '../model.ts';
 import type { Regressor } from '../quantile/regressor.ts';
 import { outputPorts, type Port, regressorToOnnx, toOnnx } from './onnx.ts';
-import { toYaml } from './yaml.ts';
 
 /** Contents by path. */
 export type Files = Record<string, Uint8Array | string>;
@@ -9,6 +9,9 @@ export type Files = Record<string, Uint8Array | string>;
 const requirements = ['mlflow', 'onnx', 'onnxruntime'];
 /** An ONNX model runs on any Python, but MLflow needs a version to build an environment with. */
 const pythonVersion = '3.11';
+
+/** As version 1.1, which MLflow's parser reads: there, text such as `no` or `1_000` needs quotes. */
+export const toYaml = (value: object): string => stringify(value, { version: '1.1', lineWidth: 0 });
 
 /** The folder that `mlflow.pyfunc.load_model` and `mlflow models predict` open. */
 export function mlflowModelFiles(model: Model, className: string): Files {

@@ -1,16 +1,10 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { seededRandom } from '../../runtime/random.ts';
-import type { Dataset, Features } from '../dataset.ts';
+import type { Dataset } from '../dataset.ts';
 import { binFeatures, type GrowJob, type GrownTrees, growTrees } from './grow.ts';
-import { addLeafShares, type Tree } from './tree.ts';
+import type { Forest } from './tree.ts';
 import workerSource from './worker.ts?thread';
-
-export interface Forest {
-  kind: 'forest';
-  classes: number;
-  trees: Tree[];
-}
 
 export interface ForestSettings {
   trees: number;
@@ -44,12 +38,4 @@ export async function fitForest(data: Dataset, settings: ForestSettings): Promis
 async function growInWorker(job: GrowJob): Promise<GrownTrees> {
   const [grown] = await once(new Worker(workerSource, { eval: true, workerData: job }), 'message');
   return grown as GrownTrees;
-}
-
-/** The mean of the trees' class shares. */
-export function forestProbabilities({ trees, classes }: Forest, data: Features): Float64Array {
-  const values = new Float32Array(data.values);
-  const sums = new Float64Array(data.rows * classes);
-  for (const tree of trees) addLeafShares(tree, values, data.names.length, sums);
-  return sums.map((sum) => sum / trees.length);
 }

@@ -1,3 +1,5 @@
+import type { Features } from '../dataset.ts';
+
 /** The `feature` of a node that does not split. */
 export const leaf = -1;
 
@@ -64,4 +66,18 @@ export function addLeafShares(tree: Tree, values: Float32Array, width: number, s
     }
     for (let label = 0; label < classes; label++) sums[row * classes + label]! += shares[next[node]! + label]!;
   }
+}
+
+export interface Forest {
+  kind: 'forest';
+  classes: number;
+  trees: Tree[];
+}
+
+/** The mean of the trees' class shares. */
+export function forestProbabilities({ trees, classes }: Forest, data: Features): Float64Array {
+  const values = new Float32Array(data.values);
+  const sums = new Float64Array(data.rows * classes);
+  for (const tree of trees) addLeafShares(tree, values, data.names.length, sums);
+  return sums.map((sum) => sum / trees.length);
 }

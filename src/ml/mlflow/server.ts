@@ -7,7 +7,18 @@ import { codeOf, messageOf, PipelineError } from '../../runtime/errors.ts';
 import { agentFor } from '../../runtime/proxy-agents.ts';
 import { secret } from '../../runtime/secrets.ts';
 import { secondMs } from '../../runtime/time.ts';
-import type { TrackedRun } from './run.ts';
+import type { Files } from '../export/mlmodel.ts';
+
+/** One finished run, as MLflow shows it. */
+export interface TrackedRun {
+  name: string;
+  startedAt: number;
+  endedAt: number;
+  params: Record<string, string>;
+  metrics: Record<string, number>;
+  tags: Record<string, string>;
+  artifacts: Files;
+}
 
 export interface Server {
   /** With no credentials and no final slash. */
@@ -104,9 +115,11 @@ function apiErrorOf(status: number, text: string): ApiError {
   } catch {
     // A proxy in front of the server answers in HTML, and then the status says enough.
   }
-  const detail = [401, 403].includes(status)
-    ? 'check MLFLOW_TRACKING_TOKEN, or MLFLOW_TRACKING_USERNAME and MLFLOW_TRACKING_PASSWORD'
-    : reply.message?.replace(/\s+/g, ' ').slice(0, 200);
+  let detail = reply.message?.replace(/\s+/g, ' ').slice(0, 200);
+  if (status === 403 && /invalid host header/i.test(text))
+    detail = 'it does not accept this host name; add the name and port to `mlflow server --allowed-hosts`';
+  else if ([401, 403].includes(status))
+    detail = 'check MLFLOW_TRACKING_TOKEN, or MLFLOW_TRACKING_USERNAME and MLFLOW_TRACKING_PASSWORD';
   return new ApiError(`it answered ${status}${detail ? ` (${detail})` : ''}`, reply.error_code);
 }
 

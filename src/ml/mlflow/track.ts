@@ -1,12 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { parseDocument } from 'yaml';
 import type { Context } from '../../engine/context.ts';
 import type { Store } from '../../lake/store.ts';
 import { messageOf, PipelineError } from '../../runtime/errors.ts';
 import { redact } from '../../runtime/secrets.ts';
-import { toYaml } from '../export/yaml.ts';
-import type { TrackedRun } from './run.ts';
-import { logToServer, serverOf } from './server.ts';
+import { toYaml } from '../export/mlmodel.ts';
+import { logToServer, serverOf, type TrackedRun } from './server.ts';
 
 export interface Tracking {
   /** The server's URL, or the folder. */
@@ -93,8 +93,8 @@ async function logToFolder(store: Store, folder: string, experiment: string, run
 /** Finds the experiment by name, since MLflow itself may have made the folder, or else makes it under a free id. */
 async function openExperiment(store: Store, folder: string, name: string, now: number): Promise<string> {
   const isNamed = async (id: string): Promise<boolean> => {
-    const lines = (await store.read(`${folder}${id}/meta.yaml`))?.toString().split(/\r?\n/) ?? [];
-    return lines.some((line) => line.startsWith('name: ') && unquoted(line.slice('name: '.length)) === name);
+    const meta = (await store.read(`${folder}${id}/meta.yaml`))?.toString() ?? '';
+    return parseDocument(meta).get('name') === name;
   };
   if (await isNamed(newExperimentId)) return newExperimentId;
   for (const { key } of await store.list(folder.slice(0, -1))) {
@@ -112,16 +112,6 @@ async function openExperiment(store: Store, folder: string, name: string, now: n
       lifecycle_stage: 'active',
     };
     if ((await store.create(`${folder}${id}/meta.yaml`, toYaml(meta))) || (await isNamed(id))) return id;
-  }
-}
-
-/** A YAML scalar on one line. We write JSON strings; MLflow writes plain or single-quoted ones. */
-function unquoted(scalar: string): string {
-  if (scalar.startsWith("'")) return scalar.slice(1, -1).replaceAll("''", "'");
-  try {
-    return scalar.startsWith('"') ? (JSON.parse(scalar) as string) : scalar;
-  } catch {
-    return scalar;
   }
 }
 

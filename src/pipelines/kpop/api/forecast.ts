@@ -3,7 +3,7 @@ import { PipelineError } from '../../../runtime/errors.ts';
 import type { Reader } from '../../../web/reader.ts';
 import { type DayForecast, forecastActs, type PreparedDay } from '../forecast/forecaster.ts';
 import { dailyTable, eventsTable, goldTable, videosTable } from '../tables.ts';
-import { type Forecast, predictionsOf, preparePredictions } from '../train/predict.ts';
+import { type Forecast, predictionsOf, type PreparedPredictions, preparePredictions } from '../train/predict.ts';
 import { reportKeys } from '../train/reports.ts';
 import { namesStamp, tableStamps } from './status.ts';
 
@@ -28,7 +28,7 @@ async function orProblem<Value>(work: () => Promise<Value>): Promise<{ value?: V
   }
 }
 
-async function preparedDay(reader: Reader): Promise<PreparedDay | undefined> {
+async function preparedDay(reader: Reader): Promise<PreparedPredictions | undefined> {
   return reader.remember('prepared day', await forecastStamps(reader), (reader) => preparePredictions(reader));
 }
 

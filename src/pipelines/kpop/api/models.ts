@@ -1,9 +1,10 @@
 import { loadModel } from '../../../ml/saved-model.ts';
 import { type Reader, textIn } from '../../../web/reader.ts';
 import { tierFeatures } from '../tiers/features.ts';
+import { type ParetoReport, readPareto } from '../tiers/reports.ts';
 import { simulate, type Simulation } from '../tiers/simulate.ts';
 import type { SavedTierModel } from '../tiers/train-today.ts';
-import { type ForecastReport, type ParetoReport, readForecast, readPareto } from '../train/reports.ts';
+import { type ForecastReport, readForecast } from '../train/reports.ts';
 import { type Ranking, ranking } from './ranking.ts';
 
 export interface Models {

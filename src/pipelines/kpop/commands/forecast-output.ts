@@ -1,4 +1,5 @@
 // The forecast as `run` and `predict` both print it: the answers in plain words first, and then the figures.
+import type { Language } from '../../../runtime/language.ts';
 import type { Outcome } from '../../../terminal/command.ts';
 import { type Cell, formatTable, paint, printable, right } from '../../../terminal/format.ts';
 import type { ActAnswer, Answer } from '../forecast/answer.ts';
@@ -6,28 +7,25 @@ import {
   breakoutWords,
   byTopFiveChance,
   chanceWords,
-  chartCaveat,
-  comebackCaveat,
   comebackWords,
-  compact,
-  listed,
+  compactIn,
   rangeWords,
 } from '../forecast/words.ts';
+import { forecastMessages } from '../messages/forecast.ts';
 import { paragraphs, prose, width } from './layout.ts';
 
-export const views = (count: number | null): Cell => (count === null ? null : right(compact(count)));
 const maxNamedActs = 8;
 
-/** What `run` says of the forecast that it has stored. `inFull` adds the rules, the top five's figures and the verdict. */
-export function summariseForecast(answer: Answer, inFull: boolean): Outcome {
+/** What `run` says of the forecast that it has stored. `inFull` adds the top five's figures and how far to trust them. */
+export function summariseForecast(answer: Answer, inFull: boolean, language: Language = 'en'): Outcome {
   const { as_of, horizon_days, views_model, is_tested, top_five, predictions } = answer;
   const keysOf = (flag: 'comeback_due' | 'breakout'): string[] =>
     predictions.filter((act) => act[flag]).map(({ artist }) => artist);
   const lists = { top_five, comeback_due: keysOf('comeback_due'), breakouts: keysOf('breakout') };
-  const hint = `${is_tested ? '' : 'These are untested. '}\`pipeline predict\` has every act's views, with a range.`;
+  const { hint } = forecastMessages[language];
   const text = inFull
-    ? paragraphs(headline(answer, true), actTable(answer, 5), prose(answer.verdict, hint))
-    : `${headline(answer, false)}\n${prose(hint)}`;
+    ? paragraphs(headline(answer, true, language), actTable(answer, 5, language), prose(answer.summary, hint(true)))
+    : `${headline(answer, false, language)}\n${prose(hint(is_tested))}`;
   return {
     json: { stored_forecast: { as_of, horizon_days, views_model, is_tested, ...lists } },
     text: top_five.length > 0 ? text : '',
@@ -35,56 +33,62 @@ export function summariseForecast(answer: Answer, inFull: boolean): Outcome {
 }
 
 /** The acts that have a chance of the top five, the likeliest first. */
-export function rankedActs({ predictions }: Answer): ActAnswer[] {
+export function rankedActs<Act extends ActAnswer>({ predictions }: Answer<Act>): Act[] {
   return predictions.filter(({ top_five_chance }) => top_five_chance !== null).sort(byTopFiveChance);
 }
 
-export function title({ horizon_days, from, until }: Answer): string {
-  return paint(
-    'bold',
-    horizon_days === 1 ? `The next day, ${from}` : `The next ${horizon_days} days, ${from} to ${until}`,
-  );
+export function title({ horizon_days, from, until }: Answer, language: Language): string {
+  return paint('bold', forecastMessages[language].title(horizon_days, from, until));
 }
 
-/** A named breakout always comes with its rule's record. `explains` gives the rule even when there is none. */
-export function headline(answer: Answer, explains: boolean): string {
+/** Among five acts or fewer, each is sure of the top five. */
+const hasRivals = (answer: Answer): boolean => answer.is_chart || rankedActs(answer).length > 5;
+
+/** `explains` also says where there is no comeback or breakout to name. */
+export function headline(answer: Answer, explains: boolean, language: Language): string {
+  const t = forecastMessages[language];
   const ranked = rankedActs(answer);
   const due = ranked.filter(({ comeback_due }) => comeback_due);
   const breakouts = ranked.filter(({ breakout }) => breakout);
-  const each = (acts: ActAnswer[], words: (act: ActAnswer) => string): string =>
+  const each = (acts: ActAnswer[], words: (act: ActAnswer, language: Language) => string): string =>
     [
-      ...acts.slice(0, maxNamedActs).map((act) => `\n  ${printable(act.name)}: ${words(act)}`),
-      acts.length > maxNamedActs ? `\n  … and ${acts.length - maxNamedActs} more; --json lists all.` : '',
+      ...acts.slice(0, maxNamedActs).map((act) => `\n  ${printable(act.name)}: ${words(act, language)}`),
+      acts.length > maxNamedActs ? `\n  ${t.moreInJson(acts.length - maxNamedActs)}` : '',
     ].join('');
   const [first] = ranked;
-  const leaders =
-    ranked.length > 5 || answer.is_chart
-      ? `Likeliest to gain the most views: ${printable(listed(ranked.slice(0, 5).map(({ name }) => name)))}.`
-      : first && `Most views expected: ${printable(first.name)}, about ${compact(first.expected_views!)}.`;
-  const none = `Breakouts: none ${answer.horizon_days === 7 ? 'this week' : 'foreseen'}. ${answer.breakout_rule}`;
+  const leaders = hasRivals(answer)
+    ? t.likeliest(printable(t.listed(ranked.slice(0, 5).map(({ name }) => name))))
+    : first && t.mostExpected(printable(first.name), compactIn(first.expected_views!, language));
   return prose(
-    title(answer),
+    title(answer, language),
     leaders,
-    answer.is_chart && chartCaveat,
-    due.length > 0
-      ? `Comeback due (a teaser, and no MV since):${each(due, comebackWords)}`
-      : explains && 'Comeback due: none.',
-    explains && due.length > 0 && !answer.includes_comebacks && comebackCaveat,
-    breakouts.length > 0 ? `Breakouts:${each(breakouts, breakoutWords)}\n${answer.breakout_rule}` : explains && none,
+    answer.is_chart && t.chartCaveat,
+    due.length > 0 ? `${t.comebacksDue}${each(due, comebackWords)}` : explains && t.noComeback,
+    explains && due.length > 0 && !answer.includes_comebacks && t.comebackCaveat,
+    breakouts.length > 0 && `${t.breakouts}:${each(breakouts, breakoutWords)}`,
+    (explains || breakouts.length > 0) && answer.breakout_summary,
   );
 }
 
-export function actTable(answer: Answer, top: number): string {
+export function actTable(
+  answer: Answer<ActAnswer & { views_last_7d?: number | null }>,
+  top: number,
+  language: Language,
+): string {
+  const { columns: labels, notMeasured } = forecastMessages[language];
   const shown = rankedActs(answer).slice(0, top);
+  const views = (count?: number | null): Cell => (typeof count === 'number' ? right(compactIn(count, language)) : null);
+  const columns: [label: string, isShown: boolean, cell: (act: (typeof shown)[number]) => Cell][] = [
+    [labels.act, true, (act) => printable(act.name, 28)],
+    [labels.topFive, hasRivals(answer), (act) => right(chanceWords(act.top_five_chance))],
+    [labels.expected, true, (act) => views(act.expected_views) ?? right(notMeasured)],
+    [labels.range, true, (act) => right(rangeWords(act, language))],
+    [labels.lastWeek, shown.some((act) => 'views_last_7d' in act), (act) => views(act.views_last_7d)],
+  ];
+  const kept = columns.filter(([, isShown]) => isShown);
   return formatTable(
-    ['Act', 'Top five', 'Expected views', '80% range', 'Last 7 days'],
-    shown.map((act) => [
-      printable(act.name, 28),
-      right(chanceWords(act.top_five_chance)),
-      views(act.expected_views) ?? right('not measured'),
-      right(rangeWords(act)),
-      views(act.views_last_7d),
-    ]),
-    { lesser: ['Last 7 days'], width: width() },
+    kept.map(([label]) => label),
+    shown.map((act) => kept.map(([, , cell]) => cell(act))),
+    { lesser: [labels.lastWeek], width: width() },
   );
 }

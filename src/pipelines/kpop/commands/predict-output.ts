@@ -1,13 +1,22 @@
-import type { Outcome } from '../../../terminal/command.ts';
-import { bar, formatTable, paint, percent, plural, printable, right, wrap } from '../../../terminal/format.ts';
+import type { Language } from '../../../runtime/language.ts';
+import { bar, formatTable, paint, percent, printable, right, wrap } from '../../../terminal/format.ts';
 import { baselineNames } from '../forecast/scores.ts';
 import type { TrackRecord } from '../forecast/track-record.ts';
-import { breakoutRecord, chartCaveat, rangeWords } from '../forecast/words.ts';
+import { breakoutRecord, compactIn, plainVerdict, rangeWords, verdictsOf } from '../forecast/words.ts';
+import { forecastMessages } from '../messages/forecast.ts';
+import { modelsMessages, tierVerdict } from '../messages/models.ts';
 import { tierFeatures } from '../tiers/features.ts';
 import type { Simulation } from '../tiers/simulate.ts';
 import type { Forecast, Prediction } from '../train/predict.ts';
-import { actTable, headline, rankedActs, title, views } from './forecast-output.ts';
+import { actTable, headline, rankedActs, title } from './forecast-output.ts';
 import { paragraphs, prose, score, width } from './layout.ts';
+
+export interface Printing {
+  language: Language;
+  top: number;
+  /** Adds the statistics. */
+  verbose: boolean;
+}
 
 const maxNamedUnmeasured = 5;
 
@@ -21,39 +30,37 @@ export function forecastJson({ report, predictions, ...answer }: Forecast, top?:
   };
 }
 
-export function describeForecast(forecast: Forecast, top: number, verbose = false): string {
+export function describeForecast(forecast: Forecast, printing: Printing): string {
+  const { language, top, verbose } = printing;
+  const t = forecastMessages[language];
   const listable = rankedActs(forecast).length;
   const onlyTiers = listable === 0 && forecast.predictions.some(({ predicted_tier }) => predicted_tier !== null);
-  const rest = listable > top ? `\n… and ${listable - top} more; --top ${listable} lists all.` : '';
+  const rest = listable > top ? `\n${t.moreWithTop(listable - top, listable)}` : '';
   return paragraphs(
-    listable > 0
-      ? headline(forecast, true)
-      : prose(title(forecast), 'No act is being measured, so no views can be forecast.'),
-    listable > 0 && actTable(forecast, top) + rest,
-    unmeasured(forecast),
-    (verbose || onlyTiers) && tiers(forecast, top),
-    listable > 0 && prose(forecast.verdict),
+    listable > 0 ? headline(forecast, true, language) : prose(title(forecast, language), t.noAct),
+    listable > 0 && actTable(forecast, top, language) + rest,
+    unmeasured(forecast, language),
+    (verbose || onlyTiers) && tiers(forecast, printing),
+    listable > 0 && (verbose ? prose(forecast.verdict, forecast.breakout_rule) : prose(forecast.summary)),
   );
 }
 
-function unmeasured({ predictions, is_chart }: Forecast): string | undefined {
+function unmeasured({ predictions, is_chart }: Forecast, language: Language): string | undefined {
+  const t = forecastMessages[language];
   const acts = predictions.filter(({ not_measured }) => not_measured !== null);
   if (acts.length === 0) return undefined;
-  if (is_chart) {
-    return prose(
-      `${plural(acts.length, 'act')} not on the chart now ${acts.length === 1 ? 'is' : 'are'} not measured, and so without a views or tier forecast. \`pipeline run --refresh\` keeps following their videos.`,
-    );
-  }
+  if (is_chart) return prose(t.offChart(acts.length));
   const lines = acts.slice(0, maxNamedUnmeasured).map((act) => `  ${printable(act.name)}: ${act.not_measured}`);
   const rest = acts.length - lines.length;
-  return prose('No views forecast:', ...lines, rest > 0 && `  … and ${rest} more; --json lists all.`);
+  return prose(t.noViews, ...lines, rest > 0 && `  ${t.moreInJson(rest)}`);
 }
 
-function tiers({ predictions, report }: Forecast, top: number): string {
+function tiers({ predictions, report }: Forecast, { language, top }: Printing): string {
+  const t = modelsMessages[language].next;
   const reasonOf = ({ reasons: [main] }: Prediction): string | undefined =>
     main && `${main.effect > 0 ? '+ ' : main.effect < 0 ? '− ' : ''}${main.text}`;
   const table = formatTable(
-    ['Act', 'Now', 'Next', 'Tier 1', 'Main reason (+ raises the chance)'],
+    t.columns,
     predictions
       .filter(({ predicted_tier }) => predicted_tier !== null)
       .slice(0, top)
@@ -66,27 +73,28 @@ function tiers({ predictions, report }: Forecast, top: number): string {
       ]),
     { width: width() },
   );
-  const meaning =
-    '"Now" is the tier by all engagement so far. "Next" is the tier among the measured acts by what they gain.';
-  return `${prose(meaning)}\n${table}\n${prose(report?.verdict ?? 'Without a trained model, "Next" follows from the expected views.')}`;
+  return `${prose(t.columnsMeaning)}\n${table}\n${prose(report ? tierVerdict(report, language) : t.untrained)}`;
 }
 
-export function describeVideos(forecast: Forecast): string {
+export function describeVideos(forecast: Forecast, { language, top, verbose }: Printing): string {
+  const t = forecastMessages[language];
   const { videos = [] } = forecast;
-  if (videos.length === 0) return prose(title(forecast), "No named act's video is being measured.");
-  // The id, the expected views and the range take 39 cells. Hangul takes two a character.
-  const titleCells = Math.max(16, Math.min(width(), 110) - 39);
+  if (videos.length === 0) return prose(title(forecast, language), t.noVideo);
+  // The id, the expected views and the range take 40 cells. Hangul takes two a character.
+  const titleCells = Math.max(16, Math.min(width(), 110) - 40);
   const table = formatTable(
-    ['Video', 'Title', 'Expected', '80% range'],
-    videos.map((video) => [
-      video.video_id,
-      clipped(video.title || video.name, titleCells),
-      views(video.expected_views),
-      right(rangeWords(video)),
-    ]),
+    [t.columns.video, t.columns.title, t.columns.expectedShort, t.columns.range],
+    videos
+      .slice(0, top)
+      .map((video) => [
+        video.video_id,
+        clipped(video.title || video.name, titleCells),
+        right(compactIn(video.expected_views, language)),
+        right(rangeWords(video, language)),
+      ]),
     { width: width() },
   );
-  return paragraphs(`${title(forecast)}: views by video`, table, prose(forecast.verdict));
+  return paragraphs(t.byVideo(title(forecast, language)), table, prose(verbose ? forecast.verdict : forecast.summary));
 }
 
 /** Cuts a title to terminal cells, counting two for Hangul and every later character. */
@@ -100,51 +108,50 @@ function clipped(text: string, cells: number): string {
   return fitting;
 }
 
-export function describeTrackRecord(record: TrackRecord): string {
-  const { days, from, until, horizon_days, waiting, next_on, videos, acts, top_five, breakouts, verdicts } = record;
-  const pending =
-    waiting > 0 &&
-    `Forecasts of ${plural(waiting, 'day')} are still running; the first can be scored after a run on ${next_on}.`;
-  if (days === 0) {
-    return prose(
-      'No stored forecast can be scored yet.',
-      pending || 'Each `pipeline run` stores one, from the second day on.',
-    );
-  }
+export function describeTrackRecord(record: TrackRecord, { language, verbose }: Printing): string {
+  const { days, from, until, horizon_days, waiting, next_on, videos, acts, top_five, breakouts, is_chart } = record;
+  const { record: t, chartCaveat } = forecastMessages[language];
+  const { columns, wapeMeaning } = modelsMessages[language];
+  const pending = waiting > 0 && t.running(waiting, next_on!);
+  if (days === 0) return prose(t.none, pending || t.howStored);
   const table = formatTable(
-    ['', 'Act WAPE', 'Video WAPE', 'Top 5'],
+    ['', columns.actWape, columns.videoWape, columns.topFive],
     [
-      ['forecast', score(acts?.wape), score(videos?.wape), score(top_five?.precision_at_5)],
+      [t.ours, score(acts?.wape), score(videos?.wape), score(top_five?.precision_at_5)],
       ...baselineNames.map((name) => [
         name,
         ...[acts, videos, top_five].map((scores) => score(scores?.baselines[name])),
       ]),
     ],
   );
+  const verdicts = verdictsOf(record, is_chart, language);
+  const summary = !verbose && plainVerdict(record, 'acts', is_chart, language);
   return paragraphs(
     prose(
-      `${paint('bold', 'Track record')}: the ${horizon_days}-day forecasts of ${plural(days, 'day')}, ${from} to ${until}`,
-      ...(verdicts.length > 0 ? verdicts : ['What followed them was not measured.']),
-      record.is_chart && chartCaveat,
-      breakouts !== null && `Of the breakout rule, ${breakoutRecord(breakouts)}.`,
+      `${paint('bold', t.title)}: ${t.span(horizon_days!, days, from!, until!)}`,
+      ...(summary ? [summary] : verdicts.length > 0 ? verdicts : [t.unmeasured]),
+      is_chart && chartCaveat,
+      breakouts !== null && t.breakouts(breakoutRecord(breakouts, language)),
     ),
     verdicts.length > 0 && table,
-    prose(verdicts.length > 0 && 'WAPE is the errors as a share of the views: lower is better.', pending),
+    prose(verdicts.length > 0 && wapeMeaning, pending),
   );
 }
 
-export function simulationOutcome(simulation: Simulation): Outcome {
+export function describeSimulation(
+  simulation: Simulation,
+  nameOf: (artist: string) => string,
+  language: Language,
+): string {
   const { model, predicted_tier, probabilities, features, sources } = simulation;
-  const chances = probabilities.map((chance, index) => [`Tier ${index + 1}`, right(percent(chance)), bar(chance)]);
-  const inputs = tierFeatures.map((name) => [name, features[name] ?? right('none'), sources[name]]);
-  return {
-    json: { ...simulation, predictions: [{ artist: null, tier: null, predicted_tier, probabilities }] },
-    text: [
-      wrap(
-        `${paint('bold', `Tier ${predicted_tier}`)}, by ${model}. This model describes today's tier; it does not forecast.`,
-      ),
-      formatTable(['', 'Chance', ''], chances),
-      formatTable(['Feature', 'Value', 'From'], inputs),
-    ].join('\n\n'),
-  };
+  const { simulator: t, tier } = modelsMessages[language];
+  const chances = probabilities.map((chance, index) => [tier(index + 1), right(percent(chance)), bar(chance)]);
+  const sourceOf = (source: string): string =>
+    source === 'set' || source === 'derived' ? t.sources[source] : printable(nameOf(source));
+  const inputs = tierFeatures.map((name) => [name, features[name] ?? right(t.none), sourceOf(sources[name])]);
+  return [
+    wrap(`${paint('bold', tier(predicted_tier))}, ${t.byInline(model)}`),
+    formatTable(['', t.columns.chance, ''], chances),
+    formatTable([t.columns.feature, t.columns.value, t.columns.source], inputs),
+  ].join('\n\n');
 }

@@ -17,6 +17,6 @@ export function define(command: Command, perform: Perform): void {
   ]);
   perform<Partial<TrainOptions>>(command, async (context, options) => {
     const result = await runTrain(context, options);
-    return { json: result, text: describeTrain(result, options.verbose) };
+    return { json: result, text: describeTrain(result, options.verbose, context.language) };
   });
 }

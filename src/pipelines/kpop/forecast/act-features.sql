@@ -15,9 +15,8 @@ measured AS (
   SELECT
     day, artist,
     count(*) AS measured_videos,
-    sum(round(1024 * CASE WHEN place > $busiest THEN decayed_1d ELSE 0 END)) / 1024 AS quiet_1d,
-    sum(round(1024 * CASE WHEN place > $busiest THEN decayed_7d ELSE 0 END)) / 1024 AS quiet_7d,
     sum(round(1024 * decayed_1d)) / 1024 AS decayed_1d,
+    sum(round(1024 * decayed_7d)) / 1024 AS decayed_7d,
     sum(round(1024 * last_1d)) / 1024 AS last_1d,
     sum(round(1024 * last_3d)) / 1024 AS last_3d,
     sum(round(1024 * last_7d)) / 1024 AS last_7d,
@@ -29,7 +28,7 @@ measured AS (
 -- Only young videos matter here, except on a chart, where every gain does.
 sightings AS (
   SELECT
-    day, last_fetch, video_id, artist, matched_kind, view_count, views_gained,
+    day, last_fetch, video_id, artist, matched_kind, has_counters, fetched_at, views_gained,
     day - seen_day AS days_ago,
     published_ts / 864e5 AS published,
     -- The age by which half of the interval's views had come.
@@ -76,16 +75,31 @@ official_since AS (
   SELECT artist, @div(@epoch_ms(min(first_seen)), 86400000) AS first_day FROM {{videos}} WHERE is_official GROUP BY artist
 ),
 
--- A film's trailer can name an act too. So once any upload of the act is known to be official, only those count.
-releases AS (
-  SELECT day, sightings.artist, sightings.video_id, matched_kind AS kind, max(published) AS published,
-    coalesce(max(sightings.view_count), 0) AS view_count
+-- The kind is the last one known by then, since a refresh has no title. The views are a sum of gains, which retention keeps.
+young_videos AS (
+  SELECT
+    day, artist, video_id,
+    max_by(matched_kind, fetched_at) AS kind,
+    max(published) AS published,
+    max(last_fetch - published) AS age,
+    coalesce(sum(views_gained), 0) AS view_count,
+    coalesce(bool_or(has_counters), false) AS has_counters
   FROM sightings
-  JOIN {{videos}} AS videos ON videos.video_id = sightings.video_id
-  LEFT JOIN official_since ON official_since.artist = sightings.artist
-  WHERE matched_kind IN ('teaser', 'mv') AND published > last_fetch - $teaserDays
-    AND (videos.is_official OR coalesce(official_since.first_day > day, true))
-  GROUP BY day, sightings.artist, sightings.video_id, matched_kind
+  WHERE published BETWEEN last_fetch - 28 AND last_fetch
+  GROUP BY day, artist, video_id
+),
+
+-- A film's trailer can name an act too. So once any upload of the act is known to be official, only those count.
+-- An MV without a view is a premiere that is still waiting.
+releases AS (
+  SELECT young_videos.*
+  FROM young_videos
+  JOIN {{videos}} AS videos ON videos.video_id = young_videos.video_id
+  LEFT JOIN official_since ON official_since.artist = young_videos.artist
+  WHERE (videos.is_official OR coalesce(official_since.first_day > day, true)) AND CASE young_videos.kind
+    WHEN 'teaser' THEN age < $teaserDays
+    WHEN 'mv' THEN young_videos.view_count > 0 OR NOT has_counters
+  END
 ),
 
 latest_mvs AS (
@@ -103,9 +117,8 @@ teasers AS (
 SELECT
   known.day, known.artist, days_watched,
   coalesce(measured_videos, 0) AS measured_videos,
-  coalesce(quiet_1d, 0) AS quiet_1d,
-  coalesce(quiet_7d, 0) AS quiet_7d,
   coalesce(decayed_1d, 0) AS decayed_1d,
+  coalesce(decayed_7d, 0) AS decayed_7d,
   days_since_upload,
   -- An act that is off the chart has no rate, and what it gained while on it is the simple rules' best guess.
   coalesce(CASE WHEN $isChart THEN gained_1d * $horizon ELSE last_1d END, 0) AS last_1d,

@@ -1,8 +1,8 @@
 // An act's views over the horizon: its videos' sum, what its new uploads usually bring, and a comeback if one is due.
 import { median } from '../../../ml/quantile/quantile.ts';
 import { type Range, rangeOf, type Spread } from '../../../ml/ranges.ts';
+import defaults from './defaults.json';
 import type { ActRow, VideoRow } from './features.ts';
-import { isBusy } from './video-views.ts';
 
 export interface ActModel {
   /** Of the last four weeks' uploads. The mean suits acts that post all the time; the median ignores one big MV. */
@@ -29,29 +29,30 @@ export function usualUploads({ upload_views, days_watched }: ActRow, average: Ac
   return average === 'median' ? median(weeks) : weeks.reduce((sum, views) => sum + views, 0) / weeks.length;
 }
 
-/** `videos` must hold the busiest of the acts' days, and `expected` their views, by a model or else by the rule. */
+/**
+ * Starts from the last week's pace of all an act's videos, and adds what `expected` changes for those of `videos`. So
+ * `videos` need hold only the busiest of the acts' days, or a sample of them with weights.
+ */
 export function expectActs(
   model: ActModel,
   acts: readonly ActRow[],
-  videos: readonly VideoRow[],
+  videos: readonly (VideoRow & { weight?: number })[],
   expected: Float64Array,
-  hasVideoModel: boolean,
 ): ActViews[] {
-  const sums = new Map<string, { all: number; young: number }>();
-  videos.forEach((video, index) => {
-    if (!isBusy(video)) return;
-    const key = `${video.day} ${video.artist}`;
-    const sum = sums.get(key) ?? { all: 0, young: 0 };
+  const sums = new Map<string, { change: number; young: number }>();
+  videos.forEach(({ day, artist, age, decayed_7d, weight = 1 }, index) => {
+    const key = `${day} ${artist}`;
+    const sum = sums.get(key) ?? { change: 0, young: 0 };
     sums.set(key, sum);
-    sum.all += expected[index]!;
-    if (video.age < 7) sum.young += expected[index]!;
+    sum.change += weight * (expected[index]! - decayed_7d);
+    if (age < 7) sum.young += weight * expected[index]!;
   });
   return acts.map((act) => {
     if (act.measured_videos === 0) return { act, expected: null, fromUploads: 0, fromReleases: 0 };
-    const { all = 0, young = 0 } = sums.get(`${act.day} ${act.artist}`) ?? {};
-    const quiet = hasVideoModel ? act.quiet_7d : act.quiet_1d;
+    const { change = 0, young = 0 } = sums.get(`${act.day} ${act.artist}`) ?? {};
     const fromUploads = usualUploads(act, model.uploads) + model.comebackFactor * (act.teaser_views ?? 0);
-    return { act, expected: all + quiet + fromUploads, fromUploads, fromReleases: fromUploads + young };
+    const fromVideos = Math.max(0, act.decayed_7d + change);
+    return { act, expected: fromVideos + fromUploads, fromUploads, fromReleases: fromUploads + young };
   });
 }
 
@@ -61,14 +62,10 @@ export function actGroups({ act, expected, fromReleases }: ActViews): string[] {
   return isComebackDue(act) ? ['comeback'] : [group, 'no comeback'];
 }
 
-/** The first two are rounded from the decay rule's errors on a watch list of 23 acts. A comeback can bring far more. */
-const untestedSpreads: Record<string, Spread> = {
-  catalogue: [-0.25, 0.3],
-  releases: [-0.65, 0.45],
-  comeback: [-0.4, 2],
-};
+/** The data that the defaults come from has too few comebacks to fit their range. One can bring far more. */
+const defaultSpreads: Record<string, Spread> = { ...defaults.actSpreads, comeback: [-0.4, 2] };
 
 export function actRange(spreads: Record<string, Spread>, views: ActViews): Range {
   const groups = actGroups(views);
-  return rangeOf(views.expected!, groups.map((group) => spreads[group]).find(Boolean) ?? untestedSpreads[groups[0]!]!);
+  return rangeOf(views.expected!, groups.map((group) => spreads[group]).find(Boolean) ?? defaultSpreads[groups[0]!]!);
 }

@@ -1,11 +1,14 @@
 // A day's forecast as people and scripts get it.
+import type { Language } from '../../../runtime/language.ts';
 import { addDays } from '../../../runtime/time.ts';
 import { formatNumber } from '../../../terminal/format.ts';
+import { forecastMessages } from '../messages/forecast.ts';
 import { isComebackDue } from './act-views.ts';
-import { breakoutFloor, breakoutKind, breakoutRules } from './breakouts.ts';
+import { breakoutFloor, breakoutKind } from './breakouts.ts';
 import type { ActForecast, DayForecast } from './forecaster.ts';
 import { dayName } from './source.ts';
-import { breakoutRecord, byTopFiveChance } from './words.ts';
+import { defaultHorizonDays } from './table.ts';
+import { breakoutRecord, byTopFiveChance, percent, plainVerdict, verdictsOf } from './words.ts';
 
 export interface ActAnswer {
   artist: string;
@@ -45,14 +48,25 @@ export interface Answer<Act extends ActAnswer = ActAnswer> {
   includes_comebacks: boolean;
   /** The five likeliest acts, in order. */
   top_five: string[];
-  /** How it tested, in plain words. */
+  /** How far to trust it, in one plain sentence, and then with the statistics. */
+  summary: string;
   verdict: string;
+  /** How often the named breakouts came true, or else that there is none, or that none can be foreseen. */
+  breakout_summary: string;
   /** What a breakout is, and the rule that names them with its record, or else why none is named. */
   breakout_rule: string;
   predictions: Act[];
 }
 
-export function answerOf(forecast: DayForecast, nameOf: (artist: string) => string): Answer {
+/** What the summary speaks of. */
+type Listed = 'acts' | 'videos';
+
+export function answerOf(
+  forecast: DayForecast,
+  nameOf: (artist: string) => string,
+  language: Language = 'en',
+  of: Listed = 'acts',
+): Answer {
   const { name, horizonDays, isChart } = forecast.forecaster;
   const asOf = dayName(forecast.day);
   const predictions = forecast.acts.map((act) => actAnswer(act, horizonDays, nameOf)).sort(byTopFiveChance);
@@ -67,8 +81,8 @@ export function answerOf(forecast: DayForecast, nameOf: (artist: string) => stri
     is_chart: isChart,
     includes_comebacks: forecast.forecaster.actModel.comebackFactor > 0,
     top_five: rivals.slice(0, 5).map(({ artist }) => artist),
-    verdict: verdictOf(forecast, asOf),
-    breakout_rule: breakoutRuleOf(forecast),
+    ...verdictsIn(forecast, of, language),
+    ...breakoutRuleIn(forecast, language),
     predictions,
   };
 }
@@ -96,32 +110,41 @@ function actAnswer(forecast: ActForecast, horizon: number, nameOf: (artist: stri
   };
 }
 
-function verdictOf({ report, forecaster }: DayForecast, asOf: string): string {
+type Verdicts = Pick<Answer, 'summary' | 'verdict'>;
+
+function verdictsIn({ report, forecaster, day }: DayForecast, of: Listed, language: Language): Verdicts {
+  const t = forecastMessages[language];
   if (!report?.views) {
-    const flag = forecaster.horizonDays === 7 ? '' : ` --horizon ${forecaster.horizonDays}d`;
-    return `Untested: each video keeps its last day's rate, slowing with age, and the ranges and chances are defaults. \`pipeline train${flag}\` fits and tests a model once the history is long enough.`;
+    const flag = forecaster.horizonDays === defaultHorizonDays ? '' : ` --horizon ${forecaster.horizonDays}d`;
+    return { summary: t.plainUntested, verdict: t.untested(flag) };
   }
-  const { final_period: period, verdicts, as_of: trainedUntil } = report.views;
-  const hindsight =
-    trainedUntil > asOf ? [`The model learnt from data up to ${trainedUntil}, so this day is no fair test of it.`] : [];
-  const untested = forecaster.isChart
-    ? ["Acts' views and their ranges are untested, since a chart measures no whole week."]
-    : [];
-  return [
-    `Tested on forecasts from ${period.test_from} to ${period.test_until}.`,
-    ...verdicts,
-    ...untested,
-    ...hindsight,
-  ].join(' ');
+  const { views } = report;
+  const hindsight = views.as_of > dayName(day) ? [t.hindsight(views.as_of)] : [];
+  const statistics = [
+    t.testedOn(views.final_period.test_from, views.final_period.test_until),
+    ...verdictsOf(views, views.is_chart, language),
+    ...(views.is_chart ? [t.chartUntested] : []),
+  ];
+  return {
+    summary: [plainVerdict(views, of, views.is_chart, language) ?? t.plainUntested, ...hindsight].join(' '),
+    verdict: [...statistics, ...hindsight].join(' '),
+  };
 }
 
-function breakoutRuleOf({ report, forecaster }: DayForecast): string {
-  if (forecaster.isChart) return "A chart does not show an act's usual views, so no breakout can be told.";
-  const floor = formatNumber(breakoutFloor(forecaster.horizonDays));
-  const meaning = `A breakout is twice an act's four-week mean, and at least ${floor} views.`;
+function breakoutRuleIn(
+  { report, forecaster, acts }: DayForecast,
+  language: Language,
+): Pick<Answer, 'breakout_summary' | 'breakout_rule'> {
+  const t = forecastMessages[language];
+  const meaning = t.breakoutMeaning(formatNumber(breakoutFloor(forecaster.horizonDays)));
   const tested = report?.views?.breakouts;
-  if (!tested) return `${meaning} None is named until a rule has been tested.`;
-  const result = tested.results.find(({ rule }) => rule === tested.rule);
-  if (!result) return `${meaning} No rule foresaw enough of them in the test, so none is named.`;
-  return `${meaning} An act is named when ${breakoutRules[result.rule].words}. In the test ${breakoutRecord(result)}.`;
+  const result = tested?.results.find(({ rule }) => rule === tested.rule);
+  if (!result) {
+    const why = forecaster.isChart ? t.breakoutOnChart : `${meaning} ${tested ? t.breakoutFailed : t.breakoutUntested}`;
+    return { breakout_summary: t.breakoutsUnknown, breakout_rule: why };
+  }
+  return {
+    breakout_summary: acts.some((act) => act.breakout) ? t.breakoutTrust(percent(result.precision!)) : t.noBreakout,
+    breakout_rule: `${meaning} ${t.breakoutNamed(t.breakoutRules[result.rule], breakoutRecord(result, language))}`,
+  };
 }

@@ -7,7 +7,6 @@ import type { WalkForward } from '../../../ml/walk-forward.ts';
 import { actGroups, type ActModel, expectActs } from './act-views.ts';
 import type { BreakoutRule } from './breakouts.ts';
 import {
-  type BreakoutResult,
   chooseBreakoutRule,
   fitActModel,
   fitBreakouts,
@@ -20,31 +19,9 @@ import {
 } from './fit.ts';
 import { applyForecaster, type DayForecast, type Forecaster, untrainedForecaster } from './forecaster.ts';
 import { between, type History, type PastVideo } from './history.ts';
-import { scoreTopFive, scoreViews, type TopFiveScore, type ViewsScore } from './scores.ts';
-import { expectVideos, isBusy, videoGroups } from './video-views.ts';
-
-export interface Errors {
-  /** Null where no such outcome was measured. */
-  video_wape: number | null;
-  act_wape: number | null;
-}
-
-/** The errors are those of the final period. */
-export interface ViewsResult extends Errors {
-  model: string;
-  uploads: ActModel['uploads'];
-  /** On the folds, which make the choice. */
-  validation: Errors;
-  latency_ms: number;
-  feat_count: number;
-  is_pareto: boolean;
-}
-
-export interface Scores {
-  videos: ViewsScore | null;
-  acts: ViewsScore | null;
-  top_five: TopFiveScore | null;
-}
+import type { BreakoutResult, Errors, ViewsResult } from './report.ts';
+import { type Scores, scoreTopFive, scoreViews } from './scores.ts';
+import { defaultRule, expectVideos, isBusy, videoGroups } from './video-views.ts';
 
 export interface Backtest {
   results: ViewsResult[];
@@ -69,14 +46,17 @@ interface Split {
   test: History;
 }
 
-interface Trial {
+interface Attempt {
   candidate: VideoCandidate;
   /** One for each split. */
   models: (Regressor | null)[];
   result: Omit<ViewsResult, 'is_pareto'>;
 }
 
-type Tested = Pick<DayForecast, 'acts' | 'videos'>;
+export type Tested = Pick<DayForecast, 'acts' | 'videos'>;
+
+const expectWith = (videoModel: Regressor | null, videos: readonly PastVideo[]): Float64Array =>
+  expectVideos({ videoModel, rule: defaultRule }, videos);
 
 export async function backtest(history: History, plan: WalkForward, options: BacktestOptions): Promise<Backtest> {
   const { horizon, isChart, seed } = options;
@@ -86,14 +66,14 @@ export async function backtest(history: History, plan: WalkForward, options: Bac
   }));
   // On a chart only the videos that stay have outcomes, and a model would learn that every video keeps its pace.
   const candidates = isChart ? videoCandidates.slice(0, 1) : videoCandidates;
-  const trials: Trial[] = [];
+  const trials: Attempt[] = [];
   for (const candidate of candidates) trials.push(await tryCandidate(candidate, splits, options));
   const chosen = trials.toSorted((a, b) => lossOf(a.result.validation) - lossOf(b.result.validation))[0]!;
 
   const fit = (videoModel: Regressor | null, { acts, videos }: History): Forecaster => {
     const actModel = fitActModel(chosen.result.uploads, acts);
     const busy = videos.filter(isBusy);
-    const views = expectActs(actModel, acts, busy, expectVideos(videoModel, busy), videoModel !== null);
+    const views = expectActs(actModel, acts, busy, expectWith(videoModel, busy));
     return {
       ...untrainedForecaster(horizon, isChart),
       name: chosen.candidate.name,
@@ -128,22 +108,22 @@ export async function backtest(history: History, plan: WalkForward, options: Bac
   };
 }
 
-async function tryCandidate(candidate: VideoCandidate, splits: Split[], options: BacktestOptions): Promise<Trial> {
-  const models: Trial['models'] = [];
+async function tryCandidate(candidate: VideoCandidate, splits: Split[], options: BacktestOptions): Promise<Attempt> {
+  const models: Attempt['models'] = [];
   for (const { train } of splits) {
     // Fitting never waits for anything, so this is the only chance that Ctrl-C gets.
     await setImmediate();
     models.push(fitVideoModel(candidate, train.videos, options.seed));
   }
   options.onFit?.();
-  const expected = splits.map(({ test }, index) => expectVideos(models[index]!, test.videos));
+  const expected = splits.map(({ test }, index) => expectWith(models[index]!, test.videos));
   const videoErrors = splits.map(({ test }, index) => errorOf(test.videos, expected[index]!));
 
   const averages: ActModel['uploads'][] = ['median', 'mean'];
   const variants = averages.map((uploads) => {
     const actErrors = splits.map(({ train, test }, index) => {
       const actModel = fitActModel(uploads, train.acts);
-      const views = expectActs(actModel, test.acts, test.videos, expected[index]!, models[index] !== null);
+      const views = expectActs(actModel, test.acts, test.videos, expected[index]!);
       const measured = views.filter((act) => act.expected !== null);
       return errorOf(
         measured.map(outcomeOf),
@@ -190,14 +170,14 @@ function latencyOf(model: Regressor | null, videos: readonly PastVideo[]): numbe
   const batch = busy.length > 0 ? Array.from({ length: 1000 }, (_, index) => busy[index % busy.length]!) : [];
   const times = Array.from({ length: 5 }, () => {
     const start = performance.now();
-    expectVideos(model, batch);
+    expectWith(model, batch);
     return performance.now() - start;
   });
   return Number(Math.min(...times).toPrecision(3));
 }
 
 /** By the errors on the folds, as the choice is, and by speed and features. */
-function withFront(results: Trial['result'][]): ViewsResult[] {
+function withFront(results: Attempt['result'][]): ViewsResult[] {
   const objectives = results.map(({ validation, latency_ms, feat_count }) => ({
     accuracy: -(validation.video_wape ?? 0),
     f1: -(validation.act_wape ?? 0),
@@ -208,11 +188,11 @@ function withFront(results: Trial['result'][]): ViewsResult[] {
   return results.map((result, index) => ({ ...result, is_pareto: front.includes(objectives[index]!) }));
 }
 
-function calibrate(tested: Tested[]): Pick<Forecaster, 'videoSpreads' | 'actSpreads'> {
+export function calibrate(tested: Tested[]): Pick<Forecaster, 'videoSpreads' | 'actSpreads'> {
   const videos = tested.flatMap(({ videos }) =>
     videos.flatMap(({ video, expected }) => {
-      const { actual, age } = video as PastVideo;
-      return actual === null ? [] : { age, expected, actual };
+      const { actual } = video as PastVideo;
+      return actual === null ? [] : { video, expected, actual };
     }),
   );
   const acts = tested.flatMap(({ acts }) =>
@@ -224,7 +204,7 @@ function calibrate(tested: Tested[]): Pick<Forecaster, 'videoSpreads' | 'actSpre
   return { videoSpreads: fitSpreads(videos, videoGroups), actSpreads: fitSpreads(acts, actGroups) };
 }
 
-function scoresOf(tested: Tested[]): Scores {
+export function scoresOf(tested: Tested[]): Scores {
   const acts = tested.flatMap((days) => days.acts);
   const videoCases = tested.flatMap(({ videos }) =>
     videos.flatMap(({ video, expected, low, high }) => {

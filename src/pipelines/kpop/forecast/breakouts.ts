@@ -1,5 +1,5 @@
 // A breakout is a horizon with at least twice the act's own four-week mean, above a floor.
-import { featuresOf, type Features } from '../../../ml/dataset.ts';
+import { type Features, featuresOf } from '../../../ml/dataset.ts';
 import { chancesOf, type Model, predict } from '../../../ml/model.ts';
 import { type ActViews, isComebackDue } from './act-views.ts';
 
@@ -22,22 +22,13 @@ const minChance = 1 / 3;
 
 /** In order of preference, where they test equally well. */
 export const breakoutRules = {
-  'last-7-days': {
-    words: 'the last 7 days were at that level',
-    picks: ({ views, level }) => views.act.last_7d >= level,
-  },
-  'last-3-days': {
-    words: 'the last 3 days were at that level',
-    picks: ({ views, level }) => views.act.last_3d >= level,
-  },
-  'last-day': { words: 'the last day was at that level', picks: ({ views, level }) => views.act.last_1d >= level },
-  'comeback-due': { words: 'a comeback is due', picks: ({ views }) => isComebackDue(views.act) },
-  'expected-views': { words: 'the expected views reach that', picks: ({ views, level }) => views.expected! >= level },
-  LogisticRegression: {
-    words: 'a regression gives it one chance in three',
-    picks: ({ chance }) => chance >= minChance,
-  },
-} satisfies Record<string, { words: string; picks(signs: Signs): boolean }>;
+  'last-7-days': ({ views, level }) => views.act.last_7d >= level,
+  'last-3-days': ({ views, level }) => views.act.last_3d >= level,
+  'last-day': ({ views, level }) => views.act.last_1d >= level,
+  'comeback-due': ({ views }) => isComebackDue(views.act),
+  'expected-views': ({ views, level }) => views.expected! >= level,
+  LogisticRegression: ({ chance }) => chance >= minChance,
+} satisfies Record<string, (signs: Signs) => boolean>;
 
 export type BreakoutRule = keyof typeof breakoutRules;
 
@@ -66,7 +57,7 @@ export function breakoutFeatures(acts: readonly ActViews[], horizon: number): Fe
 export function pickBreakouts(rule: BreakoutRule, model: Model, acts: readonly ActViews[], horizon: number): boolean[] {
   const chances = chancesOf(0, predict(model, breakoutFeatures(acts, horizon)));
   return acts.map((views, index) =>
-    breakoutRules[rule].picks({
+    breakoutRules[rule]({
       views,
       level: breakoutLevel(views.act.usual_views!, horizon),
       chance: chances[index]!,
@@ -74,7 +65,7 @@ export function pickBreakouts(rule: BreakoutRule, model: Model, acts: readonly A
   );
 }
 
-/** A comeback has a teaser or an MV in the last week. */
+/** A comeback has a teaser in the last week, or an MV in the four weeks that it is compared with. */
 export function breakoutKind({ act }: ActViews): 'comeback' | 'growth' {
   return isComebackDue(act) || act.mv_published !== null ? 'comeback' : 'growth';
 }

@@ -1,6 +1,7 @@
 import type { Relation } from '../../../engine/engine.ts';
 import type { Params } from '../../../engine/sql.ts';
 import { dayMs } from '../../../runtime/time.ts';
+import type { Kind } from '../artists/kind.ts';
 import { maxIntervalDays } from '../silver/measuring.ts';
 import actFeaturesSql from './act-features.sql';
 import { defineOrigins, lookbackDays, type Source, staleDays } from './source.ts';
@@ -27,6 +28,10 @@ export interface VideoRow extends RecentViews {
   published: number;
   measured_until: number;
   age: number;
+  /** Whether it is a song, which people come back to. False after its first week. */
+  is_song: boolean;
+  /** The last day's rate over the last week's, for the lake's typical old video. */
+  shared_swing: number;
   /** The rate of the last 1, 2, 3 and 7 days, slowing with age. */
   decayed_1d: number;
   decayed_2d: number;
@@ -40,10 +45,9 @@ export interface ActRow extends RecentViews {
   artist: string;
   days_watched: number;
   measured_videos: number;
-  /** Sums over its measured videos: all of them, and those that are not among the day's busiest. */
+  /** Sums over its measured videos. */
   decayed_1d: number;
-  quiet_1d: number;
-  quiet_7d: number;
+  decayed_7d: number;
   days_since_upload: number | null;
   /** Four weeks' gains on a chart; null in other lakes. */
   chart_28d: number | null;
@@ -52,7 +56,7 @@ export interface ActRow extends RecentViews {
   /** Of the teasers in the last 7 days that no MV has followed: the most views, and the latest time. */
   teaser_views: number | null;
   teaser_published: number | null;
-  /** Of an MV in the last 7 days. */
+  /** Of the latest MV in the last four weeks. */
   mv_published: number | null;
   /** Its four-week mean. Null on a chart, before the fourth week, and unless asked for. */
   usual_views: number | null;
@@ -61,6 +65,9 @@ export interface ActRow extends RecentViews {
 /** How many videos a day go through the model and into `forecasts`. The rest are summed in SQL, to keep `run` quick. */
 export const busiestVideos = 2000;
 const teaserDays = 7;
+const songKinds: Kind[] = ['mv', 'audio', 'cover', 'dance_practice'];
+/** The lake's swing is told from at least this many videos, with this many views a day. */
+const swingSample = { minSwingVideos: 20, minSwingViews: 15 };
 
 export interface VideoFeatures {
   /** The parameters of this folder's SQL. */
@@ -87,6 +94,8 @@ export async function defineVideoFeatures(
     alsoVideo,
     busiest: busiestVideos,
     teaserDays,
+    songKinds,
+    ...swingSample,
   };
   const { relation, rows } = await source.engine.materialize(videoFeaturesSql, params);
   return { params: { ...params, videoFeatures: relation }, videoCount: rows };

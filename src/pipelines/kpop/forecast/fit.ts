@@ -15,7 +15,8 @@ import {
   pickBreakouts,
 } from './breakouts.ts';
 import type { PastAct, PastVideo } from './history.ts';
-import { type BreakoutScore, scoreBreakouts } from './scores.ts';
+import type { BreakoutResult } from './report.ts';
+import { scoreBreakouts } from './scores.ts';
 import { competes, topFiveFeatures, untrainedTopFive } from './top-five.ts';
 import { decayRule, isBusy, videoFeatures, videoInputs } from './video-views.ts';
 
@@ -93,12 +94,6 @@ function fitChance(data: Features, features: readonly string[], happened: boolea
   const inputs = { features, scale: 'raw' as const };
   const rows = { ...data, labels: Uint8Array.from(happened, (yes) => Number(!yes)), classes: 2 };
   return { ...inputs, classes: 2, predictor: fitLogistic(prepare(rows, inputs), logisticSettings) };
-}
-
-/** The score is that of the final period. An act counts once for each day on which it was forecast. */
-export interface BreakoutResult extends BreakoutScore {
-  rule: BreakoutRule;
-  validation: BreakoutScore;
 }
 
 /** One breakout is seen from several days, so these are about two. */

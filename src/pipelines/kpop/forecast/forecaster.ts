@@ -1,25 +1,22 @@
 import type { Params } from '../../../engine/sql.ts';
 import type { Store } from '../../../lake/store.ts';
 import type { Model } from '../../../ml/model.ts';
-import type { Regressor } from '../../../ml/quantile/regressor.ts';
 import type { Range, Spread } from '../../../ml/ranges.ts';
 import { loadModel } from '../../../ml/saved-model.ts';
-import { type ForecastReport, readForecast } from '../train/reports.ts';
 import { type ActModel, actRange, type ActViews, expectActs } from './act-views.ts';
 import { type BreakoutRule, canBreakOut, pickBreakouts } from './breakouts.ts';
 import { type ActRow, defineVideoFeatures, readActs, readVideos, type VideoRow } from './features.ts';
+import type { SavedViews } from './report.ts';
 import type { Source } from './source.ts';
 import { defaultHorizonDays } from './table.ts';
 import { competes, topFiveChances, untrainedTopFive } from './top-five.ts';
-import { decayRule, expectVideos, videoRange } from './video-views.ts';
+import { decayRule, defaultRule, expectVideos, type VideoModel, videoRange } from './video-views.ts';
 
 /** Everything that turns a day's features into its forecast, as plain data. */
-export interface Forecaster {
+export interface Forecaster extends VideoModel {
   name: string;
   horizonDays: number;
   isChart: boolean;
-  /** Null for the decay rule. */
-  videoModel: Regressor | null;
   actModel: ActModel;
   /** By group. A group that is missing gets an untested range. */
   videoSpreads: Record<string, Spread>;
@@ -44,7 +41,7 @@ export interface DayForecast {
   day: number;
   forecaster: Forecaster;
   /** The training that the forecaster comes from; undefined for the untrained rule. */
-  report: ForecastReport | undefined;
+  report: SavedViews | undefined;
   acts: ActForecast[];
   videos: VideoForecast[];
 }
@@ -68,6 +65,7 @@ export function untrainedForecaster(horizonDays: number, isChart: boolean): Fore
     horizonDays,
     isChart,
     videoModel: null,
+    rule: defaultRule,
     actModel: { uploads: 'median', comebackFactor: 0 },
     videoSpreads: {},
     actSpreads: {},
@@ -80,11 +78,11 @@ export function untrainedForecaster(horizonDays: number, isChart: boolean): Fore
 export async function prepareDay(
   store: Store,
   source: Source,
+  saved: SavedViews | undefined,
   options: DayOptions = {},
 ): Promise<PreparedDay | undefined> {
   if (source.days.length < 2) return undefined;
   const day = source.days.at(-1)!;
-  const saved = await readForecast(store);
   const horizon = options.horizon ?? saved?.horizon_days ?? defaultHorizonDays;
   const report = saved?.horizon_days === horizon && saved.views?.is_chart === source.isChart ? saved : undefined;
   const forecaster = report?.views
@@ -116,9 +114,9 @@ export function applyForecaster(
   acts: readonly ActRow[],
   videos: readonly VideoRow[],
 ): Pick<DayForecast, 'acts' | 'videos'> {
-  const { videoModel, actModel, isChart, breakouts, horizonDays } = forecaster;
-  const expected = expectVideos(videoModel, videos);
-  const views = expectActs(actModel, acts, videos, expected, videoModel !== null);
+  const { actModel, isChart, breakouts, horizonDays } = forecaster;
+  const expected = expectVideos(forecaster, videos);
+  const views = expectActs(actModel, acts, videos, expected);
 
   const rivals = views.filter((act) => competes(act, isChart));
   const chances = topFiveChances(forecaster.topFive, rivals, isChart);
@@ -137,7 +135,7 @@ export function applyForecaster(
     videos: videos.map((video, index) => ({
       video,
       expected: expected[index]!,
-      ...videoRange(forecaster.videoSpreads, video.age, expected[index]!),
+      ...videoRange(forecaster.videoSpreads, { video, expected: expected[index]! }),
     })),
   };
 }

@@ -40,6 +40,12 @@ export interface TopFiveScore extends Comparison {
   brier: number;
 }
 
+export interface Scores {
+  videos: ViewsScore | null;
+  acts: ViewsScore | null;
+  top_five: TopFiveScore | null;
+}
+
 export interface BreakoutScore {
   picks: number;
   breakouts: number;

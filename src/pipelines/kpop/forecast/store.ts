@@ -9,6 +9,7 @@ import { dayMs, dayOf } from '../../../runtime/time.ts';
 import { dailyState } from '../silver/state.ts';
 import { dailyTable } from '../tables.ts';
 import type { DayForecast } from './forecaster.ts';
+import { readSavedViews } from './report.ts';
 import { forecastsTable } from './table.ts';
 
 interface ForecastsState {
@@ -32,7 +33,8 @@ export async function storeForecast(context: Context, { again = false } = {}): P
       import('./forecaster.ts'),
       import('./source.ts'),
     ]);
-    const prepared = await prepareDay(store, await openSource(context, { latestOnly: true, daily }));
+    const source = await openSource(context, { latestOnly: true, daily });
+    const prepared = await prepareDay(store, source, await readSavedViews(store));
     const forecast = prepared && (await forecastActs(prepared));
     const asOf = dayOf(forecast ? forecast.day * dayMs : (lastFetchedAt ?? 0));
     const forecasts = await local.load(forecastsTable.columns, [forecast ? rowsOf(forecast) : []]);

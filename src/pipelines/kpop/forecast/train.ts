@@ -3,38 +3,20 @@ import type { Context } from '../../../engine/context.ts';
 import { mlflowModelFiles, mlflowRegressorFiles } from '../../../ml/export/mlmodel.ts';
 import { median } from '../../../ml/quantile/quantile.ts';
 import { saveModel } from '../../../ml/saved-model.ts';
-import { planWalkForward } from '../../../ml/walk-forward.ts';
+import { metricsOf, noExport, progressBar, type Trained, type Trial } from '../../../ml/trials.ts';
+import { periodOf, planWalkForward } from '../../../ml/walk-forward.ts';
 import { maxIntervalDays } from '../silver/measuring.ts';
-import { type Period, periodOf, type Report } from '../train/reports.ts';
-import { metricsOf, noExport, progressBar, type Trained, type Training, type Trial } from '../train/trial.ts';
-import { type Backtest, backtest, type Scores, type ViewsResult } from './backtest.ts';
-import { breakoutFloor, type BreakoutRule } from './breakouts.ts';
-import { type BreakoutResult, logisticSettings, videoCandidates } from './fit.ts';
+import { type Backtest, backtest } from './backtest.ts';
+import { breakoutFloor } from './breakouts.ts';
+import { logisticSettings, videoCandidates } from './fit.ts';
 import { readHistory } from './history.ts';
+import type { ViewsReport } from './report.ts';
 import { baselineNames } from './scores.ts';
 import { dayName, type Source } from './source.ts';
 import { videoInputs } from './video-views.ts';
 import { verdictsOf } from './words.ts';
 
-/** `views` in artifacts/forecast.json. The scores are those of the final period. */
-export interface ViewsReport extends Report, Scores {
-  is_chart: boolean;
-  top_five_model_path: string;
-  verdicts: string[];
-  folds: Period[];
-  final_period: Period;
-  results: ViewsResult[];
-  validation: Scores;
-  breakouts: {
-    /** The least views over the horizon that count. */
-    floor: number;
-    /** The rule that names acts; null where none passed its test. */
-    rule: BreakoutRule | null;
-    results: BreakoutResult[];
-  };
-}
-
-export interface TrainedViews {
+interface TrainedViews {
   report: ViewsReport;
   trained: Trained[];
 }
@@ -43,8 +25,7 @@ export interface TrainedViews {
 export async function trainViews(
   context: Context,
   source: Source,
-  training: Training,
-  horizon: number,
+  { runId, seed, horizon }: { runId: string; seed: number; horizon: number },
 ): Promise<TrainedViews | undefined> {
   const { isChart } = source;
   const history = await readHistory(source, horizon);
@@ -53,12 +34,12 @@ export async function trainViews(
   if (!plan) return undefined;
 
   const onFit = progressBar(context.log, 'views models', isChart ? 2 : videoCandidates.length + 1);
-  const tested = await backtest(history, plan, { horizon, isChart, seed: training.seed, onFit });
+  const tested = await backtest(history, plan, { horizon, isChart, seed, onFit });
   const { forecaster, final, validation, results } = tested;
   const viewsFiles = forecaster.videoModel ? mlflowRegressorFiles(forecaster.videoModel, 'expected_views') : {};
   const topFiveFiles = mlflowModelFiles(forecaster.topFive, 'top_five');
   const report: ViewsReport = {
-    run_id: training.runId,
+    run_id: runId,
     as_of: dayName(source.days.at(-1)!),
     rows: history.videos.filter(({ actual }) => actual !== null).length,
     artists: new Set(labelled.map(({ artist }) => artist)).size,
@@ -78,7 +59,7 @@ export async function trainViews(
       results: tested.breakoutResults,
     },
   };
-  const shared = { horizon_days: horizon, seed: training.seed };
+  const shared = { horizon_days: horizon, seed };
   const topFiveReport = { ...report, selected: 'LogisticRegression', model_path: report.top_five_model_path };
   return {
     report,

@@ -52,11 +52,21 @@ windows AS (
   GROUP BY day, video_id
 ),
 
+-- As it was known on the day: a teaser may be retitled later. Only a video's first week needs it.
+kinds AS (
+  SELECT day, video_id, max_by(matched_kind, fetched_at) AS kind
+  FROM {{events}}
+  JOIN {{origins}} AS origins ON published_ts / 864e5 > last_fetch - 7 AND fetched_at / 864e5 <= last_fetch
+  WHERE published_ts > $recentFrom AND matched_kind IS NOT NULL
+  GROUP BY day, video_id
+),
+
 -- An empty window, as when a video is fetched every few days, takes the rate of the next longer one.
 rates AS (
   SELECT
     windows.day, windows.video_id, artist, windows.view_count, published, measured_until,
     last_fetch - published AS age,
+    coalesce(kinds.kind IN ($songKinds), false) AS is_song,
     power(windows.day + 1 + $horizon - published + $curveOffsetDays, $curveExponent)
       - power(windows.day + 1 - published + $curveOffsetDays, $curveExponent) AS progress_ahead,
     coalesce(views_1d / progress_1d, views_2d / progress_2d, views_3d / progress_3d, views_7d / progress_7d, views_all / progress_all) AS pace_1d,
@@ -69,12 +79,25 @@ rates AS (
   FROM windows
   JOIN {{origins}} AS origins ON origins.day = windows.day
   JOIN {{videos}} AS videos ON videos.video_id = windows.video_id
-  WHERE measured_until >= last_fetch - $staleDays AND (artist <> $other OR windows.video_id = $alsoVideo)
+  LEFT JOIN kinds ON kinds.day = windows.day AND kinds.video_id = windows.video_id
+  -- A video that nobody has seen yet is a premiere that is still waiting.
+  WHERE measured_until >= last_fetch - $staleDays AND windows.view_count IS DISTINCT FROM 0
+    AND (artist <> $other OR windows.video_id = $alsoVideo)
+),
+
+-- A weekend, or counts that YouTube updated late, moves every video's last day and says little of next week.
+shared_swings AS (
+  SELECT day, median(pace_1d / pace_7d) AS swing
+  FROM rates
+  WHERE age >= 30 AND rate_7d >= $minSwingViews AND artist <> $other
+  GROUP BY day
+  HAVING count(*) >= $minSwingVideos
 )
 
 -- Each of these is a forecast of the views over the horizon. The time before publication counts as a measured zero.
 SELECT
-  day, video_id, artist, view_count, published, measured_until, age,
+  day, video_id, artist, view_count, published, measured_until, age, is_song,
+  least(greatest(coalesce(swing, 1), 0.5), 2) AS shared_swing,
   row_number() OVER (PARTITION BY day ORDER BY artist = $other, age >= 7, pace_3d * progress_ahead DESC, video_id) AS place,
   pace_1d * progress_ahead AS decayed_1d,
   pace_2d * progress_ahead AS decayed_2d,
@@ -84,3 +107,4 @@ SELECT
   rate_3d * least(age / 3, 1) * $horizon AS last_3d,
   rate_7d * least(age / 7, 1) * $horizon AS last_7d
 FROM rates
+LEFT JOIN shared_swings USING (day)

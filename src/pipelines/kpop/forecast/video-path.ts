@@ -2,6 +2,7 @@
 import type { Context } from '../../../engine/context.ts';
 import { ageCurve } from '../silver/measuring.ts';
 import { forecastVideos, prepareDay, type PreparedDay, type VideoForecast } from './forecaster.ts';
+import { readSavedViews } from './report.ts';
 import { dayName, openSource } from './source.ts';
 
 export interface FutureDay {
@@ -25,7 +26,7 @@ export interface VideoPath {
 /** Undefined for a video that is not being measured, and before the lake's second day. */
 export async function forecastVideo(context: Context, videoId: string, days: number): Promise<VideoPath | undefined> {
   const source = await openSource(context, { latestOnly: true });
-  const prepared = await prepareDay(context.store, source, { alsoVideo: videoId });
+  const prepared = await prepareDay(context.store, source, await readSavedViews(context.store), { alsoVideo: videoId });
   return prepared && pathOf(prepared, videoId, days);
 }
 
@@ -42,26 +43,31 @@ export async function pathOf(prepared: PreparedDay, videoId: string, days: numbe
   };
 }
 
-/** Spreads the horizon's views along the curve that videos follow as they age, and carries on for `days` days. */
+/**
+ * Spreads the horizon's views along the curve that videos follow as they age, and carries on for `days` days. Each of
+ * the three totals adds up its own daily gains, so none can fall, and they keep their order.
+ */
 export function viewsByDay({ video, expected, low, high }: VideoForecast, horizon: number, days: number): FutureDay[] {
-  const curve = (time: number): number => ageCurve(time - video.published);
+  const curve = (time: number): number => ageCurve(Math.max(0, time - video.published));
   const start = video.day + 1;
-  const pace = expected / (curve(start + horizon) - curve(start));
+  const horizonProgress = curve(start + horizon) - curve(start);
+  const shareBetween = (from: number, until: number): number =>
+    horizonProgress > 0 ? Math.max(0, curve(until) - curve(from)) / horizonProgress : 0;
+  const bounds = [Math.min(low, expected), expected, Math.max(high, expected)];
+  let totals = bounds.map(() => video.view_count ?? 0);
   return Array.from({ length: days }, (_, index) => {
     const end = start + index + 1;
-    const gained = pace * (curve(end) - curve(video.measured_until));
+    const share = shareBetween(index === 0 ? video.measured_until : end - 1, end);
     // An error in the pace grows with the distance, as the fourth root of it beyond the horizon.
-    const reach = Math.max(1, (index + 1) / horizon) ** 0.25;
-    const totalAt = (bound: number): number =>
-      Math.round(
-        (video.view_count ?? 0) + (bound === 0 ? 0 : gained * ((1 + bound) / (1 + Math.round(expected))) ** reach),
-      );
+    const widening = Math.max(1, (index + 1) / horizon) ** 0.25 - 1;
+    totals = bounds.map((views, at) => totals[at]! + share * views * ((1 + views) / (1 + expected)) ** widening);
+    const [lowest, total, highest] = totals.map(Math.round) as [number, number, number];
     return {
       day: dayName(end - 1),
-      views: Math.round(pace * (curve(end) - curve(end - 1))),
-      total: Math.round((video.view_count ?? 0) + gained),
-      low: totalAt(low),
-      high: totalAt(high),
+      views: Math.round(expected * shareBetween(end - 1, end)),
+      total,
+      low: lowest,
+      high: highest,
     };
   });
 }

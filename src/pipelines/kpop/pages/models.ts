@@ -1,95 +1,93 @@
 import * as Plot from '@observablehq/plot';
-import type { BacktestResult } from '../../../ml/backtest.ts';
+import type { ContestResult } from '../../../ml/backtest.ts';
 import type { HoldoutResult } from '../../../ml/holdout.ts';
 import { chart, tip } from '../../../web/browser/chart.ts';
 import { type Child, h } from '../../../web/browser/dom.ts';
-import { decimal, percent, plural, score, whole } from '../../../web/browser/format.ts';
+import { decimal, percent, score, whole } from '../../../web/browser/format.ts';
+import { language } from '../../../web/browser/language.ts';
+import type { Page } from '../../../web/browser/page.ts';
 import { type Column, minor, numberColumn, table } from '../../../web/browser/table.ts';
 import { view } from '../../../web/browser/view.ts';
 import { emptyPage, heading, legend, notice, panel, quiet } from '../../../web/browser/widgets.ts';
 import type { Models } from '../api/models.ts';
-import type { BreakoutResult } from '../forecast/fit.ts';
+import type { BreakoutResult, ViewsReport } from '../forecast/report.ts';
 import { baselineNames } from '../forecast/scores.ts';
-import type { ViewsReport } from '../forecast/train.ts';
-import { chartCaveat } from '../forecast/words.ts';
-import type { ForecastReport, ParetoReport } from '../train/reports.ts';
+import { verdictsOf } from '../forecast/words.ts';
+import { forecastMessages } from '../messages/forecast.ts';
+import { modelsMessages, tierVerdict } from '../messages/models.ts';
+import type { NextTierReport, ParetoReport } from '../tiers/reports.ts';
 
-export async function modelsPage(): Promise<Child> {
-  return [
-    heading('Models', 'What the last training run tried, and what it chose.'),
-    await view<Models>('models', {
-      empty: ({ tier, forecast }) => !tier && !forecast && emptyPage('No model is trained yet', 'train', 'kpop'),
-      panels: ({ tier, forecast }) => [
-        forecast?.views && viewsModelPanels(forecast.views),
-        tier ? tierTable(tier) : notice('There is no tier model yet. Run `pipeline train`.'),
-        tier && paretoPanel(tier),
-        forecast
-          ? [calibrationPanel(forecast), forecastTable(forecast)]
-          : notice(
-              'There is no trained forecast yet. `pipeline train` makes one, or says how many more days it needs.',
-            ),
-      ],
-    }),
-  ];
-}
+const { page: t, columns: labels, ...words } = modelsMessages[language];
 
-function tierTable({ results, selected, note, rows, as_of }: ParetoReport): HTMLElement {
+export const modelsView: Page<Models> = {
+  title: t.title,
+  lead: t.lead,
+  empty: ({ tier, forecast }) => !tier && !forecast && emptyPage(t.empty, 'train', 'kpop'),
+  panels: ({ tier, forecast }) => [
+    forecast?.views && [viewsTable(forecast.views), !forecast.views.is_chart && breakoutsTable(forecast.views)],
+    tier ? [tierTable(tier), paretoPanel(tier)] : notice(t.noTier),
+    forecast ? [calibrationPanel(forecast), forecastTable(forecast)] : notice(t.noForecast),
+  ],
+};
+
+export const modelsPage = async (): Promise<Child> => [heading(t.title, t.lead), await view('models', modelsView)];
+
+function tierTable({ results, selected, rows, as_of }: ParetoReport): HTMLElement {
   const columns: Column<HoldoutResult>[] = [
     { key: 'number', label: '#', value: (row) => results.indexOf(row) + 1 },
     modelColumn(selected),
-    numberColumn('accuracy', 'Accuracy', score),
+    numberColumn('accuracy', labels.accuracy, score),
     numberColumn('f1', 'F1', score),
-    numberColumn('latency_ms', 'ms per 1,000', decimal),
-    numberColumn('feat_count', 'Features'),
-    minor(numberColumn('train_count', 'Learnt from')),
-    minor(numberColumn('test_count', 'Tested on')),
-    { key: 'is_pareto', label: 'Pareto front', show: (row) => (row.is_pareto ? 'yes' : 'no') },
+    numberColumn('latency_ms', labels.latency, decimal),
+    numberColumn('feat_count', labels.features),
+    minor(numberColumn('train_count', labels.trainedOn)),
+    minor(numberColumn('test_count', labels.testedOn)),
+    { key: 'is_pareto', label: labels.front, show: (row) => (row.is_pareto ? words.yes : words.no) },
   ];
   return panel(
-    { id: 'tier-models', title: 'Tier models', note: `From ${plural(rows, 'artist-day')} up to ${as_of}. ${note}` },
+    { id: 'tier-models', title: t.tierModels, note: `${t.tierRows(rows, as_of)} ${words.today.note}` },
     table({ id: 'tier-models', columns, rows: results }),
   );
 }
 
 function paretoPanel({ results }: ParetoReport): HTMLElement {
-  const note =
-    'Numbered as in the table. On the front, no other model is as good in accuracy, F1, speed and features at once.';
+  const note = t.frontNote;
   const point = { x: 'latency_ms', y: 'accuracy' };
   const fill = (row: HoldoutResult): string => (row.is_pareto ? 'var(--accent)' : 'var(--sunken)');
   const ink = (row: HoldoutResult): string => (row.is_pareto ? 'var(--surface)' : 'var(--ink)');
   return panel(
-    { id: 'pareto', title: 'Pareto front', note, size: 'half' },
-    chart('Accuracy against latency for each tier model', () => ({
+    { id: 'pareto', title: labels.front, note, size: 'half' },
+    chart(t.frontChart, () => ({
       height: 300,
-      x: { type: 'log', label: 'ms per 1,000 predictions, log scale', ticks: 4, tickFormat: decimal, inset: 24 },
-      y: { label: 'Accuracy', grid: true, ticks: 5, inset: 16, tickFormat: percent },
+      x: { type: 'log', label: t.latencyAxis, ticks: 4, tickFormat: decimal, inset: 24 },
+      y: { label: labels.accuracy, grid: true, ticks: 5, inset: 16, tickFormat: percent },
       marks: [
         Plot.dot(results, { ...point, fill, stroke: 'var(--line-strong)', strokeWidth: 1, r: 9 }),
         Plot.text(results, { ...point, text: (_, index) => index + 1, fill: ink, fontWeight: 700 }),
         tip(results, {
           ...point,
-          title: (row) => `${row.model}\naccuracy ${score(row.accuracy)}, ${decimal(row.latency_ms)} ms`,
+          title: (row) => `${row.model}\n${labels.accuracy} ${score(row.accuracy)}, ${decimal(row.latency_ms)} ms`,
         }),
       ],
     })),
     legend([
-      ['var(--accent)', 'On the front'],
-      ['var(--line-strong)', 'Behind it'],
+      ['var(--accent)', t.onFront],
+      ['var(--line-strong)', t.behindFront],
     ]),
   );
 }
 
-function calibrationPanel({ results, baselines, selected }: ForecastReport): HTMLElement {
+function calibrationPanel({ results, baselines, selected }: NextTierReport): HTMLElement {
   const bins = [...results, ...baselines].find(({ model }) => model === selected)!.calibration;
-  const note = 'How often Tier 1 came true, against the chance that the forecast gave. On the diagonal, they agree.';
+  const note = t.calibrationNote;
   const axis = { domain: [0, 1], tickFormat: percent, ticks: 5, grid: true };
   const point = { x: 'predicted', y: 'observed' };
   return panel(
-    { id: 'calibration', title: 'Can the tier forecast’s chances be trusted?', note, size: 'half' },
-    chart('Observed against predicted chance of Tier 1', () => ({
+    { id: 'calibration', title: t.calibration, note, size: 'half' },
+    chart(t.calibrationChart, () => ({
       height: 300,
-      x: { ...axis, label: 'Chance given' },
-      y: { ...axis, label: 'Came true' },
+      x: { ...axis, label: t.chanceGiven },
+      y: { ...axis, label: t.cameTrue },
       marks: [
         Plot.line([0, 1], {
           x: Plot.identity,
@@ -108,38 +106,36 @@ function calibrationPanel({ results, baselines, selected }: ForecastReport): HTM
         }),
         tip(bins, {
           ...point,
-          title: (bin) =>
-            `${plural(bin.rows, 'forecast')} of about ${percent(bin.predicted)}\n${percent(bin.observed)} came true`,
+          title: (bin) => t.bin(bin.rows, percent(bin.predicted), percent(bin.observed)),
         }),
       ],
     })),
-    quiet('Above each point is the number of forecasts in it.'),
+    quiet(t.binsNote),
   );
 }
 
-function forecastTable({ results, baselines, selected, verdict, final_period }: ForecastReport): HTMLElement {
-  const columns: Column<BacktestResult>[] = [
+function forecastTable(report: NextTierReport): HTMLElement {
+  const { results, baselines, selected, final_period } = report;
+  const columns: Column<ContestResult>[] = [
     modelColumn(selected, baselines),
     numberColumn('f1', 'F1', score),
-    numberColumn('accuracy', 'Accuracy', score),
-    numberColumn('precision_at_5', 'Top 5 right', percent),
-    numberColumn('brier', 'Brier', score),
+    numberColumn('accuracy', labels.accuracy, score),
+    numberColumn('precision_at_5', labels.topFiveRight, percent),
+    numberColumn('brier', labels.brier, score),
     {
       key: 'validation_f1',
-      label: 'F1, earlier folds',
+      label: labels.foldsF1,
       kind: 'number',
       value: (row) => row.validation.f1,
       show: (row) => score(row.validation.f1),
     },
   ];
-  const note = `Scored from ${final_period.test_from} to ${final_period.test_until}, after the choice was made. ${verdict}`;
+  const note = `${t.scored(final_period.test_from, final_period.test_until)} ${tierVerdict(report, language)}`;
   return panel(
-    { id: 'forecast-models', title: 'Tier forecast models', note },
+    { id: 'forecast-models', title: t.forecastModels, note },
     table({ id: 'forecast-models', columns, rows: [...results, ...baselines] }),
   );
 }
-
-// The Models page's panels for the views, the top five and the breakouts.
 
 interface ViewsLine {
   model: string;
@@ -154,20 +150,16 @@ function modelColumn(selected: string | null, baselines: { model: string }[] = [
   const tag = (text: string): Child => [' ', h('span.tag', {}, text)];
   return {
     key: 'model',
-    label: 'Model',
+    label: labels.model,
     show: (row) => [
-      row.model === selected ? [h('strong', {}, row.model), tag('in use')] : row.model,
-      baselines.includes(row) && tag('baseline'),
+      row.model === selected ? [h('strong', {}, row.model), tag(t.inUse)] : row.model,
+      baselines.includes(row) && tag(words.baseline),
     ],
   };
 }
 
-function viewsModelPanels(report: ViewsReport): Child {
-  return [viewsTable(report), !report.is_chart && breakoutsTable(report)];
-}
-
 function viewsTable(report: ViewsReport): HTMLElement {
-  const { results, selected, videos, acts, top_five, final_period: period, verdicts, is_chart } = report;
+  const { results, selected, videos, acts, top_five, final_period: period, is_chart } = report;
   const models = results.map((result) => ({
     ...result,
     precision_at_5: result.model === selected ? (top_five?.precision_at_5 ?? null) : null,
@@ -182,23 +174,24 @@ function viewsTable(report: ViewsReport): HTMLElement {
   }));
   const columns: Column<ViewsLine>[] = [
     modelColumn(selected, baselines),
-    numberColumn('video_wape', 'Video WAPE', score),
-    numberColumn('act_wape', 'Act WAPE', score),
-    numberColumn('precision_at_5', 'Top 5 right', percent),
-    minor(numberColumn('latency_ms', 'ms per 1,000', decimal)),
+    numberColumn('video_wape', labels.videoWape, score),
+    numberColumn('act_wape', labels.actWape, score),
+    numberColumn('precision_at_5', labels.topFiveRight, percent),
+    minor(numberColumn('latency_ms', labels.latency, decimal)),
     minor({
       key: 'is_pareto',
-      label: 'Pareto front',
-      show: ({ is_pareto }) => (is_pareto === null ? '–' : is_pareto ? 'yes' : 'no'),
+      label: labels.front,
+      show: ({ is_pareto }) => (is_pareto === null ? '–' : is_pareto ? words.yes : words.no),
     }),
   ];
   const note = [
-    `Scored from ${period.test_from} to ${period.test_until}, after the choice was made. WAPE is the errors as a share of the views: lower is better.`,
-    ...verdicts,
-    ...(is_chart ? [chartCaveat] : []),
+    t.scored(period.test_from, period.test_until),
+    words.wapeMeaning,
+    ...verdictsOf(report, is_chart, language),
+    ...(is_chart ? [forecastMessages[language].chartCaveat] : []),
   ];
   return panel(
-    { id: 'views-models', title: 'Views and the top five', note: note.join(' ') },
+    { id: 'views-models', title: t.views, note: note.join(' ') },
     table({ id: 'views-models', columns, rows: [...models, ...baselines] }),
   );
 }
@@ -213,16 +206,20 @@ function breakoutsTable({ breakouts: { results, rule, floor } }: ViewsReport): H
       show: (row) => percent(row.validation[key]),
     });
   const columns: Column<BreakoutResult & { model: string }>[] = [
-    { ...modelColumn(rule), label: 'Rule' },
-    numberColumn('picks', 'Picks'),
-    numberColumn('precision', 'Precision', percent),
-    numberColumn('recall', 'Recall', percent),
-    onFolds('precision', 'Precision, earlier folds'),
-    onFolds('recall', 'Recall, earlier folds'),
+    { ...modelColumn(rule), label: labels.rule },
+    numberColumn('picks', labels.picks),
+    numberColumn('precision', labels.precision, percent),
+    numberColumn('recall', labels.recall, percent),
+    onFolds('precision', labels.foldsPrecision),
+    onFolds('recall', labels.foldsRecall),
   ];
-  const note = `A breakout is twice an act’s four-week mean, and at least ${whole(floor)} views. The final period had ${whole(results[0]!.breakouts)}, counting an act once for each day of forecast.${rule ? '' : ' No rule foresaw enough of them to be used.'}`;
+  const note = [
+    forecastMessages[language].breakoutMeaning(whole(floor)),
+    t.breakoutCount(whole(results[0]!.breakouts)),
+    ...(rule ? [] : [t.noBreakoutRule]),
+  ].join(' ');
   return panel(
-    { id: 'breakout-rules', title: 'Breakout rules', note },
+    { id: 'breakout-rules', title: t.breakoutRules, note },
     table({ id: 'breakout-rules', columns, rows: results.map((result) => ({ ...result, model: result.rule })) }),
   );
 }

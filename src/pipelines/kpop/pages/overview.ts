@@ -1,8 +1,11 @@
 import { type Child, h } from '../../../web/browser/dom.ts';
-import { ago, clock, plural } from '../../../web/browser/format.ts';
+import { ago, clock } from '../../../web/browser/format.ts';
+import { language } from '../../../web/browser/language.ts';
+import type { Page } from '../../../web/browser/page.ts';
 import { view } from '../../../web/browser/view.ts';
 import { heading, notice, quiet, withCode } from '../../../web/browser/widgets.ts';
 import type { Overview } from '../api/overview.ts';
+import { forecastMessages } from '../messages/forecast.ts';
 import { noRanking } from './panels/artist-cells.ts';
 import { breakoutsPanel, comebacksPanel, expectedViewsPanel, topFivePanel, trustPanel } from './panels/forecast.ts';
 import { rankingPanel, risingStarsPanel } from './ranking.ts';
@@ -10,17 +13,18 @@ import { rankingPanel, risingStarsPanel } from './ranking.ts';
 /** Fetching is meant to be daily, so two days without means that it has stopped. */
 const staleAfterMs = 48 * 3_600_000;
 
-const noForecast =
-  'There is no forecast yet. It needs view counts from two days: run `pipeline run --refresh` again tomorrow.';
+const t = forecastMessages[language].page;
 
-export async function overviewPage(): Promise<Child> {
-  const empty = ({ ranking }: Overview): Child => ranking.artists.length === 0 && noRanking();
-  return [overviewHeading(), await view<Overview>('overview', { empty, panels: overviewPanels })];
-}
+export const forecastView: Page<Overview> = {
+  title: t.title,
+  heading: t.heading,
+  lead: t.lead,
+  empty: ({ ranking }) => ranking.artists.length === 0 && noRanking(),
+  panels: overviewPanels,
+};
 
-export function overviewHeading(): HTMLElement {
-  return heading('Who breaks out next?', 'K-POP artists, by the views, likes and comments of their videos on YouTube.');
-}
+export const overviewPage = async (): Promise<Child> => [overviewHeading(), await view('overview', forecastView)];
+export const overviewHeading = (): HTMLElement => heading(t.heading, t.lead);
 
 export function overviewPanels(overview: Overview): Child {
   const { ranking, forecast, forecast_problem, last_days } = overview;
@@ -36,10 +40,10 @@ export function overviewPanels(overview: Overview): Child {
             expectedViewsPanel(forecast, last_days),
           ],
         ]
-      : notice(forecast_problem ?? noForecast),
+      : notice(forecast_problem ?? t.noForecast),
     ranking.artists.length > 0
       ? [rankingPanel(ranking, 10, 'half'), risingStarsPanel(ranking, 'half')]
-      : quiet('No video names a known artist.'),
+      : quiet(t.noArtist),
   ];
 }
 
@@ -50,15 +54,15 @@ function freshness({ now, progress, ranking }: Overview): HTMLElement {
   return h(
     'ul.facts',
     { id: 'freshness' },
-    h('li', {}, 'As of ', h('strong', {}, ranking.as_of)),
+    h('li', {}, t.asOf, h('strong', {}, ranking.as_of)),
     fetchedAt &&
       h(
         age > staleAfterMs ? 'li.warning' : 'li',
         { title: `${clock(fetchedAt)} UTC` },
-        'Last fetched ',
+        t.lastFetched,
         h('strong', {}, ago(age)),
       ),
-    h('li', {}, h('strong', {}, plural(ranking.artists.length, 'artist'))),
-    isBehind && h('li.warning', {}, withCode('Newer data waits for `pipeline run`')),
+    h('li', {}, h('strong', {}, t.artists(ranking.artists.length))),
+    isBehind && h('li.warning', {}, withCode(t.behind)),
   );
 }

@@ -15,7 +15,7 @@ export const tierFeatures = [
   'volatility',
 ] as const;
 
-/** What forecast-features.sql adds to them. A period is as long as the horizon. */
+/** What next-features.sql adds to them. A period is as long as the horizon. */
 const recentFeatures = [
   'gain_1d',
   'gain_day_before',

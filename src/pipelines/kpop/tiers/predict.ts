@@ -2,18 +2,18 @@ import type { Context } from '../../../engine/context.ts';
 import type { Engine } from '../../../engine/engine.ts';
 import { scanTable } from '../../../engine/tables.ts';
 import { openTable } from '../../../lake/snapshot.ts';
-import { forecast, type Forecaster } from '../../../ml/backtest.ts';
 import { type Features, featuresOf } from '../../../ml/dataset.ts';
-import { chancesOf, groupEffects } from '../../../ml/model.ts';
+import { chancesOf, type Classifier, classify, groupEffects } from '../../../ml/model.ts';
 import { loadModel } from '../../../ml/saved-model.ts';
-import type { Answer } from '../forecast/answer.ts';
+import { compactNumber, type Language } from '../../../runtime/language.ts';
 import { type Cutoffs, tierOf } from '../gold/features.ts';
 import { defineArtistDays } from '../gold/history.ts';
 import { goldState, silverMark } from '../gold/state.ts';
+import { modelsMessages } from '../messages/models.ts';
 import { dailyState, needsMigration } from '../silver/state.ts';
 import { dailyTable, goldTable } from '../tables.ts';
-import type { ForecastReport } from '../train/reports.ts';
 import { allFeatures, type ForecastFeature, tierCount } from './features.ts';
+import type { NextTierReport } from './reports.ts';
 import {
   type ForecastRow,
   hasMeasurements,
@@ -34,13 +34,20 @@ export interface TierPrediction {
   reasons: Reason[];
 }
 
+/** What the views forecast says of the same day. */
+interface ExpectedViews {
+  as_of: string;
+  is_chart: boolean;
+  predictions: { artist: string; expected_views: number | null }[];
+}
+
 type NextTier = Omit<TierPrediction, 'tier'>;
 
 /** By artist. Without a trained model, the next tier follows from the expected views. */
 export async function predictTiers(
   context: Context,
-  report: ForecastReport | null,
-  answer: Answer,
+  report: NextTierReport | null,
+  answer: ExpectedViews,
 ): Promise<Map<string, TierPrediction>> {
   const inputs = await defineDay(context, answer.as_of);
   const next = report
@@ -70,16 +77,22 @@ async function defineDay(context: Context, day: string): Promise<RowInputs> {
 }
 
 async function byModel(
-  { store, engine }: Context,
-  report: ForecastReport,
+  { store, engine, language }: Context,
+  report: NextTierReport,
   inputs: RowInputs,
-  { predictions, is_chart: isChart }: Answer,
+  { predictions, is_chart: isChart }: ExpectedViews,
 ): Promise<Map<string, NextTier>> {
   const { forecaster, horizonDays, measuredOnly = false } = await loadModel<SavedForecast>(store, report.model_path);
   const rows = await readLatestRows(engine, inputs, { horizonDays, measuredOnly, isChart });
   const data = featuresOf(allFeatures, rows);
-  const { labels, probabilities } = forecast(forecaster, data);
-  const reasons = reasonsFor(forecaster, rows, data, horizonDays);
+  const { labels, probabilities } = classify(forecaster, data);
+  const reasons = reasonsFor(
+    forecaster,
+    rows,
+    data,
+    themesOf(horizonDays, language),
+    modelsMessages[language].reasons.none,
+  );
   const tiers = new Map<string, NextTier>();
   rows.forEach(({ artist }, row) => {
     const chances = [...probabilities.subarray(row * tierCount, (row + 1) * tierCount)];
@@ -93,7 +106,7 @@ async function byModel(
 
 async function byExpectedViews(
   engine: Engine,
-  { predictions }: Answer,
+  { predictions }: ExpectedViews,
   cutoffs: Cutoffs,
 ): Promise<Map<string, NextTier>> {
   const measured = predictions.filter(({ expected_views }) => expected_views !== null);
@@ -116,71 +129,69 @@ export interface Reason {
 
 interface Theme {
   features: ForecastFeature[];
-  describe(row: ForecastRow, horizonDays: number): string;
+  describe(row: ForecastRow): string;
 }
 
 const maxReasons = 3;
 /** Beside the main reason, a lesser one is shown only if it has this share of its effect. */
 const minShare = 0.15;
 
-const amount = new Intl.NumberFormat('en-US', { notation: 'compact', maximumSignificantDigits: 3 }).format;
-const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
-
-const themes: Theme[] = [
-  {
-    features: [
-      'gain_1d',
-      'gain_day_before',
-      'gain_3d',
-      'events_1d',
-      'rank_1d',
-      'rank_3d',
-      'days_since_gain',
-      'tier_1d',
-      'tier_3d',
-    ],
-    describe: ({ gain_1d, gain_3d, days_since_gain }, horizonDays) => {
-      if (gain_1d > 0) return `gained ${amount(gain_1d)} on the last day`;
-      if (gain_3d > 0) return `gained ${amount(gain_3d)} in 3 days, none on the last`;
-      return `no gain for ${days_since_gain}${days_since_gain === lookbackDays(horizonDays) ? '+' : ''} days`;
+function themesOf(horizonDays: number, language: Language): Theme[] {
+  const t = modelsMessages[language].reasons;
+  const amount = (value: number): string => compactNumber(value, language);
+  const lookback = lookbackDays(horizonDays);
+  return [
+    {
+      features: [
+        'gain_1d',
+        'gain_day_before',
+        'gain_3d',
+        'events_1d',
+        'rank_1d',
+        'rank_3d',
+        'days_since_gain',
+        'tier_1d',
+        'tier_3d',
+      ],
+      describe: ({ gain_1d, gain_3d, days_since_gain }) => {
+        if (gain_1d > 0) return t.lastDay(amount(gain_1d));
+        return gain_3d > 0 ? t.threeDays(amount(gain_3d)) : t.noGain(days_since_gain, days_since_gain === lookback);
+      },
     },
-  },
-  {
-    features: ['gain_period', 'rank_period', 'tier_period', 'tier_smaller'],
-    describe: (row, horizonDays) =>
-      `Tier ${row.tier_period} over the last ${count(horizonDays, 'day')} (${amount(row.gain_period)})`,
-  },
-  {
-    features: ['days_since_release', 'new_videos_3d'],
-    describe: ({ days_since_release: days }, horizonDays) => {
-      if (days === lookbackDays(horizonDays)) return `no new video for ${days}+ days`;
-      return `latest video ${days === 0 ? 'on the last day' : `${count(days, 'day')} old`}`;
+    {
+      features: ['gain_period', 'rank_period', 'tier_period', 'tier_smaller'],
+      describe: (row) => t.period(row.tier_period, horizonDays, amount(row.gain_period)),
     },
-  },
-  {
-    features: ['total_engagement', 'avg_engagement', 'total_videos', 'unique_viewers_est'],
-    describe: (row) => `${amount(row.total_engagement!)} in all from ${count(row.total_videos!, 'video')}`,
-  },
-  {
-    features: ['growth_rate_7d', 'growth_rate_30d', 'momentum', 'volatility'],
-    describe: ({ growth_rate_7d: growth, volatility }) =>
-      `7-day growth ${growth === null ? 'unknown' : `${amount(Math.round(growth))}%`}, volatility ${volatility === null ? 'unknown' : amount(volatility)}`,
-  },
-];
+    {
+      features: ['days_since_release', 'new_videos_3d'],
+      describe: ({ days_since_release: days }) => (days === lookback ? t.noVideo(days) : t.latestVideo(days)),
+    },
+    {
+      features: ['total_engagement', 'avg_engagement', 'total_videos', 'unique_viewers_est'],
+      describe: (row) => t.total(amount(row.total_engagement!), row.total_videos!),
+    },
+    {
+      features: ['growth_rate_7d', 'growth_rate_30d', 'momentum', 'volatility'],
+      describe: ({ growth_rate_7d: growth, volatility }) =>
+        t.growth(growth === null ? null : `${amount(growth)}%`, volatility === null ? null : amount(volatility)),
+    },
+  ];
+}
 
 /** For each row, what moves its chance of Tier 1 most, the strongest first. */
 function reasonsFor(
-  forecaster: Forecaster,
+  forecaster: Classifier,
   rows: readonly ForecastRow[],
   data: Features,
-  horizonDays: number,
+  themes: Theme[],
+  noReason: string,
 ): Reason[][] {
   const groups = themes.map(({ features }) => features);
-  return groupEffects(data, groups, (changed) => chancesOf(0, forecast(forecaster, changed))).map((effects, row) => {
+  return groupEffects(data, groups, (changed) => chancesOf(0, classify(forecaster, changed))).map((effects, row) => {
     const strongest = Math.max(...effects.map(Math.abs));
-    if (strongest === 0) return [{ text: 'nothing sets it apart from the other artists', effect: 0 }];
+    if (strongest === 0) return [{ text: noReason, effect: 0 }];
     return effects
-      .map((effect, theme) => ({ text: themes[theme]!.describe(rows[row]!, horizonDays), effect }))
+      .map((effect, theme) => ({ text: themes[theme]!.describe(rows[row]!), effect }))
       .filter(({ effect }) => Math.abs(effect) > strongest * minShare)
       .sort((a, b) => Math.abs(b.effect) - Math.abs(a.effect))
       .slice(0, maxReasons);

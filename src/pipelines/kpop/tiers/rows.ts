@@ -2,12 +2,14 @@ import type { Context } from '../../../engine/context.ts';
 import type { Engine, Relation } from '../../../engine/engine.ts';
 import type { Params } from '../../../engine/sql.ts';
 import { replaceExport } from '../../../lake/exports.ts';
+import type { FitOptions } from '../../../ml/candidates.ts';
 import type { Predictions } from '../../../ml/model.ts';
 import { csvLine } from '../../../runtime/csv.ts';
+import type { Language } from '../../../runtime/language.ts';
 import { otherArtist } from '../artists/dictionary.ts';
-import { staleDays } from '../forecast/source.ts';
 import { tierOf } from '../gold/features.ts';
 import type { ArtistDays } from '../gold/history.ts';
+import { maxIntervalDays } from '../silver/measuring.ts';
 import { type ForecastFeature, type Target, tierCount, type TierFeature, tierFeatures } from './features.ts';
 import forecastFeaturesSql from './next-features.sql';
 import forecastLabelsSql from './next-labels.sql';
@@ -16,6 +18,19 @@ import forecastLabelsSql from './next-labels.sql';
 export type TierRow = { artist: string; as_of: string; tier: number } & Record<TierFeature, number | null>;
 export type ForecastRow = TierRow & Record<Exclude<ForecastFeature, TierFeature>, number>;
 export type LabelledRow = ForecastRow & { next_gain: number; next_tier: number };
+
+/** What both tier models of one `train` share. */
+export interface TierTraining extends FitOptions {
+  runId: string;
+  artistDays: ArtistDays;
+  models: readonly string[];
+  exportRows: boolean;
+}
+
+/** Why a model cannot be trained yet, and how much more it needs. */
+export interface Waiting {
+  waiting(language: Language): string;
+}
 
 /** How far back the forecast's features look. The "days since" features stop counting there. */
 export function lookbackDays(horizonDays: number): number {
@@ -35,7 +50,7 @@ export type RowInputs = Pick<ArtistDays, 'artistDays' | 'daily' | 'cutoffs'>;
 
 export interface RowRules {
   horizonDays: number;
-  /** Ranks only the measured acts. False in a lake of single events, which has none, and for a model of format 1. */
+  /** Ranks only the measured acts. False in a lake of single events, which has none. */
   measuredOnly: boolean;
   isChart: boolean;
 }
@@ -74,7 +89,7 @@ function paramsOf({ artistDays, daily, cutoffs }: RowInputs, { horizonDays, meas
     horizon: horizonDays,
     lookback: lookbackDays(horizonDays),
     measuredOnly,
-    staleDays: Math.floor(staleDays(isChart)),
+    staleDays: isChart ? 1 : maxIntervalDays,
     // On a chart, an act must still be on it as the horizon ends.
     minMeasuredDays: isChart ? Math.max(1, horizonDays - 1) : Math.ceil(horizonDays / 2),
     tierOfPeriod: tierOf('rank_period'),

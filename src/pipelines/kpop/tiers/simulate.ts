@@ -4,8 +4,8 @@ import { featuresOf } from '../../../ml/dataset.ts';
 import { predict, prepare } from '../../../ml/model.ts';
 import { loadModel } from '../../../ml/saved-model.ts';
 import { PipelineError, usageError } from '../../../runtime/errors.ts';
-import { readPareto } from '../train/reports.ts';
 import { type TierFeature, tierFeatures } from './features.ts';
+import { readPareto } from './reports.ts';
 import type { TierRow } from './rows.ts';
 import type { SavedTierModel } from './train-today.ts';
 

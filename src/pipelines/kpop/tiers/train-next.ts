@@ -1,19 +1,8 @@
 import type { Context } from '../../../engine/context.ts';
-import {
-  backtest,
-  type Backtest,
-  fitContender,
-  forecast,
-  type Forecaster,
-  type History,
-  nameOf,
-} from '../../../ml/backtest.ts';
+import { type DatedDataset, fitContender, holdContest, nameOf } from '../../../ml/backtest.ts';
 import { featuresOf } from '../../../ml/dataset.ts';
+import { type Classifier, classify } from '../../../ml/model.ts';
 import { saveModel } from '../../../ml/saved-model.ts';
-import { labelledDaysNeeded, planWalkForward } from '../../../ml/walk-forward.ts';
-import { dayMs } from '../../../runtime/time.ts';
-import { leadWords } from '../forecast/words.ts';
-import { type ForecastReport, periodOf } from '../train/reports.ts';
 import {
   exporterOf,
   metricsOf,
@@ -21,26 +10,32 @@ import {
   paramsOf,
   progressBar,
   type Trained,
-  type Training,
   type Trial,
-} from '../train/trial.ts';
+} from '../../../ml/trials.ts';
+import { labelledDaysNeeded, periodOf, planWalkForward } from '../../../ml/walk-forward.ts';
+import { dayMs } from '../../../runtime/time.ts';
+import { modelsMessages, tierVerdict } from '../messages/models.ts';
 import { allFeatures, candidatesFor, forecastFeatures, tierCount } from './features.ts';
-import { countArtists, exportRows, hasMeasurements, type LabelledRow, readLabelledRows } from './rows.ts';
+import type { NextTierReport } from './reports.ts';
+import {
+  countArtists,
+  exportRows,
+  hasMeasurements,
+  type LabelledRow,
+  readLabelledRows,
+  type TierTraining,
+  type Waiting,
+} from './rows.ts';
 
 export interface SavedForecast {
   name: string;
-  forecaster: Forecaster;
+  forecaster: Classifier;
   horizonDays: number;
-  /** Whether it learnt from ranks among the measured acts only. Absent in format 1. */
+  /** Whether it learnt from ranks among the measured acts only. False where absent. */
   measuredOnly?: boolean;
 }
 
-export interface Waiting {
-  /** Why there is no forecast yet, and how much more it needs. */
-  waiting: string;
-}
-
-function historyOf(rows: readonly LabelledRow[]): History {
+function historyOf(rows: readonly LabelledRow[]): DatedDataset {
   return {
     ...featuresOf(allFeatures, rows),
     labels: Uint8Array.from(rows, (row) => row.next_tier - 1),
@@ -58,31 +53,35 @@ function historyOf(rows: readonly LabelledRow[]): History {
 
 export async function trainForecast(
   context: Context,
-  training: Training,
+  training: TierTraining,
   { horizonDays, isChart }: { horizonDays: number; isChart: boolean },
-): Promise<Trained<ForecastReport> | Waiting> {
+): Promise<Trained<NextTierReport> | Waiting> {
   const { days, daily } = training.artistDays;
   const measuredOnly = await hasMeasurements(context.engine, daily);
   const rows = await readLabelledRows(context.engine, training.artistDays, { horizonDays, measuredOnly, isChart });
   const history = historyOf(rows);
   const labelledDays = [...new Set(history.days)];
   const plan = planWalkForward(labelledDays, horizonDays);
-  if (!plan) return { waiting: whyWaiting(days.length, labelledDays.length, horizonDays) };
+  if (!plan) {
+    const needed = labelledDaysNeeded(horizonDays) + horizonDays;
+    const counts = [horizonDays, needed, days.length, labelledDays.length] as const;
+    return { waiting: (language) => modelsMessages[language].train.waiting(...counts) };
+  }
 
   const candidates = candidatesFor('forecast', training.models);
   // The baselines, `commonest-tier` among them, and the last fit are steps too.
   const onFit = progressBar(context.log, 'forecast models', candidates.length + history.rules.length + 2);
-  const tested = await backtest(candidates, history, plan, { ...training, onFit });
+  const tested = await holdContest(candidates, history, plan, { ...training, onFit });
   const { results, baselines, selected } = tested;
   // The scores are settled, so the model that will be used may now learn from every day.
   const forecaster = await fitContender(selected, history, training);
   onFit();
   if (training.exportRows) {
     const columns = ['artist', 'as_of', ...forecastFeatures, 'next_gain', 'next_tier'] as const;
-    await exportRows(context, 'forecast', columns, rows, forecast(forecaster, history));
+    await exportRows(context, 'forecast', columns, rows, classify(forecaster, history));
   }
   const exports =
-    typeof selected !== 'string' && 'predictor' in forecaster ? exporterOf(selected, forecaster) : noExport;
+    typeof selected !== 'string' && 'predictor' in forecaster ? exporterOf(selected, forecaster, 'tier') : noExport;
 
   const trials = [...results, ...baselines].map((result, index): Trial => {
     const candidate = candidates[index];
@@ -106,7 +105,7 @@ export async function trainForecast(
     model_path: await saveModel(context.store, 'forecast', saved, exports()),
     horizon_days: horizonDays,
     beats_baselines: typeof selected !== 'string',
-    verdict: verdictOf(tested),
+    verdict: tierVerdict({ ...tested, selected: saved.name }, 'en'),
     lead: tested.lead,
     folds: plan.folds.map(periodOf),
     final_period: periodOf(plan.final),
@@ -114,21 +113,4 @@ export async function trainForecast(
     baselines,
   };
   return { target: 'forecast', report, trials };
-}
-
-function whyWaiting(days: number, labelledDays: number, horizonDays: number): string {
-  const needed = labelledDaysNeeded(horizonDays) + horizonDays;
-  const found =
-    days < needed
-      ? `there are only ${days}`
-      : `only ${labelledDays} of the ${days} here are followed by a measured gain`;
-  return `The trained forecast waits for a longer history, and until then \`predict\` uses an untested rule: testing a ${horizonDays}-day horizon needs ${needed} days of fetches, and ${found}. Keep fetching daily${horizonDays > 1 ? ', or pass a shorter --horizon' : ''}.`;
-}
-
-function verdictOf({ results, baselines, selected, rival, lead }: Backtest): string {
-  if (typeof selected === 'string') {
-    return `No model beat every baseline on the earlier folds, so the tier forecast uses the best baseline, ${selected}.`;
-  }
-  const f1Of = (name: string): string => [...results, ...baselines].find(({ model }) => model === name)!.f1.toFixed(3);
-  return `${selected.name} beat every baseline on the earlier folds. In the final period its F1 was ${f1Of(selected.name)}, against ${f1Of(rival)} for ${rival}: ${leadWords(lead)}.`;
 }

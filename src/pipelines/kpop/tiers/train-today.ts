@@ -3,11 +3,11 @@ import { type Dataset, featuresOf } from '../../../ml/dataset.ts';
 import { compareOnHoldout, type HoldoutResult, splitRows, testShare } from '../../../ml/holdout.ts';
 import { type Model, predict } from '../../../ml/model.ts';
 import { saveModel } from '../../../ml/saved-model.ts';
-import { TooLittleData } from '../train/options.ts';
-import type { ParetoReport } from '../train/reports.ts';
-import { exporterOf, metricsOf, paramsOf, progressBar, type Trained, type Training } from '../train/trial.ts';
+import { exporterOf, metricsOf, paramsOf, progressBar, type Trained } from '../../../ml/trials.ts';
+import { modelsMessages } from '../messages/models.ts';
 import { candidatesFor, tierCount, tierFeatures } from './features.ts';
-import { countArtists, exportRows, readTierRows, type TierRow } from './rows.ts';
+import type { ParetoReport } from './reports.ts';
+import { countArtists, exportRows, readTierRows, type TierRow, type TierTraining, type Waiting } from './rows.ts';
 
 export interface SavedTierModel {
   name: string;
@@ -18,9 +18,6 @@ export interface SavedTierModel {
 
 export const minRows = 30;
 
-const note =
-  "This model describes today's tier; it does not forecast. The tier is a rank of total_engagement, one of its own features, so its scores say nothing about the future.";
-
 function tierDataset(rows: readonly TierRow[]): Dataset {
   return {
     ...featuresOf(tierFeatures, rows),
@@ -29,9 +26,13 @@ function tierDataset(rows: readonly TierRow[]): Dataset {
   };
 }
 
-export async function trainTier(context: Context, training: Training): Promise<Trained<ParetoReport>> {
+export async function trainTier(context: Context, training: TierTraining): Promise<Trained<ParetoReport> | Waiting> {
   const rows = await readTierRows(context.engine, training.artistDays.artistDays);
-  checkEnough(rows);
+  const tiers = new Set(rows.map(({ tier }) => tier)).size;
+  if (rows.length < minRows || tiers < 2) {
+    const why = `Too little data to train: it needs at least ${minRows} rows (one per named artist and day) in 2 or more tiers, such as 5 artists over ${minRows / 5} days, and has ${rows.length} (tiers found: ${tiers}). Fetch more artists or more days.`;
+    return { waiting: () => why };
+  }
   const data = tierDataset(rows);
   const candidates = candidatesFor('tier', training.models);
   const onFit = progressBar(context.log, 'tier models', candidates.length);
@@ -46,7 +47,7 @@ export async function trainTier(context: Context, training: Training): Promise<T
     model: candidate.name,
     params: { ...paramsOf(candidate, training), test_share: testShare },
     metrics: { ...metricsOf(results[index]!), fit_ms: fitMs[index]! },
-    exports: exporterOf(candidate, models[index]!),
+    exports: exporterOf(candidate, models[index]!, 'tier'),
   }));
 
   const asOf = rows.at(-1)!.as_of;
@@ -64,19 +65,11 @@ export async function trainTier(context: Context, training: Training): Promise<T
     artists: countArtists(rows),
     selected,
     model_path: await saveModel(context.store, 'tier', saved, trials[chosen]!.exports()),
-    note,
+    note: modelsMessages.en.today.note,
     results,
     pareto: front.map((result) => ({ ...result, reason: reasonOnFront(result, front) })),
   };
   return { target: 'tier', report, trials };
-}
-
-function checkEnough(rows: readonly TierRow[]): void {
-  const tiers = new Set(rows.map(({ tier }) => tier)).size;
-  if (rows.length >= minRows && tiers >= 2) return;
-  throw new TooLittleData(
-    `Too little data to train: it needs at least ${minRows} rows (one per named artist and day) in 2 or more tiers, such as 5 artists over ${minRows / 5} days, and has ${rows.length} (tiers found: ${tiers}). Fetch more artists or more days.`,
-  );
 }
 
 function reasonOnFront(result: HoldoutResult, front: readonly HoldoutResult[]): string {

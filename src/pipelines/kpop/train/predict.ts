@@ -4,6 +4,7 @@ import { type ActAnswer, type Answer, answerOf } from '../forecast/answer.ts';
 import { type DayForecast, forecastActs, prepareDay, type PreparedDay } from '../forecast/forecaster.ts';
 import { dayName, openSource } from '../forecast/source.ts';
 import { listVideos, type VideoAnswer } from '../forecast/video-path.ts';
+import { forecastMessages } from '../messages/forecast.ts';
 import { predictTiers, type TierPrediction } from '../tiers/predict.ts';
 import { type ForecastReport, readForecast } from './reports.ts';
 
@@ -28,42 +29,43 @@ export interface PredictOptions {
   videos?: number;
 }
 
+export interface PreparedPredictions extends PreparedDay {
+  /** Null where the saved tier forecast is for another horizon. */
+  tierReport: ForecastReport | null;
+}
+
 /** The saved models, or else the untrained rule, applied to the lake's last day. Undefined before its second day. */
 export async function loadPredictions(context: Context, options: PredictOptions = {}): Promise<Forecast | undefined> {
   const prepared = await preparePredictions(context, options);
   return prepared && predictionsOf(context, prepared, await forecastActs(prepared), options.videos);
 }
 
+/** The report is read once, so that a `train` at the same time cannot give the views one model and the tiers another. */
 export async function preparePredictions(
   context: Context,
   { asOf, horizon }: PredictOptions = {},
-): Promise<PreparedDay | undefined> {
+): Promise<PreparedPredictions | undefined> {
+  const saved = await readForecast(context.store);
+  const tierReport = saved && saved.horizon_days === (horizon ?? saved.horizon_days) ? saved : null;
   // A lake of rows without counts has no views to forecast, but may have a trained forecast of its tiers.
-  const withSingleEvents = (await tierReport(context, horizon)) !== null;
-  return prepareDay(context.store, await openSource(context, { asOf, latestOnly: true, withSingleEvents }), {
-    horizon,
-  });
-}
-
-/** Null where the saved tier forecast is for another horizon. */
-async function tierReport({ store }: Context, horizon: number | undefined): Promise<ForecastReport | null> {
-  const saved = await readForecast(store);
-  return saved && saved.horizon_days === (horizon ?? saved.horizon_days) ? saved : null;
+  const source = await openSource(context, { asOf, latestOnly: true, withSingleEvents: tierReport !== null });
+  const prepared = await prepareDay(context.store, source, saved, { horizon });
+  return prepared && { ...prepared, tierReport };
 }
 
 /** Adds the acts' tiers to their views, and lists `videoCount` videos if that is given. */
 export async function predictionsOf(
   outer: Context,
-  prepared: PreparedDay,
+  prepared: PreparedPredictions,
   forecast: DayForecast,
   videoCount?: number,
 ): Promise<Forecast> {
   const context = { ...outer, engine: outer.local };
-  const { source } = prepared;
-  const report = await tierReport(context, forecast.forecaster.horizonDays);
+  const { source, tierReport: report } = prepared;
+  const t = forecastMessages[context.language];
   const dictionary = await loadNames(context);
-  const nameOf = (artist: string): string => displayName(dictionary, artist);
-  const answer = answerOf(forecast, nameOf);
+  const nameOf = (artist: string): string => displayName(dictionary, artist, context.language);
+  const answer = answerOf(forecast, nameOf, context.language, videoCount === undefined ? 'acts' : 'videos');
   const videos = videoCount === undefined ? undefined : await listVideos(prepared, nameOf, videoCount);
   const tiers = await predictTiers(context, report, answer);
   const lastMeasured = await source.engine.query<{ artist: string; day: string }>(
@@ -71,10 +73,10 @@ export async function predictionsOf(
       WHERE measured_intervals > 0 AND fetched_day <= CAST($asOf AS DATE) GROUP BY artist`,
     { daily: source.silver.daily, asOf: dayName(forecast.day) },
   );
-  const since = new Map(lastMeasured.map(({ artist, day }) => [artist, `not measured since ${day}`]));
+  const since = new Map(lastMeasured.map(({ artist, day }) => [artist, t.notMeasuredSince(day)]));
   const predictions = answer.predictions.flatMap((act): Prediction | [] => {
     const tier = tiers.get(act.artist);
-    const reason = since.get(act.artist) ?? 'not measured: no video has two view counts within 8 days';
+    const reason = since.get(act.artist) ?? t.neverMeasured;
     return tier ? { ...act, ...tier, not_measured: act.expected_views === null ? reason : null } : [];
   });
   // Scripts rely on this order. On a chart it would bury the acts with a comeback due, which have no tier forecast.

@@ -1,7 +1,8 @@
 import { rm } from 'node:fs/promises';
 import type { Store, StoredObject } from '../../../lake/store.ts';
 import { hourMs } from '../../../runtime/time.ts';
-import { readForecast, readPareto } from './reports.ts';
+import { readPareto } from '../tiers/reports.ts';
+import { readForecast } from './reports.ts';
 
 export interface Pruned {
   models: number;

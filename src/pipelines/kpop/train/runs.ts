@@ -2,9 +2,9 @@ import { appendRows } from '../../../engine/append.ts';
 import type { Context } from '../../../engine/context.ts';
 import { scanTable } from '../../../engine/tables.ts';
 import { openTable } from '../../../lake/snapshot.ts';
+import type { Trained, Trial } from '../../../ml/trials.ts';
 import { PipelineError, usageError } from '../../../runtime/errors.ts';
 import { runsTable } from './runs-table.ts';
-import type { RecordedTarget, Trained, Trial } from './trial.ts';
 
 export interface Run {
   id: string;
@@ -14,7 +14,8 @@ export interface Run {
 }
 
 export interface RecordedTrial extends Pick<Trial, 'model' | 'params' | 'metrics'> {
-  target: RecordedTarget;
+  /** `tier`, `forecast` (of the tiers), `views` or `top_five`. */
+  target: string;
   selected: boolean;
   /** The folder in the lake, for a selected model. */
   model_path: string | null;

@@ -1,18 +1,19 @@
 import { randomBytes } from 'node:crypto';
 import { availableParallelism } from 'node:os';
 import type { Context } from '../../../engine/context.ts';
-import type { TrackedRun } from '../../../ml/mlflow/run.ts';
+import type { TrackedRun } from '../../../ml/mlflow/server.ts';
 import { track, type Tracking } from '../../../ml/mlflow/track.ts';
+import type { Language } from '../../../runtime/language.ts';
 import { spacingOf } from '../forecast/history.ts';
 import { openSource } from '../forecast/source.ts';
 import { trainViews } from '../forecast/train.ts';
 import { defineArtistDays } from '../gold/history.ts';
+import type { ParetoReport } from '../tiers/reports.ts';
 import { trainForecast } from '../tiers/train-next.ts';
 import { minRows, trainTier } from '../tiers/train-today.ts';
 import { TooLittleData, trainDefaults, type TrainOptions } from './options.ts';
-import { type ForecastReport, type ParetoReport, reportKeys } from './reports.ts';
+import { type ForecastReport, reportKeys } from './reports.ts';
 import { recordRun, type Run } from './runs.ts';
-import type { RecordedTarget } from './trial.ts';
 
 export interface TrainResult {
   run_id: string;
@@ -20,12 +21,14 @@ export interface TrainResult {
   forecast: ForecastReport | null;
   /** Why there is no forecast, where one was asked for. */
   forecast_waiting: string | null;
+  /** The same in any language. Being a function, it is no part of the JSON. */
+  whyWaiting?: (language: Language) => string;
   mlflow: Tracking | null;
 }
 
 const experiment = 'train_pareto';
 /** The name of a target's report among an MLflow run's artifacts. */
-const reportArtifacts: Record<RecordedTarget, string> = {
+const reportArtifacts: Record<string, string> = {
   tier: 'pareto.json',
   forecast: 'forecast.json',
   views: 'views.json',
@@ -55,15 +58,16 @@ export async function runTrain(context: Context, options: Partial<TrainOptions> 
   const training = { runId: randomBytes(4).toString('hex'), artistDays, models, seed, threads, exportRows };
 
   const tier = target === 'forecast' ? undefined : await trainTier(context, training);
+  if (tier && 'waiting' in tier) throw new TooLittleData(tier.waiting('en'));
   const attempt =
     target === 'tier'
       ? undefined
       : await trainForecast(context, training, { horizonDays: horizon, isChart: source.isChart });
-  const [forecast, waiting] = attempt && 'waiting' in attempt ? [undefined, attempt.waiting] : [attempt, undefined];
-  if (waiting && !tier) throw new TooLittleData(waiting);
+  const [next, waiting] = attempt && 'waiting' in attempt ? [undefined, attempt.waiting] : [attempt, undefined];
+  if (waiting && !tier) throw new TooLittleData(waiting('en'));
 
-  const views = forecast && (await trainViews(context, source, training, horizon));
-  if (forecast) forecast.report.views = views?.report ?? null;
+  const views = next && (await trainViews(context, source, { runId: training.runId, seed, horizon }));
+  const forecast = next && { ...next, report: { ...next.report, views: views?.report ?? null } };
 
   const trained = [tier, forecast, ...(views?.trained ?? [])].filter((done) => done !== undefined);
   const run = { id: training.runId, startedAt, tableVersions: artistDays.versions, trained };
@@ -76,7 +80,8 @@ export async function runTrain(context: Context, options: Partial<TrainOptions> 
     run_id: run.id,
     tier: tier?.report ?? null,
     forecast: forecast?.report ?? null,
-    forecast_waiting: waiting ?? null,
+    forecast_waiting: waiting?.('en') ?? null,
+    whyWaiting: waiting,
     mlflow: mlflow ? await track(context, experiment, trackedRuns(run, context.now())) : null,
   };
 }
@@ -98,7 +103,7 @@ function trackedRuns({ id, startedAt, tableVersions, trained }: Run, endedAt: nu
       },
       artifacts: {
         ...Object.fromEntries(Object.entries(exports()).map(([name, content]) => [`model/${name}`, content])),
-        [reportArtifacts[target]]: JSON.stringify(report, null, 2),
+        [reportArtifacts[target]!]: JSON.stringify(report, null, 2),
       },
     })),
   );

@@ -1,18 +1,9 @@
-import type { Candidate, FitOptions } from '../../../ml/candidates.ts';
-import { type Files, mlflowModelFiles } from '../../../ml/export/mlmodel.ts';
-import type { Model } from '../../../ml/model.ts';
-import type { Log } from '../../../runtime/log.ts';
-import type { ArtistDays } from '../gold/history.ts';
-import type { Target } from '../tiers/features.ts';
-import type { Report } from './reports.ts';
-
-/** What both targets of one `train` share. */
-export interface Training extends FitOptions {
-  runId: string;
-  artistDays: ArtistDays;
-  models: readonly string[];
-  exportRows: boolean;
-}
+// What a training hands back to be recorded.
+import type { Log } from '../runtime/log.ts';
+import type { Candidate } from './candidates.ts';
+import { type Files, mlflowModelFiles } from './export/mlmodel.ts';
+import type { Model } from './model.ts';
+import type { Report } from './saved-model.ts';
 
 /** One candidate or baseline, as the lake and MLflow record it. */
 export interface Trial {
@@ -23,18 +14,16 @@ export interface Trial {
   exports(): Files;
 }
 
-/** The `forecast` target of `train` records three: itself for the tiers, the views and the top five. */
-export type RecordedTarget = Target | 'views' | 'top_five';
-
 export interface Trained<Outcome extends Report = Report> {
-  target: RecordedTarget;
+  /** What it learnt to tell. */
+  target: string;
   report: Outcome;
   trials: Trial[];
 }
 
 export const noExport: Trial['exports'] = () => ({});
 
-export function paramsOf({ learner, features, scale }: Candidate, { seed }: Training): Trial['params'] {
+export function paramsOf({ learner, features, scale }: Candidate, { seed }: { seed: number }): Trial['params'] {
   return { ...learner, features: features.join(','), scale, seed };
 }
 
@@ -45,10 +34,10 @@ export function metricsOf(result: object, prefix = ''): Trial['metrics'] {
 }
 
 /** Only the project's own models are exported, and each at most once, since a forest's export is megabytes. */
-export function exporterOf({ learner }: Candidate, model: Model): () => Files {
+export function exporterOf({ learner }: Candidate, model: Model, className: string): () => Files {
   let files: Files | undefined;
   return () => {
-    files ??= learner.model_type.startsWith('ml-') ? {} : mlflowModelFiles(model, 'tier');
+    files ??= learner.model_type.startsWith('ml-') ? {} : mlflowModelFiles(model, className);
     return files;
   };
 }
