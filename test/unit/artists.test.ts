@@ -279,7 +279,7 @@ describe('channels', () => {
       ['UCother', 'aespaVEVO', true],
       ['UCother', 'TWICE JAPAN OFFICIAL YouTube Channel', true],
       ['UCother', 'Moon Entertainment', true],
-      ['UCother', 'SHINee', true],
+      ['UCother', 'TVXQ', true],
       [null, 'SMTOWN', true],
       [null, 'aespa', true],
       ['UCother', 'aespa', false],
