@@ -1,6 +1,6 @@
 // A made-up day of listings, with the habits of the three shops. The same seed gives the same files.
 import { csvLine } from '../../runtime/csv.ts';
-import { seededRandom, type Random } from '../../runtime/random.ts';
+import { type Random, seededRandom } from '../../runtime/random.ts';
 import { dayMs } from '../../runtime/time.ts';
 
 interface Fit {
@@ -148,3 +148,17 @@ export function demoListings(dt: string, rows: number, seed = 1): Map<string, st
   }
   return files;
 }
+
+/** A made-up garage's quote, and where the demo keeps it in its lake. */
+export const demoQuote = {
+  key: 'data/parts/demo/quote.csv',
+  car: 'LF 소나타',
+  csv: `품명,품번,수량,단가,금액
+브레이크 패드,,1,90000,90000
+점화플러그,,4,7000,28000
+오일 필터,,1,6000,6000
+엔진 오일 5W-30,,5,9000,45000
+브레이크 패드 교환 공임,,1,40000,40000
+합계,,,,209000
+`,
+};

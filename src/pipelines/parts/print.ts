@@ -1,7 +1,9 @@
 import type { Context } from '../../engine/context.ts';
-import { formatNumber, formatTable, plural, printable, right } from '../../terminal/format.ts';
+import { type Cell, formatNumber, formatTable, plural, printable, right } from '../../terminal/format.ts';
 import { rejectsHint } from '../../terminal/hints.ts';
 import type { Found } from './find.ts';
+import type { CheckedQuote } from './quote/check.ts';
+import { verdictText } from './quote/words.ts';
 import type { PartsReport } from './run.ts';
 
 export function describeRun(
@@ -43,16 +45,38 @@ export function describeRun(
     .join('\n\n');
 }
 
-export function describeFound({ dt, car_type, total, rows }: Found, text: string): string {
-  const scope = `"${printable(text)}"${car_type ? ` for ${printable(car_type)}` : ''} on ${dt}`;
-  if (total === 0) return `No part is named like ${scope}.`;
-  const won = (price: number | null): ReturnType<typeof right> =>
-    right(price === null ? '-' : `${formatNumber(price)}원`);
+const won = (amount: number): string => `${formatNumber(amount)}원`;
+const wonCell = (amount: number | null): Cell => right(amount === null ? '-' : won(amount));
+
+export function describeFound({ dt, car_type, part_no, total, rows }: Found, text: string): string {
+  const scope = `${part_no ?? `"${printable(text)}"${car_type ? ` for ${printable(car_type)}` : ''}`} on ${dt}`;
+  if (total === 0) return `No part is named or numbered like ${scope}.`;
   const table = formatTable(
     ['part', 'car', 'lowest', 'highest'],
-    rows.map((row) => [row.part_official_name, row.car_type, won(row.min_price), won(row.max_price)]),
+    rows.map((row) => [row.part_official_name, row.car_type, wonCell(row.min_price), wonCell(row.max_price)]),
   );
   const more =
     total > rows.length ? `\n… and ${formatNumber(total - rows.length)} more; raise --limit to see them.` : '';
   return `Prices of ${scope}\n${table}${more}`;
+}
+
+export function describeQuote(quote: CheckedQuote): string {
+  const rows = quote.lines.map((line) => [
+    printable([line.name, line.part_no].filter(Boolean).join(' '), 40),
+    line.quantity,
+    wonCell(line.unit_price),
+    wonCell(line.min_price),
+    wonCell(line.max_price),
+    line.shops,
+    line.verdict,
+    line.excess ? wonCell(line.excess) : '',
+    line.notes.join('; '),
+  ]);
+  const header = ['line', 'qty', 'each', 'lowest', 'highest', 'shops', 'verdict', 'excess', 'note'];
+  return [
+    `Quote for ${printable(quote.car_type)}, against the prices of ${quote.dt}`,
+    formatTable(header, rows, { lesser: ['shops', 'lowest'] }),
+    ...quote.unread.map(({ line, raw, reason }) => `Line ${line} was not read (${reason}): ${printable(raw, 60)}`),
+    verdictText(quote, won),
+  ].join('\n');
 }

@@ -21,6 +21,10 @@ export const shops: readonly Shop[] = [
   { source: 'hyunki_market', nameColumn: 'name', carsColumn: 'car_type', spaceAfterBracket: true },
 ];
 
+const priorities = shops.map(({ source }, at) => `WHEN '${source}' THEN ${at + 1}`);
+/** An SQL expression: the place of `source` in that order. */
+export const shopPriority = `CASE source ${priorities.join(' ')} ELSE ${shops.length + 1} END`;
+
 /** An input's `rejectWhen` takes no parameters, so the pieces that it shares with listings.sql are filled in here. */
 function fillIn(sql: string, pieces: Record<string, string>): string {
   return sql.replace(/\{\{(\w+)\}\}/g, (_, name: string) => pieces[name]!);

@@ -2,7 +2,7 @@ import { type Engine, type Materialized, type Relation, withScope } from '../../
 import type { Input } from '../../input/spec.ts';
 import { createCellSplitter } from './cars/cell.ts';
 import { type Matcher, unknownCar } from './cars/matcher.ts';
-import { numberInNameSql, type Shop, shops, tidyNameSql } from './shops.ts';
+import { numberInNameSql, type Shop, shopPriority, tidyNameSql } from './shops.ts';
 import canonicalNamesSql from './sql/canonical-names.sql';
 import cleanSql from './sql/clean.sql';
 import listingsSql from './sql/listings.sql';
@@ -124,12 +124,9 @@ export interface Mart {
   summary: Materialized;
 }
 
-const shopPriorities = shops.map(({ source }, at) => `WHEN '${source}' THEN ${at + 1}`);
-const priority = `CASE source ${shopPriorities.join(' ')} ELSE ${shops.length + 1} END`;
-
 /** The canonical names and price ranges of a day's normalized rows. */
 export async function buildMart(engine: Engine, normalized: Relation, dt: string): Promise<Mart> {
-  const canonicalNames = await engine.materialize(canonicalNamesSql, { normalized, priority, dt });
+  const canonicalNames = await engine.materialize(canonicalNamesSql, { normalized, priority: shopPriority, dt });
   const summary = await engine.materialize(summarySql, { canonical_names: canonicalNames.relation });
   return { canonicalNames, summary };
 }

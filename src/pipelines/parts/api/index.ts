@@ -6,7 +6,10 @@ import type { Dashboard } from '../../../web/dashboard.ts';
 import { dayIn, partitionsOf, type Reader, stampOf, textIn } from '../../../web/reader.ts';
 import { allCars, unknownCar } from '../cars/matcher.ts';
 import { scanTableDay } from '../days.ts';
-import { findParts, type Found, type Search } from '../find.ts';
+import { demoQuote } from '../demo.ts';
+import { findParts, type Found, nameKey, type Search } from '../find.ts';
+import { type CheckedQuote, checkQuote } from '../quote/check.ts';
+import { readPastedQuote } from '../quote/read.ts';
 import { normalizedTable, summaryTable } from '../tables.ts';
 
 export interface PriceDay {
@@ -25,6 +28,9 @@ export interface PartsAnswer {
   days: string[];
   dt: string | null;
   cars: string[];
+  /** The pasted quote, checked, or why it could not be. Null without one. */
+  check: CheckedQuote | string | null;
+  is_demo_quote: boolean;
   /** What was found, or why nothing could be looked for. */
   found: Found | string;
   /** The chosen part, or else the first one found. */
@@ -35,7 +41,8 @@ export interface PartsAnswer {
 const partsShown = 1000;
 
 const historySql = `
-  SELECT dt, min_price, max_price FROM {{summary}} WHERE part_official_name = $part AND car_type = $car ORDER BY dt`;
+  SELECT dt, min(min_price) AS min_price, max(max_price) AS max_price FROM {{summary}}
+  WHERE car_type = $car AND lower(replace(part_official_name, ' ', '')) = $name GROUP BY dt ORDER BY dt`;
 const unknownSql = `
   SELECT car_type_raw AS spelling, count(*) AS listings, min(name) AS example
   FROM {{listings}} WHERE car_type = $unknownCar GROUP BY car_type_raw ORDER BY listings DESC, spelling`;
@@ -55,9 +62,28 @@ export async function parts(reader: Reader, query: URLSearchParams): Promise<Par
   const car = textIn(query, 'fits') ?? first?.car_type;
   const history =
     part && car
-      ? { part, car_type: car, days: await local.query<PriceDay>(historySql, { summary: allDays, part, car }) }
+      ? {
+          part,
+          car_type: car,
+          days: await local.query<PriceDay>(historySql, { summary: allDays, name: nameKey(part), car }),
+        }
       : null;
-  return { days, dt: dt ?? null, cars, found, history, unknown };
+  return { days, dt: dt ?? null, cars, ...(await checkAsked(reader, query, dt)), found, history, unknown };
+}
+
+/** In the demo's lake, the page opens with the demo's quote. */
+async function checkAsked(
+  reader: Reader,
+  query: URLSearchParams,
+  dt: string | undefined,
+): Promise<Pick<PartsAnswer, 'check' | 'is_demo_quote'>> {
+  const pasted = query.get('quote')?.trim() ? query.get('quote')! : undefined;
+  const text = pasted ?? (await reader.store.read(demoQuote.key))?.toString();
+  const car = textIn(query, 'car') ?? (pasted ? undefined : demoQuote.car);
+  if (text === undefined) return { check: null, is_demo_quote: false };
+  if (car === undefined) return { check: 'Name the car above, to check this quote.', is_demo_quote: false };
+  const check = await orWhyNot(readPastedQuote(reader, text).then((quote) => checkQuote(reader, quote, { car, dt })));
+  return { check, is_demo_quote: !pasted };
 }
 
 async function carsOn(reader: Reader, dt: string): Promise<Pick<PartsAnswer, 'cars' | 'unknown'>> {
@@ -73,8 +99,8 @@ async function carsOn(reader: Reader, dt: string): Promise<Pick<PartsAnswer, 'ca
 }
 
 /** An unknown car, or a day without prices, is a notice on the page and no failure. */
-function findOrExplain(reader: Reader, search: Search): Promise<Found | string> {
-  return findParts(reader, search).catch((error: unknown) => {
+function orWhyNot<Answer>(answer: Promise<Answer>): Promise<Answer | string> {
+  return answer.catch((error: unknown) => {
     if (error instanceof PipelineError) return error.message;
     throw error;
   });
@@ -83,12 +109,13 @@ function findOrExplain(reader: Reader, search: Search): Promise<Found | string> 
 /** A car that came from the user's --car-types file is in the table but not in our catalogue, so it is matched as it is. */
 async function findAmong(reader: Reader, cars: string[], search: Search): Promise<Found | string> {
   const { car } = search;
-  const found = await findOrExplain(reader, search);
+  const found = await orWhyNot(findParts(reader, search));
   if (!car || !cars.includes(car) || (typeof found !== 'string' && found.car_type === car)) return found;
-  const all = await findOrExplain(reader, { ...search, car: undefined, limit: Number.MAX_SAFE_INTEGER });
+  const all = await orWhyNot(findParts(reader, { ...search, car: undefined, limit: Number.MAX_SAFE_INTEGER }));
   if (typeof all === 'string') return all;
   const rows = all.rows.filter(({ car_type }) => car_type === car || car_type === allCars);
-  return { dt: all.dt, car_type: car, total: rows.length, rows: rows.slice(0, search.limit) };
+  return { ...all, car_type: car, total: rows.length, rows: rows.slice(0, search.limit) };
 }
 
-export const dashboard: Dashboard = { paths: ['/parts'], endpoints: { parts } };
+export const endpoints = { parts };
+export const dashboard: Dashboard = { paths: ['/parts'], endpoints };

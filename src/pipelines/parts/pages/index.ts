@@ -1,41 +1,85 @@
-import * as Plot from '@observablehq/plot';
-import { withFilters } from '../../../web/browser/address.ts';
+import { filters, withFilters } from '../../../web/browser/address.ts';
 import { chart, tip } from '../../../web/browser/chart.ts';
-import { input, options, select } from '../../../web/browser/controls.ts';
+import { field, input, options, select } from '../../../web/browser/controls.ts';
 import { type Child, h } from '../../../web/browser/dom.ts';
-import { plural, whole, won } from '../../../web/browser/format.ts';
-import type { Menu } from '../../../web/browser/menu.ts';
+import { decimal, plural, whole, won } from '../../../web/browser/format.ts';
+import { type Menu, type Page, routesTo } from '../../../web/browser/page.ts';
 import { chartTable, type Column, minor, numberColumn, table } from '../../../web/browser/table.ts';
-import { view } from '../../../web/browser/view.ts';
-import { emptyPage, heading, link, notice, panel, quiet } from '../../../web/browser/widgets.ts';
-import type { PartsAnswer, PriceDay, UnknownSpelling } from '../api/index.ts';
+import { emptyPage, link, notice, panel, quiet } from '../../../web/browser/widgets.ts';
+import type { endpoints, PartsAnswer, PriceDay, UnknownSpelling } from '../api/index.ts';
 import type { Found, PriceRange } from '../find.ts';
+import type { CheckedLine } from '../quote/check.ts';
+import { verdictText } from '../quote/words.ts';
+import * as Plot from '@observablehq/plot';
 
 type History = PartsAnswer['history'];
 
-async function partsPage(): Promise<Child> {
-  return [
-    heading('Car parts', 'What a part costs across the shops, for a given car.'),
-    await view<PartsAnswer>('parts', {
-      empty: ({ days }) =>
-        days.length === 0 && emptyPage('No prices yet', 'parts --dt YYYY-MM-DD --from raw/', 'parts'),
-      controls: ({ days, dt, cars }) => [
-        input('Part name', 'q', { placeholder: '오일 필터' }),
-        input('Car', 'car', { placeholder: '아반떼 AD', list: 'cars' }),
-        h('datalist', { id: 'cars' }, options(cars)),
-        select('Day', 'dt', days.toReversed(), dt),
-      ],
-      resets: ['part', 'fits'],
-      panels: ({ found, history, unknown, dt }) => [
-        typeof found === 'string' ? notice(found) : foundPanel(found, history),
-        history && historyPanel(history),
-        unknownPanel(unknown, dt),
-      ],
-    }),
+const page: Page<PartsAnswer> = {
+  title: 'Car parts',
+  lead: 'Whether a garage’s quote is fair, and what a part costs across the shops.',
+  empty: ({ days }) => days.length === 0 && emptyPage('No prices yet', 'parts --dt YYYY-MM-DD --from raw/', 'parts'),
+  controls: ({ days, dt, cars }) => [
+    input('Car', 'car', { placeholder: '아반떼 AD', list: 'cars' }),
+    h('datalist', { id: 'cars' }, options(cars)),
+    input('Part name or number', 'q', { placeholder: '오일 필터' }),
+    select('Day', 'dt', days.toReversed(), dt),
+    field(
+      'A quote: paste its rows from a spreadsheet, or type a name and a price on each line',
+      h(
+        'textarea',
+        { id: 'quote', name: 'quote', rows: 2, placeholder: '브레이크 패드 90,000' },
+        filters().get('quote'),
+      ),
+    ),
+  ],
+  resets: ['part', 'fits'],
+  panels: ({ check, is_demo_quote, found, history, unknown, dt }) => [
+    quotePanel(check, is_demo_quote),
+    typeof found === 'string' ? notice(found) : foundPanel(found, history),
+    history && historyPanel(history),
+    unknownPanel(unknown, dt),
+  ],
+};
+
+function quotePanel(check: PartsAnswer['check'], isDemo: boolean): HTMLElement {
+  const caption = { id: 'check', title: 'Is this quote fair?' };
+  if (check === null)
+    return panel(
+      caption,
+      quiet('Name the car and paste a quote above, or run `pipeline parts check QUOTE --car CAR`.'),
+    );
+  if (typeof check === 'string') return panel(caption, quiet(check));
+  const columns: Column<CheckedLine>[] = [
+    {
+      key: 'name',
+      label: 'Line',
+      kind: 'prose',
+      show: ({ name, part_no }) => [name, part_no].filter(Boolean).join(' '),
+    },
+    minor(numberColumn('quantity', 'Quantity', decimal)),
+    numberColumn('unit_price', 'Each', won),
+    minor(numberColumn('min_price', 'Lowest', won)),
+    minor(numberColumn('max_price', 'Highest', won)),
+    minor(numberColumn('shops', 'Shops')),
+    {
+      key: 'verdict',
+      label: 'Verdict',
+      kind: 'prose',
+      show: ({ verdict }) => (verdict === 'over' ? h('strong', {}, verdict) : verdict),
+    },
+    numberColumn('excess', 'Excess', (excess) => won(excess || null)),
+    { key: 'notes', label: 'Note', kind: 'prose', value: ({ notes }) => notes.join('; ') },
   ];
+  const note = `${isDemo ? 'The demo’s quote for' : 'For'} ${check.car_type}, against the prices of ${check.dt}.`;
+  return panel(
+    { ...caption, note },
+    h('p', {}, h('strong', {}, verdictText(check, won))),
+    table({ id: 'check', columns, rows: check.lines }),
+    check.unread.map(({ raw, reason }) => quiet(`Not read (${reason}): ${raw}`)),
+  );
 }
 
-function foundPanel({ rows, total, dt, car_type }: Found, history: History): HTMLElement {
+function foundPanel({ rows, total, dt, car_type, part_no }: Found, history: History): HTMLElement {
   const nameOf = ({ part_official_name: part, car_type: fits }: PriceRange): Child =>
     link(`${withFilters({ part, fits })}#price-history`, part, part === history?.part && fits === history.car_type);
   const columns: Column<PriceRange>[] = [
@@ -46,7 +90,7 @@ function foundPanel({ rows, total, dt, car_type }: Found, history: History): HTM
   ];
   const note = [
     `${plural(total, 'part')} on ${dt}`,
-    car_type && `, for ${car_type} or for all cars`,
+    part_no ? `, numbered ${part_no}` : car_type && `, for ${car_type} or for all cars`,
     total > rows.length ? `. Search to see more than the first ${whole(rows.length)}.` : '.',
   ];
   return panel(
@@ -103,4 +147,4 @@ function unknownPanel(rows: UnknownSpelling[], dt: string | null): HTMLElement {
   );
 }
 
-export const menu: Menu = { pages: [{ path: '/parts', title: 'Car parts', draw: partsPage }] };
+export const menu: Menu = { routes: [routesTo<typeof endpoints>()('/parts', 'parts', page)] };
