@@ -1,11 +1,12 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Context } from '../../engine/context.ts';
 import type { LogLevel } from '../../runtime/log.ts';
-import { isDay } from '../../runtime/time.ts';
+import { addDays, dayOf, isDay } from '../../runtime/time.ts';
 import { addExamples, type Outcome, type Perform } from '../../terminal/command.ts';
 import { addInputOptions } from '../../terminal/input-options.ts';
-import { integerIn, numberIn } from '../../terminal/parsers.ts';
+import { integerIn, numberIn, wholeDays } from '../../terminal/parsers.ts';
 import { defaults } from './database.ts';
+import { demoBlog } from './demo.ts';
 import { filterFlags } from './filter.ts';
 import { describeRun } from './print.ts';
 import { defaultOptions, type MetricsOptions, runMetrics } from './run.ts';
@@ -39,6 +40,12 @@ function dayRange(text: string): string[] {
   return days;
 }
 
+function windowDays(text: string): number {
+  const days = wholeDays(text);
+  if (days > 36_500) throw new InvalidArgumentError('Give at most 36500d.');
+  return days;
+}
+
 export function define(command: Command, perform: Perform): void {
   const { metricsTable, likeWeight, commentWeight, top } = defaultOptions;
   const databaseOptions = [
@@ -53,6 +60,7 @@ export function define(command: Command, perform: Perform): void {
     .option('--point-in-time', 'count only rows whose created_at is on or before the date')
     .option('--like-weight <number>', 'what a like adds to hot_score', numberIn(-1e9, 1e9), likeWeight)
     .option('--comment-weight <number>', 'what a comment adds to hot_score', numberIn(-1e9, 1e9), commentWeight)
+    .option('--window <days>', 'also print the hottest of the last days up to the date, such as 30d', windowDays)
     .option('--top <count>', 'how many of the hottest articles to print', integerIn(0, 100_000), top)
     .addOption(
       new Option(
@@ -74,6 +82,7 @@ export function define(command: Command, perform: Perform): void {
   addInputOptions(command);
   addExamples(command, [
     'demo metrics',
+    'metrics --from pipeline-demo/data/metrics/raw --window 7d --root pipeline-demo',
     'metrics --from pipeline-demo/data/metrics/raw --like-weight 3 --root pipeline-demo',
     'metrics --from pipeline-demo/data/metrics/raw --metric-date 2026-01-01..2026-01-31 --root pipeline-demo',
   ]);
@@ -87,7 +96,13 @@ async function score(context: Context, options: Options): Promise<Outcome> {
   return describeRun(context, await runMetrics(context, options));
 }
 
+/** Writes a made-up blog's files into the lake, and scores its last 30 days. */
 export async function runDemo(context: Context): Promise<Outcome> {
-  const { scoreDemoBlog } = await import('./demo-run.ts');
-  return describeRun(context, await scoreDemoBlog(context));
+  const { store } = context;
+  const [folder, today] = ['data/metrics/raw', dayOf(context.now())];
+  for (const [name, chunks] of demoBlog(today, { articles: 500, likes: 20_000, comments: 4000 })) {
+    await store.replace(`${folder}/${name}`, [...chunks].join(''));
+  }
+  const metricDate = [addDays(today, -29), today];
+  return score(context, { ...defaultOptions, from: store.locate(folder), metricDate, window: 30 });
 }

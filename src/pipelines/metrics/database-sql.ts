@@ -1,5 +1,5 @@
 // PostgreSQL's own SQL. Only checked dates, finite numbers, a checked table name and the user's own filters go in.
-import type { Scoring } from './scoring.ts';
+import { type Scoring, windowBounds } from './scoring.ts';
 import type { SourceTable } from './tables.ts';
 
 /** The first of the scored days on which a row counts: null if it has no `created_at`. */
@@ -96,6 +96,34 @@ export function insertScores(target: string, activitySql: string, scoring: Scori
         (SELECT coalesce(sum(articles + likes + comments), 0) AS undated FROM activity WHERE day IS NULL) AS skipped,
         (SELECT coalesce(json_agg(hottest), '[]') AS hottest FROM hottest) AS ranking
     ) AS figures`;
+}
+
+/** One row: `report`, a `WindowReport` as JSON. */
+export function scoreWindow(scoring: Scoring, days: number): string {
+  const { previous, start, end } = windowBounds(scoring.lastDay, days);
+  const gains = (table: SourceTable, likes: number): string => `
+    SELECT article_id, created_at::date >= DATE '${start}' AS is_current, count(*) * ${likes} AS likes, count(*) * ${1 - likes} AS comments
+    FROM ${keptRows(table, scoring)}
+    WHERE created_at::date >= DATE '${previous}' AND created_at::date < DATE '${end}' OR created_at IS NULL GROUP BY 1, 2`;
+  const total = (column: string, isCurrent: boolean): string =>
+    `coalesce(sum(${column}) FILTER (WHERE is_current = ${isCurrent}), 0)`;
+  const score = (isCurrent: boolean): string =>
+    `${total('likes', isCurrent)}::float8 * (${scoring.likeWeight}) + ${total('comments', isCurrent)}::float8 * (${scoring.commentWeight})`;
+  return `
+    WITH gains AS (${gains('article_likes', 1)} UNION ALL ${gains('comments', 0)}),
+    ranking AS (
+      SELECT article_id::text, ${total('likes', true)} AS likes, ${total('comments', true)} AS comments,
+        ${score(true)} AS score, ${score(false)} AS previous_score
+      FROM gains
+      WHERE article_id IN (
+        SELECT id FROM (SELECT id, ${firstCountedDay(scoring)} AS day FROM ${countedRows('t_article', scoring)}) AS scored WHERE day IS NOT NULL)
+      GROUP BY gains.article_id HAVING bool_or(is_current)
+      ORDER BY score DESC, gains.article_id LIMIT ${scoring.top}
+    )
+    SELECT json_build_object(
+      'window', (SELECT coalesce(json_agg(ranking), '[]') FROM ranking),
+      'window_undated', (SELECT coalesce(sum(likes + comments), 0) FROM gains WHERE is_current IS NULL)
+    ) AS report`;
 }
 
 export function targetColumns(idType: string): string {

@@ -5,7 +5,7 @@ import { type Address, describeAddress, type Login, parseAddress } from '../../p
 import { beginAsOnlyWriter, ensureTable, type Query, withSession } from '../../postgres/session.ts';
 import { codeOf, messageOf, PipelineError, usageError } from '../../runtime/errors.ts';
 import { emptyFilterNotes, softDeleteNotes, type SourceColumn } from './filter.ts';
-import { emptyTotals, type Scoring, type SourceReport, type Totals } from './scoring.ts';
+import { emptyTotals, type Scoring, type SourceReport, type Totals, type WindowReport } from './scoring.ts';
 import { sourceTables } from './tables.ts';
 import * as sql from './database-sql.ts';
 
@@ -54,12 +54,16 @@ async function countActivity(query: Query, scoring: Scoring): Promise<string> {
 }
 
 /** Runs each filter alone, so that an error in one names its flag, and warns of columns such as `deleted_at`. */
-async function examineSources(context: Context, query: Query, { filters }: Scoring): Promise<SourceReport> {
+async function examineSources(context: Context, query: Query, { filters, windowDays }: Scoring): Promise<SourceReport> {
   const filtered = { t_article: 0, article_likes: 0, comments: 0 };
   const notes: Note[] = [];
   for (const table of sourceTables) {
     const filter = filters[table];
-    notes.push(...softDeleteNotes(table, await query<SourceColumn>(sql.columnsOfTable, [table]), filter));
+    const columns = await query<SourceColumn>(sql.columnsOfTable, [table]);
+    const lacksTime = columns.length > 0 && !columns.some(({ name }) => name === 'created_at');
+    if (windowDays !== undefined && table !== 't_article' && lacksTime)
+      throw new PipelineError(`--window needs the time of each like and comment, and ${table} has no created_at.`);
+    notes.push(...softDeleteNotes(table, columns, filter));
     if (!filter) continue;
     const [counts] = await query<{ rows: number; kept: number }>(sql.filterCounts(table, filter.sql)).catch(
       (error: Error) => {
@@ -92,7 +96,10 @@ export function scoreInDatabase(context: Context, target: Target, scoring: Scori
     const activity = await countActivity(query, scoring);
     await query(`DELETE FROM ${table} WHERE metric_date BETWEEN $1 AND $2`, [first!.day, scoring.lastDay]);
     const [result] = await query<{ totals: Totals }>(sql.insertScores(table, activity, scoring));
+    const { windowDays } = scoring;
+    const [recent] =
+      windowDays === undefined ? [] : await query<{ report: WindowReport }>(sql.scoreWindow(scoring, windowDays));
     await query('COMMIT');
-    return { ...result!.totals, ...sources };
+    return { ...result!.totals, ...recent?.report, ...sources };
   });
 }

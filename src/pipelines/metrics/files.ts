@@ -8,7 +8,7 @@ import type { Field, Input, InputFile, InputOptions, InputSpec } from '../../inp
 import { PipelineError } from '../../runtime/errors.ts';
 import { type Inspector, shareMap } from '../../steps/inspector.ts';
 import { applyFilter, filterFields, withFilterColumns } from './filter-files.ts';
-import { emptyFilterNotes, type Filter, softDeleteNotes } from './filter.ts';
+import { emptyFilterNotes, softDeleteNotes } from './filter.ts';
 import type { Scoring } from './scoring.ts';
 import { type SourceTable, sourceTables } from './tables.ts';
 
@@ -19,7 +19,11 @@ interface FileTable {
   filteredOut: number;
 }
 
-function specOf(table: SourceTable, pointInTime: boolean, filter?: Filter): InputSpec {
+type Needs = Pick<Scoring, 'pointInTime' | 'filters' | 'windowDays'>;
+
+const plainTotals: Needs = { pointInTime: false, filters: {} };
+
+function specOf(table: SourceTable, { pointInTime, filters, windowDays }: Needs): InputSpec {
   const keys: Field[] =
     table === 't_article'
       ? [{ name: 'id', type: 'id', required: true, aliases: ['article_id'] }]
@@ -30,12 +34,14 @@ function specOf(table: SourceTable, pointInTime: boolean, filter?: Filter): Inpu
   const createdAt: Field = {
     name: 'created_at',
     type: 'instant',
-    required: true,
+    // A window must not change what is stored, so a row without a time then still counts in the totals.
+    ...(pointInTime ? { required: true } : { needsColumn: true, lenient: true }),
     aliases: ['create_time', 'creation_date'],
   };
+  const needsTime = pointInTime || (windowDays !== undefined && table !== 't_article');
   return {
     name: table,
-    fields: [...keys, ...(pointInTime ? [createdAt] : []), ...filterFields(filter)],
+    fields: [...keys, ...(needsTime ? [createdAt] : []), ...filterFields(filters[table])],
     allowEmpty: true,
   };
 }
@@ -52,7 +58,7 @@ function tableOf(path: string): SourceTable | undefined {
 export async function readTables(
   context: Context,
   from: string,
-  { pointInTime, filters }: Pick<Scoring, 'pointInTime' | 'filters'>,
+  needs: Needs,
   options: InputOptions,
 ): Promise<Record<SourceTable, FileTable>> {
   const files = await locateFiles(context, [from]);
@@ -66,11 +72,11 @@ export async function readTables(
     );
   }
 
-  const specs = sourceTables.map((table) => specOf(table, pointInTime, filters[table]));
+  const specs = sourceTables.map((table) => specOf(table, needs));
   const map = shareMap(specs, options);
   const tables: [SourceTable, FileTable][] = [];
   for (const [at, table] of sourceTables.entries()) {
-    const filter = filters[table];
+    const filter = needs.filters[table];
     const input = await readInput(
       context,
       filesOf(table),
@@ -97,9 +103,9 @@ function folderOf([path = '.']: string[]): string {
 }
 
 export const inspector: Inspector = {
-  specs: sourceTables.map((table) => specOf(table, false)),
+  specs: sourceTables.map((table) => specOf(table, plainTotals)),
   async read(context, paths, options) {
-    const tables = await readTables(context, folderOf(paths), { pointInTime: false, filters: {} }, options);
+    const tables = await readTables(context, folderOf(paths), plainTotals, options);
     return Object.values(tables).map(({ input }) => input);
   },
   command: (paths) => ['metrics', '--from', folderOf(paths)],

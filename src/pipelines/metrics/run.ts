@@ -26,6 +26,8 @@ export interface MetricsOptions extends InputOptions {
   likeWeight: number;
   commentWeight: number;
   top: number;
+  /** In days. */
+  window?: number;
 }
 
 export const defaultOptions = { metricsTable: defaults.table, likeWeight: 2, commentWeight: 1, top: 10 };
@@ -45,7 +47,7 @@ function scoringOf(options: MetricsOptions, now: number): Scoring {
   refuseFutureDay('--metric-date', lastDay, now);
   const pointInTime = Boolean(options.pointInTime) || metricDate.length === 2;
   const filters = parseFilters({ t_article: articlesWhere, article_likes: likesWhere, comments: commentsWhere });
-  return { firstDay, lastDay, pointInTime, filters, likeWeight, commentWeight, top };
+  return { firstDay, lastDay, pointInTime, filters, likeWeight, commentWeight, top, windowDays: options.window };
 }
 
 /** Scores files into the lake with `from`, and otherwise the blog's database in place. */

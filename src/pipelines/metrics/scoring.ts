@@ -1,4 +1,5 @@
 import type { ReadingReport } from '../../input/notes.ts';
+import { addDays } from '../../runtime/time.ts';
 import type { Filters } from './filter.ts';
 import type { SourceTable } from './tables.ts';
 
@@ -13,6 +14,8 @@ export interface Scoring {
   commentWeight: number;
   /** How many of the hottest articles to report. */
   top: number;
+  /** Also rank the articles by this many days, the last of which is `lastDay`. */
+  windowDays?: number;
 }
 
 export interface HotArticle {
@@ -22,8 +25,35 @@ export interface HotArticle {
   hot_score: number;
 }
 
+/** An article's likes and comments within a window. */
+export interface WindowArticle {
+  article_id: string;
+  likes: number;
+  comments: number;
+  score: number;
+  /** In the window of the same length before it; null where that is not known. */
+  previous_score: number | null;
+}
+
+export interface WindowReport {
+  /** The highest score first. */
+  window: WindowArticle[];
+  /** Likes and comments that are in no window, for want of a readable `created_at`. */
+  window_undated: number;
+}
+
+/** What the lake's table remembers of the last run's window, for the dashboard. */
+export interface State {
+  window?: { lastDay: string; days: number; articles: WindowArticle[] };
+}
+
+/** The first day of the window, of the one before it, and after it. */
+export function windowBounds(lastDay: string, days: number): { previous: string; start: string; end: string } {
+  return { previous: addDays(lastDay, 1 - 2 * days), start: addDays(lastDay, 1 - days), end: addDays(lastDay, 1) };
+}
+
 /** What a run wrote. `rows` covers every day; the other figures are those of the last day. */
-export interface Totals {
+export interface Totals extends Partial<WindowReport> {
   rows: number;
   articles: number;
   likes: number;

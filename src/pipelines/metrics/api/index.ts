@@ -1,12 +1,13 @@
-import type { Relation } from '../../../engine/engine.ts';
+import type { Engine, Relation } from '../../../engine/engine.ts';
 import { partitionFiles, scanTable } from '../../../engine/tables.ts';
-import { openTable } from '../../../lake/snapshot.ts';
-import { addDays } from '../../../runtime/time.ts';
+import { openTable, type Snapshot, stateOf } from '../../../lake/snapshot.ts';
+import { addDays, dayMs } from '../../../runtime/time.ts';
 import { latestDay } from '../../../steps/future-day.ts';
 import type { Dashboard } from '../../../web/dashboard.ts';
 import { dayIn, integerIn, partitionsOf, type Reader, textIn } from '../../../web/reader.ts';
-import { type HotArticle, hottestFirst } from '../scoring.ts';
+import { type HotArticle, hottestFirst, type State, type WindowArticle } from '../scoring.ts';
 import { metricsTable } from '../tables.ts';
+import windowSql from './window.sql';
 
 export interface ArticleDay extends HotArticle {
   metric_date: string;
@@ -17,6 +18,11 @@ export interface MetricsAnswer {
   date: string | null;
   top: number;
   totals: { articles: number; likes: number; comments: number };
+  window_days: number;
+  /** Fewer than `window_days` if the scores do not go back so far. */
+  covered_days: number;
+  /** Null if no earlier day is scored. */
+  window: WindowArticle[] | null;
   hottest: ArticleDay[];
   /** The chosen article, or else the hottest few. */
   followed: string[];
@@ -32,6 +38,26 @@ const totalsSql = `
   SELECT count(*) AS articles, CAST(coalesce(sum(likes_count), 0) AS BIGINT) AS likes,
     CAST(coalesce(sum(comments_count), 0) AS BIGINT) AS comments
   FROM {{scores}}`;
+
+/** The last run's own window, if it is the one asked for; else what the stored totals have risen by. */
+async function windowOf(
+  engine: Engine,
+  snapshot: Snapshot,
+  end: string,
+  days: number,
+  top: number,
+): Promise<State['window']> {
+  const remembered = stateOf<State>(snapshot)?.window;
+  if (remembered?.lastDay === end && remembered.days === days) return remembered;
+  const scored = partitionsOf(snapshot, 'metric_date');
+  const start = scored.find((day) => day >= addDays(end, -days) && day < end);
+  if (!start || !scored.includes(end)) return undefined;
+  const covered = (Date.parse(end) - Date.parse(start)) / dayMs;
+  const before = scored.find((day) => day === addDays(start, -covered));
+  const files = partitionFiles(snapshot, (values) => [before, start, end].includes(values.metric_date!));
+  const scores = await scanTable(engine, snapshot, { files });
+  return { lastDay: end, days: covered, articles: await engine.query(windowSql, { scores, before, start, end, top }) };
+}
 
 export async function metrics({ store, local, now }: Reader, query: URLSearchParams): Promise<MetricsAnswer> {
   const snapshot = await openTable(store, metricsTable);
@@ -57,7 +83,15 @@ export async function metrics({ store, local, now }: Reader, query: URLSearchPar
     `${selectDays} WHERE article_id IN ($followed) ORDER BY metric_date, article_id`,
     { scores: lastYear, followed },
   );
-  return { days, date, top, totals: totals!, hottest, followed, history };
+  const windowDays = integerIn(query, 'window', 1, 36_500) ?? stateOf<State>(snapshot)?.window?.days ?? 30;
+  const recent = date === null ? undefined : await windowOf(local, snapshot, date, windowDays, top);
+  const window = {
+    window_days: windowDays,
+    covered_days: recent?.days ?? 0,
+    window: recent?.articles.slice(0, top) ?? null,
+  };
+  return { days, date, top, ...window, totals: totals!, hottest, followed, history };
 }
 
-export const dashboard: Dashboard = { paths: ['/metrics'], endpoints: { metrics } };
+export const endpoints = { metrics };
+export const dashboard: Dashboard = { paths: ['/metrics'], endpoints };
