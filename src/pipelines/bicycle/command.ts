@@ -1,20 +1,22 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Context } from '../../engine/context.ts';
 import type { InputOptions } from '../../input/spec.ts';
-import { usageError } from '../../runtime/errors.ts';
+import { openTable } from '../../lake/snapshot.ts';
+import { PipelineError, usageError } from '../../runtime/errors.ts';
 import { canonicalZone } from '../../runtime/time-zone.ts';
 import { hourMs, minuteMs } from '../../runtime/time.ts';
-import { addExamples, type Outcome, type Perform } from '../../terminal/command.ts';
+import { addCommonOptions, addExamples, type Outcome, type Perform } from '../../terminal/command.ts';
 import { addInputOptions } from '../../terminal/input-options.ts';
 import { addKafkaOptions, type KafkaOptions, streamSource } from '../../terminal/kafka-options.ts';
-import { duration } from '../../terminal/parsers.ts';
+import { duration, integerIn } from '../../terminal/parsers.ts';
 import { writeDemoFile } from './demo.ts';
 import { gbfsFeed, seoulFeed } from './feeds.ts';
-import { importFiles } from './files.ts';
+import { importFiles, instantOfFlag } from './files.ts';
 import { pollIntoLake } from './poll.ts';
-import { describePolled, describePublished, describeRebuilt, describeStored } from './print.ts';
+import { describeDispatch, describePolled, describePublished, describeRebuilt, describeStored } from './print.ts';
 import { rebuild } from './recount.ts';
-import type { Settings } from './settings.ts';
+import { type Settings, settingsOf } from './settings.ts';
+import { bicycleTable } from './tables.ts';
 
 interface Options extends InputOptions, KafkaOptions {
   from?: string[];
@@ -33,6 +35,8 @@ function timeZone(text: string): string {
   if (zone === undefined) throw new InvalidArgumentError('Give an IANA name, such as America/New_York.');
   return zone;
 }
+
+const dispatchExample = 'bicycle dispatch --root pipeline-demo';
 
 export function define(command: Command, perform: Perform): void {
   const options = [
@@ -58,6 +62,7 @@ export function define(command: Command, perform: Perform): void {
   addExamples(command, [
     'demo bicycle',
     'bicycle --from pipeline-demo/data/bicycle/demo/polls.ndjson --max-gap 15m',
+    dispatchExample,
     'bicycle --poll --interval 60s',
     'bicycle --poll --publish --brokers localhost:9092',
     'bicycle --brokers localhost:9092 --once',
@@ -72,10 +77,35 @@ export function define(command: Command, perform: Perform): void {
     if (options.rebuild) return describeRebuilt(await rebuild(context, settings));
     return fromKafka(context, options, settings);
   });
+
+  const subcommand = command
+    .command('dispatch')
+    .description('List the stations that are empty or about to be, and the nearest with bikes to spare')
+    .option('--at <time>', "use only snapshots up to this time, on the city's clock (default: all)")
+    .option('--top <count>', 'how many stations to list', integerIn(1), 10);
+  addCommonOptions(subcommand);
+  addExamples(subcommand, ['demo bicycle', dispatchExample]);
+  perform(subcommand, answerDispatch);
+}
+
+async function answerDispatch(context: Context, { at, top }: { at?: string; top: number }): Promise<Outcome> {
+  const { timeZone } = settingsOf(await openTable(context.store, bicycleTable));
+  const { dispatch } = await import('./dispatch/dispatch.ts');
+  const answer = await dispatch(
+    context,
+    top,
+    at === undefined ? undefined : instantOfFlag(at, timeZone, context.now()),
+  );
+  if (answer) return { json: answer, text: describeDispatch(answer, top) };
+  throw new PipelineError(
+    `This lake has no count of bikes${at === undefined ? '' : ` up to ${at}`}. Import snapshots with \`pipeline bicycle --from PATH\`.`,
+  );
 }
 
 export async function runDemo(context: Context): Promise<Outcome> {
-  return describeStored(context, await importFiles(context, [await writeDemoFile(context)], {}));
+  const stored = await describeStored(context, await importFiles(context, [await writeDemoFile(context)], {}));
+  const { json, text } = await answerDispatch(context, { top: 5 });
+  return { json: { ...stored.json, dispatch: json }, text: `${stored.text}\n\n${text}` };
 }
 
 async function fromKafka(context: Context, options: Options, settings: Partial<Settings>): Promise<Outcome> {

@@ -194,6 +194,10 @@ export function gbfsFeed({ env, log, now }: Context, url: string): Feed {
       tot_rack_cnt: row.capacity,
       stt_lttd: row.lat,
       stt_lgtd: row.lon,
+      disabled_cnt: row.num_bikes_disabled ?? row.num_vehicles_disabled,
+      is_installed: row.is_installed,
+      is_renting: row.is_renting,
+      is_returning: row.is_returning,
       // Either form names its instant, whatever the consumer's zone.
       crt_dttm: row.last_updated ?? Math.floor(polledAt / secondMs),
     }),

@@ -31,7 +31,7 @@ const isOtherFeed = ({ source }: InputFile): boolean =>
     basename(source),
   );
 
-function instantOfFlag(text: string, timeZone: string, now: number): number {
+export function instantOfFlag(text: string, timeZone: string, now: number): number {
   const at = parseInstant(text, zoneOfInput(timeZone));
   if (at === undefined) throw usageError('--at is no date, or could be several; write it like "2025-09-10 14:30".');
   if (at > now + dayMs) throw usageError(`--at ${text} is more than a day ahead of the clock. Check the date.`);

@@ -1,3 +1,4 @@
+// Works out what some snapshots would change in `bicycle`. Nothing here writes.
 import type { Engine, Relation } from '../../engine/engine.ts';
 import { scanTable } from '../../engine/tables.ts';
 import type { Input } from '../../input/spec.ts';
@@ -7,15 +8,17 @@ import type { Snapshot } from '../../lake/snapshot.ts';
 import { dayMs, hourMs } from '../../runtime/time.ts';
 import { offsetSql, seoul, type Span, spanning, startOfHour, wallTime } from './clock.ts';
 import type { Settings } from './settings.ts';
+import copiesSql from './sql/copies.sql';
 import countsSql from './sql/counts.sql';
 import incomingSql from './sql/incoming.sql';
 import repeatsSql from './sql/repeats.sql';
 import snapshotsSql from './sql/snapshots.sql';
+import stepsSql from './sql/steps.sql';
+import timelineSql from './sql/timeline.sql';
 
 /** Snapshots that have been read, each with its time as an instant. */
 export interface Incoming {
   relation: Relation;
-  rowCount: number;
   /** The span of the rows in each hour that has any. */
   hours: Span[];
 }
@@ -28,7 +31,7 @@ export async function viewIncoming(engine: Engine, input: Input, timeZone: strin
       'SELECT min(at_ms) AS "firstMs", max(at_ms) AS "lastMs" FROM {{relation}} GROUP BY @div(at_ms, $hourMs)',
       { relation, hourMs },
     );
-    return { relation, rowCount: input.rowCount, hours };
+    return { relation, hours };
   };
   const day = 'coalesce(crt_dttm, $at)';
   const incoming = await withTime(day);
@@ -43,16 +46,15 @@ export async function viewIncoming(engine: Engine, input: Input, timeZone: strin
     THEN ${time} + ${offset(day)} - ${offset(time)} ELSE ${day} END`);
 }
 
-// Works out what some snapshots would change in `bicycle`. Nothing here writes.
-
 /** The snapshots of one earlier import that came again. See repeats.sql for a null id. */
 interface Repeat {
   id: string | null;
   source: string | null;
-  /** How many copies have other counts than the one that is kept, and the first of them. */
+  /** How many copies have other counts than the one that is kept, the first such station, and their span. */
   differing: number;
   station: string | null;
-  atMs: number | null;
+  firstMs: number | null;
+  lastMs: number | null;
 }
 
 export interface Plan {
@@ -99,7 +101,7 @@ function lastHourBy({ files }: Snapshot, wall: number): AddFile[] {
 export async function planSnapshots(
   engine: Engine,
   snapshot: Snapshot,
-  { relation: incoming, hours, rowCount }: Incoming,
+  { relation: incoming, hours }: Incoming,
   settings: Settings,
 ): Promise<Plan> {
   const { maxGapMs, timeZone } = settings;
@@ -109,7 +111,10 @@ export async function planSnapshots(
   const candidates = near.length > 0 || !span ? near : lastHourBy(snapshot, wallTime(timeZone, span.firstMs));
   const stored = await scanTable(engine, snapshot, { files: candidates });
   const fromMs = span && near.length > 0 ? span.firstMs - maxGapMs : 0;
-  const params = { incoming, stored, counts: countsSql, maxGapMs, fromMs, toMs: (span?.lastMs ?? 0) + maxGapMs };
+  const toMs = (span?.lastMs ?? 0) + maxGapMs;
+  const timeline = await engine.view(timelineSql, { incoming, stored, fromMs, toMs });
+  const { relation: copies, rows: copied } = await engine.materialize(copiesSql, { timeline });
+  const params = { timeline, copies, steps: stepsSql, counts: countsSql, maxGapMs };
   const { relation: changed, rows } = await engine.materialize(snapshotsSql, params);
 
   const [counts] = await engine.query<Pick<Plan, 'added' | 'counted' | 'pastMaxGap' | 'shortestGapPast'>>(
@@ -121,6 +126,6 @@ export async function planSnapshots(
     FROM {{changed}} WHERE is_new`,
     { changed, maxGapMs },
   );
-  const repeats = counts!.added < rowCount ? await engine.query<Repeat>(repeatsSql, { incoming, stored, changed }) : [];
+  const repeats = copied > 0 ? await engine.query<Repeat>(repeatsSql, { copies }) : [];
   return { ...counts!, changed, stored, candidates, corrected: rows - counts!.added, repeats };
 }

@@ -14,6 +14,7 @@ import correctedSql from './sql/corrected.sql';
 import countsSql from './sql/counts.sql';
 import hourlySql from './sql/hourly.sql';
 import recountSql from './sql/recount.sql';
+import stepsSql from './sql/steps.sql';
 import { bicycleTable, hourlyTable } from './tables.ts';
 
 /** Picks the rows of `old` that the relation `corrections` names. */
@@ -50,7 +51,7 @@ interface Corrections extends Materialized {
 export async function findCorrections(engine: Engine, snapshot: Snapshot, recount: Recount): Promise<Corrections> {
   const { files, maxGapMs, scope, without } = recount;
   const stored = await scanTable(engine, snapshot, { files });
-  const params = { stored, counts: countsSql, maxGapMs, scope, without };
+  const params = { stored, steps: stepsSql, counts: countsSql, maxGapMs, scope, without };
   return { ...(await engine.materialize(recountSql, params)), stored, recount };
 }
 

@@ -1,6 +1,9 @@
+import { timeInName } from '../../input/columns/file-time.ts';
 import { columnsLike, type Guessing, holds, severalColumns } from '../../input/columns/guessing.ts';
+import { listNames } from '../../input/columns/names.ts';
 import type { Field, InputSpec } from '../../input/spec.ts';
 import { readDate } from '../../input/values/dates.ts';
+import { PipelineError } from '../../runtime/errors.ts';
 import { seoul, zoneOfInput } from './clock.ts';
 import { replyKeys, rowsOfReply, stationsOfFeed } from './replies.ts';
 
@@ -21,6 +24,15 @@ export const stationSpec: InputSpec = {
   fields: stationFields,
   wrapper: { keys: ['data'], unwrap: stationsOfFeed },
 };
+
+/** GBFS 1 writes 0 and 1, later versions false and true, and other feeds a word. Any other value says nothing. */
+function flagField(name: string, aliases: string[]): Field {
+  const respell = (text: string): string => {
+    if (/^(?:false|no|closed|not in service|out of service)$/i.test(text.trim())) return '0';
+    return /^(?:true|yes|open|in service)$/i.test(text.trim()) ? '1' : '';
+  };
+  return { name, type: 'integer', lenient: true, aliases, respell };
+}
 
 /** Fills an empty cell in the column of hours, so that its row is rejected instead of being read as midnight. */
 const missingHour = -1;
@@ -53,6 +65,17 @@ function guessTimeOfDay(table: Guessing): void {
   if (table.columnOf('crt_hour') !== undefined) table.assume('crt_hour', missingHour);
 }
 
+/** Without this, a file that has no time would only have each of its rows rejected. */
+function requireTime(table: Guessing, timeZone: string): void {
+  const { file, options, columns } = table;
+  const settings = { ...zoneOfInput(timeZone), dateOrder: options.dateOrder, epochs: true };
+  if (table.lacks('stt_id') || !table.lacks('crt_dttm') || timeInName(file.source, settings) !== undefined) return;
+  throw new PipelineError(
+    `${file.source}: no column for crt_dttm, the time (it has ${listNames(columns)}); name it with --map crt_dttm=COLUMN, ` +
+      'or for a file without a time, give --at TIME',
+  );
+}
+
 /** With `hasDefaultTime`, a row needs no time of its own: the Seoul API's rows have none. */
 export function snapshotSpec(hasDefaultTime: boolean, timeZone = seoul): InputSpec {
   return {
@@ -79,13 +102,26 @@ export function snapshotSpec(hasDefaultTime: boolean, timeZone = seoul): InputSp
         notFuture: true,
         fromName: !hasDefaultTime,
       },
+      {
+        name: 'disabled_cnt',
+        type: 'integer',
+        min: 0,
+        lenient: true,
+        aliases: ['num_bikes_disabled', 'num_vehicles_disabled', 'bikes_disabled'],
+      },
+      flagField('is_installed', ['installed', 'status', 'statusValue']),
+      flagField('is_renting', ['renting']),
+      flagField('is_returning', ['returning']),
       { name: 'crt_hour', type: 'number', min: 0, respell: hoursOf },
     ],
-    guess: guessTimeOfDay,
+    guess(table) {
+      guessTimeOfDay(table);
+      if (!hasDefaultTime) requireTime(table, timeZone);
+    },
     rejectWhen: `CASE
       WHEN coalesce(tot_prk_cnt, rent_cnt, return_cnt) IS NULL
         THEN 'tot_prk_cnt is missing; if its column has another name, give --map tot_prk_cnt=COLUMN'
-      WHEN greatest(tot_prk_cnt, tot_rack_cnt, rent_cnt, return_cnt) > ${maxBikes} THEN 'a count is above ${maxBikes}'
+      WHEN greatest(tot_prk_cnt, tot_rack_cnt, rent_cnt, return_cnt, disabled_cnt) > ${maxBikes} THEN 'a count is above ${maxBikes}'
       WHEN crt_hour = ${missingHour} THEN 'crt_hour is missing'
       WHEN crt_hour > 24 THEN 'crt_hour is above 24'
       WHEN crt_dttm IS NULL AND ${!hasDefaultTime}

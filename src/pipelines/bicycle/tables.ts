@@ -21,6 +21,9 @@ export const bicycleTable: Table = {
     import_id: 'string',
     import_source: 'string',
     imported_at: 'timestamp',
+    disabled_cnt: 'integer',
+    is_renting: 'boolean',
+    is_returning: 'boolean',
   },
   partitionBy: ['ymd', 'hh'],
 };
@@ -41,6 +44,7 @@ export const hourlyTable: Table = {
     lst_prk_cnt: 'integer',
     stt_lttd: 'double',
     stt_lgtd: 'double',
+    is_renting: 'boolean',
   },
   partitionBy: ['ymd'],
 };

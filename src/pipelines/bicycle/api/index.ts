@@ -1,9 +1,12 @@
 // Days and hours here are the city's, as in the tables.
 import { partitionFiles, scanTable } from '../../../engine/tables.ts';
 import { openTable } from '../../../lake/snapshot.ts';
+import { instantOfWall } from '../../../runtime/time-zone.ts';
+import { dayMs, hourMs, minuteMs } from '../../../runtime/time.ts';
 import { latestDay } from '../../../steps/future-day.ts';
 import type { Dashboard } from '../../../web/dashboard.ts';
-import { dayIn, integerIn, partitionsOf, type Reader, textIn } from '../../../web/reader.ts';
+import { dayIn, integerIn, partitionsOf, type Reader, stampOf, textIn } from '../../../web/reader.ts';
+import { type Dispatch, dispatch } from '../dispatch/dispatch.ts';
 import { settingsOf } from '../settings.ts';
 import { bicycleTable, hourlyTable } from '../tables.ts';
 import stationsSql from './stations.sql';
@@ -36,15 +39,22 @@ export interface BicycleAnswer {
   hours: { hour: number; rentals: number; returns: number }[];
   /** The most rentals first. */
   stations: Station[];
-  /** The chosen station, or else the first. */
+  /** As of the end of that day or hour. */
+  dispatch: Dispatch | null;
+  /** The id that was asked for, if the day has no such station. */
+  unseen_station: string | null;
+  /** The chosen station, or else the busiest of the whole day, so that it stays when the hour changes. */
   station: (Station & { steps: Step[] }) | null;
 }
+
+const atRiskShown = 20;
 
 const hoursSql = `
   SELECT CAST(hh AS INT) AS hour, CAST(sum(rent_cnt) AS BIGINT) AS rentals, CAST(sum(return_cnt) AS BIGINT) AS "returns"
   FROM {{hourly}} GROUP BY hh ORDER BY hh`;
 
-export async function bicycle({ store, local, now }: Reader, query: URLSearchParams): Promise<BicycleAnswer> {
+export async function bicycle(reader: Reader, query: URLSearchParams): Promise<BicycleAnswer> {
+  const { store, local, now } = reader;
   const hourly = await openTable(store, hourlyTable);
   const snapshots = await openTable(store, bicycleTable);
   const timezone = settingsOf(snapshots).timeZone;
@@ -56,8 +66,22 @@ export async function bicycle({ store, local, now }: Reader, query: URLSearchPar
   const day = await scanTable(local, hourly, { files: partitionFiles(hourly, (values) => values.ymd === ymd) });
   const hours = await local.query<BicycleAnswer['hours'][number]>(hoursSql, { hourly: day });
   const stations = await local.query<Station>(stationsSql, { hourly: day, hour });
-  const chosen = stations.find(({ stt_id }) => stt_id === textIn(query, 'station')) ?? stations[0];
-  if (!chosen) return { timezone, days, date, hour, hours, stations, station: null };
+  const ofDay = hour === null ? stations : await local.query<Station>(stationsSql, { hourly: day, hour: null });
+  const id = textIn(query, 'station') ?? ofDay[0]?.stt_id;
+  const inDay = ofDay.find(({ stt_id }) => stt_id === id);
+  const chosen =
+    stations.find(({ stt_id }) => stt_id === id) ?? (inDay && { ...inDay, rentals: 0, returns: 0, parked: null });
+
+  const isLatest = date === null || (date === days.at(-1) && hour === null);
+  const atMs = isLatest
+    ? undefined
+    : instantOfWall(timezone, Date.parse(date) + (hour === null ? dayMs : (hour + 1) * hourMs)) - 1;
+  // The answer tells how old the last snapshot is, so it is not kept for long.
+  const inputs = [stampOf(snapshots), String(atMs), String(Math.floor(now() / (5 * minuteMs)))];
+  const stops = await reader.remember('dispatch', inputs, (reader) => dispatch(reader, atRiskShown, atMs));
+  const unseen_station = chosen ? null : (id ?? null);
+  const answer = { timezone, days, date, hour, hours, stations, dispatch: stops ?? null, unseen_station };
+  if (!chosen) return { ...answer, station: null };
 
   const files = partitionFiles(
     snapshots,
@@ -67,7 +91,8 @@ export async function bicycle({ store, local, now }: Reader, query: URLSearchPar
     snapshots: await scanTable(local, snapshots, { files }),
     station: chosen.stt_id,
   });
-  return { timezone, days, date, hour, hours, stations, station: { ...chosen, steps } };
+  return { ...answer, station: { ...chosen, steps } };
 }
 
-export const dashboard: Dashboard = { paths: ['/bicycle'], endpoints: { bicycle } };
+export const endpoints = { bicycle };
+export const dashboard: Dashboard = { paths: ['/bicycle'], endpoints };

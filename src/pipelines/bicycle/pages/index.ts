@@ -1,40 +1,45 @@
-import * as Plot from '@observablehq/plot';
 import { chart, countTick, seriesColour, tip } from '../../../web/browser/chart.ts';
 import { type Choice, select } from '../../../web/browser/controls.ts';
-import type { Child } from '../../../web/browser/dom.ts';
 import { plural, whole } from '../../../web/browser/format.ts';
-import type { Menu } from '../../../web/browser/menu.ts';
+import { type Menu, type Page, routesTo } from '../../../web/browser/page.ts';
 import { chartTable, type Column, minor, numberColumn, table } from '../../../web/browser/table.ts';
-import { view } from '../../../web/browser/view.ts';
-import { emptyPage, figures, heading, legend, link, notice, panel } from '../../../web/browser/widgets.ts';
-import type { BicycleAnswer, Station, Step } from '../api/index.ts';
-import { stationAddress, stationMap, stationName } from './station-map.ts';
+import { emptyPage, figures, legend, link, notice, panel, quiet } from '../../../web/browser/widgets.ts';
+import type { BicycleAnswer, endpoints, Station, Step } from '../api/index.ts';
+import { stationName } from '../dispatch/words.ts';
+import { dispatchPanels } from './dispatch.ts';
+import { stationAddress, stationMap } from './station-map.ts';
+import * as Plot from '@observablehq/plot';
 
 const twoDigits = (hour: number): string => String(hour).padStart(2, '0');
 const hoursOfDay = Array.from({ length: 24 }, (_, hour) => hour);
 const hourChoices = hoursOfDay.map((hour): Choice => [String(hour), `${twoDigits(hour)}:00 to ${twoDigits(hour)}:59`]);
 
-async function bicyclePage(): Promise<Child> {
-  return [
-    heading('Bicycles', 'Rentals and returns at bike stations. Days and hours are the city’s own.'),
-    await view<BicycleAnswer>('bicycle', {
-      empty: ({ days }) => days.length === 0 && emptyPage('No stations yet', 'bicycle --from polls/', 'bicycle'),
-      controls: ({ days, date, hour }) => [
-        select('Date', 'date', days.toReversed(), date),
-        select('Hour', 'hour', [['', 'The whole day'], ...hourChoices], hour),
-      ],
-      panels: (answer) =>
-        answer.station
-          ? [
-              stationMap(answer.stations, answer.station),
-              totalsPanel(answer),
-              stepsPanel(answer.station),
-              stationsPanel(answer),
-            ]
-          : [notice('No station was seen at that time. Choose another date or hour.'), totalsPanel(answer)],
-    }),
-  ];
-}
+const page: Page<BicycleAnswer> = {
+  title: 'Bicycles',
+  lead: 'Where the truck should go, and the rentals and returns at each station. Times are the city’s own.',
+  empty: ({ days }) => days.length === 0 && emptyPage('No stations yet', 'bicycle --from polls/', 'bicycle'),
+  controls: ({ days, date, hour }) => [
+    select('Date', 'date', days.toReversed(), date),
+    select('Hour', 'hour', [['', 'The whole day'], ...hourChoices], hour),
+  ],
+  panels(answer) {
+    const { dispatch, stations, station, unseen_station: unseen } = answer;
+    if (stations.length === 0)
+      return [notice('No station was seen at that time. Choose another date or hour.'), totalsPanel(answer)];
+    return [
+      dispatch && dispatchPanels(dispatch),
+      stationMap(stations, station?.stt_id),
+      totalsPanel(answer),
+      station
+        ? stepsPanel(station)
+        : panel(
+            { id: 'station', title: unseen! },
+            notice(`No such station was seen on ${answer.date}. Choose one on the map or in the table.`),
+          ),
+      stationsPanel(answer),
+    ];
+  },
+};
 
 function totalsPanel({ stations, hours, hour }: BicycleAnswer): HTMLElement {
   const total = (key: 'rentals' | 'returns' | 'parked'): string =>
@@ -88,6 +93,8 @@ function stepsPanel(station: Station & { steps: Step[] }): HTMLElement {
     { key: 'time', label: 'From' },
     ...keys.map((key) => numberColumn<Step>(key, lines[key])),
   ];
+  if (steps.length === 0)
+    return panel({ id: 'station', title: stationName(station) }, quiet('It was not seen in this hour.'));
   return panel(
     {
       id: 'station',
@@ -139,4 +146,4 @@ function stationsPanel({ stations, station }: BicycleAnswer): HTMLElement {
   );
 }
 
-export const menu: Menu = { pages: [{ path: '/bicycle', title: 'Bicycles', draw: bicyclePage }] };
+export const menu: Menu = { routes: [routesTo<typeof endpoints>()('/bicycle', 'bicycle', page)] };

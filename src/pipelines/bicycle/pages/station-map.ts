@@ -4,11 +4,12 @@ import { chart, tip } from '../../../web/browser/chart.ts';
 import { plural, whole } from '../../../web/browser/format.ts';
 import { legend, panel, quiet } from '../../../web/browser/widgets.ts';
 import type { Station } from '../api/index.ts';
+import { stationName } from '../dispatch/words.ts';
 
 const shades = 5;
 
-export const stationName = (station: Station): string => station.stt_nm ?? station.stt_id;
-export const stationAddress = (station: Station): string => `${withFilters({ station: station.stt_id })}#station`;
+export const stationAddress = (station: Pick<Station, 'stt_id'>): string =>
+  `${withFilters({ station: station.stt_id })}#station`;
 
 /** Each shade's lower bound: 0, 1, then quantiles, since a few stations have most of the rentals. */
 function shadeFloors(stations: Station[]): number[] {
@@ -22,7 +23,7 @@ function shadeFloors(stations: Station[]): number[] {
 }
 
 /** Stations by their coordinates alone: map tiles would need another host. */
-export function stationMap(stations: Station[], chosen: Station): HTMLElement {
+export function stationMap(stations: Station[], chosenId: string | undefined): HTMLElement {
   // The API gives 0, 0 for a station that it cannot place.
   const placed = stations.filter(({ latitude, longitude }) => latitude && longitude).reverse();
   const unplaced = stations.length - placed.length;
@@ -67,7 +68,7 @@ export function stationMap(stations: Station[], chosen: Station): HTMLElement {
             sort: null,
           }),
           Plot.dot(
-            placed.filter(({ stt_id }) => stt_id === chosen.stt_id),
+            placed.filter(({ stt_id }) => stt_id === chosenId),
             { ...point, stroke: 'var(--ink)', r: radius * 2 + 4 },
           ),
           tip(placed, {

@@ -2,15 +2,13 @@
 WITH timeline AS (
   SELECT
     stt_id, @epoch_ms(crt_ts) AS at_ms, tot_prk_cnt, rent_cnt, return_cnt, basis, import_id,
+    disabled_cnt, is_renting, is_returning,
     lag(import_id) OVER (PARTITION BY stt_id ORDER BY crt_ts) AS previous_import
   FROM {{stored}}
 ),
 
 steps AS (
-  SELECT
-    *,
-    lag(at_ms) OVER station AS previous_ms,
-    CASE WHEN at_ms - lag(at_ms) OVER station <= $maxGapMs THEN tot_prk_cnt - lag(tot_prk_cnt) OVER station END AS diff
+  SELECT *, {{steps}}
   FROM timeline
   WHERE (import_id = $without) IS NOT TRUE
   WINDOW station AS (PARTITION BY stt_id ORDER BY at_ms)

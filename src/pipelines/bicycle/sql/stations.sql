@@ -10,7 +10,8 @@ totals AS (
     max_by(stt_nm, CASE WHEN stt_nm IS NOT NULL THEN ymdh END) AS stt_nm,
     sum(rent_cnt) AS rent_cnt,
     sum(return_cnt) AS return_cnt,
-    max_by(lst_prk_cnt, CASE WHEN lst_prk_cnt IS NOT NULL THEN ymdh END) AS lst_prk_cnt
+    max_by(lst_prk_cnt, CASE WHEN lst_prk_cnt IS NOT NULL THEN ymdh END) AS lst_prk_cnt,
+    max_by(is_renting IS false, ymdh) AS is_closed
   FROM hours
   GROUP BY stt_id
 )
