@@ -135,7 +135,7 @@ test('a catalogue that ends at 20,000 is not complete, although it takes two run
 });
 
 test('rows from a clock that ran a year ahead fail the run, until the import that it names is undone', async () => {
-  const lake = await setUp([video('a')]);
+  const lake = await setUp([video('a'), ...Array.from({ length: 60 }, (_, n) => video(`v${n}`))]);
   youtube.charts = { KR: ['a'] };
   const nextYear = { env: { PIPELINE_NOW: new Date(Date.now() + 365 * 24 * hourMs).toISOString() } };
   await lake.json(['run', '--trending', ...watch], nextYear);
@@ -146,6 +146,7 @@ test('rows from a clock that ran a year ahead fail the run, until the import tha
   const counts =
     'SELECT (SELECT count(*) FROM chart_places) AS places, (SELECT count(*) FROM subscribers) AS subscribers';
   expect(await lake.query(counts)).toEqual([{ places: 1, subscribers: 0 }]);
+  expect((await lake.json(['fetch', ...watch])).landed).toBe(61);
 });
 
 test('places are kept once, after a kill between the two commits and when the file comes again', async () => {

@@ -1,5 +1,5 @@
 // The flags of `fetch`, which `run` accepts too.
-import { type Command, InvalidArgumentError } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { addInputOptions, instantFlag } from '../../../terminal/input-options.ts';
 import { integerIn, repeated } from '../../../terminal/parsers.ts';
 import { defaultSampleRows } from '../fetch/options.ts';
@@ -12,7 +12,12 @@ export function addFetchOptions(command: Command): Command {
   command
     .optionsGroup('From YouTube (needs YT_API_KEY):')
     .option('--watch', 'follow each --artist, or all of K-POP: new uploads, back catalogues and a refresh')
-    .option('--releases', 'the hourly run: only new uploads, videos under three days old and premieres about to open')
+    .addOption(
+      new Option(
+        '--releases',
+        'the hourly run: only new uploads, videos under three days old and premieres about to open',
+      ).conflicts(['query', 'trending', 'refresh']),
+    )
     .option('--query <words>', 'search for videos (repeatable)', repeated)
     .option('--channel <id>', "a channel's uploads, by id, @handle or URL (repeatable)", repeated)
     .option('--artist <name>', "an act's videos, on its own and on labels' channels (repeatable)", repeated)

@@ -23,11 +23,15 @@ export const unread = ({ sightings, absent }: Session, videos: KnownVideo[]): Kn
 export const countsLeft = ({ youtube, statsRefusal }: Session): number =>
   statsRefusal === undefined ? youtube.statsLeft() * pageSize : 0;
 
-/** Reads the counts of the videos of which nothing else is wanted. It costs no unit. */
-export function readPlainCounts(session: Session, videos: KnownVideo[], watched?: Set<string>): Promise<void> {
+/**
+ * Reads the counts of the videos of which nothing else is wanted. It costs no unit. That call may skip a video that is
+ * there, so one that it misses for the first time is left for `readDetails`.
+ */
+export async function readPlainCounts(session: Session, videos: KnownVideo[], watched?: Set<string>): Promise<void> {
   const now = session.context.now();
   const plain = videos.filter((video) => !needsDetails(video, now));
-  return readCounts(session, plain, watched);
+  await readCounts(session, plain, watched);
+  for (const { id, absentSince } of plain) if (absentSince === null) session.absent.delete(id);
 }
 
 /** Any failure leaves the remaining videos to `readDetails`, which meets it too if it is about the key or the network. */

@@ -44,6 +44,8 @@ interface RunCosts {
 
 export interface WatchState {
   startedAt: number;
+  /** The imports that had been undone when it was saved. */
+  undone?: string[];
   /** The last run's list, for `status` and --releases. `named` is --artist as it was given, and `acts` has members too. */
   list: { channels: string[]; acts?: string[]; named?: string[] } & RunCosts;
   channels: Record<string, ChannelProgress>;

@@ -2,6 +2,7 @@
 import type { Context } from '../../../engine/context.ts';
 import { dayMs } from '../../../runtime/time.ts';
 import { otherArtist } from '../artists/dictionary.ts';
+import { undoneFolder } from '../landing/files.ts';
 import { channelReader, pageCost } from './channel-reader.ts';
 import type { Channel, ChannelList } from './channels.ts';
 import { callsFor, pageSize } from './client.ts';
@@ -25,7 +26,9 @@ export async function openWatch(
 ): Promise<Watch> {
   const saved = await readWatchState(context);
   const acts = list.acts && [...list.acts].sort();
-  const channels = { ...saved?.channels };
+  const undone = [...new Set((await context.store.list(undoneFolder)).map(({ key }) => key.split('/')[2]!))];
+  // An import that was undone may have held uploads that the saved positions have passed.
+  const channels = undone.every((id) => saved?.undone?.includes(id)) ? { ...saved?.channels } : {};
   for (const { id, accepts } of list.channels) {
     const scope = { acts: accepts && acts, publishedAfter };
     const earlier = channels[id];
@@ -36,7 +39,7 @@ export async function openWatch(
   const summary = { channels: list.channels.map(({ id }) => id), acts, named, otherCalls: 0, quota: 0 };
   return {
     ...list,
-    state: { startedAt: saved?.startedAt ?? context.now(), list: summary, channels },
+    state: { startedAt: saved?.startedAt ?? context.now(), undone, list: summary, channels },
     subscribersDue: await subscribersDue(context, list.channels),
   };
 }
