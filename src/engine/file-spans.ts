@@ -45,3 +45,9 @@ export const byMonth = (milliseconds: string): string => `@div(${milliseconds}, 
 
 /** Files with fewer rows are merged by compaction, so there is no point in splitting a write this small. */
 export const smallWriteRows = 20_000;
+
+/** Hourly runs follow a video for three days. Its rows are kept apart for a day longer, until a daily run has come. */
+export const releaseDays = 4;
+
+/** Above this many rows, those that an hourly run will rewrite get a file of their own. */
+export const hotSplitRows = 2000;

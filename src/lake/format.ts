@@ -2,7 +2,7 @@ import { PipelineError } from '../runtime/errors.ts';
 import type { Store } from './store.ts';
 
 /** Raise it, with a migration, whenever an older release could misread what this one stores. */
-const lakeFormat = 2;
+const lakeFormat = 3;
 export const formatKey = 'data/_lake.json';
 
 const recorded = new WeakSet<Store>();

@@ -1,35 +1,11 @@
 import { arrayOf, structOf, type Table } from '../../lake/schema.ts';
+import { bronzeTable } from './bronze/tables.ts';
+
+export { bronzeTable };
 
 const counts = { view_count: 'long', like_count: 'long', comment_count: 'long', engagement_score: 'double' } as const;
-
-/** One row per sighting of a video, without duplicates. `ts`, `fetched_at` and `ingested_at` are milliseconds. */
-export const bronzeTable: Table = {
-  name: 'bronze',
-  path: 'data/bronze',
-  columns: {
-    post_id: 'string',
-    text: 'string',
-    video_id: 'string',
-    author_id: 'string',
-    lang: 'string',
-    ts: 'long',
-    source: 'string',
-    artist: 'string',
-    ingest_date: 'string',
-    channel_title: 'string',
-    fetched_at: 'long',
-    ...counts,
-    ingested_at: 'long',
-    ingest_batch: 'long',
-    landing_file: 'string',
-    duration_seconds: 'long',
-    named_artist: 'string',
-    kind: 'string',
-    is_official: 'boolean',
-    matched_with: 'string',
-  },
-  partitionBy: ['ingest_date'],
-};
+/** Retention must be able to remove these, so the log keeps no bounds of them. */
+const rawCounts = ['view_count', 'like_count', 'comment_count'];
 
 /**
  * One row per bronze row, with what it adds to its video's score. `event_ts` is null when it adds nothing.
@@ -63,7 +39,16 @@ export const eventsTable: Table = {
     engagement_gained: 'double',
     ingest_batch: 'long',
     count_changes: structOf({ position: 'integer', views: 'long', likes: 'long', comments: 'long' }),
+    set_aside: 'string',
+    is_opening_estimated: 'boolean',
+    is_abrupt: 'boolean',
+    pace: 'long',
+    stood_still: 'boolean',
   },
+  unindexed: [
+    ...rawCounts,
+    ...['views', 'likes', 'comments'].flatMap((name) => [`count_changes.${name}`, `${name}_gained`]),
+  ],
 };
 
 /** One row per video. `state` is what the next run needs of the video's past, so that it need not read it. */
@@ -105,11 +90,22 @@ export const videosTable: Table = {
       title_artist: 'string',
       matched_with: 'string',
     }),
+    is_waiting: 'boolean',
+    is_opening_estimated: 'boolean',
+    /** Its next sighting cannot go on from `state`: the last one was abrupt, or retention has removed its counts. */
+    is_unsettled: 'boolean',
+    pace: 'long',
+    /** The kind by its title, of a video that the user has corrected. */
+    title_kind: 'string',
   },
-  internalColumns: ['state'],
+  internalColumns: ['state', 'is_unsettled', 'pace', 'title_kind'],
+  unindexed: [
+    ...rawCounts,
+    ...['views', 'likes', 'comments'].flatMap((name) => [`state.max_${name}`, `state.point_${name}`]),
+  ],
 };
 
-/** One row per video and UTC day on which some time was measured. */
+/** One row per video and day on which some time was measured. */
 export const videoDailyTable: Table = {
   name: 'video_daily',
   path: 'data/video_daily',
@@ -182,6 +178,8 @@ export const goldTable: Table = {
     coverage: 'double',
     last_measured: 'date',
     name: 'string',
+    catalogue_growth_7d: 'double',
+    trend_driver: 'string',
   },
   exportOrder: 'total_engagement DESC, artist',
 };

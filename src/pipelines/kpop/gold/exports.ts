@@ -12,6 +12,8 @@ const goldKeys = { features: 'data/gold/features.csv', tiers: 'artifacts/gold_ti
 export interface TierSummary {
   as_of: string | null;
   period_days: number | null;
+  /** The period's last day. */
+  period_end: string | null;
   gold_rows: number;
   tier_distribution: Record<string, number>;
   cutoffs: Cutoffs;
@@ -21,7 +23,7 @@ export interface TierSummary {
 
 export function summariseTiers(
   rows: GoldRow[],
-  state: Pick<GoldState, 'cutoffs' | 'periodDays'> & { asOf: string | null },
+  state: Pick<GoldState, 'cutoffs' | 'periodDays' | 'periodEnd'> & { asOf: string | null },
 ): TierSummary {
   const { cutoffs } = state;
   const lowestFrom = (cutoff: number): number | null => {
@@ -31,6 +33,7 @@ export function summariseTiers(
   return {
     as_of: state.asOf,
     period_days: state.periodDays ?? null,
+    period_end: state.periodDays ? (state.periodEnd ?? state.asOf) : null,
     gold_rows: rows.length,
     tier_distribution: Object.fromEntries(
       [1, 2, 3, 4].map((tier) => [tier, rows.filter((row) => row.tier === tier).length]),
@@ -47,6 +50,8 @@ export function summariseTiers(
 /** Both files are copies of the table. Every run writes them, which repairs them after a killed run. */
 export async function writeExports(context: Context, rows: GoldRow[], summary: TierSummary): Promise<void> {
   const columns = Object.keys(goldTable.columns) as Exclude<keyof GoldRow, 'trend_note'>[];
+  // Spreadsheets and scripts rely on the file's header, so it ends where it always has.
+  columns.length = columns.indexOf('name') + 1;
   const contents = {
     [goldKeys.features]: [columns, ...rows.map((row) => columns.map((name) => row[name]))].map(csvLine).join(''),
     [goldKeys.tiers]: `${JSON.stringify(summary, null, 2)}\n`,

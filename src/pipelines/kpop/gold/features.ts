@@ -1,18 +1,19 @@
+// Gold's columns for each act, on one as-of day or on many.
 import createSketch from 'hyperloglog-lite';
 import type { Engine, Relation } from '../../../engine/engine.ts';
 import type { Params } from '../../../engine/sql.ts';
 import { together } from '../../../runtime/parallel.ts';
-import { addDays, dayMs, dayOf } from '../../../runtime/time.ts';
+import { addDays } from '../../../runtime/time.ts';
 import { otherArtist } from '../artists/dictionary.ts';
 import { defineDayParts } from '../silver/daily.ts';
-import type { Measurements } from '../silver/measurements.ts';
-import { defaultSilver } from '../silver/state.ts';
 import channelsSql from './channels.sql';
 import featuresSql from './features.sql';
+import gainedDaysSql from './gained-days.sql';
 import growthSql from './growth.sql';
 import knownDaysSql from './known-days.sql';
 import latestDaysSql from './latest-days.sql';
 import singleDaysSql from './single-days.sql';
+import type { PeriodGains, Sources } from './sources.ts';
 import standingsSql from './standings.sql';
 import videoPeriodsSql from './video-periods.sql';
 import volatilitySql from './volatility.sql';
@@ -26,6 +27,13 @@ export interface Cutoffs {
 /** The lowest percentile of each tier. */
 export const defaultCutoffs: Cutoffs = { tier1: 0.9, tier2: 0.75, tier3: 0.4 };
 
+/** Where Tier 1 would swallow Tier 2, the lower tiers share what is left in their usual proportions. */
+export function cutoffsFrom(tier1 = defaultCutoffs.tier1): Cutoffs {
+  if (tier1 > defaultCutoffs.tier2) return { ...defaultCutoffs, tier1 };
+  const scaled = (cutoff: number): number => Math.round((1e4 * cutoff * tier1) / defaultCutoffs.tier1) / 1e4;
+  return { tier1, tier2: scaled(defaultCutoffs.tier2), tier3: scaled(defaultCutoffs.tier3) };
+}
+
 /** The tier of a percentile, in SQL that has the cutoffs among its parameters. */
 export const tierOf = (percentile: string): string =>
   `CASE WHEN ${percentile} >= $tier1 THEN 1 WHEN ${percentile} >= $tier2 THEN 2 WHEN ${percentile} >= $tier3 THEN 3 ELSE 4 END`;
@@ -33,16 +41,25 @@ export const tierOf = (percentile: string): string =>
 export interface FeatureRules {
   cutoffs: Cutoffs;
   excludeOther: boolean;
-  /** Totals cover this many days up to the as-of day, of which there must then be only one. */
+  /** Gold's totals cover this many days. */
   periodDays?: number | null;
 }
+
+interface AsOfDays {
+  asOfDays: Relation;
+  firstAsOf: string;
+  lastDay: string;
+}
+
+/** Growth compares the last 30 days with the 30 before them. */
+export const firstDayCompared = (asOf: string): string => addDays(asOf, -59);
 
 /** Defines each artist's totals, percentile and tier on each of the days, from `silver_daily`. */
 export async function defineStandings(
   engine: Engine,
   daily: Relation,
   days: string[],
-  { cutoffs, excludeOther, periodDays }: FeatureRules,
+  { cutoffs, excludeOther }: FeatureRules,
 ): Promise<{ standings: Relation; params: Params & AsOfDays }> {
   const lastDay = days.at(-1) ?? '1970-01-01';
   const params = {
@@ -54,74 +71,81 @@ export async function defineStandings(
     tier: tierOf('percentile'),
     firstAsOf: days[0] ?? lastDay,
     lastDay,
-    periodStart: periodDays ? addDays(lastDay, 1 - periodDays) : null,
-    inPeriod: periodDays ? 'event_day BETWEEN CAST($periodStart AS DATE) AND CAST($lastDay AS DATE)' : 'true',
   };
   return { standings: await engine.view(standingsSql, params), params };
 }
 
-/**
- * Gold's columns, but for `max_engagement`, on each of the days. A period needs `periodVideos`, a
- * relation of each artist's distinct `videos` in it.
- */
+/** `silver_daily` with other totals: `gains` is a query of `artist`, `event_day`, `fetched_day` and `engagement`. */
+export function defineGainedDays(engine: Engine, daily: Relation, gains: string, params?: Params): Promise<Relation> {
+  return engine.view(gainedDaysSql, { ...params, daily, gains: `(${gains}\n)` });
+}
+
+/** `silver_daily` with a period's gains as its totals. */
+export function definePeriodDays(engine: Engine, daily: Relation, gains: Relation, asOf: string): Promise<Relation> {
+  const day = `DATE '${asOf}'`;
+  const sql = `SELECT artist, ${day} AS event_day, ${day} AS fetched_day, engagement FROM ${gains}`;
+  return defineGainedDays(engine, daily, sql);
+}
+
+/** Gold's columns, but for `max_engagement`, on each of the days. With a period, there must be only one day. */
 export async function defineFeatures(
   engine: Engine,
-  silver: Measurements,
+  silver: Sources,
   days: string[],
-  rules: FeatureRules & { periodVideos?: Relation },
+  rules: FeatureRules,
+  period?: PeriodGains,
 ): Promise<Relation> {
-  const { standings, params: shared } = await defineStandings(engine, silver.daily, days, rules);
+  const actGains = period && (await silver.credited(period.gains));
+  const totalsOf = async (daily: Relation, gains?: Relation): ReturnType<typeof defineStandings> =>
+    defineStandings(engine, gains ? await definePeriodDays(engine, daily, gains, days[0]!) : daily, days, rules);
+  const { standings, params: shared } = await totalsOf(silver.actDaily, actGains);
+  const videoDays = await defineVideoDays(engine, silver, shared);
   const inputs = {
     ...shared,
-    ...(silver.state?.settings ?? defaultSilver),
-    days: await defineVideoDays(engine, silver, shared),
-    videos: silver.videos,
+    ...silver.settings,
+    daily: silver.actDaily,
+    days: videoDays,
+    videos: await silver.credited(silver.videos),
+    inPeriod: period ? `event_day >= DATE '${period.from}'` : 'true',
   };
   const [{ relation: videoPeriods }, { relation: singleDays }, channelCounts] = await together(
     engine.materialize(videoPeriodsSql, inputs),
     engine.materialize(singleDaysSql, inputs),
     defineChannelCounts(engine, inputs, days.length > 1),
   );
-  const params = { ...inputs, videoPeriods, singleDays };
   const { relation: features } = await engine.materialize(featuresSql, {
+    ...inputs,
     standings,
     channelCounts,
-    growth: await engine.view(growthSql, params),
-    volatility: await engine.view(volatilitySql, params),
+    videoPeriods,
+    singleDays,
+    days: await silver.credited(videoDays),
+    market: silver.guestEvents ? (await totalsOf(silver.daily, period?.gains)).standings : 'standings',
+    growth: `(${growthSql})`,
+    volatility: `(${volatilitySql})`,
     // A video is new on one day only, so all-time totals can add these up. A period cannot.
-    videos: rules.periodVideos
-      ? `coalesce((SELECT max(videos) FROM ${rules.periodVideos} AS period WHERE period.artist = standings.artist), 0)`
+    totalVideos: actGains
+      ? `(SELECT count(*) FROM ${actGains} AS gained WHERE gained.artist = standings.artist AND (engagement > 0 OR is_new))`
       : 'videos',
   });
   return features;
 }
 
-// The 60 days of each video that growth and volatility are computed from.
-
-export interface AsOfDays {
-  asOfDays: Relation;
-  firstAsOf: string;
-  lastDay: string;
-}
-
-/** Growth compares the last 30 days with the 30 before them. */
-export const firstDayCompared = (asOf: string): string => addDays(asOf, -59);
-
 /** See known-days.sql. `video_daily` holds every sighting, so to look back, the days are made again from the events. */
 async function defineVideoDays(
   engine: Engine,
-  { videoDaily, events, state }: Measurements,
+  { videoDaily, events, state, calendar }: Sources,
   { asOfDays, firstAsOf, lastDay }: AsOfDays,
 ): Promise<Relation> {
   const firstDay = firstDayCompared(firstAsOf);
-  const isLatest = firstAsOf === lastDay && lastDay >= dayOf(state?.lastFetchedAt ?? 0);
+  const isLatest = firstAsOf === lastDay && lastDay >= calendar.dayOf(state?.lastFetchedAt ?? 0);
   if (isLatest) return engine.view(latestDaysSql, { videoDaily, firstDay, lastDay });
   const fetched = await engine.view(`SELECT * FROM ${events} WHERE fetched_at > $start AND fetched_at < $end`, {
-    start: Date.parse(firstDay),
-    end: Date.parse(lastDay) + dayMs,
+    start: calendar.startOf(firstDay),
+    end: calendar.endOf(lastDay),
   });
-  const parts = await defineDayParts(engine, fetched);
-  return engine.view(knownDaysSql, { asOfDays, parts });
+  const parts = await defineDayParts(engine, calendar, fetched);
+  return engine.view(knownDaysSql, { asOfDays, parts, fetchedDay: calendar.numberSql('fetched_at') });
 }
 
 /** 2^14 buckets. silver/daily.sql makes the registers for this size. */

@@ -2,11 +2,11 @@
 WITH learnt AS (
   SELECT
     video_id, artist, day_number, age_days,
-    CAST(floor(fetched_at / 86400000) AS BIGINT) AS known_from,
+    {{fetchedDay}} AS known_from,
     sum(views) AS views, sum(likes) AS likes, sum(comments) AS comments,
     sum(engagement) AS engagement, sum(measured_ms) AS measured_ms
   FROM {{parts}}
-  GROUP BY video_id, artist, day_number, age_days, CAST(floor(fetched_at / 86400000) AS BIGINT)
+  GROUP BY 1, 2, 3, 4, 5
 ),
 
 versions AS (

@@ -3,7 +3,7 @@ WITH fetched AS (
   SELECT
     artist, fetched_day,
     sum(new_videos) AS videos,
-    @exact_sum(CASE WHEN {{inPeriod}} THEN total_engagement ELSE 0 END) AS engagement,
+    @exact_sum(total_engagement) AS engagement,
     sum(counter_rows) AS counter_rows,
     sum(measured_intervals) AS measured_intervals
   FROM {{daily}}

@@ -1,6 +1,9 @@
 import type { Engine, Relation } from '../../../engine/engine.ts';
 import { type Snapshot, stateOf } from '../../../lake/snapshot.ts';
+import type { Language } from '../../../runtime/language.ts';
 import { dayMs } from '../../../runtime/time.ts';
+import { rankingMessages } from '../messages/ranking.ts';
+import { calendarOf } from '../silver/calendar.ts';
 import { maxIntervalMs } from '../silver/measuring.ts';
 import { dailyState } from '../silver/state.ts';
 import type { FeatureRules } from './features.ts';
@@ -9,8 +12,9 @@ export interface GoldState extends FeatureRules {
   asOf: string;
   /** See `silverMark`. */
   silver: string;
-  /** Absent in format 1. */
   tracking?: Tracking;
+  /** The last day of the period, if there is one. */
+  periodEnd?: string;
 }
 
 /** Undefined while gold is as of no day. */
@@ -51,9 +55,14 @@ export function trackingOf(engine: Engine, videos: Relation): Promise<Tracking> 
 }
 
 /** From `silver_events`, as it stood at the end of a day. */
-export function trackingAsOf(engine: Engine, events: Relation, day: string): Promise<Tracking> {
+export function trackingAsOf(
+  engine: Engine,
+  events: Relation,
+  day: string,
+  calendar = calendarOf('UTC'),
+): Promise<Tracking> {
   const seen = `SELECT min(fetched_at) AS first_seen, max(fetched_at) AS last_seen FROM ${events}
-    WHERE is_measuring_point AND fetched_at < ${Date.parse(day) + dayMs} GROUP BY video_id`;
+    WHERE is_measuring_point AND fetched_at < ${calendar.endOf(day)} GROUP BY video_id`;
   return count(engine, seen);
 }
 
@@ -61,10 +70,9 @@ export const isChartLake = (tracking: Tracking | undefined): boolean =>
   tracking !== undefined && tracking.dropped > tracking.videos / 2;
 
 /** What to tell the user of such a lake. */
-export function chartNotice(tracking: Tracking | undefined): string | null {
+export function chartNotice(tracking: Tracking | undefined, language: Language = 'en'): string | null {
   if (!tracking || !isChartLake(tracking)) return null;
-  const share = Math.floor((100 * tracking.dropped) / tracking.videos);
-  return `This lake holds mostly chart sightings: ${share}% of its videos were seen for a while and then no more, so few trends can be measured. Add --refresh to \`pipeline run\` to keep following them.`;
+  return rankingMessages[language].chartLake(Math.floor((100 * tracking.dropped) / tracking.videos));
 }
 
 async function count(engine: Engine, seen: string): Promise<Tracking> {

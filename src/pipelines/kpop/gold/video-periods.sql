@@ -45,7 +45,7 @@ periods AS (
 -- A video that hid its likes or comments on some of the days is compared by its views, or hiding would look like a fall.
 -- The days before publication are measured zeros, if the video was measured from its publication on.
 SELECT
-  as_of, artist, measured_days, published_ago,
+  as_of, artist, measured_days, published_ago, kind = 'teaser' AS is_teaser,
   CASE WHEN hid_counts_7d THEN coalesce(recent_views_7d, 0) * $viewWeight ELSE recent_7d END / 1000 AS recent_7d,
   CASE WHEN hid_counts_7d THEN coalesce(previous_views_7d, 0) * $viewWeight ELSE previous_7d END / 1000 AS previous_7d,
   CASE WHEN hid_counts_30d THEN coalesce(recent_views_30d, 0) * $viewWeight ELSE recent_30d END / 1000 AS recent_30d,

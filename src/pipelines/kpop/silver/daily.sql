@@ -1,7 +1,7 @@
 -- One row per artist, event day and day fetched. These do not overlap, so any of them can be added up.
 WITH dated AS (
   SELECT
-    artist, @day_of_ms(coalesce(event_ts, fetched_at)) AS event_day, @day_of_ms(fetched_at) AS fetched_day,
+    artist, {{eventDay}} AS event_day, {{fetchedDay}} AS fetched_day,
     CASE WHEN event_ts IS NOT NULL THEN author_id END AS author_id,
     event_ts, gain, is_first, has_counters, measured_from, engagement_score
   FROM {{events}}
@@ -16,7 +16,7 @@ hashed AS (
   FROM (SELECT DISTINCT author_id FROM {{events}}) AS channels
 ),
 
--- A sketch lists only its set HyperLogLog registers, as bucket × 64 + rank. See gold/channels.ts.
+-- A sketch lists only its set HyperLogLog registers, as bucket × 64 + rank. See gold/features.ts.
 registers AS (
   SELECT author_id, CAST(@div(bucket_bits, 4) * 64 + bit_count((rank_bits & -rank_bits) - 1) + 1 AS INT) AS register
   FROM hashed

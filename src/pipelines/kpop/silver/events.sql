@@ -1,17 +1,35 @@
 -- One row per sighting, with its gain over the video's earlier score, and what it measured since the last measuring point.
 -- {{earlier}} is the state of the videos whose earlier sightings are left out. Every other video comes with all of its own.
 -- The order of a video's sightings depends only on their values, never on when they arrived.
-WITH ordered AS (
+-- doubts.ts has the rules for abrupt readings, those set aside, openings and frozen counts.
+WITH screened AS (
+  SELECT
+    seen.video_id, author_id, matched_artist, matched_kind, ts, seen.fetched_at,
+    seen.view_count, seen.like_count, seen.comment_count, engagement_score,
+    has_counters, is_expired, ingest_batch, count_changes, verdict.set_aside,
+    verdict.video_id IS NOT NULL AS was_doubted,
+    CASE WHEN verdict.set_aside IS NULL THEN seen.view_count END AS views,
+    CASE WHEN verdict.set_aside IS NULL THEN seen.like_count END AS likes,
+    CASE WHEN verdict.set_aside IS NULL THEN seen.comment_count END AS comments
+  FROM {{sightings}} AS seen
+  LEFT JOIN {{setAside}} AS verdict
+    ON verdict.video_id = seen.video_id AND verdict.fetched_at = seen.fetched_at AND verdict.view_count = seen.view_count
+    AND verdict.like_count IS NOT DISTINCT FROM seen.like_count
+    AND verdict.comment_count IS NOT DISTINCT FROM seen.comment_count
+),
+
+ordered AS (
   SELECT
     *,
     row_number() OVER in_order AS position,
+    lag(fetched_at) OVER in_order AS batch_fetched_at,
     lead(fetched_at) OVER in_order AS next_fetched_at,
     @first_known(matched_artist) OVER all_rows AS first_artist,
     @first_known(ts) OVER all_rows AS first_ts,
-    max(view_count) OVER earlier_rows AS batch_max_views,
-    max(like_count) OVER earlier_rows AS batch_max_likes,
-    max(comment_count) OVER earlier_rows AS batch_max_comments
-  FROM {{sightings}}
+    max(views) OVER earlier_rows AS batch_max_views,
+    max(likes) OVER earlier_rows AS batch_max_likes,
+    max(comments) OVER earlier_rows AS batch_max_comments
+  FROM screened
   WINDOW
     in_order AS (PARTITION BY video_id ORDER BY {{order}}),
     all_rows AS (PARTITION BY video_id ORDER BY {{order}} ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING),
@@ -23,35 +41,46 @@ continued AS (
     ordered.video_id, author_id, matched_artist, matched_kind, ts, fetched_at,
     ordered.view_count, ordered.like_count, ordered.comment_count, engagement_score,
     has_counters, is_expired, ingest_batch, count_changes, position, next_fetched_at,
+    set_aside, was_doubted, views, likes, comments,
+    coalesce(batch_fetched_at, earlier.state.last_row_at) AS last_fetched_at,
     position = 1 AND earlier.video_id IS NULL AS is_first,
-    coalesce(earlier.artist, first_artist, $other) AS artist,
-    coalesce(@epoch_ms(earlier.published_at), first_ts) AS published_ts,
+    coalesce(corrected.artist, earlier.artist, first_artist, $other) AS artist,
+    coalesce(@epoch_ms(earlier.published_at), opening.opened_at, first_ts) AS published_ts,
+    coalesce(nullif(earlier.is_opening_estimated, false), opening.is_estimated) AS is_opening_estimated,
     greatest(earlier.state.max_views, batch_max_views) AS earlier_views,
     greatest(earlier.state.max_likes, batch_max_likes) AS earlier_likes,
     greatest(earlier.state.max_comments, batch_max_comments) AS earlier_comments
   FROM ordered
   LEFT JOIN {{earlier}} AS earlier ON earlier.video_id = ordered.video_id
+  LEFT JOIN {{openings}} AS opening ON opening.video_id = ordered.video_id
+  LEFT JOIN {{corrections}} AS corrected ON corrected.video_id = ordered.video_id
 ),
 
 scored AS (
   SELECT
     video_id, author_id, matched_artist, matched_kind, ts, fetched_at, view_count, like_count, comment_count,
     engagement_score, has_counters, is_expired, ingest_batch, count_changes, position, is_first, artist, published_ts,
+    set_aside, was_doubted, is_opening_estimated, next_fetched_at, earlier_views,
     earlier_likes > 0 AS had_likes,
     earlier_comments > 0 AS had_comments,
-    has_counters OR engagement_score IS NOT NULL AS has_counts,
+    (has_counters AND set_aside IS NULL) OR engagement_score IS NOT NULL AS has_counts,
     CASE
       WHEN engagement_score IS NOT NULL THEN engagement_score
-      WHEN coalesce(view_count, like_count, comment_count, earlier_views, earlier_likes, earlier_comments) IS NULL THEN 1
-      ELSE CAST(greatest(view_count, earlier_views, 0) AS DOUBLE) * $viewWeight
-        + CAST(greatest(like_count, earlier_likes, 0) AS DOUBLE) * $likeWeight
-        + CAST(greatest(comment_count, earlier_comments, 0) AS DOUBLE) * $commentWeight
+      WHEN coalesce(views, likes, comments, earlier_views, earlier_likes, earlier_comments) IS NULL THEN 1
+      ELSE CAST(greatest(views, earlier_views, 0) AS DOUBLE) * $viewWeight
+        + CAST(greatest(likes, earlier_likes, 0) AS DOUBLE) * $likeWeight
+        + CAST(greatest(comments, earlier_comments, 0) AS DOUBLE) * $commentWeight
     END AS own_score,
     -- A fetch time that is not after publication is a stand-in, or a bare date. Hidden views read as null or as zero.
     has_counters
+      AND set_aside IS NULL
       AND coalesce(fetched_at > greatest(ts, published_ts), true)
       AND next_fetched_at IS DISTINCT FROM fetched_at
-      AND coalesce(view_count > 0, coalesce(earlier_views, 0) = 0) AS is_measuring_point
+      AND coalesce(view_count > 0, coalesce(earlier_views, 0) = 0) AS is_measuring_point,
+    -- Views a day, where they rose. It tells later whether the video was busy.
+    CASE WHEN views > earlier_views AND earlier_views > 0 AND fetched_at > last_fetched_at THEN
+      CAST(floor(least(CAST(views - earlier_views AS DOUBLE) * 86400000 / (fetched_at - last_fetched_at), 1e12)) AS BIGINT)
+    END AS pace
   FROM continued
 ),
 
@@ -60,6 +89,7 @@ preceded AS (
     *,
     max(own_score) OVER earlier_rows AS batch_score,
     @last_known(CASE WHEN has_counts THEN true END) OVER earlier_rows AS batch_had_counts,
+    @last_known(pace) OVER earlier_rows AS batch_pace,
     @last_known(CASE WHEN is_measuring_point THEN
       @struct('at', fetched_at, 'views', view_count, 'likes', like_count, 'comments', comment_count, 'score', engagement_score)
     END) OVER earlier_rows AS batch_point
@@ -72,6 +102,7 @@ compared AS (
     preceded.*,
     greatest(batch_score, earlier.engagement, 0) AS earlier_score,
     coalesce(batch_had_counts, state.had_counts, false) AS had_counts,
+    coalesce(batch_pace, earlier.pace) AS earlier_pace,
     coalesce(batch_point."at", state.point_at) AS point_at,
     CASE WHEN batch_point."at" IS NULL THEN state.point_views ELSE batch_point.views END AS point_views,
     CASE WHEN batch_point."at" IS NULL THEN state.point_likes ELSE batch_point.likes END AS point_likes,
@@ -82,6 +113,7 @@ compared AS (
 ),
 
 -- Publication is a sighting of zero. When views fall, YouTube has removed some, and the audience's part is unknown.
+-- Counts that are found frozen stopped at some time in the interval before, and catch up in the one after.
 intervals AS (
   SELECT
     *,
@@ -89,6 +121,7 @@ intervals AS (
       WHEN is_measuring_point
         AND fetched_at - coalesce(point_at, published_ts) <= $maxIntervalMs
         AND coalesce(view_count >= point_views, true)
+        AND NOT ({{touchesFrozen}})
       THEN coalesce(point_at, published_ts)
     END AS measured_from
   FROM compared
@@ -128,5 +161,13 @@ SELECT
     WHEN point_at IS NULL THEN own_score
     ELSE greatest(own_score - coalesce(point_score, earlier_score), 0)
   END AS engagement_gained,
-  ingest_batch, count_changes
+  ingest_batch, count_changes, set_aside, is_opening_estimated,
+  CASE WHEN was_doubted OR ({{isAbrupt}}) THEN true END AS is_abrupt,
+  pace,
+  CASE
+    WHEN is_measuring_point
+      AND fetched_at - point_at >= $busyIntervalMs
+      AND CAST(earlier_pace AS DOUBLE) * (fetched_at - point_at) / 86400000 >= $busyViews
+    THEN view_count = point_views
+  END AS stood_still
 FROM gains

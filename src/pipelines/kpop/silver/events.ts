@@ -1,25 +1,44 @@
 // Stages the two tables that come straight from bronze: `silver_events` and `videos`.
 import type { Context } from '../../../engine/context.ts';
 import type { Engine, Relation } from '../../../engine/engine.ts';
-import { byMonth, filesInSpans, smallWriteRows, type Span } from '../../../engine/file-spans.ts';
 import {
   type Replacement,
+  type Rows,
   rowsPerFile,
   scanTable,
   stageOverwrite,
   stageReplace,
   withStaged,
 } from '../../../engine/tables.ts';
+import type { AddFile } from '../../../lake/actions.ts';
 import type { Staged } from '../../../lake/commit.ts';
-import { countRows, filesInRange } from '../../../lake/files.ts';
+import { countRows, filesInRange, keyOf, statsOf } from '../../../lake/files.ts';
 import type { Snapshot } from '../../../lake/snapshot.ts';
 import { together } from '../../../runtime/parallel.ts';
+import { dayMs } from '../../../runtime/time.ts';
 import { otherArtist } from '../artists/dictionary.ts';
+import {
+  byMonth,
+  filesInSpans,
+  hotSplitRows,
+  releaseDays,
+  smallWriteRows,
+  type Span,
+} from '../../../engine/file-spans.ts';
 import { eventsTable } from '../tables.ts';
 import changedTimesSql from './changed-times.sql';
+import { findFrozenHours, isInHours, maxWaitMs, videosSeenIn } from './doubts.ts';
 import reopenedVideosSql from './reopened-videos.sql';
-import { defineAllSightings, defineRestored, defineSightings, eventsQuery, type Sightings } from './sightings.ts';
-import type { SilverSettings, SilverTables } from './state.ts';
+import {
+  defineAllSightings,
+  defineRestored,
+  defineSightings,
+  eventsQuery,
+  judgedEventsQuery,
+  noVideos,
+  type Rules,
+} from './sightings.ts';
+import type { SilverTables } from './state.ts';
 import videosSql from './videos.sql';
 
 export interface EventsUpdate {
@@ -27,44 +46,64 @@ export interface EventsUpdate {
   /** `silver_events` with that change. */
   events: Snapshot;
   rowsRead: number;
+  frozenHours: number[];
   /** The events that were added or revised, as they were and as they are. Absent when all were computed. */
   changes?: Relation;
+  /** The events that this update has set aside. */
+  setAside?: Relation;
   stageVideos(): Promise<Staged>;
 }
+
+type Attempt = Omit<EventsUpdate, 'events' | 'frozenHours'>;
 
 /**
  * A video's first gain is dated at its publication, which may be years back. Those rows get files of their own, so that
  * the other files each cover a short stretch of event time.
  */
 export const eventsLayout = `2 * ${byMonth('fetched_at')} + CASE WHEN event_ts < fetched_at THEN 1 ELSE 0 END`;
-/** Videos that are no longer fetched settle in files that no run rewrites. */
-export const videosLayout = byMonth('@epoch_ms(last_seen)');
+
+const isRelease = `is_waiting OR @epoch_ms(last_seen) - @epoch_ms(published_at) < ${releaseDays * dayMs}`;
+/** Videos that are no longer fetched settle in files that no run rewrites. Releases, which hourly runs do, are apart. */
+export const videosLayout = `2 * ${byMonth('@epoch_ms(last_seen)')} + CASE WHEN ${isRelease} THEN 1 ELSE 0 END`;
 
 const eventColumns = Object.keys(eventsTable.columns).join(', ');
 
+/** Computes all events, from bronze and from what `stored` kept of expired rows, as a change to `tables`. */
 export async function stageAllEvents(
   context: Context,
   bronze: Snapshot,
+  stored: SilverTables,
   tables: SilverTables,
-  settings: SilverSettings,
+  firstRules: Rules,
 ): Promise<EventsUpdate> {
   const { engine } = context;
-  const { rows, sightings, noVideos, expiredVideos } = await defineAllSightings(context, bronze, tables);
+  const { rows, sightings, expiredVideos } = await defineAllSightings(context, bronze, stored);
   const rowsRead = countRows(bronze.files) ?? 0;
-  const isLarge = rowsRead > smallWriteRows;
-  const staged = await stageOverwrite(engine, tables.events, {
-    ...eventsQuery(sightings, noVideos, settings),
-    splitBy: isLarge ? eventsLayout : undefined,
-  });
-  const events = withStaged(tables.events, staged);
+  const splitBy = rowsRead > smallWriteRows ? eventsLayout : undefined;
 
-  async function stageVideos(): Promise<Staged> {
-    const all = await defineRestored(engine, await scanTable(engine, events));
-    const params = { events: all, earlier: noVideos, bronze: rows, described: expiredVideos };
-    const splitBy = rowsRead > rowsPerFile ? videosLayout : undefined;
-    return stageOverwrite(engine, tables.videos, { sql: videosSql, params, splitBy });
-  }
-  return { staged, events, rowsRead, stageVideos };
+  return settleFrozenHours(engine, tables.events, firstRules, 'all', async (rules) => {
+    const first = await stageOverwrite(engine, tables.events, { ...eventsQuery(engine, sightings, rules), splitBy });
+    let events = withStaged(tables.events, first);
+    const abruptSql = `SELECT DISTINCT video_id FROM ${await scanTable(engine, events)} WHERE is_abrupt`;
+    const abrupt = await engine.materialize(abruptSql);
+    const revision = abrupt.rows > 0 ? await reviseEvents(engine, events, abrupt.relation, rules) : undefined;
+    if (revision) {
+      const second = await stageReplace(engine, events, { ...revision.replacement, splitBy, splitAbove: 0 });
+      await discard(events, second.remove);
+      events = withStaged(events, second);
+    }
+
+    async function stageVideos(): Promise<Staged> {
+      const all = await defineRestored(engine, await scanTable(engine, events));
+      const params = { ...videoParams(rules), events: all, earlier: noVideos(engine), bronze: rows };
+      return stageOverwrite(engine, tables.videos, {
+        sql: videosSql,
+        params: { ...params, described: expiredVideos },
+        splitBy: rowsRead > rowsPerFile ? videosLayout : rowsRead > hotSplitRows ? `(${videosLayout}) % 2` : undefined,
+      });
+    }
+    return { staged: { ...first, add: events.files }, rowsRead, setAside: revision?.setAside, stageVideos };
+  });
 }
 
 /** Sightings that come in order go on from their video's state. Only a reopened video's earlier events are read. */
@@ -72,97 +111,186 @@ export async function stageNewEvents(
   { engine }: Context,
   bronze: Snapshot,
   tables: SilverTables,
-  settings: SilverSettings,
-  afterBatch: number,
+  firstRules: Rules,
+  { afterBatch, hasNewCorrections }: { afterBatch: number; hasNewCorrections: boolean },
 ): Promise<EventsUpdate> {
-  const files = filesInRange(bronze.files, 'ingest_batch', afterBatch + 1);
-  const unread = await engine.view('SELECT * FROM {{bronze}} WHERE ingest_batch > $afterBatch', {
-    bronze: await scanTable(engine, bronze, { files }),
-    afterBatch,
-  });
-  const storedVideos = await scanTable(engine, tables.videos);
-  const [{ relation: rows, rows: rowsRead }, { relation: touched }] = await together(
-    engine.materialize(`SELECT * FROM ${unread}`),
-    engine.materialize(ofVideos(storedVideos, unread)),
+  const [recentBronze, storedVideos] = await together(
+    scanTable(engine, bronze, { files: filesInRange(bronze.files, 'ingest_batch', afterBatch + 1) }),
+    scanTable(engine, tables.videos),
   );
-  const arrived = await defineSightings(engine, rows);
-  const reopened = await engine.materialize(reopenedVideosSql, {
-    arrived,
-    videos: touched,
-    other: otherArtist,
-  });
+  const unread = `SELECT * FROM ${recentBronze} WHERE ingest_batch > ${afterBatch}`;
+  const corrected = [
+    `SELECT video_id FROM ${firstRules.corrections}`,
+    `SELECT video_id FROM ${storedVideos} WHERE title_kind IS NOT NULL`,
+  ];
 
-  const earlier = reopened.rows > 0 ? await engine.view(ofVideos(touched, reopened.relation, 'ANTI')) : touched;
-  const compute = async (sightings: Sightings): Promise<Relation> => {
-    const { sql, params } = eventsQuery(sightings, earlier, settings);
-    return (await engine.materialize(sql, params)).relation;
-  };
-  const { events, changes, replacement } =
-    reopened.rows > 0
-      ? await reviseEvents(engine, tables.events, reopened.relation, (kept) => compute({ arrived, kept }))
-      : appendEvents(await compute({ arrived }));
-  const layout = { splitBy: eventsLayout, rowCount: rowsRead, splitAbove: smallWriteRows };
-  const staged = await stageReplace(engine, tables.events, { ...replacement, ...layout });
-
-  const stageVideos = (): Promise<Staged> =>
-    stageReplace(engine, tables.videos, {
-      where: `old.video_id IN (SELECT video_id FROM ${touched})`,
-      sql: videosSql,
-      params: { events, earlier, bronze: rows, described: touched },
-      splitBy: videosLayout,
-      splitAbove: 2 * rowsRead + smallWriteRows,
+  return settleFrozenHours(engine, tables.events, firstRules, 'staged', async (rules) => {
+    const rejudged = differing(firstRules.frozenHours, rules.frozenHours);
+    const otherReasons = [
+      ...(hasNewCorrections ? corrected : []),
+      ...(rejudged.length > 0 ? [await videosSeenIn(engine, tables.events, rejudged)] : []),
+    ]
+      .map((sql) => ` UNION ${sql}`)
+      .join('');
+    const [{ relation: rows, rows: rowsRead }, { relation: touched, rows: touchedCount }] = await together(
+      engine.materialize(unread),
+      engine.materialize(ofVideos(storedVideos, `(SELECT video_id FROM (${unread}) AS unread${otherReasons})`)),
+    );
+    const arrived = await defineSightings(engine, rows);
+    const newEvents = await materialize(engine, eventsQuery(engine, { arrived }, rules, { earlier: touched }));
+    const isFrozen = (time: string): string => isInHours(time, rules.frozenHours);
+    const reopened = await engine.materialize(reopenedVideosSql, {
+      arrived,
+      newEvents,
+      otherReasons,
+      videos: touched,
+      other: otherArtist,
+      beginsFreeze: `(${isFrozen('arrived.fetched_at')} AND NOT ${isFrozen('state.last_row_at')})`,
     });
+
+    const appended = { where: 'false', candidates: [], sql: `SELECT * FROM ${newEvents}` };
+    const { earlier, events, changes, replacement, setAside } =
+      reopened.rows === 0
+        ? { earlier: touched, events: newEvents, changes: newEvents, replacement: appended, setAside: undefined }
+        : await mergeReopened(engine, tables.events, rules, {
+            reopened: reopened.relation,
+            arrived,
+            newEvents,
+            touched,
+          });
+    const layout = { splitBy: eventsLayout, rowCount: rowsRead, splitAbove: smallWriteRows };
+
+    // A run that follows a few videos is likely to be repeated, so they get a file of their own whatever their age.
+    const isFew = 10 * touchedCount < (countRows(tables.videos.files) ?? 0);
+    const stageVideos = (): Promise<Staged> =>
+      stageReplace(engine, tables.videos, {
+        where: `old.video_id IN (SELECT video_id FROM ${touched})`,
+        sql: videosSql,
+        params: { ...videoParams(rules), events, earlier, bronze: rows, described: touched },
+        splitBy: isFew
+          ? `CASE WHEN video_id IN (SELECT video_id FROM ${rows}) THEN -1 ELSE ${videosLayout} END`
+          : videosLayout,
+        rowCount: rowsRead,
+        splitAbove: hotSplitRows,
+      });
+    const staged = await stageReplace(engine, tables.events, { ...replacement, ...layout });
+    return { staged, rowsRead, changes, setAside, stageVideos };
+  });
+}
+
+/** Frozen hours show only in the events, and then change them, so an attempt that finds others is made again. */
+async function settleFrozenHours(
+  engine: Engine,
+  base: Snapshot,
+  firstRules: Rules,
+  judged: 'all' | 'staged',
+  attempt: (rules: Rules) => Promise<Attempt>,
+): Promise<EventsUpdate> {
+  const first = await attempt(firstRules);
+  const events = withStaged(base, first.staged);
+  const span = fetchSpanOf(first.staged.add);
+  const known = judged === 'all' ? [] : firstRules.frozenHours;
+  const frozenHours = span ? await findFrozenHours(engine, events, known, span) : known;
+  if (differing(firstRules.frozenHours, frozenHours).length === 0) return { ...first, events, frozenHours };
+  await discard(base, first.staged.add);
+  const second = await attempt({ ...firstRules, frozenHours });
+  return { ...second, events: withStaged(base, second.staged), frozenHours };
+}
+
+function fetchSpanOf(files: readonly AddFile[]): Span | undefined {
+  if (files.length === 0) return undefined;
+  const stats = files.map(statsOf);
   return {
-    staged,
-    events: withStaged(tables.events, staged),
-    rowsRead,
-    changes,
-    stageVideos,
+    first: Math.min(...stats.map(({ minValues }) => Number(minValues?.fetched_at ?? 0))),
+    last: Math.max(...stats.map(({ maxValues }) => Number(maxValues?.fetched_at ?? 2 ** 52))),
   };
 }
 
-const ofVideos = (rows: Relation, videos: Relation, join = 'SEMI'): string =>
+function differing(some: number[], others: number[]): number[] {
+  const [first, second] = [new Set(some), new Set(others)];
+  return [...some.filter((hour) => !second.has(hour)), ...others.filter((hour) => !first.has(hour))];
+}
+
+/** Removes staged files that will not be committed. */
+const discard = (base: Snapshot, files: readonly AddFile[]): Promise<void> =>
+  base.store.remove(files.map((file) => keyOf(base, file)));
+
+const videoParams = ({ corrections }: Rules): { corrections: Relation; maxWaitMs: number } => ({
+  corrections,
+  maxWaitMs,
+});
+
+const materialize = async (engine: Engine, { sql, params }: Rows): Promise<Relation> =>
+  (await engine.materialize(sql, params)).relation;
+
+const ofVideos = (rows: Relation, videos: Relation | string, join = 'SEMI'): string =>
   `SELECT wanted.* FROM ${rows} AS wanted ${join} JOIN ${videos} AS listed ON listed.video_id = wanted.video_id`;
 
-interface ComputedEvents {
-  /** The new events, and all those of the reopened videos. */
+interface Revision {
+  /** All the events of the videos, with their counts. */
   events: Relation;
   changes: Relation;
+  setAside: Relation;
   replacement: Pick<Replacement, 'where' | 'candidates' | 'sql'>;
 }
 
-function appendEvents(events: Relation): ComputedEvents {
-  const replacement = { where: 'false', candidates: [], sql: `SELECT * FROM ${events}` };
-  return { events, changes: events, replacement };
+/** The new events of the videos that go on from their state, with the revision of those that are reopened. */
+async function mergeReopened(
+  engine: Engine,
+  snapshot: Snapshot,
+  rules: Rules,
+  { reopened, arrived, newEvents, touched }: Record<'reopened' | 'arrived' | 'newEvents' | 'touched', Relation>,
+): Promise<Revision & { earlier: Relation }> {
+  const [oldest] = await engine.query<{ seen: number | null }>(`SELECT min(first_seen) AS seen FROM ${reopened}`);
+  const files = oldest!.seen === null ? [] : filesInRange(snapshot.files, 'fetched_at', oldest!.seen);
+  const theirs = await engine.view(ofVideos(arrived, reopened));
+  const revision = await reviseEvents(engine, { ...snapshot, files }, reopened, rules, theirs);
+  const continued = `SELECT ${eventColumns} FROM (${ofVideos(newEvents, reopened, 'ANTI')}) AS continued`;
+  const withContinued = (rows: Relation): Promise<Relation> =>
+    engine.view(`${continued} UNION ALL SELECT ${eventColumns} FROM ${rows}`);
+  return {
+    earlier: await engine.view(ofVideos(touched, reopened, 'ANTI')),
+    events: await withContinued(revision.events),
+    changes: await withContinued(revision.changes),
+    setAside: revision.setAside,
+    replacement: { ...revision.replacement, sql: `${continued} UNION ALL ${revision.replacement.sql}` },
+  };
 }
 
-/** A late row mostly changes only the row after it, so only the files of the rows that differ are rewritten. */
+/** A late or wrong row mostly changes only the row after it, so only the files of the rows that differ are rewritten. */
 async function reviseEvents(
   engine: Engine,
   snapshot: Snapshot,
-  reopened: Relation,
-  computeWith: (kept: Relation) => Promise<Relation>,
-): Promise<ComputedEvents> {
-  const all = await scanTable(engine, snapshot);
-  const { relation: stored } = await engine.materialize(ofVideos(all, reopened));
-  const computed = await computeWith(await defineRestored(engine, stored));
-  const { relation: times } = await engine.materialize(changedTimesSql, {
-    stored,
-    computed,
-    columns: eventColumns,
+  videos: Relation,
+  rules: Rules,
+  arrived?: Relation,
+): Promise<Revision> {
+  const stored = await materialize(engine, { sql: ofVideos(await scanTable(engine, snapshot), videos) });
+  const kept = await defineRestored(engine, stored);
+  const computed = await materialize(engine, await judgedEventsQuery(engine, { arrived, kept }, rules));
+  const times = await materialize(engine, {
+    sql: changedTimesSql,
+    params: { stored, computed, columns: eventColumns },
   });
   const isChanged = (row: string): string =>
     `EXISTS (SELECT 1 FROM ${times} AS changed WHERE changed.video_id = ${row}.video_id AND changed.fetched_at = ${row}.fetched_at)`;
   const changedRows = (relation: Relation): string =>
     `SELECT ${eventColumns} FROM ${relation} AS event WHERE ${isChanged('event')}`;
-  const { relation: changes } = await engine.materialize(`${changedRows(stored)} UNION ALL ${changedRows(computed)}`);
   const spans = await engine.query<Span>(
     `SELECT min(fetched_at) AS "first", max(fetched_at) AS "last" FROM ${times} GROUP BY @day_of_ms(fetched_at)`,
   );
-  const candidates = filesInSpans(snapshot.files, 'fetched_at', spans);
+  const events = await defineRestored(engine, computed);
   return {
-    events: await defineRestored(engine, computed),
-    changes,
-    replacement: { where: isChanged('old'), candidates, sql: changedRows(computed) },
+    events,
+    changes: await materialize(engine, { sql: `${changedRows(stored)} UNION ALL ${changedRows(computed)}` }),
+    setAside: await engine.view(
+      `SELECT event.* FROM (SELECT * FROM ${events} WHERE set_aside IS NOT NULL) AS event ANTI JOIN ${stored} AS old
+       ON old.video_id = event.video_id AND old.fetched_at = event.fetched_at AND old.set_aside IS NOT NULL`,
+    ),
+    replacement: {
+      where: isChanged('old'),
+      candidates: filesInSpans(snapshot.files, 'fetched_at', spans),
+      sql: changedRows(computed),
+    },
   };
 }

@@ -1,26 +1,41 @@
-// What readers of silver get, whichever format the lake is in.
+// The door for every reader of silver: today's tables, whichever format the lake is in. It never writes to the lake.
 import type { Context } from '../../../engine/context.ts';
 import type { Relation } from '../../../engine/engine.ts';
 import { scanTable } from '../../../engine/tables.ts';
 import { filesInRange } from '../../../lake/files.ts';
 import { openTable, type Snapshot } from '../../../lake/snapshot.ts';
-import { dayMs } from '../../../runtime/time.ts';
-import { bronzeTable, dailyTable } from '../tables.ts';
-import { defineDaily, defineVideoDaily } from './daily.ts';
-import { defineAllSightings, defineRestored, eventsQuery } from './sightings.ts';
-import { type DailyState, dailyState, needsMigration, openSilver, type SilverTables } from './state.ts';
-import videosSql from './videos.sql';
+import { together } from '../../../runtime/parallel.ts';
+import { dailyTable } from '../tables.ts';
+import { type Calendar, calendarOf } from './calendar.ts';
+import {
+  type DailyState,
+  dailyState,
+  defaultSilver,
+  formatOf,
+  openSilver,
+  type SilverSettings,
+  type SilverTables,
+} from './state.ts';
+import { copyOfFormat1, defineFormat2Videos } from './upgrade.ts';
 
-export interface Measurements {
+/** What the logs say of silver. */
+export interface Silver {
+  tables: SilverTables;
+  /** Undefined before the first run of silver. */
+  state: DailyState | undefined;
+  settings: SilverSettings;
+  calendar: Calendar;
+  /** False in a format 1 lake, whose videos all count as `other`. */
+  knowsKinds: boolean;
+}
+
+export interface Measurements extends Silver {
   videos: Relation;
   videoDaily: Relation;
   /** `silver_events`. The counts of expired rows are null; `defineRestored` gives them back. */
   events: Relation;
   /** `silver_daily`, always whole. */
   daily: Relation;
-  /** Undefined before the first run of silver. */
-  state: DailyState | undefined;
-  tables: SilverTables;
 }
 
 /** Days, inclusive. It only spares reading files: `events` and `videoDaily` may hold rows from outside it. */
@@ -29,50 +44,43 @@ export interface DayRange {
   until?: string;
 }
 
-/** Defines silver's tables. Those of a format 1 lake are computed in memory, so that reading never writes. */
-export async function defineMeasurements(
-  context: Context,
-  range: DayRange = {},
-  known?: Snapshot,
-): Promise<Measurements> {
-  const { engine, store } = context;
-  const tables = await openSilver(store, known ?? (await openTable(store, dailyTable)));
-  const state = dailyState(tables.daily);
-  if (needsMigration(state)) return { ...(await computeFromFormat1(context, tables, state!)), state, tables };
-
-  const first = range.from ? Date.parse(range.from) : -Infinity;
-  const last = range.until ? Date.parse(range.until) + dayMs - 1 : Infinity;
-  const define = (snapshot: Snapshot, column?: string): Promise<Relation> =>
-    scanTable(engine, snapshot, {
-      files: column ? filesInRange(snapshot.files, column, first, last) : snapshot.files,
-    });
-  return {
-    videos: await define(tables.videos),
-    videoDaily: await define(tables.videoDaily, 'day'),
-    events: await define(tables.events, 'fetched_at'),
-    daily: await define(tables.daily),
-    state,
-    tables,
-  };
+/** `daily` is `silver_daily`, if the caller has opened it. */
+export async function readSilver(context: Context, daily?: Snapshot): Promise<Silver> {
+  const stored = await openSilver(context.store, daily ?? (await openTable(context.store, dailyTable)));
+  const state = dailyState(stored.daily);
+  const settings = state?.settings ?? defaultSilver;
+  const isFormat1 = formatOf(state) === 1;
+  const tables = isFormat1 ? await copyOfFormat1(context, stored, state!) : stored;
+  return { tables, state, settings, calendar: calendarOf(settings.timezone), knowsKinds: !isFormat1 };
 }
 
-async function computeFromFormat1(
+/** `opened` is what `readSilver` gave, or `silver_daily`, for a caller that has either. */
+export async function defineMeasurements(
   context: Context,
-  tables: SilverTables,
-  { settings, bronze: position }: DailyState,
-): Promise<Omit<Measurements, 'state' | 'tables'>> {
+  { from, until }: DayRange = {},
+  opened?: Silver | Snapshot,
+): Promise<Measurements> {
   const { engine } = context;
-  const bronze = await openTable(context.store, bronzeTable);
-  const read = { ...bronze, files: filesInRange(bronze.files, 'ingest_batch', -Infinity, position.batch) };
-  const { rows, sightings, noVideos } = await defineAllSightings(context, read, tables);
-  const { sql, params } = eventsQuery(sightings, noVideos, settings);
-  const { relation: events } = await engine.materialize(sql, params);
-  const restored = await defineRestored(engine, events);
-  const videosParams = { events: restored, earlier: noVideos, bronze: rows, described: noVideos };
-  return {
-    events,
-    videos: await engine.view(videosSql, videosParams),
-    videoDaily: await defineVideoDaily(engine, events),
-    daily: await defineDaily(engine, events),
-  };
+  const silver = opened && 'tables' in opened ? opened : await readSilver(context, opened);
+  const { tables, calendar } = silver;
+  const within = (snapshot: Snapshot, column: string, first = -Infinity, last = Infinity): Promise<Relation> =>
+    scanTable(engine, snapshot, { files: filesInRange(snapshot.files, column, first, last) });
+  const [videos, videoDaily, events, daily] = await together(
+    defineVideos(context, silver),
+    within(tables.videoDaily, 'day', from ? Date.parse(from) : undefined, until ? Date.parse(until) : undefined),
+    within(
+      tables.events,
+      'fetched_at',
+      from ? calendar.startOf(from) : undefined,
+      until ? calendar.endOf(until) - 1 : undefined,
+    ),
+    scanTable(engine, tables.daily),
+  );
+  return { ...silver, videos, videoDaily, events, daily };
+}
+
+/** `videos` alone. */
+export async function defineVideos({ engine }: Context, { tables, state }: Silver): Promise<Relation> {
+  const videos = await scanTable(engine, tables.videos);
+  return formatOf(state) === 2 ? defineFormat2Videos(engine, videos) : videos;
 }

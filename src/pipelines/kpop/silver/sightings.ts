@@ -1,15 +1,16 @@
 // The steps from bronze rows to events, as views.
 import type { Context } from '../../../engine/context.ts';
 import type { Engine, Relation } from '../../../engine/engine.ts';
-import { type Params, typeName } from '../../../engine/sql.ts';
-import { scanTable } from '../../../engine/tables.ts';
+import { noRowsSql, type Params, typeName } from '../../../engine/sql.ts';
+import { type Rows, scanTable } from '../../../engine/tables.ts';
 import type { Snapshot } from '../../../lake/snapshot.ts';
 import { dayMs } from '../../../runtime/time.ts';
 import { otherArtist } from '../artists/dictionary.ts';
 import { sameCounts } from '../bronze/state.ts';
-import { eventsTable } from '../tables.ts';
+import { eventsTable, videosTable } from '../tables.ts';
 import allSightingsSql from './all-sightings.sql';
 import bronzeSightingsSql from './bronze-sightings.sql';
+import { doubtParams, judge, type Verdicts } from './doubts.ts';
 import eventsSql from './events.sql';
 import expiredVideosSql from './expired-videos.sql';
 import { maxIntervalMs } from './measuring.ts';
@@ -43,18 +44,24 @@ export function defineRestored(engine: Engine, events: Relation): Promise<Relati
   return engine.view(restoredCountsSql, { events, otherColumns: otherColumns.join(', ') });
 }
 
-/** Sightings: those from bronze, and those that come from stored events, if any do. */
+/** Sightings: those from bronze, those that come from stored events, or both. */
 export interface Sightings {
-  arrived: Relation;
+  arrived?: Relation;
   kept?: Relation;
+}
+
+/** What decides the events, besides the sightings. */
+export interface Rules {
+  settings: SilverSettings;
+  frozenHours: number[];
+  /** The acts and kinds that the user has corrected. */
+  corrections: Relation;
 }
 
 /** What all of silver is computed from: bronze, and what silver kept of the rows that retention removed. */
 export interface AllSightings {
   rows: Relation;
   sightings: Sightings;
-  /** An empty `videos`, since no video goes on from a stored state. */
-  noVideos: Relation;
   /** The videos whose latest description has expired, so that only `videos` still knows their channel and kind. */
   expiredVideos: Relation;
 }
@@ -76,7 +83,6 @@ export async function defineAllSightings(
   return {
     rows,
     sightings,
-    noVideos: await scanTable(engine, tables.videos, { files: [] }),
     expiredVideos: await engine.view(expiredVideosSql, { videos, events }),
   };
 }
@@ -95,21 +101,40 @@ const gainOf = (count: string, previous: string, hadSome: string): string => `CA
   ELSE ${count} - ${previous}
 END`;
 
-/** The query for the events of some sightings. See events.sql for `earlier`. */
+/** In place of `videos`, where no video goes on from a stored state. */
+export const noVideos = ({ kind }: Engine): string => `(${noRowsSql(videosTable.columns, kind)})`;
+
+function sightingParams({ arrived, kept }: Sightings): Params {
+  const sightings = arrived && kept ? `(${allSightingsSql})` : (arrived ?? kept);
+  return { sightings, arrived, kept, columns: sightingColumns, sameCountsAsExpired: sameCounts('expired', 'arrived') };
+}
+
+/**
+ * The events of some sightings. Without verdicts they hold for each video that has no abrupt one. See events.sql for
+ * `earlier`.
+ */
 export function eventsQuery(
-  { arrived, kept }: Sightings,
-  earlier: Relation,
-  settings: SilverSettings,
-): { sql: string; params: Params } {
-  const sightings = kept ? `(${allSightingsSql}) AS sightings` : arrived;
-  const rules = {
+  engine: Engine,
+  sightings: Sightings,
+  { settings, frozenHours, corrections }: Rules,
+  { earlier, verdicts }: { earlier?: Relation; verdicts?: Verdicts } = {},
+): Rows {
+  const params = {
     ...settings,
+    ...sightingParams(sightings),
+    ...doubtParams(engine, frozenHours, verdicts),
+    earlier: earlier ?? noVideos(engine),
+    corrections,
     order: sightingOrder,
     other: otherArtist,
     maxIntervalMs,
-    sameCountsAsExpired: sameCounts('expired', 'arrived'),
     likesGained: gainOf('like_count', 'point_likes', 'had_likes'),
     commentsGained: gainOf('comment_count', 'point_comments', 'had_comments'),
   };
-  return { sql: eventsSql, params: { ...rules, sightings, arrived, kept, columns: sightingColumns, earlier } };
+  return { sql: eventsSql, params };
+}
+
+/** The events of videos that come with all their sightings, after the doubtful ones have been judged. */
+export async function judgedEventsQuery(engine: Engine, sightings: Sightings, rules: Rules): Promise<Rows> {
+  return eventsQuery(engine, sightings, rules, { verdicts: await judge(engine, sightingParams(sightings)) });
 }

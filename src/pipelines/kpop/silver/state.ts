@@ -1,10 +1,12 @@
+// Silver is five tables that share a revision. `silver_daily` is committed last, and its state speaks for them all.
 import { openTable, type Snapshot, stateOf } from '../../../lake/snapshot.ts';
 import type { Store } from '../../../lake/store.ts';
 import { usageError } from '../../../runtime/errors.ts';
 import { together } from '../../../runtime/parallel.ts';
 import { formatDuration, hourMs, minuteMs } from '../../../runtime/time.ts';
 import { type BronzeChange, type BronzePosition, changeSince } from '../bronze/state.ts';
-import { eventsTable, videoDailyTable, videosTable, windowsTable } from '../tables.ts';
+import { dailyTable, eventsTable, videoDailyTable, videosTable, windowsTable } from '../tables.ts';
+import { type Calendar, calendarOf } from './calendar.ts';
 
 /** Durations are in milliseconds. The keys are the flags' names. */
 export interface SilverSettings {
@@ -14,6 +16,7 @@ export interface SilverSettings {
   viewWeight: number;
   likeWeight: number;
   commentWeight: number;
+  timezone: string;
 }
 
 export const defaultSilver: SilverSettings = {
@@ -23,6 +26,7 @@ export const defaultSilver: SilverSettings = {
   viewWeight: 1,
   likeWeight: 10,
   commentWeight: 20,
+  timezone: 'UTC',
 };
 
 export const weightNames = ['viewWeight', 'likeWeight', 'commentWeight'] as const;
@@ -34,8 +38,8 @@ export function resolveSettings(
   flags: Partial<SilverSettings> & { rebuild?: boolean },
   stored: SilverSettings | undefined,
 ): SilverSettings {
-  const settings = { ...defaultSilver };
-  for (const name of names) settings[name] = flags[name] ?? stored?.[name] ?? defaultSilver[name];
+  const given = names.filter((name) => flags[name] !== undefined).map((name) => [name, flags[name]]);
+  const settings: SilverSettings = { ...(stored ?? defaultSilver), ...Object.fromEntries(given) };
 
   if (settings.slide <= 0 || settings.slide > settings.window) {
     throw usageError(`${asFlag(settings, 'slide')} must be above zero and at most ${asFlag(settings, 'window')}.`);
@@ -51,12 +55,11 @@ export function resolveSettings(
 }
 
 function asFlag(settings: SilverSettings, name: keyof SilverSettings): string {
+  if (name === 'timezone') return `--timezone ${settings.timezone}`;
   return name.endsWith('Weight')
     ? `--${name.replace('Weight', '-weight')} ${settings[name]}`
     : `--${name} ${formatDuration(settings[name])}`;
 }
-
-// Silver is five tables that share a revision. `silver_daily` is committed last, and its state speaks for them all.
 
 export interface Revision {
   /** Names the content of all five tables. They differ in it after a crash between their commits, or a partial restore. */
@@ -71,13 +74,17 @@ export interface WindowsState extends Revision {
 }
 
 export interface DailyState extends Revision {
-  /** Absent in format 1, whose `bronze` has only the batch. */
-  format?: 2;
+  /** The lake format whose rules made the tables. In format 1, `bronze` has only the batch. */
+  format: number;
   bronze: BronzePosition;
   settings: SilverSettings;
   windows: WindowsState;
   windowCount: number;
   lastFetchedAt: number | null;
+  /** The hours, counted from 1970, whose counts were copies of earlier ones. */
+  frozenHours: number[];
+  /** The `creditsStamp` of the corrections that the tables hold. */
+  credits: string;
 }
 
 export interface SilverTables {
@@ -88,9 +95,26 @@ export interface SilverTables {
   daily: Snapshot;
 }
 
-export const dailyState = (daily: Snapshot): DailyState | undefined => stateOf<DailyState>(daily);
+/** The format that silver writes. */
+export const silverFormat = 3;
 
-export const needsMigration = (done: DailyState | undefined): boolean => done !== undefined && done.format !== 2;
+/** With today's values for what an older format did not store. */
+export function dailyState(daily: Snapshot): DailyState | undefined {
+  const stored = stateOf<Omit<DailyState, 'format' | 'frozenHours' | 'credits'>>(daily);
+  return stored && { format: 1, frozenHours: [], credits: '', ...stored, settings: storedSettings(daily)! };
+}
+
+/** What `silver_daily` or `silver_events` was built with. */
+export function storedSettings(table: Snapshot): SilverSettings | undefined {
+  const settings = stateOf<{ settings?: SilverSettings }>(table)?.settings;
+  return settings && { ...defaultSilver, ...settings };
+}
+
+export const formatOf = (state: DailyState | undefined): number => state?.format ?? silverFormat;
+
+export async function lakeCalendar(store: Store): Promise<Calendar> {
+  return calendarOf((storedSettings(await openTable(store, dailyTable)) ?? defaultSilver).timezone);
+}
 
 /** Opens the other four tables. `daily` is opened first because it is committed last, so it is never ahead of them. */
 export async function openSilver(store: Store, daily: Snapshot): Promise<SilverTables> {
@@ -113,8 +137,11 @@ export function tablesOutOfStep(tables: SilverTables): string[] {
 
 /** How bronze has changed since silver read it. Before silver's first run, and in format 1, all of it is to be read. */
 export async function bronzeChangeSince(done: DailyState | undefined, bronze: Snapshot): Promise<BronzeChange> {
-  if (needsMigration(done)) return 'rewritten';
+  if (formatOf(done) === 1) return 'rewritten';
   // Without bronze there is nothing to build from, and silver is all that is left of the rows.
   if (bronze.version < 0) return 'same';
   return done ? changeSince(bronze, done.bronze) : 'rewritten';
 }
+
+/** @deprecated Readers need no such branch: see measurements.ts. */
+export const needsMigration = (done: DailyState | undefined): boolean => formatOf(done) === 1;

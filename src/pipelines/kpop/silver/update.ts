@@ -1,47 +1,70 @@
+// One update of silver: it stages the change to each of the five tables, and then commits them.
 import { randomUUID } from 'node:crypto';
 import { compactIfNeeded } from '../../../engine/compact.ts';
 import type { Context } from '../../../engine/context.ts';
-import { highestOf } from '../../../engine/file-spans.ts';
+import type { Engine, Relation } from '../../../engine/engine.ts';
 import { scanTable, withStaged } from '../../../engine/tables.ts';
 import { checkWritable, commit, CommitConflict, type Staged } from '../../../lake/commit.ts';
 import { countRows, filesInRange, keyOf } from '../../../lake/files.ts';
 import { openTable, type Snapshot, stateOf } from '../../../lake/snapshot.ts';
 import { together } from '../../../runtime/parallel.ts';
+import { creditsStamp, defineCorrections } from '../artists/credits.ts';
 import { bronzePosition } from '../bronze/state.ts';
+import { highestOf } from '../../../engine/file-spans.ts';
 import { bronzeTable } from '../tables.ts';
+import { calendarOf } from './calendar.ts';
 import { stageDaily, stageVideoDaily } from './daily.ts';
 import { stageAllEvents, stageNewEvents } from './events.ts';
 import {
   bronzeChangeSince,
   type DailyState,
   dailyState,
-  needsMigration,
+  formatOf,
   openSilver,
-  resolveSettings,
+  silverFormat,
   type SilverSettings,
   type SilverTables,
   tablesOutOfStep,
   type WindowsState,
 } from './state.ts';
-import { checkRescalable, describeMigration } from './upgrade.ts';
+import { checkRescalable, describeUpgrade } from './upgrade.ts';
 import { stageWindows } from './windows.ts';
-
-export interface SilverOptions extends Partial<SilverSettings> {
-  rebuild?: boolean;
-  dropLate?: boolean;
-}
 
 /** Why everything was computed again. */
 export type RebuildCause = 'asked' | 'migration' | 'bronze rewritten' | 'bronze replaced' | 'tables out of step';
 
+export interface SetAside {
+  video_id: string;
+  artist: string;
+  fetched_at: string;
+  view_count: number;
+  like_count: number | null;
+  comment_count: number | null;
+  reason: 'too high' | 'too low';
+}
+
 export interface Update {
   rows_read: number;
   late_rows: number;
-  /** Null for a routine run, and for the first. */
+  /** Null for a routine run, for the first, and for the one that upgrades format 2, which reports `upgraded_from`. */
   rebuilt: RebuildCause | null;
+  /** The format that the lake was in, if this run has upgraded it. */
+  upgraded_from: number | null;
+  set_aside_rows: number;
+  /** The latest of them. */
+  set_aside: SetAside[];
+}
+
+export interface UpdateRequest {
+  daily: Snapshot;
+  credits: Snapshot;
+  settings: SilverSettings;
+  rebuild?: boolean;
+  dropLate?: boolean;
 }
 
 const maxOverlappingRows = 2_000_000;
+const maxListedAside = 20;
 
 const warnings: Partial<Record<RebuildCause, string>> = {
   'bronze replaced':
@@ -50,35 +73,39 @@ const warnings: Partial<Record<RebuildCause, string>> = {
     'the silver tables are out of step with each other, as after a killed run or a partial restore. They are rebuilt from bronze.',
 };
 
-/** Stages the change to each silver table, and then commits them one after another. */
 export async function updateSilver(
   context: Context,
-  daily: Snapshot,
-  options: SilverOptions,
+  { daily, credits, settings, rebuild, dropLate }: UpdateRequest,
 ): Promise<Update & { state: DailyState }> {
   const { engine, store } = context;
   const tables = await openSilver(store, daily);
   const bronze = await openTable(store, bronzeTable);
   Object.values(tables).forEach(checkWritable);
-  const done = dailyState(daily);
-  const storedSettings = done?.settings ?? stateOf<{ settings?: SilverSettings }>(tables.events)?.settings;
-  const settings = resolveSettings(options, storedSettings);
-  await checkRescalable(context, tables.events, storedSettings, settings);
+  await checkRescalable(context, tables, settings);
 
-  const rebuilt = await causeOfRebuild(tables, bronze, options);
+  const done = dailyState(daily);
+  const upgradedFrom = formatOf(done) < silverFormat ? formatOf(done) : null;
+  const rebuilt = await causeOfRebuild(tables, bronze, rebuild);
   const afterBatch = done?.bronze.batch ?? 0;
+  const rules = {
+    settings,
+    frozenHours: done?.frozenHours ?? [],
+    corrections: await defineCorrections(engine, credits),
+  };
+  const hasNewCorrections = done?.credits !== creditsStamp(credits);
   const events =
-    done && !rebuilt
-      ? await stageNewEvents(context, bronze, tables, settings, afterBatch)
-      : await stageAllEvents(context, bronze, tables, settings);
+    done && !rebuilt && !upgradedFrom
+      ? await stageNewEvents(context, bronze, tables, rules, { afterBatch, hasNewCorrections })
+      : await stageAllEvents(context, bronze, tables, tables, rules);
   // With --drop-late, final windows stay as they are, unless the rows behind them are others now.
   const keepsWindows = rebuilt === null || rebuilt === 'migration' || rebuilt === 'tables out of step';
   const stored = keepsWindows ? stateOf<WindowsState>(tables.windows) : undefined;
+  const calendar = calendarOf(settings.timezone);
   const steps = [
     events.stageVideos,
-    () => stageVideoDaily(engine, tables.videoDaily, events),
-    () => stageWindows(engine, tables.windows, events, { settings, stored, afterBatch, dropLate: options.dropLate }),
-    () => stageDaily(engine, daily, events),
+    () => stageVideoDaily(engine, calendar, tables.videoDaily, events),
+    () => stageWindows(engine, tables.windows, events, { settings, stored, afterBatch, dropLate }),
+    () => stageDaily(engine, calendar, daily, events),
   ] as const;
   // Small steps leave a core idle, so they overlap. Large ones would only add up their memory.
   const [videos, videoDaily, windows, totals] =
@@ -88,38 +115,45 @@ export async function updateSilver(
 
   const revision = randomUUID();
   const state: DailyState = {
-    format: 2,
+    format: silverFormat,
     revision,
     bronze: bronzePosition(bronze),
     settings,
     windows: { ...windows.state, revision },
     windowCount: countRows(withStaged(tables.windows, windows.staged).files) ?? 0,
     lastFetchedAt: await highestOf(engine, withStaged(tables.videos, videos), 'last_seen'),
+    frozenHours: events.frozenHours,
+    credits: creditsStamp(credits),
   };
-  const committed = await commitInOrder(context, [
-    { base: tables.events, staged: events.staged, state: { revision, settings } },
-    { base: tables.videos, staged: videos, state: { revision } },
-    { base: tables.videoDaily, staged: videoDaily, state: { revision } },
-    { base: tables.windows, staged: windows.staged, state: state.windows },
-    { base: daily, staged: totals, state },
+  // Of two writers only one gets past `silver_events`, and `silver_daily` is never ahead of the others.
+  const committed = await commitInStages(context, [
+    [{ base: tables.events, staged: events.staged, state: { revision, settings } }],
+    [
+      { base: tables.videos, staged: videos, state: { revision } },
+      { base: tables.videoDaily, staged: videoDaily, state: { revision } },
+      { base: tables.windows, staged: windows.staged, state: state.windows },
+    ],
+    [{ base: daily, staged: totals, state }],
   ]);
 
   for (const snapshot of committed) await compactIfNeeded(context, snapshot);
-  const warning =
-    rebuilt === 'migration' ? await describeMigration(context, committed[0]!) : rebuilt && warnings[rebuilt];
-  if (warning) context.log.warn(warning);
-  const rowsRead = rebuilt === 'migration' ? await countAfter(context, bronze, afterBatch) : events.rowsRead;
-  return { state, rows_read: rowsRead, late_rows: windows.lateRows, rebuilt };
+  if (upgradedFrom) await describeUpgrade(context, committed[0]!, upgradedFrom);
+  if (rebuilt && warnings[rebuilt]) context.log.warn(warnings[rebuilt]);
+  const isOnlyUpgrade = upgradedFrom && (rebuilt === null || rebuilt === 'migration');
+  return {
+    state,
+    rows_read: isOnlyUpgrade ? await countAfter(context, bronze, afterBatch) : events.rowsRead,
+    late_rows: windows.lateRows,
+    rebuilt,
+    upgraded_from: upgradedFrom,
+    ...(await listSetAside(engine, events.setAside)),
+  };
 }
 
-async function causeOfRebuild(
-  tables: SilverTables,
-  bronze: Snapshot,
-  options: SilverOptions,
-): Promise<RebuildCause | null> {
+async function causeOfRebuild(tables: SilverTables, bronze: Snapshot, isAsked = false): Promise<RebuildCause | null> {
   const done = dailyState(tables.daily);
-  if (needsMigration(done)) return 'migration';
-  if (options.rebuild) return 'asked';
+  if (formatOf(done) === 1) return 'migration';
+  if (isAsked) return 'asked';
   const backlog = done && (await bronzeChangeSince(done, bronze));
   if (backlog === 'rewritten' || backlog === 'replaced') return `bronze ${backlog}`;
   return tablesOutOfStep(tables).length > 0 ? 'tables out of step' : null;
@@ -132,22 +166,36 @@ async function countAfter({ engine }: Context, bronze: Snapshot, batch: number):
   )[0]!.n;
 }
 
+async function listSetAside(engine: Engine, events?: Relation): Promise<Pick<Update, 'set_aside_rows' | 'set_aside'>> {
+  if (!events) return { set_aside_rows: 0, set_aside: [] };
+  const rows = await engine.query<SetAside & { total?: number }>(
+    `SELECT video_id, artist, @timestamp_ms(fetched_at) AS fetched_at, view_count, like_count, comment_count,
+       set_aside AS reason, count(*) OVER () AS total
+     FROM ${events} ORDER BY 3 DESC, 1 LIMIT ${maxListedAside}`,
+  );
+  return { set_aside_rows: rows[0]?.total ?? 0, set_aside: rows.map((row) => ({ ...row, total: undefined })) };
+}
+
 interface Change {
   base: Snapshot;
   staged: Staged;
   state: object;
 }
 
-/** After a lost race, the files staged for the later tables are removed too. */
-async function commitInOrder(context: Context, changes: Change[]): Promise<Snapshot[]> {
+/** The commits of one stage overlap. After a lost race, the files staged for the later ones are removed too. */
+async function commitInStages(context: Context, stages: Change[][]): Promise<Snapshot[]> {
   const committed: Snapshot[] = [];
-  try {
-    for (const { base, staged, state } of changes)
-      committed.push(await commit(context, base, { operation: 'silver', ...staged, state }));
-    return committed;
-  } catch (error) {
-    const unused = error instanceof CommitConflict ? changes.slice(committed.length + 1) : [];
-    await context.store.remove(unused.flatMap(({ base, staged }) => staged.add.map((file) => keyOf(base, file))));
-    throw error;
+  for (const [index, changes] of stages.entries()) {
+    const commits = changes.map(({ base, staged, state }) =>
+      commit(context, base, { operation: 'silver', ...staged, state }),
+    );
+    try {
+      committed.push(...(await together(...commits)));
+    } catch (error) {
+      const unused = error instanceof CommitConflict ? stages.slice(index + 1).flat() : [];
+      await context.store.remove(unused.flatMap(({ base, staged }) => staged.add.map((file) => keyOf(base, file))));
+      throw error;
+    }
   }
+  return committed;
 }

@@ -1,4 +1,4 @@
--- One row per video and UTC day on which some time was measured.
+-- One row per video and day on which some time was measured.
 SELECT
   video_id,
   @day_of_ms(day_number * 86400000) AS day,

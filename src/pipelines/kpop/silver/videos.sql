@@ -8,10 +8,16 @@ WITH parts AS @inlined() (
     CASE WHEN event_ts IS NOT NULL OR (has_counters AND fetched_at IS DISTINCT FROM ts) THEN fetched_at END AS last_seen,
     fetched_at AS last_row_at,
     matched_artist IS NOT NULL AS is_matched,
-    has_counters OR engagement_score IS NOT NULL AS had_counts,
-    view_count AS max_views, like_count AS max_likes, comment_count AS max_comments,
+    (has_counters AND set_aside IS NULL) OR engagement_score IS NOT NULL AS had_counts,
+    CASE WHEN set_aside IS NULL THEN view_count END AS max_views,
+    CASE WHEN set_aside IS NULL THEN like_count END AS max_likes,
+    CASE WHEN set_aside IS NULL THEN comment_count END AS max_comments,
     CASE WHEN is_measuring_point THEN fetched_at END AS point_at,
-    view_count AS point_views, like_count AS point_likes, comment_count AS point_comments, engagement_score AS point_score
+    view_count AS point_views, like_count AS point_likes, comment_count AS point_comments, engagement_score AS point_score,
+    is_opening_estimated,
+    CASE WHEN is_abrupt THEN fetched_at END AS abrupt_at,
+    CASE WHEN pace IS NOT NULL THEN fetched_at END AS pace_at, pace,
+    CASE WHEN has_counters THEN is_expired END AS is_expired
   FROM {{events}}
   UNION ALL
   SELECT
@@ -24,7 +30,11 @@ WITH parts AS @inlined() (
     state.max_views AS max_views, state.max_likes AS max_likes, state.max_comments AS max_comments,
     state.point_at AS point_at,
     state.point_views AS point_views, state.point_likes AS point_likes, state.point_comments AS point_comments,
-    state.point_score AS point_score
+    state.point_score AS point_score,
+    is_opening_estimated,
+    CASE WHEN is_unsettled THEN state.last_row_at END AS abrupt_at,
+    CASE WHEN pace IS NOT NULL THEN state.last_row_at END AS pace_at, pace,
+    CASE WHEN coalesce(state.max_views, state.max_likes, state.max_comments) IS NOT NULL THEN false END AS is_expired
   FROM {{earlier}}
 ),
 
@@ -47,9 +57,29 @@ counted AS (
     nullif(max_by(coalesce(point_views, -1), point_at), -1) AS point_views,
     nullif(max_by(coalesce(point_likes, -1), point_at), -1) AS point_likes,
     nullif(max_by(coalesce(point_comments, -1), point_at), -1) AS point_comments,
-    nullif(max_by(coalesce(point_score, -1), point_at), -1) AS point_score
+    nullif(max_by(coalesce(point_score, -1), point_at), -1) AS point_score,
+    coalesce(bool_or(is_opening_estimated), false) AS is_opening_estimated,
+    max(abrupt_at) AS abrupt_at,
+    max_by(pace, pace_at) AS pace,
+    coalesce(bool_and(is_expired), false) AS is_expired
   FROM parts
   GROUP BY video_id
+),
+
+-- Retention has removed every count of some videos. Those are reopened when they are next seen.
+retained AS (
+  SELECT
+    video_id, artist, published_ts, engagement, first_seen, last_seen, last_row_at, is_matched, had_counts,
+    point_at, point_score, is_opening_estimated, pace,
+    CASE WHEN NOT is_expired THEN max_views END AS max_views,
+    CASE WHEN NOT is_expired THEN max_likes END AS max_likes,
+    CASE WHEN NOT is_expired THEN max_comments END AS max_comments,
+    CASE WHEN NOT is_expired THEN point_views END AS point_views,
+    CASE WHEN NOT is_expired THEN point_likes END AS point_likes,
+    CASE WHEN NOT is_expired THEN point_comments END AS point_comments,
+    coalesce(max_views = 0 AND coalesce(first_seen - published_ts <= $maxWaitMs, true), false) AS is_waiting,
+    is_expired OR coalesce(abrupt_at >= coalesce(point_at, abrupt_at), false) AS is_unsettled
+  FROM counted
 ),
 
 descriptions AS @inlined() (
@@ -64,7 +94,7 @@ descriptions AS @inlined() (
     video_id,
     state.had_title AS had_title, state.described_at AS described_at,
     title, channel_id, channel_title, duration_seconds, state.named_artist AS named_artist,
-    kind, is_official, source, state.title_artist AS title_artist, state.matched_with AS matched_with
+    coalesce(title_kind, kind) AS kind, is_official, source, state.title_artist AS title_artist, state.matched_with AS matched_with
   FROM {{described}}
 ),
 
@@ -89,8 +119,8 @@ described AS (
 )
 
 SELECT
-  counted.video_id, title, channel_id, channel_title, artist,
-  coalesce(kind, 'other') AS kind,
+  counted.video_id, title, channel_id, channel_title, counted.artist,
+  coalesce(corrected.kind, described.kind, 'other') AS kind,
   coalesce(is_official, false) AS is_official,
   duration_seconds,
   @timestamp_ms(published_ts) AS published_at,
@@ -108,6 +138,9 @@ SELECT
     'point_score', point_score,
     'described_at', described_at, 'had_title', had_title, 'named_artist', named_artist,
     'title_artist', title_artist, 'matched_with', matched_with
-  ) AS state
-FROM counted
+  ) AS state,
+  is_waiting, is_opening_estimated, is_unsettled, pace,
+  CASE WHEN corrected.video_id IS NOT NULL THEN coalesce(described.kind, 'other') END AS title_kind
+FROM retained AS counted
 LEFT JOIN described ON described.video_id = counted.video_id AND preference = 1
+LEFT JOIN {{corrections}} AS corrected ON corrected.video_id = counted.video_id

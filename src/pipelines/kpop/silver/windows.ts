@@ -1,11 +1,12 @@
 import type { Engine, Relation } from '../../../engine/engine.ts';
-import { byMonth, filesInSpans, highestOf, type Span, spanOfAll } from '../../../engine/file-spans.ts';
 import type { Params } from '../../../engine/sql.ts';
 import { rowsPerFile, scanTable, stageOverwrite, stageReplace } from '../../../engine/tables.ts';
 import type { AddFile } from '../../../lake/actions.ts';
 import type { Staged } from '../../../lake/commit.ts';
 import { countRows, filesInRange } from '../../../lake/files.ts';
 import type { Snapshot } from '../../../lake/snapshot.ts';
+import { dayMs } from '../../../runtime/time.ts';
+import { byMonth, filesInSpans, highestOf, hotSplitRows, type Span, spanOfAll } from '../../../engine/file-spans.ts';
 import type { EventsUpdate } from './events.ts';
 import spansSql from './spans.sql';
 import staleBlocksSql from './stale-blocks.sql';
@@ -39,9 +40,15 @@ interface Marks {
 }
 
 const beforeAnyTime = -(2 ** 52);
-const splitBy = byMonth('@epoch_ms("window"."start")');
+const windowStart = '@epoch_ms("window"."start")';
 const openWindowsSql = `SELECT * FROM (${windowsSql}) AS computed WHERE n * $slide + $window > $frozenUpTo`;
 const oldIsOpen = '@epoch_ms(old."window"."end") > $frozenUpTo';
+
+/** The last two days, which the next runs rewrite, get a file of their own. Of many rows, each earlier month does too. */
+function layoutOf({ finalUpTo }: Marks, byMonths: boolean): string {
+  const recentFrom = (Math.floor(finalUpTo / dayMs) - 1) * dayMs;
+  return `CASE WHEN ${windowStart} >= ${recentFrom} THEN -1 ELSE ${byMonths ? byMonth(windowStart) : 0} END`;
+}
 
 /** How many windows make a block. About a fifth of the events then fall in two blocks, and none in more. */
 const blockOf = ({ window, slide }: SilverSettings): number => 5 * Math.ceil(window / slide);
@@ -108,12 +115,17 @@ async function stageAll(
   const spans = await defineSpans(engine, await scanTable(engine, events), settings);
   const params = { ...settings, ...marks, spans };
   if (marks.frozenUpTo !== beforeAnyTime)
-    return stageReplace(engine, windows, { where: oldIsOpen, sql: openWindowsSql, params, splitBy });
+    return stageReplace(engine, windows, {
+      where: oldIsOpen,
+      sql: openWindowsSql,
+      params,
+      splitBy: layoutOf(marks, true),
+    });
   const rowCount = (countRows(events.files) ?? 0) * Math.ceil(settings.window / settings.slide);
   return stageOverwrite(engine, windows, {
     sql: windowsSql,
     params,
-    splitBy: rowCount > 2 * rowsPerFile ? splitBy : undefined,
+    splitBy: rowCount > hotSplitRows ? layoutOf(marks, rowCount > 2 * rowsPerFile) : undefined,
   });
 }
 
@@ -153,12 +165,14 @@ async function stageStale(
       nearby: await spansOfFiles(filesInSpans(events.files, 'event_ts', eventTimes)),
     },
   );
+  const rowCount = (blockCount * block) / 2;
   return stageReplace(engine, windows, {
     where: `${oldIsOpen} AND ${isStale('old.artist', 'CAST(floor(@epoch_ms(old."window"."start") / $slide / $block) AS BIGINT)')}`,
     candidates: filesInSpans(windows.files, 'window.start', starts),
     sql: openWindowsSql,
     params: { ...params, spans },
-    splitBy,
-    rowCount: (blockCount * block) / 2,
+    splitBy: layoutOf(marks, (countRows(windows.files) ?? 0) + rowCount > rowsPerFile),
+    splitAbove: hotSplitRows,
+    rowCount,
   });
 }

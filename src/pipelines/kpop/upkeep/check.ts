@@ -4,11 +4,13 @@ import type { Relation } from '../../../engine/engine.ts';
 import { scanTable } from '../../../engine/tables.ts';
 import { openTable } from '../../../lake/snapshot.ts';
 import { fault, type Finding, ok, warning } from '../../../steps/finding.ts';
-import { defineStandings } from '../gold/features.ts';
+import { creditsStamp, defineCorrections, openCredits } from '../artists/credits.ts';
+import { definePeriodDays, defineStandings } from '../gold/features.ts';
+import { definePeriod, defineSources } from '../gold/sources.ts';
 import { goldState, silverMark } from '../gold/state.ts';
 import { defineMeasurements } from '../silver/measurements.ts';
-import { defineAllSightings, eventsQuery } from '../silver/sightings.ts';
-import { bronzeChangeSince, dailyState, needsMigration, tablesOutOfStep } from '../silver/state.ts';
+import { defineAllSightings, judgedEventsQuery } from '../silver/sightings.ts';
+import { bronzeChangeSince, dailyState, silverFormat, tablesOutOfStep } from '../silver/state.ts';
 import { defineWindows } from '../silver/windows.ts';
 import { bronzeTable, dailyTable, goldTable } from '../tables.ts';
 
@@ -38,14 +40,10 @@ export async function checkKpopTables(context: Context): Promise<Finding[]> {
   const bronze = await openTable(store, bronzeTable);
   const done = dailyState(daily);
   if (!done) return [];
-  if (needsMigration(done))
-    return [
-      warning(
-        check,
-        'the K-POP tables are in format 1, and were not compared',
-        'Run `pipeline run`, which migrates them.',
-      ),
-    ];
+  if (done.format < silverFormat) {
+    const detail = `the K-POP tables are in format ${done.format}, and were not compared`;
+    return [warning(check, detail, 'Run `pipeline run`, which migrates them.')];
+  }
   if (bronze.version < 0)
     return [
       fault(
@@ -65,17 +63,20 @@ export async function checkKpopTables(context: Context): Promise<Finding[]> {
       ),
     ];
   const silver = await defineMeasurements(context, {}, daily);
+  const credits = await openCredits(store);
   const outOfStep = tablesOutOfStep(silver.tables);
-  if (backlog === 'rewritten' || (backlog === 'appended' && outOfStep.length > 0))
+  const isCorrected = done.credits !== creditsStamp(credits);
+  if (backlog === 'rewritten' || isCorrected || (backlog === 'appended' && outOfStep.length > 0))
     return [warning(check, 'silver has yet to be rebuilt, and was not compared with bronze', 'Run `pipeline run`.')];
   if (outOfStep.length > 0) return [fault(check, `silver_daily is out of step with ${outOfStep.join(', ')}`, rebuild)];
 
   const { events, videos, videoDaily } = silver;
-  const { sightings, noVideos } = await defineAllSightings(context, bronze, silver.tables);
+  const { sightings } = await defineAllSightings(context, bronze, silver.tables);
   const read = await engine.view(`SELECT * FROM ${sightings.arrived} WHERE ingest_batch <= $batch`, {
     ...done.bronze,
   });
-  const query = eventsQuery({ ...sightings, arrived: read }, noVideos, done.settings);
+  const corrections = await defineCorrections(engine, credits);
+  const query = await judgedEventsQuery(engine, { ...sightings, arrived: read }, { ...done, corrections });
   const computed = await engine.view(query.sql, query.params);
   const [gains, isMeasured] = ['gain + coalesce(engagement_gained, 0)', 'measured_from IS NOT NULL'];
   const artistAndVideo = "artist || ' ' || video_id";
@@ -117,7 +118,11 @@ export async function checkKpopTables(context: Context): Promise<Finding[]> {
   const gold = await openTable(store, goldTable);
   const ranked = goldState(gold);
   if (ranked?.silver === silverMark(daily)) {
-    const { standings } = await defineStandings(engine, silver.daily, [ranked.asOf], ranked);
+    const { asOf, periodDays } = ranked;
+    const { actDaily, credited } = await defineSources(context, silver, credits);
+    const period = periodDays ? await definePeriod(context, silver, asOf, periodDays) : undefined;
+    const days = period ? await definePeriodDays(engine, actDaily, await credited(period.gains), asOf) : actDaily;
+    const { standings } = await defineStandings(engine, days, [asOf], ranked);
     const stored = totals(await scanTable(engine, gold), 'artist', 'total_engagement');
     const expected = totals(standings, 'artist', 'total_engagement');
     comparisons.push({ table: 'gold', source: 'silver_daily', per: 'artists', stored, expected });

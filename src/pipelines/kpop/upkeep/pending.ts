@@ -1,11 +1,11 @@
 import type { Context } from '../../../engine/context.ts';
 import { countRows, filesInRange } from '../../../lake/files.ts';
 import { openTable } from '../../../lake/snapshot.ts';
-import { dayOf } from '../../../runtime/time.ts';
 import { defaultCutoffs } from '../gold/features.ts';
 import { type GoldState, goldState, silverMark } from '../gold/state.ts';
 import { inspectLanding } from '../landing/files.ts';
-import { bronzeChangeSince, dailyState, needsMigration } from '../silver/state.ts';
+import { calendarOf } from '../silver/calendar.ts';
+import { bronzeChangeSince, dailyState, defaultSilver, formatOf } from '../silver/state.ts';
 import { bronzeTable, dailyTable, goldTable } from '../tables.ts';
 
 export interface KpopProgress {
@@ -16,6 +16,9 @@ export interface KpopProgress {
   silver_is_behind: boolean;
   gold_is_behind: boolean;
   last_fetched_at: string | null;
+  /** The zone of the lake's days, and the last fetch's day in it. */
+  timezone: string;
+  last_fetched_day: string | null;
   gold_as_of: string | null;
   /** The flags by which gold differs from what a plain `gold` would write. */
   gold_flags: string[];
@@ -32,27 +35,31 @@ export async function kpopProgress({ store }: Context): Promise<KpopProgress> {
   const bronze = await openTable(store, bronzeTable);
   const [silver, ranked] = [dailyState(daily), goldState(gold)];
   const lastFetchedAt = silver?.lastFetchedAt ?? null;
-  const isFormat1 = needsMigration(silver);
+  const isFormat1 = formatOf(silver) === 1;
   const backlog = isFormat1 ? 'appended' : await bronzeChangeSince(silver, bronze);
   const read = backlog === 'appended' ? silver!.bronze.batch : 0;
   const unread = backlog === 'same' ? 0 : (countRows(filesInRange(bronze.files, 'ingest_batch', read + 1)) ?? 0);
   const isGoldBehind = lastFetchedAt !== null && ranked?.silver !== silverMark(daily);
+  const { timezone } = silver?.settings ?? defaultSilver;
+  const lastDay = lastFetchedAt === null ? null : calendarOf(timezone).dayOf(lastFetchedAt);
   return {
     landing_files: (await inspectLanding(bronze)).pending.length,
     bronze_rows: unread,
     silver_is_behind: isFormat1 ? unread > 0 : backlog !== 'same',
     gold_is_behind: isGoldBehind,
     last_fetched_at: lastFetchedAt === null ? null : new Date(lastFetchedAt).toISOString(),
+    timezone,
+    last_fetched_day: lastDay,
     gold_as_of: ranked?.asOf ?? null,
-    gold_flags: ranked ? flagsOf(ranked, isGoldBehind ? null : lastFetchedAt) : [],
+    gold_flags: ranked ? flagsOf(ranked, isGoldBehind ? null : lastDay) : [],
     bronze_was_replaced: backlog === 'replaced',
     needs_migration: isFormat1,
   };
 }
 
-function flagsOf({ asOf, periodDays, cutoffs, excludeOther }: GoldState, lastFetchedAt: number | null): string[] {
+function flagsOf({ asOf, periodDays, cutoffs, excludeOther }: GoldState, lastDay: string | null): string[] {
   return [
-    lastFetchedAt !== null && asOf !== dayOf(lastFetchedAt) && `--as-of ${asOf}`,
+    lastDay !== null && asOf !== lastDay && `--as-of ${asOf}`,
     periodDays && `--period ${periodDays}d`,
     cutoffs.tier1 !== defaultCutoffs.tier1 && `--top-pct ${cutoffs.tier1}`,
     excludeOther && '--exclude-other',

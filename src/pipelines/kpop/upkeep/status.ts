@@ -1,7 +1,8 @@
 import type { Context } from '../../../engine/context.ts';
-import { formatAge, formatNumber, plural } from '../../../terminal/format.ts';
+import { formatAge, plural } from '../../../terminal/format.ts';
 import type { StatusReport } from '../../pipeline.ts';
-import { type WatchStatus, watchStatus } from '../youtube/plan.ts';
+import { describeWatch } from '../commands/fetch-output.ts';
+import { watchStatus } from '../youtube/plan.ts';
 import { type KpopProgress, kpopProgress } from './pending.ts';
 
 export async function status(context: Context): Promise<StatusReport> {
@@ -9,32 +10,17 @@ export async function status(context: Context): Promise<StatusReport> {
   const watch = await watchStatus(context);
   const { last_fetched_at: fetched } = kpop;
   const paragraphs = [
-    fetched && `YouTube data was last fetched ${formatAge(context.now() - Date.parse(fetched))} ago (${fetched}).`,
+    fetched &&
+      `YouTube data was last fetched ${formatAge(context.now() - Date.parse(fetched))} ago (${fetched}). Days are in ${kpop.timezone}.`,
     watch && describeWatch(watch),
     describeGoldState(kpop),
   ];
   return { json: { kpop, watch }, paragraphs: paragraphs.flatMap((text) => text || []), pending: pendingKpop(kpop) };
 }
 
-function describeWatch(watch: WatchStatus): string {
-  const { videos, measured, channels, channels_complete: complete, quota, quota_needed, quota_minimum } = watch;
-  const share = videos > 0 ? ` (${Math.floor((100 * measured) / videos)}%)` : '';
-  const verdict =
-    quota >= quota_needed
-      ? 'which covers it'
-      : quota >= quota_minimum
-        ? 'so videos take turns'
-        : `too little to keep them all measured: raise it to at least ${formatNumber(quota_minimum)}`;
-  return [
-    `Watch list: ${formatNumber(measured)} of ${plural(videos, 'video')} measured in the last 7 days${share}.`,
-    `Back catalogues: ${complete} of ${plural(channels, 'channel')} complete.`,
-    `Reading the whole list takes ${plural(quota_needed, 'unit')} a run. --quota was ${formatNumber(quota)}, ${verdict}.`,
-  ].join('\n  ');
-}
-
 /** Says when gold is not what a plain run would leave, since `query`, the dashboard and the exports all show it. */
-function describeGoldState({ gold_as_of, gold_flags, last_fetched_at }: KpopProgress): string | undefined {
-  const isEarlier = gold_as_of !== null && gold_as_of < (last_fetched_at?.slice(0, 10) ?? '');
+function describeGoldState({ gold_as_of, gold_flags, last_fetched_day }: KpopProgress): string | undefined {
+  const isEarlier = gold_as_of !== null && gold_as_of < (last_fetched_day ?? '');
   if (!isEarlier && gold_flags.length === 0) return undefined;
   const day = `Gold is as of ${gold_as_of}${isEarlier ? ', which is earlier than the last fetch' : ''}`;
   const flags = gold_flags.length > 0 ? `, and was written with ${gold_flags.join(' ')}` : '';

@@ -1,5 +1,4 @@
 // An import is a landing file. Format 1 did not record the file, so there it is a batch.
-import { createHash } from 'node:crypto';
 import type { Context } from '../../../engine/context.ts';
 import { scanTable, stageReplace } from '../../../engine/tables.ts';
 import { commit, retryOnConflict } from '../../../lake/commit.ts';
@@ -10,14 +9,14 @@ import { moveIfPresent } from '../../../lake/staging.ts';
 import { PipelineError, usageError } from '../../../runtime/errors.ts';
 import type { ImportLog, ImportSummary, Undone } from '../../../steps/imports.ts';
 import { runBronze } from '../bronze/bronze.ts';
+import { importId } from '../bronze/clock.ts';
+import { removeSideRows } from '../bronze/side-tables.ts';
 import { bronzeOperations, bronzeState } from '../bronze/state.ts';
-import { optionsOf, runGold } from '../gold/gold.ts';
-import { goldState } from '../gold/state.ts';
-import { listLanding, undoneFolder } from '../landing/files.ts';
+import { catchUp } from '../gold/gold.ts';
+import { importName, listLanding, storedNames, undoneFolder } from '../landing/files.ts';
 import { landingFolder } from '../landing/landing.ts';
-import { migrateSilver, runSilver } from '../silver/silver.ts';
-import { dailyState } from '../silver/state.ts';
-import { bronzeTable, eventsTable, goldTable } from '../tables.ts';
+import { upgradeLake } from '../silver/silver.ts';
+import { bronzeTable, eventsTable } from '../tables.ts';
 import importsSql from './imports.sql';
 
 interface StoredImport {
@@ -37,10 +36,10 @@ export const kpopImports: ImportLog = {
   },
 
   async undo(context, id, { dryRun }) {
-    if (!dryRun) await migrateSilver(context);
+    if (!dryRun) await upgradeLake(context);
     const removal = await retryOnConflict(() => removeImport(context, id, dryRun));
     if (dryRun) return removal;
-    return { ...removal, notes: [...removal.notes, ...(await catchUp(context))] };
+    return { ...removal, notes: [...removal.notes, ...(await retakeOthers(context))] };
   },
 };
 
@@ -50,10 +49,7 @@ async function storedImports({ engine }: Context, bronze: Snapshot): Promise<Sto
     migratedUpTo: bronzeState(bronze).migratedUpTo ?? Infinity,
   };
   const found = await engine.query<Omit<StoredImport, 'id'>>(importsSql, params);
-  return found.map((stored) => {
-    const digest = createHash('sha256').update(`${stored.file} ${stored.first_batch} ${stored.ingested_at}`);
-    return { id: `kpop-${digest.digest('hex').slice(0, 7)}`, ...stored };
-  });
+  return found.map((stored) => ({ id: importId(stored), ...stored }));
 }
 
 function summaryOf({ id, file, ingested_at, rows, first_fetch, last_fetch }: StoredImport): ImportSummary {
@@ -80,13 +76,15 @@ async function removeImport(context: Context, id: string, dryRun: boolean): Prom
 
   const files = mistaken.file ? [mistaken.file] : await filesOfBatch(bronze, mistaken);
   const landed = new Set((await listLanding(store)).map(({ key }) => key));
-  const moves = files
+  const names = files.flatMap(storedNames);
+  const moves = names
     .filter((key) => landed.has(key))
     .map((key) => [key, key.replace(landingFolder, `${undoneFolder}/${id}`)] as const);
   const notes = moves.map(([from, to]) => `${from} ${dryRun ? 'would move' : 'has moved'} to ${to}.`);
   if (dryRun) return { rows_removed: mistaken.rows, notes };
 
   for (const [from, to] of moves) await moveIfPresent(store, from, to);
+  await removeSideRows(context, files);
   const staged = await stageReplace(engine, bronze, {
     where: 'old.landing_file IN ($files) OR (old.landing_file IS NULL AND old.ingest_batch = $batch)',
     candidates: filesInRange(bronze.files, 'ingest_batch', mistaken.first_batch),
@@ -97,7 +95,7 @@ async function removeImport(context: Context, id: string, dryRun: boolean): Prom
   const earlier = new Set(
     imports.filter((other) => other.last_batch < mistaken.first_batch).map((other) => other.file),
   );
-  const forget = [...new Set([...files, ...landed])].filter((key) => !earlier.has(key));
+  const forget = [...new Set([...names, ...landed])].filter((key) => !earlier.has(importName(key)));
   await commit(context, bronze, {
     operation: bronzeOperations.undo,
     ...staged,
@@ -138,11 +136,9 @@ async function filesOfBatch(bronze: Snapshot, { id, first_batch: batch }: Stored
 }
 
 /** Takes the other files again, and brings silver and gold up to date, each with the flags that it last had. */
-async function catchUp(context: Context): Promise<string[]> {
+async function retakeOthers(context: Context): Promise<string[]> {
   const { rows_kept: retaken } = await runBronze({ ...context, strict: false }, {});
-  await runSilver(context, { dropLate: dailyState(await migrateSilver(context))?.windows.hasDropped });
-  const ranked = goldState(await openTable(context.store, goldTable));
-  if (ranked) await runGold(context, optionsOf(ranked));
+  await catchUp(context);
   if (retaken === 0) return [];
   return [
     `Bronze took ${retaken} rows from other landing files, most of them duplicates until now. If you use --artists, apply it to them with \`pipeline run --rebuild --artists FILE\`.`,

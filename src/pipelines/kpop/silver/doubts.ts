@@ -1,0 +1,130 @@
+// Counts that do not mean what they say: one wrong reading, the zeros of a waiting premiere, and a source that froze.
+//
+// Judging a reading takes its neighbours, which a routine run does not read. So events.sql only marks a reading as
+// abrupt, and the few videos with such a mark are computed again from all their sightings. Whatever the rules here could
+// change must therefore be abrupt, or follow an abrupt reading.
+import type { Engine, Relation } from '../../../engine/engine.ts';
+import { noRowsSql, type Params } from '../../../engine/sql.ts';
+import { scanTable } from '../../../engine/tables.ts';
+import { filesInRange } from '../../../lake/files.ts';
+import type { Snapshot } from '../../../lake/snapshot.ts';
+import { together } from '../../../runtime/parallel.ts';
+import { dayMs, hourMs, minuteMs } from '../../../runtime/time.ts';
+import { filesInSpans, type Span } from '../../../engine/file-spans.ts';
+import { maxIntervalMs } from './measuring.ts';
+import openingsSql from './openings.sql';
+import setAsideSql from './set-aside.sql';
+
+/** A video that is first seen with zero views this soon after its listing has not opened yet. */
+export const maxWaitMs = 30 * dayMs;
+
+const columnOf = { views: 'view_count', likes: 'like_count', comments: 'comment_count' };
+type Counter = keyof typeof columnOf;
+const anyCounter = (test: (counter: Counter) => string): string =>
+  `(${(Object.keys(columnOf) as Counter[]).map((counter) => `(${test(counter)})`).join(' OR ')})`;
+
+/** Counts waver as YouTube checks them, so a smaller difference than this contradicts nothing. */
+const exceeds = (high: string, low: string, percent = 105): string =>
+  `${high} - ${low} >= 100 AND CAST(${high} AS DOUBLE) * 100 >= CAST(${low} AS DOUBLE) * ${percent}`;
+const agree = (earlier: string, later: string): string => `${later} >= CAST(${earlier} AS DOUBLE) * 9 / 10`;
+/** A first reading has neighbours on one side only, so it takes more to contradict it. */
+const firstPercent = 250;
+
+/** Between neighbours that agree: off by half, or by 5% and by ten times what the video gained from one to the other. */
+function contradicts(counter: Counter, high: string, low: string): string {
+  const [former, latter] = [`former.${counter}`, `latter.${counter}`];
+  return `${agree(former, latter)} AND ${exceeds(high, low)}
+    AND (${exceeds(high, low, 150)} OR (${high} - ${low}) / 10 > abs(${latter} - ${former}))`;
+}
+
+const isFirst = (counter: Counter): string =>
+  `former."time" IS NULL AND ${agree(`latter.${counter}`, `third.${counter}`)}`;
+
+const isTooHigh = anyCounter(
+  (counter) => `${contradicts(counter, `own.${counter}`, `greatest(former.${counter}, latter.${counter})`)}
+    OR ${isFirst(counter)} AND ${exceeds(`own.${counter}`, `greatest(latter.${counter}, third.${counter})`, firstPercent)}`,
+);
+
+/** A first reading is too low if a video that is not new leaps from it, and then at once goes on at a tenth of the pace. */
+const isTooLow = anyCounter(
+  (counter) => `${contradicts(counter, `least(former.${counter}, latter.${counter})`, `own.${counter}`)}
+    OR ${isFirst(counter)} AND ${exceeds(`latter.${counter}`, `own.${counter}`, firstPercent)}
+    AND coalesce(fetched_at - ts > ${maxIntervalMs}, true) AND latter."time" - fetched_at <= ${maxIntervalMs}
+    AND CAST(latter.${counter} - own.${counter} AS DOUBLE) * (third."time" - latter."time")
+      > CAST(third.${counter} - latter.${counter} AS DOUBLE) * (latter."time" - fetched_at) * 10`,
+);
+
+/** For events.sql: a count that fell, a second one that leapt, or the first real one after zeros. */
+const isAbrupt = `view_count > 0 AND (earlier_views = 0 OR ${anyCounter((counter) => {
+  const [own, point] = [columnOf[counter], `point_${counter}`];
+  return `${own} > 0 AND ${exceeds(point, own)} OR earlier_pace IS NULL AND ${point} > 0
+    AND ${exceeds(own, point, firstPercent)} AND coalesce(point_at - ts > ${maxIntervalMs}, true)`;
+})})`;
+
+/** What was found in all the sightings of some videos. */
+export interface Verdicts {
+  setAside: Relation;
+  openings: Relation;
+}
+
+export async function judge(engine: Engine, sightings: Params): Promise<Verdicts> {
+  const hasFallen = anyCounter((counter) => exceeds(`former.${counter}`, `own.${counter}`));
+  const [setAside, openings] = await together(
+    engine.materialize(setAsideSql, { ...sightings, isTooHigh, isTooLow, hasFallen }),
+    // A new upload's counter may read zero for a while.
+    engine.materialize(openingsSql, { ...sightings, maxIntervalMs, maxWaitMs, counterLagMs: hourMs }),
+  );
+  return { setAside: setAside.relation, openings: openings.relation };
+}
+
+/** The parameters by which events.sql marks doubtful readings, and applies the verdicts on them if there are any yet. */
+export function doubtParams({ kind }: Engine, frozenHours: number[], verdicts?: Verdicts): Params {
+  const counts = { view_count: 'long', like_count: 'long', comment_count: 'long' } as const;
+  const noneAside = noRowsSql({ video_id: 'string', fetched_at: 'long', ...counts, set_aside: 'string' }, kind);
+  const noOpenings = noRowsSql({ video_id: 'string', opened_at: 'long', is_estimated: 'boolean' }, kind);
+  const times = ['point_at', 'fetched_at', 'next_fetched_at'];
+  return {
+    setAside: verdicts?.setAside ?? `(${noneAside})`,
+    openings: verdicts?.openings ?? `(${noOpenings})`,
+    isAbrupt,
+    touchesFrozen: times.map((time) => isInHours(time, frozenHours)).join(' OR '),
+    // YouTube itself repeats a count for some minutes.
+    busyIntervalMs: 50 * minuteMs,
+    busyViews: 100,
+  };
+}
+
+export const isInHours = (time: string, hours: number[]): string =>
+  hours.length === 0 ? 'false' : `coalesce(@div(${time}, ${hourMs}) IN (${hours.join(', ')}), false)`;
+
+const frozenHoursSql = `
+  SELECT @div(fetched_at, ${hourMs}) AS "hour"
+  FROM {{events}}
+  WHERE fetched_at BETWEEN $first AND $last AND stood_still IS NOT NULL
+  GROUP BY 1
+  HAVING count(CASE WHEN stood_still THEN 1 END) >= 3 AND 10 * count(CASE WHEN stood_still THEN 1 END) >= 9 * count(*)`;
+
+/** The hours in which nine in ten busy videos stood still, and at least three: `known`, with those in `span` judged anew. */
+export async function findFrozenHours(
+  engine: Engine,
+  events: Snapshot,
+  known: number[],
+  span: Span,
+): Promise<number[]> {
+  const first = Math.floor(span.first / hourMs) * hourMs;
+  const last = (Math.floor(span.last / hourMs) + 1) * hourMs - 1;
+  const found = await engine.query<{ hour: number }>(frozenHoursSql, {
+    events: await scanTable(engine, events, { files: filesInRange(events.files, 'fetched_at', first, last) }),
+    first,
+    last,
+  });
+  const others = known.filter((hour) => hour * hourMs < first || hour * hourMs > last);
+  return [...others, ...found.map(({ hour }) => hour)].sort((a, b) => a - b);
+}
+
+/** SQL of the videos that have an event in any of the hours. */
+export async function videosSeenIn(engine: Engine, events: Snapshot, hours: number[]): Promise<string> {
+  const spans = hours.map((hour) => ({ first: hour * hourMs, last: (hour + 1) * hourMs - 1 }));
+  const rows = await scanTable(engine, events, { files: filesInSpans(events.files, 'fetched_at', spans) });
+  return `SELECT video_id FROM ${rows} WHERE ${isInHours('fetched_at', hours)}`;
+}
