@@ -98,6 +98,24 @@ test('counts go on when either quota is spent or refused, and titles are read ag
   expect([asked('videos').length, asked('videos:batchGetStats')]).toEqual([120, []]);
 });
 
+test('rows of counts alone give the same tables as rows with titles, also after a rebuild', async () => {
+  const videos = [video('own'), video('on-label', label), { ...video('guest'), title: "RIIZE 'Guest' MV" }];
+  const [quick, full] = [await setUp(videos), sandbox(youtube.env)];
+  for (const day of [0, 1]) {
+    videos.forEach((each, n) => (each.statistics = { viewCount: String(1000 + day * 10 ** (n + 1)) }));
+    await quick.json(['run', ...watch], at(day * 24));
+    await full.json(['run', ...watch, '--stats-quota', '0'], at(day * 24));
+  }
+  expect(landedRows(quick).filter(({ text }) => text === '')).toHaveLength(3);
+  const sql = `SELECT video_id, title, videos.artist, kind, is_official, sum(views) AS gained,
+    (SELECT sum(unique_authors) FROM silver) AS channels FROM videos JOIN video_daily USING (video_id) GROUP BY ALL ORDER BY 1`;
+  const expected = await full.query(sql);
+  expect(expected.map(({ gained }) => Math.round(gained))).toEqual([1000, 100, 10]);
+  expect(await quick.query(sql)).toEqual(expected);
+  await quick.json(['run', '--rebuild'], at(24));
+  expect(await quick.query(sql)).toEqual(expected);
+});
+
 test('a suspended channel stops no other, and an absent video is asked for during 14 days', async () => {
   const lake = await setUp([video('own'), video('back', label), video('stays', label)]);
   await collect(lake, 0, ...watch);

@@ -61,5 +61,3 @@ export interface ImportOptions extends InputOptions {
   fetchedAt?: number;
   counts?: 'totals' | 'daily';
 }
-
-export { type FetchOptions, nothingToFetch, wantsFetch } from '../fetch/options.ts';
