@@ -83,7 +83,7 @@ export async function openBronze(context: Context, settings?: TakeSettings): Pro
   return openTable(context.store, bronzeTable);
 }
 
-export async function takeSettings(
+async function takeSettings(
   context: Context,
   options: BronzeOptions,
   batchBytes = defaultBatchBytes,

@@ -6,9 +6,9 @@ import { together } from '../../../runtime/parallel.ts';
 import { dayMs, dayOf, hourMs } from '../../../runtime/time.ts';
 import { otherArtist } from '../artists/dictionary.ts';
 import { latestPremieres } from '../bronze/side-tables.ts';
-import { premieresTable } from '../bronze/tables.ts';
+import { bronzeTable, premieresTable } from '../bronze/tables.ts';
 import { bronzeChangeSince, dailyState } from '../silver/state.ts';
-import { bronzeTable, dailyTable, videoDailyTable, videosTable } from '../tables.ts';
+import { dailyTable, videoDailyTable, videosTable } from '../tables.ts';
 import { patienceDays } from './gone.ts';
 import knownSql from './known-videos.sql';
 import { goneTable } from './tables.ts';
@@ -36,7 +36,7 @@ export interface KnownVideo {
 
 const weekMs = 7 * dayMs;
 
-/** The lake's videos, without those that have been absent for too long. It reads a row per video and a week of days, not the history. */
+/** The lake's videos, without those long absent. It reads a row per video and a week of days, not the history. */
 export async function knownVideos({ store, local, now }: Context): Promise<KnownVideo[]> {
   const silver = dailyState(await openTable(store, dailyTable));
   const [bronze, videos, videoDaily, gone, premieres] = await together(
@@ -46,7 +46,7 @@ export async function knownVideos({ store, local, now }: Context): Promise<Known
     openTable(store, goneTable),
     openTable(store, premieresTable),
   );
-  // In format 1, or after bronze was rebuilt or restored, only bronze can say what is known, until silver's next run.
+  // After bronze was rebuilt or restored, only bronze can say what is known, until silver's next run.
   const backlog = await bronzeChangeSince(silver, bronze);
   const usesSilver = silver !== undefined && (backlog === 'same' || backlog === 'appended');
   const readBatch = usesSilver ? silver.bronze.batch : -1;
