@@ -5,6 +5,8 @@ import { filesInRange } from '../../../lake/files.ts';
 import type { Snapshot } from '../../../lake/snapshot.ts';
 import { dayMs } from '../../../runtime/time.ts';
 import type { Reader } from '../../../web/reader.ts';
+import { creditsTable } from '../artists/tables.ts';
+import { premieresTable } from '../bronze/tables.ts';
 import { type Catalog, openCatalog } from '../release/catalog.ts';
 import countsSql from '../release/counts.sql';
 import {
@@ -18,14 +20,13 @@ import {
   storedCounts,
 } from '../release/counts.ts';
 import type { Measurements } from '../silver/measurements.ts';
-import { needsMigration } from '../silver/state.ts';
 import { dailyTable, eventsTable, videosTable } from '../tables.ts';
 import { cachedRows } from './file-cache.ts';
 import { dictionaryOf, namesStamp, tableStamps } from './status.ts';
 
 /** A page's 30 days of counts, for any video that was read in the lake's last week. */
 const recentMs = 37 * dayMs;
-const countColumns = 'video_id, fetched_at, published_ts, view_count, is_measuring_point, is_expired';
+const countColumns = 'video_id, fetched_at, published_ts, view_count, like_count, is_measuring_point, is_expired';
 
 /** A video is compared with releases from the lake's whole life. */
 const youngCounts = { name: 'young_counts', sql: countsSql, params: { maxAge: firstMonthReach } };
@@ -40,7 +41,10 @@ const recentEvents = { name: 'recent_events', sql: `SELECT ${countColumns} FROM 
 const chosenSql = 'SELECT * FROM {{rows}} WHERE video_id IN (SELECT video_id FROM {{chosen}})';
 
 export async function catalogOf(reader: Reader): Promise<Catalog> {
-  const stamps = [...(await tableStamps(reader, [dailyTable, eventsTable, videosTable])), await namesStamp(reader)];
+  const stamps = [
+    ...(await tableStamps(reader, [dailyTable, eventsTable, videosTable, premieresTable, creditsTable])),
+    await namesStamp(reader),
+  ];
   return reader.remember('catalog', stamps, async (reader) =>
     openCatalog(reader, await dictionaryOf(reader), (silver) => cachedCountReader(reader, silver)),
   );
@@ -48,7 +52,6 @@ export async function catalogOf(reader: Reader): Promise<Catalog> {
 
 async function cachedCountReader(reader: Reader, silver: Measurements): Promise<CountReader> {
   const fromFiles = fileCountReader(reader.local, silver);
-  if (needsMigration(silver.state)) return fromFiles;
   const { events } = silver.tables;
   const recentFrom = (silver.state?.lastFetchedAt ?? 0) - recentMs;
   const young = await cachedRows(reader, youngCounts, events);
@@ -63,12 +66,12 @@ async function cachedCountReader(reader: Reader, silver: Measurements): Promise<
           stored ?? restoreCounts(local, await defineYoungEvents({ ...reader, local }, events, chosen), firstMonthReach)
         );
       }),
-    since: (video, time) =>
+    since: (videos, time) =>
       withScope(reader.local, async (local) => {
-        if (time < recentFrom) return fromFiles.since(video, time);
-        const sql = 'SELECT * FROM {{recent}} WHERE video_id = $id AND fetched_at >= $time';
-        const rows = await local.view(sql, { recent, id: video.video_id, time });
-        return (await readCounts(local, rows, anyAge)) ?? fromFiles.since(video, time);
+        if (time < recentFrom) return fromFiles.since(videos, time);
+        const sql = 'SELECT * FROM {{recent}} WHERE video_id IN ($ids) AND fetched_at >= $time';
+        const rows = await local.view(sql, { recent, ids: videos.map(({ video_id }) => video_id), time });
+        return (await readCounts(local, rows, anyAge)) ?? fromFiles.since(videos, time);
       }),
   };
 }

@@ -1,22 +1,27 @@
-import { dayMs, dayOf } from '../../../runtime/time.ts';
+// The Releases page, and each video's release with the curves that its page draws.
+import { dayMs } from '../../../runtime/time.ts';
 import type { Reader } from '../../../web/reader.ts';
 import { displayName } from '../artists/display.ts';
 import { type ActAnswer, answerOf } from '../forecast/answer.ts';
 import { pathOf } from '../forecast/video-path.ts';
+import { releaseMessages } from '../messages/release.ts';
+import * as board from '../release/board.ts';
 import { firstMonth } from '../release/counts.ts';
-import { type Point, viewsAt } from '../release/curve.ts';
-import { findVideo, type Release, releaseOf } from '../release/release.ts';
-import { outlookDays } from '../release/words.ts';
+import { outlookDays, type Point, viewsAt } from '../release/curve.ts';
+import { type Hourly, hourlyOf, maxHourlyGapHours } from '../release/hourly.ts';
+import { earlierThan, type Release, releaseOf, type Row } from '../release/release.ts';
+import { shownDays } from '../release/words.ts';
 import { maxIntervalMs } from '../silver/measuring.ts';
 import { catalogOf } from './catalog.ts';
 import { actsForecast, forecastStamps, viewsOutlook } from './forecast.ts';
 import { dictionaryOf, namesStamp } from './status.ts';
-import * as board from '../release/board.ts';
 
 export interface Releases {
   as_of: string | null;
+  timezone: string;
   recent_days: number;
   near_days: number;
+  premieres: Row[];
   recent: board.RecentRelease[];
   comebacks: ActAnswer[];
   milestones: board.NearMilestone[];
@@ -28,21 +33,22 @@ export async function releases(reader: Reader): Promise<Releases> {
     const catalog = await catalogOf(reader);
     const { prepared, problem } = await viewsOutlook(reader);
     const forecast = prepared && (await actsForecast(prepared));
+    const t = releaseMessages[reader.language];
     const names = await dictionaryOf(reader);
     const acts = forecast ? answerOf(forecast, (artist) => displayName(names, artist)).predictions : [];
     return {
-      as_of: catalog.lastFetchedAt === null ? null : dayOf(catalog.lastFetchedAt),
+      as_of: catalog.lastFetchedAt === null ? null : catalog.calendar.dayOf(catalog.lastFetchedAt),
+      timezone: catalog.calendar.zone,
       recent_days: board.recentDays,
       near_days: board.nearDays,
-      recent: await board.recentReleases(catalog),
+      premieres: await board.premieresDue(catalog),
+      recent: await board.releasesSince(catalog, board.recentDays * dayMs, 'mv'),
       comebacks: acts.filter((act) => act.comeback_due),
       milestones: prepared ? await board.nearMilestones(catalog, prepared) : [],
-      forecast_problem: problem ?? (forecast ? null : 'There is no forecast yet. It needs view counts from two days.'),
+      forecast_problem: problem ? t.page.unusableModel(problem) : forecast ? null : t.noForecast,
     };
   });
 }
-
-// One video's release, with the curves that its page draws.
 
 export interface CurvePoint {
   age_days: number;
@@ -55,30 +61,54 @@ export interface VideoRelease extends Release {
   curves: Record<string, CurvePoint[]>;
   /** Its counts over the last days on which it was seen. */
   counts: { at: number; views: number | null }[];
+  /** Its forecast at the ends of the next days. */
+  ahead: { at: number; total: number; low: number; high: number }[];
+  /** Null unless its first hours were read often. */
+  hourly: Hourly | null;
   forecast_problem: string | null;
 }
 
 const daysCounted = 30;
+const daysAhead = 14;
 const othersDrawn = 5;
 
 /** Null for a video that silver does not have. */
 export async function videoRelease(reader: Reader, id: string): Promise<VideoRelease | null> {
+  return (await videoReleases(reader, [id])).get(id) ?? null;
+}
+
+/** By video id. The counts of all are read together. */
+export async function videoReleases(reader: Reader, ids: string[]): Promise<Map<string, VideoRelease>> {
+  const answers = new Map<string, VideoRelease>();
   const catalog = await catalogOf(reader);
-  const video = await findVideo(catalog, id);
-  if (!video) return null;
+  const videos = ids.length > 0 ? await catalog.find('video_id IN ($ids)', { ids }) : [];
+  if (videos.length === 0) return answers;
   const { prepared, problem } = await viewsOutlook(reader);
-  const release = await releaseOf(catalog, video, prepared && (await pathOf(prepared, id, outlookDays)));
-  const months = await catalog.firstMonths([video]);
-  const drawn = [release, ...release.earlier, ...release.others.slice(0, othersDrawn)];
-  return {
-    ...release,
-    curves: Object.fromEntries(drawn.map(({ video_id }) => [video_id, curveOf(months.get(video_id) ?? [])])),
-    counts: withGaps(await catalog.lastDays(video, daysCounted)).map(({ age, views }) => ({
-      at: age + (video.published ?? 0),
-      views,
-    })),
-    forecast_problem: problem,
-  };
+  const compared = new Set(videos);
+  for (const video of videos) {
+    for (const earlier of earlierThan(video, await catalog.releases(video.kind, video.is_official)))
+      compared.add(earlier);
+  }
+  const months = await catalog.firstMonths([...compared]);
+  const lastDays = await catalog.lastDays(videos, daysCounted);
+
+  for (const video of videos) {
+    const id = video.video_id;
+    const release = await releaseOf(catalog, video, prepared && (await pathOf(prepared, id, outlookDays)));
+    const hourly = await hourlyOf(catalog, video, []);
+    const drawn = [release, ...release.earlier, ...release.others.slice(0, othersDrawn)];
+    answers.set(id, {
+      ...release,
+      curves: Object.fromEntries(drawn.map(({ video_id }) => [video_id, curveOf(months.get(video_id) ?? [])])),
+      counts: withGaps(lastDays.get(id)!).map(({ age, views }) => ({ at: age + (video.published ?? 0), views })),
+      ahead: shownDays(release)
+        .slice(0, daysAhead)
+        .map(({ day, total, low, high }) => ({ at: catalog.calendar.endOf(day), total, low, high })),
+      hourly: hourly.typical_gap_hours !== null && hourly.typical_gap_hours <= maxHourlyGapHours ? hourly : null,
+      forecast_problem: problem && releaseMessages[reader.language].page.unusableModel(problem),
+    });
+  }
+  return answers;
 }
 
 function curveOf(points: Point[]): CurvePoint[] {

@@ -1,6 +1,5 @@
 import { type Command, Option } from 'commander';
 import type { Context } from '../../../engine/context.ts';
-import { openTable } from '../../../lake/snapshot.ts';
 import { PipelineError, usageError } from '../../../runtime/errors.ts';
 import { addExamples, type Outcome, type Perform } from '../../../terminal/command.ts';
 import { formatTable, printable } from '../../../terminal/format.ts';
@@ -9,13 +8,9 @@ import { type Dictionary, findAct, otherArtist } from '../artists/dictionary.ts'
 import { displayName, loadNames, searchActs } from '../artists/display.ts';
 import { type Kind, kinds } from '../artists/kind.ts';
 import { keyStyle, unescapeHtml } from '../artists/text.ts';
-import { optionsOf, runGold } from '../gold/gold.ts';
-import { goldState } from '../gold/state.ts';
+import { catchUp } from '../gold/gold.ts';
 import { videoIdIn } from '../release/catalog.ts';
 import { defineMeasurements } from '../silver/measurements.ts';
-import { migrateSilver, runSilver } from '../silver/silver.ts';
-import { dailyState } from '../silver/state.ts';
-import { goldTable } from '../tables.ts';
 
 interface Options {
   none?: boolean;
@@ -91,13 +86,6 @@ async function keysOf(context: Context, names: Dictionary, typed: string[]): Pro
     );
   });
   return [...new Set(keys)];
-}
-
-/** Brings silver and gold up to date, each with the flags that it last had. */
-async function catchUp(context: Context): Promise<void> {
-  await runSilver(context, { dropLate: dailyState(await migrateSilver(context))?.windows.hasDropped });
-  const ranked = goldState(await openTable(context.store, goldTable));
-  if (ranked) await runGold(context, optionsOf(ranked));
 }
 
 const actWords = (artists: string[], names: Dictionary): string =>

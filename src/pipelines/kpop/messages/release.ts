@@ -35,6 +35,7 @@ const en = {
   kinds: kindsEn,
   kindsInSentence: kindsOf,
   count: (views: number): string => compactNumber(views, 'en'),
+  minutes: (minutes: number): string => `${minutes} minute${minutes === 1 ? '' : 's'}`,
   hours: (hours: number): string => `${hours} hour${hours === 1 ? '' : 's'}`,
   days: (days: number): string => `${days} days`,
   times: (ratio: number): string => `${ratio}×`,
@@ -47,6 +48,7 @@ const en = {
     expected: 'Expected',
     gained: 'Gained',
     hour: 'Hour',
+    lastHour: 'Last hour',
     latest: 'Latest',
     likes: 'Likes',
     milestone: 'Next milestone',
@@ -67,7 +69,7 @@ const en = {
   openedAbout: (time: string): string => `opened about ${time}, going by its first views`,
   dueAt: (time: string): string => `Premiere due at ${time}.`,
   dueUnknown: (time: string): string =>
-    `A premiere that is still due: it had not opened when it was read at ${time}. Its time is not known.`,
+    `A waiting premiere, due at an unknown time: going by its views, it had not opened by ${time}.`,
   timeUnknown: 'time not known',
   notForecastUntilOpen: 'It is not compared or forecast until it opens.',
 
@@ -100,12 +102,13 @@ const en = {
 
   lastRelease: 'Last release',
   hourly: 'Hour by hour',
+  hoursNote: '~ is interpolated between the counts read before and after that hour. – is not known.',
   noHours: 'None of its first hours is measured.',
   sparseHours: (age: string): string =>
     `Its counts were read up to ${age} apart, so the hours between them follow a usual curve and were not observed.`,
   noRival: (name: string): string => `No release of ${name} was measured in its first hours.`,
 
-  viewsAfter: (age: string, views: string): string => `${age}: ${views} views`,
+  viewsAfter: (age: string, views: string): string => `After ${age}: ${views} views`,
   lastHour: (views: string): string => `+${views} in the last hour`,
   likes: (likes: string): string => `${likes} likes`,
   ofUsual: (times: string): string => `${times} the act's usual`,
@@ -147,6 +150,7 @@ const ko: typeof en = {
   kinds: kindsKo,
   kindsInSentence: (kind) => kindsKo[kind],
   count: (views) => compactNumber(views, 'ko'),
+  minutes: (minutes) => `${minutes}분`,
   hours: (hours) => `${hours}시간`,
   days: (days) => `${days}일`,
   times: (ratio) => `${ratio}배`,
@@ -159,6 +163,7 @@ const ko: typeof en = {
     expected: '예상',
     gained: '증가',
     hour: '시간째',
+    lastHour: '최근 1시간',
     latest: '현재',
     likes: '좋아요',
     milestone: '다음 기록',
@@ -178,7 +183,7 @@ const ko: typeof en = {
   published: (time) => `${time} 공개`,
   openedAbout: (time) => `${time} 무렵 공개 (첫 조회수로 추정)`,
   dueAt: (time) => `${time} 최초 공개 예정입니다.`,
-  dueUnknown: (time) => `최초 공개 예정입니다. ${time} 집계 때는 공개 전이었고, 공개 시각은 알 수 없습니다.`,
+  dueUnknown: (time) => `최초 공개 예정입니다. 조회수로 보아 ${time}까지는 공개 전이었고, 공개 시각은 알 수 없습니다.`,
   timeUnknown: '시각 미정',
   notForecastUntilOpen: '공개 전에는 비교하거나 예측하지 않습니다.',
 
@@ -206,6 +211,7 @@ const ko: typeof en = {
 
   lastRelease: '직전 영상',
   hourly: '시간별 추이',
+  hoursNote: '~는 그 시각 앞뒤의 집계로 추정한 값이고, –는 알 수 없는 값입니다.',
   noHours: '공개 직후의 집계가 없습니다.',
   sparseHours: (age) => `집계 간격이 최대 ${age}이어서, 그 사이의 값은 일반적인 추이로 채운 것입니다.`,
   noRival: (name) => `${name}의 영상 중 공개 직후에 집계된 것이 없습니다.`,

@@ -1,81 +1,108 @@
 import { type Child, h } from '../../../web/browser/dom.ts';
-import { compact, plural } from '../../../web/browser/format.ts';
+import { compact } from '../../../web/browser/format.ts';
+import { language } from '../../../web/browser/language.ts';
+import type { Page } from '../../../web/browser/page.ts';
 import { type Column, minor, numberColumn, table } from '../../../web/browser/table.ts';
 import { view } from '../../../web/browser/view.ts';
 import { emptyPage, heading, notice, panel, quiet } from '../../../web/browser/widgets.ts';
 import type { Releases } from '../api/releases.ts';
-import { comebackWords } from '../forecast/words.ts';
 import type { NearMilestone, RecentRelease } from '../release/board.ts';
-import { ageWords, timesWords } from '../release/words.ts';
+import type { Row } from '../release/release.ts';
+import { wordsIn } from '../release/words.ts';
 import { artistColumn, artistLink } from './panels/artist-cells.ts';
-import { markColumns, marksNote, publishedColumn, titleColumn } from './panels/release.ts';
+import { markColumns, publishedColumn, titleColumn } from './panels/release.ts';
 
-export async function releasesPage(): Promise<Child> {
-  return [
-    heading(
-      'Releases',
-      'New MVs against each act’s usual level, comebacks that are due, and milestones that are near.',
-    ),
-    await view<Releases>('releases', {
-      empty: ({ as_of }) => as_of === null && emptyPage('No video is collected yet', 'run --from videos.csv', 'kpop'),
-      panels: (answer) => [
-        recentPanel(answer),
-        answer.forecast_problem ? notice(answer.forecast_problem) : [comebacksPanel(answer), milestonesPanel(answer)],
-      ],
-    }),
+const words = wordsIn(language);
+const { t } = words;
+
+export const releasesView: Page<Releases> = {
+  title: t.page.title,
+  lead: t.page.lead,
+  empty: ({ as_of }) => as_of === null && emptyPage(t.page.empty, 'run --from videos.csv', 'kpop'),
+  panels: (answer) => [
+    answer.premieres.length > 0 && premieresPanel(answer),
+    recentPanel(answer),
+    answer.forecast_problem ? notice(answer.forecast_problem) : [comebacksPanel(answer), milestonesPanel(answer)],
+  ],
+};
+
+export const releasesPage = async (): Promise<Child> => [
+  heading(t.page.title, t.page.lead),
+  await view('releases', releasesView),
+];
+
+function premieresPanel({ premieres, timezone }: Releases): HTMLElement {
+  const columns: Column<Row>[] = [
+    { key: 'due_at', label: t.columns.due, show: (row) => words.due(row, timezone) },
+    minor(artistColumn),
+    titleColumn,
   ];
+  return panel(
+    { id: 'premieres', title: t.premieres, note: t.page.premieresNote(timezone) },
+    table({ id: 'premieres', columns, rows: premieres, shown: 10 }),
+  );
 }
 
-function recentPanel({ recent, recent_days, as_of }: Releases): HTMLElement {
+function recentPanel({ recent, recent_days, as_of, timezone }: Releases): HTMLElement {
   const columns: Column<RecentRelease>[] = [
     minor(artistColumn),
     titleColumn,
-    publishedColumn,
+    publishedColumn(timezone),
     ...markColumns.slice(0, 2),
-    numberColumn('views', 'Views', compact),
+    numberColumn('views', t.columns.views, compact),
     {
       key: 'times_usual',
-      label: 'Of usual',
+      label: t.columns.ofUsual,
       kind: 'number',
       value: ({ comparison }) => comparison?.times_usual ?? null,
-      show: ({ comparison: at }) => {
+      show: ({ comparison: at, kind }) => {
         if (!at || at.times_usual === null) return '–';
-        const title = `At ${ageWords(at.age_days)}: ${compact(at.views)} against ${compact(at.usual_views)}, from ${plural(at.usual_of, 'MV')}`;
-        return h('strong', { title }, timesWords(at.times_usual));
+        const times = words.times(at.times_usual);
+        const [views, usual] = [compact(at.views), compact(at.usual_views)];
+        return h(
+          'strong',
+          { title: t.againstUsual(words.age(at.age_days), views, times, usual, at.usual_of, kind) },
+          times,
+        );
       },
     },
   ];
-  const note = `Official MVs of the ${recent_days} days up to ${as_of}. Usual is the median of the act’s last five at the same age, where any was measured. ${marksNote}`;
   return panel(
-    { id: 'recent', title: 'Recent MVs', note },
-    recent.length > 0 ? table({ id: 'recent', columns, rows: recent, shown: 10 }) : quiet('None.'),
+    { id: 'recent', title: t.page.recent, note: `${t.page.recentNote(recent_days, as_of!)} ${t.marksNote}` },
+    recent.length > 0 ? table({ id: 'recent', columns, rows: recent, shown: 10 }) : quiet(t.none),
   );
 }
 
 function comebacksPanel({ comebacks }: Releases): HTMLElement {
   return panel(
-    { id: 'comebacks', title: 'Comeback due', note: 'A teaser in the last 7 days, and no MV since.', size: 'third' },
-    comebacks.length === 0 && quiet('None.'),
-    comebacks.map((act) => h('p', {}, h('strong', {}, artistLink(act.artist)), `: ${comebackWords(act)}`)),
+    { id: 'comebacks', title: t.page.comebacks, note: t.page.comebacksNote, size: 'third' },
+    comebacks.length === 0 && quiet(t.none),
+    comebacks.map(({ artist, teaser_day, teaser_views }) =>
+      h(
+        'p',
+        {},
+        h('strong', {}, artistLink(artist)),
+        `: ${t.page.teaser(teaser_day!, teaser_views ? compact(teaser_views) : null)}`,
+      ),
+    ),
   );
 }
 
 function milestonesPanel({ milestones, near_days }: Releases): HTMLElement {
   const columns: Column<NearMilestone>[] = [
     titleColumn,
-    minor(numberColumn('views', 'Views', compact)),
+    minor(numberColumn('views', t.columns.views, compact)),
     {
       key: 'milestone',
-      label: 'Next',
+      label: t.columns.next,
       kind: 'number',
       value: (row) => row.milestone.views,
-      show: (row) => row.milestone.label,
+      show: (row) => compact(row.milestone.views),
     },
-    { key: 'expected_day', label: 'Expected', value: (row) => row.milestone.expected_day },
+    { key: 'expected_day', label: t.columns.expected, value: (row) => row.milestone.expected_day },
   ];
-  const note = `Expected within ${near_days} days, the largest first. A video’s page has the range.`;
   return panel(
-    { id: 'milestones', title: 'Milestones near', note, size: 'two-thirds' },
-    milestones.length > 0 ? table({ id: 'milestones', columns, rows: milestones, shown: 10 }) : quiet('None.'),
+    { id: 'milestones', title: t.page.milestones, note: t.page.milestonesNote(near_days), size: 'two-thirds' },
+    milestones.length > 0 ? table({ id: 'milestones', columns, rows: milestones, shown: 10 }) : quiet(t.none),
   );
 }

@@ -1,12 +1,14 @@
-// What is happening now: recent MVs against their acts' usual level, and the videos that are close to a milestone.
+// What is happening now: premieres that are due, recent MVs against their acts' usual level, and videos close to a milestone.
 import { dayMs } from '../../../runtime/time.ts';
-import { forecastVideos, type PreparedDay, type VideoForecast } from '../forecast/forecaster.ts';
+import { otherArtist } from '../artists/dictionary.ts';
+import type { Kind } from '../artists/kind.ts';
+import { forecastVideos, type PreparedDay } from '../forecast/forecaster.ts';
 import { viewsByDay } from '../forecast/video-path.ts';
 import type { Catalog, Video } from './catalog.ts';
-import { milestones, nextMilestone } from './milestones.ts';
+import { outlookDays } from './curve.ts';
+import { nextMilestone } from './milestones.ts';
 import { type Milestone, milestoneOf } from './outlook.ts';
 import { earlierThan, type Row, rowOf, type Standing, standingOf } from './release.ts';
-import { outlookDays } from './words.ts';
 
 export interface RecentRelease extends Row {
   comparison: Standing | null;
@@ -19,56 +21,64 @@ export interface NearMilestone extends Pick<Video, 'video_id' | 'title' | 'artis
 export const recentDays = 30;
 export const nearDays = 14;
 const maxMilestones = 100;
+/** Milestones are sought among this many of the most viewed videos, since the largest are listed. */
+const mostViewed = 1000;
 
-/** Official MVs, newest first. */
-export async function recentReleases(catalog: Catalog): Promise<RecentRelease[]> {
-  const releases = await catalog.releases('mv', true);
-  const since = (catalog.lastFetchedAt ?? 0) - recentDays * dayMs;
-  const recent = [...releases.values()].flat().filter(({ published }) => published! >= since);
-  const months = await catalog.firstMonths([...new Set(recent.flatMap((mv) => [mv, ...earlierThan(mv, releases)]))]);
-  return recent
-    .sort((a, b) => b.published! - a.published!)
-    .map((mv) => ({
-      ...rowOf(catalog, mv, months.get(mv.video_id)),
-      comparison: standingOf(mv, earlierThan(mv, releases), months),
-    }));
+/** The official uploads of a kind, or of any, that came out within a time of the last fetch, newest first. */
+export async function releasesSince(catalog: Catalog, withinMs: number, kind?: Kind): Promise<RecentRelease[]> {
+  const recent = await catalog.find(
+    `is_official AND artist <> $other AND NOT is_waiting AND views IS NOT NULL AND published >= $since
+      AND kind = coalesce($kind, kind)`,
+    { other: otherArtist, since: (catalog.lastFetchedAt ?? 0) - withinMs, kind: kind ?? null },
+  );
+  const earlier: Video[][] = [];
+  for (const video of recent) earlier.push(earlierThan(video, await catalog.releases(video.kind, true)));
+  const months = await catalog.firstMonths([...new Set([...recent, ...earlier.flat()])]);
+  return recent.map((video, at) => ({
+    ...rowOf(catalog, video, months.get(video.video_id)),
+    comparison: standingOf(video, earlier[at]!, months),
+  }));
 }
 
-/** Working out the days of every video takes over a second on a large watch list, so a loose bound comes first. */
-async function videosNearMilestone(prepared: PreparedDay): Promise<VideoForecast[]> {
-  const { horizonDays } = prepared.forecaster;
-  const maxHorizons = (10 * nearDays) / horizonDays;
-  // Outside the busiest videos, the expected views are one of these two rates.
-  const candidates = await forecastVideos(
-    prepared,
-    'place <= $busiest OR view_count + $maxHorizons * greatest(decayed_1d, decayed_7d) >= $lowestMilestone',
-    { maxHorizons, lowestMilestone: milestones[0] },
+/**
+ * The soonest first, and then those whose time is not known. Channels keep chat rooms and notices waiting for years,
+ * so without a time it takes a song or a teaser, listed lately and still there.
+ */
+export async function premieresDue(catalog: Catalog): Promise<Row[]> {
+  const now = catalog.lastFetchedAt ?? 0;
+  const waiting = await catalog.find(
+    `is_waiting AND artist <> $other AND coalesce(
+      due BETWEEN $now - $day AND $now + $recent,
+      kind NOT IN ('other', 'short') AND published >= $now - $near AND last_seen >= $now - $day
+    )`,
+    { other: otherArtist, now, day: dayMs, recent: recentDays * dayMs, near: nearDays * dayMs },
   );
-  return candidates.filter((one) => {
-    const views = one.video.view_count ?? Infinity;
-    const next = nextMilestone(views);
-    if (next === undefined || next - views > maxHorizons * one.expected) return false;
-    return viewsByDay(one, horizonDays, nearDays).at(-1)!.total >= next;
-  });
+  const dueOf = ({ due }: Video): number => due ?? Number.MAX_SAFE_INTEGER;
+  return waiting.sort((a, b) => dueOf(a) - dueOf(b)).map((video) => rowOf(catalog, video));
 }
 
 /** The largest milestones first, and then the soonest. */
 export async function nearMilestones(catalog: Catalog, prepared: PreparedDay): Promise<NearMilestone[]> {
   const { horizonDays } = prepared.forecaster;
-  const near = (await videosNearMilestone(prepared))
-    .map((one) => ({
-      id: one.video.video_id,
-      milestone: milestoneOf(one.video.view_count, viewsByDay(one, horizonDays, outlookDays))!,
-    }))
+  const found = await catalog.find(
+    'NOT is_waiting AND views > 0 QUALIFY row_number() OVER (ORDER BY views DESC, video_id) <= $mostViewed',
+    { mostViewed },
+  );
+  if (found.length === 0) return [];
+  const videos = new Map(found.map((video) => [video.video_id, video]));
+  return (await forecastVideos(prepared, 'video_id IN ($ids)', { ids: [...videos.keys()] }))
+    .filter((one) => {
+      const next = nextMilestone(videos.get(one.video.video_id)!.views!);
+      return viewsByDay(one, horizonDays, nearDays).at(-1)!.total >= next;
+    })
+    .map((one) => {
+      const { video_id, title, artist, name, views } = videos.get(one.video.video_id)!;
+      const milestone = milestoneOf(views, viewsByDay(one, horizonDays, outlookDays))!;
+      return { video_id, title, artist, name, views, milestone };
+    })
     .sort(
       ({ milestone: a }, { milestone: b }) =>
         b.views - a.views || Date.parse(a.expected_day!) - Date.parse(b.expected_day!),
     )
     .slice(0, maxMilestones);
-  if (near.length === 0) return [];
-  const videos = await catalog.find('video_id IN ($ids)', { ids: near.map(({ id }) => id) });
-  return near.map(({ id, milestone }) => {
-    const { video_id, title, artist, name, views } = videos.find((video) => video.video_id === id)!;
-    return { video_id, title, artist, name, views, milestone };
-  });
 }

@@ -1,20 +1,22 @@
 // The videos and counts of one commit of silver. Each is read when first needed, and only once.
 import type { Context } from '../../../engine/context.ts';
 import type { Params } from '../../../engine/sql.ts';
+import { openTable } from '../../../lake/snapshot.ts';
 import { dayMs } from '../../../runtime/time.ts';
+import { defineCredited, openCredits } from '../artists/credits.ts';
 import { type Dictionary, otherArtist } from '../artists/dictionary.ts';
 import { displayName } from '../artists/display.ts';
 import type { Kind } from '../artists/kind.ts';
 import { unescapeHtml } from '../artists/text.ts';
+import { latestPremieres } from '../bronze/side-tables.ts';
+import { premieresTable } from '../bronze/tables.ts';
+import type { Calendar } from '../silver/calendar.ts';
 import { defineMeasurements, type Measurements } from '../silver/measurements.ts';
-import { needsMigration } from '../silver/state.ts';
-import { type CountReader, fileCountReader, firstMonth, firstMonthReach } from './counts.ts';
-import type { Point } from './curve.ts';
+import { type CountReader, fileCountReader, firstMonth, firstMonthReach, type Followed } from './counts.ts';
+import { maxWaitingViews, minWait, type Point } from './curve.ts';
 import videosSql from './videos.sql';
 
-/** Times are in milliseconds. */
-export interface Video {
-  video_id: string;
+export interface Video extends Followed {
   title: string | null;
   channel: string | null;
   artist: string;
@@ -22,10 +24,14 @@ export interface Video {
   kind: Kind;
   is_official: boolean;
   views: number | null;
-  published: number | null;
-  first_seen: number;
-  last_seen: number;
+  likes: number | null;
   is_generated: boolean;
+  /** A premiere that had not opened when it was last read. `published` is then the time of its listing. */
+  is_waiting: boolean;
+  /** When a waiting premiere is to open, if YouTube said. */
+  due: number | null;
+  /** It is a premiere from a file, which opened some time between two counts. */
+  is_opening_estimated: boolean;
 }
 
 export interface Catalog {
@@ -33,15 +39,23 @@ export interface Catalog {
   lastFetchedAt: number | null;
   /** False in a format 1 lake, whose videos all count as `other`. */
   hasKinds: boolean;
+  calendar: Calendar;
+  /** The keys of the acts that have a video. */
+  artists(): Promise<string[]>;
+  /** Newest first, with the collaborations that it does not lead. */
+  videosOf(artist: string): Promise<Video[]>;
   /** Newest first. `condition` is our own SQL on the columns of videos.sql. */
   find(condition: string, params?: Params): Promise<Video[]>;
   /** The acts' videos of a kind that were first seen in their first month, by act and newest first. */
   releases(kind: Kind, isOfficial: boolean): Promise<Map<string, Video[]>>;
   /** The counts that tell each video's first month, by video id. */
   firstMonths(videos: readonly Video[]): Promise<ReadonlyMap<string, Point[]>>;
-  /** A video's counts over the last days on which it was seen. */
-  lastDays(video: Video, days: number): Promise<Point[]>;
+  /** Each video's counts over the last days on which it was seen, by video id. */
+  lastDays(videos: readonly Video[], days: number): Promise<Map<string, Point[]>>;
 }
+
+/** A video with a few views is taken for a waiting premiere when its act's usual one has this many times as many. */
+const usualToWaiting = 500;
 
 export async function openCatalog(
   outer: Context,
@@ -51,7 +65,16 @@ export async function openCatalog(
   const engine = outer.local;
   const silver = await defineMeasurements({ ...outer, engine });
   const counts = await openCounts(silver);
-  const { relation: listed } = await engine.materialize(videosSql, { videos: silver.videos });
+  const { relation: listed } = await engine.materialize(videosSql, {
+    videos: silver.videos,
+    premieres: await latestPremieres(engine, await openTable(outer.store, premieresTable)),
+    other: otherArtist,
+    maxWaitingViews,
+    usualToWaiting,
+    minWait,
+    maxWait: firstMonth,
+  });
+  const credited = await defineCredited(engine, await openCredits(outer.store), listed);
   const releases = new Map<string, Map<string, Video[]>>();
   const months = new Map<string, Point[]>();
 
@@ -76,14 +99,23 @@ export async function openCatalog(
 
   return {
     lastFetchedAt: silver.state?.lastFetchedAt ?? null,
-    hasKinds: !needsMigration(silver.state),
+    hasKinds: silver.knowsKinds,
+    calendar: silver.calendar,
     find,
+    async artists() {
+      const sql = 'SELECT DISTINCT artist FROM {{credited}} WHERE artist <> $other';
+      return (await engine.query<{ artist: string }>(sql, { credited, other: otherArtist })).map(
+        ({ artist }) => artist,
+      );
+    },
+    videosOf: (artist) =>
+      find('video_id IN (SELECT video_id FROM {{credited}} WHERE artist = $artist)', { credited, artist }),
     async releases(kind, isOfficial) {
       const key = `${kind} ${isOfficial}`;
       if (!releases.has(key)) {
         const videos = await find(
           `kind = $kind AND is_official = $isOfficial AND artist <> $other
-            AND views IS NOT NULL AND first_seen - published <= $firstMonth`,
+            AND NOT is_waiting AND views IS NOT NULL AND first_seen - published <= $firstMonth`,
           { kind, isOfficial, other: otherArtist, firstMonth },
         );
         const byAct = new Map<string, Video[]>(videos.map((video) => [video.artist, []]));
@@ -93,12 +125,42 @@ export async function openCatalog(
       return releases.get(key)!;
     },
     firstMonths,
-    async lastDays(video, days) {
-      const since = video.last_seen - days * dayMs;
-      const read = await (isYoungAt(video, video.last_seen) ? firstMonths([video]) : counts.since(video, since));
-      return (read.get(video.video_id) ?? []).filter(({ age }) => age + (video.published ?? 0) >= since);
+    async lastDays(videos, days) {
+      const since = (video: Video): number => video.last_seen - days * dayMs;
+      const old = videos.filter((video) => !isYoungAt(video, video.last_seen));
+      const read = old.length > 0 ? await counts.since(old, Math.min(...old.map(since))) : undefined;
+      await firstMonths(videos.filter((video) => !old.includes(video)));
+      return new Map(
+        videos.map((video) => {
+          const points = (old.includes(video) ? read : months)?.get(video.video_id) ?? [];
+          return [video.video_id, points.filter(({ age }) => age + (video.published ?? 0) >= since(video))];
+        }),
+      );
     },
   };
+}
+
+export async function findVideo(catalog: Catalog, id: string): Promise<Video | undefined> {
+  return (await catalog.find('video_id = $id', { id }))[0];
+}
+
+/** The videos whose title has every word of the text, the most viewed first. */
+export async function searchVideos(catalog: Catalog, text: string): Promise<Video[]> {
+  const words = text.toLowerCase().split(/\s+/).filter(Boolean);
+  if (words.length === 0) return [];
+  const found = await catalog.find(
+    words.map((_, at) => `contains(lower(title), $word${at})`).join(' AND '),
+    Object.fromEntries(words.map((word, at) => [`word${at}`, word])),
+  );
+  return found.sort((a, b) => (b.views ?? -1) - (a.views ?? -1));
+}
+
+/** Each act's latest official MV, or else its latest MV, or else its latest upload. By act. */
+export async function latestReleases(catalog: Catalog): Promise<Map<string, Video>> {
+  const latest = await catalog.find(`true QUALIFY 1 = row_number() OVER (
+    PARTITION BY artist ORDER BY kind = 'mv' DESC, is_official DESC, published DESC NULLS LAST, views DESC NULLS LAST, video_id
+  )`);
+  return new Map(latest.map((video) => [video.artist, video]));
 }
 
 function isYoungAt({ published }: Video, time: number): boolean {

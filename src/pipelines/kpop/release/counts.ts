@@ -6,8 +6,6 @@ import { dayMs } from '../../../runtime/time.ts';
 import type { Measurements } from '../silver/measurements.ts';
 import { maxIntervalMs } from '../silver/measuring.ts';
 import { defineRestored } from '../silver/sightings.ts';
-import { needsMigration } from '../silver/state.ts';
-import type { Video } from './catalog.ts';
 import countsSql from './counts.sql';
 import type { Point } from './curve.ts';
 
@@ -51,20 +49,26 @@ export const firstMonth = 30 * dayMs;
 /** The count at 30 days may be interpolated from one that was read this late. */
 export const firstMonthReach = firstMonth + maxIntervalMs;
 
+/** What tells where a video's counts lie. Times are in milliseconds. */
+export interface Followed {
+  video_id: string;
+  published: number | null;
+  first_seen: number;
+  last_seen: number;
+}
+
 /** Where a catalog gets view counts: from files, or in the dashboard from memory. */
 export interface CountReader {
   /** Up to the age of `firstMonthReach`, for videos with a time of publication. */
-  firstMonths(videos: Video[]): Promise<Counts>;
-  /** At least the video's counts from a time on. */
-  since(video: Video, time: number): Promise<Counts>;
+  firstMonths(videos: Followed[]): Promise<Counts>;
+  /** At least the videos' counts from a time on. */
+  since(videos: Followed[], time: number): Promise<Counts>;
 }
 
 export function fileCountReader(outer: Engine, silver: Measurements): CountReader {
-  async function eventsOf(engine: Engine, videos: Video[], spans: Span[]): Promise<Relation> {
+  async function eventsOf(engine: Engine, videos: Followed[], spans: Span[]): Promise<Relation> {
     const table = silver.tables.events;
-    const events = needsMigration(silver.state)
-      ? silver.events
-      : await scanTable(engine, table, { files: filesInSpans(table.files, 'fetched_at', spans) });
+    const events = await scanTable(engine, table, { files: filesInSpans(table.files, 'fetched_at', spans) });
     const sql = 'SELECT * FROM {{events}} WHERE video_id IN ($ids) AND fetched_at BETWEEN $first AND $last';
     return engine.view(sql, {
       events,
@@ -83,12 +87,16 @@ export function fileCountReader(outer: Engine, silver: Measurements): CountReade
         const events = await eventsOf(engine, videos, spans);
         return (await readCounts(engine, events, firstMonthReach)) ?? restoreCounts(engine, events, firstMonthReach);
       }),
-    since: (video, time) =>
+    since: (videos, time) =>
       withScope(outer, async (engine) => {
-        const eventsFrom = (first: number): Promise<Relation> =>
-          eventsOf(engine, [video], [{ first, last: video.last_seen }]);
-        const stored = await readCounts(engine, await eventsFrom(time), anyAge);
-        return stored ?? restoreCounts(engine, await eventsFrom(video.first_seen), anyAge);
+        const eventsFrom = (firstOf: (video: Followed) => number): Promise<Relation> =>
+          eventsOf(
+            engine,
+            videos,
+            videos.map((video) => ({ first: firstOf(video), last: video.last_seen })),
+          );
+        const stored = await readCounts(engine, await eventsFrom(() => time), anyAge);
+        return stored ?? restoreCounts(engine, await eventsFrom((video) => video.first_seen), anyAge);
       }),
   };
 }
