@@ -14,6 +14,7 @@ const events: CommandEntry['events'] = () => import('./alerts/source.ts');
 const commands: CommandEntry[] = [
   { name: 'init', summary: 'Start a project here: pipeline.yaml, .env and a cron line', group: 'Getting started', role: 'starter', load: () => import('./commands/init.ts') },
   { name: 'scaffold', summary: 'Make the folders of a new lake', group: 'Getting started', load: () => import('./commands/scaffold.ts') },
+  { name: 'chart', summary: 'Show who gained the most views yesterday or last week, and what is surging', group, role: 'reader', load: () => import('./commands/chart.ts') },
   { name: 'run', summary: 'Do fetch, bronze, silver and gold, and print the ranking', group, role: 'job', writes: [bronzeTable, goldTable], events, load: () => import('./commands/run.ts') },
   { name: 'fetch', summary: 'Land videos from YouTube or from files', group, role: 'job', load: () => import('./commands/fetch.ts') },
   { name: 'bronze', summary: 'Take new landing files: drop duplicates, name the artist', group, role: 'job', load: () => import('./commands/bronze.ts') },
