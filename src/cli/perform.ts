@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import type { Context } from '../engine/context.ts';
+import { exitCodes, messageOf, PipelineError } from '../runtime/errors.ts';
 import { toJson } from '../runtime/json.ts';
 import { type CommonOptions, type Handler, optionsOf, type Outcome, type Overrides } from '../terminal/command.ts';
 import { projectFile } from '../terminal/project-file.ts';
@@ -30,7 +31,9 @@ export function perform<Options>(
     const work = (): Promise<Outcome | undefined> =>
       withContext(
         settings,
-        async (context) => (await beforeCommand(command, context)) ?? handler(context, options, command.args),
+        async (context) =>
+          (await beforeCommand(command, context)) ??
+          afterCommand(command, context, await handler(context, options, command.args)),
       );
     const outcome = await (process.env.PIPELINE_WEBHOOK_URL
       ? (await import('./alerts.ts')).withAlerts(command, options, settings, work)
@@ -54,4 +57,23 @@ async function beforeCommand(command: Command, context: Context): Promise<Outcom
   }
   if (entryOf(command).role === 'reader') await warnOfMissingLake(context);
   return undefined;
+}
+
+/** The command's work is committed by now, so a failure here is reported after its result and not in its place. */
+async function afterCommand(command: Command, context: Context, outcome?: Outcome): Promise<Outcome | undefined> {
+  if (!outcome) return undefined;
+  try {
+    for (const hooks of await loadHooks()) {
+      const json = await hooks.afterCommand?.(command, context, tables);
+      if (json) outcome = { ...outcome, json: { ...outcome.json, ...json } };
+    }
+    return outcome;
+  } catch (error) {
+    const exitCode = error instanceof PipelineError ? error.exitCode : exitCodes.failed;
+    const failure = new PipelineError(
+      `The run is saved, but tidying up after it failed: ${messageOf(error)}`,
+      exitCode,
+    );
+    return { ...outcome, failure: outcome.failure ?? failure };
+  }
 }

@@ -15,7 +15,7 @@ export interface CommitSummary {
 }
 
 /** Operations that bring no new data. */
-export const upkeepOperations = { compact: 'compact', retain: 'maintain --retain' };
+export const upkeepOperations = { compact: 'compact', compress: 'compress', retain: 'maintain --retain' };
 
 /** The newest commits that the log still has, newest first. */
 export async function readHistory({ store, table, version }: Snapshot, limit: number): Promise<CommitSummary[]> {

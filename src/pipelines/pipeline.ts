@@ -105,4 +105,6 @@ export interface CommandHooks {
   projectRules?(command: Command, isGiven: (flag: string) => boolean): ProjectRules;
   /** An outcome stands in for the command's own. `tables` are those of all pipelines. */
   beforeCommand?(command: Command, context: Context, tables: readonly Table[]): Promise<Outcome | undefined>;
+  /** Upkeep that follows a command's own work. It gives more keys for --json. */
+  afterCommand?(command: Command, context: Context, tables: readonly Table[]): Promise<object | undefined>;
 }

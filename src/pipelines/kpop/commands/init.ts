@@ -3,16 +3,26 @@ import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
 import { parseDocument } from 'yaml';
+import type { Context } from '../../../engine/context.ts';
 import { codeOf } from '../../../runtime/errors.ts';
 import { canonicalZone } from '../../../runtime/time-zone.ts';
 import { addExamples, type Perform } from '../../../terminal/command.ts';
 import { repeated } from '../../../terminal/parsers.ts';
 import { projectFile } from '../../../terminal/project-file.ts';
 import { loadArtists, requireAct } from '../artists/dictionary.ts';
-import { cronLines, envText, ignoreText, packageFile, policyText, type Project, projectText, workflowFile, workflowText } from '../project/templates.ts';
+import {
+  cronLines,
+  envText,
+  ignoreText,
+  packageFile,
+  policyText,
+  type Project,
+  projectText,
+  workflowFile,
+  workflowText,
+} from '../project/templates.ts';
 import { lakeCalendar } from '../silver/state.ts';
 import { dailyTable } from '../tables.ts';
-import type { Context } from '../../../engine/context.ts';
 
 interface Options {
   artist?: string[];
@@ -25,7 +35,11 @@ export function define(command: Command, perform: Perform): void {
   command
     .option('--artist <names...>', 'the acts to watch (default: K-POP as a whole)', repeated)
     .option('--artists <file>', 'more acts, added to the built-in dictionary (PIPELINE_ARTISTS)')
-    .option('--timezone <zone>', "where the chart's days begin (default: Asia/Seoul, or that of a lake which is here)", zone)
+    .option(
+      '--timezone <zone>',
+      "where the chart's days begin (default: Asia/Seoul, or that of a lake which is here)",
+      zone,
+    )
     .option('--github', 'also write a workflow that runs the day and publishes the site to GitHub Pages');
   addExamples(command, ['init --artist NewJeans --artist aespa', 'init --lang ko --github']);
   perform<Options>(command, async (context, options) => {
@@ -37,7 +51,8 @@ export function define(command: Command, perform: Perform): void {
       artists,
       dictionary,
       root: options.root ?? existing?.root,
-      timezone: existing?.timezone ?? options.timezone ?? (await lakeZone(context)) ?? (existing ? 'UTC' : 'Asia/Seoul'),
+      timezone:
+        existing?.timezone ?? options.timezone ?? (await lakeZone(context)) ?? (existing ? 'UTC' : 'Asia/Seoul'),
       lang: options.lang && context.language,
     };
     const files = [
@@ -104,7 +119,9 @@ function githubSteps({ root }: Project): string[] {
     '  3. Under Settings > Pages, choose GitHub Actions as the source.',
     ...(isOnS3
       ? []
-      : ['The lake is then kept in the Actions cache, which GitHub empties after a week unused. To keep it safe, give --root s3://….']),
+      : [
+          'The lake is then kept in the Actions cache, which GitHub empties after a week unused. To keep it safe, give --root s3://….',
+        ]),
   ];
 }
 

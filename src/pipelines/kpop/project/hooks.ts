@@ -1,7 +1,9 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { standsFor } from '../../../terminal/command.ts';
+import { duration } from '../../../terminal/parsers.ts';
 import type { ProjectRules } from '../../../terminal/project-file.ts';
 import type { CommandHooks } from '../../pipeline.ts';
+import { retentionFlags } from '../retention/rule.ts';
 import { warnOfMovedFolders } from './original-environment.ts';
 import {
   addOriginalFlags,
@@ -20,7 +22,21 @@ export const hooks: CommandHooks = {
   addFlags(command) {
     addOriginalFlags(command);
     for (const option of command.options) if (option.long === '--artists') standsFor(option, 'PIPELINE_ARTISTS');
+    if (command.name() !== 'run') return;
+    const tidying = [
+      new Option(
+        '--tidy',
+        'compact, remove replaced files and compress old landing files, once a day (default in a project)',
+      ),
+      new Option('--no-tidy', 'leave that to `pipeline maintain`'),
+      new Option('--grace <duration>', 'how long replaced files stay (default: 7d)').argParser(duration),
+    ];
+    for (const option of [...tidying, ...retentionFlags()]) command.addOption(option.helpGroup('Upkeep:'));
   },
+  afterCommand: async (command, context, tables) =>
+    command.name() === 'run'
+      ? (await import('../upkeep/tidy.ts')).tidyAfterRun(context, tables, command.opts())
+      : undefined,
   applyVariables: applyOriginalVariables,
   projectRules,
   async beforeCommand(command, context, tables) {
@@ -40,6 +56,8 @@ export const hooks: CommandHooks = {
 
 /** `run` does these, so it takes their settings too. */
 const steps = ['fetch', 'bronze', 'silver', 'gold', 'train'];
+/** Of `maintain`'s settings, those that a run's own upkeep follows. */
+const upkeepKeys = ['retain', 'retain-titles', 'grace'];
 /** With one of these flags, the user has said what to fetch this time. */
 const oneOffSources = ['from', 'query', 'channel', 'trending', 'refresh', 'mock'];
 /** What the project fetches. Other commands have flags of these names that mean something else, as `release --artist`. */
@@ -51,12 +69,15 @@ export function projectRules(command: Command, isGiven: (flag: string) => boolea
   const isOneOff = !isGiven('watch') && oneOffSources.some((key) => isGiven(key) && command.getOptionValue(key));
   const followsList = fetches && !isOneOff;
   return {
-    sections: name === 'run' ? steps : [],
+    sections: name === 'run' ? [...steps, 'maintain'] : [],
     problemWith: ({ key, values }) =>
       key === 'artists' && values.length > 1
         ? 'artists names a dictionary file. The acts to watch go under `artist`.'
         : undefined,
-    applies: ({ section, key }) => !watchList.includes(key) || followsList || (section === name && !fetches),
+    applies: ({ section, key }) =>
+      name === 'run' && section === 'maintain'
+        ? upkeepKeys.includes(key)
+        : !watchList.includes(key) || followsList || (section === name && !fetches),
     finish(settings, env) {
       // The dashboard and `undo` have no --artists, but show and match names too.
       const artists = settings.find(({ section, key }) => section === undefined && key === 'artists')?.values[0];

@@ -1,10 +1,10 @@
 // What `init` writes: the project file, .env, cron lines and a GitHub workflow.
 import { isSea } from 'node:sea';
 import { Document, stringify } from 'yaml';
-import packageJson from '../../../../package.json' with { type: 'json' };
 import { offsetAt } from '../../../runtime/time-zone.ts';
 import { dayMs, minuteMs } from '../../../runtime/time.ts';
 import { fetchDefaults } from '../youtube/options.ts';
+import packageJson from '../../../../package.json' with { type: 'json' };
 
 export interface Project {
   artists: string[];
@@ -88,8 +88,11 @@ export const packageFile = `pipeline-${packageJson.version}.tgz`;
 /** Runs the day and publishes the site. A lake that is not on S3 lives in the Actions cache. */
 export function workflowText({ root, timezone }: Pick<Project, 'root' | 'timezone'>, now: number): string {
   const isOnS3 = root?.startsWith('s3://');
-  const secrets = (...names: string[]): object => Object.fromEntries(names.map((name) => [name, `\${{ secrets.${name} }}`]));
-  const aws = isOnS3 ? { ...secrets('AWS_ACCESS_KEY_ID', 'AWS_SECRET_ACCESS_KEY'), AWS_REGION: '${{ vars.AWS_REGION }}' } : {};
+  const secrets = (...names: string[]): object =>
+    Object.fromEntries(names.map((name) => [name, `\${{ secrets.${name} }}`]));
+  const aws = isOnS3
+    ? { ...secrets('AWS_ACCESS_KEY_ID', 'AWS_SECRET_ACCESS_KEY'), AWS_REGION: '${{ vars.AWS_REGION }}' }
+    : {};
   const lake = isOnS3 ? [] : ['data', 'artifacts'].map((folder) => (root ? `${root}/${folder}` : folder));
   const cache = { path: [...lake, 'site'].join('\n'), key: 'pipeline-${{ github.run_id }}-${{ github.run_attempt }}' };
   const steps = [

@@ -19,12 +19,18 @@ export interface ExpiredFiles {
   trimmed: number;
   /** Landing files that stay because bronze has not taken them. */
   waiting: number;
+  earliest: Record<string, number>;
 }
 
 const fetchedAt = 'coalesce(fetched_at, ts)';
+const stampOf = ({ key, size, modifiedAt }: StoredObject): string => `${key} ${size} ${modifiedAt}`;
 
 /** Removes the old rows of the samples, of undone imports, and of the landing files that bronze has taken. */
-export async function expireFiles(outer: Context, { cutoff, dryRun }: Expiry): Promise<ExpiredFiles> {
+export async function expireFiles(
+  outer: Context,
+  { cutoff, dryRun }: Expiry,
+  known: Record<string, number> = {},
+): Promise<ExpiredFiles> {
   const context = { ...outer, engine: outer.local, strict: false };
   const { local, store } = context;
   const landing = await listLanding(store);
@@ -33,15 +39,18 @@ export async function expireFiles(outer: Context, { cutoff, dryRun }: Expiry): P
   const samplesAndUndone = [...(await store.list(samplesFolder)), ...(await store.list(undoneFolder))].filter(
     ({ key }) => isDataFile(key),
   );
-  const files = [...landing.filter(({ key }) => bronze.txns.has(key) && !pending.has(key)), ...samplesAndUndone];
-  const result = { rows: 0, removed: 0, trimmed: 0, waiting: pending.size };
+  const all = [...landing.filter(({ key }) => bronze.txns.has(key) && !pending.has(key)), ...samplesAndUndone];
+  const isRecent = (file: StoredObject): boolean => (known[stampOf(file)] ?? -Infinity) >= cutoff;
+  const files = all.filter((file) => !isRecent(file));
+  const earliest = Object.fromEntries(all.filter(isRecent).map((file) => [stampOf(file), known[stampOf(file)]!]));
+  const result = { rows: 0, removed: 0, trimmed: 0, waiting: pending.size, earliest };
   if (files.length === 0) return result;
 
   const paths = await store.localPaths(files);
   const inputFiles = files.map(({ key }, index) => ({ source: key, path: paths[index]! }));
   const input = await readInput(context, inputFiles, { ...landingSpec, allowEmpty: true }, { tolerateBadFiles: true });
-  const counts = await local.query<{ key: string; old: number; total: number }>(
-    `SELECT _source AS key, count(CASE WHEN ${fetchedAt} < $cutoff THEN 1 END) AS old, count(*) AS total
+  const counts = await local.query<{ key: string; old: number; total: number; first: number | null }>(
+    `SELECT _source AS key, count(CASE WHEN ${fetchedAt} < $cutoff THEN 1 END) AS old, count(*) AS total, min(${fetchedAt}) AS first
      FROM ${input.rows} GROUP BY _source`,
     { cutoff },
   );
@@ -49,7 +58,8 @@ export async function expireFiles(outer: Context, { cutoff, dryRun }: Expiry): P
 
   const gone: string[] = [];
   for (const file of files) {
-    const { old = 0, total = 0 } = countsByKey.get(file.key) ?? {};
+    const { old = 0, total = 0, first } = countsByKey.get(file.key) ?? {};
+    if (first && old === 0) earliest[stampOf(file)] = first;
     // A file without a readable row can only be dated by its own time.
     if (total === 0 ? file.modifiedAt >= cutoff : old === 0) continue;
     result.rows += old;

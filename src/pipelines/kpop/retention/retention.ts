@@ -1,14 +1,26 @@
 import type { Context } from '../../../engine/context.ts';
 import type { Table } from '../../../lake/schema.ts';
+import { scrubLog } from '../../../lake/vacuum.ts';
 import { rejectsTable } from '../../../steps/rejects.ts';
+import { sideTables } from '../bronze/tables.ts';
 import { migrateSilver } from '../silver/silver.ts';
 import { bronzeTable, eventsTable, videosTable } from '../tables.ts';
 import { expireFiles } from './files.ts';
-import { expireBronze, expireRejects, expireTitles, type Expiry } from './tables.ts';
+import type { RetentionRule } from './rule.ts';
+import { readRetention, saveRetention } from './state.ts';
+import { expireBronze, expireRejects, expireSideRows, expireTitles, expireVideoCounts } from './tables.ts';
 
 export interface RetentionResult {
-  cutoff: string;
+  /** Null when only titles expire. */
+  cutoff: string | null;
+  titles_cutoff: string;
   bronze_rows: number;
+  /** Bronze rows that stay without their title. */
+  bronze_titles: number;
+  /** Places on charts, premieres and subscriber counts. */
+  side_rows: number;
+  /** Rows of `videos` that lost their counts. */
+  video_counts: number;
   reject_rows: number;
   /** Rows of `videos` that lost their title. */
   titles: number;
@@ -21,21 +33,36 @@ export interface RetentionResult {
 }
 
 /** The tables that hold YouTube's rows. A file that retention replaced still has them, so it is deleted at once. */
-export const rawTables: readonly Table[] = [bronzeTable, eventsTable, videosTable, rejectsTable];
+export const rawTables: readonly Table[] = [bronzeTable, eventsTable, videosTable, rejectsTable, ...sideTables];
 
-/** Removes raw YouTube rows fetched before the cutoff. No total changes, now or in a later run. */
-export async function applyRetention(context: Context, expiry: Expiry): Promise<RetentionResult> {
-  if (!expiry.dryRun) await migrateSilver(context);
-  const bronze = await expireBronze(context, expiry);
-  const files = await expireFiles(context, expiry);
-  return {
-    cutoff: new Date(expiry.cutoff).toISOString(),
+/** Removes the raw YouTube data that is older than the rule allows. No total changes, now or in a later run. */
+export async function applyRetention(context: Context, rule: RetentionRule, dryRun: boolean): Promise<RetentionResult> {
+  const now = context.now();
+  const counts = { cutoff: Math.max(0, now - rule.countsMs), dryRun };
+  const titles = { cutoff: Math.max(0, now - rule.titlesMs), dryRun };
+  if (!dryRun) await migrateSilver(context);
+  const state = await readRetention(context);
+  const bronze = await expireBronze(context, counts, titles);
+  // Files and rejects have titles in every row. What they add to bronze's counts is not worth writing each one again.
+  const files = await expireFiles(context, titles, state.earliest);
+  const result = {
+    cutoff: rule.countsMs === Infinity ? null : new Date(counts.cutoff).toISOString(),
+    titles_cutoff: new Date(titles.cutoff).toISOString(),
     bronze_rows: bronze.removed,
-    reject_rows: await expireRejects(context, expiry),
-    titles: await expireTitles(context, expiry),
+    bronze_titles: bronze.untitled,
+    side_rows: await expireSideRows(context, counts),
+    reject_rows: await expireRejects(context, titles),
+    titles: await expireTitles(context, titles),
+    // Silver needs a video's counts until its events can give them back.
+    video_counts: bronze.waiting === 0 ? await expireVideoCounts(context, counts) : 0,
     file_rows: files.rows,
     files_removed: files.removed,
     files_trimmed: files.trimmed,
     waiting: { landing_files: files.waiting, bronze_rows: bronze.waiting },
   };
+  if (dryRun) return result;
+  if (!state.logsAreClean) for (const table of rawTables) if (table.unindexed) await scrubLog(context.store, table);
+  const cutoff = Math.max(state.cutoff ?? 0, counts.cutoff) || undefined;
+  await saveRetention(context, { cutoff, logsAreClean: true, earliest: files.earliest });
+  return result;
 }

@@ -4,6 +4,7 @@ import { attempt, fault, type Finding, ok, recomputeAdvice, restoreAdvice, warni
 import type { Checks } from '../../pipeline.ts';
 import { loadArtists } from '../artists/dictionary.ts';
 import { faultOf, readBloom, settingsOf } from '../bronze/bloom.ts';
+import { checkClock } from '../bronze/clock.ts';
 import { bronzeTable, eventsTable, kpopTables } from '../tables.ts';
 import { connectYouTube } from '../youtube/client.ts';
 import { checkKpopTables } from './check.ts';
@@ -16,7 +17,7 @@ export const checks: Checks = {
   credentials: (context, { online }) =>
     attempt('credentials', 'Check YT_API_KEY in the Google Cloud console.', () => checkYouTubeKey(context, online)),
   agreement: checkKpopTables,
-  progress: { bloom: checkBloom, pending: checkPending },
+  progress: { clock: checkClock, bloom: checkBloom, pending: checkPending },
   recovery: {
     ...Object.fromEntries(kpopTables.map((table) => [table.name, recomputeAdvice(table, 'run --rebuild')])),
     [bronzeTable.name]: `${restoreAdvice(bronzeTable)}, and run \`pipeline run\`. That reads the landing files again, and rebuilds the later tables. Rows that are in neither the backup nor a landing file, as after \`maintain --retain\`, are lost.`,

@@ -1,0 +1,53 @@
+// What a project's run does by itself once the day's work is committed, so that nobody need schedule `maintain`.
+import type { Context } from '../../../engine/context.ts';
+import type { Table } from '../../../lake/schema.ts';
+import { openTable } from '../../../lake/snapshot.ts';
+import { dayMs, hourMs } from '../../../runtime/time.ts';
+import { findWrongClock } from '../bronze/clock.ts';
+import { bronzeTable } from '../bronze/tables.ts';
+import { type RetentionOptions, ruleOf } from '../retention/rule.ts';
+
+export interface TidyOptions extends RetentionOptions {
+  inProject?: boolean;
+  tidy?: boolean;
+  grace?: number;
+  dryRun?: boolean;
+  releases?: boolean;
+}
+
+const markKey = 'data/_tidied.json';
+/** Under a day, so that a daily run which starts a little early still counts. */
+const intervalMs = 20 * hourMs;
+/** Merging two files every day would write far more than it saves. */
+const minFiles = 4;
+export const landingCompressedAfterMs = 7 * dayMs;
+
+/** Gives keys for the run's JSON: `retention` and `tidy`, each only where it was done. */
+export async function tidyAfterRun(context: Context, tables: readonly Table[], options: TidyOptions): Promise<object> {
+  // By a wrong clock, everything might look old enough to delete.
+  if (options.dryRun || (await findWrongClock(context, await openTable(context.store, bronzeTable)))) return {};
+  const isDue = await isTidyingDue(context);
+  const tidies = isDue && (options.tidy ?? options.inProject) && !options.releases;
+  // Hourly runs would rewrite the oldest files 24 times a day.
+  const rule = options.releases && !isDue ? undefined : ruleOf(options);
+  if (!tidies && !rule) return {};
+
+  const { tidyTables } = await import('../../../steps/tidy.ts');
+  const { applyRetention, rawTables } = await import('../retention/retention.ts');
+  const retention = rule && (await applyRetention(context, rule, false));
+  const purge = retention ? rawTables : [];
+  const { grace } = options;
+  const tidied = await tidyTables(context, tidies ? tables : purge, { grace, dryRun: false, purge, minFiles });
+  if (!tidies) return { retention };
+
+  const { compressTakenLanding } = await import('../bronze/compress-landing.ts');
+  const compressed = await compressTakenLanding(context, { olderThan: landingCompressedAfterMs, dryRun: false });
+  await context.store.replace(markKey, JSON.stringify({ at: context.now() }));
+  return { retention, tidy: { ...tidied, compressed } };
+}
+
+/** A mark from the future, left by a wrong clock, must not put tidying off until then. */
+async function isTidyingDue({ store, now }: Context): Promise<boolean> {
+  const at = Number(/\d+/.exec((await store.read(markKey))?.toString() ?? '')?.[0] ?? 0);
+  return Math.abs(now() - at) >= intervalMs;
+}
