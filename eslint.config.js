@@ -16,6 +16,8 @@ const placeOf = (path) => {
 function problemOf(from, to) {
   const [[layer, pipeline], [toLayer, toPipeline]] = [placeOf(from), placeOf(to)];
   if (layers.slice(0, layers.indexOf(layer)).includes(toLayer)) return `Imports point down: ${layers.join(' > ')}.`;
+  const [model, toModel] = [from, to].map((path) => /kpop[\\/](forecast|tiers)[\\/]/.exec(path)?.[1]);
+  if (model && toModel && model !== toModel) return 'The two models do not import each other. train/ joins them.';
   const isList = (path) => /pipelines[\\/](list|index|pages)\.ts$/.test(path);
   if (toPipeline && toPipeline !== pipeline && !(isList(from) && !pipeline))
     return 'Only the lists in src/pipelines import a pipeline from outside its folder.';

@@ -3,7 +3,7 @@ import { cpSync, existsSync, linkSync, mkdtempSync, readdirSync, renameSync, rmS
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { makeFolder } from './spark/compare.ts';
-import { landDays, runOn } from './watch-list.ts';
+import { landDays, makeProject, runOn } from './watch-list.ts';
 
 export type Age = 'month' | 'twoMonths' | 'old';
 
@@ -65,8 +65,8 @@ async function addDays(lake: string, { videos, days }: History, end: number, dai
   const firstDaily = end - dailyRuns;
   for (let day = days; day < end;) {
     const next = day < firstDaily ? Math.min(day + daysPerBulkLoad, firstDaily) : day + 1;
-    await landDays(lake, videos, day, next, 'parquet');
-    await runOn(lake, next - 1);
+    await landDays(lake, videos, day, next, day < firstDaily ? 'parquet' : 'json');
+    await runOn(makeProject(lake), next - 1);
     day = next;
   }
 }

@@ -1,14 +1,36 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { generateFetches } from '../src/pipelines/kpop/demo/cast.ts';
+import { createDuckDb } from '../src/engine/duckdb/engine.ts';
 import type { LandingRow } from '../src/pipelines/kpop/landing/landing.ts';
+import { createLog } from '../src/runtime/log.ts';
+import { generateFetches } from '../test/support/generated-fetches.ts';
+import { landDays } from './watch-list.ts';
 
 export const lastFetchAt = Date.parse('2026-06-30T09:00:00Z');
+const sightingsEach = 5;
 
 export function writeLandingFile(root: string, fetchedAt: number, rows: LandingRow[]): void {
   const folder = join(root, 'data/landing');
   mkdirSync(folder, { recursive: true });
   writeFileSync(join(folder, `events_${fetchedAt}.json`), rows.map((row) => `${JSON.stringify(row)}\n`).join(''));
+}
+
+/**
+ * Lands a catalogue's first five days under `root`, each video with a title of its own, and returns what gold must add
+ * up to, worked out without the product.
+ */
+export async function landCatalogue(root: string, rows: number): Promise<{ videos: number; engagement: number }> {
+  const files = await landDays(root, rows / sightingsEach, 0, sightingsEach);
+  const local = createDuckDb({}, createLog('warn'));
+  const [totals] = await local
+    .query<{ videos: number; engagement: number }>(
+      `SELECT count(*) AS videos, sum(score) AS engagement FROM (
+        SELECT max(view_count) + 10 * max(like_count) + 20 * max(comment_count) AS score
+        FROM read_ndjson([$files]) GROUP BY video_id)`,
+      { files },
+    )
+    .finally(local.close);
+  return totals!;
 }
 
 /** Lands a year of daily fetches under `root`, and returns what gold must add up to, worked out without the product. */

@@ -1,4 +1,5 @@
-// npm run bench [-- CASE… --scale 0.1], or with --prepare only to build the watch list's history in PIPELINE_BENCH_CACHE
+// npm run bench [-- CASE… --scale 0.1]. With --against COMMIT, the quick cases beside that commit's build. With
+// --prepare, only the watch list's history, in PIPELINE_BENCH_CACHE.
 import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { register } from 'node:module';
 import { availableParallelism, cpus, tmpdir, totalmem } from 'node:os';
@@ -9,7 +10,7 @@ import type { BenchCase } from './measure.ts';
 register('../scripts/asset-hooks.js', import.meta.url);
 
 const { values, positionals } = parseArgs({
-  options: { scale: { type: 'string', default: '1' }, prepare: { type: 'boolean' } },
+  options: { scale: { type: 'string', default: '1' }, prepare: { type: 'boolean' }, against: { type: 'string' } },
   allowPositionals: true,
 });
 const scale = Number(values.scale);
@@ -29,11 +30,18 @@ console.log(`${availableParallelism()} cores of ${cpus()[0]?.model}, ${memoryGb}
 if (scale !== 1) console.log(`A trial at scale ${scale}: the targets are for the full size.`);
 console.log('\n| Work | Measured | Target | Met |\n| --- | --- | --- | --- |');
 
-for (const name of positionals.length > 0 ? positionals : known) {
+const { against } = values;
+async function load(name: string): Promise<BenchCase> {
+  if (!against) return ((await import(`./cases/${name}.ts`)) as { run: BenchCase }).run;
+  const { compareWith } = await import('./against.ts');
+  return ({ folder }) => compareWith(against, folder, scale);
+}
+
+for (const name of against ? ['against'] : positionals.length > 0 ? positionals : known) {
   const folder = mkdtempSync(join(tmpdir(), `pipeline-bench-${name}-`));
   const started = performance.now();
   try {
-    const { run } = (await import(`./cases/${name}.ts`)) as { run: BenchCase };
+    const run = await load(name);
     for (const { work, measured, target, met } of await run({ folder, scale })) {
       console.log(`| ${work} | ${measured} | ${target} | ${met ? 'yes' : '**no**'} |`);
     }

@@ -8,10 +8,11 @@ import { createLog } from '../src/runtime/log.ts';
 import { mapInParallel } from '../src/runtime/parallel.ts';
 import { dayMs, hourMs } from '../src/runtime/time.ts';
 import { type Measured, measurePipeline } from './measure.ts';
-import { makeFolder } from './spark/compare.ts';
+import { makeFolder, writeFile } from './spark/compare.ts';
 
 const firstFetchAt = Date.parse('2025-09-01T09:00:00Z');
 const actCount = 300;
+const releaseCount = 20;
 /** Of the list, each day: as many new uploads join it as old videos leave. */
 const turnover = 0.001;
 
@@ -26,7 +27,7 @@ export const clockOf = (day: number): NodeJS.ProcessEnv => ({
  * Video n has a size from a power law, and views that slow down with age, so a third of the rows repeat yesterday's
  * counts. One video in 200 loses views on a given day. A fetch takes 200 ms for each 50 videos.
  */
-function daySql(videos: number, day: number): string {
+function daySql(videos: number, day: number, hour = 0): string {
   const names = listActs(shippedArtists())
     .flatMap((act) => act.names.slice(0, 1))
     .slice(0, actCount);
@@ -36,7 +37,7 @@ function daySql(videos: number, day: number): string {
     WITH listed AS (
       SELECT
         n,
-        ${fetchTimeOf(day)} + (n - ${day * perDay}) // 50 * 200 AS fetched_at,
+        ${fetchTimeOf(day) + hour * hourMs} + (n - ${day * perDay}) // 50 * 200 AS fetched_at,
         ${firstFetchAt} + (n - ${videos}) * ${dayMs} // ${perDay} AS ts,
         CAST(floor(power(${uniform("'act'")}, 2) * ${names.length}) AS INT) + 1 AS act,
         60 / power(${uniform("'size'")}, 1.6) AS size,
@@ -90,3 +91,20 @@ export async function landDays(
 /** A whole `pipeline run`, just after that day's fetch. */
 export const runOn = (lake: string, day: number): Promise<Measured> =>
   measurePipeline(['run'], { cwd: lake, env: clockOf(day) });
+
+/** The lake as a project whose files are landed by hand, so that `run` also prints the chart and tidies up. */
+export function makeProject(lake: string): string {
+  writeFile(join(lake, 'pipeline.yaml'), 'watch: false\ntrain: false\n');
+  return lake;
+}
+
+/** An hourly run, some hours after that day's fetch, that takes new counts of the newest videos. */
+export async function runHour(lake: string, videos: number, day: number, hour: number): Promise<Measured> {
+  const at = fetchTimeOf(day) + hour * hourMs;
+  const file = join(lake, 'releases.json');
+  const local = createDuckDb({}, createLog('warn'));
+  const newest = `FROM (${daySql(videos, day, hour)}) ORDER BY ts DESC LIMIT ${releaseCount}`;
+  await local.native(`COPY (${newest}) TO ${literal(file)}`).finally(local.close);
+  const env = { PIPELINE_NOW: new Date(at + hourMs / 2).toISOString() };
+  return measurePipeline(['run', '--releases', '--from', file], { cwd: lake, env });
+}

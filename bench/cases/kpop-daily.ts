@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { copyHistory, linkLake } from '../history.ts';
 import { agreements, runPolars, runSpark, tolerance } from '../kpop-trial.ts';
-import { type BenchCase, describe, type Measured } from '../measure.ts';
+import { type BenchCase, describe, type Measured, measurePipeline } from '../measure.ts';
 import { againstSpark, measureFloor, resultsAgree } from '../spark/compare.ts';
-import { landDays, runOn } from '../watch-list.ts';
+import { clockOf, landDays, runHour, runOn } from '../watch-list.ts';
 
 const rounds = 5;
 
@@ -32,6 +32,18 @@ export const run: BenchCase = async ({ folder, scale }) => {
   }
   const spark = await runSpark(sparkLake, files.slice(0, 1));
 
+  const lastDay = days + rounds - 1;
+  const inOld = (...args: string[]): Promise<Measured> => measurePipeline(args, { cwd: old, env: clockOf(lastDay) });
+  const quick = { chart: [] as Measured[], bare: [] as Measured[], hourly: [] as Measured[] };
+  const hourly = place('hourly');
+  linkLake(old, hourly);
+  for (let round = 0; round < rounds; round++) {
+    quick.chart.push(await inOld('chart'));
+    quick.bare.push(await inOld('query', 'select 1'));
+    quick.hourly.push(await runHour(hourly, videos, lastDay, 2 + round));
+  }
+  const [chart, bare, hour] = [middle(quick.chart), middle(quick.bare), middle(quick.hourly)];
+
   const [ours, early, polars, floor] = [middle(runs.old), middle(runs.young), middle(runs.polars), middle(runs.floor)];
   const peakMb = Math.max(...runs.old.map((measured) => measured.peakMb));
   const times = (other: Measured): number => ours.seconds / other.seconds;
@@ -43,14 +55,14 @@ export const run: BenchCase = async ({ folder, scale }) => {
     {
       work: 'The same: Polars and delta-rs',
       measured: `${times(polars).toFixed(2)}× its time (${describe(polars)}); results ${polarsAgrees ? 'agree' : 'DIFFER'}`,
-      target: 'toward 1×',
+      target: 'at most 1×',
       met: polarsAgrees && times(polars) <= 1,
     },
     {
       work: 'The same: the floor',
       measured: `${times(floor).toFixed(1)}× its time`,
-      target: 'within 6×',
-      met: times(floor) <= 6,
+      target: 'within 4.5×',
+      met: times(floor) <= 4.5,
     },
     {
       work: `The same: after ${youngDays} days`,
@@ -59,5 +71,17 @@ export const run: BenchCase = async ({ folder, scale }) => {
       met: times(early) <= 1.3,
     },
     { work: 'The same: memory', measured: `at most ${Math.round(peakMb)} MB`, target: '1 GB', met: peakMb <= 1024 },
+    {
+      work: 'An hourly run for 20 releases, in that lake',
+      measured: `${(1 / times(hour)).toFixed(2)} of a daily run (${describe(hour)})`,
+      target: 'under half',
+      met: times(hour) > 2,
+    },
+    {
+      work: '`chart`, in that lake',
+      measured: `${(chart.seconds / bare.seconds).toFixed(1)}× \`query "select 1"\` (${describe(chart)})`,
+      target: 'within 3×',
+      met: chart.seconds <= 3 * bare.seconds,
+    },
   ];
 };

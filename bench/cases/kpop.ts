@@ -1,14 +1,14 @@
 import { deepStrictEqual } from 'node:assert';
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { landYear } from '../kpop-data.ts';
+import { landCatalogue } from '../kpop-data.ts';
 import { agreements, landingFiles, runSpark, tolerance } from '../kpop-trial.ts';
 import { type BenchCase, describe, type Measured, measurePipeline, withinBudget } from '../measure.ts';
 import { againstSpark, makeFolder, queryLake, runTrial } from '../spark/compare.ts';
 
 /** Lands the rows once, and gives what takes them to gold in any empty lake and checks the totals. */
-function land(source: string, rows: number, ...flags: string[]): (lake: string) => Promise<Measured> {
-  const expected = landYear(source, rows);
+async function land(source: string, rows: number, ...flags: string[]): Promise<(lake: string) => Promise<Measured>> {
+  const expected = await landCatalogue(source, rows);
   return async (lake) => {
     symlinkSync(join(source, 'data/landing'), join(makeFolder(lake, 'data'), 'landing'));
     const measured = await measurePipeline(['run', ...flags], { cwd: lake });
@@ -20,8 +20,8 @@ function land(source: string, rows: number, ...flags: string[]): (lake: string) 
 
 export const run: BenchCase = async ({ folder, scale }) => {
   const rows = Math.round(1_000_000 * scale);
-  const runSmall = land(folder, rows);
-  const runLarge = land(join(folder, 'large-source'), 10 * rows, '--memory-limit', '3GB');
+  const runSmall = await land(folder, rows);
+  const runLarge = await land(join(folder, 'large-source'), 10 * rows, '--memory-limit', '3GB');
   const files = landingFiles(folder);
   const trial = await runTrial(folder, {
     files,
@@ -37,7 +37,11 @@ export const run: BenchCase = async ({ folder, scale }) => {
   const overFloor = ours.seconds / floor.seconds;
   const growth = large.seconds / ours.seconds;
   return [
-    againstSpark(`${rows.toLocaleString('en')} events, landing to gold`, trial, 10),
+    againstSpark(
+      `${rows.toLocaleString('en')} events of ${(rows / 5).toLocaleString('en')} videos, landing to gold`,
+      trial,
+      10,
+    ),
     {
       work: 'The same: memory',
       measured: `${memory.toFixed(2)} of Spark's`,
@@ -47,8 +51,8 @@ export const run: BenchCase = async ({ folder, scale }) => {
     {
       work: 'The same: the floor',
       measured: `${overFloor.toFixed(1)}× its time`,
-      target: 'within 8×',
-      met: overFloor <= 8,
+      target: 'within 6×',
+      met: overFloor <= 6,
     },
     withinBudget('The same: time and memory', ours, 15),
     {

@@ -1,5 +1,5 @@
-import { generateFetches } from '../../src/pipelines/kpop/demo/cast.ts';
-import { runKpop } from '../../src/pipelines/kpop/run/job.ts';
+import { generateFetches } from '../../test/support/generated-fetches.ts';
+import { runKpop } from '../../test/support/kpop-steps.ts';
 import { hourMs } from '../../src/runtime/time.ts';
 import { lastFetchAt, writeLandingFile } from '../kpop-data.ts';
 import { type BenchCase, measurePipeline, median } from '../measure.ts';

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { generateFetches } from '../../src/pipelines/kpop/demo/cast.ts';
+import { generateFetches } from '../../test/support/generated-fetches.ts';
 import { hourMs } from '../../src/runtime/time.ts';
 import { startProxy } from '../../test/faults/proxy.ts';
 import { startS3 } from '../../test/services/peers/s3.ts';

@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, statSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { parse } from 'yaml';
 import { ndjson, sandbox } from '../support/cli.ts';
 import { firstDay, releaseHistory } from '../support/releases.ts';
 
@@ -13,7 +14,8 @@ test('init writes three files, overwrites none, and starts a watch list', async 
   expect([stdout, stderr]).toEqual([expect.stringContaining('pipeline run'), expect.stringContaining('not list .env')]);
   expect([project.read('.gitignore'), statSync(project.path('.env')).mode & 0o777]).toEqual(['mine\n', 0o600]);
   const written = project.read('pipeline.yaml');
-  expect(written).toContain('artist:\n  - 뉴진스\n  - "(G)I-DLE"\n');
+  expect(written).toContain('artist:\n  - 뉴진스\n  - (G)I-DLE\n');
+  expect(parse(written)).toEqual({ artist: ['뉴진스', '(G)I-DLE'], timezone: 'Asia/Seoul' });
   const { created, cron } = await project.json(['init']);
   expect([created, project.read('pipeline.yaml')]).toEqual([[], written]);
 
@@ -71,4 +73,35 @@ test('a bare run trains once there is enough data, and again when the model is a
   expect((await runOn('15')).train.tier.selected).toBe('LogisticRegression');
   expect(await runOn('21')).not.toHaveProperty('train');
   expect((await runOn('22')).train.mlflow).toBeNull();
+});
+
+test.each([
+  ['UTC', '5 15'],
+  ['Asia/Seoul', '5 0'],
+  // 11:05 is 00:05 in Seoul in summer and 01:05 in winter. 10:05 would be before midnight for half the year.
+  ['America/New_York', '5 11'],
+])("on a machine in %s, the day is run at %s, just after Seoul's midnight", async (TZ, time) => {
+  const { cron, cron_releases } = await sandbox().json(['init'], { env: { TZ } });
+  expect([cron, cron_releases]).toEqual([
+    expect.stringMatching(`^${time} \\* \\* \\* .* run --quiet`),
+    expect.stringMatching(/^0 \* \* \* \* .* run --releases --quiet/),
+  ]);
+});
+
+test('init --github writes a workflow that runs the day, publishes the site and keeps itself scheduled', async () => {
+  const project = sandbox();
+  await project.json(['init', '--github', '--lang', 'ko']);
+  expect(parse(project.read('pipeline.yaml'))).toEqual({ timezone: 'Asia/Seoul', lang: 'ko' });
+  const { on, permissions, jobs } = parse(project.read('.github/workflows/pipeline.yml'));
+  expect([on.schedule, permissions]).toMatchObject([[{ cron: '7 15 * * *' }], { pages: 'write', actions: 'write' }]);
+  expect(jobs.day.steps.map(({ run, uses }: any) => run ?? uses).join('\n')).toMatch(
+    /cache\/restore.*pipeline run.*pipeline site --out site.*cache\/save.*deploy-pages.*pipeline.yml\/enable/s,
+  );
+});
+
+test("the file's json and verbose apply to a failure too, even of the file itself", async () => {
+  const project = sandbox();
+  project.write('pipeline.yaml', 'qouta: 5\njson: true\nverbose: true\n');
+  const { stdout, stderr } = await project.run(['gold']);
+  expect([JSON.parse(stdout).exit_code, stderr]).toEqual([2, expect.stringMatching(/\n +at /)]);
 });

@@ -37,6 +37,12 @@ const run = { args: words(`run ${smallBloom}`) };
 // Four commits each, so that the next one also writes a checkpoint.
 const four = [0, 1, 2, 3];
 const kpop = four.map((at) => ({ ...run, files: landed(4 - at), daysAgo: 4 - at }));
+// Named as `fetch` names them over a week ago, so that they are due to be compressed.
+const fetched = four.map((at) => ({
+  ...run,
+  files: { [`lake/data/landing/events_${now - (12 - at) * dayMs}.json`]: sightings(4 - at) },
+  daysAgo: 4 - at,
+}));
 const afterBronze = [...kpop, { ...bronze, files: landed(0) }];
 const afterSilver = [...afterBronze, { args: ['silver'] }];
 
@@ -113,4 +119,6 @@ export const scenarios: Scenario[] = [
     then: nextRun,
   },
   { name: 'retain', history: kpop, args: words('maintain --retain 3d'), neighbour: run, then: nextRun },
+  { name: 'tidy', history: fetched, args: [...run.args, ...words('--tidy --grace 0s')], files: landed(0), then: run },
+  { name: 'retain-titles', history: kpop, args: [...run.args, ...words('--retain-titles 3d')], files: landed(0) },
 ];

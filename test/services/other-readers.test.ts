@@ -1,6 +1,6 @@
 import { cpSync, readdirSync, rmSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
-import { generateFetches } from '../../src/pipelines/kpop/demo/cast.ts';
+import { generateFetches } from '../support/generated-fetches.ts';
 import { ndjson, type Sandbox, sandbox } from '../support/cli.ts';
 import { pythonPeer, runPython } from './peers/python.ts';
 

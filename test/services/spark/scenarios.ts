@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { demoSnapshots } from '../../../src/pipelines/bicycle/demo.ts';
-import { generateFetches } from '../../../src/pipelines/kpop/demo/cast.ts';
+import { generateFetches } from '../../support/generated-fetches.ts';
 import { demoBlog } from '../../../src/pipelines/metrics/demo.ts';
 import { demoListings } from '../../../src/pipelines/parts/demo.ts';
 import { demoReviews } from '../../../src/pipelines/review/demo.ts';
