@@ -4,15 +4,16 @@ import { join } from 'node:path';
 import { createDuckDb } from '../src/engine/duckdb/engine.ts';
 import { literal } from '../src/engine/sql.ts';
 import { listActs, shippedArtists } from '../src/pipelines/kpop/artists/dictionary.ts';
+import type { LandingRow } from '../src/pipelines/kpop/landing/landing.ts';
 import { createLog } from '../src/runtime/log.ts';
 import { mapInParallel } from '../src/runtime/parallel.ts';
 import { dayMs, hourMs } from '../src/runtime/time.ts';
+import { startYouTube } from '../test/support/youtube.ts';
 import { type Measured, measurePipeline } from './measure.ts';
 import { makeFolder, writeFile } from './spark/compare.ts';
 
 const firstFetchAt = Date.parse('2025-09-01T09:00:00Z');
 const actCount = 300;
-const releaseCount = 20;
 /** Of the list, each day: as many new uploads join it as old videos leave. */
 const turnover = 0.001;
 
@@ -98,13 +99,28 @@ export function makeProject(lake: string): string {
   return lake;
 }
 
-/** An hourly run, some hours after that day's fetch, that takes new counts of the newest videos. */
+/** An hourly run against a loopback YouTube, some hours after that day's fetch. It reads the last three days' uploads. */
 export async function runHour(lake: string, videos: number, day: number, hour: number): Promise<Measured> {
   const at = fetchTimeOf(day) + hour * hourMs;
-  const file = join(lake, 'releases.json');
   const local = createDuckDb({}, createLog('warn'));
-  const newest = `FROM (${daySql(videos, day, hour)}) ORDER BY ts DESC LIMIT ${releaseCount}`;
-  await local.native(`COPY (${newest}) TO ${literal(file)}`).finally(local.close);
-  const env = { PIPELINE_NOW: new Date(at + hourMs / 2).toISOString() };
-  return measurePipeline(['run', '--releases', '--from', file], { cwd: lake, env });
+  const newest = await local
+    .query<Required<LandingRow>>(
+      `FROM (${daySql(videos, day, hour)}) WHERE ts > ${at - 4 * dayMs} AND ts < ${fetchTimeOf(day)}`,
+    )
+    .finally(local.close);
+  const youtube = await startYouTube(
+    newest.map((row) => ({
+      id: row.video_id,
+      title: row.text,
+      channelId: row.author_id!,
+      publishedAt: new Date(row.ts).toISOString(),
+      statistics: {
+        viewCount: `${row.view_count}`,
+        likeCount: `${row.like_count}`,
+        commentCount: `${row.comment_count}`,
+      },
+    })),
+  );
+  const env = { ...youtube.env, PIPELINE_NOW: new Date(at).toISOString() };
+  return measurePipeline(['run', '--releases'], { cwd: lake, env }).finally(youtube.close);
 }

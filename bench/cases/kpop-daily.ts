@@ -72,7 +72,7 @@ export const run: BenchCase = async ({ folder, scale }) => {
     },
     { work: 'The same: memory', measured: `at most ${Math.round(peakMb)} MB`, target: '1 GB', met: peakMb <= 1024 },
     {
-      work: 'An hourly run for 20 releases, in that lake',
+      work: 'An hourly run for new releases, in that lake',
       measured: `${(1 / times(hour)).toFixed(2)} of a daily run (${describe(hour)})`,
       target: 'under half',
       met: times(hour) > 2,

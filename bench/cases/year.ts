@@ -2,7 +2,7 @@ import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { linkLake } from '../history.ts';
 import type { BenchCase, Finding } from '../measure.ts';
-import { makeProject, landDays, runHour, runOn } from '../watch-list.ts';
+import { landDays, makeProject, runHour, runOn } from '../watch-list.ts';
 
 const videos = 50_000;
 /** Replaced files and plain landing files are kept for a week, so a lake's growth is steady only after that. */
@@ -48,6 +48,6 @@ export const run: BenchCase = async ({ folder, scale }) => {
   });
   return [
     finding('A year of 50,000 videos daily, with no `maintain`', sizes, 4),
-    finding('The same: what hourly runs for 20 releases add', extra, 1),
+    finding('The same: what hourly runs for new releases add', extra, 1),
   ];
 };

@@ -34,15 +34,17 @@ const filesIn = (box: Sandbox, folder: string, name: RegExp) =>
     .filter((file) => name.test(file))
     .map((file) => join(box.path(folder), file));
 
-/** Everything under data/ as text: Parquet files by their rows, whether or not a table still uses them. */
-async function everythingIn(box: Sandbox) {
+/** Searches everything under data/: Parquet files by their rows, whether or not a table still uses them. */
+async function findIn(box: Sandbox, pattern: RegExp) {
   const texts = filesIn(box, 'data', /\.json(\.gz)?$/).map((file) =>
     String(file.endsWith('.gz') ? gunzipSync(readFileSync(file)) : readFileSync(file)),
   );
   const selects = filesIn(box, 'data', /\.parquet$/).map(
     (file) => `SELECT to_json(t)::VARCHAR AS line FROM '${file}' t`,
   );
-  return [...texts, ...(await box.query(selects.join(' UNION ALL '))).map(({ line }) => line)].join('\n');
+  return [...texts, ...(await box.query(selects.join(' UNION ALL '))).map(({ line }) => line)].flatMap(
+    (text) => pattern.exec(text)?.[0] ?? [],
+  );
 }
 
 const totals = (box: Sandbox) => box.query('SELECT artist, total_engagement AS total FROM gold ORDER BY 1');
@@ -74,10 +76,9 @@ test('with `retain: 30d`, no old count or title is left in any file, and no tota
   const project = projectWith('retain: 30d\n');
   await runDay(project, 0, [daily(0), dormant(0, 7_000_001)]);
   await runDay(project, 1, [daily(1), dormant(1, 7_654_321)]);
-  expect(await everythingIn(project)).toMatch(/view_count\\?":7654321/);
+  expect(await findIn(project, /view_count\\?":7654321/)).not.toEqual([]);
   for (const day of [20, 31, 32, 51]) await runDay(project, day);
-  const left = await everythingIn(project);
-  expect(left).not.toMatch(/(view_count|_views)\\?":7654321|Forgotten/);
+  expect(await findIn(project, /(view_count|_views)\\?":7654321|Forgotten/)).toEqual([]);
   const expected = (itzy: number, day: number) => [
     { artist: 'AESPA', total: 1000 + 100 * day },
     { artist: 'ITZY', total: itzy },
@@ -96,7 +97,7 @@ test('the audited rule keeps counts and drops titles, and a rebuild still knows 
   await runDay(project, 0, [daily(0), dormant(0, 7_654_321)]);
   await runDay(project, 40);
   await project.json(['run', '--rebuild'], on(41));
-  expect(await everythingIn(project)).not.toContain('Forgotten');
+  expect(await findIn(project, /Forgotten/)).toEqual([]);
   expect(await project.query("SELECT view_count, artist FROM bronze WHERE video_id = 'dormant'")).toEqual([
     { view_count: 7_654_321, artist: 'ITZY' },
   ]);
@@ -112,9 +113,9 @@ test("--retain clears the counts that an earlier release wrote into the tables' 
   cpSync(new URL('../fixtures/lake-format-2', import.meta.url), lake.dir, { recursive: true });
   const before = await totals(lake);
   const bound = /Values\\?":\{[^}]*view_count/;
-  expect(await everythingIn(lake)).toMatch(bound);
+  expect(await findIn(lake, bound)).not.toEqual([]);
   await lake.json(['maintain', '--retain', '30d'], on(700));
-  expect(await everythingIn(lake)).not.toMatch(bound);
+  expect(await findIn(lake, bound)).toEqual([]);
   await lake.json(['run'], on(700));
   expect(await totals(lake)).toEqual(before);
 });

@@ -2,8 +2,9 @@ import type { Command } from 'commander';
 import type { Context } from '../../../engine/context.ts';
 import { recordFormat } from '../../../lake/format.ts';
 import { addExamples, type Perform } from '../../../terminal/command.ts';
+import { bronzeTable } from '../bronze/tables.ts';
 import { landingFolder } from '../landing/landing.ts';
-import { bronzeTable, goldTable, windowsTable } from '../tables.ts';
+import { goldTable, windowsTable } from '../tables.ts';
 
 /** Every command makes the folders that it needs; this only shows a new user where things will go. */
 export async function scaffold({ store }: Context): Promise<string[]> {

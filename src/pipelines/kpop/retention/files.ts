@@ -7,9 +7,9 @@ import { commit, retryOnConflict } from '../../../lake/commit.ts';
 import { upkeepOperations } from '../../../lake/history.ts';
 import { openTable } from '../../../lake/snapshot.ts';
 import type { StoredObject } from '../../../lake/store.ts';
+import { bronzeTable } from '../bronze/tables.ts';
 import { fingerprint, inspectLanding, listLanding, undoneFolder } from '../landing/files.ts';
 import { landingSpec, samplesFolder } from '../landing/landing.ts';
-import { bronzeTable } from '../tables.ts';
 import type { Expiry } from './tables.ts';
 
 export interface ExpiredFiles {

@@ -2,9 +2,9 @@ import type { Context } from '../../../engine/context.ts';
 import type { Table } from '../../../lake/schema.ts';
 import { scrubLog } from '../../../lake/vacuum.ts';
 import { rejectsTable } from '../../../steps/rejects.ts';
-import { sideTables } from '../bronze/tables.ts';
-import { migrateSilver } from '../silver/silver.ts';
-import { bronzeTable, eventsTable, videosTable } from '../tables.ts';
+import { bronzeTable, sideTables } from '../bronze/tables.ts';
+import { upgradeLake } from '../silver/silver.ts';
+import { eventsTable, videosTable } from '../tables.ts';
 import { expireFiles } from './files.ts';
 import type { RetentionRule } from './rule.ts';
 import { readRetention, saveRetention } from './state.ts';
@@ -40,7 +40,7 @@ export async function applyRetention(context: Context, rule: RetentionRule, dryR
   const now = context.now();
   const counts = { cutoff: Math.max(0, now - rule.countsMs), dryRun };
   const titles = { cutoff: Math.max(0, now - rule.titlesMs), dryRun };
-  if (!dryRun) await migrateSilver(context);
+  if (!dryRun) await upgradeLake(context);
   const state = await readRetention(context);
   const bronze = await expireBronze(context, counts, titles);
   // Files and rejects have titles in every row. What they add to bronze's counts is not worth writing each one again.

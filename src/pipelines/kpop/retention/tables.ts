@@ -8,11 +8,11 @@ import { upkeepOperations } from '../../../lake/history.ts';
 import type { DataType, Table } from '../../../lake/schema.ts';
 import { openTable } from '../../../lake/snapshot.ts';
 import { rejectsTable } from '../../../steps/rejects.ts';
-import { sideTables } from '../bronze/tables.ts';
+import { bronzeTable, sideTables } from '../bronze/tables.ts';
 import { eventsLayout, videosLayout } from '../silver/events.ts';
 import { defineRestored, sightingOrder } from '../silver/sightings.ts';
-import { bronzeChangeSince, dailyState, needsMigration, openSilver, tablesOutOfStep } from '../silver/state.ts';
-import { bronzeTable, dailyTable, eventsTable, videosTable } from '../tables.ts';
+import { bronzeChangeSince, dailyState, formatOf, openSilver, silverFormat, tablesOutOfStep } from '../silver/state.ts';
+import { dailyTable, eventsTable, videosTable } from '../tables.ts';
 import expiredEventsSql from './expired-events.sql';
 import expiringVideosSql from './expiring-videos.sql';
 
@@ -87,7 +87,8 @@ async function expireEvents(context: Context, { cutoff, dryRun }: Expiry): Promi
   const { engine, store } = context;
   const tables = await openSilver(store, await openTable(store, dailyTable));
   const done = dailyState(tables.daily);
-  if (dryRun && needsMigration(done)) return done!.bronze.batch;
+  // A real run would have upgraded the lake, and so put its tables in step.
+  if (dryRun && formatOf(done) < silverFormat) return done!.bronze.batch;
   const backlog = await bronzeChangeSince(done, await openTable(store, bronzeTable));
   if (!done || backlog === 'rewritten' || backlog === 'replaced' || tablesOutOfStep(tables).length > 0) return 0;
   if (dryRun) return done.bronze.batch;
@@ -130,7 +131,7 @@ export function expireTitles(context: Context, expiry: Expiry): Promise<number> 
 export function expireVideoCounts(context: Context, expiry: Expiry): Promise<number> {
   const where =
     '@epoch_ms(old.last_seen) < $cutoff AND coalesce(old.view_count, old.like_count, old.comment_count) IS NOT NULL';
-  const replaced = nulls(videosTable.unindexed!);
+  const replaced = { ...nulls(videosTable.unindexed!), is_unsettled: 'true' };
   return expireRows(
     context,
     { table: videosTable, timeColumn: 'last_seen', where, replaced, splitBy: videosLayout },
