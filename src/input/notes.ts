@@ -1,5 +1,5 @@
 import type { Context } from '../engine/context.ts';
-import type { Input, Note } from './spec.ts';
+import type { Input, Layout, Note } from './spec.ts';
 
 export type { Note };
 
@@ -55,4 +55,14 @@ export function mapFlag(field: string, column = 'COLUMN'): string {
 /** Users' text in a message. */
 export function quoted(text: string): string {
   return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
+}
+
+/** The --map flags for a file's unused columns whose values fit a field. Undefined where no column could help. */
+export function mapAdvice(layout: Layout | undefined, field: string, fits: (value: string) => boolean): string | undefined {
+  const columns = (layout?.unused ?? []).filter((column) => {
+    const values = layout!.values(column).filter((value) => value !== null);
+    return 2 * values.filter(fits).length > values.length;
+  });
+  const flags = columns.slice(0, 3).map((column) => mapFlag(field, column));
+  return flags.length > 0 ? `${flags.join(' or ')}, if that column holds it` : undefined;
 }

@@ -194,7 +194,7 @@ export interface Guessing {
   /** `why` ends the sentence "took COLUMN for FIELD, …". A column that the field had remains as its second choice. */
   take(field: string, column: string, why: string): void;
   /** Takes its column from a field. `why` ends the sentence "did not take COLUMN for FIELD, …"; empty for no note. */
-  drop(field: string, why: string): void;
+  drop(field: string, why: string, fix?: string): void;
   /** Takes those of these fields that the rows lack from their wrapper, where it has a key of a usual name. */
   inherit(fields: readonly string[]): void;
   /** Gives an instant, or for a field of text that text, to the rows that have no value in this field. */

@@ -86,6 +86,8 @@ export function instantsOf(text: string | null): Instants {
   return readDate(typeof respelled === 'string' ? respelled : text).readings.map(({ instant }) => instant);
 }
 
+export const isTime = (text: string): boolean => instantsOf(text).length > 0;
+
 export const timesIn = (table: Guessing, column: string): Instants[] => table.values(column).map(instantsOf);
 
 export const holdsAges = (table: Guessing, column: string): boolean =>
@@ -114,6 +116,12 @@ export function neverPrecedes(later: Instants[], earlier: Instants[]): boolean {
   const both = pairs(later, earlier);
   const early = both.filter(([ends, starts]) => Math.max(...ends) + dayAndZoneMs < Math.min(...starts));
   return early.length <= both.length / 50;
+}
+
+/** Whether two columns agree in most rows, as a release date and a publish time do. */
+export function isMostlySameTime(first: Instants[], second: Instants[]): boolean {
+  const both = pairs(first, second);
+  return 2 * both.filter(([a, b]) => isSameTime([a], [b])).length > both.length;
 }
 
 /** Whether two columns spell the same times, perhaps as a day and as an instant, or in two zones. */

@@ -102,11 +102,11 @@ function startGuessing(reading: Reading, sample: Sample): { table: Guessing; fin
       rematch();
       note(field, `took ${quoted(column)} for ${field}, ${why}`, mapFlag(field, column), column);
     },
-    drop(field, why) {
+    drop(field, why, fix = mapFlag(field)) {
       const column = columnOf(field)!;
       guessed.dropped.push(column);
       rematch();
-      if (why) note(field, `did not take ${quoted(column)} for ${field}, ${why}`, mapFlag(field), column);
+      if (why) note(field, `did not take ${quoted(column)} for ${field}, ${why}`, fix, column);
     },
     inherit(names) {
       const fields = spec.fields.filter(({ name }) => names.includes(name));

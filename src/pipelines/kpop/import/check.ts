@@ -1,15 +1,15 @@
 // What the imported rows lack, and where they contradict the way that they were read.
 import type { Context } from '../../../engine/context.ts';
-import { isOfWrapper, wordsOf } from '../../../input/columns/guessing.ts';
+import { isOfWrapper, isTime, wordsOf } from '../../../input/columns/guessing.ts';
 import type { Layout } from '../../../input/columns/layout.ts';
 import { listNames } from '../../../input/columns/names.ts';
-import { mapFlag, type Note, quoted } from '../../../input/notes.ts';
+import { mapAdvice, mapFlag, type Note, quoted } from '../../../input/notes.ts';
 import type { Input } from '../../../input/spec.ts';
 import { dayAndZoneMs } from '../../../input/values/times.ts';
 import { PipelineError } from '../../../runtime/errors.ts';
-import type { ImportOptions } from '../youtube/options.ts';
+import type { ImportOptions } from './flags.ts';
 import conflictsSql from './conflicting-counts.sql';
-import { isCount } from './guess-columns.ts';
+import { isCount, isProse } from './guess-columns.ts';
 import { fetchTimeFix, timeOfOtherRows } from './guess-times.ts';
 import summarySql from './import-summary.sql';
 import viewChangesSql from './view-changes.sql';
@@ -46,7 +46,7 @@ export async function checkImport(
     );
   }
   const notes = [
-    ...missingCounts(input.layouts, files),
+    ...missingCounts(input, files),
     ...(await missingFacts(context, input, files)),
     ...(await conflictingCounts(context, input, files, options)),
     ...suspectRows(files),
@@ -61,12 +61,15 @@ function warning(files: { source: string }[], field: string | undefined, message
     : [{ kind: 'warning', field, message, fix, sources: files.map(({ source }) => source) }];
 }
 
-function missingCounts(layouts: Layout[], files: FileSummary[]): Note[] {
-  const layoutOf = new Map(layouts.map((layout) => [layout.source, layout]));
+const layoutOf = ({ layouts }: Input, file: { source: string }): Layout =>
+  layouts.find(({ source }) => source === file.source)!;
+
+function missingCounts(input: Input, files: FileSummary[]): Note[] {
   const hasAnyCounts = files.some(({ counted }) => counted > 0);
   return files.flatMap((file) => {
-    const layout = layoutOf.get(file.source)!;
-    if (file.viewed > 0 || (file.counted > 0 && 'engagement_score' in layout.fields)) return [];
+    if (file.viewed > 0) return [];
+    const layout = layoutOf(input, file);
+    if (file.counted > 0 && 'engagement_score' in layout.fields) return [];
     const numeric = layout.unused.filter((column) => {
       const values = layout.values(column).filter((value) => value !== null);
       const isLabel = /\b(id|index|unnamed|rank|no|year|epoch|timestamp)\b/.test(wordsOf(column));
@@ -82,7 +85,7 @@ function missingCounts(layouts: Layout[], files: FileSummary[]): Note[] {
       numeric.length > 0 ? `; the numbers in ${numeric.slice(0, 5).map(quoted).join(', ')} were not used` : '';
     const message =
       file.counted === 0 && hasAnyCounts ? `the rows have no counts${beside}` : `the rows have ${effect}${beside}`;
-    return warning([file], 'view_count', message, mapFlag('view_count', numeric.length === 1 ? numeric[0] : undefined));
+    return warning([file], 'view_count', message, numeric.length > 0 ? mapFlag('view_count', numeric.length === 1 ? numeric[0] : undefined) : undefined);
   });
 }
 
@@ -94,10 +97,10 @@ async function missingFacts({ local }: Context, input: Input, files: FileSummary
     fetchTimeFix,
   );
   const gaps = [
-    ['text', 'titled', 'coalesce(text, named_artist)', 'title', 'few will get an artist'],
-    ['ts', 'published', 'ts', 'publish time', 'none is taken for a new release'],
+    ['text', 'titled', 'coalesce(text, named_artist)', 'title', 'few will get an artist', isProse],
+    ['ts', 'published', 'ts', 'publish time', 'none is taken for a new release', isTime],
   ] as const;
-  for (const [field, figure, value, noun, effect] of gaps) {
+  for (const [field, figure, value, noun, effect, fits] of gaps) {
     const lacking = files.filter((file) => file[figure] === 0);
     if (lacking.length === 0) continue;
     const [{ videos } = { videos: 0 }] = await local.query<{ videos: number }>(
@@ -107,7 +110,8 @@ async function missingFacts({ local }: Context, input: Input, files: FileSummary
     if (videos === 0) continue;
     const which =
       lacking.length === files.length ? `no row has a ${noun}` : `${videos} of the videos have no ${noun} in any row`;
-    notes.push(...warning(lacking, field, `${which}, so ${effect}, unless another import gives one`, mapFlag(field)));
+    const fix = mapAdvice(layoutOf(input, lacking[0]!), field, fits);
+    notes.push(...warning(lacking, field, `${which}, so ${effect}, unless another import gives one`, fix));
   }
   return notes;
 }
@@ -144,7 +148,7 @@ async function conflictingCounts(
   const [conflict] = await local.query<Conflict>(conflictsSql, { rows: input.rows });
   if (!conflict) return [];
   const message = `one video has differing counts with no fetch time to tell them apart (${conflict.video_id}: ${conflict.low} and ${conflict.high} views), so its growth cannot be measured`;
-  return warning([conflict], 'fetched_at', message, mapFlag('fetched_at'));
+  return warning([conflict], 'fetched_at', message, mapAdvice(layoutOf(input, conflict), 'fetched_at', isTime));
 }
 
 /** Counts that fall about as often as they rise are each day's own, as in a YouTube Studio export, and not totals. */

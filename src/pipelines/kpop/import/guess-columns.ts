@@ -8,6 +8,7 @@ import {
   instantsOf,
   isOfWrapper,
   severalColumns,
+  timeColumns,
   wordsOf,
 } from '../../../input/columns/guessing.ts';
 import { quoted } from '../../../input/notes.ts';
@@ -38,7 +39,7 @@ export function isCount(text: string): boolean {
   return Object.values(readNumber(number)).some((reading) => /^\d+(\.0+)?$/.test(reading));
 }
 
-const isProse = (text: string): boolean =>
+export const isProse = (text: string): boolean =>
   /\p{L}/u.test(text) &&
   !/^([[{]\s*["'{\]]|https?:|\/|UC[\w-]{22}$|true$|false$)/i.test(text) &&
   instantsOf(text).length === 0;
@@ -46,6 +47,8 @@ const isProse = (text: string): boolean =>
 /** After the id and any series: the counts, and what describes the video. */
 export function guessColumns(table: Guessing): void {
   for (const [field, name] of Object.entries(countNames)) guessCount(table, field, name);
+
+  if (table.lacks('view_count') && !table.hasSeries('view_count')) guessPairedCount(table);
 
   const guess = (field: string, name: RegExp, fits: (value: string) => boolean, except?: RegExp): void => {
     const [column] = table.lacks(field) ? columnsLike(table, name, fits, except) : [];
@@ -115,6 +118,16 @@ function findVideoId(table: Guessing, isCandidate: (column: string) => boolean):
   if (conflicting.length > 0) throw severalColumns(table, 'video_id', [best, ...conflicting]);
   if (named !== undefined) table.drop('video_id', '');
   table.take('video_id', best, `since it holds YouTube's ids or URLs${named ? ` and ${quoted(named)} does not` : ''}`);
+}
+
+/** In a list of `[day, count]` under a name that says nothing, as with a column per day, the count is of views. */
+function guessPairedCount(table: Guessing): void {
+  const cell =
+    /^(points?|history|series|data|values?|stats|counts?|daily|days|snapshots|samples|timeline|records|log) \d$/;
+  const counts = columnsLike(table, cell, isCount).filter((column) => !timeColumns(table).includes(column));
+  if (!isHistory(table) || counts.length === 0) return;
+  if (counts.length > 1) throw severalColumns(table, 'view_count', counts);
+  table.take('view_count', counts[0]!, 'since it is the one number beside each time');
 }
 
 function guessCount(table: Guessing, field: string, name: RegExp): void {

@@ -1,11 +1,13 @@
 // Recognises when a video was published, and when its counts were read.
-import { timesInName } from '../../../input/columns/file-time.ts';
+import { basename } from 'node:path';
+import { sixDigitDayIn, timesInName } from '../../../input/columns/file-time.ts';
 import {
   filledValues,
   type Guessing,
   holdsAges,
   type Instants,
   isOfWrapper,
+  isMostlySameTime,
   isSameTime,
   mostPrecise,
   neverPrecedes,
@@ -62,7 +64,9 @@ export function guessTimes(table: Guessing, given: number | undefined): void {
     throw new PipelineError(`${source}: nothing says when its rows were read; give ${fetchTimeFix}`);
   const message =
     'nothing says when the rows were read, so that is taken to be when the file was last saved, which a copy may change';
-  table.assume('fetched_at', modifiedAt > table.now + dayMs ? table.now : modifiedAt, message, fetchTimeFix);
+  const day = sixDigitDayIn(basename(source));
+  const fix = day ? `--date-order ymd if ${day} in its name is the day, or --fetched-at TIME` : fetchTimeFix;
+  table.assume('fetched_at', modifiedAt > table.now + dayMs ? table.now : modifiedAt, message, fix);
 }
 
 /** Elsewhere `timestamp` is usually the fetch time. yt-dlp has the publish time there, and the fetch time in `epoch`. */
@@ -117,7 +121,7 @@ function guessFetchTime(table: Guessing): string[] {
   const fitting = candidatesOf(table).filter((column) => {
     const [words, times] = [wordsOf(column), timesIn(table, column)];
     if (saysPublished.test(words) || holdsAges(table, column) || !neverPrecedes(times, publishTimes)) return false;
-    return saysFetched.test(words) || changesWithinVideo(table, column) || !isSameTime(times, publishTimes);
+    return saysFetched.test(words) || changesWithinVideo(table, column) || !isMostlySameTime(times, publishTimes);
   });
   const changing = fitting.filter((column) => changesWithinVideo(table, column));
   const choices = changing.length > 0 ? changing : fitting;
@@ -156,16 +160,19 @@ function publishTimesOf(table: Guessing): Instants[] {
   return published === undefined ? [] : timesIn(table, published).map((times, at) => (views[at] === '0' ? [] : times));
 }
 
+/**
+ * Whether the column tells a video's sightings apart. One video that a catalogue lists twice, under two release dates,
+ * does not show that: half of the rows must be of such videos, or many videos share each time, as in daily snapshots.
+ */
 function changesWithinVideo(table: Guessing, column: string): boolean {
   const idColumn = table.columnOf('video_id');
   const ids = idColumn === undefined ? [] : table.values(idColumn);
-  const firsts = new Map<string, string>();
-  return table.values(column).some((value, at) => {
-    const id = ids[at];
-    if (!id || !value) return false;
-    if (!firsts.has(id)) firsts.set(id, value);
-    return firsts.get(id) !== value;
-  });
+  const rows = table.values(column).flatMap((time, at) => (time && ids[at] ? [{ id: ids[at], time }] : []));
+  const timesOf = new Map<string, Set<string>>();
+  for (const { id, time } of rows) timesOf.set(id, (timesOf.get(id) ?? new Set<string>()).add(time));
+  const repeated = rows.filter(({ id }) => timesOf.get(id)!.size > 1).length;
+  const distinctTimes = new Set(rows.map(({ time }) => time)).size;
+  return repeated > 0 && (2 * repeated >= rows.length || 2 * distinctTimes <= rows.length);
 }
 
 function spanOf(table: Guessing, column: string): number {

@@ -16,6 +16,10 @@ SELECT
   engagement_score,
   duration_seconds,
   named_artist,
+  upper(country) AS country,
+  chart_rank,
+  due_at,
+  opened_at,
   _source,
   _line
 FROM {{sightings}}

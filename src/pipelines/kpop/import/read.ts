@@ -5,7 +5,8 @@ import { readInput } from '../../../input/read.ts';
 import type { Input, InputSpec } from '../../../input/spec.ts';
 import type { Inspector } from '../../../steps/inspector.ts';
 import { landingSpec } from '../landing/landing.ts';
-import type { ImportOptions } from '../youtube/options.ts';
+import type { ImportOptions } from './flags.ts';
+import { guessChartPlace, placeByOrder } from './chart-places.ts';
 import { checkImport } from './check.ts';
 import { videoFileOptions } from './flags.ts';
 import { guessColumns, guessSeries, guessVideoId } from './guess-columns.ts';
@@ -23,6 +24,7 @@ function importSpec({ fetchedAt }: ImportOptions): InputSpec {
       guessSeries(table);
       guessColumns(table);
       guessTimes(table, fetchedAt);
+      guessChartPlace(table);
     },
   };
 }
@@ -33,10 +35,11 @@ export async function readSightings(context: Context, paths: string[], options: 
   const files = await locateFiles(context, paths);
   const input = await readInput({ ...context, engine: local }, files, importSpec(options), options);
   const { notes, firstTime } = await checkImport(context, input, options);
-  const sightings = options.counts === 'daily' ? `(${runningTotalsSql})` : input.rows;
-  const params = { sightings, rows: input.rows, timeOfOtherRows, firstTime };
-  const rows = await local.view(importedSql, params);
-  return { ...input, rows, notes: [...input.notes, ...notes] };
+  const placed = await placeByOrder(context, input, options);
+  const sightings =
+    options.counts === 'daily' ? await local.view(runningTotalsSql, { rows: placed.rows }) : placed.rows;
+  const rows = await local.view(importedSql, { sightings, timeOfOtherRows, firstTime });
+  return { ...input, rows, notes: [...input.notes, ...placed.notes, ...notes] };
 }
 
 export const inspector: Inspector = {
