@@ -58,7 +58,11 @@ export function quoted(text: string): string {
 }
 
 /** The --map flags for a file's unused columns whose values fit a field. Undefined where no column could help. */
-export function mapAdvice(layout: Layout | undefined, field: string, fits: (value: string) => boolean): string | undefined {
+export function mapAdvice(
+  layout: Layout | undefined,
+  field: string,
+  fits: (value: string) => boolean,
+): string | undefined {
   const columns = (layout?.unused ?? []).filter((column) => {
     const values = layout!.values(column).filter((value) => value !== null);
     return 2 * values.filter(fits).length > values.length;

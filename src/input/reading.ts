@@ -6,7 +6,7 @@ import { createMatcher } from './columns/names.ts';
 import { isPath } from './formats/json-paths.ts';
 import type { Part } from './rows/part.ts';
 import { rejectColumns } from './rows/rejects.ts';
-import { dataTypes } from './rows/typing.ts';
+import { fieldColumnTypes } from './rows/typing.ts';
 import type { Reading } from './source.ts';
 import type { Input, InputOptions, InputSpec } from './spec.ts';
 
@@ -69,10 +69,8 @@ export function goodRowsFilter(parts: readonly Part[]): string {
   return parts.some(({ staged, rows }) => staged > rows) ? 'WHERE _reason IS NULL' : '';
 }
 
-export function rowColumns({ fields }: InputSpec): Columns {
-  const columns = fields.flatMap(({ name, type, keepsText }) => [
-    [name, dataTypes[type]],
-    ...(keepsText ? [[`${name}_text`, 'string']] : []),
-  ]);
-  return { _source: 'string', _line: 'long', ...Object.fromEntries(columns) };
-}
+export const rowColumns = (spec: InputSpec): Columns => ({
+  _source: 'string',
+  _line: 'long',
+  ...fieldColumnTypes(spec),
+});

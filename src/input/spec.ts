@@ -25,6 +25,11 @@ export interface Field {
   lenient?: boolean;
   /** Adds the column `<name>_text`: the value as written. */
   keepsText?: boolean;
+  /**
+   * For text: a pattern, without quotes. Adds the column `<name>_is_plain`, which is true only if the text has no match.
+   * It costs nothing, since the same pass looks for letters to compose.
+   */
+  unusual?: string;
   /** A smaller number is not of the type. */
   min?: number;
   /** A time more than a day ahead of the clock is a reject. With `unless`, only in rows that lack that other field. */

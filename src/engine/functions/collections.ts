@@ -69,7 +69,9 @@ export const jsonFunctions: SqlFunctions = {
   },
   /** JSON may repeat a key, which a Parquet map may not. The first is kept. */
   with_distinct_keys: {
-    duckdb: (map) => `CASE WHEN list_unique(map_keys(${map})) = cardinality(${map}) THEN ${map} ELSE map_from_entries(
+    duckdb: (
+      map,
+    ) => `CASE WHEN cardinality(${map}) < 2 OR list_unique(map_keys(${map})) = cardinality(${map}) THEN ${map} ELSE map_from_entries(
       list_filter(map_entries(${map}), lambda entry, place: list_position(map_keys(${map}), entry.key) = place)) END`,
     spark: (map) => `map_from_entries(
       filter(map_entries(${map}), (entry, place) -> array_position(map_keys(${map}), entry.key) = place + 1))`,

@@ -16,7 +16,16 @@ const markup: [pattern: string, text: string][] = [
   }).map(([names, text]): [string, string] => [`&(${names});`, text]),
 ];
 
+/** Accents, Hangul vowels and finals, and kana voicing marks. */
+export const combiningMarks = String.raw`[\x{300}-\x{36f}\x{1160}-\x{11ff}\x{3099}\x{309a}]`;
+
 export const textFunctions: SqlFunctions = {
+  /** In NFC, since macOS writes 한 as three code points. Spark cannot do it, so input/ reads such rows on this machine. */
+  composed: {
+    duckdb: (text) => `CASE WHEN strlen(${text}) > length(${text}) AND regexp_matches(${text}, '${combiningMarks}')
+      THEN nfc_normalize(${text}) ELSE ${text} END`,
+    spark: (text) => text,
+  },
   /** The text without its HTML tags, and with the common entities decoded. */
   without_html: {
     duckdb: (html) =>
@@ -55,7 +64,7 @@ export const textFunctions: SqlFunctions = {
       WHEN contains(stretch, '!') OR contains(stretch, '?') THEN len(list_filter(
         flatten(list_transform(string_split(stretch, '!'), lambda part: string_split(part, '?'))),
         lambda part: ltrim(part) <> ''))
-      ELSE CAST(ltrim(stretch) <> '' AS INT) END))`,
+      WHEN stretch >= ' !' THEN 1 ELSE CAST(ltrim(stretch) <> '' AS INT) END))`,
     spark: (text) => `size(filter(split(${text}, '[.!?]'), stretch -> ltrim(stretch) <> ''))`,
   },
 };

@@ -1,7 +1,8 @@
 import { type Relation, withScope } from '../../engine/engine.ts';
+import { combiningMarks } from '../../engine/functions/text.ts';
 import type { SparkEngine } from '../../engine/spark/engine.ts';
 import type { Layout } from '../columns/layout.ts';
-import { combiningMarks, fieldsSql, isTyped, rawColumn, reasonSql, typedSql, uncastColumn } from '../rows/typing.ts';
+import { fieldsSql, isTyped, rawColumn, reasonSql, typedSql, uncastColumn } from '../rows/typing.ts';
 import type { Reading } from '../source.ts';
 import type { InputFile } from '../spec.ts';
 import { csvQueries } from './csv.ts';

@@ -3,8 +3,9 @@
  * here. Any other, such as `1 March 2025`, stays as text, and spellings.ts parses each distinct one once.
  */
 import { pathLiteral } from '../../engine/duckdb/parquet.ts';
+import { combiningMarks } from '../../engine/functions/text.ts';
 import { identifier, literal } from '../../engine/sql.ts';
-import type { DataType } from '../../lake/schema.ts';
+import type { Columns, DataType } from '../../lake/schema.ts';
 import { dayMs, dayOf, minuteMs } from '../../runtime/time.ts';
 import { noValues } from '../source.ts';
 import type { Field, FieldType, InputOptions, InputSpec } from '../spec.ts';
@@ -41,25 +42,42 @@ export function isTyped({ type }: Field): boolean {
   return type !== 'text' && type !== 'json';
 }
 
+/** The fields, and the columns that `keepsText` and `unusual` add. */
+export function fieldColumnTypes({ fields }: InputSpec): Columns {
+  const columns = fields.flatMap(({ name, type, keepsText, unusual }) => [
+    [name, dataTypes[type]],
+    ...(keepsText ? [[`${name}_text`, 'string']] : []),
+    ...(unusual ? [[`${name}_is_plain`, 'boolean']] : []),
+  ]);
+  return Object.fromEntries(columns);
+}
+
 /** The typed columns, for a select list. */
 export function fieldsSql(spec: InputSpec): string {
-  const names = spec.fields.flatMap(({ name, keepsText }) => (keepsText ? [name, `${name}_text`] : [name]));
-  return names.map((name) => identifier(name)).join(', ');
+  return Object.keys(fieldColumnTypes(spec))
+    .map((name) => identifier(name))
+    .join(', ');
 }
 
 /** `_file`, `_reparse`, the fields and their non-standard text, from `_file`, `_reparse` and the raw columns. */
 export function typedSql(spec: InputSpec, options: InputOptions, raw: string): string {
-  const values = spec.fields.flatMap((field, index) =>
-    isTyped(field) ? `${standardValue(field, rawColumn(index), spec, options)} AS _value${index}` : [],
-  );
-  const columns = spec.fields.flatMap((field, index) => {
+  const values = spec.fields.flatMap((field, index) => {
     const text = rawColumn(index);
+    if (field.unusual) return `NOT @matches(${text}, '${combiningMarks}|${field.unusual}') AS _value${index}`;
+    return isTyped(field) ? `${standardValue(field, text, spec, options)} AS _value${index}` : [];
+  });
+  const columns = spec.fields.flatMap((field, index) => {
+    const [text, value, name] = [rawColumn(index), `_value${index}`, identifier(field.name)];
     const kept = field.keepsText ? [`${text} AS ${identifier(`${field.name}_text`)}`] : [];
-    if (!isTyped(field)) return [`${text} AS ${identifier(field.name)}`, ...kept];
-    const value = `_value${index}`;
+    if (field.type === 'json') return [`${text} AS ${name}`, ...kept];
+    if (field.type === 'text') {
+      if (!field.unusual) return [`@composed(${text}) AS ${name}`, ...kept];
+      const composed = `CASE WHEN ${value} THEN ${text} ELSE @composed(${text}) END AS ${name}`;
+      return [composed, `${value} AS ${identifier(`${field.name}_is_plain`)}`, ...kept];
+    }
     const isStandard = field.min === undefined ? `${value} IS NOT NULL` : `${value} >= ${literal(field.min)}`;
     return [
-      `${field.min === undefined ? value : `CASE WHEN ${isStandard} THEN ${value} END`} AS ${identifier(field.name)}`,
+      `${field.min === undefined ? value : `CASE WHEN ${isStandard} THEN ${value} END`} AS ${name}`,
       `CASE WHEN ${isStandard} THEN NULL ELSE ${text} END AS ${uncastColumn(index)}`,
       ...kept,
     ];
@@ -147,20 +165,11 @@ function isAfterSql(spec: InputSpec, field: Field, limit: number): string {
   return `CASE WHEN ${value} >= ${literal(dayOf(limit - dayMs))} OR ${value} < '1980' THEN ${instant} > ${literal(limit)} END`;
 }
 
-/** Accents, Hangul vowels and finals, and kana voicing marks. DuckDB and Spark both read this pattern. */
-export const combiningMarks = String.raw`[\x{300}-\x{36f}\x{1160}-\x{11ff}\x{3099}\x{309a}]`;
-
 export function pathList(paths: readonly string[]): string {
   return `[${paths.map(pathLiteral).join(', ')}]`;
 }
 
-/** Names the raw text of each field. Text is normalised to NFC, since macOS writes 한 as three code points. */
-export function fieldList(spec: InputSpec, values: readonly (string | undefined)[]): string {
-  const columns = spec.fields.map(({ type }, index) => {
-    const value = values[index];
-    if (value === undefined || type !== 'text') return `${value ?? 'NULL::VARCHAR'} AS ${rawColumn(index)}`;
-    const isDecomposed = `strlen(${value}) > length(${value}) AND regexp_matches(${value}, '${combiningMarks}')`;
-    return `CASE WHEN ${isDecomposed} THEN nfc_normalize(${value}) ELSE ${value} END AS ${rawColumn(index)}`;
-  });
-  return columns.join(', ');
+/** Names the raw text of each field. */
+export function fieldList({ fields }: InputSpec, values: readonly (string | undefined)[]): string {
+  return fields.map((_field, index) => `${values[index] ?? 'NULL::VARCHAR'} AS ${rawColumn(index)}`).join(', ');
 }

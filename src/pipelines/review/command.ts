@@ -1,15 +1,23 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Context } from '../../engine/context.ts';
+import { scanTable } from '../../engine/tables.ts';
+import { readMessages } from '../../input/messages.ts';
+import { openTable } from '../../lake/snapshot.ts';
 import { usageError } from '../../runtime/errors.ts';
 import type { StreamSource } from '../../steps/stream.ts';
-import { addExamples, type Outcome, type Perform } from '../../terminal/command.ts';
+import { addCommonOptions, addExamples, type Outcome, type Perform } from '../../terminal/command.ts';
+import { commandFor } from '../../terminal/hints.ts';
 import { addInputOptions } from '../../terminal/input-options.ts';
 import { addKafkaOptions, type KafkaOptions, streamSource, topicOption } from '../../terminal/kafka-options.ts';
 import { writeDemoFile } from './demo.ts';
 import { importPaths } from './files/import.ts';
-import { describeImport, describeStream } from './output.ts';
+import { describeImport, describeProducts, describeStream } from './output.ts';
+import { findProducts } from './products/products.ts';
 import { ratingScaleOption, type ReviewOptions } from './read/options.ts';
+import { controlSpec } from './read/specs.ts';
+import { updateJobs } from './store/jobs.ts';
 import type { ReviewTopics } from './stream/stream.ts';
+import { reviewsTable } from './tables.ts';
 
 interface FileOptions extends ReviewOptions {
   out?: string;
@@ -17,6 +25,8 @@ interface FileOptions extends ReviewOptions {
 }
 
 type Options = FileOptions & KafkaOptions & ReviewTopics & { from?: string[] };
+
+const productsExample = 'review products 청소기 --root pipeline-demo';
 
 export function define(command: Command, perform: Perform): void {
   command
@@ -35,6 +45,7 @@ export function define(command: Command, perform: Perform): void {
   addExamples(command, [
     'demo review',
     'review --from pipeline-demo/data/review/demo/reviews.ndjson --out jobs.ndjson',
+    productsExample,
     'review --brokers localhost:9092',
     'review --brokers localhost:9092 --once',
   ]);
@@ -45,10 +56,37 @@ export function define(command: Command, perform: Perform): void {
       throw usageError('Give --from PATH to read files, or --brokers HOST:PORT to read Kafka.');
     return fromKafka(context, source, options);
   });
+
+  const products = command
+    .command('products')
+    .description("Print each product's ratings, and what its unhappy buyers wrote")
+    .argument('[words...]', 'words of the title, in any order, or a product id');
+  addCommonOptions(products);
+  addExamples(products, ['demo review', productsExample]);
+  perform(products, (context, _options, words) => showProducts(context, words.join(' ')));
 }
 
 export async function runDemo(context: Context): Promise<Outcome> {
-  return fromFiles(context, [await writeDemoFile(context)], {});
+  const result = await importPaths(context, [await writeDemoFile(context)], {});
+  await reportDemoCrawls(context, result.jobs);
+  const [jobs, products] = [describeImport(context, result), await showProducts(context, '')];
+  return { json: { ...jobs.json, ...products.json }, text: `${jobs.text}\n\n${products.text}` };
+}
+
+/** What the crawler would send to the control topic once it had all of each job's reviews. */
+async function reportDemoCrawls(context: Context, jobs: { job_id: string; total_reviews: number }[]): Promise<void> {
+  const reports = jobs.map(({ job_id, total_reviews }, line) => {
+    const report = { job_id, step: 'collection', status: 'done', expected_count: total_reviews };
+    return { source: 'demo', line, value: Buffer.from(JSON.stringify(report)) };
+  });
+  await updateJobs(context, { input: await readMessages(context, reports, controlSpec), offsets: [] });
+}
+
+async function showProducts(context: Context, words: string): Promise<Outcome> {
+  const { local, store } = context;
+  const reviews = await openTable(store, reviewsTable);
+  const products = await findProducts(local, await scanTable(local, reviews), { words });
+  return { json: { products }, text: describeProducts(context, products, reviews.files.length > 0 ? words : '') };
 }
 
 function jobId(text: string): string {
@@ -59,7 +97,9 @@ function jobId(text: string): string {
 async function fromFiles(context: Context, paths: string[], options: FileOptions): Promise<Outcome> {
   const { out } = options;
   if (out === '-' && options.json) throw usageError('--out - and --json both want stdout. Give --out a file.');
-  return describeImport(context, await importPaths(context, paths, options), out);
+  const outcome = describeImport(context, await importPaths(context, paths, options), out);
+  const next = `What buyers complain of: ${commandFor(context, 'review products')}`;
+  return { ...outcome, text: outcome.text && `${outcome.text}\n\n${next}` };
 }
 
 async function fromKafka(context: Context, source: StreamSource, options: Options): Promise<Outcome> {

@@ -44,10 +44,13 @@ export const reviewColumns = {
   avg_word_length: 'double',
 } as const;
 
+/** A table gains columns only at its end. Reviews that were stored before these have null. */
+export const laterColumns = { headline: 'string' } as const;
+
 export const reviewsTable: Table = {
   name: 'reviews',
   path: 'data/review/reviews',
-  columns: { ...reviewColumns, import_id: 'string' },
+  columns: { ...reviewColumns, import_id: 'string', ...laterColumns },
   internalColumns: ['import_id'],
 };
 
@@ -55,7 +58,7 @@ export const reviewsTable: Table = {
 export const duplicatesTable: Table = {
   name: 'review_duplicates',
   path: 'data/review/duplicates',
-  columns: { ...reviewsTable.columns, reviews_version: 'long' },
+  columns: { ...reviewColumns, import_id: 'string', reviews_version: 'long', ...laterColumns },
 };
 
 /** The fields of a job's published statistics. */

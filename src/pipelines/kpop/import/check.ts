@@ -85,7 +85,12 @@ function missingCounts(input: Input, files: FileSummary[]): Note[] {
       numeric.length > 0 ? `; the numbers in ${numeric.slice(0, 5).map(quoted).join(', ')} were not used` : '';
     const message =
       file.counted === 0 && hasAnyCounts ? `the rows have no counts${beside}` : `the rows have ${effect}${beside}`;
-    return warning([file], 'view_count', message, numeric.length > 0 ? mapFlag('view_count', numeric.length === 1 ? numeric[0] : undefined) : undefined);
+    return warning(
+      [file],
+      'view_count',
+      message,
+      numeric.length > 0 ? mapFlag('view_count', numeric.length === 1 ? numeric[0] : undefined) : undefined,
+    );
   });
 }
 

@@ -1,4 +1,6 @@
 import type { Dashboard } from '../../../web/dashboard.ts';
 import { review } from './review.ts';
 
-export const dashboard: Dashboard = { paths: ['/review'], endpoints: { review } };
+export const endpoints = { review };
+
+export const dashboard: Dashboard = { paths: ['/review'], endpoints };

@@ -1,16 +1,18 @@
 // Warnings about an import: a column that is missing, or an id column that does not identify reviews.
 import type { Context } from '../../../engine/context.ts';
 import type { Relation } from '../../../engine/engine.ts';
+import { isTime } from '../../../input/columns/guessing.ts';
 import { listNames } from '../../../input/columns/names.ts';
-import { mapFlag, type Note, quoted } from '../../../input/notes.ts';
+import { mapAdvice, mapFlag, type Note, quoted } from '../../../input/notes.ts';
 import type { Input } from '../../../input/spec.ts';
+import { ratingOnPage } from '../read/ratings.ts';
 import differingSql from './differing-duplicates.sql';
 
 const noReviews = "(SELECT '' AS job_id, '' AS review_id, '' AS review_text LIMIT 0)";
 const essentials = [
-  ['rating', 'rating column'],
-  ['review_date', 'date column'],
-  ['review_text', 'text column'],
+  ['rating', 'rating column', (value: string) => Number(ratingOnPage(value) ?? value) <= 100],
+  ['review_date', 'date column', isTime],
+  ['review_text', 'text column', (value: string) => /\p{L}/u.test(value) && !isTime(value)],
 ] as const;
 
 /** A valid review has a rating, a date and a text. Says which of them a file has in no row. */
@@ -25,14 +27,15 @@ export async function missingFields({ engine }: Context, input: Input): Promise<
   return files.flatMap((file) =>
     essentials
       .filter(([field]) => file[field] === 0)
-      .map(([field, noun]): Note => {
-        const { fields = {}, unused = [] } = layouts.get(file.source) ?? {};
+      .map(([field, noun, fits]): Note => {
+        const layout = layouts.get(file.source);
+        const { fields = {}, unused = [] } = layout ?? {};
         const column = fields[field];
         const cause =
           column === undefined ? `the file has no ${noun}` : `the ${noun}, ${quoted(column)}, has no usable value`;
         const others = unused.length > 0 ? ` (not used: ${listNames(unused)})` : '';
         const message = `${cause}${others}, so none of its reviews is valid`;
-        return { kind: 'warning', field, column, message, fix: mapFlag(field), sources: [file.source] };
+        return { kind: 'warning', field, column, message, fix: mapAdvice(layout, field, fits), sources: [file.source] };
       }),
   );
 }
@@ -68,5 +71,5 @@ export function noValidReview(jobs: Record<'empty_reviews' | 'invalid_dates' | '
   const total = (figure: keyof (typeof jobs)[number]): number => jobs.reduce((sum, job) => sum + job[figure], 0);
   const causes = `${total('invalid_ratings')} invalid ratings, ${total('invalid_dates')} invalid dates, ${total('empty_reviews')} without text`;
   const message = `no review is valid (${causes}), so there is no rating; \`pipeline inspect\` shows how the files were read`;
-  return { kind: 'warning', message, fix: mapFlag('FIELD') };
+  return { kind: 'warning', message };
 }

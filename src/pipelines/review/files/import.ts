@@ -16,13 +16,14 @@ import { usageError } from '../../../runtime/errors.ts';
 import { chainAhead, together } from '../../../runtime/parallel.ts';
 import { recordRejects } from '../../../steps/rejects.ts';
 import { type Tally, tallyOf } from '../../../steps/tally.ts';
+import { commandFor } from '../../../terminal/hints.ts';
 import { writeOutFile } from '../../../terminal/out-file.ts';
 import { findScales, onFiveStars, type ReviewOptions } from '../read/options.ts';
 import { reviewSpec } from '../read/specs.ts';
 import { identifyReviews } from '../store/clean.ts';
 import { importsOf, importTxn, type Origin } from '../store/duplicates.ts';
 import { envelopeBytes, envelopePacker, type ReviewRow, reviewRowColumns } from '../store/envelopes.ts';
-import { type JobStatistics, readStatistics, updateJobs } from '../store/jobs.ts';
+import { type JobSummary, summariseJobs, updateJobs } from '../store/jobs.ts';
 import { stageReviews } from '../store/store.ts';
 import { reviewsTable } from '../tables.ts';
 import { differingDuplicates, missingFields, noValidReview } from './check.ts';
@@ -35,7 +36,7 @@ const maxPages = 16;
 
 export interface ImportResult extends Tally {
   /** Every job that the files mention, the largest first. */
-  jobs: JobStatistics[];
+  jobs: JobSummary[];
   reading: ReadingReport;
   /** The ids of the files' rows, for `importedLines`. */
   ids: Relation;
@@ -61,16 +62,22 @@ export async function importReviews(
   const jobId = options.jobId ?? defaultJobId;
   const { input, rated } = await readReviews(context, files, options);
   await recordRejects(context, 'review', input);
-  const { added, ids, stored } = await storeImport(context, files, { input, rated }, { ...options, jobId });
+  const { added, ids, stored, importId } = await storeImport(context, files, { input, rated }, { ...options, jobId });
   const notes = added < input.rowCount ? await differingDuplicates(context, input, ids, jobId, stored) : [];
   await input.close();
   await updateJobs(context);
   await compactIfNeeded(context, await openTable(context.store, reviewsTable));
 
-  const jobs = await readStatistics(context, ids);
+  const jobs = await summariseJobs(context, ids);
   if (jobs.every((job) => job.valid_reviews === 0) && !rated.notes.some(({ kind }) => kind === 'warning'))
     notes.push(noValidReview(jobs));
-  return { ...tallyOf(input, added), jobs, reading: reportReading(context, [rated], notes), ids };
+  const reading = reportReading(context, [rated], notes);
+  // The first copy of a review stays, so the same command with another flag would change nothing, or count twice.
+  if (importId && reading.notes.some(({ fix }) => fix !== null))
+    context.log.info(
+      `To read the files in another way, first take them out: ${commandFor(context, `undo ${importId}`)}`,
+    );
+  return { ...tallyOf(input, added), jobs, reading, ids };
 }
 
 /** Imports what --from names, and writes its reviews to `out`, if that is given. */
@@ -164,6 +171,8 @@ interface StoredImport {
   ids: Relation;
   /** See `StagedReviews`. */
   stored?: Relation;
+  /** What `undo` calls it. An input without rows makes no import. */
+  importId?: string;
 }
 
 /** Adds the input's new reviews to the table. `rated` is `input` with ratings out of five. */
@@ -185,6 +194,6 @@ async function storeImport(
     const { staged, txns, stored } = await stageReviews(context, reviews, { input: rated, ids, options }, entry);
     if (!known) txns.push(importTxn(entry));
     if (staged.add.length + txns.length > 0) await commit(context, reviews, { operation: 'review', ...staged, txns });
-    return { added: countRows(staged.add)!, ids: ids.all, stored };
+    return { added: countRows(staged.add)!, ids: ids.all, stored, importId: origin.id };
   });
 }

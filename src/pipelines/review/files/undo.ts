@@ -17,7 +17,7 @@ import {
   undoneCursor,
 } from '../store/duplicates.ts';
 import { updateJobs } from '../store/jobs.ts';
-import { completionsTable, duplicatesTable, reviewColumns, reviewsTable } from '../tables.ts';
+import { completionsTable, duplicatesTable, laterColumns, reviewColumns, reviewsTable } from '../tables.ts';
 import importSpansSql from './import-spans.sql';
 import successorsSql from './successors.sql';
 import undoCountsSql from './undo-counts.sql';
@@ -77,7 +77,7 @@ async function removeReviews(context: Context, id: string, dryRun: boolean): Pro
     importId: id,
     importVersion: entry.version,
     kafkaId: kafkaOrigin.id,
-    reviewColumns: Object.keys(reviewColumns)
+    reviewColumns: Object.keys({ ...reviewColumns, ...laterColumns })
       .map((name) => identifier(name))
       .join(', '),
   };

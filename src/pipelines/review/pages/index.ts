@@ -1,4 +1,7 @@
-import type { Menu } from '../../../web/browser/menu.ts';
+import { type Menu, routesTo } from '../../../web/browser/page.ts';
+import type { endpoints } from '../api/index.ts';
 import { reviewPage } from './review.ts';
 
-export const menu: Menu = { pages: [{ path: '/review', title: 'Reviews', draw: reviewPage }] };
+const route = routesTo<typeof endpoints>();
+
+export const menu: Menu = { routes: [route('/review', 'review', reviewPage)] };

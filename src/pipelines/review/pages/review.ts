@@ -1,24 +1,14 @@
 import * as Plot from '@observablehq/plot';
 import { withFilters } from '../../../web/browser/address.ts';
 import { chart, countTick, seriesColour, tip } from '../../../web/browser/chart.ts';
-import { select } from '../../../web/browser/controls.ts';
+import { input, select } from '../../../web/browser/controls.ts';
 import { type Child, h } from '../../../web/browser/dom.ts';
 import { decimal, percent, plural, rating, whole } from '../../../web/browser/format.ts';
+import type { Page } from '../../../web/browser/page.ts';
 import { chartTable, type Column, minor, numberColumn, table } from '../../../web/browser/table.ts';
-import { view } from '../../../web/browser/view.ts';
-import {
-  emptyPage,
-  figures,
-  heading,
-  link,
-  meter,
-  meters,
-  notice,
-  panel,
-  quiet,
-  swatch,
-} from '../../../web/browser/widgets.ts';
+import { emptyPage, figures, link, meter, meters, notice, panel, quiet, swatch } from '../../../web/browser/widgets.ts';
 import type { Job, KeywordTag, Review, ReviewAnswer, Tally } from '../api/review.ts';
+import { productPanels } from './products.ts';
 
 const weekdays = ['Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat', 'Sun'];
 const reasons = { empty_review: 'No text', invalid_date: 'No valid date', invalid_rating: 'No valid rating' };
@@ -27,24 +17,24 @@ const sum = (values: number[]): number => values.reduce((total, value) => total 
 const countOf = (tallies: Tally[], value: string): number =>
   tallies.find((tally) => tally.value === value)?.reviews ?? 0;
 
-export async function reviewPage(): Promise<Child> {
-  return [
-    heading('Reviews', 'Product reviews by crawl job, with those from free trials kept apart.'),
-    await view<ReviewAnswer>('review', {
-      empty: ({ jobs }) => jobs.length === 0 && emptyPage('No reviews yet', 'review --from reviews.csv', 'review'),
-      controls: ({ jobs, job }) =>
-        select('Job', 'job', [['', 'All jobs'], ...jobs.map(({ job_id }) => job_id).sort()], job),
-      panels,
-    }),
-  ];
-}
+export const reviewPage: Page<ReviewAnswer> = {
+  title: 'Reviews',
+  lead: 'What buyers complain of in each product, and then the crawl jobs, with reviews from free trials kept apart.',
+  empty: ({ jobs }) => jobs.length === 0 && emptyPage('No reviews yet', 'review --from reviews.csv', 'review'),
+  controls: ({ jobs, job }) => [
+    input('Product', 'product', { placeholder: 'Words of its title' }),
+    select('Job', 'job', [['', 'All jobs'], ...jobs.map(({ job_id }) => job_id).sort()], job),
+  ],
+  panels,
+};
 
-function panels({ jobs, job, tallies, keywords, latest }: ReviewAnswer): Child {
+function panels({ products, jobs, job, tallies, keywords, latest }: ReviewAnswer): Child {
   const chosen = job === null ? jobs : jobs.filter(({ job_id }) => job_id === job);
   if (chosen.length === 0) return [notice(`There is no job “${job}”.`), jobsPanel(jobs, job)];
   const of = (trait: Tally['trait']): Tally[] => tallies.filter((tally) => tally.trait === trait);
   const months = of('month').map((tally) => ({ ...tally, value: tally.value.replace(/..$/, '-$&') }));
   return [
+    productPanels(products),
     jobsPanel(jobs, job),
     ratingsPanel(of('regular_stars'), of('trial_stars')),
     validityPanel(chosen, of('reason')),

@@ -10,7 +10,10 @@ import {
 } from '../../../input/columns/guessing.ts';
 import type { Field, InputSpec } from '../../../input/spec.ts';
 import { dateInSentence } from '../../../input/values/pages.ts';
-import { ratingOnPage } from './ratings.ts';
+import { ratingOnPage, saysStars } from './ratings.ts';
+
+/** Line ends, tabs and Unicode's other spaces, which all separate words as a space does. */
+export const otherSpaces = String.raw`[\x{9}-\x{d}\x{85}\x{a0}\x{1680}\x{2000}-\x{200b}\x{2028}\x{2029}\x{202f}\x{205f}\x{3000}\x{feff}]`;
 
 const count = (name: string, ...aliases: string[]): Field => ({ name, type: 'integer', lenient: true, aliases });
 
@@ -49,14 +52,18 @@ const reviewFields: Field[] = [
   {
     name: 'review_text',
     type: 'text',
+    // What the cleaning has to look into: other spaces, HTML, and talk of a trial.
+    unusual: `${otherSpaces}|[<&]|체험`,
     aliases: ['review_content', '리뷰 내용', '리뷰', '내용', 'review', 'review_body', 'content', 'text', 'comment'],
   },
   { name: 'keywords', type: 'json', aliases: ['review_keywords', '키워드'] },
   count('review_help_count', 'review_help_cnt', '도움수', 'helpful_count'),
   { name: 'crawled_at', type: 'text', notFuture: true, notBefore: 'review_date', fromWrapper: true },
-  // Never stored: these two only tell apart reviews that have no id.
+  // Never stored: it only tells apart reviews that have no id.
   { name: 'reviewer', type: 'text', aliases: ['구매자 이름', '작성자', 'author', 'user_name'] },
   { name: 'headline', type: 'text', aliases: ['리뷰 제목', 'review_title'] },
+  // A headline too. As aliases, these would change the ids made for reviews that lakes hold already.
+  { name: 'summary', type: 'text', aliases: ['review_headline', 'review_summary', '헤드라인'] },
 ];
 
 /** Without `jobId` to fall back on, a review that names no job is a reject. */
@@ -122,7 +129,7 @@ function guessRating(table: Guessing): void {
     (column) => wordsOf(column) !== 'star rating' || isOwnRating(table, column),
   );
   const spelled = (): string[] =>
-    columnsLike(table, /./, (it) => /[★⭐]|stars?\b|만점|width/i.test(it) && ratingIn(it) <= 5, notTheRating);
+    columnsLike(table, /./, (it) => saysStars.test(it) && ratingIn(it) <= 5, notTheRating);
   const candidates = named.length > 0 ? named : [...spelled(), ...oneToFive(table)];
   const overall = candidates.filter((column) => /overall|종합|총점/.test(wordsOf(column)));
   const [best, ...others] = overall.length === 1 ? overall : candidates;

@@ -7,6 +7,7 @@ import type { AddFile, Txn } from '../../../lake/actions.ts';
 import type { Changes } from '../../../lake/changes.ts';
 import { commit, retryOnConflict } from '../../../lake/commit.ts';
 import { openTable, type Snapshot } from '../../../lake/snapshot.ts';
+import { together } from '../../../runtime/parallel.ts';
 import { backlogOf } from '../../../steps/derived.ts';
 import { jobsTable, reviewsTable, statisticsColumns } from '../tables.ts';
 import jobsSql from './jobs.sql';
@@ -55,7 +56,7 @@ export async function updateJobs(context: Context, { input, offsets }: Control =
     const jobs = await openTable(store, jobsTable);
     const reviews = await openTable(store, reviewsTable);
     const { changes, txns, isEmpty } = await backlogOf(jobs, reviews, log);
-    if (isEmpty && offsets.length === 0) return;
+    if (isEmpty && offsets.length === 0 && !input) return;
 
     const added = appendedFiles(reviews, changes);
     const changed = await computeJobs(engine, await scanTable(engine, jobs), reviews, added, input);
@@ -69,9 +70,8 @@ export async function updateJobs(context: Context, { input, offsets }: Control =
   });
 }
 
-// A job's statistics, as `--json` prints them and Kafka gets them.
-
-export interface JobStatistics {
+/** A job's statistics, as Kafka gets them. */
+interface JobStatistics {
   job_id: string;
   total_reviews: number;
   valid_reviews: number;
@@ -94,10 +94,29 @@ export const statisticsJson = `@json_bytes(${Object.keys(statisticsColumns).join
 export const statisticsSql = `SELECT job_id, ${statisticsJson} AS json
   FROM {{jobs}} WHERE job_id IN (SELECT job_id FROM {{reviews}})`;
 
-/** The stored statistics of the jobs that `reviews` mentions, the largest job first. */
-export async function readStatistics({ engine, store }: Context, reviews: Relation): Promise<JobStatistics[]> {
+/** What an import prints of a job. `avg_rating` is of valid reviews only, and `avg_rating_all` of all its `ratings`. */
+export interface JobSummary extends JobStatistics {
+  ratings: number;
+  avg_rating_all: number | null;
+}
+
+/** One row per job that `ids` mentions. */
+const allRatingsSql = `SELECT job_id, count(*) AS ratings,
+    CAST(sum(CAST(rating AS DECIMAL(18, 4))) AS DOUBLE) / count(*) AS avg_rating_all
+  FROM {{reviews}} WHERE is_valid_rating = 1 AND job_id IN (SELECT job_id FROM {{ids}}) GROUP BY job_id`;
+
+/** The jobs that a relation mentions, the largest first. */
+export async function summariseJobs({ engine, store }: Context, mentioned: Relation): Promise<JobSummary[]> {
   const jobs = await scanTable(engine, await openTable(store, jobsTable));
-  const sql = `${statisticsSql} ORDER BY total_reviews DESC, job_id`;
-  const rows = await engine.query<{ json: Uint8Array }>(sql, { jobs, reviews });
-  return rows.map(({ json }) => JSON.parse(Buffer.from(json).toString()) as JobStatistics);
+  const reviews = await scanTable(engine, await openTable(store, reviewsTable));
+  const { relation: ids } = await engine.materialize('SELECT DISTINCT job_id FROM {{mentioned}}', { mentioned });
+  const [rows, averages] = await together(
+    engine.query<{ json: Uint8Array }>(`${statisticsSql} ORDER BY total_reviews DESC, job_id`, { jobs, reviews: ids }),
+    engine.query<Pick<JobSummary, 'job_id' | 'ratings' | 'avg_rating_all'>>(allRatingsSql, { reviews, ids }),
+  );
+  const averageOf = new Map(averages.map((row) => [row.job_id, row]));
+  return rows.map(({ json }) => {
+    const job = JSON.parse(Buffer.from(json).toString()) as JobStatistics;
+    return { ...job, ratings: 0, avg_rating_all: null, ...averageOf.get(job.job_id) };
+  });
 }

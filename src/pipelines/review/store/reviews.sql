@@ -11,10 +11,16 @@ WITH normalised AS (
     END AS written_on,
     -- pandas writes a dictionary to CSV with single quotes.
     coalesce(@json_to_map(keywords), @json_to_map(replace(keywords, '''', '"')), @json_to_map('{}')) AS keywords,
-    @replace_matches(CASE
-      WHEN NOT $literal AND (contains(review_text, '<') OR contains(review_text, '&')) THEN @without_html(review_text)
-      ELSE coalesce(review_text, '')
-    END, $otherSpaces, ' ') AS spaced
+    nullif(coalesce(headline, summary), '등록된 헤드라인이 없습니다') AS headline,
+    -- The reader's one pass over the text spares a plain review those for HTML, other spaces and trial notices.
+    coalesce(review_text_is_plain, true) AS is_plain,
+    CASE
+      WHEN coalesce(review_text_is_plain, true) THEN coalesce(review_text, '')
+      ELSE @replace_matches(CASE
+        WHEN NOT $literal AND (contains(review_text, '<') OR contains(review_text, '&')) THEN @without_html(review_text)
+        ELSE review_text
+      END, $otherSpaces, ' ')
+    END AS spaced
   FROM {{input}} AS input
   -- Both of these are usually small, so the engine hashes them and streams the wide input rows past.
   LEFT JOIN {{madeIds}} AS made_ids USING (_source, _line)
@@ -39,11 +45,12 @@ flagged AS (
     *,
     CASE
       WHEN $literal THEN coalesce(review_text LIKE '쿠팡체험단%', false)
-      WHEN contains(spaced, '체험')
+      WHEN NOT is_plain AND contains(spaced, '체험')
         THEN @matches(@replace_matches(replace(spaced, ' ', ''), $trialDenial, '.'), $trialClaim)
       ELSE false
     END AS is_trial,
     CASE
+      WHEN NOT $literal AND spaced = '등록된 리뷰내용이 없습니다' THEN true
       WHEN NOT $literal AND letter_count IN (12, 13) THEN @matches(spaced, '^ *등록된 *리뷰 *내용이 *없습니다[.]? *$')
       ELSE word_count = 0
     END AS is_empty,
@@ -74,13 +81,14 @@ SELECT
   month(written_on) AS month,
   day(written_on) AS day,
   quarter(written_on) AS quarter,
-  @format_day(written_on, 'yyyyMM') AS yyyymm,
-  @format_day(written_on, 'yyyyMMdd') AS yyyymmdd,
+  CAST(year(written_on) * 100 + month(written_on) AS STRING) AS yyyymm,
+  CAST(year(written_on) * 10000 + month(written_on) * 100 + day(written_on) AS STRING) AS yyyymmdd,
   @format_day(written_on, 'EEE') AS weekday,
   @timestamp_ms(CAST(@days_between(DATE '1970-01-01', written_on) AS BIGINT) * 86400000) AS review_timestamp,
   weekofyear(written_on) AS week_of_year,
   text_length,
   word_count,
   @count_sentences(spaced) AS sentence_count,
-  coalesce(CAST(letter_count AS DOUBLE) / nullif(word_count, 0), 0) AS avg_word_length
+  coalesce(CAST(letter_count AS DOUBLE) / nullif(word_count, 0), 0) AS avg_word_length,
+  headline
 FROM flagged
