@@ -1,9 +1,9 @@
 import { resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { ranking } from '../../src/pipelines/kpop/gold/ranking.ts';
-import { runKpop, type RunOptions } from '../../src/pipelines/kpop/run/job.ts';
 import { sandbox } from '../support/cli.ts';
 import { quietContext } from '../support/input.ts';
+import { runKpop, type RunOptions } from '../support/kpop-steps.ts';
 import { landedRows } from '../support/landing.ts';
 
 async function run(name: string, options: RunOptions = {}) {

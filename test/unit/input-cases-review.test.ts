@@ -131,3 +131,14 @@ test("--date-order settles the date in a file's name that ages count back from",
   expect(await dateUnder({ dateOrder: 'dmy' })).toEqual(['2024-04-01']);
   expect(await dateUnder({ dateOrder: 'mdy' })).toEqual(['2024-03-02']);
 });
+
+test('dates of six digits, and ratings in another language without a header', async () => {
+  await expect(review('six-digit-dates.xlsx')).rejects.toThrow(/2024-03-15 \(ymd\); say which with --date-order/);
+  const dated = await review('six-digit-dates.xlsx', { dateOrder: 'ymd' });
+  expect(dated.column('review_date')).toEqual(['2024-03-15', '2023-11-28', '2024-01-02']);
+  expect(dated.job.avg_rating).toBeCloseTo(11 / 3);
+
+  await expect(review('no-header-word-ratings.csv')).rejects.toThrow('give --no-header');
+  const options = { header: false, map: { rating: '2', review_text: '3' } };
+  expect((await review('no-header-word-ratings.csv', options)).column('rating')).toEqual([5, 2, 5]);
+});

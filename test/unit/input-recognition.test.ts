@@ -9,7 +9,7 @@ import { countOnPage, dateInSentence, durationOnPage } from '../../src/input/val
 import { readSightings } from '../../src/pipelines/kpop/import/read.ts';
 import { landingSpec } from '../../src/pipelines/kpop/landing/landing.ts';
 import { idInUrl } from '../../src/pipelines/kpop/landing/video-ids.ts';
-import type { ImportOptions } from '../../src/pipelines/kpop/youtube/options.ts';
+import type { ImportOptions } from '../../src/pipelines/kpop/import/flags.ts';
 import { ratingOnPage } from '../../src/pipelines/review/read/ratings.ts';
 import { ndjson } from '../support/cli.ts';
 import { contentOf, inputBench } from '../support/input.ts';

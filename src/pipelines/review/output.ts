@@ -17,7 +17,7 @@ import { describeTally } from '../../terminal/tally.ts';
 import type { ImportResult } from './files/import.ts';
 import type { StuckJob } from './pending.ts';
 import type { Complaint, Product } from './products/products.ts';
-import type { JobSummary } from './store/jobs.ts';
+import type { JobStatistics } from './store/jobs.ts';
 import type { ReviewStreamResult } from './stream/stream.ts';
 
 const shown = {
@@ -33,7 +33,7 @@ const shown = {
 
 const average = (rating: number | null): Cell => right(rating === null ? '-' : rating.toFixed(2));
 
-function ratingLines({ rating_distribution: counts, valid_reviews: valid }: JobSummary): string {
+function ratingLines({ rating_distribution: counts, valid_reviews: valid }: JobStatistics): string {
   const stars = ['5', '4', '3', '2', '1', ...(counts['0'] ? ['0'] : [])];
   const rows = stars.map((star) => {
     const count = counts[star] ?? 0;
@@ -42,7 +42,7 @@ function ratingLines({ rating_distribution: counts, valid_reviews: valid }: JobS
   return formatTable(['Stars', '', 'Reviews', 'Share'], rows);
 }
 
-function keywordLines({ keyword_tags: tags }: JobSummary): string[] {
+function keywordLines({ keyword_tags: tags }: JobStatistics): string[] {
   const keywords = [...new Set(tags.map(({ keyword }) => keyword))];
   const rows = keywords.slice(0, shown.keywords).map((keyword) => {
     const own = tags.filter((tag) => tag.keyword === keyword).sort((a, b) => b.count - a.count);
@@ -55,7 +55,7 @@ function keywordLines({ keyword_tags: tags }: JobSummary): string[] {
 }
 
 /** A line for each job, then the ratings and keywords of the largest. */
-function describeJobs(jobs: JobSummary[]): string {
+function describeJobs({ jobs, allRatings }: ImportResult): string {
   const overview = formatTable(
     [
       'Job',
@@ -81,7 +81,7 @@ function describeJobs(jobs: JobSummary[]): string {
         job.trial_reviews,
         average(job.avg_rating),
         average(job.avg_rating_without_trial),
-        average(job.avg_rating_all),
+        average(allRatings.find(({ job_id }) => job_id === job.job_id)?.avg_rating ?? null),
       ]),
     { lesser: ['Invalid rating', 'Invalid date', 'Empty'] },
   );
@@ -102,9 +102,9 @@ function describeJobs(jobs: JobSummary[]): string {
 export function describeImport(context: Context, result: ImportResult, out?: string): Outcome {
   const { jobs, reading, rejected } = result;
   const summary = describeTally(context, 'review', result);
-  const json = { ...summary.json, jobs, reading };
+  const json = { ...summary.json, jobs, all_ratings: result.allRatings, reading };
   const wrote = out && out !== '-' ? `\nWrote ${out}.` : '';
-  const text = `${summary.text}${wrote}\n\n${describeJobs(jobs)}`;
+  const text = `${summary.text}${wrote}\n\n${describeJobs(result)}`;
   if (out !== '-') return { json, text };
   context.log.info(text);
   // With --quiet, nothing else would tell of the rejects.

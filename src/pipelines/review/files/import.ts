@@ -23,7 +23,7 @@ import { reviewSpec } from '../read/specs.ts';
 import { identifyReviews } from '../store/clean.ts';
 import { importsOf, importTxn, type Origin } from '../store/duplicates.ts';
 import { envelopeBytes, envelopePacker, type ReviewRow, reviewRowColumns } from '../store/envelopes.ts';
-import { type JobSummary, summariseJobs, updateJobs } from '../store/jobs.ts';
+import { type AllRatings, type JobStatistics, summariseJobs, updateJobs } from '../store/jobs.ts';
 import { stageReviews } from '../store/store.ts';
 import { reviewsTable } from '../tables.ts';
 import { differingDuplicates, missingFields, noValidReview } from './check.ts';
@@ -36,7 +36,8 @@ const maxPages = 16;
 
 export interface ImportResult extends Tally {
   /** Every job that the files mention, the largest first. */
-  jobs: JobSummary[];
+  jobs: JobStatistics[];
+  allRatings: AllRatings[];
   reading: ReadingReport;
   /** The ids of the files' rows, for `importedLines`. */
   ids: Relation;
@@ -68,7 +69,7 @@ export async function importReviews(
   await updateJobs(context);
   await compactIfNeeded(context, await openTable(context.store, reviewsTable));
 
-  const jobs = await summariseJobs(context, ids);
+  const { jobs, allRatings } = await summariseJobs(context, ids);
   if (jobs.every((job) => job.valid_reviews === 0) && !rated.notes.some(({ kind }) => kind === 'warning'))
     notes.push(noValidReview(jobs));
   const reading = reportReading(context, [rated], notes);
@@ -77,7 +78,7 @@ export async function importReviews(
     context.log.info(
       `To read the files in another way, first take them out: ${commandFor(context, `undo ${importId}`)}`,
     );
-  return { ...tallyOf(input, added), jobs, reading, ids };
+  return { ...tallyOf(input, added), jobs, allRatings, reading, ids };
 }
 
 /** Imports what --from names, and writes its reviews to `out`, if that is given. */

@@ -70,8 +70,8 @@ export async function updateJobs(context: Context, { input, offsets }: Control =
   });
 }
 
-/** A job's statistics, as Kafka gets them. */
-interface JobStatistics {
+/** A job's statistics, as `--json` prints them and Kafka gets them. */
+export interface JobStatistics {
   job_id: string;
   total_reviews: number;
   valid_reviews: number;
@@ -94,29 +94,28 @@ export const statisticsJson = `@json_bytes(${Object.keys(statisticsColumns).join
 export const statisticsSql = `SELECT job_id, ${statisticsJson} AS json
   FROM {{jobs}} WHERE job_id IN (SELECT job_id FROM {{reviews}})`;
 
-/** What an import prints of a job. `avg_rating` is of valid reviews only, and `avg_rating_all` of all its `ratings`. */
-export interface JobSummary extends JobStatistics {
+/** A job's statistics average its valid reviews. This also covers the ratings without text or a date. */
+export interface AllRatings {
+  job_id: string;
   ratings: number;
-  avg_rating_all: number | null;
+  avg_rating: number;
 }
 
-/** One row per job that `ids` mentions. */
 const allRatingsSql = `SELECT job_id, count(*) AS ratings,
-    CAST(sum(CAST(rating AS DECIMAL(18, 4))) AS DOUBLE) / count(*) AS avg_rating_all
-  FROM {{reviews}} WHERE is_valid_rating = 1 AND job_id IN (SELECT job_id FROM {{ids}}) GROUP BY job_id`;
+    CAST(sum(CAST(rating AS DECIMAL(18, 4))) AS DOUBLE) / count(*) AS avg_rating
+  FROM {{reviews}} WHERE is_valid_rating = 1 AND job_id IN (SELECT job_id FROM {{ids}}) GROUP BY job_id ORDER BY job_id`;
 
-/** The jobs that a relation mentions, the largest first. */
-export async function summariseJobs({ engine, store }: Context, mentioned: Relation): Promise<JobSummary[]> {
+/** Of the jobs that a relation mentions: their stored statistics, the largest job first, and all their ratings. */
+export async function summariseJobs(
+  { engine, store }: Context,
+  mentioned: Relation,
+): Promise<{ jobs: JobStatistics[]; allRatings: AllRatings[] }> {
   const jobs = await scanTable(engine, await openTable(store, jobsTable));
   const reviews = await scanTable(engine, await openTable(store, reviewsTable));
   const { relation: ids } = await engine.materialize('SELECT DISTINCT job_id FROM {{mentioned}}', { mentioned });
-  const [rows, averages] = await together(
+  const [rows, allRatings] = await together(
     engine.query<{ json: Uint8Array }>(`${statisticsSql} ORDER BY total_reviews DESC, job_id`, { jobs, reviews: ids }),
-    engine.query<Pick<JobSummary, 'job_id' | 'ratings' | 'avg_rating_all'>>(allRatingsSql, { reviews, ids }),
+    engine.query<AllRatings>(allRatingsSql, { reviews, ids }),
   );
-  const averageOf = new Map(averages.map((row) => [row.job_id, row]));
-  return rows.map(({ json }) => {
-    const job = JSON.parse(Buffer.from(json).toString()) as JobStatistics;
-    return { ...job, ratings: 0, avg_rating_all: null, ...averageOf.get(job.job_id) };
-  });
+  return { jobs: rows.map(({ json }) => JSON.parse(Buffer.from(json).toString()) as JobStatistics), allRatings };
 }
