@@ -42,7 +42,7 @@ export async function releases(reader: Reader): Promise<Releases> {
       recent_days: board.recentDays,
       near_days: board.nearDays,
       premieres: await board.premieresDue(catalog),
-      recent: await board.releasesSince(catalog, board.recentDays * dayMs, 'mv'),
+      recent: await board.recentReleases(catalog),
       comebacks: acts.filter((act) => act.comeback_due),
       milestones: prepared ? await board.nearMilestones(catalog, prepared) : [],
       forecast_problem: problem ? t.page.unusableModel(problem) : forecast ? null : t.noForecast,

@@ -3,16 +3,19 @@ import type { Value } from '../../../engine/engine.ts';
 import { type Cell, formatNumber, formatTable, paint, printable, right, wrap } from '../../../terminal/format.ts';
 import type { Sheet } from '../../../terminal/sheet.ts';
 import { markDays, markNames } from '../release/curve.ts';
-import { type Hourly, maxHourlyGapHours } from '../release/hourly.ts';
+import { followedHours, type Hourly, maxHourlyGapHours } from '../release/hourly.ts';
 import type { Release, Row } from '../release/release.ts';
 import { shownDays, type Words } from '../release/words.ts';
 
 const titleLength = 32;
 
-function opening(release: Release, words: Words): string[] {
+function opening(release: Release, words: Words, headline = words.headline(release)): string[] {
   const { title, video_id, name } = release;
   const about = [words.name(name), video_id, words.published(release)].filter(Boolean).join(', ');
-  return [wrap(`${paint('bold', printable(title ?? video_id))}\n${printable(about)}`), wrap(words.headline(release))];
+  return [
+    wrap(`${paint('bold', printable(title ?? video_id))}\n${printable(about)}`),
+    wrap([headline, words.frozen(release)].filter(Boolean).join('\n')),
+  ];
 }
 
 export function describeRelease(release: Release, top: number, words: Words): string {
@@ -93,6 +96,7 @@ export function describeHours(release: Release, hourly: Hourly, unmatched: strin
   const expected = release.forecast?.marks['24h'];
   const firstDay = release.marks['24h'];
   const answer = [
+    (release.comparison?.age_days ?? 0) * 24 <= followedHours && words.headline(release),
     firstDay.views !== null && t.firstDay(words.reading(firstDay)),
     expected && t.expectedFirstDay(words.expected(expected)),
     (expected || release.is_too_early) && words.caveat(release),
@@ -104,7 +108,7 @@ export function describeHours(release: Release, hourly: Hourly, unmatched: strin
     hours.length > 0 && t.hoursNote,
   ];
   const paragraph = (lines: unknown[]): string => wrap(lines.filter(Boolean).join('\n'));
-  return [...opening(release, words), paragraph(answer), hours.length > 0 ? table : t.noHours, paragraph(notes)]
+  return [...opening(release, words, paragraph(answer)), hours.length > 0 ? table : t.noHours, paragraph(notes)]
     .filter(Boolean)
     .join('\n\n');
 }
@@ -121,10 +125,12 @@ export function releaseSheet(release: Release, words: Words): Sheet {
       words.name(row.name),
       row.published_at,
       row.views,
-      age ?? null,
+      age === undefined ? null : Number(age.toFixed(3)),
       row.same_age?.views ?? null,
       ...markNames.map((mark) => row.marks[mark].views),
-      markNames.filter((mark) => row.marks[mark].is_interpolated).join(' '),
+      Object.entries({ at_age: row.same_age, ...row.marks })
+        .flatMap(([name, count]) => (count?.is_interpolated ? name : []))
+        .join(' '),
     ]);
   const described = ['role', 'video_id', 'title', 'artist', 'name', 'published_at', 'views'];
   return {

@@ -73,6 +73,8 @@ const en = {
   timeUnknown: 'time not known',
   notForecastUntilOpen: 'It is not compared or forecast until it opens.',
 
+  frozen: (first: string, last: string): string =>
+    `The source's counts stood still ${first === last ? `on ${first}` : `from ${first} to ${last}`}, so its views then were higher than shown.`,
   tooLittle: 'Too little of its first 30 days is measured to compare it with other releases.',
   withoutUsual: (age: string, views: string, kind: Kind): string =>
     `At ${age} it had ${views} views. No earlier ${kindsOf(kind)} of the act were measured at that age.`,
@@ -187,6 +189,8 @@ const ko: typeof en = {
   timeUnknown: '시각 미정',
   notForecastUntilOpen: '공개 전에는 비교하거나 예측하지 않습니다.',
 
+  frozen: (first, last) =>
+    `${first === last ? first : `${first} ~ ${last}`}에는 원본의 집계가 멈춰 있어, 실제 조회수는 표시된 것보다 많았습니다.`,
   tooLittle: '첫 30일의 집계가 부족해 다른 영상과 비교할 수 없습니다.',
   withoutUsual: (age, views, kind) =>
     `공개 ${age} 만에 ${views} 회를 기록했습니다. 같은 시점에 집계된 이전 ${kindsKo[kind]} 기록은 없습니다.`,

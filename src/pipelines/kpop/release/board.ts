@@ -25,14 +25,19 @@ const maxMilestones = 100;
 const mostViewed = 1000;
 
 /** The official uploads of a kind, or of any, that came out within a time of the last fetch, newest first. */
-export async function releasesSince(catalog: Catalog, withinMs: number, kind?: Kind): Promise<RecentRelease[]> {
-  const recent = await catalog.find(
+export function uploadsSince(catalog: Catalog, withinMs: number, kind?: Kind): Promise<Video[]> {
+  return catalog.find(
     `is_official AND artist <> $other AND NOT is_waiting AND views IS NOT NULL AND published >= $since
       AND kind = coalesce($kind, kind)`,
     { other: otherArtist, since: (catalog.lastFetchedAt ?? 0) - withinMs, kind: kind ?? null },
   );
-  const earlier: Video[][] = [];
-  for (const video of recent) earlier.push(earlierThan(video, await catalog.releases(video.kind, true)));
+}
+
+/** Official MVs, newest first. */
+export async function recentReleases(catalog: Catalog): Promise<RecentRelease[]> {
+  const recent = await uploadsSince(catalog, recentDays * dayMs, 'mv');
+  const releases = await catalog.releases('mv', true);
+  const earlier = recent.map((mv) => earlierThan(mv, releases));
   const months = await catalog.firstMonths([...new Set([...recent, ...earlier.flat()])]);
   return recent.map((video, at) => ({
     ...rowOf(catalog, video, months.get(video.video_id)),

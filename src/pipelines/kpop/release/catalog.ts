@@ -12,6 +12,7 @@ import { latestPremieres } from '../bronze/side-tables.ts';
 import { premieresTable } from '../bronze/tables.ts';
 import type { Calendar } from '../silver/calendar.ts';
 import { defineMeasurements, type Measurements } from '../silver/measurements.ts';
+import { frozenDays } from '../silver/notices.ts';
 import { type CountReader, fileCountReader, firstMonth, firstMonthReach, type Followed } from './counts.ts';
 import { maxWaitingViews, minWait, type Point } from './curve.ts';
 import videosSql from './videos.sql';
@@ -40,6 +41,8 @@ export interface Catalog {
   /** False in a format 1 lake, whose videos all count as `other`. */
   hasKinds: boolean;
   calendar: Calendar;
+  /** The days on which the source's counts stood still, so that they are older than they seem. */
+  frozenDays: string[];
   /** The keys of the acts that have a video. */
   artists(): Promise<string[]>;
   /** Newest first, with the collaborations that it does not lead. */
@@ -101,6 +104,7 @@ export async function openCatalog(
     lastFetchedAt: silver.state?.lastFetchedAt ?? null,
     hasKinds: silver.knowsKinds,
     calendar: silver.calendar,
+    frozenDays: frozenDays(silver.state),
     find,
     async artists() {
       const sql = 'SELECT DISTINCT artist FROM {{credited}} WHERE artist <> $other';

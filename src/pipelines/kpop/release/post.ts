@@ -3,12 +3,12 @@ import { type Context, inScope } from '../../../engine/context.ts';
 import { dayMs, hourMs } from '../../../runtime/time.ts';
 import { formatNumber, formatTable, paint, printable, right } from '../../../terminal/format.ts';
 import { loadNames } from '../artists/display.ts';
-import { premieresDue, type RecentRelease, releasesSince } from './board.ts';
+import { premieresDue, uploadsSince } from './board.ts';
 import { type Catalog, openCatalog } from './catalog.ts';
 import { likesAt, type Point, viewsAt } from './curve.ts';
-import { forecastFirstDay } from './first-day.ts';
+import { type Expected, forecastFirstDay } from './first-day.ts';
 import { followedHours } from './hourly.ts';
-import { earlierThan, type Release, type Row, standingAt } from './release.ts';
+import { earlierThan, type Release, type Row, rowOf, standingAt } from './release.ts';
 import { type Words, wordsIn } from './words.ts';
 
 /** An hourly run that is late, or has missed a turn, still has a count this close. */
@@ -50,6 +50,7 @@ export function postOf(release: Release, points: Point[], words: Words): string 
     expected && t.expectedFirstDay(words.expected(expected)),
     comparison?.times_usual && `${t.ofUsualAt(words.times(comparison.times_usual), words.age(comparison.age_days))}.`,
     next && t.toGo(t.count(next.views), t.count(next.views - views!)),
+    words.frozen(release),
     t.readAt(`${words.clock(last_seen, timezone)} ${timezone}`),
     link,
   ]
@@ -89,7 +90,7 @@ export async function releasePosts(context: Context, ids: string[], atHours: num
 }
 
 export interface ReleasesNow {
-  json: { releases: (RecentRelease & { last_hour: number | null })[]; premieres: Row[] };
+  json: { releases: (Row & { last_hour: number | null; expected_24h: Expected | null })[]; premieres: Row[] };
   text: string;
 }
 
@@ -97,13 +98,18 @@ export interface ReleasesNow {
 export function releasesNow(context: Context): Promise<ReleasesNow> {
   const words = wordsIn(context.language);
   const { t } = words;
-  const { act, title, age, views, ofUsual, due } = t.columns;
+  const { act, title, age, views, due } = t.columns;
   return withCatalog(context, async (catalog) => {
-    const young = await releasesSince(catalog, followedHours * hourMs);
-    const months = await catalog.firstMonths([]);
+    // No comparison is made here: the earlier releases' counts lie all over the lake, and this runs every hour.
+    const young = await uploadsSince(catalog, followedHours * hourMs);
+    const months = await catalog.firstMonths(young);
     const releases = young
-      .map((release) => ({ ...release, last_hour: lastHourOf(months.get(release.video_id) ?? []) }))
-      .sort((a, b) => b.views! - a.views!);
+      .sort((a, b) => b.views! - a.views!)
+      .map((video) => {
+        const points = months.get(video.video_id) ?? [];
+        const expected_24h = forecastFirstDay(points, points.at(-1)?.age ?? 0);
+        return { ...rowOf(catalog, video, points), last_hour: lastHourOf(points), expected_24h };
+      });
     const premieres = await premieresDue(catalog);
     const { zone } = catalog.calendar;
     const named = (row: Row): string[] => [words.name(row.name), printable(row.title ?? row.video_id, titleLength)];
@@ -114,12 +120,12 @@ export function releasesNow(context: Context): Promise<ReleasesNow> {
         right(words.age((Date.parse(row.last_seen) - Date.parse(row.published_at!)) / dayMs)),
         row.views,
         right(row.last_hour === null ? '–' : `+${formatNumber(row.last_hour)}`),
-        right(row.comparison?.times_usual ? words.times(row.comparison.times_usual) : '–'),
+        right(row.expected_24h ? t.expected(t.count(row.expected_24h.views)) : words.reading(row.marks['24h'])),
       ]);
     const premiereRows = premieres.slice(0, maxListed).map((row) => [words.due(row, zone), ...named(row)]);
     const parts = [
       releases.length > 0 &&
-        `${paint('bold', t.newReleases)}\n${formatTable([act, title, age, views, t.columns.lastHour, ofUsual], releaseRows)}`,
+        `${paint('bold', t.newReleases)}\n${formatTable([act, title, age, views, t.columns.lastHour, t.marks['24h']], releaseRows)}`,
       premieres.length > 0 &&
         `${paint('bold', t.premieres)}\n${formatTable([`${due} (${zone})`, act, title], premiereRows)}`,
     ];

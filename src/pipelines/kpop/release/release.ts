@@ -45,6 +45,8 @@ export interface Standing {
 export interface Release extends Row, Outlook {
   /** The lake's, in which its days and hours are given. */
   timezone: string;
+  /** Those of its first month, and the day of its latest count, on which the source's counts stood still. */
+  frozen_days: string[];
   comparison: (Standing & { rank: number; rank_of: number }) | null;
   earlier: Row[];
   /** Each other act's latest release that was measured at that age, most views first. */
@@ -134,6 +136,10 @@ export async function releaseOf(catalog: Catalog, video: Video, path: VideoPath 
   return {
     ...row(video),
     timezone: catalog.calendar.zone,
+    frozen_days: catalog.frozenDays.filter((day) => {
+      const age = catalog.calendar.endOf(day) - (video.published ?? Infinity);
+      return (age > 0 && age <= firstMonth + dayMs) || day === catalog.calendar.dayOf(video.last_seen);
+    }),
     comparison: standing && {
       ...standing,
       rank: 1 + others.filter(({ same_age }) => same_age!.views > standing.views).length,

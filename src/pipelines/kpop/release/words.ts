@@ -34,6 +34,7 @@ export interface Words {
   due(premiere: Pick<Row, 'due_at'>, zone: string): string;
   milestoneDay(milestone: Milestone): string;
   caveat(release: Release): string;
+  frozen(release: Release): string | undefined;
 }
 
 export function wordsIn(language: Language): Words {
@@ -84,6 +85,7 @@ export function wordsIn(language: Language): Words {
       const day = t.expectedOn(expected_day);
       return earliest_day === latest_day ? day : `${day} (${t.dayRange(earliest_day!, latest_day)})`;
     },
+    frozen: ({ frozen_days: days }) => days[0] && t.frozen(days[0], days.at(-1)!),
     caveat({ forecast, is_waiting, is_too_early }) {
       if (is_waiting) return t.notForecastUntilOpen;
       if (is_too_early) return t.tooEarlyNote(firstForecastHour);

@@ -44,7 +44,7 @@ export function releasePanels(release: VideoRelease): Child {
   if (release.is_waiting) return summaryPanel(release);
   return [
     summaryPanel(release),
-    release.forecast_problem && notice(release.forecast_problem),
+    [words.frozen(release), release.forecast_problem].map((text) => text && notice(text)),
     hoursPanel(release),
     countsPanel(release),
     release.comparison && [
