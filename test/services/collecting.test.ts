@@ -78,6 +78,21 @@ test('in a project, --releases finds a premiere, leaves it until it is due, and 
   ]);
 });
 
+test('a premiere that the lake has without its times gets them, and one that opens early is caught', async () => {
+  const premiere: Video = { ...video('new', label, -100), premiere: { due: time(100) } };
+  const lake = await setUp([premiere]);
+  const row = { video_id: 'new', text: premiere.title, ts: premiere.publishedAt, fetched_at: time(-1) };
+  lake.write('data/landing/earlier.json', JSON.stringify(row));
+  await lake.json(['bronze'], at(0));
+  await collect(lake, 0, ...watch);
+  premiere.premiere!.opened = time(9.5);
+  await lake.json(['fetch', '--releases'], at(10));
+  expect(landedRows(lake)).toMatchObject([
+    { view_count: 0, due_at: Date.parse(time(100)) },
+    { view_count: 1000, opened_at: Date.parse(time(9.5)) },
+  ]);
+});
+
 test('counts go on when either quota is spent or refused, and titles are read again within 30 days', async () => {
   const lake = await setUp(Array.from({ length: 120 }, (_, n) => video(`v${n}`)));
   await collect(lake, 0, ...watch);

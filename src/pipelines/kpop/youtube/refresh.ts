@@ -11,9 +11,9 @@ import { checkBudget, lookUp, type Session } from './session.ts';
 /** YouTube's policy lets a title be kept for 30 days. The rest of those allow for a short quota and missed runs. */
 export const titleLifeDays = 21;
 
-/** No views may mean a premiere that a file or an earlier release could not tell. */
+/** A video without views may be a premiere whose times were not read, as when it came from a file. */
 export const needsDetails = ({ titledAt, views, isWaiting }: KnownVideo, now: number): boolean =>
-  isWaiting || views === 0 || now - titledAt >= titleLifeDays * dayMs;
+  isWaiting || !views || now - titledAt >= titleLifeDays * dayMs;
 
 /** Those that this fetch has not asked about yet. */
 export const unread = ({ sightings, absent }: Session, videos: KnownVideo[]): KnownVideo[] =>

@@ -69,7 +69,7 @@ export async function followReleases(session: Session, watch: ReleaseWatch, know
         if (id === null || !(published > oldest) || session.sightings.has(id)) continue;
         const seen = knownById.get(id);
         // A premiere's publish time moves when it opens, which gives away one that was brought forward.
-        const hasOpened = seen?.isWaiting && published > seen.lastSeen && published <= context.now();
+        const hasOpened = seen && !seen.views && published > seen.lastSeen && published <= context.now();
         if (seen ? !hasOpened : channel.accepts?.(facts) === false) continue;
         session.sightings.set(id, { kind: 'uploads', rank: ++recent.videos, facts, fetchedAt: context.now() });
         uncounted.push(id);
