@@ -1,5 +1,6 @@
 import { usageError } from '../../../runtime/errors.ts';
-import type { ImportOptions, YouTubeOptions } from '../youtube/options.ts';
+import type { ImportOptions } from '../import/flags.ts';
+import type { YouTubeOptions } from '../youtube/options.ts';
 
 export const defaultSampleRows = 64;
 

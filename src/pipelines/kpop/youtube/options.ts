@@ -1,5 +1,3 @@
-import type { InputOptions } from '../../../input/spec.ts';
-
 export const fetchDefaults = {
   maxItems: 50,
   /** The length of YouTube's most-popular chart. */
@@ -55,9 +53,4 @@ export function budgetOf({ quota, statsQuota, releases }: YouTubeOptions): Budge
     calls: Math.min(quota ?? fetchDefaults.quota, releases ? fetchDefaults.hourlyQuota : Infinity),
     stats: statsQuota ?? fetchDefaults.statsQuota,
   };
-}
-
-export interface ImportOptions extends InputOptions {
-  fetchedAt?: number;
-  counts?: 'totals' | 'daily';
 }
