@@ -1,6 +1,7 @@
 import type { Context } from '../engine/context.ts';
 import type { Store } from '../lake/store.ts';
 import { exitCodes, PipelineError } from '../runtime/errors.ts';
+import type { Language } from '../runtime/language.ts';
 
 /** One line of a digest. It is stored until it is delivered, so it holds no title. */
 export interface Alert {
@@ -17,6 +18,10 @@ export interface Alert {
   link?: string;
   /** Printed once below its section. */
   note?: string;
+  /** It opens the digest, after any problem, and each line of its text stands as it is. */
+  isLead?: boolean;
+  /** Of its text, and so of what the digest adds to its section. English by default. */
+  language?: Language;
   /** A failed or stale job, which is listed first and posted again if it lasts. Other alerts are posted once. */
   job?: string;
 }

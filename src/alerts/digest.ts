@@ -1,3 +1,4 @@
+import type { Language } from '../runtime/language.ts';
 import type { Alert, Titles } from './alert.ts';
 
 /** How a service wants a message written. */
@@ -13,7 +14,13 @@ export const plainStyle: Style = { maxLength: Infinity, escape: (text) => text, 
 const maxTitleLength = 100;
 const maxTextLength = 400;
 
+const leftOut = {
+  en: (count: number, isAll: boolean) => (isAll ? `${count} not listed` : `and ${count} more`),
+  ko: (count: number, isAll: boolean) => (isAll ? `${count}건 생략` : `외 ${count}건`),
+};
+
 interface Section {
+  language: Language;
   heading: string;
   lines: string[];
   notes: string[];
@@ -23,16 +30,25 @@ interface Section {
 /** One message. When the lines do not all fit, the sections take turns, and each counts those that it leaves out. */
 export function writeDigest(heading: string, alerts: readonly Alert[], titles: Titles, style: Style): string {
   const text = (raw: string, max = maxTextLength): string => style.escape(shorten(oneLine(raw), max));
-  const lineOf = (alert: Alert): string => {
+  const linesOf = (alert: Alert): string[] => {
+    if (alert.isLead) return alert.text.split('\n').map((line) => text(line));
     const title = alert.subject && titles.get(alert.subject);
     const parts = [text(alert.text), title && `“${text(title, maxTitleLength)}”`, alert.link && style.link(alert.link)];
-    return `• ${parts.filter(Boolean).join(' ')}`;
+    return [`• ${parts.filter(Boolean).join(' ')}`];
   };
-  const ordered = [...alerts.filter(({ job }) => job), ...alerts.filter(({ job }) => !job)];
+  const placeOf = ({ job, isLead }: Alert): number => (job ? 0 : isLead ? 1 : 2);
+  const ordered = alerts.toSorted((a, b) => placeOf(a) - placeOf(b));
   const sections = [...new Set(ordered.map(({ section }) => section))].map((name): Section => {
     const members = ordered.filter(({ section }) => section === name);
     const note = members.findLast((alert) => alert.note)?.note;
-    return { heading: text(name), lines: members.map(lineOf), notes: note ? [text(note)] : [], shown: 0 };
+    const { language = 'en' } = members[0]!;
+    return {
+      language,
+      heading: text(name),
+      lines: members.flatMap(linesOf),
+      notes: note ? [text(note)] : [],
+      shown: 0,
+    };
   });
   const message = (): string => [text(heading, maxTitleLength), ...sections.map(writeSection)].join('\n\n');
 
@@ -49,9 +65,9 @@ export function writeDigest(heading: string, alerts: readonly Alert[], titles: T
   return message();
 }
 
-function writeSection({ heading, lines, notes, shown }: Section): string {
+function writeSection({ language, heading, lines, notes, shown }: Section): string {
   const left = lines.length - shown;
-  const rest = left === 0 ? [] : [shown === 0 ? `• ${left} not listed` : `• and ${left} more`];
+  const rest = left === 0 ? [] : [`• ${leftOut[language](left, shown === 0)}`];
   return [heading, ...lines.slice(0, shown), ...rest, ...notes].join('\n');
 }
 

@@ -120,7 +120,8 @@ const openLake = ({ settings, courier }: Run): Promise<Store> => openStore(setti
 
 const isUsageError = (error: unknown): boolean => error instanceof PipelineError && error.exitCode === exitCodes.usage;
 
-const failureOf = ({ job, courier }: Run, error: unknown): Alert => failedRun(job, messageOf(error), courier.now());
+const failureOf = ({ job, courier, settings }: Run, error: unknown): Alert =>
+  failedRun(job, messageOf(error), courier.now(), settings.language);
 
 /** For a command that ran to its end, perhaps with a part that failed. */
 async function reportOf(run: Run, outcome: Outcome | undefined): Promise<Report> {
@@ -147,7 +148,7 @@ function failuresOf(run: Run, { json, failure }: Outcome): Alert[] {
   const stale = faults.filter(({ check }) => check === 'freshness').map(({ detail }) => detail);
   if (stale.length === 0) return [failureOf(run, failure)];
   const others = stale.length < faults.length ? [failureOf(run, failure)] : [];
-  return [...others, staleData(run.job, `${stale.join('; ')}.`, run.courier.now())];
+  return [...others, staleData(run.job, `${stale.join('; ')}.`, run.courier.now(), run.settings.language)];
 }
 
 async function stalenessOf(run: Run): Promise<Alert[]> {
@@ -155,10 +156,15 @@ async function stalenessOf(run: Run): Promise<Alert[]> {
   if (events) {
     // An import of history is old too, but it moves the lake on.
     const hasMoved = (await events.source.latestTime(await openLake(run))) !== events.before;
-    return hasMoved || events.before === null ? [] : staleRun(job, events.before, courier.now());
+    return hasMoved || events.before === null ? [] : staleRun(job, events.before, courier.now(), run.settings.language);
   }
   return watched
-    ? staleRun(job, await lastChangedAt(await openTable(await openLake(run), watched)), courier.now())
+    ? staleRun(
+        job,
+        await lastChangedAt(await openTable(await openLake(run), watched)),
+        courier.now(),
+        run.settings.language,
+      )
     : [];
 }
 

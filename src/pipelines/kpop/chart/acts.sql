@@ -2,12 +2,13 @@
 WITH periods AS (
   SELECT
     act, false AS is_previous, video_id, is_new, is_followed, latest_views, views, coverage,
-    previous_views / nullif(previous_coverage, 0) AS other_whole, total_views, likes, views_with_likes
+    previous_views / nullif(previous_coverage, 0) AS other_whole, total_views, likes, views_with_likes,
+    previous_views, least(coverage, previous_coverage) >= $wholeCoverage AS is_whole_in_both
   FROM {{entries}} WHERE is_listed
   UNION ALL
   SELECT
     act, true, video_id, is_new, is_followed, latest_views, previous_views, previous_coverage,
-    views / nullif(coverage, 0), NULL, NULL, NULL
+    views / nullif(coverage, 0), NULL, NULL, NULL, NULL, NULL
   FROM {{entries}} WHERE was_listed
 ),
 
@@ -22,6 +23,9 @@ acts AS (
     act, is_previous,
     sum(views) AS views,
     sum(views) FILTER (is_new) AS new_views,
+    sum(previous_views) FILTER (NOT is_new) AS catalogue_before,
+    sum(previous_views) FILTER (NOT is_new AND is_whole_in_both) AS compared_before,
+    sum(views) FILTER (NOT is_new AND is_whole_in_both) AS compared_now,
     sum(total_views) AS total_views,
     sum(likes) / nullif(sum(views_with_likes), 0) AS likes_per_view,
     first(video_id ORDER BY views DESC, video_id) FILTER (views >= 1) AS top_video_id,
@@ -37,6 +41,9 @@ SELECT
   acts.act, is_previous,
   round(acts.views) AS views,
   round(new_views) AS new_views,
+  -- Like with like: the older videos that were measured whole in both periods, if they stand for most of the catalogue.
+  CASE WHEN compared_before >= greatest(catalogue_before / 2, $minComparedViews) THEN compared_now / compared_before - 1 END
+    AS catalogue_change,
   round(acts.total_views) AS total_views,
   likes_per_view,
   CASE WHEN acts.views IS NULL THEN 0 ELSE measured_weight / (known_weight + unknown_weight) END AS coverage,

@@ -9,7 +9,7 @@ import { countingChangeIn, countingNotice, frozenNotice } from '../silver/notice
 import actsSql from './acts.sql';
 import { type ChartFilter, listedAs } from './filter.ts';
 import { type Period, scanBetween } from './source.ts';
-import { type ActRow, type Chart, isWhole, type Standing, type VideoRow } from './standings.ts';
+import { type ActRow, type Chart, wholeCoverage, type Standing, type VideoRow } from './standings.ts';
 import videosSql from './videos.sql';
 
 /** The fetch that closes a day comes just after its midnight. */
@@ -17,7 +17,10 @@ const closingMs = hourMs;
 /** A change from fewer views than this is chance. */
 const minComparedViews = 100;
 
-interface ActPeriod extends Pick<ActRow, 'views' | 'new_views' | 'total_views' | 'likes_per_view' | 'coverage'> {
+interface ActPeriod extends Pick<
+  ActRow,
+  'views' | 'new_views' | 'catalogue_change' | 'total_views' | 'likes_per_view' | 'coverage'
+> {
   act: string;
   is_previous: boolean;
   top_video_id: string | null;
@@ -30,18 +33,17 @@ export function rankActs(outer: Context, period: Period, filter: ChartFilter = {
   return inScope(outer, async (context) => {
     const { dictionary } = period.source;
     const all = await context.local.query<ActPeriod>(actsSql, {
+      wholeCoverage,
+      minComparedViews,
       entries: await defineEntries(context, period, filter),
     });
     const earlier = ranked(all.filter(({ is_previous }) => is_previous));
     const before = new Map(earlier.map((row) => [row.act, row]));
     const subscribersOf = await readSubscribers(context, period);
-    const catalogueOf = (row?: ActPeriod): number | null =>
-      row === undefined || row.views === null ? null : row.views - (row.new_views ?? 0);
 
     const rows = ranked(all.filter(({ is_previous }) => !is_previous)).map((row): ActRow => {
       const { rank, act, views, top_video_id, top_title, top_views, likely_advertised } = row;
       const previous = before.get(act);
-      const isComparable = isWhole(rounded(row.coverage)) && isWhole(rounded(previous?.coverage ?? 0));
       return {
         ...standing(act, displayName(dictionary, act, context.language), {
           ...row,
@@ -51,8 +53,8 @@ export function rankActs(outer: Context, period: Period, filter: ChartFilter = {
           previous_coverage: previous?.coverage ?? 0,
         }),
         new_views: views === null ? null : (row.new_views ?? 0),
-        catalogue_views: catalogueOf(row),
-        catalogue_change: isComparable ? changeOf(catalogueOf(row), catalogueOf(previous)) : null,
+        catalogue_views: views === null ? null : views - (row.new_views ?? 0),
+        catalogue_change: row.catalogue_change === null ? null : rounded(row.catalogue_change, 4),
         subscribers: subscribersOf(act),
         top_video: top_video_id
           ? { video_id: top_video_id, title: top_title, views: top_views, likely_advertised }
@@ -165,21 +167,19 @@ function ranked(rows: ActPeriod[]): (ActPeriod & { rank: number | null })[] {
 
 const rounded = (share: number, places = 3): number => Number(share.toFixed(places));
 
-function changeOf(views: number | null, previous: number | null): number | null {
-  return views === null || previous === null || previous < minComparedViews ? null : rounded(views / previous - 1, 4);
-}
-
 type Measured = Omit<Standing, 'artist' | 'name' | 'change'> & { previous_coverage: number };
 
 function standing(artist: string, name: string, row: Measured): Standing {
   const { rank, previous_rank, views, previous_views, total_views, likes_per_view } = row;
-  const coverage = rounded(row.coverage);
-  const isComparable = isWhole(coverage) && isWhole(rounded(row.previous_coverage));
+  const { coverage, previous_coverage } = row;
+  // Otherwise the change would mostly tell of our own fetching.
+  const isAlike = coverage >= 0.9 && Math.abs(coverage - previous_coverage) <= 0.05;
+  const isComparable = isAlike && views !== null && previous_views !== null && previous_views >= minComparedViews;
   return {
     ...{ rank, previous_rank, artist, name, views, previous_views },
-    change: isComparable ? changeOf(views, previous_views) : null,
+    change: isComparable ? rounded(views / previous_views - 1, 4) : null,
     total_views,
-    coverage,
+    coverage: rounded(coverage),
     likes_per_view: likes_per_view === null ? null : rounded(likes_per_view, 5),
   };
 }

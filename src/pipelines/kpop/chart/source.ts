@@ -29,6 +29,8 @@ export interface ChartSource {
   /** The first measured day and the last complete one, or else the day under way. Null until something is measured. */
   firstDay: string | null;
   lastDay: string | null;
+  /** Stands in for the stored tables, for a caller that looks back: see `defineGains`. */
+  known?: { videoDaily: Relation; events: Relation };
 }
 
 export interface Period {
@@ -146,7 +148,7 @@ export async function measurePeriod(
   const newSince = addDays(from, -newDaysBefore);
   const [start, end] = [calendar.startOf(from), calendar.endOf(to)];
   const gainsIn = (first: string, last: string): Promise<Relation> =>
-    defineGains({ ...context, engine: local }, silver, { from: first, to: last });
+    defineGains({ ...context, engine: local }, silver, { from: first, to: last }, source.known);
   const { relation: measured } = await local.materialize(periodSql, {
     videos: source.videos,
     recent: await gainsIn(from, to),

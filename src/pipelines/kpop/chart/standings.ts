@@ -11,7 +11,7 @@ export interface Standing {
   name: string;
   views: number | null;
   previous_views: number | null;
-  /** As a share of 1. Null unless both periods were measured whole. */
+  /** As a share of 1. Null unless both periods were measured nearly whole, and alike. */
   change: number | null;
   /** At the period's last midnight. */
   total_views: number | null;
@@ -85,10 +85,9 @@ export interface Surges extends Pick<
 }
 
 /** A fetch some minutes after midnight, or one small video whose count fell, is not worth a mark. */
-const wholeCoverage = 0.98;
+export const wholeCoverage = 0.98;
 
-export const isWhole = (coverage: number): boolean => coverage >= wholeCoverage;
-export const isPartial = ({ views, coverage }: Standing): boolean => views !== null && !isWhole(coverage);
+export const isPartial = ({ views, coverage }: Standing): boolean => views !== null && coverage < wholeCoverage;
 
 export function moveOf({ has_moves }: Chart, { rank, previous_rank }: Standing): string {
   if (rank === null || !has_moves) return '';

@@ -36,7 +36,7 @@ interface Lifted {
 
 type Surge = Pick<SurgeRow, 'started' | 'daily_views' | 'usual_views' | 'multiple' | 'likes_per_view'>;
 
-/** Those under way on the period's last day, by their extra views. */
+/** Those under way on the period's last day, the most viewed first. */
 export function findSurges(outer: Context, period: Period, filter: ChartFilter = {}): Promise<Surges> {
   return inScope(outer, async (context) => {
     const { source, to } = period;
@@ -66,7 +66,7 @@ export function findSurges(outer: Context, period: Period, filter: ChartFilter =
       last_day: source.lastDay,
       told_from: await firstTellableDay(context, period),
       notices: notice ? [notice] : [],
-      rows: rows.sort((a, b) => b.daily_views - b.usual_views - (a.daily_views - a.usual_views)),
+      rows: rows.sort((a, b) => b.daily_views - a.daily_views),
     };
   });
 }

@@ -1,78 +1,144 @@
 import type { Command } from 'commander';
+import { EmptyDryRun } from '../../../alerts/alert.ts';
 import type { Context } from '../../../engine/context.ts';
+import { usageError } from '../../../runtime/errors.ts';
 import { addExamples, type Outcome, type Perform } from '../../../terminal/command.ts';
+import { commandFor } from '../../../terminal/hints.ts';
+import type { Morning } from '../chart/morning.ts';
+import { type FetchOptions, nothingToFetch, wantsFetch } from '../fetch/options.ts';
 import { failureOf } from '../fetch/result.ts';
-import { type JobOptions, type JobResult, runDemoJob, runJob } from '../run/job.ts';
+import { chartMessages } from '../messages/chart.ts';
+import { followReleases, type Job, type JobResult, runJob } from '../run/job.ts';
 import { addBronzeOptions, bronzeFailure, describeBronze } from './bronze.ts';
+import { describeActs, describeSurges } from './chart-output.ts';
 import { addFetchOptions } from './fetch-options.ts';
 import { describeFetch } from './fetch-output.ts';
 import { summariseForecast } from './forecast-output.ts';
-import { paragraphs } from './layout.ts';
-import { addGoldOptions, addSilverOptions } from './step-options.ts';
-import { describeGold, describeRanking, describeSilver, goldJson } from './step-output.ts';
+import { addGoldOptions, describeGold, describeRanking, goldJson } from './gold.ts';
+import { paragraphs, prose } from './layout.ts';
+import { addSilverOptions, describeSilver } from './silver.ts';
 import { addTrainOptions } from './train-options.ts';
 import { describeTrain, summariseTrain } from './train-output.ts';
+
+interface PrintOptions {
+  top: number;
+  train?: boolean;
+  verbose?: boolean;
+}
+
+interface Options extends PrintOptions {
+  /** The project's rules set these two. */
+  inProject?: boolean;
+  retrain?: boolean;
+}
+
+/** Options that more than one step reads, or that no flag stands for. */
+const sharedOptions = ['rebuild', 'artists', 'timezone', 'isZoneTyped'];
+const printedSurges = 5;
+
+/** Adds a step's flags, and gives the function that takes that step's options out of the command's. */
+function addStep<Own>(command: Command, add: (command: Command) => unknown): (options: object) => Own {
+  const first = command.options.length;
+  add(command);
+  const names = [...command.options.slice(first).map((option) => option.attributeName()), ...sharedOptions];
+  return (options) => Object.fromEntries(Object.entries(options).filter(([name]) => names.includes(name))) as Own;
+}
 
 export function define(command: Command, perform: Perform): void {
   command
     .option('--train', 'train the models too')
-    .option('--rebuild', 'apply the artist dictionary and the window settings to old rows too');
-  addFetchOptions(command);
-  addBronzeOptions(command.optionsGroup('Bronze:'));
-  addSilverOptions(command.optionsGroup('Silver:'));
-  addGoldOptions(command.optionsGroup('Gold:'));
-  addTrainOptions(command.optionsGroup('With --train:'));
+    .option('--rebuild', 'apply the artist dictionary, the time zone and the window settings to old rows too');
+  const fetchOf = addStep<FetchOptions>(command, addFetchOptions);
+  const bronzeOf = addStep<Job['bronze']>(command.optionsGroup('Bronze:'), addBronzeOptions);
+  const silverOf = addStep<Job['silver']>(command.optionsGroup('Silver:'), addSilverOptions);
+  const goldOf = addStep<Job['gold']>(command.optionsGroup('Gold:'), addGoldOptions);
+  const trainOf = addStep<Job['train']>(command.optionsGroup('With --train:'), addTrainOptions);
   addExamples(command, ['run --query NewJeans --trending --refresh --dry-run', 'run --period 30d']);
-  perform<JobOptions & PrintOptions>(command, async (context, options) => {
-    const { json, steps, forecast, ranking, failure } = describeJob(context, await runJob(context, options), options);
-    const text = options.train ? paragraphs(forecast, ranking, steps) : paragraphs(steps, forecast, ranking);
-    return { json, text, failure };
+
+  perform<Options>(command, async (outer, options) => {
+    const context: Context = options.json ? { ...outer, language: 'en' } : outer;
+    const fetch = fetchOf(options);
+    if (fetch.dryRun && !wantsFetch(fetch)) throw new EmptyDryRun(nothingToFetch, { fetch: null });
+    if (fetch.releases && command.getOptionValueSource('train') === 'cli')
+      throw usageError('--releases is the hourly run, which trains nothing. Give --train to the daily one.');
+    const job: Job = {
+      fetch: wantsFetch(fetch) ? fetch : undefined,
+      bronze: bronzeOf(options),
+      silver: silverOf(options),
+      gold: goldOf(options),
+      train: trainOf(options),
+      trains: options.train ? 'now' : options.retrain ? 'weekly' : undefined,
+      withChart: options.inProject,
+    };
+    const result = await (fetch.releases ? followReleases : runJob)(context, job);
+    const { json, failure, steps, morning, forecast, ranking } = describeJob(context, result, options);
+    if (result.releases) return { json, failure, text: paragraphs(result.releases.text, steps) };
+    if (morning) {
+      // The chart stands in for the ranking, unless there is none yet or the user has asked for a certain ranking.
+      const ranks = result.morning?.chart.ranked === 0 || job.gold?.period || job.gold?.asOf;
+      return { json, failure, text: paragraphs(morning, forecast, !!ranks && ranking, steps) };
+    }
+    const hint = !!forecast && prose(chartMessages[context.language].hint(commandFor(context, 'chart')));
+    return {
+      json,
+      failure,
+      text: options.train ? paragraphs(forecast, ranking, steps) : paragraphs(steps, forecast, ranking, hint),
+    };
   });
-}
-
-export async function runDemo(context: Context): Promise<Outcome> {
-  const { json, steps, ranking, failure } = describeJob(context, await runDemoJob(context), { top: 10 });
-  const { forecastOutcome } = await import('./predict.ts');
-  const forecast = await forecastOutcome(context, { top: 8 });
-  return { json: { ...json, forecast: forecast.json }, text: paragraphs(forecast.text, ranking, steps), failure };
-}
-
-export interface PrintOptions {
-  top: number;
-  train?: boolean;
-  verbose?: boolean;
 }
 
 /** An outcome whose text is in parts, for the command to put in order. */
 interface Sections extends Omit<Outcome, 'text'> {
   /** A line or so for each step. */
   steps: string;
+  morning?: string;
   forecast?: string;
   ranking?: string;
 }
 
-function describeJob(context: Context, job: JobResult, { top, train = false, verbose }: PrintOptions): Sections {
-  const { fetch, tables, training } = job;
+export function describeJob(context: Context, job: JobResult, { top, train = false, verbose }: PrintOptions): Sections {
+  const { language } = context;
+  const { fetch, bronze, silver, gold, morning, training, releases } = job;
   const fetched = fetch ? describeFetch(context, fetch) : '';
-  if (!tables) return { json: { fetch }, steps: fetched };
+  if (!bronze || !silver) return { json: { fetch }, steps: fetched };
 
-  const { bronze, silver, gold } = tables;
   const trained =
-    training?.result && (verbose ? describeTrain(training.result, true) : summariseTrain(training.result));
-  const forecast = job.forecast && summariseForecast(job.forecast, train);
-  const steps = [fetched, describeBronze(context, bronze), describeSilver(silver), describeGold(gold), trained];
+    training?.result &&
+    (verbose ? describeTrain(training.result, true, language) : summariseTrain(training.result, language));
+  const forecast = job.forecast && summariseForecast(job.forecast, train, language);
+  const morningText = morning && describeMorning(context, morning, top);
+  const steps = [
+    fetched,
+    describeBronze(context, bronze),
+    describeSilver(silver, language),
+    gold && describeGold(gold),
+    trained,
+  ];
   return {
     json: {
       fetch,
       bronze,
       silver,
-      gold: goldJson(gold),
+      gold: gold ? goldJson(gold) : null,
       ...(training && { train: training.result }),
       ...(forecast?.json ?? { stored_forecast: null }),
+      ...morning,
+      ...releases?.json,
     },
     steps: steps.filter(Boolean).join('\n'),
+    morning: morningText,
     forecast: forecast?.text,
-    ranking: describeRanking(gold, top),
+    ranking: gold && describeRanking(gold, top, language, [morningText, forecast?.text].join('\n')),
     failure: (fetch && failureOf(fetch)) ?? bronzeFailure(bronze) ?? training?.failure,
   };
+}
+
+/** No surge is no news, except in a lake that is too young to tell. */
+function describeMorning({ language }: Context, { chart, surges }: Morning, top: number): string {
+  const isTooYoung = chart.ranked > 0 && surges.told_from !== null && surges.to < surges.told_from;
+  return paragraphs(
+    describeActs(chart, { language, top }),
+    surges.rows.length > 0 && describeSurges(surges, { language, top: printedSurges }),
+    isTooYoung && prose(chartMessages[language].surges.toldFrom(surges.told_from!)),
+  );
 }

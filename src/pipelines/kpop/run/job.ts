@@ -1,60 +1,32 @@
-import { EmptyDryRun } from '../../../alerts/alert.ts';
+// The whole of `pipeline run`: fetch, bronze and silver, and then what is made from silver.
 import { type Context, inScope } from '../../../engine/context.ts';
 import { UnusableModel } from '../../../ml/saved-model.ts';
 import { PipelineError } from '../../../runtime/errors.ts';
 import { together } from '../../../runtime/parallel.ts';
 import { displayName, loadNames } from '../artists/display.ts';
 import { type BronzeOptions, type BronzeResult, runBronze } from '../bronze/bronze.ts';
+import type { Morning } from '../chart/morning.ts';
+import type { FetchOptions } from '../fetch/options.ts';
 import type { FetchResult } from '../fetch/result.ts';
 import type { Answer } from '../forecast/answer.ts';
 import { storeForecast } from '../forecast/store.ts';
 import { type GoldOptions, type GoldResult, runGold } from '../gold/gold.ts';
+import type { ReleasesNow } from '../release/post.ts';
 import { runSilver, type SilverOptions, type SilverResult } from '../silver/silver.ts';
 import { isTrainingDue, TooLittleData, type TrainOptions } from '../train/options.ts';
 import type { TrainResult } from '../train/train.ts';
-import { type FetchOptions, nothingToFetch, wantsFetch } from '../fetch/options.ts';
 
-export type RunOptions = FetchOptions & BronzeOptions & SilverOptions & GoldOptions;
-
-export interface RunResult {
-  fetch: FetchResult | null;
-  /** Null after a dry run. */
-  tables: { bronze: BronzeResult; silver: SilverResult; gold: GoldResult } | null;
-}
-
-/**
- * Fetch, if the options name a source, then bronze, silver and gold. What an incomplete fetch brought still goes on.
- * `besideGold` is other work that needs only silver, and so shares the cores with gold.
- */
-export async function runKpop(
-  context: Context,
-  options: RunOptions,
-  besideGold?: () => Promise<void>,
-): Promise<RunResult> {
-  const step = <Result>(name: string, index: number, work: (context: Context) => Promise<Result>): Promise<Result> => {
-    context.log.progress(name, index, 4);
-    return inScope(context, work).finally(() => context.log.progress(name, 4, 4));
-  };
-  const fetch = wantsFetch(options) ? await step('fetch', 0, (context) => fetchVideos(context, options)) : null;
-  if (fetch?.dry_run) return { fetch, tables: null };
-  const bronze = await step('bronze', 1, (context) => runBronze(context, options));
-  const silver = await step('silver', 2, (context) => runSilver(context, options));
-  const [gold] = await step('gold', 3, (context) => together(runGold(context, options), besideGold?.()));
-  return { fetch, tables: { bronze, silver, gold } };
-}
-
-/** Loaded only when needed, since it brings in the HTTP client. */
-async function fetchVideos(context: Context, options: FetchOptions): Promise<FetchResult> {
-  const { runFetch } = await import('../fetch/fetch.ts');
-  return runFetch(context, options);
-}
-
-// The whole of `pipeline run`: the tables, then training if it is asked for or due, then the day's stored forecast.
-
-export interface JobOptions extends RunOptions, Partial<TrainOptions> {
-  train?: boolean;
-  /** In a project: train when the model is a week old. */
-  retrain?: boolean;
+/** Each step's own options. */
+export interface Job {
+  /** Left out when there is nothing to fetch. */
+  fetch?: FetchOptions;
+  bronze?: BronzeOptions;
+  silver?: SilverOptions;
+  gold?: GoldOptions;
+  train?: Partial<TrainOptions>;
+  /** `weekly` is a project's: when its model is a week old. */
+  trains?: 'now' | 'weekly';
+  withChart?: boolean;
 }
 
 interface Training {
@@ -63,53 +35,78 @@ interface Training {
   failure?: PipelineError;
 }
 
-export interface JobResult extends RunResult {
-  /** Absent unless it was asked for or due. */
+/** A step that did not run is absent: after a dry run, all but the fetch. */
+export interface JobResult {
+  fetch: FetchResult | null;
+  bronze?: BronzeResult;
+  silver?: SilverResult;
+  gold?: GoldResult;
+  morning?: Morning;
   training?: Training;
-  /** Absent unless this run stored one. */
   forecast?: Answer;
+  releases?: ReleasesNow;
 }
 
-export async function runJob(context: Context, options: JobOptions): Promise<JobResult> {
-  if (options.dryRun && !wantsFetch(options)) throw new EmptyDryRun(nothingToFetch, { fetch: null });
-  const trains = options.train || (options.retrain && !options.dryRun && (await isTrainingDue(context)));
-  if (!trains) {
-    // With no new model to wait for, the forecast is made while gold runs.
-    let forecast: Answer | undefined;
-    const run = await runKpop(context, options, async () => {
-      forecast = await forecastToday(context, options, { again: false });
-    });
-    return { ...run, forecast };
-  }
+const stepNames = ['fetch', 'bronze', 'silver', 'gold'] as const;
 
-  const run = await runKpop(context, options);
-  if (!run.tables) return run;
-  const training = await train(context, options);
-  const again = Boolean(options.train || training.result);
-  return { ...run, training, forecast: await forecastToday(context, options, { again }) };
+function step<Result>(
+  context: Context,
+  name: (typeof stepNames)[number],
+  work: (context: Context) => Promise<Result>,
+): Promise<Result> {
+  const count = stepNames.length;
+  context.log.progress(name, stepNames.indexOf(name), count);
+  return inScope(context, work).finally(() => context.log.progress(name, count, count));
 }
 
-/** The quick ones. `train` on the demo's lake tries them all. */
-const demoModels = ['LogisticRegression', 'LogisticRegression-lean', 'RandomForest-lean'];
+/** What an incomplete fetch brought still goes on. Steps that not every run has are loaded only when they are needed. */
+async function collect(context: Context, { fetch: source, bronze = {}, silver = {} }: Job): Promise<JobResult> {
+  const fetch = source
+    ? await step(context, 'fetch', async (context) => (await import('../fetch/fetch.ts')).runFetch(context, source))
+    : null;
+  if (fetch?.dry_run) return { fetch };
+  return {
+    fetch,
+    bronze: await step(context, 'bronze', (context) => runBronze(context, bronze)),
+    silver: await step(context, 'silver', (context) => runSilver(context, silver)),
+  };
+}
 
-/** Fills the demo's lake: generated rows, the tables, trained models and some weeks of stored forecasts. */
-export async function runDemoJob(context: Context): Promise<JobResult> {
-  const { landDemoData, storePastForecasts } = await import('../demo/lake.ts');
-  await landDemoData(context);
-  const result = await runJob(context, { train: true, models: demoModels });
-  await storePastForecasts(context);
-  return result;
+export async function runJob(context: Context, job: Job): Promise<JobResult> {
+  const collected = await collect(context, job);
+  if (!collected.silver) return collected;
+  const artists = job.bronze?.artists;
+  const trains = job.trains === 'now' || (job.trains === 'weekly' && (await isTrainingDue(context)));
+  // These need only silver, so they share the cores. The forecast waits if a new model is coming.
+  const [gold, morning, forecast] = await together(
+    step(context, 'gold', (context) => runGold(context, job.gold ?? {})),
+    job.withChart ? import('../chart/morning.ts').then(({ readMorning }) => readMorning(context)) : undefined,
+    trains ? undefined : forecastToday(context, artists, { again: false }),
+  );
+  if (!trains) return { ...collected, gold, morning, forecast };
+
+  const training = await train(context, job);
+  const again = job.trains === 'now' || training.result !== null;
+  return { ...collected, gold, morning, training, forecast: await forecastToday(context, artists, { again }) };
+}
+
+/** The hourly run. Gold, the models and the forecast go by whole days, so they are left to the daily one. */
+export async function followReleases(context: Context, job: Job): Promise<JobResult> {
+  const collected = await collect(context, job);
+  if (!collected.silver) return collected;
+  const { releasesNow } = await import('../release/post.ts');
+  return { ...collected, releases: await releasesNow({ ...context, engine: context.local }) };
 }
 
 /** Gold is committed by now, so a failure is returned, to be reported after the ranking instead of hiding it. */
-async function train(context: Context, options: JobOptions): Promise<Training> {
+async function train(context: Context, job: Job): Promise<Training> {
   const { runTrain } = await import('../train/train.ts');
   try {
-    return { result: await runTrain(context, options) };
+    return { result: await runTrain(context, job.train ?? {}) };
   } catch (error) {
     if (!(error instanceof PipelineError)) throw error;
     // A new project's weekly training has too few days at first. That is an error only with --train.
-    if (error instanceof TooLittleData && !options.train) return { result: null };
+    if (error instanceof TooLittleData && job.trains === 'weekly') return { result: null };
     return { result: null, failure: error };
   }
 }
@@ -117,7 +114,7 @@ async function train(context: Context, options: JobOptions): Promise<Training> {
 /** A damaged model costs the day its forecast, but must not fail the job that collects the data. */
 async function forecastToday(
   context: Context,
-  { artists }: JobOptions,
+  artists: string | undefined,
   { again }: { again: boolean },
 ): Promise<Answer | undefined> {
   const stored = await storeForecast(context, { again }).catch((error: unknown) => {
@@ -125,8 +122,20 @@ async function forecastToday(
     context.log.warn(`No forecast was stored. ${error.message}`);
   });
   if (!stored) return undefined;
-  // Loaded only now, so that a run with nothing new does not pay for it.
   const { answerOf } = await import('../forecast/answer.ts');
   const dictionary = await loadNames(context, artists);
-  return answerOf(stored, (artist) => displayName(dictionary, artist));
+  return answerOf(stored, (artist) => displayName(dictionary, artist, context.language), context.language);
+}
+
+/** For callers that have yet to move to test/support/kpop-steps.ts. */
+export async function runKpop(
+  context: Context,
+  options: FetchOptions & BronzeOptions & SilverOptions & GoldOptions,
+): Promise<{ fetch: FetchResult | null; tables: Omit<JobResult, 'fetch'> }> {
+  const { fetch, ...tables } = await collect(context, {
+    fetch: options.from && options,
+    bronze: options,
+    silver: options,
+  });
+  return { fetch, tables: { ...tables, gold: await inScope(context, (context) => runGold(context, options)) } };
 }
