@@ -187,7 +187,7 @@ describe('gold', () => {
       ndjson([
         ...[
           seen('a', 'BTS MV', '01', 1000),
-          seen('a', 'BTS MV', '10', 1100),
+          seen('a', 'BTS MV', '14', 1100),
           seen('a', 'BTS MV', '20', 1110),
           seen('a2', 'BTS MV', '01', 90),
         ],
@@ -195,13 +195,13 @@ describe('gold', () => {
       ]),
     );
     const { stdout } = await lake.run(['run', '--top-pct', '0.5']);
-    // The sightings are over eight days apart, so only the hours after publication were measured.
-    expect(stdout).toMatch(/1 +BTS.* +1,200 +2 +– +\? not measured since 2026-03-01\n2 +aespa.* +250 +1 +– +\? not/i);
+    // aespa's sightings are over eight days apart, so only the hours after publication were measured.
+    expect(stdout).toMatch(/1 +BTS.* +1,200 +2 +– +\? .*\n2 +aespa.* +250 +1 +– +\? not measured since 2026-03-01/i);
     expect(stdout).not.toContain('OTHER');
     expect(JSON.parse(lake.read('artifacts/gold_tiers.json'))).toMatchObject({
       as_of: '2026-03-20',
-      cutoffs: { tier1: 0.5, tier2: 0.75, tier3: 0.4 },
-      engagement_cutoffs: { tier1: 1200, tier2: 5000, tier3: 1200 },
+      cutoffs: { tier1: 0.5, tier2: 0.4167, tier3: 0.2222 },
+      engagement_cutoffs: { tier1: 1200, tier2: 1200, tier3: 1200 },
     });
     const [header, other] = lake.read('data/gold/features.csv').split('\n');
     expect(header).toBe(
@@ -212,8 +212,8 @@ describe('gold', () => {
     expect(await lake.json(['gold', '--period', '7d', '--exclude-other'])).toMatchObject({
       gold_rows: 2,
       ranking: [
-        { artist: 'AESPA', total_engagement: 200, tier: 1 },
-        { artist: 'BTS', total_engagement: 10, total_videos: 1, max_engagement: 10 },
+        { artist: 'BTS', total_engagement: 10, total_videos: 1, max_engagement: 10, tier: 1 },
+        { artist: 'AESPA', total_engagement: 0, total_videos: 0, max_engagement: 0 },
       ],
     });
     expect((await lake.run(['status'])).stdout).toContain('written with --period 7d --exclude-other');

@@ -59,7 +59,7 @@ test('work goes on where format 1 stopped', async () => {
   expect(await lake.query("SELECT total_engagement FROM gold WHERE artist = 'OTHER'")).toEqual([
     { total_engagement: 6_336_563 + 100 },
   ]);
-  expect(JSON.parse(lake.read('data/_lake.json'))).toEqual({ format: 2 });
+  expect(JSON.parse(lake.read('data/_lake.json'))).toEqual({ format: 3 });
   expect((await lake.json(['doctor', '--deep'])).findings).toContainEqual(
     expect.objectContaining({ status: 'ok', detail: expect.stringContaining('each K-POP table agrees') }),
   );

@@ -2,7 +2,6 @@
 import { cpSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { runKpop } from '../../src/pipelines/kpop/run/job.ts';
 import { checkKpopTables } from '../../src/pipelines/kpop/upkeep/check.ts';
 import { kpopImports } from '../../src/pipelines/kpop/upkeep/undo.ts';
 import { createLog } from '../../src/runtime/log.ts';
@@ -11,6 +10,7 @@ import { maintain } from '../../src/upkeep/maintain.ts';
 import { ndjson, sandbox } from '../support/cli.ts';
 import { testContext } from '../support/context.ts';
 import { day, drawCases, expectTables, landingRows, now } from '../support/kpop-cases.ts';
+import { runKpop } from '../support/kpop-steps.ts';
 
 const windows = { window: day, slide: day };
 const seeds = process.env.PIPELINE_TEST_SEEDS?.split(',').map(Number) ?? [1, 2];

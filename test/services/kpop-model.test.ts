@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest';
 import { runBronze } from '../../src/pipelines/kpop/bronze/bronze.ts';
 import { runGold } from '../../src/pipelines/kpop/gold/gold.ts';
-import { runKpop } from '../../src/pipelines/kpop/run/job.ts';
 import { seededRandom } from '../../src/runtime/random.ts';
 import { maintain } from '../../src/upkeep/maintain.ts';
 import { ndjson } from '../support/cli.ts';
 import { testContext } from '../support/context.ts';
 import { day, drawCases, expectTables, landingRows, minute, now, rowsOf, start } from '../support/kpop-cases.ts';
 import { differences, goldOf } from '../support/kpop-oracle.ts';
+import { runKpop } from '../support/kpop-steps.ts';
 
 const seed = Number(process.env.PIPELINE_TEST_SEED ?? 7);
 const shortWindows = { window: 25 * minute, slide: 10 * minute };

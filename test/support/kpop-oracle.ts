@@ -1,6 +1,7 @@
 // The K-POP rules in the plainest code, sharing nothing with the product: loops over rows, and a copy per window.
 
-const day = 86_400_000;
+const hour = 3_600_000;
+const day = 24 * hour;
 const counters = ['view_count', 'like_count', 'comment_count'];
 const defaultWeights = [1, 10, 20];
 const sum = (values: number[]) => values.reduce((a, b) => a + b, 0);
@@ -23,12 +24,69 @@ function videosOf(rows: any[]) {
   );
 }
 
+const isFarAbove = (high: number, low: number, times: number) => high - low >= 100 && high >= low * times;
+
+/** Whether the readings around one, or the two after a first one, contradict it in this counter. */
+function isContradicted(readings: any[], at: number, name: string, mayBeNew: boolean) {
+  const [before, own, after, third] = [-1, 0, 1, 2].map((step) => readings[at + step]?.[name] || NaN);
+  if (at > 0) {
+    const [high, low] = own > after ? [own, Math.max(before, after)] : [Math.min(before, after), own];
+    const isSharp = isFarAbove(high, low, 1.05) && high - low > Math.max(10 * Math.abs(after - before), 1000);
+    return after >= 0.9 * before && (isFarAbove(high, low, 1.5) || isSharp);
+  }
+  if (!(third >= 0.9 * after)) return false;
+  const [leapTime, laterTime] = [0, 1].map((from) => readings[from + 1].fetched_at - readings[from].fetched_at);
+  const stopsAtOnce = (after - own) * laterTime > 10 * (third - after) * leapTime;
+  return (
+    isFarAbove(own, Math.max(after, third), 2.5) ||
+    (isFarAbove(after, own, 2.5) && !mayBeNew && leapTime <= 8 * day && stopsAtOnce)
+  );
+}
+
+/** For rows that all give the same publish time. */
+function openingOf(sightings: any[]) {
+  const { ts, fetched_at: firstSeen } = sightings[0];
+  const counted = sightings.find((row) => row.view_count > 0)?.fetched_at;
+  const lastZero = sightings.findLast((row) => row.view_count === 0 && row.fetched_at < counted)?.fetched_at;
+  if (lastZero === undefined || lastZero - ts <= hour || firstSeen - ts > 30 * day) return ts;
+  return counted - lastZero > 8 * day ? lastZero : Math.floor((lastZero + counted) / 2);
+}
+
+/** Marks the wrong readings, and gives each row its video's opening and the frozen hours. Looking back keeps these. */
+function judged(rows: any[]): any[] {
+  if (rows[0]?.frozenHours) return rows;
+  const frozenHours = new Set<number>();
+  const videos = videosOf(rows).map((sightings) => {
+    const readings = sightings.filter((row) => row.view_count > 0 && row.fetched_at > row.ts);
+    const wrong = readings.filter(({ fetched_at, ts }, at) => {
+      const hadZero = sightings.some((row) => row.view_count === 0 && row.fetched_at < fetched_at);
+      return counters.some((name) => isContradicted(readings, at, name, hadZero || fetched_at - ts <= 8 * day));
+    });
+    const published = openingOf(sightings);
+    return sightings.map((row) => ({ ...row, isWrong: wrong.includes(row), published, frozenHours }));
+  });
+  const busy = videos.flatMap((sightings) =>
+    readingsOf(sightings).flatMap((to, at, readings) => {
+      const from = readings[at - 1];
+      const isBusy = from && to.at - from.at >= 50 * 60_000 && (from.pace * (to.at - from.at)) / day >= 100;
+      return isBusy ? [{ hour: Math.floor(to.at / hour), isStill: to.counts[0] === from.counts[0] }] : [];
+    }),
+  );
+  for (const round of groups(busy, (reading) => String(reading.hour))) {
+    const still = round.filter(({ isStill }) => isStill).length;
+    if (still >= 3 && still >= 0.9 * round.length) frozenHours.add(round[0].hour);
+  }
+  return videos.flat();
+}
+
+const trusted = (row: any) => (row.isWrong ? { ...row, view_count: null, like_count: null, comment_count: null } : row);
+
 export function eventsOf(rows: any[], weights = defaultWeights) {
-  return videosOf(rows).flatMap((sightings) => {
+  return videosOf(judged(rows)).flatMap((sightings) => {
     const highs: (number | undefined)[] = [];
     let best = 0;
     let hadCounts = false;
-    return sightings.flatMap((row, index) => {
+    return sightings.map(trusted).flatMap((row, index) => {
       counters.forEach((name, at) => row[name] != null && (highs[at] = Math.max(highs[at] ?? 0, row[name])));
       const formula = sum(weights.map((weight, at) => weight * (highs[at] ?? 0)));
       const score = row.engagement_score ?? (highs.length > 0 ? formula : 1);
@@ -37,7 +95,7 @@ export function eventsOf(rows: any[], weights = defaultWeights) {
       const gain = Math.max(0, score - best);
       best += gain;
       hadCounts ||= hasCounts;
-      return index === 0 || gain > 0 ? [{ ...row, artist: sightings[0].artist, at, gain }] : [];
+      return index === 0 || gain > 0 ? [{ ...sightings[index], artist: sightings[0].artist, at, gain }] : [];
     });
   });
 }
@@ -45,14 +103,22 @@ export function eventsOf(rows: any[], weights = defaultWeights) {
 /** The readings of one video that can be measured from: one for each time after publication, with its views shown. */
 function readingsOf(sightings: any[]) {
   const highs = [0, 0, 0];
-  return sightings.flatMap((row, index) => {
+  let [pace, readAt] = [0, NaN];
+  return sightings.map(trusted).flatMap((row, index) => {
     const before = [...highs];
+    if (row.view_count > 0 && row.fetched_at > row.ts) {
+      if (row.view_count > before[0] && row.fetched_at > readAt)
+        pace = Math.floor(((row.view_count - before[0]) * day) / (row.fetched_at - readAt));
+      readAt = row.fetched_at;
+    }
     counters.forEach((name, at) => (highs[at] = Math.max(highs[at], row[name] ?? 0)));
     const showsViews = row.view_count == null ? before[0] === 0 : row.view_count > 0;
-    const isTimed = row.fetched_at > Math.max(row.ts, sightings[0].ts);
-    const isLastAtItsTime = sightings[index + 1]?.fetched_at !== row.fetched_at;
+    const isTimed = row.fetched_at > Math.max(row.ts, row.published);
+    const nextAt = sightings[index + 1]?.fetched_at;
     const counts = counters.map((name) => row[name] ?? null);
-    return hasCounters(row) && showsViews && isTimed && isLastAtItsTime ? [{ at: row.fetched_at, counts, before }] : [];
+    return hasCounters(row) && showsViews && isTimed && nextAt !== row.fetched_at
+      ? [{ at: row.fetched_at, nextAt, counts, before, pace }]
+      : [];
   });
 }
 
@@ -68,15 +134,17 @@ function gainOf(from: any, to: any, counter: number) {
 
 /** For each video, its measured days by day number. */
 export function measuredDays(rows: any[], weights = defaultWeights) {
-  return videosOf(rows).map((sightings) => {
-    const { video_id, artist, ts: published } = sightings[0];
+  return videosOf(judged(rows)).map((sightings) => {
+    const { video_id, artist, published, frozenHours } = sightings[0];
     const points = [{ at: published, counts: [0, 0, 0], isPublication: true }, ...readingsOf(sightings)];
     const days = new Map<number, { gains: (number | null)[]; engagement: number; share: number }>();
     let lastMeasured = null;
     for (let index = 1; index < points.length; index++) {
       const [from, to]: any[] = [points[index - 1], points[index]];
       const viewsFell = from.counts[0] !== null && to.counts[0] !== null && to.counts[0] < from.counts[0];
-      if (to.at - from.at > 8 * day || viewsFell) continue;
+      const times = [from.isPublication ? NaN : from.at, to.at, to.nextAt];
+      const isFrozen = times.some((time) => frozenHours.has(Math.floor(time / hour)));
+      if (to.at - from.at > 8 * day || viewsFell || isFrozen) continue;
       lastMeasured = to.at;
       const gains = [0, 1, 2].map((counter) => gainOf(from, to, counter));
       const curve = (time: number) =>
@@ -146,7 +214,7 @@ function dayOf(video: Video, today: number, ago: number) {
 }
 
 /** `singles` is the engagement of rows without counters on each of the last 60 days, if the artist has any. */
-function growthOf(videos: Video[], singles: number[] | undefined, today: number, length: number, viewWeight: number) {
+function rateOf(videos: Video[], singles: number[] | undefined, today: number, length: number, viewWeight: number) {
   const parts = videos.map((video) => {
     const all = range(2 * length).map((ago) => dayOf(video, today, ago));
     const shown = all.flatMap((known) =>
@@ -163,13 +231,24 @@ function growthOf(videos: Video[], singles: number[] | undefined, today: number,
   const [recent, previous] = [0, 1].map((at) => sum(comparable.map((periods) => periods[at].gain / periods[at].share)));
   const [covered, measured] = [comparable, parts].map((some) => sum(some.map((periods) => periods[1].gain)));
   const coverage = measured > 0 ? covered / measured : comparable.length > 0 ? 1 : null;
-  if (coverage === null || coverage < 0.5) return { coverage, rate: null, trend: 'UNKNOWN' };
+  const compared = comparable.length;
+  if (coverage === null || coverage < 0.5) return { coverage, compared, rate: null, trend: 'UNKNOWN' };
   const rate = previous > 0 ? (recent / previous - 1) * 100 : recent > 0 ? null : 0;
   return {
     coverage,
+    compared,
     rate,
     trend: rate === null || rate > 10 + 1e-9 ? 'RISING' : rate < -10 - 1e-9 ? 'FALLING' : 'STEADY',
   };
+}
+
+/** The 7-day and 30-day rates. New videos alone give none, unless the act has no others. */
+function growthOf(videos: Video[], singlesIn: (days: number) => number[] | undefined, today: number, viewWeight = 1) {
+  const [week, month] = [7, 30].map((length) => rateOf(videos, singlesIn(2 * length), today, length, viewWeight));
+  const older = videos.filter(({ publishDay, days }) => !days.has(publishDay) || today - publishDay >= 14);
+  const catalogue = rateOf(older, singlesIn(14), today, 7, viewWeight);
+  const isThin = week.trend !== 'UNKNOWN' && older.length > 0 && catalogue.compared === 0;
+  return isThin ? [week, month].map((growth) => ({ ...growth, rate: null, trend: 'UNKNOWN' })) : [week, month];
 }
 
 function volatilityOf(videos: Video[], singles: number[] | undefined, today: number) {
@@ -189,15 +268,15 @@ function volatilityOf(videos: Video[], singles: number[] | undefined, today: num
 /** Each artist's 7-day growth, for rows that all have counters. */
 export function trendsOf(rows: any[], asOf: string) {
   const today = Date.parse(asOf) / day;
-  const videos = measuredDays(rows.filter((row) => row.fetched_at < (today + 1) * day));
+  const videos = measuredDays(judged(rows).filter((row) => row.fetched_at < (today + 1) * day));
   return new Map(
-    groups(videos, (video) => video.artist).map((own) => [own[0].artist, growthOf(own, undefined, today, 7, 1)]),
+    groups(videos, (video) => video.artist).map((own) => [own[0].artist, growthOf(own, () => undefined, today)[0]]),
   );
 }
 
 export function goldOf(allRows: any[], asOf: string, window?: number, slide?: number, weights = defaultWeights) {
   const today = Date.parse(asOf) / day;
-  const rows = allRows.filter((row) => row.fetched_at < (today + 1) * day);
+  const rows = judged(allRows).filter((row) => row.fetched_at < (today + 1) * day);
   const events = eventsOf(rows, weights);
   const measured = measuredDays(rows, weights);
   const artists = groups(events, (event) => event.artist).sort((a, b) => (a[0].artist < b[0].artist ? -1 : 1));
@@ -211,7 +290,7 @@ export function goldOf(allRows: any[], asOf: string, window?: number, slide?: nu
       sum(lone.filter(({ at }) => Math.floor(at / day) === today - ago).map(({ gain }) => gain)),
     );
     const singlesIn = (days: number) => (!isCounted || sum(daily.slice(0, days)) > 0 ? daily : undefined);
-    const [week, month] = [7, 30].map((length) => growthOf(videos, singlesIn(2 * length), today, length, weights[0]));
+    const [week, month] = growthOf(videos, singlesIn, today, weights[0]);
     const lastTimes = isCounted
       ? videos.flatMap((video) => video.lastMeasured ?? [])
       : own.map((event) => event.fetched_at);

@@ -30,11 +30,11 @@ const agree = (earlier: string, later: string): string => `${later} >= CAST(${ea
 /** A first reading has neighbours on one side only, so it takes more to contradict it. */
 const firstPercent = 250;
 
-/** Between neighbours that agree: off by half, or by 5% and by ten times what the video gained from one to the other. */
+/** Between neighbours that agree: off by half, or by 5%, 1,000 and ten times the gain from one to the other. */
 function contradicts(counter: Counter, high: string, low: string): string {
   const [former, latter] = [`former.${counter}`, `latter.${counter}`];
   return `${agree(former, latter)} AND ${exceeds(high, low)}
-    AND (${exceeds(high, low, 150)} OR (${high} - ${low}) / 10 > abs(${latter} - ${former}))`;
+    AND (${exceeds(high, low, 150)} OR (${high} - ${low}) / 10 > greatest(abs(${latter} - ${former}), 100))`;
 }
 
 const isFirst = (counter: Counter): string =>
@@ -49,7 +49,7 @@ const isTooHigh = anyCounter(
 const isTooLow = anyCounter(
   (counter) => `${contradicts(counter, `least(former.${counter}, latter.${counter})`, `own.${counter}`)}
     OR ${isFirst(counter)} AND ${exceeds(`latter.${counter}`, `own.${counter}`, firstPercent)}
-    AND coalesce(fetched_at - ts > ${maxIntervalMs}, true) AND latter."time" - fetched_at <= ${maxIntervalMs}
+    AND NOT may_be_new AND latter."time" - fetched_at <= ${maxIntervalMs}
     AND CAST(latter.${counter} - own.${counter} AS DOUBLE) * (third."time" - latter."time")
       > CAST(third.${counter} - latter.${counter} AS DOUBLE) * (latter."time" - fetched_at) * 10`,
 );
@@ -70,7 +70,7 @@ export interface Verdicts {
 export async function judge(engine: Engine, sightings: Params): Promise<Verdicts> {
   const hasFallen = anyCounter((counter) => exceeds(`former.${counter}`, `own.${counter}`));
   const [setAside, openings] = await together(
-    engine.materialize(setAsideSql, { ...sightings, isTooHigh, isTooLow, hasFallen }),
+    engine.materialize(setAsideSql, { ...sightings, isTooHigh, isTooLow, hasFallen, maxIntervalMs }),
     // A new upload's counter may read zero for a while.
     engine.materialize(openingsSql, { ...sightings, maxIntervalMs, maxWaitMs, counterLagMs: hourMs }),
   );

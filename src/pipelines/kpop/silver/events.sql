@@ -22,10 +22,10 @@ ordered AS (
   SELECT
     *,
     row_number() OVER in_order AS position,
-    lag(fetched_at) OVER in_order AS batch_fetched_at,
     lead(fetched_at) OVER in_order AS next_fetched_at,
     @first_known(matched_artist) OVER all_rows AS first_artist,
     @first_known(ts) OVER all_rows AS first_ts,
+    max(CASE WHEN views > 0 AND coalesce(fetched_at > ts, true) THEN fetched_at END) OVER earlier_rows AS batch_read_at,
     max(views) OVER earlier_rows AS batch_max_views,
     max(likes) OVER earlier_rows AS batch_max_likes,
     max(comments) OVER earlier_rows AS batch_max_comments
@@ -42,7 +42,7 @@ continued AS (
     ordered.view_count, ordered.like_count, ordered.comment_count, engagement_score,
     has_counters, is_expired, ingest_batch, count_changes, position, next_fetched_at,
     set_aside, was_doubted, views, likes, comments,
-    coalesce(batch_fetched_at, earlier.state.last_row_at) AS last_fetched_at,
+    coalesce(batch_read_at, CASE WHEN earlier.state.point_views > 0 THEN earlier.state.point_at END) AS last_read_at,
     position = 1 AND earlier.video_id IS NULL AS is_first,
     coalesce(corrected.artist, earlier.artist, first_artist, $other) AS artist,
     coalesce(@epoch_ms(earlier.published_at), opening.opened_at, first_ts) AS published_ts,
@@ -78,8 +78,8 @@ scored AS (
       AND next_fetched_at IS DISTINCT FROM fetched_at
       AND coalesce(view_count > 0, coalesce(earlier_views, 0) = 0) AS is_measuring_point,
     -- Views a day, where they rose. It tells later whether the video was busy.
-    CASE WHEN views > earlier_views AND earlier_views > 0 AND fetched_at > last_fetched_at THEN
-      CAST(floor(least(CAST(views - earlier_views AS DOUBLE) * 86400000 / (fetched_at - last_fetched_at), 1e12)) AS BIGINT)
+    CASE WHEN views > earlier_views AND earlier_views > 0 AND fetched_at > last_read_at AND coalesce(fetched_at > ts, true) THEN
+      CAST(floor(least(CAST(views - earlier_views AS DOUBLE) * 86400000 / (fetched_at - last_read_at), 1e12)) AS BIGINT)
     END AS pace
   FROM continued
 ),

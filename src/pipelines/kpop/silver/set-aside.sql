@@ -1,12 +1,18 @@
 -- One row per reading that is set aside, or that is well below the one before it. See doubts.ts for the rules.
-WITH readings AS (
+WITH zeros AS (
+  SELECT video_id, min(fetched_at) AS first_zero FROM {{sightings}} AS seen WHERE view_count = 0 GROUP BY video_id
+),
+
+readings AS (
   SELECT
-    video_id, ts, fetched_at, view_count, like_count, comment_count,
+    seen.video_id, fetched_at, view_count, like_count, comment_count,
+    coalesce(first_zero < fetched_at OR fetched_at - ts <= $maxIntervalMs, false) AS may_be_new,
     -- A count of zero is a hidden one, which contradicts nothing.
     @struct(
       'time', fetched_at, 'views', view_count, 'likes', nullif(like_count, 0), 'comments', nullif(comment_count, 0)
     ) AS own
   FROM {{sightings}} AS seen
+  LEFT JOIN zeros ON zeros.video_id = seen.video_id
   WHERE view_count > 0 AND coalesce(fetched_at > ts, true)
 ),
 
