@@ -32,8 +32,8 @@ test("a counter that appears late is no period's gain", async () => {
     [35_000, 7000],
   ]);
   const always = await lake.json(['gold', '--period', '999999999d']);
-  // Both videos came out within this period, so their first counts are in it.
-  expect(always.ranking.map((row: any) => row.total_engagement)).toEqual([1_214_000, 1_080_000]);
+  // Both videos came out within this period, so all their counts are in it.
+  expect(always.ranking.map((row: any) => row.total_engagement)).toEqual([2_214_000, 1_080_000]);
 });
 
 test('a premiere counts from its opening, and days follow the clocks when they change', async () => {

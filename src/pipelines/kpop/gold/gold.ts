@@ -122,7 +122,7 @@ async function rewrite(context: Context, gold: Snapshot, daily: Snapshot, state:
   const measurements = await defineMeasurements(context, { from: firstDayCompared(asOf), until: asOf }, daily);
   const silver = await defineSources(context, measurements, await openCredits(store));
   const { calendar, tables } = silver;
-  const period = periodDays ? await definePeriod(context, silver, asOf, periodDays) : undefined;
+  const period = await definePeriod(context, silver, asOf, periodDays);
   const isLatest = silver.state!.lastFetchedAt! < calendar.endOf(asOf);
   const allEvents = isLatest ? undefined : await scanTable(engine, tables.events);
   const [features, tracking, windows] = await together(

@@ -60,13 +60,19 @@ const periodEventsSql = `
   WHERE event_ts >= $start AND coalesce(fetched_at > $start AND measured_from < $end, true)
     AND (event_ts < $end OR measured_from IS NOT NULL)`;
 
-/** The `days` days that end with the as-of day, or with the day before if the last fetch only closed that one. */
+const youtubeOpened = Date.UTC(2005, 0);
+
+/**
+ * The `days` days that end with the as-of day, or with the day before if the last fetch only closed that one.
+ * Undefined for all time, which is also any period that every video came out in.
+ */
 export async function definePeriod(
   context: Context,
   silver: Measurements,
   asOf: string,
-  days: number,
-): Promise<PeriodGains> {
+  days?: number | null,
+): Promise<PeriodGains | undefined> {
+  if (!days || Date.parse(asOf) - days * dayMs < youtubeOpened) return undefined;
   const { engine } = context;
   const { calendar, tables } = silver;
   const [opensAt, knownUntil] = [calendar.startOf(asOf), calendar.endOf(asOf)];
@@ -76,8 +82,7 @@ export async function definePeriod(
     { opensAt, knownUntil },
   );
   const to = last!.fetch !== null && last!.fetch < opensAt + closingMs ? addDays(asOf, -1) : asOf;
-  // No period need reach back past 1970.
-  const from = addDays(to, -Math.min(days - 1, Math.max(Date.parse(to) / dayMs, 0)));
+  const from = addDays(to, 1 - days);
   const [start, end] = [calendar.startOf(from), calendar.endOf(to)];
 
   const files = new Set(['fetched_at', 'event_ts'].flatMap((time) => filesInRange(tables.events.files, time, start)));

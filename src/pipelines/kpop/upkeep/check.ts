@@ -120,7 +120,7 @@ export async function checkKpopTables(context: Context): Promise<Finding[]> {
   if (ranked?.silver === silverMark(daily)) {
     const { asOf, periodDays } = ranked;
     const { actDaily, credited } = await defineSources(context, silver, credits);
-    const period = periodDays ? await definePeriod(context, silver, asOf, periodDays) : undefined;
+    const period = await definePeriod(context, silver, asOf, periodDays);
     const days = period ? await definePeriodDays(engine, actDaily, await credited(period.gains), asOf) : actDaily;
     const { standings } = await defineStandings(engine, days, [asOf], ranked);
     const stored = totals(await scanTable(engine, gold), 'artist', 'total_engagement');
