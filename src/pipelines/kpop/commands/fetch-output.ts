@@ -1,10 +1,9 @@
 import type { Context } from '../../../engine/context.ts';
-import { formatNumber, formatTable, plural, printable } from '../../../terminal/format.ts';
+import { formatTable, printable } from '../../../terminal/format.ts';
 import { commandFor } from '../../../terminal/hints.ts';
 import type { FetchResult } from '../fetch/result.ts';
 import { fetchMessages } from '../messages/fetch.ts';
 import { patienceDays } from '../youtube/gone.ts';
-import type { WatchStatus } from '../youtube/plan.ts';
 
 type Line = string | false | null | undefined;
 
@@ -54,25 +53,4 @@ function describePlan({ language }: Context, { plan, quota }: FetchResult): Line
   return [rows && formatTable(say.planHeader, rows), quota && say.quotaNeeded(say.quota(quota), quota.limit)];
 }
 
-/** For `status`. */
-export function describeWatch(watch: WatchStatus): string {
-  const say = fetchMessages.en;
-  const { videos, measured, quota, quota_needed, quota_minimum, stats_quota, stats_needed } = watch;
-  const share = videos > 0 ? ` (${Math.floor((100 * measured) / videos)}%)` : '';
-  const verdict =
-    quota >= quota_needed
-      ? 'which covers it'
-      : quota >= quota_minimum
-        ? 'so channels and videos take turns'
-        : `too little to keep them all measured: raise it to at least ${formatNumber(quota_minimum)}`;
-  const statsVerdict = watch.stats_refused
-    ? 'YouTube refused them in the last run, so counts cost units'
-    : `--stats-quota was ${formatNumber(stats_quota)}, ${stats_quota >= stats_needed ? 'which covers it' : 'so the rest cost units'}`;
-  return [
-    `Watch list: ${formatNumber(measured)} of ${plural(videos, 'video')} measured in the last 7 days${share}.`,
-    say.catalogues(watch.channels_complete, watch.channels),
-    ...(watch.channels_cut_off > 0 ? [say.cutOff(watch.channels_cut_off)] : []),
-    `Reading the whole list takes ${plural(quota_needed, 'unit')} a run. --quota was ${formatNumber(quota)}, ${verdict}.`,
-    `Counts take ${plural(stats_needed, 'call')} of their own daily 10,000. ${statsVerdict}.`,
-  ].join('\n  ');
-}
+export { describeWatch } from '../youtube/status.ts';

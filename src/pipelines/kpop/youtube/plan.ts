@@ -1,12 +1,11 @@
-// What a fetch would cost: for --dry-run, and for `status`.
-import type { Context } from '../../../engine/context.ts';
+// What a fetch would cost, for --dry-run.
 import { callsFor, pageSize, type Resource } from './client.ts';
 import { videosDue, type Work } from './collect.ts';
-import { type KnownVideo, knownVideos, maxRunsBetweenReads } from './known-videos.ts';
+import type { KnownVideo } from './known-videos.ts';
 import type { Listing } from './listings.ts';
-import { type Budget, budgetOf, fetchDefaults, type YouTubeOptions } from './options.ts';
-import { needsDetails, titleLifeDays } from './refresh.ts';
-import { type ChannelCounts, countChannels, isListedToTheEnd, readWatchState } from './watch-state.ts';
+import { type Budget, budgetOf, type YouTubeOptions } from './options.ts';
+import { needsDetails } from './refresh.ts';
+import { isListedToTheEnd } from './watch-state.ts';
 import { backfillCalls, discoveryCalls, videosOnList, type Watch } from './watch.ts';
 
 /** Calls that a fetch would make, if every page came full. */
@@ -98,50 +97,4 @@ function planWatch(watch: Watch, known: KnownVideo[], { calls, stats }: Budget, 
   return unfinished > 0 ? [...plan, { resource: 'playlistItems', purpose, calls: left() }] : plan;
 }
 
-export interface WatchStatus extends ChannelCounts {
-  /** The watched acts' videos, without deleted ones, and those of them with measured time in the last 7 days. */
-  videos: number;
-  measured: number;
-  /** Known videos that are not on the list, and are refreshed last. */
-  other_videos: number;
-  /** The last run's --quota. */
-  quota: number;
-  /** Units a run to check every channel and read every video on the list. */
-  quota_needed: number;
-  /** Units a daily run to keep every video measured, with channels and videos taking turns. */
-  quota_minimum: number;
-  /** The last run's --stats-quota, and the calls of `videos.batchGetStats` that read every known video. */
-  stats_quota: number;
-  stats_needed: number;
-  /** YouTube refused that call in the last run, so the counts cost units. */
-  stats_refused: boolean;
-}
-
-/** Null for a lake that has never been fetched into with --watch. */
-export async function watchStatus(context: Context): Promise<WatchStatus | null> {
-  const state = await readWatchState(context);
-  if (!state) return null;
-  const { channels, acts, otherCalls, quota, statsQuota = fetchDefaults.statsQuota, statsRefused = false } = state.list;
-  const known = (await knownVideos(context)).filter(({ absentSince }) => absentSince === null);
-  const videos = videosOnList(known, acts && new Set(acts));
-  const onUnits = Math.max(0, videos.length - (statsRefused ? 0 : statsQuota * pageSize));
-  const fixed = otherCalls + callsFor((videos.length - onUnits) / titleLifeDays);
-  // One call more gets the counts of the day's new uploads.
-  const needed = fixed + channels.length + 1 + callsFor(onUnits);
-  // On a short quota, a third goes to the channels, and a fifth of the refresh to new and fast videos.
-  const channelCalls = Math.ceil(channels.length / maxRunsBetweenReads) + 1;
-  const refreshCalls = Math.ceil(onUnits / pageSize / (maxRunsBetweenReads - 1));
-  const minimum = fixed + Math.max(3 * channelCalls, Math.ceil(1.5 * refreshCalls));
-  return {
-    ...countChannels(state),
-    videos: videos.length,
-    measured: videos.filter(({ isMeasured }) => isMeasured).length,
-    other_videos: known.length - videos.length,
-    quota,
-    quota_needed: needed,
-    quota_minimum: Math.min(needed, minimum),
-    stats_quota: statsQuota,
-    stats_needed: callsFor(known.length),
-    stats_refused: statsRefused,
-  };
-}
+export { type WatchStatus, watchStatus } from './status.ts';
