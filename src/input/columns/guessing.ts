@@ -57,11 +57,16 @@ export function columnsLike(
     .filter((column) => name.test(wordsOf(column)) && !except?.test(wordsOf(column)) && holds(table, column, fits));
 }
 
+export class SeveralColumns extends PipelineError {
+  field = '';
+}
+
 /** The error for a file that could mean several things. */
 export function severalColumns(table: Guessing, field: string, columns: readonly string[]): PipelineError {
   const choices = columns.slice(0, 5).map(quoted).join(' or ');
   const flags = mapFlag(field, columns[0]) + (table.isNeeded(field) ? '' : `, or ${mapFlag(field, '')} for none`);
-  return new PipelineError(`${table.file.source}: ${field} could be ${choices}; say which, as in ${flags}`);
+  const message = `${table.file.source}: ${field} could be ${choices}; say which, as in ${flags}`;
+  return Object.assign(new SeveralColumns(message), { field });
 }
 
 // For guesses about the columns that hold times.

@@ -4,7 +4,7 @@ import { mapFlag, quoted } from '../notes.ts';
 import type { Reading, Series } from '../source.ts';
 import type { Field, Guessing, Layout, Note, Sample } from '../spec.ts';
 import { timeInName } from './file-time.ts';
-import { isOfWrapper } from './guessing.ts';
+import { isOfWrapper, SeveralColumns } from './guessing.ts';
 import { foldName, type GuessedColumns, isNeeded, type Matcher } from './names.ts';
 
 export type { Layout };
@@ -22,6 +22,8 @@ export type Chosen = Reading & { layout: Layout };
 export interface Attempt {
   chosen: Chosen;
   refusal?: PipelineError;
+  /** The field that the refusal asks about, if several columns could hold it. */
+  openField?: string;
 }
 
 export const chooseLayout = (reading: Reading, sample: Sample): Chosen => acceptLayout(tryLayout(reading, sample));
@@ -38,8 +40,8 @@ export function tryLayout(reading: Reading, sample: Sample): Attempt {
   try {
     reading.spec.guess?.(table);
   } catch (refusal) {
-    if (refusal instanceof PipelineError) return { chosen: finish(), refusal };
-    throw refusal;
+    if (!(refusal instanceof PipelineError)) throw refusal;
+    return { chosen: finish(), refusal, openField: refusal instanceof SeveralColumns ? refusal.field : undefined };
   }
   for (const { name } of reading.spec.fields.filter((field) => field.fromName && table.lacks(field.name))) {
     const { utcOffsetMinutes, timeZone } = reading.spec;

@@ -51,13 +51,27 @@ function firstRows(reading: Reading, records: SourceRecord[], count: number): Js
   return rows.slice(0, count);
 }
 
+const isUsable = ({ chosen }: Attempt): boolean => !chosen.matcher.missingColumns(chosen.layout.columns);
 /** A refusal is a question about rows that are there. */
-function mayHoldRows({ chosen, refusal }: Attempt): boolean {
-  return refusal !== undefined || !chosen.matcher.missingColumns(chosen.layout.columns);
+const mayHoldRows = (attempt: Attempt): boolean => attempt.refusal !== undefined || isUsable(attempt);
+const keyColumn = ({ chosen }: Attempt): string | undefined => chosen.layout.fields[chosen.spec.keyField!];
+
+/** Whether the rows have the key field, or several columns that could be it. `views: [[day, count], …]` is none. */
+function isComplete(attempt: Attempt): boolean {
+  const { layout, spec } = attempt.chosen;
+  const column = keyColumn(attempt);
+  if (column === undefined) return attempt.openField === spec.keyField && isUsable(attempt);
+  return mayHoldRows(attempt) && !isJsonList(layout.values(column, 1)[0] ?? '');
 }
 
-const keyColumn = ({ chosen }: Attempt): string | undefined => chosen.layout.fields[chosen.spec.keyField!];
-const isComplete = (attempt: Attempt): boolean => mayHoldRows(attempt) && keyColumn(attempt) !== undefined;
+function isJsonList(text: string): boolean {
+  try {
+    return text.startsWith('[') && Array.isArray(JSON.parse(text));
+  } catch {
+    return false;
+  }
+}
+
 const pathOf = ({ chosen }: Attempt): string[] => chosen.rowPath!.flat();
 const listed = (lists: Attempt[]): string => lists.map((list) => quoted(pathOf(list).join('.'))).join(' and ');
 

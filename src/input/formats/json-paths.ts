@@ -66,13 +66,13 @@ export function hasStep(object: JsonObject, step: RowPath[number]): boolean {
 }
 
 /**
- * The rows at a path from `rowPaths`. The keys that `*` passes are `parent.key`, `parent.key2` and so on. The cells of
- * a tuple are named after its list: `points.0`, `points.1`.
+ * The rows at a path from `rowPaths`. The keys that `*` passes are `parent.key`, `parent.key2` and so on. A tuple's first
+ * cell is its `key`, and the others are named after its list: `points.1`, `points.2`.
  */
 export function rowsAt(start: unknown, rowPath: RowPath): JsonObject[] {
   const listName = [rowPath.at(-1) ?? everyKey].flat()[0]!.replace(everyKey, 'value');
   const asRow = (tuple: unknown[]): JsonObject =>
-    Object.fromEntries(tuple.map((cell, at) => [`${listName}.${at}`, cell]));
+    Object.fromEntries(tuple.map((cell, at) => [at === 0 ? 'key' : `${listName}.${at}`, cell]));
 
   function below(value: unknown, path: RowPath, parent: JsonObject, keys: number): JsonObject[] {
     const [step, ...rest] = path;
