@@ -69,7 +69,7 @@ export async function readActs(context: Context, path: string, shipped: readonly
   const faults: string[] = [];
   const acts = entries.map((entry) => actOf(entry, shipped, faults));
   if (faults.length > 0)
-    warn(`${faults[0]} It is ignored${faults.length > 1 ? `, as are ${faults.length - 1} more such values` : ''}.`);
+    warn(`${faults[0]} It is ignored${faults.length > 1 ? ` (${faults.length} such values in all)` : ''}.`);
   // `actOf` gives `memberOf` in key style, which drops the underscore that a key such as NOVA_X keeps.
   const groupKey = (name: string): string =>
     (acts.find(({ key }) => key === name) ?? acts.find(({ key }) => keyStyle(key) === name))?.key ?? name;

@@ -186,7 +186,7 @@ const ko: typeof en = {
   openedAbout: (time) => `${time} 무렵 공개 (첫 조회수로 추정)`,
   dueAt: (time) => `${time} 최초 공개 예정입니다.`,
   dueUnknown: (time) => `최초 공개 예정입니다. 조회수로 보아 ${time}까지는 공개 전이었고, 공개 시각은 알 수 없습니다.`,
-  timeUnknown: '시각 미정',
+  timeUnknown: '시각 모름',
   notForecastUntilOpen: '공개 전에는 비교하거나 예측하지 않습니다.',
 
   frozen: (first, last) =>

@@ -91,7 +91,7 @@ function comebacksPanel({ comebacks }: Releases): HTMLElement {
 function milestonesPanel({ milestones, near_days }: Releases): HTMLElement {
   const columns: Column<NearMilestone>[] = [
     titleColumn,
-    minor(numberColumn('views', t.columns.views, compact)),
+    minor(numberColumn('views', t.columns.views)),
     {
       key: 'milestone',
       label: t.columns.next,
