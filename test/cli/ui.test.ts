@@ -12,7 +12,9 @@ beforeAll(async () => void (dashboard = await serveDashboard(box)));
 afterAll(() => dashboard.stop());
 
 const endpoints =
-  'status overview ranking releases artist compare simulator models video review parts bicycle metrics'.split(' ');
+  'status overview chart surges bloom ranking releases artist compare simulator models video review parts bicycle metrics'.split(
+    ' ',
+  );
 
 async function api(path: string, status = 200): Promise<any> {
   const response = await fetch(`${dashboard.url}api/${path}`);
@@ -72,6 +74,7 @@ test('refuses other hosts, writes, files and malformed filters', async () => {
   ]) {
     expect(await statusOf({ path }), path).toBe(404);
   }
+  expect(await statusOf({ path: '/artist/?name=a' })).toBe(308);
   expect(await api('bicycle?hour=24', 400)).toEqual({ error: 'hour must be a whole number from 0 to 23.' });
   expect(await api('metrics?date=2026-02-30', 400)).toEqual({ error: 'date must be a day, written YYYY-MM-DD.' });
 });

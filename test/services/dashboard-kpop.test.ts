@@ -2,10 +2,10 @@ import { pathToFileURL } from 'node:url';
 import type { Browser } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import { findAct, shippedArtists } from '../../src/pipelines/kpop/artists/dictionary.ts';
-import { generateFetches } from '../../src/pipelines/kpop/demo/cast.ts';
 import { expanded, openTab, percent, recordsOf, type Tab, toThreeDigits, whole } from '../support/browser.ts';
 import { ndjson, sandbox } from '../support/cli.ts';
 import { type Dashboard, markup, serveDashboard } from '../support/dashboard.ts';
+import { generateFetches } from '../support/generated-fetches.ts';
 import { startChromium } from './peers/chromium.ts';
 
 const asOf = '2026-03-31';
@@ -65,8 +65,21 @@ afterAll(() => Promise.all([browser?.close(), dashboard?.stop()]));
 
 const artifact = (name: string) => JSON.parse(box.read(`artifacts/${name}.json`));
 
-test('the front page gives its dates, and the answer on the first screen', async () => {
+test('the menu opens with the chart, and old addresses still lead to their pages', async () => {
   await tab.visit('/');
+  expect((await tab.texts('nav a')).slice(0, 10).join()).toBe(
+    'Chart,Surges,Releases,Forecast,Artist,Compare,Video,All-time ranking,Trends,Under the hood',
+  );
+  await tab.visit('/simulator');
+  expect(await tab.texts('[aria-current]')).toEqual(['Under the hood', 'Simulator']);
+  await tab.click('.tabs a:text-is("Bloom check")');
+  expect(await tab.text('h1')).toBe('Bloom check');
+  await tab.visit('/artist/?name=AESPA');
+  expect(await tab.text('#summary h2')).toBe('aespa 에스파');
+});
+
+test('the forecast gives its dates, and the answer on the first screen', async () => {
+  await tab.visit('/forecast');
 
   expect(await tab.text('h1')).toBe('Who breaks out next?');
   expect(await tab.text('.generated')).toContain('Generated data');
@@ -191,13 +204,26 @@ test('an artist’s days, windows, tiers and videos, with titles as text', async
   expect(tiers).toMatchObject(learnt.map(({ as_of, tier }) => ({ day: as_of, tier })));
   expect(tiers.at(-1)).toMatchObject({ day: asOf, tier: row.tier, percentile: row.percentile });
 
-  const videos = await box.query(
-    `SELECT video_id FROM silver_events WHERE artist = 'AESPA' GROUP BY 1 ORDER BY sum(gain) DESC LIMIT 10`,
-  );
-  const shown = await tab.rows('videos');
-  expect(shown.map((cells) => cells.at(-1))).toEqual(videos.map((video) => video.video_id));
-  expect(shown[0]![0]).toBe(`aespa ${markup}`);
+  const videos = await box.query("SELECT video_id FROM videos WHERE artist = 'AESPA' ORDER BY video_id");
+  const csv = await tab.csv('videos');
+  expect(
+    [...csv.matchAll(/,'?([\w-]+)\n/g)]
+      .map(([, id]) => id)
+      .slice(1)
+      .sort(),
+  ).toEqual(videos.map((video) => video.video_id));
+  await tab.type('videos-find', '굵게 AESPA');
+  expect((await tab.rows('videos')).map(([title]) => title)).toEqual([`aespa ${markup}`]);
   expect(await tab.count('main img, main b')).toBe(0);
+});
+
+test('an act’s page has the chart’s gains and its latest MV', async () => {
+  await tab.visit('/artist?name=AESPA');
+  const charted = async (...args: string[]) =>
+    (await box.json(['chart', '--top', '100', ...args])).rows.find((row: any) => row.artist === 'AESPA');
+  const [day, week] = [await charted(), await charted('--period', 'week')];
+  expect((await tab.texts('#summary dd:not(.note)')).slice(0, 2)).toEqual([whole(day.views), whole(week.views)]);
+  expect(await tab.text('#latest a')).toBe((await box.json(['release', '--artist', 'aespa'])).title);
 });
 
 test('an act is found by part of any name, and its views are split by kind', async () => {
@@ -209,6 +235,13 @@ test('an act is found by part of any name, and its views are split by kind', asy
   expect(recordsOf(await tab.csv('kinds'))).toMatchObject(kinds);
   await tab.type('name', 'no such act');
   expect(await tab.text('.panels .notice')).toContain('No artist called');
+  await tab.type('name', '소녀시대');
+  expect(await tab.text('.panels .notice')).toMatch(
+    /this lake has none of its videos. pipeline run --artist \w+ collects/,
+  );
+  await tab.click('nav a:text-is("Trends")');
+  await tab.page.goBack();
+  await expect.poll(() => tab.page.inputValue('#name')).toBe('소녀시대');
 
   await tab.visit('/ranking');
   const [{ median }] = await box.query(
@@ -258,6 +291,7 @@ test('artists join and leave a comparison, and Back undoes it', async () => {
   ]).toEqual([3, 3]);
   await tab.click('.chip');
   expect(await compared()).toEqual(expected(1, 7));
+  expect(await tab.text('.chip:focus')).toContain(names.get(gold[1].artist));
   await tab.page.goBack();
   await expect.poll(compared, { timeout: 60_000 }).toEqual(expected(0, 1, 7));
 });
@@ -271,6 +305,8 @@ test('the simulator agrees with `predict --set`', async () => {
     expect(await tab.texts('#simulated .value')).toEqual(probabilities.map(percent));
     expect((await tab.rows('features'))[0]).toEqual(['Engagement', whole(total), 'you']);
   }
+  await tab.type('total_videos', '-5');
+  expect(await tab.text('.panels')).toBe('“Videos” cannot be less than 0.');
 });
 
 test('the model tables and the Pareto plot are the artifacts’', async () => {
@@ -297,7 +333,7 @@ test('the model tables and the Pareto plot are the artifacts’', async () => {
 
 test('the Bloom check takes an id or a link, and gives both answers', async () => {
   const [{ ids }] = await box.query('SELECT count(DISTINCT video_id) AS ids FROM bronze');
-  await tab.visit('/video');
+  await tab.visit('/bloom');
   expect((await tab.texts('#filter dd:not(.note)')).slice(0, 3)).toEqual([whole(ids), '500,000', '1%']);
   await tab.type('id', 'https://www.youtube.com/watch?v=markupvideo&t=1');
   expect(await tab.texts('#answer h2, #answer dd:not(.note)')).toEqual([
@@ -312,12 +348,45 @@ test('the Bloom check takes an id or a link, and gives both answers', async () =
   expect(await tab.texts('#answer h2, #answer dd:not(.note)')).toEqual(['New video', 'No', 'No', '0', '–']);
   await tab.type('id', 'https://www.youtube.com/@channel');
   expect(await tab.text('.panels .notice')).toContain('names no YouTube video');
+  await tab.type('id', 'Second MV');
+  expect(await tab.text('.panels .notice')).toContain('no video id');
+});
+
+test('a video is found by its title, and other text is called no video', async () => {
+  await tab.visit('/video');
+  await tab.type('id', 'second mv');
+  expect(await tab.text('#summary h2')).toBe('aespa Second MV');
+  await tab.type('id', 'aespa MV');
+  expect((await tab.rows('matches')).map(([title]) => title)).toContain('aespa First MV');
+  await tab.type('id', 'no such words');
+  expect(await tab.text('.panels')).toBe('No collected video has “no such words” as its id or in its title.');
+});
+
+test('the language is the browser’s or the server’s, until it is switched', async () => {
+  const korean = await openTab(browser, dashboard.url, { locale: 'ko-KR' });
+  await korean.visit('/artist?name=AESPA');
+  expect(await korean.texts('h1, #summary h2')).toEqual(['아티스트', '에스파 aespa']);
+  await korean.type('name', '에스파 aespa');
+  expect(await korean.text('#summary')).toMatch(/\d(만|억)/);
+  await Promise.all([korean.page.waitForEvent('load'), korean.page.click('#language')]);
+  await korean.visit('/ranking');
+  expect(await korean.text('h1')).toBe('All-time ranking');
+  expect(korean.faults).toEqual([]);
+
+  const served = await serveDashboard(box, ['--lang', 'ko', '--root', 'elsewhere']);
+  const german = await openTab(browser, served.url);
+  await german.visit('/ranking');
+  expect(await german.texts('h1, pre')).toEqual(['누적 순위', 'pipeline run --from videos.csv --root elsewhere']);
+  await served.stop();
 });
 
 test('every page fits a phone, and the theme follows the system until it is switched', async () => {
   const phone = await openTab(browser, dashboard.url, { viewport: { width: 360, height: 740 }, colorScheme: 'dark' });
   for (const path of [
     '/',
+    '/surges',
+    '/forecast',
+    '/bloom',
     '/ranking',
     '/trends',
     '/releases',
@@ -342,8 +411,10 @@ test('every page fits a phone, and the theme follows the system until it is swit
   expect(phone.faults).toEqual([]);
 });
 
-test('the report shows the same overview from a file, with scripts off', async () => {
+test('the report shows the same chart and forecast from a file, with scripts off', async () => {
   await tab.visit('/');
+  const chart = await tab.rows('chart');
+  await tab.visit('/forecast');
   await box.json(['report', '--out', 'report.html']);
   const file = pathToFileURL(box.path('report.html')).href;
   const mail = await openTab(browser, file, { javaScriptEnabled: false });
@@ -351,19 +422,26 @@ test('the report shows the same overview from a file, with scripts off', async (
   for (const part of ['.generated', '.card', '#trust .value', '#chances td', '#top-artists td', '#rising-stars td']) {
     expect(await mail.texts(part), part).toEqual(await tab.texts(part));
   }
+  expect(await mail.rows('chart')).toEqual(chart);
   expect(await mail.count('#cdf circle')).toBe(gold.length + 1);
   expect((await mail.page.locator('#cdf svg').boundingBox())!.height).toBeGreaterThan(200);
   expect(mail.faults).toEqual([]);
 });
 
-test('an open page takes up a new commit by itself', async () => {
+test('an open page takes up a new commit under the cursor, and keeps what was unfolded', async () => {
   const open = await openTab(browser, dashboard.url);
   await open.page.clock.install();
-  await open.visit('/ranking');
+  await open.visit('/artist');
+  await open.type('name', '십센');
+  await open.click('#daily summary');
+  await open.click('#daily-more');
+  await open.page.focus('#name');
   await box.json(['run', '--from', box.write('hit.ndjson', ndjson([sighting('overnighthit', '십센치 신곡', 0, 5e9)]))]);
   await open.page.clock.fastForward(30_000);
-  await expect
-    .poll(async () => (await open.rows('ranking'))[0]!.slice(1, 4), { timeout: 60_000 })
-    .toEqual(['10CM 십센치', 'Tier 1', '5B']);
+  await expect.poll(() => open.text('#summary h3'), { timeout: 60_000 }).toContain('Number 1 of');
+  expect([await open.page.inputValue(':focus'), await open.count('#daily details[open] tbody tr')]).toEqual([
+    '십센',
+    90,
+  ]);
   expect(open.faults).toEqual([]);
 });

@@ -20,6 +20,8 @@ export interface Column<Row> {
   isMinor?: boolean;
   /** Not shown, such as an id, or the upper end of a range that another column shows whole. */
   csvOnly?: boolean;
+  /** Not in the CSV, such as a column of links. */
+  pageOnly?: boolean;
 }
 
 export interface TableOptions<Row> {
@@ -78,7 +80,7 @@ function matching<Row>({ rows, search }: TableOptions<Row>, typed: string | null
 /** Without the byte-order mark, Excel garbles Hangul. */
 function csvOf<Row>(own: Column<Row>[], rows: readonly Row[]): string {
   const columns = [
-    ...own,
+    ...own.filter(({ pageOnly }) => !pageOnly),
     ...own.flatMap((column) => (column.name ? { key: 'name', label: '', value: column.name } : [])),
   ];
   const lines = [columns.map(({ key }) => key), ...rows.map((row) => columns.map((column) => valueOf(column, row)))];

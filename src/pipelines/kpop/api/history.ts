@@ -3,17 +3,22 @@ import type { Relation } from '../../../engine/engine.ts';
 import { scanTable } from '../../../engine/tables.ts';
 import { filesInRange } from '../../../lake/files.ts';
 import { openTable } from '../../../lake/snapshot.ts';
-import { addDays } from '../../../runtime/time.ts';
+import { addDays, dayMs, formatDuration } from '../../../runtime/time.ts';
 import type { Reader } from '../../../web/reader.ts';
+import { rankActs } from '../chart/chart.ts';
+import { type ChartSource, defineChartedDays } from '../chart/source.ts';
+import type { ActRow } from '../chart/standings.ts';
 import { defineStandings } from '../gold/features.ts';
 import { goldState } from '../gold/state.ts';
 import { defineMeasurements, type Measurements } from '../silver/measurements.ts';
-import { needsMigration } from '../silver/state.ts';
-import { dailyTable, goldTable } from '../tables.ts';
+import { dailyTable, goldTable, windowsTable } from '../tables.ts';
+import { chartPeriod } from './chart.ts';
 import dailyEngagementSql from './daily-engagement.sql';
+import dailyViewsSql from './daily-views.sql';
 import { cachedRows } from './file-cache.ts';
 import measuredDaysSql from './measured-days.sql';
 import { tableStamps } from './status.ts';
+import windowsSql from './windows.sql';
 
 export interface DailyEngagement {
   day: string;
@@ -27,6 +32,23 @@ export interface TierDay {
   percentile: number;
 }
 
+export interface SlidingWindow {
+  start: number;
+  end: number;
+  engagement: number;
+  events: number;
+  videos: number;
+}
+
+export interface WindowWeek {
+  from: string;
+  until: string;
+  /** The window's length and slide, as `1h` and `5m`. */
+  length: string;
+  slide: string;
+  rows: SlidingWindow[];
+}
+
 interface Period {
   days: number;
   /** By `day artist`. */
@@ -38,7 +60,6 @@ const historyStamps = (reader: Reader): Promise<string[]> => tableStamps(reader,
 /** At least the days from `firstDay` on. */
 function defineMeasuredDays(reader: Reader, silver: Measurements, firstDay: string): Promise<Relation> {
   const query = { name: 'measured_days', sql: measuredDaysSql };
-  if (needsMigration(silver.state)) return reader.local.view(query.sql, { rows: silver.videoDaily });
   const { videoDaily } = silver.tables;
   return cachedRows(reader, query, videoDaily, filesInRange(videoDaily.files, 'day', Date.parse(firstDay)));
 }
@@ -90,4 +111,69 @@ async function defineTierHistory({ store, local }: Reader): Promise<Relation> {
   const { standings } = await defineStandings(local, daily, days, { ...ranked, periodDays: null });
   const sql = 'SELECT as_of AS day, artist, tier, percentile FROM {{standings}}';
   return (await local.materialize(sql, { standings })).relation;
+}
+
+/** The acts' rows on the latest chart of that many days. */
+export async function chartRows(reader: Reader, days: 1 | 7): Promise<Map<string, ActRow>> {
+  const period = await chartPeriod(reader, days);
+  const known = chartedOf(period.source);
+  if (!known.rows.has(days)) known.rows.set(days, (await rankActs(reader, period)).rows);
+  return new Map(known.rows.get(days)!.map((row) => [row.artist, row]));
+}
+
+/** What the daily chart gives an act, on each day from `firstDay` on. */
+export async function dailyViews(
+  reader: Reader,
+  firstDay: string,
+): Promise<(artist: string, day: string) => number | null> {
+  const { source } = await chartPeriod(reader, 1);
+  const known = chartedOf(source);
+  if (source.lastDay !== null && (known.daily?.from ?? '9999') > firstDay) {
+    const days = await defineChartedDays(reader, source, addDays(firstDay, -7), source.lastDay);
+    const rows = await reader.local.query<{ artist: string; day: string; views: number }>(dailyViewsSql, { days });
+    known.daily = { from: firstDay, views: new Map(rows.map(({ artist, day, views }) => [`${day} ${artist}`, views])) };
+  }
+  const { daily } = known;
+  return (artist, day) => daily?.views.get(`${day} ${artist}`) ?? null;
+}
+
+interface Charted {
+  rows: Map<number, ActRow[]>;
+  daily?: { from: string; views: Map<string, number> };
+}
+
+/** A source is remembered until the lake changes, and these go with it. */
+const charted = new WeakMap<ChartSource, Charted>();
+
+function chartedOf(source: ChartSource): Charted {
+  if (!charted.has(source)) charted.set(source, { rows: new Map() });
+  return charted.get(source)!;
+}
+
+/** The week up to `chosen`, or else up to the act's last day with any engagement. */
+export async function windowWeek(reader: Reader, artist: string, asOf: string, chosen?: string): Promise<WindowWeek> {
+  const { store, local } = reader;
+  const silver = await defineMeasurements(reader);
+  const until = chosen ?? (await lastActiveDay(reader, silver.daily, artist, asOf));
+  const { window, slide } = silver.settings;
+  const endMs = Date.parse(until) + dayMs;
+  const startMs = endMs - 7 * dayMs;
+  const stored = await openTable(store, windowsTable);
+  const files = filesInRange(stored.files, 'window.start', startMs - window, endMs);
+  const windows = await scanTable(local, stored, { files });
+  return {
+    from: addDays(until, -6),
+    until,
+    length: formatDuration(window),
+    slide: formatDuration(slide),
+    rows: await local.query<SlidingWindow>(windowsSql, { windows, artist, startMs, endMs }),
+  };
+}
+
+async function lastActiveDay(reader: Reader, daily: Relation, artist: string, asOf: string): Promise<string> {
+  const [last] = await reader.local.query<{ day: string | null }>(
+    'SELECT max(event_day) AS day FROM {{daily}} WHERE artist = $artist AND total_engagement > 0 AND event_day <= $asOf',
+    { daily, artist, asOf },
+  );
+  return last!.day ?? asOf;
 }

@@ -1,10 +1,11 @@
 import { scanTable } from '../../../engine/tables.ts';
 import type { Table } from '../../../lake/schema.ts';
 import { openTable } from '../../../lake/snapshot.ts';
+import { isDemoLake } from '../../../steps/demo-folder.ts';
 import type { PageStatus } from '../../../web/dashboard.ts';
 import { type Reader, stampOf } from '../../../web/reader.ts';
 import type { Dictionary } from '../artists/dictionary.ts';
-import { actNames, keptNamesKey, loadNames } from '../artists/display.ts';
+import { actNames, displayName, keptNamesKey, loadNames } from '../artists/display.ts';
 import { bronzeTable } from '../tables.ts';
 import { reportKeys } from '../train/reports.ts';
 
@@ -23,16 +24,18 @@ export async function dictionaryOf(reader: Reader): Promise<Dictionary> {
 
 /** What people see for each act, by key. */
 export async function displayNames(reader: Reader): Promise<Record<string, string>> {
-  const acts = [...actNames(await dictionaryOf(reader)).values()];
-  return Object.fromEntries(acts.map(({ key, displayName }) => [key, displayName]));
+  const dictionary = await dictionaryOf(reader);
+  const keys = [...actNames(dictionary).keys()];
+  return Object.fromEntries(keys.map((key) => [key, displayName(dictionary, key, reader.language)]));
 }
 
 export async function status(reader: Reader): Promise<PageStatus> {
   const files = await Promise.all([...Object.values(reportKeys), keptNamesKey].map((key) => reader.store.read(key)));
-  return { stamp: files.join(), generated: await hasDemoRows(reader), json: { act_names: await displayNames(reader) } };
+  return { stamp: files.join(), generated: await isGenerated(reader), json: { act_names: await displayNames(reader) } };
 }
 
-export async function hasDemoRows(reader: Reader): Promise<boolean> {
+export async function isGenerated(reader: Reader): Promise<boolean> {
+  if (isDemoLake(reader.store)) return true;
   const snapshot = await openTable(reader.store, bronzeTable);
   return reader.remember('demo rows', [stampOf(snapshot)], async (reader) => {
     const bronze = await scanTable(reader.local, snapshot);

@@ -4,8 +4,9 @@ import type { Command } from 'commander';
 import type { Context } from '../../../engine/context.ts';
 import { usageError } from '../../../runtime/errors.ts';
 import { addExamples, type Outcome, type Perform } from '../../../terminal/command.ts';
-import { formatBytes, plural } from '../../../terminal/format.ts';
+import { formatBytes } from '../../../terminal/format.ts';
 import { writeOutFile } from '../../../terminal/out-file.ts';
+import { pageMessages } from '../messages/pages.ts';
 
 interface Options {
   out: string;
@@ -20,7 +21,7 @@ export function define(command: Command, perform: Perform): void {
 
 async function writeReport(context: Context, { out, json: asJson }: Options): Promise<Outcome> {
   if (out === '-' && asJson) throw usageError('--out - and --json both want stdout. Give --out a file.');
-  const { buildReport } = await import('../api/report.ts');
+  const { buildReport } = await import('../site/report.ts');
   const { html, overview, generated } = await buildReport(context);
   await writeOutFile(out, Readable.from([html]));
 
@@ -28,7 +29,7 @@ async function writeReport(context: Context, { out, json: asJson }: Options): Pr
   const bytes = Buffer.byteLength(html);
   const hasForecast = overview.forecast !== null;
   if (overview.forecast_problem) context.log.warn(overview.forecast_problem);
-  const summary = `${plural(artists.length, 'artist')} as of ${as_of}, ${hasForecast ? 'with the' : 'without a'} forecast`;
+  const { wrote } = pageMessages[context.language].report;
   return {
     json: {
       out: resolve(out),
@@ -38,6 +39,6 @@ async function writeReport(context: Context, { out, json: asJson }: Options): Pr
       forecast: hasForecast,
       generated_data: generated,
     },
-    text: out === '-' ? '' : `Wrote ${out} (${formatBytes(bytes)}): ${summary}.`,
+    text: out === '-' ? '' : wrote(out, formatBytes(bytes), artists.length, as_of!, hasForecast),
   };
 }

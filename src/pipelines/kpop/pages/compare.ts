@@ -3,28 +3,29 @@ import { seriesColour } from '../../../web/browser/chart.ts';
 import { field, options, periodSelect } from '../../../web/browser/controls.ts';
 import { type Child, h } from '../../../web/browser/dom.ts';
 import { compact, listed, share } from '../../../web/browser/format.ts';
+import { language } from '../../../web/browser/language.ts';
+import type { Page } from '../../../web/browser/page.ts';
 import { type Column, numberColumn, table } from '../../../web/browser/table.ts';
-import { view } from '../../../web/browser/view.ts';
-import { heading, notice, panel, swatch } from '../../../web/browser/widgets.ts';
+import { notice, panel, swatch } from '../../../web/browser/widgets.ts';
 import type { ArtistHistory, Comparison } from '../api/artists.ts';
 import { chanceWords } from '../forecast/words.ts';
+import { pageMessages } from '../messages/pages.ts';
 import { namedChoices, nameOf } from './panels/artist-cells.ts';
 import { dailyPanel, tierHistoryPanel } from './panels/history.ts';
 import * as cells from './panels/artist-cells.ts';
 
-export async function comparePage(): Promise<Child> {
-  return [
-    heading('Compare', 'Two or more artists side by side.'),
-    await view<Comparison>('compare', {
-      empty: ({ names }) => names.length === 0 && cells.noRanking(),
-      controls,
-      panels: ({ artists, unknown }) => [
-        unknown.length > 0 && notice(`Not in the ranking: ${listed(unknown)}.`),
-        artists.length > 0 && [sideBySide(artists), dailyPanel(artists), tierHistoryPanel(artists, 'full')],
-      ],
-    }),
-  ];
-}
+const { compare: t, columns: labels } = pageMessages[language];
+
+export const comparePage: Page<Comparison> = {
+  title: t.title,
+  lead: t.lead,
+  empty: ({ names }) => names.length === 0 && cells.noRanking(),
+  controls,
+  panels: ({ artists, unknown, timezone }) => [
+    unknown.length > 0 && notice(t.missing(listed(unknown))),
+    artists.length > 0 && [sideBySide(artists), dailyPanel(artists, timezone), tierHistoryPanel(artists, 'full')],
+  ],
+};
 
 function controls({ names, artists, days, most_artists }: Comparison): Child {
   const chosen = artists.map(({ artist }) => artist);
@@ -36,7 +37,7 @@ function controls({ names, artists, days, most_artists }: Comparison): Child {
     const remove = (): void => choose(chosen.toSpliced(index, 1));
     const attributes = {
       type: 'button',
-      'aria-label': `Remove ${nameOf(name)}`,
+      'aria-label': t.remove(nameOf(name)),
       disabled: chosen.length === 1,
       onclick: remove,
     };
@@ -44,8 +45,8 @@ function controls({ names, artists, days, most_artists }: Comparison): Child {
   });
   return [
     periodSelect(days),
-    field('Another artist', others),
-    h('button.primary', { id: 'add', type: 'button', disabled: isFull, onclick: add }, 'Add'),
+    field(t.another, others),
+    h('button.primary', { id: 'add', type: 'button', disabled: isFull, onclick: add }, t.add),
     h('div.chips', {}, chips),
   ];
 }
@@ -55,20 +56,27 @@ function sideBySide(rows: ArtistHistory[]): HTMLElement {
   const columns: Column<ArtistHistory>[] = [
     { ...cells.artistColumn, show: (row) => swatch(seriesColour(rows.indexOf(row)), cells.artistColumn.show!(row)) },
     cells.tierColumn,
-    numberColumn('total_engagement', 'Engagement', compact),
-    numberColumn('market_share', 'Share', share),
-    numberColumn('total_videos', 'Videos'),
-    numberColumn('avg_engagement', 'Per video', compact),
+    numberColumn('total_engagement', labels.engagement, compact),
+    numberColumn('market_share', labels.share, share),
+    numberColumn('total_videos', labels.videos),
+    numberColumn('avg_engagement', labels.perVideo, compact),
+    {
+      key: 'views_7d',
+      label: t.weekViews,
+      kind: 'number',
+      value: (row) => row.gained_week.views,
+      show: (row) => compact(row.gained_week.views),
+    },
     cells.weekColumn,
     cells.monthColumn,
     cells.momentumColumn,
     {
       key: 'top_five_chance',
-      label: 'Top five next',
+      label: t.topFive,
       kind: 'number',
       value: chance,
       show: (row) => chanceWords(chance(row)) || '–',
     },
   ];
-  return panel({ id: 'side-by-side', title: 'Side by side' }, table({ id: 'compare', columns, rows }));
+  return panel({ id: 'side-by-side', title: t.sideBySide }, table({ id: 'compare', columns, rows }));
 }

@@ -7,8 +7,7 @@ import { decimal, percent, score, whole } from '../../../web/browser/format.ts';
 import { language } from '../../../web/browser/language.ts';
 import type { Page } from '../../../web/browser/page.ts';
 import { type Column, minor, numberColumn, table } from '../../../web/browser/table.ts';
-import { view } from '../../../web/browser/view.ts';
-import { emptyPage, heading, legend, notice, panel, quiet } from '../../../web/browser/widgets.ts';
+import { emptyPage, legend, notice, panel, quiet } from '../../../web/browser/widgets.ts';
 import type { Models } from '../api/models.ts';
 import type { BreakoutResult, ViewsReport } from '../forecast/report.ts';
 import { baselineNames } from '../forecast/scores.ts';
@@ -29,8 +28,6 @@ export const modelsView: Page<Models> = {
     forecast ? [calibrationPanel(forecast), forecastTable(forecast)] : notice(t.noForecast),
   ],
 };
-
-export const modelsPage = async (): Promise<Child> => [heading(t.title, t.lead), await view('models', modelsView)];
 
 function tierTable({ results, selected, rows, as_of }: ParetoReport): HTMLElement {
   const columns: Column<HoldoutResult>[] = [

@@ -2,8 +2,7 @@ import { type Child, h } from '../../../web/browser/dom.ts';
 import { ago, clock } from '../../../web/browser/format.ts';
 import { language } from '../../../web/browser/language.ts';
 import type { Page } from '../../../web/browser/page.ts';
-import { view } from '../../../web/browser/view.ts';
-import { heading, notice, quiet, withCode } from '../../../web/browser/widgets.ts';
+import { notice, quiet, withCode } from '../../../web/browser/widgets.ts';
 import type { Overview } from '../api/overview.ts';
 import { forecastMessages } from '../messages/forecast.ts';
 import { noRanking } from './panels/artist-cells.ts';
@@ -22,9 +21,6 @@ export const forecastView: Page<Overview> = {
   empty: ({ ranking }) => ranking.artists.length === 0 && noRanking(),
   panels: overviewPanels,
 };
-
-export const overviewPage = async (): Promise<Child> => [overviewHeading(), await view('overview', forecastView)];
-export const overviewHeading = (): HTMLElement => heading(t.heading, t.lead);
 
 export function overviewPanels(overview: Overview): Child {
   const { ranking, forecast, forecast_problem, last_days } = overview;

@@ -1,10 +1,9 @@
-import { type Child, h } from '../../../web/browser/dom.ts';
+import { h } from '../../../web/browser/dom.ts';
 import { compact } from '../../../web/browser/format.ts';
 import { language } from '../../../web/browser/language.ts';
 import type { Page } from '../../../web/browser/page.ts';
 import { type Column, minor, numberColumn, table } from '../../../web/browser/table.ts';
-import { view } from '../../../web/browser/view.ts';
-import { emptyPage, heading, notice, panel, quiet } from '../../../web/browser/widgets.ts';
+import { emptyPage, notice, panel, quiet } from '../../../web/browser/widgets.ts';
 import type { Releases } from '../api/releases.ts';
 import type { NearMilestone, RecentRelease } from '../release/board.ts';
 import type { Row } from '../release/release.ts';
@@ -25,11 +24,6 @@ export const releasesView: Page<Releases> = {
     answer.forecast_problem ? notice(answer.forecast_problem) : [comebacksPanel(answer), milestonesPanel(answer)],
   ],
 };
-
-export const releasesPage = async (): Promise<Child> => [
-  heading(t.page.title, t.page.lead),
-  await view('releases', releasesView),
-];
 
 function premieresPanel({ premieres, timezone }: Releases): HTMLElement {
   const columns: Column<Row>[] = [

@@ -5,8 +5,7 @@ import { decimal, listed, percent } from '../../../web/browser/format.ts';
 import { language } from '../../../web/browser/language.ts';
 import type { Page } from '../../../web/browser/page.ts';
 import { type Column, numberColumn, table } from '../../../web/browser/table.ts';
-import { view } from '../../../web/browser/view.ts';
-import { emptyPage, heading, meter, meters, notice, panel } from '../../../web/browser/widgets.ts';
+import { emptyPage, meter, meters, notice, panel } from '../../../web/browser/widgets.ts';
 import type { SimulatorAnswer } from '../api/models.ts';
 import { modelsMessages } from '../messages/models.ts';
 import type { TierFeature } from '../tiers/features.ts';
@@ -36,11 +35,6 @@ export const simulatorView: Page<SimulatorAnswer> = {
   panels: ({ simulation, engagement_cutoffs }) =>
     simulation && [answerPanel(simulation, engagement_cutoffs), featuresPanel(simulation)],
 };
-
-export const simulatorPage = async (): Promise<Child> => [
-  heading(t.heading, t.lead),
-  await view('simulator', simulatorView),
-];
 
 function answerPanel(
   { model, predicted_tier, probabilities, unused }: Simulation,

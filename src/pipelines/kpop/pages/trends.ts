@@ -2,55 +2,54 @@ import * as Plot from '@observablehq/plot';
 import { filters } from '../../../web/browser/address.ts';
 import { chart, tip } from '../../../web/browser/chart.ts';
 import { type Choice, select } from '../../../web/browser/controls.ts';
-import type { Child } from '../../../web/browser/dom.ts';
 import { growth, signed } from '../../../web/browser/format.ts';
+import { language } from '../../../web/browser/language.ts';
+import type { Page } from '../../../web/browser/page.ts';
 import { type Column, minor, table } from '../../../web/browser/table.ts';
-import { view } from '../../../web/browser/view.ts';
-import { heading, legend, notice, panel, quiet } from '../../../web/browser/widgets.ts';
+import { legend, panel, quiet } from '../../../web/browser/widgets.ts';
 import type { RankedRow, Ranking } from '../api/ranking.ts';
+import { pageMessages } from '../messages/pages.ts';
 import { nameOf } from './panels/artist-cells.ts';
-import { risingStarsPanel } from './ranking.ts';
+import { risingStarsPanel, trendNotices } from './ranking.ts';
 import * as cells from './panels/artist-cells.ts';
+
+const { growth: t, columns: labels, tier: tierName, trends } = pageMessages[language];
 
 const artistsCharted = 12;
 /** Momentum within this many points of zero is no change of pace. */
 const steadyWithin = 5;
 
-export async function trendsPage(): Promise<Child> {
-  const choices = cells.tiers.map((tier): Choice => [String(tier), `Tier ${tier}`]);
-  return [
-    heading('Trends', 'Growth compares a period with the one before it. Momentum is 7-day growth less 30-day growth.'),
-    await view<Ranking>('ranking', {
-      empty: ({ artists }) => artists.length === 0 && cells.noRanking(),
-      controls: () => select('Tier', 'tier', [['', 'All tiers'], ...choices], filters().get('tier')),
-      panels(ranking) {
-        const inTier = ({ tier }: { tier: number }): boolean => tier === (Number(filters().get('tier')) || tier);
-        const rows = ranking.artists.filter(inTier);
-        const charted = rows.filter((row) => row.momentum !== null && row.volatility !== null).slice(0, artistsCharted);
-        const rising = {
-          rising_stars: ranking.rising_stars.filter(inTier),
-          newcomers: ranking.newcomers.filter(inTier),
-        };
-        return [
-          ranking.notice && notice(ranking.notice),
-          charted.length > 0
-            ? [growthPanel(charted), momentumPanel(charted)]
-            : quiet(
-                'No artist here has both growth rates yet. The 30-day rate needs videos that have been measured for 45 days.',
-              ),
-          risingStarsPanel({ ...ranking, ...rising }, 'full'),
-          tablePanel(rows),
-        ];
-      },
-    }),
-  ];
-}
+export const trendsPage: Page<Ranking> = {
+  title: t.title,
+  lead: t.lead,
+  empty: ({ artists }) => artists.length === 0 && cells.noRanking(),
+  controls() {
+    const choices = cells.tiers.map((tier): Choice => [String(tier), tierName(tier)]);
+    return select(labels.tier, 'tier', [['', t.allTiers], ...choices], filters().get('tier'));
+  },
+  panels(ranking) {
+    const inTier = ({ tier }: { tier: number }): boolean => tier === (Number(filters().get('tier')) || tier);
+    const rows = ranking.artists.filter(inTier);
+    const charted = rows.filter((row) => row.momentum !== null && row.volatility !== null).slice(0, artistsCharted);
+    const rising = {
+      rising_stars: ranking.rising_stars.filter(inTier),
+      newcomers: ranking.newcomers.filter(inTier),
+      uploaders: ranking.uploaders.filter(inTier),
+    };
+    return [
+      trendNotices(ranking),
+      charted.length > 0 ? [growthPanel(charted), momentumPanel(charted)] : quiet(t.noRates),
+      risingStarsPanel({ ...ranking, ...rising }, 'full'),
+      tablePanel(rows),
+    ];
+  },
+};
 
-/** A name that fits the margin: without its Korean half if need be, and then cut. Wide characters count double. */
+/** A name that fits the margin: without its second script if need be, and then cut. Wide characters count double. */
 function axisName(artist: string, room: number): string {
   const widthOf = (text: string): number => text.replace(/[\u2e80-\uffff]/g, '..').length;
   const whole = nameOf(artist);
-  const name = widthOf(whole) <= room ? whole : whole.replace(/ [가-힣].*/, '');
+  const name = widthOf(whole) <= room ? whole : whole.replace(/(?<=[^가-힣]) [가-힣].*|(?<=[가-힣]) [A-Za-z].*/, '');
   const kept = [...name];
   while (widthOf(kept.join('')) > room) kept.pop();
   return kept.join('') === name ? name : `${kept.slice(0, -1).join('')}…`;
@@ -96,8 +95,8 @@ function growthPanel(rows: RankedRow[]): HTMLElement {
   const rates = rows.flatMap((row) => [row.growth_rate_7d!, row.growth_rate_30d!]);
   const week = { y: 'artist', x: 'growth_rate_7d' };
   return panel(
-    { id: 'growth', title: 'Growth', note: 'The leading artists that have both rates.', size: 'half' },
-    chart('7-day and 30-day growth of the leading artists', (width) => ({
+    { id: 'growth', title: t.panel, note: t.note, size: 'half' },
+    chart(t.panel, (width) => ({
       ...byArtist(rows, rates, growth, width),
       marks: [
         Plot.ruleX([0], { stroke: 'var(--muted)' }),
@@ -115,23 +114,23 @@ function growthPanel(rows: RankedRow[]): HTMLElement {
           {
             ...week,
             title: (row) =>
-              `${nameOf(row.artist)}\n7 days: ${growth(row.growth_rate_7d)}\n30 days: ${growth(row.growth_rate_30d)}`,
+              `${nameOf(row.artist)}\n${labels.week}: ${growth(row.growth_rate_7d)}\n${labels.month}: ${growth(row.growth_rate_30d)}`,
           },
           Plot.pointerY,
         ),
       ],
     })),
     legend([
-      ['var(--accent)', '7 days'],
-      ['var(--tier-4)', '30 days'],
+      ['var(--accent)', labels.week],
+      ['var(--tier-4)', labels.month],
     ]),
   );
 }
 
 const paces = {
-  faster: ['var(--up)', 'Speeding up'],
-  steady: ['var(--tier-4)', 'Steady'],
-  slower: ['var(--down)', 'Slowing'],
+  faster: ['var(--up)', t.paces.faster],
+  steady: ['var(--tier-4)', t.paces.steady],
+  slower: ['var(--down)', t.paces.slower],
 } as const;
 
 function paceOf(momentum: number): (typeof paces)[keyof typeof paces] {
@@ -143,11 +142,11 @@ function momentumPanel(rows: RankedRow[]): HTMLElement {
   return panel(
     {
       id: 'momentum',
-      title: 'Momentum',
-      note: `In percentage points; within ${steadyWithin} of zero is steady.`,
+      title: labels.momentum,
+      note: t.momentumNote(steadyWithin),
       size: 'half',
     },
-    chart('Momentum of the leading artists', (width) => ({
+    chart(labels.momentum, (width) => ({
       ...byArtist(
         rows,
         rows.map((row) => row.momentum!),
@@ -169,14 +168,15 @@ function tablePanel(rows: RankedRow[]): HTMLElement {
     cells.artistColumn,
     minor(cells.tierColumn),
     cells.weekColumn,
+    minor(cells.catalogueColumn),
     minor(cells.monthColumn),
     cells.momentumColumn,
-    minor({ key: 'trend_direction', label: 'Trend', show: (row) => row.trend_direction.toLowerCase() }),
+    minor({ key: 'trend_direction', label: t.trend, show: (row) => trends[row.trend_direction] }),
     minor({
       key: 'pace',
-      label: 'Pace',
+      label: t.pace,
       value: (row) => (row.momentum === null ? null : paceOf(row.momentum)[1].toLowerCase()),
     }),
   ];
-  return panel({ id: 'all-trends', title: 'Every artist' }, table({ id: 'trends', columns, rows, shown: 15 }));
+  return panel({ id: 'all-trends', title: t.everyArtist }, table({ id: 'trends', columns, rows, shown: 15 }));
 }

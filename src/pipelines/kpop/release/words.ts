@@ -8,9 +8,6 @@ import { type Expected, firstForecastHour } from './first-day.ts';
 import type { Milestone } from './outlook.ts';
 import type { Release, Row } from './release.ts';
 
-export const kindLabels = releaseMessages.en.kinds;
-export const kindWords = releaseMessages.en.kindsInSentence;
-
 export interface Words {
   t: (typeof releaseMessages)[Language];
   name(name: string): string;

@@ -1,16 +1,20 @@
 import * as Plot from '@observablehq/plot';
 import { chart, tip } from '../../../../web/browser/chart.ts';
 import { type Child, h } from '../../../../web/browser/dom.ts';
-import { compact, percent, plural } from '../../../../web/browser/format.ts';
+import { compact, percent } from '../../../../web/browser/format.ts';
+import { language } from '../../../../web/browser/language.ts';
 import { figures, panel } from '../../../../web/browser/widgets.ts';
 import type { Ranking } from '../../api/ranking.ts';
 import type { GoldRow } from '../../gold/ranking.ts';
+import { pageMessages } from '../../messages/pages.ts';
 import { nameOf, tierColour, tierLegend, tiers } from './artist-cells.ts';
+
+const { ranking: t, columns: labels, tier: tierName } = pageMessages[language];
 
 const binsPerDecade = 4;
 
 export function cutoffFigures({ tier1, tier2, tier3 }: Ranking['engagement_cutoffs']): HTMLElement {
-  return figures([tier1, tier2, tier3].map((lowest, index) => [`Tier ${index + 1} from`, compact(lowest)]));
+  return figures([tier1, tier2, tier3].map((lowest, index) => [t.tierFrom(index + 1), compact(lowest)]));
 }
 
 /** The CDF and PDF of engagement, over the very rows from which gold took its percentiles. */
@@ -28,15 +32,15 @@ export function distributionPanels(ranking: Ranking): Child {
   const edge = (bin: number): number => 10 ** (bin / binsPerDecade);
   const [minPower, maxPower] = [rows[0]!, rows.at(-1)!].map((row) => Math.floor(Math.log10(row.total_engagement)));
   const domain = [10 ** minPower!, 10 ** (maxPower! + 1)];
-  const axis = { type: 'log', domain, label: 'Engagement, log scale', ticks: 5, tickFormat: compact } as const;
+  const axis = { type: 'log', domain, label: t.logAxis, ticks: 5, tickFormat: compact } as const;
   const colour = ({ tier }: { tier: number }): string => tierColour(tier);
   const dashed = { stroke: 'var(--muted)', strokeDasharray: '3 3' };
   const point = { x: 'total_engagement', y: 'percentile' };
 
-  const cdf = chart('Each artist’s percentile against its engagement, with the tier cutoffs', () => ({
+  const cdf = chart(t.cdf, () => ({
     height: 280,
     x: axis,
-    y: { domain: [0, 1], label: 'Percentile', tickFormat: percent, ticks: 5 },
+    y: { domain: [0, 1], label: labels.percentile, tickFormat: percent, ticks: 5 },
     marks: [
       Plot.ruleY(cutoffs, { y: 'percentile', ...dashed }),
       Plot.text(cutoffs, {
@@ -50,7 +54,7 @@ export function distributionPanels(ranking: Ranking): Child {
       Plot.dot(rows, { ...point, fill: colour, r: 3 }),
       tip(rows, {
         ...point,
-        title: (row) => `${nameOf(row.artist)}\n${compact(row.total_engagement)}, Tier ${row.tier}`,
+        title: (row) => `${nameOf(row.artist)}\n${compact(row.total_engagement)}, ${tierName(row.tier)}`,
       }),
     ],
   }));
@@ -64,10 +68,10 @@ export function distributionPanels(ranking: Ranking): Child {
     })),
   );
   const reached = cutoffs.filter(({ engagement }) => engagement);
-  const pdf = chart('The share of artists at each level of engagement, with the tier cutoffs', () => ({
+  const pdf = chart(t.pdf, () => ({
     height: 280,
     x: axis,
-    y: { label: 'Share of artists', tickFormat: percent, ticks: 5, grid: true, insetTop: 12 },
+    y: { label: t.shareAxis, tickFormat: percent, ticks: 5, grid: true, insetTop: 12 },
     marks: [
       Plot.rectY(bars, { x1: 'from', x2: 'to', y: 'share', fill: colour, insetRight: 1 }),
       Plot.ruleX(reached, { x: 'engagement', ...dashed, stroke: 'var(--ink)' }),
@@ -82,26 +86,18 @@ export function distributionPanels(ranking: Ranking): Child {
   }));
 
   const zeros = all.length - rows.length;
-  const notes = [
-    ranking.other && ' Videos that name no artist count as one more, OTHER.',
-    zeros > 0 && ` A log scale cannot show the ${plural(zeros, 'artist')} with no engagement.`,
-  ];
+  const notes = [ranking.other && t.otherCounts, zeros > 0 && t.zeros(zeros)];
   return [
     panel(
       {
         id: 'cdf',
-        title: 'Where the tiers begin (CDF)',
-        note: 'The share of the others that an artist is ahead of.',
+        title: t.cdf,
+        note: t.cdfNote,
         size: 'half',
       },
       cdf,
       cutoffFigures(ranking.engagement_cutoffs),
     ),
-    panel(
-      { id: 'pdf', title: 'How engagement is spread (PDF)', note: 'Four bars to each factor of ten.', size: 'half' },
-      pdf,
-      tierLegend(),
-      h('p.note', {}, notes),
-    ),
+    panel({ id: 'pdf', title: t.pdf, note: t.pdfNote, size: 'half' }, pdf, tierLegend(), h('p.note', {}, notes)),
   ];
 }

@@ -3,12 +3,17 @@ import * as Plot from '@observablehq/plot';
 import { chart, dayAxis, seriesColour, tip } from '../../../../web/browser/chart.ts';
 import type { Child } from '../../../../web/browser/dom.ts';
 import { compact, percent, whole } from '../../../../web/browser/format.ts';
+import { language } from '../../../../web/browser/language.ts';
 import { chartTable, numberColumn } from '../../../../web/browser/table.ts';
 import { legend, panel, type PanelOptions, quiet } from '../../../../web/browser/widgets.ts';
 import type { ArtistHistory } from '../../api/artists.ts';
+import { pageMessages } from '../../messages/pages.ts';
 import { artistColumn, nameOf, tiers } from './artist-cells.ts';
 
-const dayAndArtist = [{ key: 'day', label: 'Day' }, artistColumn];
+const { history: t, columns: labels, tier: tierName } = pageMessages[language];
+const { aheadOf } = pageMessages[language].artist;
+
+const dayAndArtist = [{ key: 'day', label: labels.day }, artistColumn];
 
 const dateOf = ({ day }: { day: string }): Date => new Date(day);
 
@@ -16,25 +21,26 @@ function artistLegend(artists: ArtistHistory[]): Child {
   return artists.length > 1 && legend(artists.map(({ artist }, index) => [seriesColour(index), nameOf(artist)]));
 }
 
-export function dailyPanel(artists: ArtistHistory[]): HTMLElement {
+export function dailyPanel(artists: ArtistHistory[], timezone: string): HTMLElement {
   const rows = artists.flatMap(({ artist, daily }, index) => daily.map((day) => ({ artist, index, ...day })));
   const days = artists[0]!.daily.map(({ day }) => day);
-  const point = { x: dateOf, y: 'engagement' };
-  const measured = rows.filter(({ engagement }) => engagement !== null);
+  // A lake of single events has engagement, but no views.
+  const y =
+    rows.some(({ views }) => views !== null) || rows.every(({ engagement }) => !engagement) ? 'views' : 'engagement';
+  const point = { x: dateOf, y };
+  const measured = rows.filter((row) => row[y] !== null);
   // A line needs two points, so a day between two gaps would not show.
   const isolated = measured.filter(({ index, day }) => {
     const { daily } = artists[index]!;
     const at = days.indexOf(day);
-    return (daily[at - 1]?.engagement ?? daily[at + 1]?.engagement ?? null) === null;
+    return (daily[at - 1]?.[y] ?? daily[at + 1]?.[y] ?? null) === null;
   });
-  const note =
-    'What the followed videos gained, spread over the time between two fetches. A gap is a day that was not measured. Days are UTC.';
   return panel(
-    { id: 'daily', title: 'Daily engagement', note },
+    { id: 'daily', title: t[y], note: t.note(timezone) },
     artistLegend(artists),
     measured.length === 0
-      ? quiet('Nothing was measured in this period.')
-      : chart('Engagement on each day', (width) => ({
+      ? quiet(t.nothing)
+      : chart(t[y], (width) => ({
           x: { ...dayAxis(days, width), domain: [new Date(days[0]!), new Date(days.at(-1)!)] },
           y: { label: null, tickFormat: compact, grid: true, ticks: 5, zero: true, nice: true },
           marks: [
@@ -43,7 +49,7 @@ export function dailyPanel(artists: ArtistHistory[]): HTMLElement {
             Plot.dot(isolated, { ...point, fill: ({ index }) => seriesColour(index), r: 2.5 }),
             tip(
               measured,
-              { ...point, title: (row) => `${nameOf(row.artist)}, ${row.day}\n${whole(row.engagement)}` },
+              { ...point, title: (row) => `${nameOf(row.artist)}, ${row.day}\n${whole(row[y])}` },
               artists.length === 1 ? Plot.pointerX : Plot.pointer,
             ),
           ].map((mark) => mark || null),
@@ -51,7 +57,11 @@ export function dailyPanel(artists: ArtistHistory[]): HTMLElement {
     chartTable<(typeof rows)[number]>({
       id: 'daily',
       rows,
-      columns: [...dayAndArtist, numberColumn('engagement', 'Engagement')],
+      columns: [
+        ...dayAndArtist,
+        numberColumn('engagement', labels.engagement),
+        numberColumn('views', labels.viewsGained),
+      ],
     }),
   );
 }
@@ -64,24 +74,29 @@ export function tierHistoryPanel(artists: ArtistHistory[], size: PanelOptions['s
   const colour = ({ index }: { index: number }): string => seriesColour(index);
   const point = { x: dateOf, y: lane };
   return panel(
-    { id: 'tier-history', title: 'Tier history', note: 'By all engagement known on each day of fetching.', size },
+    { id: 'tier-history', title: t.tiers, note: t.tiersNote, size },
     artistLegend(artists),
-    chart('The tier on each day', (width) => ({
+    chart(t.tiers, (width) => ({
       x: dayAxis(days, width),
-      y: { domain: [4.4, 0.6], ticks: tiers, tickFormat: (tier) => `Tier ${tier}`, label: null, grid: true },
+      y: { domain: [4.4, 0.6], ticks: tiers, tickFormat: tierName, label: null, grid: true },
       marks: [
         Plot.line(rows, { ...point, z: 'artist', stroke: colour, curve: 'step-after', strokeWidth: 2.25 }),
         Plot.dot(rows, Plot.selectLast({ ...point, z: 'artist', fill: colour, r: 3.5 })),
         tip(rows, {
           ...point,
-          title: (row) => `${nameOf(row.artist)}, ${row.day}\nTier ${row.tier}, ahead of ${percent(row.percentile)}`,
+          title: (row) =>
+            `${nameOf(row.artist)}, ${row.day}\n${tierName(row.tier)}, ${aheadOf(percent(row.percentile))}`,
         }),
       ],
     })),
     chartTable<(typeof rows)[number]>({
       id: 'tier-history',
       rows,
-      columns: [...dayAndArtist, numberColumn('tier', 'Tier'), numberColumn('percentile', 'Percentile', percent)],
+      columns: [
+        ...dayAndArtist,
+        numberColumn('tier', labels.tier),
+        numberColumn('percentile', labels.percentile, percent),
+      ],
     }),
   );
 }

@@ -1,31 +1,40 @@
 import type { Child } from '../../../../web/browser/dom.ts';
 import { compact, percent } from '../../../../web/browser/format.ts';
+import { language } from '../../../../web/browser/language.ts';
 import { type Column, minor, numberColumn, table } from '../../../../web/browser/table.ts';
 import { meter, panel } from '../../../../web/browser/widgets.ts';
 import type { ActKind } from '../../api/artists.ts';
 import type { Ranking, TierKind } from '../../api/ranking.ts';
-import { kindLabels, kindWords } from '../../release/words.ts';
+import { pageMessages } from '../../messages/pages.ts';
+import { releaseMessages } from '../../messages/release.ts';
 import { tiers } from './artist-cells.ts';
 
-const kindColumn: Column<Pick<ActKind, 'kind'>> = { key: 'kind', label: 'Kind', show: ({ kind }) => kindLabels[kind] };
+const { artist, ranking, columns: labels, tier: tierName } = pageMessages[language];
+const kindLabels = releaseMessages[language].kinds;
+
+export const kindColumn: Column<Pick<ActKind, 'kind'>> = {
+  key: 'kind',
+  label: labels.kind,
+  show: ({ kind }) => kindLabels[kind],
+};
 
 export function actKindsPanel(rows: ActKind[]): Child {
   const total = (key: 'views' | 'official_views'): number => rows.reduce((sum, row) => sum + row[key], 0);
   if (total('views') === 0) return null;
   const columns: Column<ActKind>[] = [
     kindColumn,
-    minor(numberColumn('videos', 'Videos')),
+    minor(numberColumn('videos', labels.videos)),
     minor({
       key: 'views',
-      label: 'Views',
+      label: labels.views,
       kind: 'bar',
       show: ({ views }) => meter(views / total('views'), compact(views)),
     }),
-    numberColumn('official_views', 'Official', compact),
-    numberColumn('fan_views', 'Fan uploads', compact),
+    numberColumn('official_views', artist.official, compact),
+    numberColumn('fan_views', artist.fanUploads, compact),
   ];
-  const note = `Official uploads hold ${percent(total('official_views') / total('views'))} of the act’s ${compact(total('views'))} views. A channel that is not known as official counts as a fan’s.`;
-  return panel({ id: 'kinds', title: 'Views by kind', note }, table({ id: 'kinds', columns, rows }));
+  const note = artist.officialShare(percent(total('official_views') / total('views')));
+  return panel({ id: 'kinds', title: artist.kinds, note }, table({ id: 'kinds', columns, rows }));
 }
 
 export function tierKindsPanel({ kinds }: Ranking): Child {
@@ -38,7 +47,7 @@ export function tierKindsPanel({ kinds }: Ranking): Child {
     .filter((tier) => kinds.some((row) => row.tier === tier))
     .map((tier): Column<Row> => ({
       key: `tier_${tier}_median_views`,
-      label: `Tier ${tier}`,
+      label: tierName(tier),
       kind: 'number',
       value: (row) => cellOf(tier, row)?.median_views ?? null,
       show: (row) => {
@@ -47,9 +56,9 @@ export function tierKindsPanel({ kinds }: Ranking): Child {
       },
     }));
   const rows = [...new Set(kinds.map(({ kind }) => kind))].map((kind) => ({ kind }));
-  const note = `The median video’s latest views, and the kind’s share of the tier’s views. In Tier ${top.tier}, ${kindWords(top.kind)} bring the most.`;
+  const note = ranking.kindsNote(top.tier, kindLabels[top.kind]);
   return panel(
-    { id: 'tier-kinds', title: 'Which kinds pay', note },
+    { id: 'tier-kinds', title: ranking.kinds, note },
     table<Row>({ id: 'tier-kinds', columns: [kindColumn, ...columns], rows }),
   );
 }
