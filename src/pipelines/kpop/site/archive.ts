@@ -1,0 +1,175 @@
+// The charts of past days. Each is drawn once, and again only when something that it shows has changed.
+import type { Context } from '../../../engine/context.ts';
+import { type Relation, withScope } from '../../../engine/engine.ts';
+import { scanTable } from '../../../engine/tables.ts';
+import type { Snapshot } from '../../../lake/snapshot.ts';
+import { mapInParallel } from '../../../runtime/parallel.ts';
+import { addDays } from '../../../runtime/time.ts';
+import { createReading, type Reader } from '../../../web/reader.ts';
+import { chart, type ChartAnswer } from '../api/chart.ts';
+import { creditsStamp } from '../artists/credits.ts';
+import type { ChartSource } from '../chart/source.ts';
+import { defineVideos } from '../silver/measurements.ts';
+import type { ArchiveIndex, DrawPage } from './drawing.ts';
+import { hashOf } from './folder.ts';
+import { drawingCode } from './report.ts';
+
+/** For each file of `video_daily`, a checksum of its rows of each day. Files never change, so each is read once. */
+type FileChecksums = Record<string, Record<string, string>>;
+
+interface DrawnPage {
+  /** Of the gains, the settings and the neighbouring pages that it was drawn from. */
+  stamp: string;
+  /** The videos that it names, and a hash of their titles then. */
+  videos: string[];
+  titles: string;
+  files: string[];
+  leader?: { leader: string; views: number };
+}
+
+export interface ArchiveMemo {
+  checksums: FileChecksums;
+  pages: Record<string, DrawnPage>;
+}
+
+interface PlannedPage {
+  address: string;
+  day: string;
+  stamp: string;
+  /** Set if what the last build drew still holds. */
+  kept?: DrawnPage;
+}
+
+export interface ArchivePlan {
+  pages: PlannedPage[];
+  checksums: FileChecksums;
+  hashTitles(videos: string[]): string;
+}
+
+const checksumSql = `
+  SELECT day, CAST(bit_xor(hash(video_id, artist, views, likes, measured_share)) AS VARCHAR) AS checksum
+  FROM {{rows}} WHERE views IS NOT NULL GROUP BY day`;
+
+/** While one chart is drawn, the engine works out the others. */
+const lanes = 3;
+
+export async function planArchive(
+  reader: Reader,
+  { silver, credits, dictionary, lastDay }: ChartSource,
+  firstDay: string,
+  memo: ArchiveMemo | undefined,
+  isIntact: (file: string) => boolean,
+): Promise<ArchivePlan> {
+  const checksums = await readChecksums(reader, silver.tables.videoDaily, memo?.checksums);
+  const byDay = checksumsByDay(checksums);
+  const days = new Set([...byDay.keys()].filter((day) => day >= firstDay && day <= lastDay!).sort());
+  const hashTitles = await readTitles(reader, await defineVideos(reader, silver));
+  const settings = [
+    drawingCode,
+    reader.language,
+    silver.calendar.zone,
+    JSON.stringify(dictionary),
+    creditsStamp(credits),
+  ];
+  const common = hashOf(settings.join());
+
+  function pagesOf(day: string, period: 'day' | 'week', length: number): PlannedPage[] {
+    const gains = Array.from({ length: 2 * length }, (_, back) => byDay.get(addDays(day, -back)));
+    const [previous, next] = [addDays(day, -length), addDays(day, length)];
+    const links = [days.has(previous), days.has(next), next === lastDay, day === lastDay];
+    const stamp = hashOf([common, gains, links].join());
+    return ['acts', 'videos'].map((of) => {
+      const address = `/?date=${day}&of=${of}&period=${period}`;
+      const drawn = memo?.pages[address];
+      const holds = drawn?.stamp === stamp && drawn.titles === hashTitles(drawn.videos) && drawn.files.every(isIntact);
+      return { address, day, stamp, kept: holds ? drawn : undefined };
+    });
+  }
+
+  const isSunday = (day: string): boolean => new Date(day).getUTCDay() === 0;
+  const pages = [...days].flatMap((day) => [
+    ...pagesOf(day, 'day', 1),
+    ...(isSunday(day) ? pagesOf(day, 'week', 7) : []),
+  ]);
+  return { pages, checksums, hashTitles };
+}
+
+/** Draws the pages that are not kept, and the list of all. */
+export async function drawArchive(
+  context: Context,
+  { pages, checksums, hashTitles }: ArchivePlan,
+  draw: DrawPage,
+): Promise<{ memo: ArchiveMemo; kept: string[] }> {
+  const drawn = new Map(pages.flatMap(({ address, kept }) => (kept ? [[address, kept] as const] : [])));
+  const due = pages.filter(({ kept }) => !kept);
+  // A reading remembers one past period at a time, which a day's charts share.
+  const idle = Array.from({ length: lanes }, () => createReading(context));
+  await mapInParallel([...new Set(due.map(({ day }) => day))], lanes, async (day) => {
+    const read = idle.pop()!;
+    for (const { address, stamp } of due.filter((page) => page.day === day)) {
+      const answer = await read((reader) => chart(reader, new URLSearchParams(address.slice(1))));
+      const videos = videosOn(answer);
+      const [first] = answer.rows;
+      const leader =
+        answer.of === 'acts' && answer.period_days === 1 && first?.rank
+          ? { leader: first.artist, views: first.views! }
+          : undefined;
+      drawn.set(address, {
+        stamp,
+        videos,
+        titles: hashTitles(videos),
+        files: draw(address, { ...answer, surges: null }),
+        leader,
+      });
+    }
+    idle.push(read);
+  });
+
+  const days = pages.flatMap(({ address, day }) => {
+    const { leader } = drawn.get(address)!;
+    return leader ? { day, ...leader } : [];
+  });
+  draw('/archive', { days: days.reverse() } satisfies ArchiveIndex);
+  return {
+    memo: { checksums, pages: Object.fromEntries(drawn) },
+    kept: pages.flatMap(({ kept }) => kept?.files ?? []),
+  };
+}
+
+function videosOn({ rows }: ChartAnswer): string[] {
+  return rows.flatMap((row) => ('video_id' in row ? row : row.top_video)?.video_id ?? []);
+}
+
+/** A title can be changed, or dropped by retention, long after its day. */
+async function readTitles({ local }: Reader, videos: Relation): Promise<ArchivePlan['hashTitles']> {
+  const rows = await local.query<{ video_id: string; title: string | null }>('SELECT video_id, title FROM {{videos}}', {
+    videos,
+  });
+  const titles = new Map(rows.map(({ video_id, title }) => [video_id, title]));
+  return (ids) => hashOf(ids.map((id) => titles.get(id)).join());
+}
+
+async function readChecksums(
+  { local }: Reader,
+  videoDaily: Snapshot,
+  known: FileChecksums = {},
+): Promise<FileChecksums> {
+  const unread = videoDaily.files.filter(({ path }) => !known[path]);
+  const read = await mapInParallel(unread, lanes, (file) =>
+    withScope(local, async (scratch) => {
+      const rows = await scanTable(scratch, videoDaily, { files: [file] });
+      const days = await scratch.query<{ day: string; checksum: string }>(checksumSql, { rows });
+      return [file.path, Object.fromEntries(days.map(({ day, checksum }) => [day, checksum]))] as const;
+    }),
+  );
+  const all = { ...known, ...Object.fromEntries(read) };
+  return Object.fromEntries(videoDaily.files.map(({ path }) => [path, all[path]!]));
+}
+
+/** Combined as the rows were, so a day's checksum stays the same when its rows only move to other files. */
+function checksumsByDay(files: FileChecksums): Map<string, bigint> {
+  const days = new Map<string, bigint>();
+  for (const [day, checksum] of Object.values(files).flatMap((file) => Object.entries(file)))
+    days.set(day, (days.get(day) ?? 0n) ^ BigInt(checksum));
+  return days;
+}

@@ -1,0 +1,157 @@
+// Which of the dashboard's pages the site has, and the drawing of each into its file.
+import { existsSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import type { Context } from '../../../engine/context.ts';
+import { PipelineError } from '../../../runtime/errors.ts';
+import { createReading, type Reader } from '../../../web/reader.ts';
+import { icon, styles } from '../../../web/styles.ts';
+import { everyArtist } from '../api/artists.ts';
+import { chart, type ChartAnswer, chartPeriod, surges } from '../api/chart.ts';
+import { releases, videoReleases } from '../api/releases.ts';
+import { isGenerated } from '../api/status.ts';
+import { retainedFrom } from '../retention/state.ts';
+import { type ArchiveMemo, drawArchive, planArchive } from './archive.ts';
+import type { ActIndex, DrawPage, SiteFacts } from './drawing.ts';
+import { fileOf, relativeUrl } from './files.ts';
+import { type Changes, readRecord, writeSite } from './folder.ts';
+import { loadDrawing } from './report.ts';
+
+export interface SiteOptions {
+  out: string;
+  rebuild?: boolean;
+}
+
+export interface Site extends Changes {
+  as_of: string;
+  pages: number;
+  /** The pages that were not kept from the last build. */
+  drawn: number;
+  isFirst: boolean;
+}
+
+/** An address of the dashboard, and what its endpoint answers. */
+type Answers = Map<string, object>;
+
+/** Without .nojekyll, GitHub Pages would pass the site through a generator of its own. */
+const assets = { 'style.css': styles, 'icon.svg': icon, '.nojekyll': '' };
+const actRowsShown = 25;
+
+export function buildSite(context: Context, { out, rebuild }: SiteOptions): Promise<Site> {
+  const before = readRecord<ArchiveMemo>(out);
+  return createReading(context)(async (reader) => {
+    const { source } = await chartPeriod(reader, 1);
+    const { calendar, state } = source.silver;
+    if (source.lastDay === null) {
+      const lake = context.store.locate('');
+      throw new PipelineError(
+        `There is no chart in ${lake} yet. It takes \`pipeline run\` on two days, or another --root.`,
+      );
+    }
+    const cutoff = await retainedFrom(context);
+    const firstDay = cutoff === undefined ? source.firstDay! : calendar.dayOf(cutoff);
+    const [answers, drawing] = await Promise.all([latestAnswers(reader, firstDay), loadDrawing(reader)]);
+    const facts: SiteFacts = {
+      generated: await isGenerated(reader),
+      readAt: new Date(state!.lastFetchedAt!).toISOString(),
+      zone: calendar.zone,
+    };
+    const isIntact = (file: string): boolean => file in before!.files && existsSync(join(out, file));
+    const archive = await planArchive(reader, source, firstDay, rebuild ? undefined : before?.memo, isIntact);
+    const pages = new Set([...answers.keys(), '/archive', ...archive.pages.map(({ address }) => address)].map(fileOf));
+    const drawn = new Map(Object.entries(assets));
+
+    const draw: DrawPage = (address, answer) => {
+      const file = fileOf(address);
+      const files = [file];
+      function hrefTo(target: string): string | undefined {
+        const to = target.slice(1) in assets ? target.slice(1) : fileOf(target);
+        // A page of the archive is kept for longer than any video has a page.
+        const lasts = !file.startsWith('archive/') || !to.startsWith('videos/');
+        return lasts && (pages.has(to) || to in assets) ? relativeUrl(file, to) : undefined;
+      }
+      function attach(table: string, csv: string): string {
+        files.push(file.replace(/html$/, `${table}.csv`));
+        drawn.set(files.at(-1)!, csv);
+        return basename(files.at(-1)!);
+      }
+      const rowsShown = file.startsWith('videos/') ? 0 : file.startsWith('acts/') ? actRowsShown : Infinity;
+      // A file cannot know how long ago it was written, so it warns of no stale counts.
+      drawn.set(
+        file,
+        drawing.sitePage({ address, hrefTo, attach, rowsShown }, { ...answer, now: facts.readAt }, facts),
+      );
+      return files;
+    };
+
+    const { memo, kept } = await drawArchive(context, archive, draw);
+    for (const [address, answer] of answers) draw(address, answer);
+    return {
+      as_of: source.lastDay,
+      pages: pages.size,
+      drawn: [...drawn.keys()].filter((file) => pages.has(file)).length,
+      ...writeSite(out, before, { drawn, kept, memo }),
+      isFirst: !before,
+    };
+  });
+}
+
+/** The pages that change every day. */
+async function latestAnswers(reader: Reader, firstDay: string): Promise<Answers> {
+  const [charts, surging, released, acts] = await Promise.all([
+    latestCharts(reader),
+    surges(reader, new URLSearchParams()),
+    releases(reader),
+    everyArtist(reader, firstDay),
+  ]);
+  const profiles = acts.map(({ artist }) => artist!);
+  const index: ActIndex = {
+    rows: profiles.map(({ artist, total_views, videos, latest }) => ({
+      artist,
+      total_views,
+      videos: videos.length,
+      latest,
+    })),
+  };
+  const listed = [
+    ...['/?of=videos&period=day', '/?of=videos&period=week'].flatMap((address) =>
+      charts.get(address)!.rows.flatMap((row) => ('video_id' in row ? row : [])),
+    ),
+    ...[surging.rows, released.recent, profiles.flatMap(({ latest }) => latest ?? [])].flat(),
+  ];
+  const videos = await videoReleases(reader, [...new Set(listed.map(({ video_id }) => video_id))]);
+  return new Map<string, object>([
+    ...charts,
+    ['/surges', surging],
+    ['/releases', released],
+    ['/acts', index],
+    ...acts.map((answer) => [`/artist?${new URLSearchParams({ name: answer.artist!.artist })}`, answer] as const),
+    ...[...videos].map(([id, release]) => [`/video?${new URLSearchParams({ id })}`, { release }] as const),
+  ]);
+}
+
+/** A filter that leaves nothing has no page. */
+async function latestCharts(reader: Reader): Promise<Map<string, ChartAnswer>> {
+  const charts = new Map<string, ChartAnswer>();
+  async function add(...filters: string[]): Promise<ChartAnswer> {
+    const query = filters.join('&');
+    const answer = await chart(reader, new URLSearchParams(query));
+    if (answer.ranked > 0 || filters.length === 1) charts.set(`/?${query}`, answer);
+    return answer;
+  }
+
+  for (const period of ['day', 'week']) {
+    for (const of of ['acts', 'videos']) {
+      const whole = `of=${of}&period=${period}`;
+      const { types, has_members } = await add(whole);
+      const hasRookies = types.length > 0 && (await add(whole, 'debut-within=24m')).ranked > 0;
+      await Promise.all([
+        ...types.flatMap((type) => [
+          add(whole, `type=${type}`),
+          hasRookies && add(whole, `type=${type}`, 'debut-within=24m'),
+        ]),
+        of === 'videos' ? add(whole, 'kind=mv') : has_members && add(whole, 'with-members=1'),
+      ]);
+    }
+  }
+  return charts;
+}
