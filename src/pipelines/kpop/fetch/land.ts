@@ -1,11 +1,12 @@
 import { randomInt } from 'node:crypto';
+import { createReadStream, createWriteStream } from 'node:fs';
+import { pipeline } from 'node:stream/promises';
 import type { Context } from '../../../engine/context.ts';
 import type { Relation } from '../../../engine/engine.ts';
-import { literal, type Params, renderSql } from '../../../engine/sql.ts';
+import { literal } from '../../../engine/sql.ts';
 import { type Random, seededRandom } from '../../../runtime/random.ts';
 import { landingFolder, type LandingRow, samplesFolder } from '../landing/landing.ts';
 import { defaultSampleRows, type SampleOptions } from './options.ts';
-import sampleSql from './sample.sql';
 
 export interface Landed {
   key: string;
@@ -63,17 +64,17 @@ export async function land(
       .map((name) => `count(${name}) AS ${name}`)
       .join(', ')} FROM ${all}`,
   );
-  const fetched = await local.view(`SELECT ${fields.filter((field) => filled![field] !== 0).join(', ')} FROM ${all}`);
+  const kept = fields.filter((field) => filled![field] !== 0);
 
   // A fixed default would pick the same ranks of every day's results.
   const { reservoirK = defaultSampleRows, seed = randomInt(2 ** 31) } = options;
   const positions = reservoirPositions(rows, reservoirK, seededRandom(seed));
-  const sampledPositions = await local.load({ position: 'long' }, [positions.map((position) => [position])]);
+  const [allPath, samplePath] = [local.scratchPath('.json'), local.scratchPath('.json')];
+  await local.native(`COPY (SELECT ${kept.join(', ')} FROM ${all}) TO ${literal(allPath)} (FORMAT json)`);
+  await pipeline(linesAt(allPath, positions), createWriteStream(samplePath));
 
-  const params = { fetched, sampledPositions };
-  const landingSql = options.sampleOnly ? sampleSql : 'SELECT * FROM {{fetched}}';
-  const key = await publish(context, `${landingFolder}/events`, landingSql, params);
-  const sampleKey = options.sampleOnly ? key : await publish(context, `${samplesFolder}/sample`, sampleSql, params);
+  const key = await publish(context, `${landingFolder}/events`, options.sampleOnly ? samplePath : allPath);
+  const sampleKey = options.sampleOnly ? key : await publish(context, `${samplesFolder}/sample`, samplePath);
   return {
     key,
     file: store.locate(key),
@@ -82,10 +83,22 @@ export async function land(
   };
 }
 
-/** Puts a query's rows, as NDJSON, at the first free `<stem>_<milliseconds>.json`, and returns that key. */
-async function publish({ local, store, now }: Context, stem: string, sql: string, params: Params): Promise<string> {
-  const path = local.scratchPath('.json');
-  await local.native(`COPY (${renderSql('duckdb', sql, params)}) TO ${literal(path)} (FORMAT json)`);
+/** The lines at some rising positions, from 0. Numbering the rows in SQL would hold all of them in memory. */
+async function* linesAt(path: string, positions: number[]): AsyncIterable<Buffer> {
+  let [line, next] = [0, 0];
+  for await (const chunk of createReadStream(path, { highWaterMark: 2 ** 18 }) as AsyncIterable<Buffer>) {
+    for (let start = 0; start < chunk.length;) {
+      const end = chunk.indexOf(0x0a, start) + 1;
+      if (line === positions[next]) yield chunk.subarray(start, end || chunk.length);
+      if (end === 0) break;
+      if (line++ === positions[next]) next++;
+      start = end;
+    }
+  }
+}
+
+/** Puts a file at the first free `<stem>_<milliseconds>.json`, and returns that key. */
+async function publish({ store, now }: Context, stem: string, path: string): Promise<string> {
   for (let stamp = now(); ; stamp++) {
     const key = `${stem}_${stamp}.json`;
     if (!(await store.stat(`${key}.gz`)) && (await store.createFromFile(key, path))) return key;
