@@ -1,18 +1,25 @@
 // Fits the untrained forecast to lakes of real series, and writes src/pipelines/kpop/forecast/defaults.json. First it
 // prints how a fit to each lake's earlier days scores on its later ones. docs/training.md has the commands.
 import { writeFile } from 'node:fs/promises';
+import { register } from 'node:module';
 import { basename } from 'node:path';
 import type { Context } from '../src/engine/context.ts';
 import { createDuckDb } from '../src/engine/duckdb/engine.ts';
 import { localStore } from '../src/lake/local-store.ts';
 import { mean, sum } from '../src/ml/metrics.ts';
 import { median } from '../src/ml/quantile/quantile.ts';
-import { calibrate, scoresOf } from '../src/pipelines/kpop/forecast/backtest.ts';
-import { applyForecaster, type Forecaster, untrainedForecaster } from '../src/pipelines/kpop/forecast/forecaster.ts';
-import { between, type History, type PastVideo, readHistory } from '../src/pipelines/kpop/forecast/history.ts';
-import { dayName, openSource } from '../src/pipelines/kpop/forecast/source.ts';
-import { byRule, type DecayRule, type Following, isBusy } from '../src/pipelines/kpop/forecast/video-views.ts';
+import type { Forecaster } from '../src/pipelines/kpop/forecast/forecaster.ts';
+import type { History, PastVideo } from '../src/pipelines/kpop/forecast/history.ts';
+import type { DecayRule, Following } from '../src/pipelines/kpop/forecast/video-views.ts';
 import { createLog } from '../src/runtime/log.ts';
+
+// These import SQL files, so they are loaded after the hook.
+register('./asset-hooks.js', import.meta.url);
+const { calibrate, scoresOf } = await import('../src/pipelines/kpop/forecast/backtest.ts');
+const { applyForecaster, untrainedForecaster } = await import('../src/pipelines/kpop/forecast/forecaster.ts');
+const { between, readHistory } = await import('../src/pipelines/kpop/forecast/history.ts');
+const { dayName, openSource } = await import('../src/pipelines/kpop/forecast/source.ts');
+const { byRule, isBusy } = await import('../src/pipelines/kpop/forecast/video-views.ts');
 
 interface Lake {
   name: string;
@@ -102,13 +109,15 @@ function scoreLake(lake: Lake, defaults: Defaults): Record<string, string | numb
   const old = known.map(({ video }) => video).filter(({ age }) => age > 30);
   const expected = new Map(known.map((row) => [row.video, row.expected]));
   const fresh = known.filter(({ video }) => video.age < 3);
-  const percent = (share: number | undefined): string => (share && share > 0 ? `${(100 * share).toFixed(2)}%` : '');
+  const percent = (share: number | undefined): string =>
+    Number.isFinite(share) ? `${(100 * share!).toFixed(2)}%` : '';
   const shareOf = (holds: (row: (typeof fresh)[0]) => boolean): string =>
     percent(fresh.filter(holds).length / fresh.length);
+  const unfitted = scoresOf([forecast(lake, { rule: undefined })]);
   return {
     from: dayName(lake.history.acts[0]!.day),
     until: dayName(lake.history.acts.at(-1)!.day),
-    'old videos: forecasts': old.length,
+    'old videos: forecasts': sum(old.map(({ weight }) => weight)),
     'old videos: error': percent(wapeOf(old, (video) => expected.get(video)!)),
     'old videos: error of last week': percent(wapeOf(old, (video) => video.last_7d)),
     'old videos: error of 7 x yesterday': percent(wapeOf(old, (video) => video.last_1d)),
@@ -118,8 +127,10 @@ function scoreLake(lake: Lake, defaults: Defaults): Record<string, string | numb
     'new videos: above it': shareOf(({ video, high }) => video.actual! > high),
     'new videos: median high / low': median(fresh.map(({ low, high }) => high / Math.max(1, low))).toFixed(1),
     'all videos: error': percent(videos?.wape),
+    "all videos: error of the last day's pace": percent(unfitted.videos?.wape),
     'all videos: in range': percent(videos?.coverage),
     'acts: error': percent(acts?.wape),
+    "acts: error of the last day's pace": percent(unfitted.acts?.wape),
     'acts: in range': percent(acts?.coverage),
     'top five named': percent(top_five?.precision_at_5),
   };

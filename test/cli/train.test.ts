@@ -233,7 +233,8 @@ describe('tracking', () => {
     const requests: IncomingMessage[] = [];
     const server = createServer((request, response) => {
       requests.push(request);
-      response.writeHead(401).end();
+      if (request.url!.startsWith('/unlisted/')) response.writeHead(403).end('Invalid Host header');
+      else response.writeHead(401).end();
     });
     await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
     onTestFinished(() => void server.close());
@@ -249,6 +250,10 @@ describe('tracking', () => {
     expect(requests[0]!.url).toBe('/team/api/2.0/mlflow/experiments/get-by-name?experiment_name=train_pareto');
     expect(refused).toMatchObject(failure(0, 'MLFLOW_TRACKING_TOKEN'));
 
+    const unlisted = await train(`http://${host}/unlisted`);
+    expect(unlisted).toMatchObject(failure(0, '--allowed-hosts'));
+    expect(unlisted.stderr).not.toContain('MLFLOW_TRACKING_TOKEN');
+
     const proxy = await startProxy();
     onTestFinished(proxy.close);
     await train(`http://${host}`, { HTTP_PROXY: proxy.url, MLFLOW_EXPERIMENT_NAME: '/Shared/k pop' });
@@ -261,7 +266,7 @@ describe('tracking', () => {
     const gone = await train(`http://user:hidden-word@${host}`);
     expect(gone).toMatchObject(failure(0, 'cannot be reached'));
     const files = readdirSync(own.dir, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
-    expect(files.filter((file) => file.name === 'model.onnx' && file.parentPath.includes('mlruns'))).toHaveLength(4);
+    expect(files.filter((file) => file.name === 'model.onnx' && file.parentPath.includes('mlruns'))).toHaveLength(5);
     const stored = files.map((file) => readFileSync(`${file.parentPath}/${file.name}`, 'latin1'));
     expect(JSON.stringify([refused, gone, stored]).includes('hidden-')).toBe(false);
   });

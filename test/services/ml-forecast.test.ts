@@ -19,12 +19,12 @@ import { between, type History, type PastVideo, readHistory } from '../../src/pi
 import type { BreakoutResult } from '../../src/pipelines/kpop/forecast/report.ts';
 import { scoreBreakouts, scoreTopFive, scoreViews } from '../../src/pipelines/kpop/forecast/scores.ts';
 import { openSource } from '../../src/pipelines/kpop/forecast/source.ts';
-import { runKpop } from '../../src/pipelines/kpop/run/job.ts';
 import { loadPredictions } from '../../src/pipelines/kpop/train/predict.ts';
 import { runTrain } from '../../src/pipelines/kpop/train/train.ts';
 import { dayMs } from '../../src/runtime/time.ts';
 import { ndjson } from '../support/cli.ts';
 import { testContext } from '../support/context.ts';
+import { runKpop } from '../support/kpop-steps.ts';
 
 const lastFetchAt = Date.parse('2026-03-31T12:00Z');
 const rows = generateWatchList({ acts: 9, days: 70, lastFetchAt });
@@ -69,11 +69,18 @@ test('later rows never change an earlier forecast, nor the features that it was 
 
 test('the final period takes no part in the choice', async () => {
   const plan = planWalkForward([...new Set(history.acts.map(({ day }) => day))], 8)!;
-  const rig = <Row extends { day: number; actual: number | null; decayed_1d: number }>(row: Row) =>
-    row.day >= plan.final.testFrom ? { ...row, actual: row.decayed_1d } : row;
+  const [earlier, final] = [
+    between(history, 0, plan.final.testFrom - 1),
+    between(history, plan.final.testFrom, Infinity),
+  ];
+  const byRule = applyForecaster(untrainedForecaster(7, false), final.acts, final.videos);
+  const asTheRuleSaid = {
+    videos: [...earlier.videos, ...final.videos.map((row, at) => ({ ...row, actual: byRule.videos[at]!.expected }))],
+    acts: [...earlier.acts, ...final.acts.map((row, at) => ({ ...row, actual: byRule.acts[at]!.expected }))],
+  };
   const options = { horizon: 7, isChart: false, seed: 1 };
   const honest = await backtest(history, plan, options);
-  const rigged = await backtest({ videos: history.videos.map(rig), acts: history.acts.map(rig) }, plan, options);
+  const rigged = await backtest(asTheRuleSaid, plan, options);
 
   expect(honest.forecaster.name).not.toBe('decay-rule');
   expect(honest.final.videos!.lead.estimate).toBeGreaterThan(0);

@@ -3,12 +3,14 @@ import type { Language } from '../../../runtime/language.ts';
 import type { Outcome } from '../../../terminal/command.ts';
 import { type Cell, formatTable, paint, printable, right } from '../../../terminal/format.ts';
 import type { ActAnswer, Answer } from '../forecast/answer.ts';
+import type { LastWeek } from '../forecast/last-week.ts';
 import {
   breakoutWords,
   byTopFiveChance,
   chanceWords,
   comebackWords,
   compactIn,
+  lastWeekWords,
   rangeWords,
 } from '../forecast/words.ts';
 import { forecastMessages } from '../messages/forecast.ts';
@@ -62,6 +64,7 @@ export function headline(answer: Answer, explains: boolean, language: Language):
   return prose(
     title(answer, language),
     leaders,
+    explains && (answer.frozen_notice ?? false),
     answer.is_chart && t.chartCaveat,
     due.length > 0 ? `${t.comebacksDue}${each(due, comebackWords)}` : explains && t.noComeback,
     explains && due.length > 0 && !answer.includes_comebacks && t.comebackCaveat,
@@ -70,25 +73,24 @@ export function headline(answer: Answer, explains: boolean, language: Language):
   );
 }
 
-export function actTable(
-  answer: Answer<ActAnswer & { views_last_7d?: number | null }>,
-  top: number,
-  language: Language,
-): string {
-  const { columns: labels, notMeasured } = forecastMessages[language];
+export function actTable(answer: Answer<ActAnswer & Partial<LastWeek>>, top: number, language: Language): string {
+  const { columns: labels, notMeasured, partlyMeasured } = forecastMessages[language];
   const shown = rankedActs(answer).slice(0, top);
-  const views = (count?: number | null): Cell => (typeof count === 'number' ? right(compactIn(count, language)) : null);
+  const views = (count: number | null): Cell => (count === null ? null : right(compactIn(count, language)));
   const columns: [label: string, isShown: boolean, cell: (act: (typeof shown)[number]) => Cell][] = [
     [labels.act, true, (act) => printable(act.name, 28)],
     [labels.topFive, hasRivals(answer), (act) => right(chanceWords(act.top_five_chance))],
     [labels.expected, true, (act) => views(act.expected_views) ?? right(notMeasured)],
     [labels.range, true, (act) => right(rangeWords(act, language))],
-    [labels.lastWeek, shown.some((act) => 'views_last_7d' in act), (act) => views(act.views_last_7d)],
+    [labels.lastWeek, shown.some((act) => 'views_last_7d' in act), (act) => right(lastWeekWords(act, language))],
   ];
   const kept = columns.filter(([, isShown]) => isShown);
-  return formatTable(
+  const table = formatTable(
     kept.map(([label]) => label),
     shown.map((act) => kept.map(([, , cell]) => cell(act))),
     { lesser: [labels.lastWeek], width: width() },
   );
+  return shown.some((act) => act.is_last_7d_partial) && table.includes(labels.lastWeek)
+    ? `${table}\n${partlyMeasured}`
+    : table;
 }

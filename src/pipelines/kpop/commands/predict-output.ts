@@ -37,7 +37,9 @@ export function describeForecast(forecast: Forecast, printing: Printing): string
   const onlyTiers = listable === 0 && forecast.predictions.some(({ predicted_tier }) => predicted_tier !== null);
   const rest = listable > top ? `\n${t.moreWithTop(listable - top, listable)}` : '';
   return paragraphs(
-    listable > 0 ? headline(forecast, true, language) : prose(title(forecast, language), t.noAct),
+    listable > 0
+      ? headline(forecast, true, language)
+      : prose(title(forecast, language), t.noAct, forecast.frozen_notice ?? false),
     listable > 0 && actTable(forecast, top, language) + rest,
     unmeasured(forecast, language),
     (verbose || onlyTiers) && tiers(forecast, printing),
@@ -94,7 +96,11 @@ export function describeVideos(forecast: Forecast, { language, top, verbose }: P
       ]),
     { width: width() },
   );
-  return paragraphs(t.byVideo(title(forecast, language)), table, prose(verbose ? forecast.verdict : forecast.summary));
+  return paragraphs(
+    t.byVideo(title(forecast, language)),
+    table,
+    prose(forecast.frozen_notice ?? false, verbose ? forecast.verdict : forecast.summary),
+  );
 }
 
 /** Cuts a title to terminal cells, counting two for Hangul and every later character. */

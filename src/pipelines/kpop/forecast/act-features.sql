@@ -28,7 +28,7 @@ measured AS (
 -- Only young videos matter here, except on a chart, where every gain does.
 sightings AS (
   SELECT
-    day, last_fetch, video_id, artist, matched_kind, has_counters, fetched_at, views_gained,
+    day, last_fetch, day_end, video_id, artist, matched_kind, has_counters, fetched_at, views_gained,
     day - seen_day AS days_ago,
     published_ts / 864e5 AS published,
     -- The age by which half of the interval's views had come.
@@ -38,8 +38,8 @@ sightings AS (
       1 / $curveExponent
     ) - $curveOffsetDays AS age
   FROM {{events}}
-  JOIN (SELECT day, last_fetch, @series(day - 27, day, 1) AS seen_day FROM {{origins}}) AS days
-    ON seen_day = @div(fetched_at, 86400000)
+  JOIN (SELECT day, last_fetch, day_end, @series(day - 27, day, 1) AS seen_day FROM {{origins}}) AS days
+    ON seen_day = fetched_day
   WHERE $isChart OR (published_ts > $publishedFrom AND fetched_at - published_ts < $youngMs)
 ),
 
@@ -49,7 +49,7 @@ weighed AS (
     day, artist, days_ago, views_gained,
     CASE
       WHEN published IS NULL THEN 0
-      ELSE coalesce(views_gained, 0) * greatest(least($horizon + day + 1 - last_fetch - age, $horizon), 0) / 7
+      ELSE coalesce(views_gained, 0) * greatest(least($horizon + day_end - last_fetch - age, $horizon), 0) / 7
     END AS upload_views
   FROM sightings
 ),
@@ -72,13 +72,14 @@ gains AS (
 ),
 
 official_since AS (
-  SELECT artist, @div(@epoch_ms(min(first_seen)), 86400000) AS first_day FROM {{videos}} WHERE is_official GROUP BY artist
+  SELECT artist, @epoch_ms(min(first_seen)) / 864e5 AS since FROM {{videos}} WHERE is_official GROUP BY artist
 ),
 
 -- The kind is the last one known by then, since a refresh has no title. The views are a sum of gains, which retention keeps.
 young_videos AS (
   SELECT
     day, artist, video_id,
+    max(last_fetch) AS last_fetch,
     max_by(matched_kind, fetched_at) AS kind,
     max(published) AS published,
     max(last_fetch - published) AS age,
@@ -96,7 +97,7 @@ releases AS (
   FROM young_videos
   JOIN {{videos}} AS videos ON videos.video_id = young_videos.video_id
   LEFT JOIN official_since ON official_since.artist = young_videos.artist
-  WHERE (videos.is_official OR coalesce(official_since.first_day > day, true)) AND CASE young_videos.kind
+  WHERE (videos.is_official OR coalesce(official_since.since > last_fetch, true)) AND CASE young_videos.kind
     WHEN 'teaser' THEN age < $teaserDays
     WHEN 'mv' THEN young_videos.view_count > 0 OR NOT has_counters
   END

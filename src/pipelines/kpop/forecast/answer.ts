@@ -1,8 +1,10 @@
 // A day's forecast as people and scripts get it.
 import type { Language } from '../../../runtime/language.ts';
-import { addDays } from '../../../runtime/time.ts';
+import { addDays, dayMs } from '../../../runtime/time.ts';
 import { formatNumber } from '../../../terminal/format.ts';
 import { forecastMessages } from '../messages/forecast.ts';
+import type { Calendar } from '../silver/calendar.ts';
+import { frozenNotice } from '../silver/notices.ts';
 import { isComebackDue } from './act-views.ts';
 import { breakoutFloor, breakoutKind } from './breakouts.ts';
 import type { ActForecast, DayForecast } from './forecaster.ts';
@@ -19,7 +21,6 @@ export interface ActAnswer {
   high: number | null;
   /** The part of `expected_views` from videos that are not out yet. */
   from_new_uploads: number | null;
-  views_last_7d: number | null;
   measured_videos: number;
   top_five_chance: number | null;
   comeback_due: boolean;
@@ -36,7 +37,8 @@ export interface Answer<Act extends ActAnswer = ActAnswer> {
   /** The last day of the data, which may be later than the model's. */
   as_of: string;
   horizon_days: number;
-  /** The first and last UTC day that is forecast. */
+  timezone: string;
+  /** The first and last day that is forecast. */
   from: string;
   until: string;
   views_model: string;
@@ -55,6 +57,8 @@ export interface Answer<Act extends ActAnswer = ActAnswer> {
   breakout_summary: string;
   /** What a breakout is, and the rule that names them with its record, or else why none is named. */
   breakout_rule: string;
+  /** Where the source's counts stood still in the last week, so that the forecast rests on the days before. */
+  frozen_notice: string | null;
   predictions: Act[];
 }
 
@@ -68,12 +72,14 @@ export function answerOf(
   of: Listed = 'acts',
 ): Answer {
   const { name, horizonDays, isChart } = forecast.forecaster;
+  const { calendar, state } = forecast.silver;
   const asOf = dayName(forecast.day);
-  const predictions = forecast.acts.map((act) => actAnswer(act, horizonDays, nameOf)).sort(byTopFiveChance);
+  const predictions = forecast.acts.map((act) => actAnswer(act, calendar, nameOf)).sort(byTopFiveChance);
   const rivals = predictions.filter(({ top_five_chance }) => top_five_chance !== null);
   return {
     as_of: asOf,
     horizon_days: horizonDays,
+    timezone: calendar.zone,
     from: addDays(asOf, 1),
     until: addDays(asOf, horizonDays),
     views_model: name,
@@ -83,11 +89,12 @@ export function answerOf(
     top_five: rivals.slice(0, 5).map(({ artist }) => artist),
     ...verdictsIn(forecast, of, language),
     ...breakoutRuleIn(forecast, language),
+    frozen_notice: frozenNotice(state, { from: addDays(asOf, -7), to: asOf }, language),
     predictions,
   };
 }
 
-function actAnswer(forecast: ActForecast, horizon: number, nameOf: (artist: string) => string): ActAnswer {
+function actAnswer(forecast: ActForecast, calendar: Calendar, nameOf: (artist: string) => string): ActAnswer {
   const { act, expected, range, fromUploads, topFiveChance, breakout } = forecast;
   const ifMeasured = (views: number | null): number | null =>
     expected === null || views === null ? null : Math.round(views);
@@ -98,11 +105,10 @@ function actAnswer(forecast: ActForecast, horizon: number, nameOf: (artist: stri
     low: range?.low ?? null,
     high: range?.high ?? null,
     from_new_uploads: ifMeasured(fromUploads),
-    views_last_7d: ifMeasured((act.last_7d * 7) / horizon),
     measured_videos: act.measured_videos,
     top_five_chance: topFiveChance,
     comeback_due: isComebackDue(act),
-    teaser_day: act.teaser_published === null ? null : dayName(act.teaser_published),
+    teaser_day: act.teaser_published === null ? null : calendar.dayOf(act.teaser_published * dayMs),
     teaser_views: act.teaser_views,
     breakout,
     breakout_kind: breakout ? breakoutKind(forecast) : null,

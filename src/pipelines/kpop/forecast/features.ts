@@ -27,6 +27,8 @@ export interface VideoRow extends RecentViews {
   /** 0 where it is unknown. */
   published: number;
   measured_until: number;
+  /** When the day ends, and the horizon begins. */
+  day_end: number;
   age: number;
   /** Whether it is a song, which people come back to. False after its first week. */
   is_song: boolean;
@@ -72,7 +74,6 @@ const swingSample = { minSwingVideos: 20, minSwingViews: 15 };
 export interface VideoFeatures {
   /** The parameters of this folder's SQL. */
   params: Params & { videoFeatures: Relation };
-  videoCount: number;
 }
 
 /** `alsoVideo` is included even if it names no act. */
@@ -87,7 +88,8 @@ export async function defineVideoFeatures(
   const params = {
     ...(await defineOrigins(source, days, horizon)),
     maxIntervalDays,
-    recentFrom: (firstDay - maxIntervalDays) * dayMs,
+    // A day earlier, for the zones ahead of UTC.
+    recentFrom: (firstDay - maxIntervalDays - 1) * dayMs,
     youngMs: youngDays * dayMs,
     publishedFrom: (firstDay - lookbackDays - youngDays) * dayMs,
     staleDays: staleDays(source.isChart),
@@ -97,8 +99,8 @@ export async function defineVideoFeatures(
     songKinds,
     ...swingSample,
   };
-  const { relation, rows } = await source.engine.materialize(videoFeaturesSql, params);
-  return { params: { ...params, videoFeatures: relation }, videoCount: rows };
+  const { relation } = await source.engine.materialize(videoFeaturesSql, params);
+  return { params: { ...params, videoFeatures: relation } };
 }
 
 /** By day and act. */

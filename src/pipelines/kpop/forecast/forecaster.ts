@@ -3,6 +3,7 @@ import type { Store } from '../../../lake/store.ts';
 import type { Model } from '../../../ml/model.ts';
 import type { Range, Spread } from '../../../ml/ranges.ts';
 import { loadModel } from '../../../ml/saved-model.ts';
+import type { Silver } from '../silver/measurements.ts';
 import { type ActModel, actRange, type ActViews, expectActs } from './act-views.ts';
 import { type BreakoutRule, canBreakOut, pickBreakouts } from './breakouts.ts';
 import { type ActRow, defineVideoFeatures, readActs, readVideos, type VideoRow } from './features.ts';
@@ -38,6 +39,7 @@ export interface ActForecast extends ActViews {
 }
 
 export interface DayForecast {
+  silver: Silver;
   day: number;
   forecaster: Forecaster;
   /** The training that the forecaster comes from; undefined for the untrained rule. */
@@ -96,7 +98,7 @@ export async function prepareDay(
 export async function forecastActs({ source, params, day, forecaster, report }: PreparedDay): Promise<DayForecast> {
   const acts = await readActs(source, params, forecaster.breakouts !== null);
   const videos = await readVideos(source, params, 'place <= $busiest');
-  return { day, forecaster, report, ...applyForecaster(forecaster, acts, videos) };
+  return { silver: source.silver, day, forecaster, report, ...applyForecaster(forecaster, acts, videos) };
 }
 
 /** `where` is our own SQL on the columns of `VideoRow`. */

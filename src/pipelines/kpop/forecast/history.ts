@@ -2,7 +2,7 @@ import { type Relation, withScope } from '../../../engine/engine.ts';
 import type { Params } from '../../../engine/sql.ts';
 import { amongTopK } from '../../../ml/metrics.ts';
 import actOutcomesSql from './act-outcomes.sql';
-import { type ActRow, busiestVideos, defineFeatures, type VideoRow } from './features.ts';
+import { type ActRow, defineFeatures, type VideoRow } from './features.ts';
 import type { Source } from './source.ts';
 import videoOutcomesSql from './video-outcomes.sql';
 
@@ -73,42 +73,54 @@ export interface History {
 /** These bound the time and memory of `train`, however old and large the lake. */
 const maxDays = 365;
 const maxVideoDays = 1_500_000;
-const maxQuietRows = 600_000;
 const minPickedDays = 40;
+const videoDaysAtOnce = 100_000;
+const maxRows = 120_000;
+/** Of a day's rows, this share goes to its busiest videos, and the rest to a sample of the others. */
+const busyShare = 0.8;
 
-/** Returns what thins a list of days to evenly spaced ones, ending with the last, that make about `videoDays` rows. */
-export async function spacingOf({ engine, silver }: Source, videoDays: number): Promise<<Day>(days: Day[]) => Day[]> {
+export async function countVideos({ engine, silver }: Source): Promise<number> {
   const [counted] = await engine.query<{ videos: number }>('SELECT count(*) AS videos FROM {{videos}}', {
     videos: silver.videos,
   });
-  const affordable = Math.max(minPickedDays, videoDays / Math.max(1, counted!.videos));
-  return (days) => {
-    const step = Math.max(1, Math.floor(days.length / affordable));
-    return days.filter((_, index) => (days.length - 1 - index) % step === 0);
-  };
+  return Math.max(1, counted!.videos);
 }
 
-export function readHistory(source: Source, horizon: number): Promise<History> {
-  return withScope(source.engine, (engine) => readPastDays({ ...source, engine }, horizon));
+/** Evenly spaced days, ending with the last: from `affordable` to twice as many, and never too few to test on. */
+export function spaced<Day>(days: Day[], affordable: number): Day[] {
+  const step = Math.max(1, Math.floor(days.length / Math.max(minPickedDays, affordable)));
+  return days.filter((_, index) => (days.length - 1 - index) % step === 0);
 }
 
-async function readPastDays(source: Source, horizon: number): Promise<History> {
+export async function readHistory(source: Source, horizon: number): Promise<History> {
   // As in `predict`, the first day has no forecast.
   const matured = source.days.slice(1).filter((day) => hasMatured(source, day, horizon));
-  const days = (await spacingOf(source, maxVideoDays))(matured.slice(-maxDays));
-  const { params, acts, videoCount } = await defineFeatures(source, days, { horizon, withUsualViews: true });
+  const videoCount = await countVideos(source);
+  const days = spaced(matured.slice(-maxDays), maxVideoDays / videoCount);
+  const daysAtOnce = Math.ceil(videoDaysAtOnce / videoCount);
+  const parts: History[] = [];
+  for (let at = 0; at < days.length; at += daysAtOnce) {
+    const some = days.slice(at, at + daysAtOnce);
+    parts.push(
+      await withScope(source.engine, (engine) => readDays({ ...source, engine }, some, horizon, maxRows / days.length)),
+    );
+  }
+  return { videos: parts.flatMap(({ videos }) => videos), acts: parts.flatMap(({ acts }) => acts) };
+}
+
+async function readDays(source: Source, days: number[], horizon: number, rowsPerDay: number): Promise<History> {
+  const { params, acts } = await defineFeatures(source, days, { horizon, withUsualViews: true });
   const { videoOutcomes, outcomeOf } = await defineOutcomes(source, params);
+  const head = Math.ceil(busyShare * rowsPerDay);
   const videos = await source.engine.query<PastVideo>(
-    `SELECT features.*, actual, CASE WHEN place <= $busiest THEN 1 ELSE $step END AS weight
-      FROM {{videoFeatures}} AS features
+    `SELECT features.*, actual FROM (
+        SELECT *, CASE WHEN place <= $head THEN 1 ELSE ceil((count(*) OVER (PARTITION BY day) - $head) / $sampled) END AS weight
+        FROM {{videoFeatures}}
+      ) AS features
       LEFT JOIN {{videoOutcomes}} AS outcomes ON outcomes.day = features.day AND outcomes.video_id = features.video_id
-      WHERE place <= $busiest OR place % $step = 0
+      WHERE place % weight = 0
       ORDER BY features.day, place`,
-    {
-      ...params,
-      videoOutcomes,
-      step: Math.max(1, Math.ceil((videoCount - days.length * busiestVideos) / maxQuietRows)),
-    },
+    { ...params, videoOutcomes, head, sampled: rowsPerDay - head },
   );
   return { videos, acts: acts.map((act) => ({ ...act, ...outcomeOf(act) })) };
 }

@@ -1,17 +1,16 @@
 // What a forecast reads. It is always computed on this machine: the models run here, on a few weeks of silver.
 import type { Context } from '../../../engine/context.ts';
-import type { Engine } from '../../../engine/engine.ts';
+import type { Engine, Relation } from '../../../engine/engine.ts';
 import type { Params } from '../../../engine/sql.ts';
-import { openTable, type Snapshot } from '../../../lake/snapshot.ts';
+import type { Snapshot } from '../../../lake/snapshot.ts';
 import { addDays, dayMs, dayOf } from '../../../runtime/time.ts';
 import { otherArtist } from '../artists/dictionary.ts';
 import { isChartLake, trackingAsOf, trackingOf } from '../gold/state.ts';
-import { defineMeasurements, type Measurements } from '../silver/measurements.ts';
+import { defineMeasurements, type Measurements, readSilver } from '../silver/measurements.ts';
 import { curveParams, maxIntervalDays } from '../silver/measuring.ts';
-import { dailyState } from '../silver/state.ts';
-import { dailyTable } from '../tables.ts';
+import restoredViewsSql from './restored-views.sql';
 
-/** Days in this folder are numbers: UTC days since 1970. */
+/** Days in this folder are numbers: those of the lake's zone, counted from 1970-01-01. Times are in days too. */
 const dayNumber = (day: string): number => Date.parse(day) / dayMs;
 export const dayName = (day: number): string => dayOf(day * dayMs);
 
@@ -45,10 +44,10 @@ export const staleDays = (isChart: boolean): number => (isChart ? 1.5 : maxInter
 export async function openSource(context: Context, options: SourceOptions = {}): Promise<Source> {
   const { asOf, latestOnly } = options;
   const engine = context.local;
-  const daily = options.daily ?? (await openTable(context.store, dailyTable));
-  const lastDay = dayOf(dailyState(daily)?.lastFetchedAt ?? 0);
+  const opened = await readSilver({ ...context, engine }, options.daily);
+  const lastDay = opened.calendar.dayOf(opened.state?.lastFetchedAt ?? 0);
   const read = async (from?: string): Promise<Pick<Source, 'silver' | 'days' | 'hasCounts'>> => {
-    const silver = await defineMeasurements({ ...context, engine }, { from, until: asOf }, daily);
+    const silver = await defineMeasurements({ ...context, engine }, { from, until: asOf }, opened);
     const rows = await engine.query<{ day: string; counted: boolean }>(
       'SELECT fetched_day AS day, max(counter_rows) > 0 AS counted FROM {{daily}} GROUP BY day ORDER BY day',
       { daily: silver.daily },
@@ -63,18 +62,41 @@ export async function openSource(context: Context, options: SourceOptions = {}):
   // The last rows may have had no counts, and then the day to forecast from is an earlier one.
   const { silver, days, hasCounts } =
     isLimited && first.days.length > 1 && first.days.at(-1) !== dayNumber(lastDay) ? await read() : first;
-  const tracking = await (asOf ? trackingAsOf(engine, silver.events, asOf) : trackingOf(engine, silver.videos));
+  const tracking = await (asOf
+    ? trackingAsOf(engine, silver.events, asOf, silver.calendar)
+    : trackingOf(engine, silver.videos));
   return { engine, silver, days, hasCounts, isChart: isChartLake(tracking) };
 }
 
-/** Defines the days to forecast from, each with the time of its last fetch, and returns what this folder's SQL needs. */
+/** Defines the days to forecast from and the sightings that they look back on, and returns what this folder's SQL needs. */
 export async function defineOrigins(source: Source, days: readonly number[], horizon: number): Promise<Params> {
-  const { events, videos, videoDaily, daily } = source.silver;
-  const { relation: origins } = await source.engine.materialize(
-    `SELECT @div(fetched_at, 86400000) AS day, max(fetched_at) / 864e5 AS last_fetch FROM {{events}}
-      WHERE fetched_at >= $from AND @div(fetched_at, 86400000) IN ($days) GROUP BY 1`,
-    { events, days, from: (days[0] ?? 0) * dayMs },
+  const { engine, silver } = source;
+  const { videos, videoDaily, daily, calendar } = silver;
+  const [firstDay, lastDay] = [days[0] ?? 0, days.at(-1) ?? 0];
+  const range = { from: calendar.startOf(dayName(firstDay - lookbackDays)), until: calendar.endOf(dayName(lastDay)) };
+  const recent = await engine.view(
+    `SELECT video_id, artist, matched_kind, has_counters, published_ts, measured_from, fetched_at, views_gained,
+        view_count, count_changes, {{fetchedDay}} AS fetched_day
+      FROM {{events}} WHERE fetched_at >= $from AND fetched_at < $until`,
+    { events: silver.events, fetchedDay: calendar.numberSql('fetched_at'), ...range },
   );
+  const { relation: origins } = await engine.materialize(
+    `SELECT day, last_fetch, {{start}} / 864e5 AS day_start, {{end}} / 864e5 AS day_end
+      FROM (SELECT fetched_day AS day, max(fetched_at) / 864e5 AS last_fetch FROM {{recent}} WHERE fetched_day IN ($days) GROUP BY 1)`,
+    { recent, days, start: calendar.startOfNumberSql('day'), end: calendar.startOfNumberSql('day + 1') },
+  );
+  // Today's counts have not expired, and a source that is opened for today lacks the files to restore any.
+  const isPast = range.until <= (silver.state?.lastFetchedAt ?? 0);
+  const events =
+    isPast && (await hasExpired(engine, recent))
+      ? await engine.view(restoredViewsSql, { recent, events: silver.events, ...range })
+      : recent;
   const rules = { ...curveParams, horizon, other: otherArtist, isChart: source.isChart };
-  return { ...rules, events, videos, videoDaily, daily, origins };
+  const outcomeDays = { outcomesFrom: dayName(firstDay - 6), outcomesUntil: dayName(lastDay + horizon) };
+  return { ...rules, ...outcomeDays, events, videos, videoDaily, daily, origins };
+}
+
+async function hasExpired(engine: Engine, events: Relation): Promise<boolean> {
+  const sql = 'SELECT 1 FROM {{events}} WHERE count_changes.views IS NOT NULL LIMIT 1';
+  return (await engine.query(sql, { events })).length > 0;
 }

@@ -36,7 +36,7 @@ export async function storeForecast(context: Context, { again = false } = {}): P
     const source = await openSource(context, { latestOnly: true, daily });
     const prepared = await prepareDay(store, source, await readSavedViews(store));
     const forecast = prepared && (await forecastActs(prepared));
-    const asOf = dayOf(forecast ? forecast.day * dayMs : (lastFetchedAt ?? 0));
+    const asOf = forecast ? dayOf(forecast.day * dayMs) : source.silver.calendar.dayOf(lastFetchedAt ?? 0);
     const forecasts = await local.load(forecastsTable.columns, [forecast ? rowsOf(forecast) : []]);
     // Later days are there only after an import was undone, and they rest on the rows that it took out.
     const staged = await stageReplace(local, snapshot, {
@@ -52,7 +52,7 @@ export async function storeForecast(context: Context, { again = false } = {}): P
 }
 
 /** In the order of the table's columns. */
-export function rowsOf({ forecaster, report, acts, videos }: Omit<DayForecast, 'day'>): unknown[][] {
+export function rowsOf({ forecaster, report, acts, videos }: Omit<DayForecast, 'day' | 'silver'>): unknown[][] {
   const shared = {
     horizon_days: forecaster.horizonDays,
     is_chart: forecaster.isChart,

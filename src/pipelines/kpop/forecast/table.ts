@@ -2,7 +2,7 @@ import type { Table } from '../../../lake/schema.ts';
 
 /**
  * One row per day of a `run` and act, where `video_id` is null, and one for each of that day's busiest videos. Views are
- * those of the `horizon_days` UTC days after `as_of`. The `last_` columns are the simple rules' forecasts of the same.
+ * those of the `horizon_days` days after `as_of`. The `last_` columns are the simple rules' forecasts of the same.
  */
 export const forecastsTable: Table = {
   name: 'forecasts',

@@ -4,7 +4,7 @@ WITH rates AS (
   SELECT day, video_id, sum(views_gained) / (sum(fetched_at - measured_from) / 864e5) AS daily_views
   FROM {{events}}
   JOIN (SELECT day, @series(day - 27, day, 1) AS seen_day FROM {{origins}}) AS days
-    ON seen_day = @div(fetched_at, 86400000)
+    ON seen_day = fetched_day
   WHERE views_gained IS NOT NULL
   GROUP BY day, video_id
 )

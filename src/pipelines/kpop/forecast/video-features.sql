@@ -2,7 +2,7 @@
 -- Times are days since 1970. `progress` is how far a video moved along the age curve of silver/measuring.ts.
 WITH intervals AS (
   SELECT
-    video_id, view_count, fetched_at,
+    video_id, view_count, fetched_day,
     CAST(views_gained AS DOUBLE) AS views,
     CAST(measured_from AS DOUBLE) / 864e5 AS started,
     CAST(fetched_at AS DOUBLE) / 864e5 AS ended,
@@ -25,7 +25,7 @@ placed AS (
     )) + 1 AS progress
   FROM intervals
   JOIN (SELECT day, last_fetch, @series(day - $maxIntervalDays, day, 1) AS seen_day FROM {{origins}}) AS days
-    ON seen_day = @div(fetched_at, 86400000)
+    ON seen_day = fetched_day
 ),
 
 windows AS (
@@ -64,11 +64,11 @@ kinds AS (
 -- An empty window, as when a video is fetched every few days, takes the rate of the next longer one.
 rates AS (
   SELECT
-    windows.day, windows.video_id, artist, windows.view_count, published, measured_until,
+    windows.day, windows.video_id, artist, windows.view_count, published, measured_until, day_end,
     last_fetch - published AS age,
     coalesce(kinds.kind IN ($songKinds), false) AS is_song,
-    power(windows.day + 1 + $horizon - published + $curveOffsetDays, $curveExponent)
-      - power(windows.day + 1 - published + $curveOffsetDays, $curveExponent) AS progress_ahead,
+    power(day_end + $horizon - published + $curveOffsetDays, $curveExponent)
+      - power(day_end - published + $curveOffsetDays, $curveExponent) AS progress_ahead,
     coalesce(views_1d / progress_1d, views_2d / progress_2d, views_3d / progress_3d, views_7d / progress_7d, views_all / progress_all) AS pace_1d,
     coalesce(views_2d / progress_2d, views_3d / progress_3d, views_7d / progress_7d, views_all / progress_all) AS pace_2d,
     coalesce(views_3d / progress_3d, views_7d / progress_7d, views_all / progress_all) AS pace_3d,
@@ -81,7 +81,7 @@ rates AS (
   JOIN {{videos}} AS videos ON videos.video_id = windows.video_id
   LEFT JOIN kinds ON kinds.day = windows.day AND kinds.video_id = windows.video_id
   -- A video that nobody has seen yet is a premiere that is still waiting.
-  WHERE measured_until >= last_fetch - $staleDays AND windows.view_count IS DISTINCT FROM 0
+  WHERE measured_until >= last_fetch - $staleDays AND windows.view_count IS DISTINCT FROM 0 AND published <= last_fetch
     AND (artist <> $other OR windows.video_id = $alsoVideo)
 ),
 
@@ -96,7 +96,7 @@ shared_swings AS (
 
 -- Each of these is a forecast of the views over the horizon. The time before publication counts as a measured zero.
 SELECT
-  day, video_id, artist, view_count, published, measured_until, age, is_song,
+  day, video_id, artist, view_count, published, measured_until, day_end, age, is_song,
   least(greatest(coalesce(swing, 1), 0.5), 2) AS shared_swing,
   row_number() OVER (PARTITION BY day ORDER BY artist = $other, age >= 7, pace_3d * progress_ahead DESC, video_id) AS place,
   pace_1d * progress_ahead AS decayed_1d,

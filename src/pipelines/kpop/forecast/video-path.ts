@@ -1,5 +1,6 @@
 // One video's forecast, day by day.
 import type { Context } from '../../../engine/context.ts';
+import { dayMs } from '../../../runtime/time.ts';
 import { ageCurve } from '../silver/measuring.ts';
 import { forecastVideos, prepareDay, type PreparedDay, type VideoForecast } from './forecaster.ts';
 import { readSavedViews } from './report.ts';
@@ -7,7 +8,7 @@ import { dayName, openSource } from './source.ts';
 
 export interface FutureDay {
   day: string;
-  /** Gained on that UTC day. */
+  /** Gained on that day. */
   views: number;
   /** The view count at the end of the day, and its 80% range. */
   total: number;
@@ -32,15 +33,19 @@ export async function forecastVideo(context: Context, videoId: string, days: num
 
 /** Undefined for a video that is not being measured. */
 export async function pathOf(prepared: PreparedDay, videoId: string, days: number): Promise<VideoPath | undefined> {
-  const [forecast] = await forecastVideos(prepared, 'video_id = $videoId', { videoId });
-  if (!forecast) return undefined;
+  return (await pathsOf(prepared, [videoId], days)).get(videoId);
+}
+
+/** By id, for those that are being measured. */
+export async function pathsOf(prepared: PreparedDay, ids: string[], days: number): Promise<Map<string, VideoPath>> {
   const { name, horizonDays } = prepared.forecaster;
-  return {
+  const shared = {
     as_of: dayName(prepared.day),
     model: name,
     tested_days: prepared.report ? Math.min(days, horizonDays) : 0,
-    days: viewsByDay(forecast, horizonDays, days),
   };
+  const forecasts = await forecastVideos(prepared, 'video_id IN ($ids)', { ids });
+  return new Map(forecasts.map((row) => [row.video.video_id, { ...shared, days: viewsByDay(row, horizonDays, days) }]));
 }
 
 /**
@@ -49,7 +54,7 @@ export async function pathOf(prepared: PreparedDay, videoId: string, days: numbe
  */
 export function viewsByDay({ video, expected, low, high }: VideoForecast, horizon: number, days: number): FutureDay[] {
   const curve = (time: number): number => ageCurve(Math.max(0, time - video.published));
-  const start = video.day + 1;
+  const start = video.day_end;
   const horizonProgress = curve(start + horizon) - curve(start);
   const shareBetween = (from: number, until: number): number =>
     horizonProgress > 0 ? Math.max(0, curve(until) - curve(from)) / horizonProgress : 0;
@@ -58,12 +63,12 @@ export function viewsByDay({ video, expected, low, high }: VideoForecast, horizo
   return Array.from({ length: days }, (_, index) => {
     const end = start + index + 1;
     const share = shareBetween(index === 0 ? video.measured_until : end - 1, end);
-    // An error in the pace grows with the distance, as the fourth root of it beyond the horizon.
-    const widening = Math.max(1, (index + 1) / horizon) ** 0.25 - 1;
+    // An error in the pace grows with the distance, as the square root of it beyond the horizon.
+    const widening = Math.sqrt(Math.max(1, (index + 1) / horizon)) - 1;
     totals = bounds.map((views, at) => totals[at]! + share * views * ((1 + views) / (1 + expected)) ** widening);
     const [lowest, total, highest] = totals.map(Math.round) as [number, number, number];
     return {
-      day: dayName(end - 1),
+      day: dayName(video.day + 1 + index),
       views: Math.round(expected * shareBetween(end - 1, end)),
       total,
       low: lowest,
@@ -81,7 +86,6 @@ export interface VideoAnswer {
   kind: string | null;
   published_on: string | null;
   view_count: number | null;
-  views_last_7d: number;
   expected_views: number;
   low: number;
   high: number;
@@ -96,7 +100,7 @@ export async function listVideos(
   nameOf: (artist: string) => string,
   limit: number,
 ): Promise<VideoAnswer[]> {
-  const { source, forecaster } = prepared;
+  const { source } = prepared;
   const videos = await forecastVideos(prepared, limit > maxShortList ? 'true' : 'place <= $busiest');
   const listed = videos.toSorted((a, b) => b.expected - a.expected).slice(0, limit);
   const rows = await source.engine.query<Pick<VideoAnswer, 'video_id' | 'title' | 'kind'>>(
@@ -110,9 +114,8 @@ export async function listVideos(
     name: nameOf(video.artist),
     title: described.get(video.video_id)?.title ?? null,
     kind: described.get(video.video_id)?.kind ?? null,
-    published_on: video.published === 0 ? null : dayName(video.published),
+    published_on: video.published === 0 ? null : source.silver.calendar.dayOf(video.published * dayMs),
     view_count: video.view_count,
-    views_last_7d: Math.round((video.last_7d * 7) / forecaster.horizonDays),
     expected_views: Math.round(expected),
     low,
     high,

@@ -23,6 +23,13 @@ export function rangeWords({ low, high }: Maybe<'low' | 'high'>, language: Langu
   return low === null || high === null ? '' : `${compactIn(low, language)}–${compactIn(high, language)}`;
 }
 
+export function lastWeekWords(
+  { views_last_7d: views, is_last_7d_partial }: { views_last_7d?: number | null; is_last_7d_partial?: boolean },
+  language: Language,
+): string {
+  return typeof views === 'number' ? `${is_last_7d_partial ? '*' : ''}${compactIn(views, language)}` : '–';
+}
+
 /** No forecast is certain, so the ends are not rounded to 0% and 100%. */
 export function chanceWords(chance: number | null): string {
   if (chance === null) return '';

@@ -1,13 +1,14 @@
 import type { Context } from '../../../engine/context.ts';
-import type { Relation } from '../../../engine/engine.ts';
+import { type Engine, type Relation, withScope } from '../../../engine/engine.ts';
 import { openTable } from '../../../lake/snapshot.ts';
+import { addDays } from '../../../runtime/time.ts';
 import { openCredits } from '../artists/credits.ts';
 import { defineDayParts } from '../silver/daily.ts';
 import { defineMeasurements } from '../silver/measurements.ts';
 import { maxIntervalMs } from '../silver/measuring.ts';
 import unmeasuredGainsSql from '../silver/unmeasured-gains.sql';
 import { dailyTable, goldTable } from '../tables.ts';
-import { type Cutoffs, defaultCutoffs, defineFeatures, defineGainedDays } from './features.ts';
+import { type Cutoffs, defaultCutoffs, defineFeatures, defineGainedDays, type FeatureRules } from './features.ts';
 import knownGainsSql from './known-gains.sql';
 import { defineSources, type Sources } from './sources.ts';
 import { goldState } from './state.ts';
@@ -26,6 +27,8 @@ export interface ArtistDays {
 export interface ArtistDaysOptions {
   /** Chooses among the days fetched. Each one costs a pass over 60 days of every video. */
   pick?: (days: string[]) => string[];
+  /** `daily` need have gains only from this day on. */
+  gainsFrom?: string;
 }
 
 /**
@@ -42,17 +45,41 @@ export async function defineArtistDays(context: Context, options: ArtistDaysOpti
   const days = [...new Set([...rows.map((row) => row.day), ...lastDay])].sort();
   const picked = options.pick?.(days) ?? days;
   return {
-    artistDays: await defineFeatures(engine, silver, picked, { cutoffs, excludeOther }),
-    daily: await defineKnownGains(context, silver),
+    artistDays: await defineEachDay(engine, silver, picked, { cutoffs, excludeOther }),
+    daily: await defineKnownGains(context, silver, options.gainsFrom),
     versions: { [dailyTable.name]: silver.tables.daily.version },
     days,
     cutoffs,
   };
 }
 
-async function defineKnownGains({ engine }: Context, silver: Sources): Promise<Relation> {
+/** Days this far apart are computed apart, so that the memory that it takes does not grow with the lake's age. */
+const spanDays = 45;
+
+async function defineEachDay(engine: Engine, silver: Sources, days: string[], rules: FeatureRules): Promise<Relation> {
+  const spans: Relation[] = [];
+  let rest = days;
+  do {
+    const span = rest.filter((day) => day < addDays(rest[0]!, spanDays));
+    rest = rest.slice(span.length);
+    await withScope(engine, async (scratch) => {
+      const features = await defineFeatures(scratch, silver, span, rules);
+      spans.push((await engine.materialize(`SELECT * FROM ${features}`)).relation);
+    });
+  } while (rest.length > 0);
+  return engine.view(spans.map((span) => `SELECT * FROM ${span}`).join(' UNION ALL '));
+}
+
+/** The `daily` of `ArtistDays` alone. */
+export async function defineRecentGains(context: Context, from: string): Promise<Relation> {
+  const silver = await defineMeasurements(context, { from });
+  return defineKnownGains(context, await defineSources(context, silver, await openCredits(context.store)), from);
+}
+
+async function defineKnownGains({ engine }: Context, silver: Sources, from = '1970-01-01'): Promise<Relation> {
   const { calendar } = silver;
-  const events = await silver.credited(silver.events);
+  const fetched = await engine.view(`SELECT * FROM ${silver.events} WHERE fetched_at >= ${calendar.startOf(from)}`);
+  const events = await silver.credited(fetched);
   const days = await defineGainedDays(engine, silver.actDaily, knownGainsSql, {
     events,
     parts: await defineDayParts(engine, calendar, events),

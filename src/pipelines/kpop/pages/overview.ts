@@ -28,6 +28,7 @@ export function overviewPanels(overview: Overview): Child {
     freshness(overview),
     forecast
       ? [
+          forecast.frozen_notice && notice(forecast.frozen_notice),
           topFivePanel(forecast, last_days),
           forecast.top_five.length > 0 && [
             comebacksPanel(forecast),

@@ -6,12 +6,13 @@ import { type Features, featuresOf } from '../../../ml/dataset.ts';
 import { chancesOf, type Classifier, classify, groupEffects } from '../../../ml/model.ts';
 import { loadModel } from '../../../ml/saved-model.ts';
 import { compactNumber, type Language } from '../../../runtime/language.ts';
+import { addDays } from '../../../runtime/time.ts';
 import { type Cutoffs, tierOf } from '../gold/features.ts';
-import { defineArtistDays } from '../gold/history.ts';
+import { defineArtistDays, defineRecentGains } from '../gold/history.ts';
 import { goldState, silverMark } from '../gold/state.ts';
 import { modelsMessages } from '../messages/models.ts';
-import { dailyState, needsMigration } from '../silver/state.ts';
-import { dailyTable, goldTable } from '../tables.ts';
+import { readSilver } from '../silver/measurements.ts';
+import { goldTable } from '../tables.ts';
 import { allFeatures, type ForecastFeature, tierCount } from './features.ts';
 import type { NextTierReport } from './reports.ts';
 import {
@@ -49,7 +50,7 @@ export async function predictTiers(
   report: NextTierReport | null,
   answer: ExpectedViews,
 ): Promise<Map<string, TierPrediction>> {
-  const inputs = await defineDay(context, answer.as_of);
+  const inputs = await defineDay(context, answer.as_of, report);
   const next = report
     ? await byModel(context, report, inputs, answer)
     : await byExpectedViews(context.engine, answer, inputs.cutoffs);
@@ -58,22 +59,21 @@ export async function predictTiers(
   return new Map(today.map(({ artist, tier }) => [artist, { tier, ...(next.get(artist) ?? none) }]));
 }
 
-/** The artists' rows for one day. Gold holds those very rows unless it is behind, or ranks another day or a period. */
-async function defineDay(context: Context, day: string): Promise<RowInputs> {
+/**
+ * The artists' rows for one day. Gold holds those very rows unless it is behind, or ranks another day or a period.
+ * Without a model nothing reads the gains in `daily`, so none are computed.
+ */
+async function defineDay(context: Context, day: string, report: NextTierReport | null): Promise<RowInputs> {
   const { store, engine } = context;
-  const [gold, daily] = await Promise.all([openTable(store, goldTable), openTable(store, dailyTable)]);
+  const [gold, { tables }] = await Promise.all([openTable(store, goldTable), readSilver(context)]);
   const state = goldState(gold);
-  if (
-    state?.asOf !== day ||
-    state.periodDays ||
-    state.silver !== silverMark(daily) ||
-    needsMigration(dailyState(daily))
-  ) {
-    return defineArtistDays(context, { pick: () => [day] });
-  }
+  const gainsFrom = addDays(day, report ? -lookbackDays(report.horizon_days) : 1);
+  if (state?.asOf !== day || state.periodDays || state.silver !== silverMark(tables.daily))
+    return defineArtistDays(context, { pick: () => [day], gainsFrom });
   const params = { day, gold: await scanTable(engine, gold) };
   const artistDays = await engine.view('SELECT *, CAST($day AS DATE) AS as_of FROM {{gold}}', params);
-  return { artistDays, daily: await scanTable(engine, daily), cutoffs: state.cutoffs };
+  const daily = await (report ? defineRecentGains(context, gainsFrom) : scanTable(engine, tables.daily));
+  return { artistDays, daily, cutoffs: state.cutoffs };
 }
 
 async function byModel(

@@ -1,7 +1,9 @@
 import type { Context } from '../../../engine/context.ts';
 import { displayName, loadNames } from '../artists/display.ts';
+import type { Period } from '../chart/source.ts';
 import { type ActAnswer, type Answer, answerOf } from '../forecast/answer.ts';
 import { type DayForecast, forecastActs, prepareDay, type PreparedDay } from '../forecast/forecaster.ts';
+import { actsLastWeek, type LastWeek, measureLastWeek, unmeasuredWeek, videosLastWeek } from '../forecast/last-week.ts';
 import { dayName, openSource } from '../forecast/source.ts';
 import { listVideos, type VideoAnswer } from '../forecast/video-path.ts';
 import { forecastMessages } from '../messages/forecast.ts';
@@ -9,6 +11,7 @@ import { predictTiers, type TierPrediction } from '../tiers/predict.ts';
 import { type ForecastReport, readForecast } from './reports.ts';
 
 export type Prediction = ActAnswer &
+  LastWeek &
   TierPrediction & {
     /** Why it has no views and no tier forecast. */
     not_measured: string | null;
@@ -18,7 +21,7 @@ export interface Forecast extends Answer<Prediction> {
   /** The training behind the tiers. Null before the first, and for another horizon. */
   report: ForecastReport | null;
   /** Only where they were asked for. */
-  videos?: VideoAnswer[];
+  videos?: (VideoAnswer & LastWeek)[];
 }
 
 export interface PredictOptions {
@@ -66,7 +69,12 @@ export async function predictionsOf(
   const dictionary = await loadNames(context);
   const nameOf = (artist: string): string => displayName(dictionary, artist, context.language);
   const answer = answerOf(forecast, nameOf, context.language, videoCount === undefined ? 'acts' : 'videos');
-  const videos = videoCount === undefined ? undefined : await listVideos(prepared, nameOf, videoCount);
+  const week = await measureLastWeek(context, source, forecast.day);
+  const lastWeek = await actsLastWeek(context, week);
+  const videos =
+    videoCount === undefined
+      ? undefined
+      : await withLastWeek(context, week, await listVideos(prepared, nameOf, videoCount));
   const tiers = await predictTiers(context, report, answer);
   const lastMeasured = await source.engine.query<{ artist: string; day: string }>(
     `SELECT artist, max(fetched_day) AS day FROM {{daily}}
@@ -77,9 +85,25 @@ export async function predictionsOf(
   const predictions = answer.predictions.flatMap((act): Prediction | [] => {
     const tier = tiers.get(act.artist);
     const reason = since.get(act.artist) ?? t.neverMeasured;
-    return tier ? { ...act, ...tier, not_measured: act.expected_views === null ? reason : null } : [];
+    const isMeasured = act.expected_views !== null;
+    const gained = (isMeasured && lastWeek.get(act.artist)) || unmeasuredWeek;
+    return tier ? { ...act, ...gained, ...tier, not_measured: isMeasured ? null : reason } : [];
   });
   // Scripts rely on this order. On a chart it would bury the acts with a comeback due, which have no tier forecast.
   if (!answer.is_chart) predictions.sort((a, b) => (b.probabilities?.[0] ?? -1) - (a.probabilities?.[0] ?? -1));
   return { ...answer, predictions, report, videos };
+}
+
+async function withLastWeek(context: Context, week: Period, videos: VideoAnswer[]): Promise<Forecast['videos']> {
+  const gains = await videosLastWeek(
+    context,
+    week,
+    videos.length > 1000 ? undefined : videos.map(({ video_id }) => video_id),
+  );
+  // A video that came out after that week gained nothing in it.
+  const notOut: LastWeek = { ...unmeasuredWeek, views_last_7d: 0 };
+  return videos.map((video) => ({
+    ...video,
+    ...((video.published_on ?? '') > week.to ? notOut : (gains.get(video.video_id) ?? unmeasuredWeek)),
+  }));
 }

@@ -4,7 +4,7 @@ import type { Context } from '../../../engine/context.ts';
 import type { TrackedRun } from '../../../ml/mlflow/server.ts';
 import { track, type Tracking } from '../../../ml/mlflow/track.ts';
 import type { Language } from '../../../runtime/language.ts';
-import { spacingOf } from '../forecast/history.ts';
+import { countVideos, spaced } from '../forecast/history.ts';
 import { openSource } from '../forecast/source.ts';
 import { trainViews } from '../forecast/train.ts';
 import { defineArtistDays } from '../gold/history.ts';
@@ -49,8 +49,8 @@ export async function runTrain(context: Context, options: Partial<TrainOptions> 
   const startedAt = context.now();
   const threads = Number(options.threads ?? context.env.PIPELINE_THREADS) || availableParallelism();
   const source = await openSource(context);
-  const spaced = await spacingOf(source, maxTierVideoDays);
-  const artistDays = await defineArtistDays(context, { pick: spaced });
+  const tierDays = maxTierVideoDays / (await countVideos(source));
+  const artistDays = await defineArtistDays(context, { pick: (days) => spaced(days, tierDays) });
   if (artistDays.days.length === 0)
     throw new TooLittleData(
       `There is nothing to train on in ${context.store.locate('')}: it needs at least ${minRows} rows, one per artist and day. Start with \`pipeline run\`.`,

@@ -6,7 +6,14 @@ import { language } from '../../../../web/browser/language.ts';
 import { type Column, minor, numberColumn, table } from '../../../../web/browser/table.ts';
 import { link, meter, panel, quiet, withCode } from '../../../../web/browser/widgets.ts';
 import type { ActAnswer } from '../../forecast/answer.ts';
-import { breakoutWords, byTopFiveChance, chanceWords, comebackWords, rangeWords } from '../../forecast/words.ts';
+import {
+  breakoutWords,
+  byTopFiveChance,
+  chanceWords,
+  comebackWords,
+  lastWeekWords,
+  rangeWords,
+} from '../../forecast/words.ts';
 import { forecastMessages } from '../../messages/forecast.ts';
 import type { Forecast, Prediction } from '../../train/predict.ts';
 
@@ -118,7 +125,12 @@ export function expectedViewsPanel(forecast: Forecast, lastDays: LastDays): HTML
       show: (row) => row.not_measured ?? rangeWords(row, language),
     }),
     { key: 'high', label: '', csvOnly: true },
-    minor(numberColumn('views_last_7d', labels.lastWeek, compact)),
+    minor({
+      key: 'views_last_7d',
+      label: labels.lastWeek,
+      kind: 'number',
+      show: (row) => lastWeekWords(row, language),
+    }),
     {
       key: 'top_five_chance',
       label: labels.topFive,
@@ -136,5 +148,6 @@ export function expectedViewsPanel(forecast: Forecast, lastDays: LastDays): HTML
   return panel(
     { id: 'chances', title: t.everyAct, note: t.everyActNote(forecast.horizon_days) },
     table({ id: 'forecast', columns, rows: ranked(forecast), shown: 10 }),
+    forecast.predictions.some((act) => act.is_last_7d_partial) && h('p.note', {}, words.partlyMeasured),
   );
 }
