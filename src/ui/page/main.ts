@@ -3,15 +3,13 @@ import { menus } from '../../pipelines/pages.ts';
 import { filters, navigate, withFilters } from '../../web/browser/address.ts';
 import { type Child, fill, h } from '../../web/browser/dom.ts';
 import { frameWords as t, language } from '../../web/browser/language.ts';
-import { oldRoute } from '../../web/browser/menu.ts';
 import type { Route } from '../../web/browser/page.ts';
 import { heading, link } from '../../web/browser/widgets.ts';
 import { type OpenPage, openPage } from './open-page.ts';
 
 const lookForCommitsMs = 30_000;
 
-for (const menu of menus) menu.routes ??= menu.pages!.map(oldRoute);
-const routes = menus.flatMap((menu) => menu.routes!);
+const routes = menus.flatMap((menu) => menu.routes);
 const main = document.querySelector('main')!;
 const nav = document.querySelector('nav')!;
 let open: { path: string; page?: OpenPage } | undefined;
@@ -20,7 +18,7 @@ const entryOf = (route: Route): string => route.group ?? route.page.title;
 
 function drawMenu(current: Route | undefined): void {
   const sections = new Map<string, Route[]>();
-  for (const { heading = t.otherPipelines, routes = [] } of menus) {
+  for (const { heading = t.otherPipelines, routes } of menus) {
     const entries = routes.filter((route) => route === routes.find((first) => entryOf(first) === entryOf(route)));
     sections.set(heading, [...(sections.get(heading) ?? []), ...entries]);
   }

@@ -85,7 +85,7 @@ export function openPage({ endpoint, page }: Route, tabs: Child): OpenPage {
   }
 
   return {
-    content: [banner, tabs, page.lead && heading(page.heading ?? page.title, page.lead), form, panels],
+    content: [banner, tabs, heading(page.heading ?? page.title, page.lead), form, panels],
     draw,
     async refresh() {
       const turn = latest;

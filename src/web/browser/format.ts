@@ -1,4 +1,5 @@
 // A figure follows the page's language and not the browser's region, so that it reads the same as in the terminal.
+import { compactNumber } from '../../runtime/language.ts';
 import { frameWords, language } from './language.ts';
 
 type Figure = number | null | undefined;
@@ -19,10 +20,10 @@ export const whole = formatter(places(0));
 export const decimal = formatter({ maximumFractionDigits: 2 });
 export const rating = formatter(places(2));
 export const score = formatter(places(3));
-const abridged = formatter({ notation: 'compact', maximumSignificantDigits: 3 });
-/** Korean has 만 and 억, but nobody writes 1.23천. */
+const fraction = formatter({ maximumSignificantDigits: 3 });
+/** An axis may have ticks between whole numbers. */
 export const compact = (value: Figure): string =>
-  (language === 'ko' && Math.abs(value ?? 0) >= 999.5 && Math.abs(value!) < 1e4 ? whole : abridged)(value);
+  value && Math.abs(value) >= 100 ? compactNumber(value, language).replace('-', '−') : fraction(value);
 
 /** A part is never rounded to all or to nothing, since the rest of it may stand beside it. */
 function partOf(all: number, step: number, format: (value: Figure) => string): (value: Figure) => string {

@@ -29,9 +29,7 @@ export interface Route {
 export interface Menu {
   /** "Other pipelines" by default. */
   heading?: string;
-  routes?: Route[];
-  /** The old way, until every page is a `Page`. */
-  pages?: { path: string; title: string; draw(): Promise<Child> }[];
+  routes: Route[];
   /** Gets /api/status before any page is drawn. */
   onStatus?(status: object): void;
 }

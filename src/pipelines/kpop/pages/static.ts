@@ -18,7 +18,7 @@ import { indexRoutes } from './site-indexes.ts';
 declare function handOver(drawing: Drawing): void;
 
 const t = pageMessages[language];
-const routes = [...menu.routes!, ...indexRoutes];
+const routes = [...menu.routes, ...indexRoutes];
 const siteMenu = ['/', '/surges', '/releases', '/acts', '/archive'];
 
 function htmlOf(title: string, policy: string, head: Child, body: HTMLElement): string {
