@@ -63,8 +63,8 @@ function planRoutineCompaction(snapshot: Snapshot): AddFile[][] {
 }
 
 /** For after a commit. It costs nothing until a partition is crowded, and gives way to any other writer. */
-export async function compactIfNeeded(context: Context, snapshot: Snapshot): Promise<void> {
-  const groups = planRoutineCompaction(snapshot);
+export async function compactIfNeeded(context: Context, snapshot: Snapshot, spared: AddFile[] = []): Promise<void> {
+  const groups = planRoutineCompaction({ ...snapshot, files: snapshot.files.filter((file) => !spared.includes(file)) });
   try {
     await compact(context, snapshot, groups);
   } catch (error) {

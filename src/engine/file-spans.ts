@@ -1,6 +1,6 @@
 // How rows are laid out in files, so that a routine run opens few of them.
 import type { AddFile } from '../lake/actions.ts';
-import { filesInRange, statsOf } from '../lake/files.ts';
+import { type Bounds, filesInRange, statsOf } from '../lake/files.ts';
 import type { Snapshot } from '../lake/snapshot.ts';
 import type { Engine } from './engine.ts';
 import { scanTable } from './tables.ts';
@@ -38,6 +38,15 @@ export async function highestOf(engine: Engine, snapshot: Snapshot, column: stri
     typeof value === 'string' ? Date.parse(value) : typeof value === 'number' ? value : [],
   );
   return known.length === 0 ? null : known.reduce((a, b) => Math.max(a, b));
+}
+
+/** The files whose bounds say that they hold the highest value of a column of dates or timestamps. */
+export function filesWithHighest(files: readonly AddFile[], column: string): AddFile[] {
+  const boundOf = (file: AddFile): unknown =>
+    column.split('.').reduce<unknown>((inner, name) => (inner as Bounds | undefined)?.[name], statsOf(file).maxValues);
+  const bounds = files.map((file) => Date.parse(String(boundOf(file))));
+  const highest = bounds.reduce((a, b) => (b > a ? b : a), -Infinity);
+  return files.filter((_, index) => bounds[index] === highest);
 }
 
 /** Large tables get a file per stretch of about a month, so that a routine run rewrites little. */

@@ -22,11 +22,15 @@ export interface Rows {
   splitBy?: string;
 }
 
-export interface Replacement extends Rows {
+export interface Replacement extends Omit<Rows, 'splitBy'> {
+  /** See `ParquetTarget.splitBy`. A function is given the number of rows to write. */
+  splitBy?: string | ((rows: number) => string);
   /** Picks the stored rows to remove, which it calls `old`: `old.id IN (SELECT id FROM {{changed}})`. */
   where: string;
   /** The files that may hold such rows; all by default. */
   candidates?: readonly AddFile[];
+  /** Nearly every candidate holds such rows, so finding out which would cost more than it saves. */
+  rewritesCandidates?: boolean;
   /** About how many new rows there are. With the rewritten ones, they count towards `splitAbove`. */
   rowCount?: number;
   /** The number of rows above which `splitBy` applies; `rowsPerFile` by default. */
@@ -99,8 +103,11 @@ export async function stageOverwrite(
 /** Removes some rows and adds others, rewriting only the files that held the removed ones. */
 export async function stageReplace(engine: Engine, snapshot: Snapshot, replacement: Replacement): Promise<Staged> {
   const { where, sql, params, candidates = snapshot.files, rowCount = 0, splitAbove = rowsPerFile } = replacement;
-  const affected = candidates.length === 0 ? [] : await findAffected(engine, snapshot, { ...replacement, candidates });
-  const splitBy = (countRows(affected) ?? 0) + rowCount > splitAbove ? replacement.splitBy : undefined;
+  const isKnown = candidates.length === 0 || replacement.rewritesCandidates;
+  const affected = isKnown ? candidates : await findAffected(engine, snapshot, { ...replacement, candidates });
+  const rows = (countRows(affected) ?? 0) + rowCount;
+  const layout = rows > splitAbove ? replacement.splitBy : undefined;
+  const splitBy = typeof layout === 'function' ? layout(rows) : layout;
   if (affected.length === 0) return stageAppend(engine, snapshot, { sql, params, splitBy });
 
   const stored = await scanTable(engine, snapshot, { files: affected });

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { localStore } from '../../src/lake/local-store.ts';
 import { openTable } from '../../src/lake/snapshot.ts';
-import { bronzeTable } from '../../src/pipelines/kpop/tables.ts';
+import { bronzeTable } from '../../src/pipelines/kpop/bronze/tables.ts';
 import { ndjson, sandbox } from '../support/cli.ts';
 
 const at = (time: string) => Date.parse(`2026-03-${time}Z`);

@@ -203,7 +203,12 @@ test('an hourly run writes little in a lake of 10,000 videos', async () => {
   const random = seededRandom(1);
   const videos = range(10_000).map((video) => ({ id: `v${video}`, act: `ACT${video % 100}`, size: 1e4 * random() }));
   const round = (days: number) =>
-    videos.map(({ id, act, size }) => seen(id, act, days, Math.round(size * (100 + days)), { text: `Song ${size}` }));
+    videos.map(({ id, act, size }) =>
+      seen(id, act, days, Math.round(size * (100 + days)), {
+        text: `Song ${size}`,
+        ts: start - Math.round(size / 5) * day,
+      }),
+    );
   const releases = (hours: number) =>
     range(200).map((video) =>
       seen(`new${video}`, `ACT${video % 20}`, 4 + hours / 24, 9000 * (hours + 9), { ts: start + 4.5 * day }),

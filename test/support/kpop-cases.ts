@@ -4,7 +4,8 @@ import { expect } from 'vitest';
 import type { Context } from '../../src/engine/context.ts';
 import { nameTable } from '../../src/engine/tables.ts';
 import { openTable } from '../../src/lake/snapshot.ts';
-import { kpopTables } from '../../src/pipelines/kpop/tables.ts';
+import { bronzeTable } from '../../src/pipelines/kpop/bronze/tables.ts';
+import { derivedTables } from '../../src/pipelines/kpop/tables.ts';
 import { differences, eventsOf, goldOf, videoDailyOf, windowsOf } from './kpop-oracle.ts';
 
 export const minute = 60_000;
@@ -72,7 +73,7 @@ export function drawCases(cases: number, seed: number): any[] {
 export const landingRows = (rows: any[]) => rows.map((row) => ({ ...row, artist: undefined, file: undefined }));
 
 export async function rowsOf({ store, local }: Context, sql: string): Promise<any[]> {
-  for (const table of kpopTables.filter(({ name }) => sql.includes(name)))
+  for (const table of [bronzeTable, ...derivedTables].filter(({ name }) => sql.includes(name)))
     await nameTable(local, await openTable(store, table));
   return local.query(sql);
 }

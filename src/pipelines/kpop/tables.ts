@@ -184,8 +184,8 @@ export const goldTable: Table = {
   exportOrder: 'total_engagement DESC, artist',
 };
 
-export const kpopTables: readonly Table[] = [
-  bronzeTable,
+/** What `run --rebuild` can compute again from bronze. */
+export const derivedTables: readonly Table[] = [
   eventsTable,
   windowsTable,
   dailyTable,
@@ -193,3 +193,5 @@ export const kpopTables: readonly Table[] = [
   videosTable,
   videoDailyTable,
 ];
+
+export const kpopTables: readonly Table[] = [bronzeTable, ...derivedTables];

@@ -5,8 +5,8 @@ import { commit, retryOnConflict } from '../../../lake/commit.ts';
 import { openTable } from '../../../lake/snapshot.ts';
 import { dayMs, dayOf } from '../../../runtime/time.ts';
 import { inspectLanding } from '../landing/files.ts';
-import { bronzeTable } from '../tables.ts';
 import { bronzeOperations, isFormat1, lastBatch } from './state.ts';
+import { bronzeTable } from './tables.ts';
 import { firstBatch, takeFiles, type TakeSettings } from './take.ts';
 import { stageRematch } from './titles.ts';
 

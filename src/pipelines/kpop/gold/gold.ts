@@ -20,7 +20,7 @@ import { goldTable } from '../tables.ts';
 import { summariseTiers, type TierSummary, writeExports } from './exports.ts';
 import { cutoffsFrom, defineFeatures, firstDayCompared } from './features.ts';
 import goldSql from './gold.sql';
-import { byEngagement, type GoldRow, withTrendNotes } from './ranking.ts';
+import { byEngagement, type GoldRow, withNames, withTrendNotes } from './ranking.ts';
 import { definePeriod, defineSources, type PeriodGains, type Sources } from './sources.ts';
 import { chartNotice, type GoldState, goldState, silverMark, trackingAsOf, trackingOf } from './state.ts';
 
@@ -76,8 +76,7 @@ export function runGold(context: Context, options: GoldOptions): Promise<GoldRes
       gold = await inScope(context, (step) => rewrite(step, gold, daily, wanted));
     const ranked = goldState(gold)!;
     const names = await loadNames(context);
-    const named = (await readGold(context, gold)).map((row) => ({ ...row, name: displayName(names, row.artist) }));
-    const rows = withTrendNotes(named, asOf);
+    const rows = withNames(withTrendNotes(await readGold(context, gold), asOf), names);
     const summary = summariseTiers(rows, ranked);
     await writeExports(context, rows, summary);
     return {
@@ -94,12 +93,9 @@ export function runGold(context: Context, options: GoldOptions): Promise<GoldRes
 export async function catchUp(context: Context): Promise<void> {
   await runSilver(context, { dropLate: dailyState(await upgradeLake(context))?.windows.hasDropped });
   const ranked = goldState(await openTable(context.store, goldTable));
-  if (ranked) await runGold(context, optionsOf(ranked));
-}
-
-/** The flags that gold was last written with. */
-export function optionsOf({ cutoffs, excludeOther, periodDays }: GoldState): GoldOptions {
-  return { topPct: cutoffs.tier1, excludeOther, period: periodDays ?? undefined };
+  if (!ranked) return;
+  const { cutoffs, excludeOther, periodDays } = ranked;
+  await runGold(context, { topPct: cutoffs.tier1, excludeOther, period: periodDays ?? undefined });
 }
 
 /** What must be said of the two weeks that the trends compare. */

@@ -1,6 +1,6 @@
 // The days of a time zone. SQL gets the zone's offsets as literals, so that every engine and TypeScript cut days alike.
-import { dayMs, dayOf } from '../../../runtime/time.ts';
 import { offsetAt, transitions } from '../../../runtime/time-zone.ts';
+import { dayMs, dayOf } from '../../../runtime/time.ts';
 
 /** Days are YYYY-MM-DD, times are milliseconds, and a day's number counts from 1970-01-01. */
 export interface Calendar {

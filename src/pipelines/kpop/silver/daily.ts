@@ -1,10 +1,5 @@
 // Stages the two tables of days: `video_daily` and `silver_daily`.
 import type { Engine, Relation } from '../../../engine/engine.ts';
-import { type Rows, scanTable, stageOverwrite, stageReplace } from '../../../engine/tables.ts';
-import type { Staged } from '../../../lake/commit.ts';
-import { countRows } from '../../../lake/files.ts';
-import type { Snapshot } from '../../../lake/snapshot.ts';
-import { dayMs, dayOf, hourMs } from '../../../runtime/time.ts';
 import {
   filesInSpans,
   highestOf,
@@ -13,6 +8,11 @@ import {
   type Span,
   spanOfAll,
 } from '../../../engine/file-spans.ts';
+import { type Rows, scanTable, stageOverwrite, stageReplace } from '../../../engine/tables.ts';
+import type { Staged } from '../../../lake/commit.ts';
+import { countRows } from '../../../lake/files.ts';
+import type { Snapshot } from '../../../lake/snapshot.ts';
+import { dayMs, dayOf, hourMs } from '../../../runtime/time.ts';
 import { type Calendar, dayNumberSql } from './calendar.ts';
 import dailySql from './daily.sql';
 import dayPartsSql from './day-parts.sql';

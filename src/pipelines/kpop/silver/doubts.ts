@@ -4,13 +4,13 @@
 // abrupt, and the few videos with such a mark are computed again from all their sightings. Whatever the rules here could
 // change must therefore be abrupt, or follow an abrupt reading.
 import type { Engine, Relation } from '../../../engine/engine.ts';
+import { filesInSpans, type Span } from '../../../engine/file-spans.ts';
 import { noRowsSql, type Params } from '../../../engine/sql.ts';
 import { scanTable } from '../../../engine/tables.ts';
 import { filesInRange } from '../../../lake/files.ts';
 import type { Snapshot } from '../../../lake/snapshot.ts';
 import { together } from '../../../runtime/parallel.ts';
 import { dayMs, hourMs, minuteMs } from '../../../runtime/time.ts';
-import { filesInSpans, type Span } from '../../../engine/file-spans.ts';
 import { maxIntervalMs } from './measuring.ts';
 import openingsSql from './openings.sql';
 import setAsideSql from './set-aside.sql';

@@ -2,6 +2,14 @@
 import type { Context } from '../../../engine/context.ts';
 import type { Engine, Relation } from '../../../engine/engine.ts';
 import {
+  byMonth,
+  filesInSpans,
+  hotSplitRows,
+  releaseDays,
+  smallWriteRows,
+  type Span,
+} from '../../../engine/file-spans.ts';
+import {
   type Replacement,
   type Rows,
   rowsPerFile,
@@ -17,14 +25,6 @@ import type { Snapshot } from '../../../lake/snapshot.ts';
 import { together } from '../../../runtime/parallel.ts';
 import { dayMs } from '../../../runtime/time.ts';
 import { otherArtist } from '../artists/dictionary.ts';
-import {
-  byMonth,
-  filesInSpans,
-  hotSplitRows,
-  releaseDays,
-  smallWriteRows,
-  type Span,
-} from '../../../engine/file-spans.ts';
 import { eventsTable } from '../tables.ts';
 import changedTimesSql from './changed-times.sql';
 import { findFrozenHours, isInHours, maxWaitMs, videosSeenIn } from './doubts.ts';
@@ -170,6 +170,7 @@ export async function stageNewEvents(
         splitBy: isFew
           ? `CASE WHEN video_id IN (SELECT video_id FROM ${rows}) THEN -1 ELSE ${videosLayout} END`
           : videosLayout,
+        rewritesCandidates: touchedCount === countRows(tables.videos.files),
         rowCount: rowsRead,
         splitAbove: hotSplitRows,
       });

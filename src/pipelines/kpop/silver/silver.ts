@@ -96,9 +96,6 @@ export async function upgradeLake(context: Context): Promise<Snapshot> {
   return openTable(context.store, dailyTable);
 }
 
-/** @deprecated Use `upgradeLake`. */
-export const migrateSilver = upgradeLake;
-
 /** Runs until signalled, and returns the last state with the counts of all batches. */
 export async function followSilver(
   context: Context,

@@ -3,15 +3,17 @@ import { randomUUID } from 'node:crypto';
 import { compactIfNeeded } from '../../../engine/compact.ts';
 import type { Context } from '../../../engine/context.ts';
 import type { Engine, Relation } from '../../../engine/engine.ts';
+import { filesWithHighest, highestOf } from '../../../engine/file-spans.ts';
 import { scanTable, withStaged } from '../../../engine/tables.ts';
+import type { AddFile } from '../../../lake/actions.ts';
 import { checkWritable, commit, CommitConflict, type Staged } from '../../../lake/commit.ts';
 import { countRows, filesInRange, keyOf } from '../../../lake/files.ts';
 import { openTable, type Snapshot, stateOf } from '../../../lake/snapshot.ts';
 import { together } from '../../../runtime/parallel.ts';
 import { creditsStamp, defineCorrections } from '../artists/credits.ts';
 import { bronzePosition } from '../bronze/state.ts';
-import { highestOf } from '../../../engine/file-spans.ts';
-import { bronzeTable } from '../tables.ts';
+import { bronzeTable } from '../bronze/tables.ts';
+import { dailyTable, videoDailyTable, videosTable, windowsTable } from '../tables.ts';
 import { calendarOf } from './calendar.ts';
 import { stageDaily, stageVideoDaily } from './daily.ts';
 import { stageAllEvents, stageNewEvents } from './events.ts';
@@ -136,7 +138,7 @@ export async function updateSilver(
     [{ base: daily, staged: totals, state }],
   ]);
 
-  for (const snapshot of committed) await compactIfNeeded(context, snapshot);
+  for (const snapshot of committed) await compactIfNeeded(context, snapshot, filesInUse(snapshot));
   if (upgradedFrom) await describeUpgrade(context, committed[0]!, upgradedFrom);
   if (rebuilt && warnings[rebuilt]) context.log.warn(warnings[rebuilt]);
   const isOnlyUpgrade = upgradedFrom && (rebuilt === null || rebuilt === 'migration');
@@ -148,6 +150,19 @@ export async function updateSilver(
     upgraded_from: upgradedFrom,
     ...(await listSetAside(engine, events.setAside)),
   };
+}
+
+const timeColumns: Record<string, string> = {
+  [videosTable.name]: 'last_seen',
+  [videoDailyTable.name]: 'day',
+  [windowsTable.name]: 'window.start',
+  [dailyTable.name]: 'fetched_day',
+};
+
+/** The files with a table's latest rows, which the next run rewrites. Merged with older ones, they would cost it more. */
+function filesInUse({ table, files }: Snapshot): AddFile[] {
+  const column = timeColumns[table.name];
+  return column ? filesWithHighest(files, column) : [];
 }
 
 async function causeOfRebuild(tables: SilverTables, bronze: Snapshot, isAsked = false): Promise<RebuildCause | null> {

@@ -1,4 +1,5 @@
 import type { Engine, Relation } from '../../../engine/engine.ts';
+import { byMonth, filesInSpans, highestOf, hotSplitRows, type Span, spanOfAll } from '../../../engine/file-spans.ts';
 import type { Params } from '../../../engine/sql.ts';
 import { rowsPerFile, scanTable, stageOverwrite, stageReplace } from '../../../engine/tables.ts';
 import type { AddFile } from '../../../lake/actions.ts';
@@ -6,7 +7,6 @@ import type { Staged } from '../../../lake/commit.ts';
 import { countRows, filesInRange } from '../../../lake/files.ts';
 import type { Snapshot } from '../../../lake/snapshot.ts';
 import { dayMs } from '../../../runtime/time.ts';
-import { byMonth, filesInSpans, highestOf, hotSplitRows, type Span, spanOfAll } from '../../../engine/file-spans.ts';
 import type { EventsUpdate } from './events.ts';
 import spansSql from './spans.sql';
 import staleBlocksSql from './stale-blocks.sql';
@@ -165,14 +165,13 @@ async function stageStale(
       nearby: await spansOfFiles(filesInSpans(events.files, 'event_ts', eventTimes)),
     },
   );
-  const rowCount = (blockCount * block) / 2;
   return stageReplace(engine, windows, {
     where: `${oldIsOpen} AND ${isStale('old.artist', 'CAST(floor(@epoch_ms(old."window"."start") / $slide / $block) AS BIGINT)')}`,
     candidates: filesInSpans(windows.files, 'window.start', starts),
     sql: openWindowsSql,
     params: { ...params, spans },
-    splitBy: layoutOf(marks, (countRows(windows.files) ?? 0) + rowCount > rowsPerFile),
+    splitBy: (rows) => layoutOf(marks, rows > rowsPerFile),
     splitAbove: hotSplitRows,
-    rowCount,
+    rowCount: (blockCount * block) / 2,
   });
 }

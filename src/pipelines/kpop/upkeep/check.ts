@@ -5,6 +5,7 @@ import { scanTable } from '../../../engine/tables.ts';
 import { openTable } from '../../../lake/snapshot.ts';
 import { fault, type Finding, ok, warning } from '../../../steps/finding.ts';
 import { creditsStamp, defineCorrections, openCredits } from '../artists/credits.ts';
+import { bronzeTable } from '../bronze/tables.ts';
 import { definePeriodDays, defineStandings } from '../gold/features.ts';
 import { definePeriod, defineSources } from '../gold/sources.ts';
 import { goldState, silverMark } from '../gold/state.ts';
@@ -12,7 +13,7 @@ import { defineMeasurements } from '../silver/measurements.ts';
 import { defineAllSightings, judgedEventsQuery } from '../silver/sightings.ts';
 import { bronzeChangeSince, dailyState, silverFormat, tablesOutOfStep } from '../silver/state.ts';
 import { defineWindows } from '../silver/windows.ts';
-import { bronzeTable, dailyTable, goldTable } from '../tables.ts';
+import { dailyTable, goldTable } from '../tables.ts';
 
 const check = 'agreement';
 const rebuild = 'Run `pipeline run --rebuild`, which computes silver and gold again from bronze.';

@@ -1,12 +1,13 @@
 import type { Context } from '../../../engine/context.ts';
 import { countRows, filesInRange } from '../../../lake/files.ts';
 import { openTable } from '../../../lake/snapshot.ts';
+import { bronzeTable } from '../bronze/tables.ts';
 import { defaultCutoffs } from '../gold/features.ts';
 import { type GoldState, goldState, silverMark } from '../gold/state.ts';
 import { inspectLanding } from '../landing/files.ts';
 import { calendarOf } from '../silver/calendar.ts';
 import { bronzeChangeSince, dailyState, defaultSilver, formatOf } from '../silver/state.ts';
-import { bronzeTable, dailyTable, goldTable } from '../tables.ts';
+import { dailyTable, goldTable } from '../tables.ts';
 
 export interface KpopProgress {
   /** Landing files that bronze has not taken. */

@@ -1,8 +1,7 @@
 import type { Context } from '../../../engine/context.ts';
 import { formatAge, plural } from '../../../terminal/format.ts';
 import type { StatusReport } from '../../pipeline.ts';
-import { describeWatch } from '../commands/fetch-output.ts';
-import { watchStatus } from '../youtube/plan.ts';
+import { describeWatch, watchStatus } from '../youtube/status.ts';
 import { type KpopProgress, kpopProgress } from './pending.ts';
 
 export async function status(context: Context): Promise<StatusReport> {

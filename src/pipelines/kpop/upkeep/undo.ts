@@ -12,11 +12,12 @@ import { runBronze } from '../bronze/bronze.ts';
 import { importId } from '../bronze/clock.ts';
 import { removeSideRows } from '../bronze/side-tables.ts';
 import { bronzeOperations, bronzeState } from '../bronze/state.ts';
+import { bronzeTable } from '../bronze/tables.ts';
 import { catchUp } from '../gold/gold.ts';
 import { importName, listLanding, storedNames, undoneFolder } from '../landing/files.ts';
 import { landingFolder } from '../landing/landing.ts';
 import { upgradeLake } from '../silver/silver.ts';
-import { bronzeTable, eventsTable } from '../tables.ts';
+import { eventsTable } from '../tables.ts';
 import importsSql from './imports.sql';
 
 interface StoredImport {

@@ -1,2 +1,0 @@
-export { addGoldOptions } from './gold.ts';
-export { addSilverOptions } from './silver.ts';

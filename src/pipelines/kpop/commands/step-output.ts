@@ -1,2 +1,0 @@
-export { describeGold, describeRanking, goldJson } from './gold.ts';
-export { describeSilver } from './silver.ts';
