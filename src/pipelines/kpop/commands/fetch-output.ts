@@ -52,5 +52,3 @@ function describePlan({ language }: Context, { plan, quota }: FetchResult): Line
   ]);
   return [rows && formatTable(say.planHeader, rows), quota && say.quotaNeeded(say.quota(quota), quota.limit)];
 }
-
-export { describeWatch } from '../youtube/status.ts';

@@ -96,5 +96,3 @@ function planWatch(watch: Watch, known: KnownVideo[], { calls, stats }: Budget, 
   const purpose = `back catalogues of ${unfinished} channels, with counts`;
   return unfinished > 0 ? [...plan, { resource: 'playlistItems', purpose, calls: left() }] : plan;
 }
-
-export { type WatchStatus, watchStatus } from './status.ts';
