@@ -57,7 +57,7 @@ test.each([1, 2])('a lake of format %i gains headlines, and can still undo', asy
       lake.write(`${name}.csv`, `review_id,title,rating,headline\n1,새 상품,1,${name}\n`),
     ]);
   const { imports } = await lake.json(['undo']);
-  await lake.json(['undo', imports.find(({ source }: any) => source.includes('먼저')).id]);
+  await lake.json(['undo', imports.find(({ source }: any) => source?.includes('먼저')).id]);
   const { products } = await lake.json(['review', 'products']);
   expect(products.filter((it: any) => it.title !== '새 상품')).toEqual(before);
   expect(products.find((it: any) => it.title === '새 상품').complaints).toMatchObject([{ headline: '나중' }]);

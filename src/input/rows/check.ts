@@ -1,3 +1,4 @@
+// From opened files to typed rows, each with the reason why it is a reject, if it is one.
 import type { Relation } from '../../engine/engine.ts';
 import { literal } from '../../engine/sql.ts';
 import { PipelineError } from '../../runtime/errors.ts';

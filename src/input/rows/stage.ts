@@ -1,3 +1,4 @@
+// Gets every record into the staged table: by DuckDB's scan where it can, and else through JavaScript.
 import { closeSync, openSync, writeFileSync } from 'node:fs';
 import type { Relation } from '../../engine/engine.ts';
 import { literal } from '../../engine/sql.ts';

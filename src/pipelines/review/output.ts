@@ -15,7 +15,6 @@ import {
 import { commandFor } from '../../terminal/hints.ts';
 import { describeTally } from '../../terminal/tally.ts';
 import type { ImportResult } from './files/import.ts';
-import type { StuckJob } from './pending.ts';
 import type { Complaint, Product } from './products/products.ts';
 import type { JobStatistics } from './store/jobs.ts';
 import type { ReviewStreamResult } from './stream/stream.ts';
@@ -171,16 +170,4 @@ export function describeProducts(context: Context, products: Product[], words: s
     ...quoted.map((product) => complaintLines(product, count, length)),
     ...(isCut ? [`${more} --json for every complaint.`] : []),
   ].join('\n\n');
-}
-
-/** Lines for `status`. */
-export function describeStuckJobs(jobs: StuckJob[]): string[] {
-  const lines = jobs.slice(0, shown.jobs).map(({ job_id, collection_status, expected_count, actual_count }) => {
-    const job = `review job ${printable(job_id, 60)}`;
-    if (collection_status === 'fail') return `${job} failed in the crawler, after ${plural(actual_count, 'review')}`;
-    return `${job} is stuck at ${formatNumber(actual_count)} of ${plural(expected_count!, 'review')}`;
-  });
-  return jobs.length > shown.jobs
-    ? [...lines, `and ${plural(jobs.length - shown.jobs, 'more job')}: see --json`]
-    : lines;
 }

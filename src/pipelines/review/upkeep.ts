@@ -1,11 +1,11 @@
+// What `status` and `doctor` say of review's tables.
 import type { Context } from '../../engine/context.ts';
 import { scanTable } from '../../engine/tables.ts';
 import { openTable, type Snapshot } from '../../lake/snapshot.ts';
 import { backlogOf } from '../../steps/derived.ts';
 import { fault, type Finding, ok, recomputeAdvice, reloadAdvice, warning } from '../../steps/finding.ts';
+import { formatNumber, plural, printable } from '../../terminal/format.ts';
 import type { Checks, StatusReport } from '../pipeline.ts';
-import { describeStuckJobs } from './output.ts';
-import { stuckJobs } from './pending.ts';
 import { importsMissingDuplicates } from './store/duplicates.ts';
 import { computeJobs, statisticsJson } from './store/jobs.ts';
 import { duplicatesTable, jobsTable, reviewsTable } from './tables.ts';
@@ -19,6 +19,37 @@ export const checks: Checks = {
   agreement: checkReviewTables,
   recovery: { [reviewsTable.name]: reloadAdvice(reviewsTable), [jobsTable.name]: recomputeAdvice(jobsTable, 'review') },
 };
+
+interface StuckJob {
+  job_id: string;
+  collection_status: 'done' | 'fail';
+  expected_count: number | null;
+  actual_count: number;
+}
+
+/** Jobs that will not complete by themselves: the crawl failed, or it reported more reviews than have arrived. */
+async function stuckJobs({ local, store }: Context): Promise<StuckJob[]> {
+  const jobs = await openTable(store, jobsTable);
+  if (jobs.files.length === 0) return [];
+  return local.query<StuckJob>(
+    `SELECT job_id, collection_status, expected_count, total_reviews AS actual_count FROM {{jobs}}
+    WHERE collection_status = 'fail' OR total_reviews < expected_count ORDER BY collection_status, job_id`,
+    { jobs: await scanTable(local, jobs) },
+  );
+}
+
+const stuckJobsShown = 20;
+
+function describeStuckJobs(jobs: StuckJob[]): string[] {
+  const lines = jobs.slice(0, stuckJobsShown).map(({ job_id, collection_status, expected_count, actual_count }) => {
+    const job = `review job ${printable(job_id, 60)}`;
+    if (collection_status === 'fail') return `${job} failed in the crawler, after ${plural(actual_count, 'review')}`;
+    return `${job} is stuck at ${formatNumber(actual_count)} of ${plural(expected_count!, 'review')}`;
+  });
+  return jobs.length > stuckJobsShown
+    ? [...lines, `and ${plural(jobs.length - stuckJobsShown, 'more job')}: see --json`]
+    : lines;
+}
 
 // For `doctor --deep`: whether review's tables agree with each other.
 

@@ -1,3 +1,4 @@
+// Importing files of reviews, in a way that can be undone.
 import { createHash, type Hash } from 'node:crypto';
 import { open } from 'node:fs/promises';
 import { resolve } from 'node:path';
@@ -120,8 +121,6 @@ export async function* importedLines({ engine, store }: Context, ids: Relation):
   }
   for (const { value } of packer.finish()) yield* [value, '\n'];
 }
-
-// Importing files in a way that can be undone.
 
 /** The flags that change what a file's rows become. */
 const readingFlags: (keyof ReviewOptions)[] = [

@@ -50,7 +50,7 @@ function complaintsPanel(products: Product[]): HTMLElement {
       label: 'In their words',
       kind: 'prose',
       show: ({ title, headline, review_text: text }) =>
-        h('span.clamped', { title, tabindex: 0 }, headline && [h('strong', {}, headline), ' '], text),
+        h('span.clamped', { title, tabindex: 0 }, headline && h('strong', {}, headline), headline && text && ' ', text),
     },
   ];
   const note = `Ratings of one or two stars that have words, newest first.${isOne ? '' : ' Choose a product for its older ones.'}`;

@@ -1,3 +1,4 @@
+// The fields of a review and of a crawler's report, and how to find them in a file.
 import {
   columnsLike,
   filledValues,

@@ -1,3 +1,4 @@
+// The parameters of the SQL that identifies, cleans and flags reviews.
 import type { Engine, Relation } from '../../../engine/engine.ts';
 import type { Rows } from '../../../engine/tables.ts';
 import type { Input } from '../../../input/spec.ts';

@@ -1,3 +1,4 @@
+// Adding the reviews that the table lacks, from files or from a stream.
 import { basename } from 'node:path';
 import type { Context } from '../../../engine/context.ts';
 import type { Engine, Materialized, Relation } from '../../../engine/engine.ts';
