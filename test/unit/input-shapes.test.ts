@@ -186,7 +186,9 @@ describe('chart places', () => {
     expect(await placesIn('a.csv', content)).toBe('');
   });
 
-  test('a flag overrules the doubt', async () => {
+  test('a doubt is reported, and a flag overrules it', async () => {
+    const { notes } = await read(save('a.csv', byViews));
+    expect(notes).toContainEqual(expect.objectContaining({ fix: '--map chart_rank=rank if it is one' }));
     expect(await placesIn('a.csv', byViews, { map: { chart_rank: 'rank' } })).toBe('KR1 KR2 KR3 KR4 KR5');
   });
 

@@ -5,6 +5,7 @@ import type { Relation } from '../../../engine/engine.ts';
 import { columnsLike, type Guessing, holds, timesIn, wordsOf } from '../../../input/columns/guessing.ts';
 import { mapFlag, quoted } from '../../../input/notes.ts';
 import type { Input, Note } from '../../../input/spec.ts';
+import { readNumber } from '../../../input/values/numbers.ts';
 import { hourMs, minuteMs } from '../../../runtime/time.ts';
 import type { ImportOptions } from './flags.ts';
 import listPlacesSql from './list-places.sql';
@@ -21,7 +22,9 @@ const saysRank = /\b(rank(ing)?|position|pos|place)\b|순위|順位/;
 const notTheRank = /prev|last|peak|best|avg|change|move|categor|channel|artist|playlist|search|views?\b|이전|최고|변동/;
 
 const isCountryCode = (value: string): boolean => /^[a-z]{2}$/i.test(value);
-const isPlace = (value: string): boolean => /^[1-9]\d*(\.0)?$/.test(value) && Number(value) <= chart.maxPlaces;
+const numberIn = (value: string | null | undefined): number => Number(readNumber(value ?? '')['.']);
+const isPlace = (value: string): boolean =>
+  Number.isInteger(numberIn(value)) && numberIn(value) >= 1 && numberIn(value) <= chart.maxPlaces;
 
 interface ChartRow {
   video: string;
@@ -44,8 +47,12 @@ export function guessChartPlace(table: Guessing): void {
 
   if (country === undefined || doubt !== undefined) {
     if (named === undefined) return;
-    const why = doubt && rank ? `nor ${quoted(rank)} for a place on its chart, since ${doubt}` : '';
-    return table.drop('country', why, rank && `${mapFlag('chart_rank', rank)} if it is one`);
+    // A country is passed over in silence only if nothing looks like a rank.
+    const [ranking] = rank ? [rank] : columnsLike(table, saysRank, () => true, notTheRank);
+    if (ranking === undefined || table.isMapped('chart_rank')) return table.drop('country', '');
+    const cause = rank ? doubt : 'they are not country codes and places';
+    const why = `nor ${quoted(ranking)} for a place on its chart, since ${cause}`;
+    return table.drop('country', why, `${mapFlag('chart_rank', ranking)} if it is one`);
   }
   if (country !== named) table.take('country', country, 'as the country whose chart the row is from');
   if (rank) table.take('chart_rank', rank, "as the video's place on that country's chart");
@@ -60,8 +67,8 @@ function sampleOf(table: Guessing, country: string, rank: string | undefined): C
     video: videos[at] ?? '',
     country: code ?? '',
     hour: Math.floor((times[at]?.[0] ?? 0) / hourMs),
-    rank: Number(ranks[at] ?? NaN),
-    views: Number(views[at]?.replaceAll(',', '') ?? NaN),
+    rank: numberIn(ranks[at]),
+    views: numberIn(views[at]),
   }));
 }
 

@@ -16,7 +16,8 @@ SELECT
   engagement_score,
   duration_seconds,
   named_artist,
-  upper(country) AS country,
+  -- A broken cell must not count as one more country, but a column that --map names is believed.
+  CASE WHEN strlen(country) = 2 OR $isCountryMapped THEN upper(country) END AS country,
   chart_rank,
   due_at,
   opened_at,

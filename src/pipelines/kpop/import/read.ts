@@ -38,7 +38,8 @@ export async function readSightings(context: Context, paths: string[], options: 
   const placed = await placeByOrder(context, input, options);
   const sightings =
     options.counts === 'daily' ? await local.view(runningTotalsSql, { rows: placed.rows }) : placed.rows;
-  const rows = await local.view(importedSql, { sightings, timeOfOtherRows, firstTime });
+  const isCountryMapped = Boolean(options.map?.country ?? options.map?.chart_rank);
+  const rows = await local.view(importedSql, { sightings, timeOfOtherRows, firstTime, isCountryMapped });
   return { ...input, rows, notes: [...input.notes, ...placed.notes, ...notes] };
 }
 

@@ -37,20 +37,17 @@ function complaintsPanel(products: Product[]): HTMLElement {
   const isOne = products.length === 1;
   const columns: Column<Complaint & { title: string }>[] = [
     minor({ key: 'review_date', label: 'Date' }),
-    minor({
-      key: 'title',
-      label: 'Product',
-      csvOnly: isOne,
-      show: ({ title }) => h('span', { title }, shortened(title)),
-    }),
+    { key: 'title', label: 'Product', csvOnly: true },
     numberColumn('rating', 'Stars', decimal),
     { key: 'headline', label: 'Headline', csvOnly: true },
     {
       key: 'review_text',
       label: 'In their words',
       kind: 'prose',
-      show: ({ title, headline, review_text: text }) =>
-        h('span.clamped', { title, tabindex: 0 }, headline && h('strong', {}, headline), headline && text && ' ', text),
+      show: ({ title, headline, review_text: text }) => [
+        !isOne && h('div.note', {}, title),
+        h('span.clamped', { tabindex: 0 }, headline && h('strong', {}, headline), headline && text && ' ', text),
+      ],
     },
   ];
   const note = `Ratings of one or two stars that have words, newest first.${isOne ? '' : ' Choose a product for its older ones.'}`;
@@ -59,5 +56,3 @@ function complaintsPanel(products: Product[]): HTMLElement {
     rows.length > 0 ? table({ id: 'complaints', columns, rows, shown: 8 }) : quiet('No low rating has any words.'),
   );
 }
-
-const shortened = (title: string): string => title.replace(/^(.{18}).{2,}$/su, '$1…');
