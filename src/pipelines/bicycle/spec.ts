@@ -1,6 +1,8 @@
+import { basename } from 'node:path';
 import { timeInName } from '../../input/columns/file-time.ts';
-import { columnsLike, type Guessing, holds, severalColumns } from '../../input/columns/guessing.ts';
+import { columnsLike, type Guessing, holds, severalColumns, wordsOf } from '../../input/columns/guessing.ts';
 import { listNames } from '../../input/columns/names.ts';
+import { mapFlag } from '../../input/notes.ts';
 import type { Field, InputSpec } from '../../input/spec.ts';
 import { readDate } from '../../input/values/dates.ts';
 import { PipelineError } from '../../runtime/errors.ts';
@@ -65,6 +67,25 @@ function guessTimeOfDay(table: Guessing): void {
   if (table.columnOf('crt_hour') !== undefined) table.assume('crt_hour', missingHour);
 }
 
+/** Counts with no station, and no time twice, are one station's. A column that could name stations rules that out. */
+function guessOneStation(table: Guessing): void {
+  if (!table.lacks('stt_id') || !table.columnOf('tot_prk_cnt') || !table.columnOf('crt_dttm')) return;
+  const cellsOf = (field: string): (string | null)[] => {
+    const column = table.columnOf(field);
+    return column === undefined ? [] : table.values(column);
+  };
+  const hours = cellsOf('crt_hour');
+  const times = cellsOf('crt_dttm').map((time, at) => `${time} ${hours[at]}`);
+  const named = table
+    .unused()
+    .some((column) => /\b(?:stations?|stop|terminal|number|id)\b|대여소/.test(wordsOf(column)));
+  const varies = ['stt_nm', 'stt_lttd'].some((field) => new Set(cellsOf(field)).size > 1);
+  // A logger may write a time twice now and then, but a network's file does so all the time.
+  if (named || varies || new Set(times).size < 0.9 * times.length) return;
+  const id = basename(table.file.source).replace(/\.[a-z]+(?:\.gz)?$/i, '');
+  table.assume('stt_id', id, 'no column holds stt_id, so the file is one station, named after it', mapFlag('stt_id'));
+}
+
 /** Without this, a file that has no time would only have each of its rows rejected. */
 function requireTime(table: Guessing, timeZone: string): void {
   const { file, options, columns } = table;
@@ -116,6 +137,7 @@ export function snapshotSpec(hasDefaultTime: boolean, timeZone = seoul): InputSp
     ],
     guess(table) {
       guessTimeOfDay(table);
+      guessOneStation(table);
       if (!hasDefaultTime) requireTime(table, timeZone);
     },
     rejectWhen: `CASE

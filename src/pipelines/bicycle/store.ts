@@ -45,23 +45,19 @@ export interface Stored extends Tally {
   import?: Import;
 }
 
-/** DuckDB keeps 100 partitions' files open. Beyond that, unsorted rows would begin a new file at every turn. */
-const maxOpenHours = 90;
-
 async function stagePlan(
   { engine }: Context,
   snapshot: Snapshot,
   plan: Plan,
-  { entry, offset, hourCount }: { entry: Import; offset: string; hourCount: number },
+  { entry, offset }: { entry: Import; offset: string },
 ): Promise<Staged> {
   const { changed, stored, candidates } = plan;
   const params = { changed, offset, importId: entry.id, importSource: entry.source, importedAt: entry.at };
-  const sql = hourCount > maxOpenHours ? `${newSnapshotsSql} ORDER BY ymd, hh` : newSnapshotsSql;
-  if (plan.corrected === 0) return stageAppend(engine, snapshot, { sql, params });
+  if (plan.corrected === 0) return stageAppend(engine, snapshot, { sql: newSnapshotsSql, params });
   const late = await engine.materialize('SELECT * FROM {{changed}} WHERE NOT is_new', { changed });
   const columns = Object.keys(bicycleTable.columns).join(', ');
   return stageReplace(engine, snapshot, {
-    sql: `SELECT ${columns} FROM (${sql}\n) AS fresh
+    sql: `SELECT ${columns} FROM (${newSnapshotsSql}\n) AS fresh
       UNION ALL SELECT ${columns} FROM (${correctedSql}\n) AS corrected`,
     params: { ...params, stored, corrections: late.relation },
     where: hasCorrection,
@@ -92,10 +88,7 @@ async function commitSnapshots(context: Context, input: Input, options: StoreOpt
 
     if (isImport || offsets.length > 0) {
       const offset = offsetSql(timeZone, 'at_ms', span ?? { firstMs: now, lastMs: now });
-      const staged =
-        plan.added > 0
-          ? await stagePlan(context, snapshot, plan, { entry, offset, hourCount: hours.length })
-          : undefined;
+      const staged = plan.added > 0 ? await stagePlan(context, snapshot, plan, { entry, offset }) : undefined;
       const known = { ...stateIn(snapshot), timeZone };
       const state = isImport && askedGap !== undefined ? withGap(known, entry.id, askedGap) : known;
       const txns = [...offsets, ...(repeated.length > 0 ? [repeatTxn(entry, repeated)] : [])];

@@ -1,13 +1,16 @@
 // The clean/ and mart/ folders, which other programs read with a plain glob. Each holds one file under a fixed name,
 // so that replacing it is one atomic write and no reader ever meets two copies of a day.
+import { copyFile } from 'node:fs/promises';
 import type { Context } from '../../engine/context.ts';
 import { writeCsv } from '../../engine/csv.ts';
-import { quickParquet } from '../../engine/duckdb/parquet.ts';
+import { newDataFileKey } from '../../engine/data-files.ts';
+import { pathLiteral, quickParquet } from '../../engine/duckdb/parquet.ts';
 import type { Engine, Relation } from '../../engine/engine.ts';
 import { literal } from '../../engine/sql.ts';
 import { partitionFiles, scanTable, stageAppend } from '../../engine/tables.ts';
 import type { AddFile } from '../../lake/actions.ts';
 import { commit } from '../../lake/commit.ts';
+import { logPathOf } from '../../lake/files.ts';
 import type { Columns } from '../../lake/schema.ts';
 import type { Snapshot } from '../../lake/snapshot.ts';
 import { moveIfPresent, stagingFolder } from '../../lake/staging.ts';
@@ -44,7 +47,7 @@ export async function dataFilesIn(store: Store, folder: string): Promise<StoredO
   return (await store.list(folder)).filter(({ key }) => /\/[^./][^/]*\.(parquet|csv)$/.test(key));
 }
 
-/** `clean/partsro` gives `clean_partsro`, for relations and staged files. */
+/** `clean/partsro` gives `clean_partsro`, for staged files. */
 const flatName = (dataset: string): string => dataset.replace('/', '_');
 
 /** The rows that an earlier step left in a day's folder. */
@@ -130,6 +133,32 @@ export function scanTableDay(engine: Engine, snapshot: Snapshot, dt: string): Pr
 
 export async function stageRows({ engine }: Context, snapshot: Snapshot, rows: Relation): Promise<readonly AddFile[]> {
   return (await stageAppend(engine, snapshot, { sql: 'SELECT * FROM {{rows}}', params: { rows } })).add;
+}
+
+/** A copy of a staged Parquet file that has the table's columns, which is far quicker than writing the rows again. */
+export async function stageCopy(
+  { store, local }: Context,
+  snapshot: Snapshot,
+  dt: string,
+  stagedKey: string,
+): Promise<AddFile[]> {
+  const staged = (await store.stat(stagedKey))!;
+  const [source] = await store.localPaths([staged]);
+  const { rows } = await local.native(`SELECT count(*) FROM read_parquet(${pathLiteral(source!)})`);
+  const [key, copy] = [newDataFileKey(snapshot.table.path, { dt }), local.scratchPath('.parquet')];
+  await copyFile(source!, copy);
+  await store.createFromFile(key, copy);
+  const stats = JSON.stringify({ numRecords: rows[0]![0] });
+  return [
+    {
+      path: logPathOf(snapshot, key),
+      partitionValues: { dt },
+      size: staged.size,
+      modificationTime: Date.now(),
+      dataChange: true,
+      stats,
+    },
+  ];
 }
 
 export async function commitDay(context: Context, base: Snapshot, dt: string, add: readonly AddFile[]): Promise<void> {

@@ -1,9 +1,9 @@
-// Which files and tables each step's rows go to.
+// Replaces a day in the folders, the tables and PostgreSQL.
 import { randomUUID } from 'node:crypto';
 import type { Context } from '../../engine/context.ts';
 import type { Relation } from '../../engine/engine.ts';
 import type { AddFile } from '../../lake/actions.ts';
-import { retryOnConflict } from '../../lake/commit.ts';
+import { checkWritable, retryOnConflict } from '../../lake/commit.ts';
 import type { Table } from '../../lake/schema.ts';
 import { openTable } from '../../lake/snapshot.ts';
 import { stagingFolder } from '../../lake/staging.ts';
@@ -20,6 +20,7 @@ import {
   moveIntoPlace,
   normalizedDataset,
   prepareRollback,
+  stageCopy,
   stageExport,
   stageRows,
 } from './days.ts';
@@ -70,18 +71,20 @@ export function outputsOf(clean?: CleanRows, normalized?: Relation, mart?: Mart)
   return outputs;
 }
 
-/** Writes the day's rows for a table, and returns what commits them under a journal entry. */
+/** Writes the day's rows for a table, and returns what commits them under a journal entry. `sameRows` is their Parquet file. */
 async function stageDay(
   context: Context,
   dt: string,
   table: Table,
   relation: Relation,
+  sameRows?: Promise<DayFile>,
 ): Promise<(entry: string) => Promise<void>> {
-  let staged: readonly AddFile[] | undefined = await stageRows(
-    context,
-    await openTable(context.store, table),
-    relation,
-  );
+  const base = await openTable(context.store, table);
+  checkWritable(base);
+  const stagedKey = (await sameRows)?.file?.stagedKey;
+  let staged: readonly AddFile[] | undefined = await (stagedKey
+    ? stageCopy(context, base, dt, stagedKey)
+    : stageRows(context, base, relation));
   return (entry) =>
     retryOnConflict(async () => {
       const snapshot = await openTable(context.store, table);
@@ -125,9 +128,12 @@ export async function publishDay(
   const databaseEntries: string[] = [];
   let isUnfinished = false;
   try {
+    const exporting = outputs.exports.map((what) => stageExport(context, staging, dt, what));
+    const parquetOf = (rows: Relation): Promise<DayFile> | undefined =>
+      exporting[outputs.exports.findIndex(({ relation, format }) => relation === rows && format === 'parquet')];
     const [commits, exported] = await together(
-      mapTogether(outputs.tables, ({ table, relation }) => stageDay(context, dt, table, relation)),
-      mapTogether(outputs.exports, (what) => stageExport(context, staging, dt, what)),
+      mapTogether(outputs.tables, ({ table, relation }) => stageDay(context, dt, table, relation, parquetOf(relation))),
+      together(...exporting),
     );
     const files: DayFile[] = [...exported, ...outputs.emptied.map((dataset) => ({ folder: dayFolder(dataset, dt) }))];
     const superseded = await supersededEntries(store, dt, files, database);

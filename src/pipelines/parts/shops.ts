@@ -57,6 +57,11 @@ export function inputSpecOf(shop: Shop): InputSpec {
         aliases: ['applicable', 'car_type', '적용차(생산연도)', '적용차종', '차종'],
       },
     ],
-    rejectWhen: fillIn(rejectReason, { name, cars: carsColumn, number_in_name: numberInNameSql(shop, name) }),
+    rejectWhen: fillIn(rejectReason, {
+      name,
+      raw_name: nameColumn,
+      cars: carsColumn,
+      number_in_name: numberInNameSql(shop, name),
+    }),
   };
 }

@@ -1,5 +1,6 @@
 import { type Engine, type Materialized, type Relation, withScope } from '../../engine/engine.ts';
 import type { Input } from '../../input/spec.ts';
+import { together } from '../../runtime/parallel.ts';
 import { createCellSplitter } from './cars/cell.ts';
 import { type Matcher, unknownCar } from './cars/matcher.ts';
 import { numberInNameSql, type Shop, shopPriority, tidyNameSql } from './shops.ts';
@@ -23,7 +24,28 @@ export interface CleanReport {
   rows_out: number;
 }
 
-/** Turns a shop's rows into one row per listing and car. Only the distinct cells of cars pass through TypeScript. */
+/** The distinct cells of cars, numbered, and the cars in each. Only these pass through TypeScript. */
+async function splitCells(
+  engine: Engine,
+  shop: Shop,
+  input: Input,
+  matcher: Matcher,
+): Promise<{ cells: Relation; cars: Relation }> {
+  const { relation: cells } = await engine.materialize(
+    `SELECT row_number() OVER (ORDER BY @hash(cell)) AS cell_id, cell
+    FROM (SELECT DISTINCT coalesce({{cars}}, '') AS cell FROM {{raw}}) AS found`,
+    { raw: input.rows, cars: shop.carsColumn },
+  );
+  const split = createCellSplitter(matcher, shop.spaceAfterBracket ?? false);
+  async function* carsOfCells(): AsyncIterable<unknown[][]> {
+    for await (const batch of engine.stream<[number, string]>('SELECT cell_id, cell FROM {{cells}}', { cells })) {
+      yield batch.map(([id, cell]) => [id, split(cell).join('\n')]);
+    }
+  }
+  return { cells, cars: await engine.load({ cell_id: 'integer', lines: 'string' }, carsOfCells()) };
+}
+
+/** Turns a shop's rows into one row per listing and car. */
 export async function cleanShop(
   engine: Engine,
   shop: Shop,
@@ -33,25 +55,17 @@ export async function cleanShop(
 ): Promise<{ relation: Relation; report: CleanReport }> {
   const { source } = shop;
   const { clean, counts } = await withScope(engine, async (scratch) => {
-    const { relation: listings } = await scratch.materialize(listingsSql, {
-      raw: input.rows,
-      name: shop.nameColumn,
-      cars: shop.carsColumn,
-      tidy_name: tidyNameSql('raw_name'),
-      number_in_name: numberInNameSql(shop, 'full_name'),
-    });
-    const { relation: cells } = await scratch.materialize(
-      'SELECT row_number() OVER (ORDER BY cell) AS cell_id, cell FROM (SELECT DISTINCT cell FROM {{listings}}) AS found',
-      { listings },
+    // The engine reads the listings while this thread splits the cells.
+    const [{ cells, cars }, { relation: listings }] = await together(
+      splitCells(scratch, shop, input, matcher),
+      scratch.materialize(listingsSql, {
+        raw: input.rows,
+        name: shop.nameColumn,
+        cars: shop.carsColumn,
+        tidy_name: tidyNameSql('raw_name'),
+        number_in_name: numberInNameSql(shop, 'full_name'),
+      }),
     );
-
-    const split = createCellSplitter(matcher, shop.spaceAfterBracket ?? false);
-    async function* carsOfCells(): AsyncIterable<unknown[][]> {
-      for await (const batch of scratch.stream<[number, string]>('SELECT cell_id, cell FROM {{cells}}', { cells })) {
-        yield batch.map(([id, cell]) => [id, split(cell).join('\n')]);
-      }
-    }
-    const cars = await scratch.load({ cell_id: 'integer', lines: 'string' }, carsOfCells());
     const clean = await engine.materialize(cleanSql, { listings, cells, cars, source, dt });
 
     const [counts] = await scratch.query<{ kept: number; without_price: number }>(

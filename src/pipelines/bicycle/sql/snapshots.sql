@@ -24,3 +24,5 @@ SELECT
   at_ms - previous_ms AS gap_ms
 FROM counted
 WHERE is_new OR rentals <> rent_cnt OR returns <> return_cnt OR new_basis <> basis
+-- Rows that jump between hours are slow to write, and beyond 100 hours DuckDB begins a new file at every jump.
+ORDER BY at_ms
