@@ -13,6 +13,14 @@ test.each([
   ['seoul-hist.json', ['--max-gap', '2h'], { added: 3, rentals: 7, returns: 3 }, /^$/],
   ['gbfs', [], { added: 6, rentals: 3, returns: 2 }, /Seoul's clock/],
   ['time-in-name', [], { added: 4, rentals: 3, returns: 2 }, /file's name/],
+  ['closed-station', ['--timezone', 'UTC'], { added: 10, rentals: 1, returns: 0 }, /^$/],
+  ['broken-bikes', ['--timezone', 'UTC'], { added: 3, rentals: 1, returns: 0 }, /^$/],
+  [
+    'one-station.csv',
+    ['--timezone', 'UTC'],
+    { rentals: 2, returns: 1, busiest: [{ stt_id: 'one-station' }] },
+    /one station/,
+  ],
 ])('%s', async (name, flags, expected, guess) => {
   const report = await sandbox().json([...fromCase(name), ...flags]);
   expect(report).toMatchObject({ ...expected, duplicates: 0, rejected: 0 });
@@ -35,6 +43,25 @@ test('says when snapshots are past --max-gap, and the flag that it names counts 
     rejected: 1,
     reading: { notes: [{ message: expect.stringContaining('"A1" at 2024-05-13 20:00:00') }] },
   });
+});
+
+test.each([
+  ['years between snapshots', 'A,9,2020-10-11 19:40\nA,2,2025-07-25 16:54', /says nothing of them\.$/m],
+  [
+    'the hour that comes twice',
+    'A,9,2024-10-27 01:30\nA,7,2024-10-27 01:30',
+    /came twice in Europe\/Dublin(?!.*--map)/,
+  ],
+  ['no time', 'A,9,yesterday', /no column for crt_dttm.*it has stt_id, bikes, when/, 'stt_id,bikes,when'],
+  [
+    'no station, in a file of several',
+    '1,9,2024-05-13 11:00\n2,7,2024-05-13 11:00',
+    /no column for stt_id/,
+    'x,bikes,time',
+  ],
+])('gives no false advice for %s', async (_, rows, message, header = 'stt_id,bikes,time') => {
+  const args = ['bicycle', '--from', '-', '--timezone', 'Europe/Dublin'];
+  expect((await sandbox().run(args, { input: `${header}\n${rows}` })).stderr).toMatch(message);
 });
 
 const feed3 = (last_updated: string, data: object) => JSON.stringify({ last_updated, version: '3.0', data });

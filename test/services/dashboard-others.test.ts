@@ -121,6 +121,17 @@ test('bicycles: the map, the date and hour filters, and a station’s ten-minute
     ['08:00', '3', '4', '10'],
     ['08:10', '3', '0', '7'],
   ]);
+  expect(await tab.text('.panel:first-of-type h2')).toBe('Empty stations');
+  expect((await tab.rows('at-risk')).map((cells) => cells.slice(0, 2))).toEqual([
+    ['동쪽역', '1'],
+    ['미정', '2'],
+  ]);
+  // The day's busiest station stays charted in an hour that another one leads.
+  await tab.visit('/bicycle?hour=9');
+  expect(await tab.text('#station')).toBe('서쪽역It was not seen in this hour.');
+  await tab.visit('/bicycle?station=nowhere');
+  expect(await tab.text('#station')).toContain('nowhereNo such station was seen on 2026-05-02');
+  await tab.visit('/bicycle');
   expect(await tab.text('#map .note')).toContain('1 station without any left out');
 
   const dots = tab.page.locator('#map [aria-label="dot"]').first().locator('circle');
@@ -143,7 +154,8 @@ test('bicycles: the map, the date and hour filters, and a station’s ten-minute
 });
 
 test('parts: search by name and car, prices across days, and unknown spellings', async () => {
-  await box.json(['demo', 'parts']);
+  const { check } = await box.json(['demo', 'parts']);
+  expect(check.total.excess).toBe(32_150);
   const lake = ['--root', 'pipeline-demo'];
   const query = async (sql: string) => (await box.json(['query', sql, ...lake])).rows;
   const demo = await serveDashboard(box, lake);
@@ -151,13 +163,27 @@ test('parts: search by name and car, prices across days, and unknown spellings',
     const tab = await openTab(browser, demo.url, { viewport: { width: 360, height: 740 } });
     await tab.visit('/parts');
     expect(await tab.text('.generated')).toContain('Generated data');
+    expect(await tab.text('.panel:first-of-type p strong')).toContain('₩32,150 over');
+    await tab.page.fill('#quote', '브레이크 패드 90,000\n워셔액');
+    await tab.type('car', 'LF 소나타');
+    expect((await tab.rows('check')).map((cells) => cells.slice(4, 8))).toEqual([
+      ['₩57,850', '3', 'over', '₩32,150'],
+      ['–', '–', 'not checked', '–'],
+    ]);
+    await tab.page.fill('#quote', '브레이크 패드\t581018K293\t1\t90,000\t90,000');
+    await tab.settled();
+    expect((await tab.rows('check'))[0]!.slice(3, 8)).toEqual(['₩37,560', '₩38,120', '2', 'over', '₩51,880']);
+    await tab.visit('/parts');
     await tab.type('q', '.* (\\ [');
     expect(await tab.text('#prices .quiet')).toBe('No part has all those words in its name.');
     await tab.type('q', '필터 오일');
     await tab.type('car', '아반떼 ad');
-    const found = await query(`SELECT part_official_name, car_type, min_price, max_price FROM parts_summary
+    const found =
+      await query(`SELECT max_by(part_official_name, length(part_official_name)) AS part_official_name, car_type,
+        min(min_price) AS min_price, max(max_price) AS max_price FROM parts_summary
       WHERE dt = (SELECT max(dt) FROM parts_summary) AND car_type IN ('아반떼(AD)', 'all')
-        AND part_official_name LIKE '%필터%' AND part_official_name LIKE '%오일%'`);
+        AND part_official_name LIKE '%필터%' AND part_official_name LIKE '%오일%'
+      GROUP BY replace(part_official_name, ' ', ''), car_type`);
     expect(found.length).toBeGreaterThan(1);
     const shown = recordsOf(await tab.csv('prices'));
     expect(new Set(shown)).toEqual(new Set(found));
@@ -166,8 +192,8 @@ test('parts: search by name and car, prices across days, and unknown spellings',
     expect((await tab.rows('prices'))[1]![2]).toBe(`₩${whole(min_price as number)}`);
     await tab.click('[data-table="prices"] tr:nth-child(2) a');
     expect(tab.filters()).toEqual({ q: '필터 오일', car: '아반떼 ad', part, fits });
-    const days = await query(`SELECT dt, min_price, max_price FROM parts_summary
-      WHERE part_official_name = '${part}' AND car_type = '${fits}' ORDER BY dt`);
+    const days = await query(`SELECT dt, min(min_price) AS min_price, max(max_price) AS max_price FROM parts_summary
+      WHERE replace(part_official_name, ' ', '') = replace('${part}', ' ', '') AND car_type = '${fits}' GROUP BY dt ORDER BY dt`);
     expect(days.length).toBeGreaterThan(1);
     expect(recordsOf(await tab.csv('price-history'))).toEqual(days);
     expect(await tab.count('#price-history [aria-label="rule"] line')).toBe(days.length);
@@ -206,7 +232,16 @@ test('articles: the hottest of a day, and their history', async () => {
   );
   await box.json(['metrics', '--from', 'blog', '--metric-date', '2026-06-01..2026-06-03']);
 
+  await tab.visit('/metrics?window=1');
+  expect(await tab.rows('window')).toEqual([['2', '3', '1', '1', '2']]);
   await tab.visit('/metrics');
+  expect(await tab.text('#window .note')).toContain('the 2 days to 2026-06-03, as no earlier day');
+  await box.json(['metrics', '--from', 'blog', '--metric-date', '2026-06-03', '--window', '30d']);
+  await tab.visit('/metrics');
+  expect(await tab.rows('window')).toEqual([
+    ['2', '5', '2', '1', '0'],
+    ['1', '3', '1', '1', '0'],
+  ]);
   expect(await tab.rows('hottest')).toEqual([
     ['2', '5', '2', '1'],
     ['1', '3', '1', '1'],
