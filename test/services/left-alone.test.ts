@@ -112,7 +112,7 @@ test("--retain clears the counts that an earlier release wrote into the tables' 
   const lake = sandbox();
   cpSync(new URL('../fixtures/lake-format-2', import.meta.url), lake.dir, { recursive: true });
   const before = await totals(lake);
-  const bound = /Values\\?":\{[^}]*view_count/;
+  const bound = /Values\\?":\{[^}]*"view_count/;
   expect(await findIn(lake, bound)).not.toEqual([]);
   await lake.json(['maintain', '--retain', '30d'], on(700));
   expect(await findIn(lake, bound)).toEqual([]);
