@@ -90,8 +90,14 @@ class SecureAgent extends Agent {
     // The library would hand a proxy's refusal to the client as the server's own answer.
     let status = 0;
     request.once('proxyConnect', ({ statusCode }: { statusCode: number }) => (status = statusCode));
+    // It would also check the certificate of a server that is named by its address against `localhost`.
+    const secured = {
+      ...to,
+      checkServerIdentity: (_: string, certificate: tls.PeerCertificate) =>
+        tls.checkServerIdentity(target.host, certificate),
+    };
     const socket = await reach(proxy, this.limits, (signal) =>
-      new HttpsProxyAgent(url, { headers, signal }).connect(request, to),
+      new HttpsProxyAgent(url, { headers, signal }).connect(request, secured),
     );
     if (status !== 200) throw refusal(proxy, target, status);
     return socket;

@@ -6,7 +6,7 @@ import { loadArtists } from '../artists/dictionary.ts';
 import { faultOf, readBloom, settingsOf } from '../bronze/bloom.ts';
 import { checkClock } from '../bronze/clock.ts';
 import { bronzeTable } from '../bronze/tables.ts';
-import { eventsTable, kpopTables } from '../tables.ts';
+import { derivedTables, eventsTable } from '../tables.ts';
 import { connectYouTube } from '../youtube/client.ts';
 import { checkKpopTables } from './check.ts';
 import { kpopProgress } from './pending.ts';
@@ -20,7 +20,7 @@ export const checks: Checks = {
   agreement: checkKpopTables,
   progress: { clock: checkClock, bloom: checkBloom, pending: checkPending },
   recovery: {
-    ...Object.fromEntries(kpopTables.map((table) => [table.name, recomputeAdvice(table, 'run --rebuild')])),
+    ...Object.fromEntries(derivedTables.map((table) => [table.name, recomputeAdvice(table, 'run --rebuild')])),
     [bronzeTable.name]: `${restoreAdvice(bronzeTable)}, and run \`pipeline run\`. That reads the landing files again, and rebuilds the later tables. Rows that are in neither the backup nor a landing file, as after \`maintain --retain\`, are lost.`,
     [eventsTable.name]: `${restoreAdvice(eventsTable)}, and run \`pipeline run\`. Without a backup, what the rows that \`maintain --retain\` removed from bronze had added is lost.`,
   },
