@@ -45,11 +45,12 @@ export const run: BenchCase = async ({ folder, scale }) => {
       const ours = await seconds(3, async () =>
         (await readInput(context, [{ source: path, path }], landingSpec)).close(),
       );
+      const target = format === 'csv' ? 1.5 : 2;
       findings.push({
         work: `Reading and checking ${rows.toLocaleString('en')} rows of ${format === 'csv' ? 'CSV' : 'NDJSON'}`,
         measured: `${ours.toFixed(2)} s, ${(ours / bare).toFixed(1)}× DuckDB's own read`,
-        target: 'under 2×',
-        met: ours < 2 * bare,
+        target: `under ${target}×`,
+        met: ours < target * bare,
       });
     }
 

@@ -22,7 +22,7 @@ export const run: BenchCase = async ({ folder, scale }) => {
     agreements,
   });
   return [
-    againstSpark(`review, ${rows.toLocaleString('en')} rows`, trial, 8),
+    againstSpark(`review, ${rows.toLocaleString('en')} rows`, trial, 10),
     withinBudget('The same: time and memory', trial.ours, 20),
     withinBudget('The same, with `--out`', await measureImport([...args, '--out', 'out.ndjson'], folder, rows), 20),
   ];

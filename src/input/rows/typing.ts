@@ -61,10 +61,14 @@ export function fieldsSql(spec: InputSpec): string {
 
 /** `_file`, `_reparse`, the fields and their non-standard text, from `_file`, `_reparse` and the raw columns. */
 export function typedSql(spec: InputSpec, options: InputOptions, raw: string): string {
+  // A CASE would work a cast out again in each branch that names it.
+  const integers = spec.fields.flatMap(({ type }, index) =>
+    type === 'integer' || type === 'instant' ? `${integerOf(type, rawColumn(index))} AS _integer${index}` : [],
+  );
   const values = spec.fields.flatMap((field, index) => {
     const text = rawColumn(index);
     if (field.unusual) return `NOT @matches(${text}, '${combiningMarks}|${field.unusual}') AS _value${index}`;
-    return isTyped(field) ? `${standardValue(field, text, spec, options)} AS _value${index}` : [];
+    return isTyped(field) ? `${standardValue(field, text, `_integer${index}`, spec, options)} AS _value${index}` : [];
   });
   const columns = spec.fields.flatMap((field, index) => {
     const [text, value, name] = [rawColumn(index), `_value${index}`, identifier(field.name)];
@@ -82,7 +86,8 @@ export function typedSql(spec: InputSpec, options: InputOptions, raw: string): s
       ...kept,
     ];
   });
-  return `SELECT _file, _reparse, ${columns.join(', ')} FROM (SELECT ${['*', ...values].join(', ')} FROM (${raw}))`;
+  return `SELECT _file, _reparse, ${columns.join(', ')}
+    FROM (SELECT ${['*', ...values].join(', ')} FROM (SELECT ${['*', ...integers].join(', ')} FROM (${raw})))`;
 }
 
 /** The staged table's columns. Non-standard text is rare, so one list holds it: an empty column still costs memory. */
@@ -93,10 +98,21 @@ export function stagedSql(spec: InputSpec, options: InputOptions, raw: string): 
     FROM (${typedSql(spec, options, raw)})`;
 }
 
+/** A cast that fails is slow, so of a time's spellings only milliseconds since 1970 get one. */
+function integerOf(type: 'integer' | 'instant', text: string): string {
+  const cast = `TRY_CAST(${text} AS BIGINT)`;
+  return type === 'integer' ? cast : `CASE WHEN @byte_length(${text}) = 13 AND ${text} >= '1' THEN ${cast} END`;
+}
+
 /** Casts forgive too much (2.7 as an integer, `17-11-14` as a date), so each is guarded. */
-function standardValue({ type, usualLength }: Field, text: string, spec: InputSpec, { decimal }: InputOptions): string {
+function standardValue(
+  { type, usualLength }: Field,
+  text: string,
+  integer: string,
+  spec: InputSpec,
+  { decimal }: InputOptions,
+): string {
   const like = (pattern: string): string => `@is_spelled(${text}, '${pattern}')`;
-  const integer = `TRY_CAST(${text} AS BIGINT)`;
   const dashed = `replace(replace(${text}, '.', '-'), '/', '-')`;
   const offset = spec.utcOffsetMinutes ? ` - ${literal(spec.utcOffsetMinutes * minuteMs)}` : '';
   switch (type) {
@@ -114,12 +130,11 @@ function standardValue({ type, usualLength }: Field, text: string, spec: InputSp
       // A zone's offset changes with the date, so JavaScript reads each distinct local time.
       const local = `WHEN ${like(localTime)} THEN @iso_millis(${text})${offset}
         WHEN ${like(dottedTime)} THEN @iso_millis(${dashed})${offset}`;
-      return `CASE WHEN @byte_length(${text}) = 13 AND ${text} >= '1' AND ${integer} BETWEEN 1000000000000 AND 1999999999999
-          THEN ${integer}
+      return `CASE WHEN ${integer} BETWEEN 1000000000000 AND 1999999999999 THEN ${integer}
         WHEN ${like(utcTime)} THEN @iso_millis(${text})
         WHEN ${like(zonedTime)} THEN @zoned_millis(${text})
         ${spec.timeZone === undefined ? local : ''}
-        WHEN ${like('1[0-8][0-9]{8}')} THEN ${integer} * 1000 END`;
+        WHEN ${like('1[0-8][0-9]{8}')} THEN TRY_CAST(${text} AS BIGINT) * 1000 END`;
     }
     case 'date':
       return `CASE WHEN ${like(dottedDay)} THEN @dotted_day(${text})
@@ -161,7 +176,7 @@ function isAfterSql(spec: InputSpec, field: Field, limit: number): string {
   if (field.type === 'date') return `${value} > DATE ${literal(dayOf(limit))}`;
   // To save time, text is parsed only if it can be in the future: it sorts after yesterday's date, or it is an epoch
   // number such as 1740787200, which sorts before '1980'.
-  const instant = standardValue({ ...field, type: 'instant' }, value, spec, {});
+  const instant = standardValue({ ...field, type: 'instant' }, value, integerOf('instant', value), spec, {});
   return `CASE WHEN ${value} >= ${literal(dayOf(limit - dayMs))} OR ${value} < '1980' THEN ${instant} > ${literal(limit)} END`;
 }
 
