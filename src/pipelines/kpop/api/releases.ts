@@ -3,7 +3,7 @@ import { dayMs } from '../../../runtime/time.ts';
 import type { Reader } from '../../../web/reader.ts';
 import { displayName } from '../artists/display.ts';
 import { type ActAnswer, answerOf } from '../forecast/answer.ts';
-import { pathOf } from '../forecast/video-path.ts';
+import { pathsOf } from '../forecast/video-path.ts';
 import { releaseMessages } from '../messages/release.ts';
 import * as board from '../release/board.ts';
 import { firstMonth } from '../release/counts.ts';
@@ -90,11 +90,12 @@ export async function videoReleases(reader: Reader, ids: string[]): Promise<Map<
       compared.add(earlier);
   }
   const months = await catalog.firstMonths([...compared]);
+  const paths = prepared && (await pathsOf(prepared, ids, outlookDays));
   const lastDays = await catalog.lastDays(videos, daysCounted);
 
   for (const video of videos) {
     const id = video.video_id;
-    const release = await releaseOf(catalog, video, prepared && (await pathOf(prepared, id, outlookDays)));
+    const release = await releaseOf(catalog, video, paths?.get(id));
     const hourly = await hourlyOf(catalog, video, []);
     const drawn = [release, ...release.earlier, ...release.others.slice(0, othersDrawn)];
     answers.set(id, {
