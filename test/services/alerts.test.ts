@@ -53,12 +53,13 @@ test('each K-POP event is posted once, through an outage of the hook, two runs a
   hook.statuses.push(500);
   const refused = await lake.run(['run', '--verbose'], on(11));
   expect(refused.code).toBe(0);
-  expect(refused.stderr).toContain('The webhook answered 500. The next run tries its 3 alerts again.');
+  expect(refused.stderr).toContain('The next run tries its 4 alerts again.');
   expect(refused.stdout + refused.stderr).not.toContain(token);
 
   const stored = filesOf(lake.dir);
   const { alerts } = await lake.json(['run', '--dry-run'], on(11));
   expect(alerts.pending.map(({ key }: any) => key)).toEqual([
+    'chart:2026-03-10',
     'release:new00000000',
     'release:teaser00000',
     'milestone:hit00000000:10000000',
@@ -73,6 +74,7 @@ test('each K-POP event is posted once, through an outage of the hook, two runs a
   const [{ text, ...fields }] = hook.posts;
   expect(fields).toEqual({ mrkdwn: false, unfurl_links: false, unfurl_media: false, path: slackPath });
   expect(text.split('\n\n').slice(1)).toEqual([
+    expect.stringMatching(/^Most views gained, 2026-03-10 Tue \(UTC\)\n1\. aespa 에스파: [\d,]+/),
     "New MVs\n• aespa 에스파: “aespa 'Nova' MV &lt;!channel&gt; @\u200beveryone &amp; *more*” https://youtu.be/new00000000",
     "New teasers\n• aespa 에스파: “aespa 'Next' MV Teaser” https://youtu.be/teaser00000",
     "Milestones\n• aespa 에스파 passed 10M views: “aespa 'Savage' MV” https://youtu.be/hit00000000",
@@ -83,7 +85,7 @@ test('each K-POP event is posted once, through an outage of the hook, two runs a
   land(lake, 13, [hit(10_250_000), steady(2_920_000)]);
   await lake.json(['run', '--rebuild'], on(13));
   expect(hook.posts).toHaveLength(2);
-  expect(hook.posts[1].text.split('\n').slice(2)).toEqual([
+  expect(hook.posts[1].text.split('\n\n').slice(2).join().split('\n')).toEqual([
     'Far above forecast',
     expect.stringMatching(/gained 900K views .*youtu.be\/steady00000$/),
   ]);
@@ -142,7 +144,7 @@ test("another pipeline's failure waits for the hook, and its stale run is posted
   hook.statuses.push(404);
   const failed = await lake.run(['review', '--from', 'bad.csv', '--strict'], on(10));
   expect(failed.code).toBe(1);
-  expect(failed.stderr).toContain('The webhook answered 404. Check PIPELINE_WEBHOOK_URL.');
+  expect(failed.stderr).toContain('answered 404 (answer to /services/T01/B01/***). Check PIPELINE_WEBHOOK_URL.');
 
   lake.write('good.csv', 'review_id,rating,text\nr1,5,Fine\n');
   await lake.json(['review', '--from', 'good.csv'], on(11));

@@ -122,5 +122,8 @@ test('21 days of `pipeline run` give a forecast, the true trends and each alert 
   // The MV has 3.9M views at its first sighting, and passes 10M at 4 days old.
   expect(events).toEqual(['13 New teaser teaser', '16 New MV new-mv', '16 Milestone new-mv', '20 Milestone new-mv']);
   expect(posts.filter((post) => post.text.includes('Failed')).map((post) => post.day)).toEqual(outage);
-  expect(posts[0]!.day).toBe(outage[0]);
+  // Each day's chart is posted once, by the first run after its midnight.
+  const charted = posts.flatMap(({ text }) => /^Most views gained, (\S+)/m.exec(text)?.[1] ?? []);
+  expect(charted.length).toBeGreaterThan(15);
+  expect(charted).toEqual([...new Set(charted)].sort());
 }, 600_000);

@@ -33,11 +33,12 @@ export function readSeries(...paths: string[]): Series[] {
 /** The views gained from `start` to `end`, or null if none of that time was measured. */
 export function gainOf({ published: listed, readings }: Series, start: number, end: number): number | null {
   const counts = readings.filter(({ at, views }) => views > 0 && !(at <= listed));
-  // A premiere opens midway between its last zero and its first count.
+  // A premiere opens midway between its last zero and its first count, unless they are too far apart to measure.
   const lastZero = readings.findLast(
     ({ at, views }) => views === 0 && at < (counts[0]?.at ?? 0) && at > listed + dayMs / 24,
   );
-  const published = lastZero ? (lastZero.at + counts[0]!.at) / 2 : listed;
+  const wait = lastZero ? counts[0]!.at - lastZero.at : Infinity;
+  const published = wait <= 8 * dayMs ? counts[0]!.at - wait / 2 : (lastZero?.at ?? listed);
   const points = [{ at: published, views: 0 }, ...counts];
   let gain: number | null = null;
   for (const [index, to] of counts.entries()) {

@@ -3,7 +3,7 @@ import { type Random, seededRandom } from '../../src/runtime/random.ts';
 import { dayMs, hourMs } from '../../src/runtime/time.ts';
 import type { Act } from '../../src/pipelines/kpop/artists/act.ts';
 import { otherArtist } from '../../src/pipelines/kpop/artists/dictionary.ts';
-import { castActs, idCharacters, songWords, topics } from '../../src/pipelines/kpop/demo/cast.ts';
+import { castActs, idCharacters, songWords, topics } from '../../src/pipelines/kpop/demo/watch-list.ts';
 import type { LandingRow } from '../../src/pipelines/kpop/landing/landing.ts';
 
 export interface GeneratorOptions {

@@ -3,7 +3,7 @@ import { actsTable, creditsTable } from './artists/tables.ts';
 import { bronzeTable, sideTables } from './bronze/tables.ts';
 import { forecastsTable } from './forecast/table.ts';
 import { adoptOriginalVariables } from './project/original-environment.ts';
-import { goldTable, kpopTables } from './tables.ts';
+import { derivedTables, goldTable } from './tables.ts';
 import { runsTable } from './train/runs-table.ts';
 import { goneTable } from './youtube/tables.ts';
 
@@ -26,14 +26,15 @@ const commands: CommandEntry[] = [
   { name: 'runs', summary: 'List and compare training runs', group, role: 'reader', load: () => import('./commands/runs.ts') },
   { name: 'artists', summary: 'Explain which act a title is credited to, or list the acts', group, load: () => import('./commands/artists.ts') },
   { name: 'credit', summary: 'Correct the acts or the kind of a video', group, role: 'job', load: () => import('./commands/credit.ts') },
-  { name: 'report', summary: 'Write the K-POP overview as one HTML file', group: 'Looking', role: 'reader', load: () => import('./commands/report.ts') },
+  { name: 'report', summary: 'Write the chart and the forecast as one HTML file', group: 'Looking', role: 'reader', load: () => import('./commands/report.ts') },
+  { name: 'site', summary: 'Write the charts as a static site', group: 'Looking', role: 'reader', load: () => import('./commands/site.ts') },
 ];
 
 export const kpop: Pipeline = {
   name: 'kpop',
   rank: 1,
   commands,
-  tables: [...kpopTables, runsTable, forecastsTable, goneTable, actsTable, creditsTable, ...sideTables],
+  tables: [bronzeTable, ...derivedTables, runsTable, forecastsTable, goneTable, actsTable, creditsTable, ...sideTables],
   variables: { prefixes: ['YT', 'YOUTUBE', 'PROJECT_ROOT'], urls: ['YT_API_URL'], adopt: adoptOriginalVariables },
   demo: () => import('./commands/demo.ts'),
   inspect: () => import('./import/read.ts'),

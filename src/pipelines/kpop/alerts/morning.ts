@@ -40,9 +40,10 @@ export async function findMorning(context: Context, calendar: Calendar, { latest
   // The key of a surge has its start, which late rows can move. Any alert since it started was about this one.
   const isTold = (id: string, started: string): boolean =>
     Object.entries(told).some(([key, at]) => key.startsWith(`surge:${id}:`) && at >= calendar.startOf(started));
+  const isWorthPosting = calendar.endOf(chart.to) <= latest && chart.rows.some(({ coverage }) => coverage >= 0.5);
   const news = surges.rows.filter(({ video_id, started }) => !isTold(video_id, started));
   return [
-    ...(chart.ranked > 0 && calendar.endOf(chart.to) <= latest ? [chartAlert(chart, latest, language)] : []),
+    ...(isWorthPosting ? [chartAlert(chart, latest, language)] : []),
     ...news.map(({ video_id, name, started, daily_views, multiple, likely_advertised }) => ({
       key: `surge:${video_id}:${started}`,
       section: t.surges.name,

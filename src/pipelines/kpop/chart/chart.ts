@@ -4,6 +4,7 @@ import type { Relation } from '../../../engine/engine.ts';
 import { addDays, hourMs } from '../../../runtime/time.ts';
 import { otherArtist } from '../artists/dictionary.ts';
 import { displayName } from '../artists/display.ts';
+import { chartMessages } from '../messages/chart.ts';
 import { maxIntervalMs } from '../silver/measuring.ts';
 import { countingChangeIn, countingNotice, frozenNotice } from '../silver/notices.ts';
 import actsSql from './acts.sql';
@@ -209,6 +210,7 @@ function chartOf<Row extends Standing>(
     empty_because: counts.ranked > 0 ? null : whyEmpty(),
     counting_changed_on: countingChangeIn(compared) ?? null,
     notices: [
+      counts.ranked > 0 && !source.isReadTwice && chartMessages[language].notes.oneFetch,
       frozenNotice(silver.state, { from, to }, language),
       counts.previous > 0 && countingNotice(compared, language),
     ].filter((notice) => typeof notice === 'string'),

@@ -29,6 +29,8 @@ export interface ChartSource {
   /** The first measured day and the last complete one, or else the day under way. Null until something is measured. */
   firstDay: string | null;
   lastDay: string | null;
+  /** After one fetch, only videos that came out just before it are measured. */
+  isReadTwice: boolean;
   /** Stands in for the stored tables, for a caller that looks back: see `defineGains`. */
   known?: { videoDaily: Relation; events: Relation };
 }
@@ -62,9 +64,10 @@ export async function openChartSource(context: Context): Promise<ChartSource> {
   );
   const videos = await defineVideos({ ...context, engine: local }, silver);
   // A day is complete once most videos have been read after it, so an hourly run for a few releases does not end it.
-  const [read] = await local.query<{ artists: string[] | null; at: number | null }>(
+  const [read] = await local.query<{ artists: string[] | null; at: number | null; twice: boolean | null }>(
     `SELECT
        list(DISTINCT artist) AS artists,
+       bool_or(last_seen > first_seen) AS twice,
        -quantile_disc(-epoch_ms(last_seen), 0.5) FILTER (view_count > 0 AND epoch_ms(last_seen) >= $since) AS "at"
      FROM {{videos}}`,
     {
@@ -75,7 +78,18 @@ export async function openChartSource(context: Context): Promise<ChartSource> {
   const { first: firstDay, last } = await measuredDays(context, silver.tables.videoDaily);
   const complete = read!.at === null ? last : addDays(silver.calendar.dayOf(read!.at), -1);
   const lastDay = firstDay && [firstDay, complete!, last!].sort()[1]!;
-  return { silver, videos, dictionary, credits, places, subscribers, artists: read!.artists ?? [], firstDay, lastDay };
+  return {
+    silver,
+    videos,
+    dictionary,
+    credits,
+    places,
+    subscribers,
+    artists: read!.artists ?? [],
+    firstDay,
+    lastDay,
+    isReadTwice: !!read!.twice,
+  };
 }
 
 /** From the log's statistics, unless another program has written a file without them. */

@@ -1,8 +1,14 @@
-// `pipeline demo kpop`: the three answers that a project gives, on generated data.
+// `pipeline demo kpop`: the chart, a surge, a release and the forecast, on generated data.
 import type { Context } from '../../../engine/context.ts';
 import type { Outcome } from '../../../terminal/command.ts';
+import { paint } from '../../../terminal/format.ts';
+import { loadNames } from '../artists/display.ts';
 import { landDemoData, storePastForecasts } from '../demo/lake.ts';
-import { releasesNow } from '../release/post.ts';
+import { chartMessages } from '../messages/chart.ts';
+import { openCatalog } from '../release/catalog.ts';
+import { postOf } from '../release/post.ts';
+import { releaseOf } from '../release/release.ts';
+import { wordsIn } from '../release/words.ts';
 import { runJob } from '../run/job.ts';
 import { paragraphs } from './layout.ts';
 import { forecastOutcome } from './predict.ts';
@@ -16,11 +22,20 @@ export async function runDemo(context: Context): Promise<Outcome> {
   const result = await runJob(context, { trains: 'now', train: { models }, withChart: true });
   await storePastForecasts(context);
   const { json, morning, steps, failure } = describeJob(context, result, { top: 8 });
-  const releases = await releasesNow(context);
   const forecast = await forecastOutcome(context, { top: 5 });
   return {
-    json: { ...json, ...releases.json, forecast: forecast.json },
-    text: paragraphs(morning, releases.text, forecast.text, steps),
+    json: { ...json, forecast: forecast.json },
+    text: paragraphs(morning, await describeNewestMv(context), forecast.text, steps),
     failure,
   };
+}
+
+async function describeNewestMv(context: Context): Promise<string> {
+  const catalog = await openCatalog(context, await loadNames(context));
+  const [video] = await catalog.find(
+    "kind = 'mv' QUALIFY 1 = row_number() OVER (ORDER BY published DESC, views DESC, video_id)",
+  );
+  const points = (await catalog.firstMonths([video!])).get(video!.video_id) ?? [];
+  const post = postOf(await releaseOf(catalog, video!, undefined), points, wordsIn(context.language));
+  return `${paint('bold', chartMessages[context.language].newestMv)}\n${post}`;
 }

@@ -2,8 +2,8 @@
 import { type Random, seededRandom } from '../../../runtime/random.ts';
 import { dayMs, hourMs } from '../../../runtime/time.ts';
 import type { Act } from '../artists/act.ts';
+import { shippedArtists } from '../artists/dictionary.ts';
 import type { LandingRow } from '../landing/landing.ts';
-import { castActs, idCharacters, songWords, topics } from './cast.ts';
 
 export interface WatchListOptions {
   acts: number;
@@ -26,6 +26,14 @@ interface Upload {
   viralOn?: number;
 }
 
+// prettier-ignore
+const wellKnownActs = ['BLACKPINK', 'BTS', 'AESPA', 'NEWJEANS', 'STRAYKIDS', 'LESSERAFIM', 'ENHYPEN', 'BABYMONSTER', 'RIIZE', 'NMIXX'];
+// prettier-ignore
+export const songWords = ['Neon', 'Orbit', 'Velvet', 'Echo', 'Satellite', 'Mirage', '새벽', '파도', '별빛', '소나기', '불꽃', '첫눈'];
+// prettier-ignore
+export const topics = ['주말 캠핑 브이로그', '오늘의 게임 하이라이트', 'Live coding session', '집밥 레시피 모음', '월요일 경제 뉴스'];
+export const idCharacters = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_';
+
 /** What follows each other in a comeback: the days from the MV, and the size against it. */
 const comeback = [
   { format: 'Concept Film', offset: -6, size: 0.04, seconds: 70, growth: 0.12 },
@@ -45,9 +53,22 @@ export function generateWatchList({ acts, days, lastFetchAt, seed = 42 }: WatchL
   return uploads.flatMap((upload) => sightingsOf(upload, firstFetchAt, days, random));
 }
 
+/** The well-known acts first, and then others at random. Only groups and soloists with two names are cast. */
+export function castActs(count: number, random: Random, isEligible: (act: Act) => boolean): Act[] {
+  const order = (act: Act): number =>
+    wellKnownActs.includes(act.key) ? wellKnownActs.indexOf(act.key) - wellKnownActs.length : random();
+  return shippedArtists()
+    .acts.filter((act) => isEligible(act) && act.names.length > 1 && !act.memberOf)
+    .map((act) => ({ act, at: order(act) }))
+    .sort((a, b) => a.at - b.at)
+    .slice(0, count)
+    .map(({ act }) => act);
+}
+
 function uploadsOf({ names, channels: [channel] }: Act, rank: number, days: number, random: Random): Upload[] {
   const word = (): string => songWords[Math.floor(random() * songWords.length)]!;
-  const newSong = (): string => `${names[0]} (${names[1]}) '${word()} ${word()}'`;
+  const newSong = (): string =>
+    `${names[0]} (${names.slice(1).find((name) => /[가-힣]/.test(name)) ?? names[1]}) '${word()} ${word()}'`;
   const hit = (): number => (30e6 / (rank + 1) ** 1.1) * Math.exp(random() - 0.5);
 
   const uploads: Upload[] = Array.from({ length: catalogueSize }, (_, index) => ({

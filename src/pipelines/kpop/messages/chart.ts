@@ -37,10 +37,10 @@ const en = {
     `Not measured, so not ranked: ${names}${rows > 0 ? ` and ${count(rows)} more` : ''}.`,
   notes: {
     partly: '* Only part of the period was measured, so the true figure is higher.',
-    allPartly: (percent: number): string =>
-      `* About ${percent}% of the period was measured, so the true figures are higher.`,
+    allPartly: (percent: number): string => `* Only about ${percent}% was measured, so the true figures are higher.`,
     split: (since: string): string =>
       `From new: the share from videos out since ${since}. Catalogue: the change of the older ones.`,
+    oneFetch: 'After one fetch, only the newest videos are measured. Run `pipeline run` again tomorrow.',
     noMoves: 'No moves: the period before was not measured.',
     advertised: 'Likely advertised: its new views bring far fewer likes than its act’s usual.',
     subscribers: 'YouTube rounds subscribers down to three figures.',
@@ -61,6 +61,7 @@ const en = {
     line: (daily: string, multiple: string, since: string): string =>
       `${daily} views a day, ${multiple} its usual, since ${since}`,
   },
+  newestMv: 'The newest MV',
   hint: (command: string): string => `Who gained most yesterday: ${command}`,
   page: {
     title: 'Chart',
@@ -125,8 +126,9 @@ const ko: typeof en = {
   unmeasured: (rows, names) => `집계되지 않아 순위 없음: ${names}${rows > 0 ? ` 외 ${count(rows)}` : ''}`,
   notes: {
     partly: '* 기간의 일부만 집계되어 실제 조회수는 더 많습니다.',
-    allPartly: (percent) => `* 기간의 약 ${percent}%만 집계되어 실제 조회수는 더 많습니다.`,
+    allPartly: (percent) => `* 약 ${percent}%만 집계되어 실제 조회수는 더 많습니다.`,
     split: (since) => `신작 비중: ${since} 이후 공개된 영상의 몫. 기존 영상: 그 전에 나온 영상의 증감.`,
+    oneFetch: '한 번만 수집해 최근 공개된 영상만 집계되었습니다. 내일 `pipeline run`을 다시 실행하세요.',
     noMoves: '직전 기간이 집계되지 않아 순위 변동은 없습니다.',
     advertised: '광고 추정: 새 조회수에 비해 좋아요가 그 아티스트의 평소보다 훨씬 적습니다.',
     subscribers: '구독자 수는 유튜브가 앞 세 자리만 공개한 값입니다.',
@@ -146,6 +148,7 @@ const ko: typeof en = {
       `역주행은 ${day}부터 알 수 있습니다. 평소 조회수를 아는 데 2주가 걸리고, 공개 60일이 지난 영상만 봅니다.`,
     line: (daily, multiple, since) => `${since}부터 역주행, 하루 ${daily} 회 (평소의 ${multiple})`,
   },
+  newestMv: '최신 뮤직비디오',
   hint: (command) => `어제 조회수 순위: ${command}`,
   page: {
     title: '차트',

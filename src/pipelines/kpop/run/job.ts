@@ -126,16 +126,3 @@ async function forecastToday(
   const dictionary = await loadNames(context, artists);
   return answerOf(stored, (artist) => displayName(dictionary, artist, context.language), context.language);
 }
-
-/** For callers that have yet to move to test/support/kpop-steps.ts. */
-export async function runKpop(
-  context: Context,
-  options: FetchOptions & BronzeOptions & SilverOptions & GoldOptions,
-): Promise<{ fetch: FetchResult | null; tables: Omit<JobResult, 'fetch'> }> {
-  const { fetch, ...tables } = await collect(context, {
-    fetch: options.from && options,
-    bronze: options,
-    silver: options,
-  });
-  return { fetch, tables: { ...tables, gold: await inScope(context, (context) => runGold(context, options)) } };
-}
