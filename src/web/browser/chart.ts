@@ -6,7 +6,7 @@ import { language } from './language.ts';
 /** Okabe and Ito's colours, which colour-blind readers can tell apart. theme.css has them for each theme. */
 export const seriesColour = (index: number): string => `var(--series-${(index % 6) + 1})`;
 
-const reportWidth = 480;
+const fileWidth = 480;
 
 /** A plot that is drawn again whenever its place changes width. Colours are CSS variables, so themes need no redraw. */
 export function chart(
@@ -14,24 +14,27 @@ export function chart(
   optionsFor: (width: number) => Plot.PlotOptions,
   onPick?: (datum: unknown) => void,
 ): HTMLElement {
-  const { height = 240 } = optionsFor(reportWidth);
-  const holder = h('div.chart', { style: isInteractive ? { 'min-height': `${height}px` } : null });
-  let drawnWidth = 0;
+  const { height = 240 } = optionsFor(fileWidth);
 
-  function draw(width: number): void {
-    if (width === drawnWidth || width === 0) return;
-    drawnWidth = width;
-    const margins = { marginLeft: 48, marginTop: 26, marginRight: 16, marginBottom: 38 };
+  function plotAt(width: number): Element {
+    const margins = { marginLeft: 52, marginTop: 26, marginRight: 20, marginBottom: 38 };
     const plot = Plot.plot({ document, width, height, ...margins, ariaLabel: description, ...optionsFor(width) });
     // The content security policy allows no inline stylesheet. widgets.css stands in for Plot's.
     plot.querySelector('style')?.remove();
     plot.setAttribute('role', 'img');
     if (onPick) plot.addEventListener('click', () => plot.value && onPick(plot.value));
-    fill(holder, plot).style.removeProperty('min-height');
+    return plot;
   }
 
-  if (!isInteractive) draw(reportWidth);
-  else new ResizeObserver(() => requestAnimationFrame(() => draw(holder.clientWidth))).observe(holder);
+  if (!isInteractive) return h('div.chart', {}, plotAt(fileWidth));
+  const holder = h('div.chart', { style: { 'min-height': `${height}px` } });
+  let drawnWidth = 0;
+  function draw(): void {
+    if (holder.clientWidth === drawnWidth || holder.clientWidth === 0) return;
+    drawnWidth = holder.clientWidth;
+    fill(holder, plotAt(drawnWidth)).style.removeProperty('min-height');
+  }
+  new ResizeObserver(() => requestAnimationFrame(draw)).observe(holder);
   return holder;
 }
 

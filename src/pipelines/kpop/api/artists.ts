@@ -92,6 +92,7 @@ export interface Comparison extends Choices {
 type Histories = Choices & { artists: ArtistHistory[] };
 
 const defaultDays = 90;
+const siteDays = 60;
 const maxDays = 3660;
 /** As many as there are colours that colour-blind readers can tell apart. */
 const maxCompared = 6;
@@ -101,7 +102,7 @@ const sourceOf = async (reader: Reader): Promise<ChartSource> => (await chartPer
 export async function artist(reader: Reader, query: URLSearchParams): Promise<ArtistAnswer> {
   const name = textIn(query, 'name');
   const until = dayIn(query, 'until');
-  const { artists, ...choices } = await withTiers(reader, query, name ? [name] : [], 1);
+  const { artists, ...choices } = await fullHistories(reader, query, name ? [name] : [], 1);
   const [found] = await profiles(reader, artists);
   if (found)
     return { ...choices, artist: { ...found, windows: await windowWeek(reader, found.artist, choices.as_of!, until) } };
@@ -117,18 +118,19 @@ export async function artist(reader: Reader, query: URLSearchParams): Promise<Ar
 export async function compare(reader: Reader, query: URLSearchParams): Promise<Comparison> {
   const names = query.getAll('name').filter((name) => name.trim() !== '');
   if (names.length > maxCompared) throw usageError(`Compare at most ${maxCompared} artists at a time.`);
-  return { ...(await withTiers(reader, query, names, 2)), most_artists: maxCompared };
+  return { ...(await fullHistories(reader, query, names, 2)), most_artists: maxCompared };
 }
 
-/** Every ranked act's answer, less the hourly windows and the tier history, and with no day before `firstDay`. */
+/** Every ranked act's answer, less the hourly windows and the history of engagement and tiers, and with no day before `firstDay`. */
 export async function everyArtist(reader: Reader, firstDay: string): Promise<ArtistAnswer[]> {
   const { as_of } = await ranking(reader);
-  const days = Math.min(defaultDays, (Date.parse(as_of ?? firstDay) - Date.parse(firstDay)) / dayMs + 1);
+  const days = Math.min(siteDays, (Date.parse(as_of ?? firstDay) - Date.parse(firstDay)) / dayMs + 1);
   const { artists, ...choices } = await histories(reader, Math.max(1, days), [], Infinity);
   return (await profiles(reader, artists)).map((artist) => ({ ...choices, artist }));
 }
 
-async function withTiers(
+/** With the parts that the site does without. */
+async function fullHistories(
   reader: Reader,
   query: URLSearchParams,
   names: string[],
@@ -136,7 +138,11 @@ async function withTiers(
 ): Promise<Histories> {
   const found = await histories(reader, integerIn(query, 'days', 1, maxDays) ?? defaultDays, names, byDefault);
   const { as_of, days } = found;
-  for (const act of found.artists) act.tiers = await tierHistory(reader, act.artist, addDays(as_of!, 1 - days), as_of!);
+  for (const act of found.artists) {
+    const engagement = (await dailyEngagement(reader, as_of!, days))(act.artist);
+    act.daily = act.daily.map((day, at) => ({ ...day, ...engagement[at] }));
+    act.tiers = await tierHistory(reader, act.artist, addDays(as_of!, 1 - days), as_of!);
+  }
   return found;
 }
 
@@ -155,13 +161,13 @@ async function histories(reader: Reader, days: number, names: string[], byDefaul
   };
   if (ranked.as_of === null) return { ...choices, artists: [] };
 
-  const [daysOf, viewsOn, day, week, { forecast }] = await Promise.all([
-    dailyEngagement(reader, ranked.as_of, days),
+  const [viewsOn, day, week, { forecast }] = await Promise.all([
     dailyViews(reader, addDays(ranked.as_of, 1 - days)),
     chartRows(reader, 1),
     chartRows(reader, 7),
     outlook(reader),
   ]);
+  const calendar = Array.from({ length: days }, (_, at) => addDays(ranked.as_of!, 1 - days + at));
   const rows = new Set(names.length > 0 ? found.flatMap((row) => row ?? []) : ranked.artists.slice(0, byDefault));
   const artists = [...rows].map((row): ArtistHistory => {
     const { artist } = row;
@@ -171,7 +177,7 @@ async function histories(reader: Reader, days: number, names: string[], byDefaul
       gained_week: gainOf(week.get(artist)),
       total_views: day.get(artist)?.total_views ?? null,
       subscribers: day.get(artist)?.subscribers ?? null,
-      daily: daysOf(artist).map((one) => ({ ...one, views: viewsOn(artist, one.day) })),
+      daily: calendar.map((day) => ({ day, engagement: null, views: viewsOn(artist, day) })),
       tiers: [],
       prediction: forecast?.predictions.find((prediction) => prediction.artist === artist) ?? null,
     };

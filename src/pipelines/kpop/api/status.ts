@@ -6,7 +6,7 @@ import type { PageStatus } from '../../../web/dashboard.ts';
 import { type Reader, stampOf } from '../../../web/reader.ts';
 import type { Dictionary } from '../artists/dictionary.ts';
 import { actNames, displayName, keptNamesKey, loadNames } from '../artists/display.ts';
-import { bronzeTable } from '../tables.ts';
+import { bronzeTable } from '../bronze/tables.ts';
 import { reportKeys } from '../train/reports.ts';
 
 /** The tables' latest commits, as inputs for `reader.remember`. */

@@ -8,7 +8,7 @@ import { unescapeHtml } from '../artists/text.ts';
 import { type BloomAbout, defaultBloom, faultOf, readBloom, settingsOf } from '../bronze/bloom.ts';
 import { searchVideos, type Video, videoIdIn } from '../release/catalog.ts';
 import { lakeCalendar } from '../silver/state.ts';
-import { bronzeTable } from '../tables.ts';
+import { bronzeTable } from '../bronze/tables.ts';
 import { catalogOf } from './catalog.ts';
 import { cachedRows } from './file-cache.ts';
 import { type VideoRelease, videoRelease } from './releases.ts';

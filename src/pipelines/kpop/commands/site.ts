@@ -3,12 +3,18 @@ import type { Command } from 'commander';
 import type { Context } from '../../../engine/context.ts';
 import { addExamples, type Outcome, type Perform } from '../../../terminal/command.ts';
 import { formatBytes } from '../../../terminal/format.ts';
+import { day } from '../../../terminal/parsers.ts';
 import { pageMessages } from '../messages/pages.ts';
 import type { SiteOptions } from '../site/site.ts';
 
 export function define(command: Command, perform: Perform): void {
   command
     .option('--out <folder>', 'where to write the site; your own files there are left alone', 'site')
+    .option(
+      '--archive-from <day>',
+      'the archive’s first day (default: as it was; at first, what takes under a minute)',
+      day,
+    )
     .option('--rebuild', 'draw the whole archive again, and not only the days that changed');
   addExamples(command, [
     'demo',
@@ -25,6 +31,7 @@ async function writeSite(context: Context, options: SiteOptions): Promise<Outcom
   const lines = [
     t.wrote(options.out, site.as_of, site.pages, formatBytes(site.bytes)),
     t.changes(site.written, site.unchanged, site.removed),
+    ...(isFirst && site.archive_from ? [t.archiveFrom(site.archive_from)] : []),
     ...(isFirst ? [t.open(join(options.out, 'index.html')), '', t.policy] : []),
   ];
   const notice = isFirst ? pageMessages.en.site.policy : null;

@@ -237,6 +237,8 @@ const en = {
       `The site of ${day} is in ${out}: ${some(pages, 'page')}, ${size}.`,
     changes: (written: number, unchanged: number, removed: number): string =>
       `${some(written, 'file')} written, ${unchanged.toLocaleString('en-US')} unchanged, ${removed.toLocaleString('en-US')} removed.`,
+    archiveFrom: (day: string): string =>
+      `The archive begins on ${day}. For earlier days, give --archive-from DAY once.`,
     open: (file: string): string => `Open ${file}, or copy the folder to any web host.`,
     policy: [
       'Before you publish: YouTube’s Developer Policies (III.E.4) let you keep other channels’ statistics for 30 days, and derive no metrics, such as these charts, from them.',
@@ -474,6 +476,8 @@ const ko: typeof en = {
     wrote: (out, day, pages, size) => `${day} 사이트를 ${out}에 만들었습니다. ${grouped(pages)}페이지, ${size}.`,
     changes: (written, unchanged, removed) =>
       `파일 ${grouped(written)}개 작성, ${grouped(unchanged)}개 유지, ${grouped(removed)}개 삭제.`,
+    archiveFrom: (day) =>
+      `지난 차트는 ${day}부터 있습니다. 더 이전 날짜가 필요하면 --archive-from 옵션을 한 번 지정하세요.`,
     open: (file) => `${file} 파일을 열거나, 폴더를 웹 호스팅에 그대로 올리세요.`,
     policy: [
       '공개하기 전에: 유튜브 개발자 정책(III.E.4)에 따르면 다른 채널의 통계는 30일까지만 보관할 수 있고, 이 차트와 같은 파생 지표는 만들 수 없습니다.',

@@ -27,14 +27,8 @@ function htmlOf(title: string, policy: string, head: Child, body: HTMLElement): 
     h('meta', { 'http-equiv': 'Content-Security-Policy', content: `default-src 'none'; ${policy}` }),
     h('meta', { name: 'viewport', content: 'width=device-width, initial-scale=1' }),
   ];
-  // The serialiser leaves the text of a <title> as it is, so another element escapes it.
-  const named = `<title>${h('span', {}, title).innerHTML}</title>`;
-  return `<!doctype html>\n<html lang="${language}"><head>${h('head', {}, common).innerHTML}${named}${h('head', {}, head).innerHTML}</head>${body.outerHTML}</html>\n`;
-}
-
-/** The serialiser leaves an attribute's ampersands as they are, and `&amp;` in a title must stay what it is. */
-function preview(key: 'name' | 'property', name: string, text: string): HTMLElement {
-  return h('meta', { [key]: name, content: text.replaceAll('&', '&amp;').replaceAll('<', '&lt;') });
+  const root = h('html', { lang: language }, h('head', {}, common, h('title', {}, title), head), body);
+  return `<!doctype html>\n${root.outerHTML}\n`;
 }
 
 function drawReport({ chart, overview, generated, styles }: ReportData): string {
@@ -50,7 +44,12 @@ function drawReport({ chart, overview, generated, styles }: ReportData): string 
     quiet(t.report.written(clock(now))),
   ];
   const body = h('body.report.file', {}, h('main', {}, content));
-  return htmlOf(t.report.title(ranking.as_of!), "style-src 'unsafe-inline'", h('style', {}, styles), body);
+  return htmlOf(
+    t.report.title(ranking.as_of!),
+    "style-src 'unsafe-inline'",
+    { outerHTML: `<style>${styles}</style>` } as Element,
+    body,
+  );
 }
 
 function siteHeader(current: string): HTMLElement {
@@ -72,9 +71,9 @@ function drawSitePage(address: string, answer: unknown, facts: SiteFacts): strin
   const { title, description } = page.preview?.(answer) ?? { title: page.title, description: page.lead };
   const section = searchParams.has('date') ? '/archive' : pathname === '/artist' ? '/acts' : pathname;
   const head = [
-    preview('name', 'description', description),
+    h('meta', { name: 'description', content: description }),
     Object.entries({ title, description, type: 'website', site_name: t.site.name }).map(([name, content]) =>
-      preview('property', `og:${name}`, content),
+      h('meta', { property: `og:${name}`, content }),
     ),
     h('meta', { name: 'twitter:card', content: 'summary' }),
     h('link', { rel: 'icon', href: hrefTo('/icon.svg') }),

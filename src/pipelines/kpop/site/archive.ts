@@ -2,6 +2,7 @@
 import type { Context } from '../../../engine/context.ts';
 import { type Relation, withScope } from '../../../engine/engine.ts';
 import { scanTable } from '../../../engine/tables.ts';
+import { filesInRange } from '../../../lake/files.ts';
 import type { Snapshot } from '../../../lake/snapshot.ts';
 import { mapInParallel } from '../../../runtime/parallel.ts';
 import { addDays } from '../../../runtime/time.ts';
@@ -9,8 +10,7 @@ import { createReading, type Reader } from '../../../web/reader.ts';
 import { chart, type ChartAnswer } from '../api/chart.ts';
 import { creditsStamp } from '../artists/credits.ts';
 import type { ChartSource } from '../chart/source.ts';
-import { defineVideos } from '../silver/measurements.ts';
-import type { ArchiveIndex, DrawPage } from './drawing.ts';
+import type { ArchiveIndex, Charts, DrawPage } from './drawing.ts';
 import { hashOf } from './folder.ts';
 import { drawingCode } from './report.ts';
 
@@ -27,7 +27,14 @@ interface DrawnPage {
   leader?: { leader: string; views: number };
 }
 
+export interface ArchiveOptions {
+  archiveFrom?: string;
+  rebuild?: boolean;
+}
+
 export interface ArchiveMemo {
+  /** Where the archive was begun. */
+  from: string;
   checksums: FileChecksums;
   pages: Record<string, DrawnPage>;
 }
@@ -40,9 +47,10 @@ interface PlannedPage {
   kept?: DrawnPage;
 }
 
-export interface ArchivePlan {
+interface ArchivePlan extends Omit<ArchiveMemo, 'pages'> {
   pages: PlannedPage[];
-  checksums: FileChecksums;
+  /** Whether the lake could chart days before `from`. */
+  isCut: boolean;
   hashTitles(videos: string[]): string;
 }
 
@@ -52,18 +60,25 @@ const checksumSql = `
 
 /** While one chart is drawn, the engine works out the others. */
 const lanes = 3;
+/** A past day costs a pass over every video. A new archive goes back as far as keeps its build within a minute. */
+const firstBuild = { videoDays: 4_000_000, minDays: 30 };
 
 export async function planArchive(
   reader: Reader,
-  { silver, credits, dictionary, lastDay }: ChartSource,
-  firstDay: string,
-  memo: ArchiveMemo | undefined,
-  isIntact: (file: string) => boolean,
+  { silver, videos, credits, dictionary, lastDay }: ChartSource,
+  options: ArchiveOptions & { firstDay: string; memo?: ArchiveMemo; isIntact(file: string): boolean },
 ): Promise<ArchivePlan> {
-  const checksums = await readChecksums(reader, silver.tables.videoDaily, memo?.checksums);
+  const { archiveFrom, rebuild, firstDay, memo, isIntact } = options;
+  const titles = await readTitles(reader, videos);
+  const hashTitles = (ids: string[]): string => hashOf(ids.map((id) => titles.get(id)).join());
+  const affordableDays = Math.max(firstBuild.minDays, Math.floor(firstBuild.videoDays / Math.max(titles.size, 1000)));
+  const from = archiveFrom ?? memo?.from ?? addDays(lastDay!, 1 - affordableDays);
+  const start = from > firstDay ? from : firstDay;
+  // The first week is compared with the one before it.
+  const files = filesInRange(silver.tables.videoDaily.files, 'day', Date.parse(addDays(start, -14)));
+  const checksums = await readChecksums(reader, { ...silver.tables.videoDaily, files }, memo?.checksums);
   const byDay = checksumsByDay(checksums);
-  const days = new Set([...byDay.keys()].filter((day) => day >= firstDay && day <= lastDay!).sort());
-  const hashTitles = await readTitles(reader, await defineVideos(reader, silver));
+  const days = new Set([...byDay.keys()].filter((day) => day >= start && day <= lastDay!).sort());
   const settings = [
     drawingCode,
     reader.language,
@@ -80,7 +95,7 @@ export async function planArchive(
     const stamp = hashOf([common, gains, links].join());
     return ['acts', 'videos'].map((of) => {
       const address = `/?date=${day}&of=${of}&period=${period}`;
-      const drawn = memo?.pages[address];
+      const drawn = rebuild ? undefined : memo?.pages[address];
       const holds = drawn?.stamp === stamp && drawn.titles === hashTitles(drawn.videos) && drawn.files.every(isIntact);
       return { address, day, stamp, kept: holds ? drawn : undefined };
     });
@@ -91,13 +106,14 @@ export async function planArchive(
     ...pagesOf(day, 'day', 1),
     ...(isSunday(day) ? pagesOf(day, 'week', 7) : []),
   ]);
-  return { pages, checksums, hashTitles };
+  return { from, isCut: from > firstDay, pages, checksums, hashTitles };
 }
 
 /** Draws the pages that are not kept, and the list of all. */
 export async function drawArchive(
   context: Context,
-  { pages, checksums, hashTitles }: ArchivePlan,
+  { from, pages, checksums, hashTitles }: ArchivePlan,
+  latest: Charts,
   draw: DrawPage,
 ): Promise<{ memo: ArchiveMemo; kept: string[] }> {
   const drawn = new Map(pages.flatMap(({ address, kept }) => (kept ? [[address, kept] as const] : [])));
@@ -107,7 +123,9 @@ export async function drawArchive(
   await mapInParallel([...new Set(due.map(({ day }) => day))], lanes, async (day) => {
     const read = idle.pop()!;
     for (const { address, stamp } of due.filter((page) => page.day === day)) {
-      const answer = await read((reader) => chart(reader, new URLSearchParams(address.slice(1))));
+      const undated = latest.get(address.replace(`date=${day}&`, ''))!;
+      const answer =
+        undated.to === day ? undated : await read((reader) => chart(reader, new URLSearchParams(address.slice(1))));
       const videos = videosOn(answer);
       const [first] = answer.rows;
       const leader =
@@ -118,7 +136,7 @@ export async function drawArchive(
         stamp,
         videos,
         titles: hashTitles(videos),
-        files: draw(address, { ...answer, surges: null }),
+        files: await draw(address, { ...answer, surges: null }),
         leader,
       });
     }
@@ -129,9 +147,9 @@ export async function drawArchive(
     const { leader } = drawn.get(address)!;
     return leader ? { day, ...leader } : [];
   });
-  draw('/archive', { days: days.reverse() } satisfies ArchiveIndex);
+  await draw('/archive', { days: days.reverse() } satisfies ArchiveIndex);
   return {
-    memo: { checksums, pages: Object.fromEntries(drawn) },
+    memo: { from, checksums, pages: Object.fromEntries(drawn) },
     kept: pages.flatMap(({ kept }) => kept?.files ?? []),
   };
 }
@@ -141,12 +159,11 @@ function videosOn({ rows }: ChartAnswer): string[] {
 }
 
 /** A title can be changed, or dropped by retention, long after its day. */
-async function readTitles({ local }: Reader, videos: Relation): Promise<ArchivePlan['hashTitles']> {
+async function readTitles({ local }: Reader, videos: Relation): Promise<Map<string, string | null>> {
   const rows = await local.query<{ video_id: string; title: string | null }>('SELECT video_id, title FROM {{videos}}', {
     videos,
   });
-  const titles = new Map(rows.map(({ video_id, title }) => [video_id, title]));
-  return (ids) => hashOf(ids.map((id) => titles.get(id)).join());
+  return new Map(rows.map(({ video_id, title }) => [video_id, title]));
 }
 
 async function readChecksums(

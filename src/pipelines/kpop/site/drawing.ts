@@ -37,4 +37,7 @@ export interface Drawing {
 }
 
 /** Draws one page of the site, and gives its files: the page's own, and its tables' CSV. */
-export type DrawPage = (address: string, answer: object) => string[];
+export type DrawPage = (address: string, answer: object) => Promise<string[]>;
+
+/** The latest charts, by address. */
+export type Charts = Map<string, ChartAnswer>;

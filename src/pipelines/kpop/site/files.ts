@@ -1,5 +1,4 @@
 // Which file holds which of the dashboard's addresses.
-import { posix } from 'node:path';
 import { hashOf } from './folder.ts';
 
 const defaults = ['of=acts', 'period=day'];
@@ -20,8 +19,15 @@ function safeName(text: string, isPlain: boolean): string {
     .join('-');
 }
 
+const files = new Map<string, string>();
+
 /** Addresses that show the same have the same file. Whether the site has that file is another matter. */
 export function fileOf(address: string): string {
+  if (!files.has(address)) files.set(address, nameFor(address));
+  return files.get(address)!;
+}
+
+function nameFor(address: string): string {
   const { pathname, searchParams: query } = new URL(address, 'file:');
   const [act, video, date] = [query.get('name'), query.get('id'), query.get('date')];
   if (pathname === '/artist' && act) return `acts/${safeName(act, /^[A-Z0-9]{1,60}$/.test(act)).toLowerCase()}.html`;
@@ -35,7 +41,8 @@ export function fileOf(address: string): string {
   return `${date ? 'archive/' : choices.length > 0 ? 'charts/' : ''}${name || 'index'}.html`;
 }
 
-/** Every link is relative, so that the site works under any path and from a disk. */
+/** Every link is relative, so that the site works under any path and from a disk. Folders go one level deep. */
 export function relativeUrl(from: string, to: string): string {
-  return posix.relative(posix.dirname(`/${from}`), `/${to}`);
+  const folder = from.slice(0, from.indexOf('/') + 1);
+  return to.startsWith(folder) ? to.slice(folder.length) : `../${to}`;
 }

@@ -1,24 +1,25 @@
 // Which of the dashboard's pages the site has, and the drawing of each into its file.
 import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import type { Context } from '../../../engine/context.ts';
 import { PipelineError } from '../../../runtime/errors.ts';
+import { together } from '../../../runtime/parallel.ts';
 import { createReading, type Reader } from '../../../web/reader.ts';
 import { icon, styles } from '../../../web/styles.ts';
 import { everyArtist } from '../api/artists.ts';
-import { chart, type ChartAnswer, chartPeriod, surges } from '../api/chart.ts';
+import { chart, type ChartAnswer, chartPeriod } from '../api/chart.ts';
 import { releases, videoReleases } from '../api/releases.ts';
 import { isGenerated } from '../api/status.ts';
 import { retainedFrom } from '../retention/state.ts';
-import { type ArchiveMemo, drawArchive, planArchive } from './archive.ts';
-import type { ActIndex, DrawPage, SiteFacts } from './drawing.ts';
+import { type ArchiveMemo, type ArchiveOptions, drawArchive, planArchive } from './archive.ts';
+import type { ActIndex, Charts, DrawPage, SiteFacts } from './drawing.ts';
 import { fileOf, relativeUrl } from './files.ts';
 import { type Changes, readRecord, writeSite } from './folder.ts';
 import { loadDrawing } from './report.ts';
 
-export interface SiteOptions {
+export interface SiteOptions extends ArchiveOptions {
   out: string;
-  rebuild?: boolean;
 }
 
 export interface Site extends Changes {
@@ -26,6 +27,8 @@ export interface Site extends Changes {
   pages: number;
   /** The pages that were not kept from the last build. */
   drawn: number;
+  /** The archive's first day, if the lake has earlier ones that it leaves out. */
+  archive_from: string | null;
   isFirst: boolean;
 }
 
@@ -36,7 +39,8 @@ type Answers = Map<string, object>;
 const assets = { 'style.css': styles, 'icon.svg': icon, '.nojekyll': '' };
 const actRowsShown = 25;
 
-export function buildSite(context: Context, { out, rebuild }: SiteOptions): Promise<Site> {
+export function buildSite(context: Context, options: SiteOptions): Promise<Site> {
+  const { out } = options;
   const before = readRecord<ArchiveMemo>(out);
   return createReading(context)(async (reader) => {
     const { source } = await chartPeriod(reader, 1);
@@ -49,18 +53,28 @@ export function buildSite(context: Context, { out, rebuild }: SiteOptions): Prom
     }
     const cutoff = await retainedFrom(context);
     const firstDay = cutoff === undefined ? source.firstDay! : calendar.dayOf(cutoff);
-    const [answers, drawing] = await Promise.all([latestAnswers(reader, firstDay), loadDrawing(reader)]);
+    const isIntact = (file: string): boolean => file in before!.files && existsSync(join(out, file));
+    const [{ answers, charts, videoIds }, archive, drawing] = await together(
+      latestAnswers(reader, firstDay),
+      planArchive(reader, source, { ...options, firstDay, memo: before?.memo, isIntact }),
+      loadDrawing(reader),
+    );
     const facts: SiteFacts = {
       generated: await isGenerated(reader),
       readAt: new Date(state!.lastFetchedAt!).toISOString(),
       zone: calendar.zone,
     };
-    const isIntact = (file: string): boolean => file in before!.files && existsSync(join(out, file));
-    const archive = await planArchive(reader, source, firstDay, rebuild ? undefined : before?.memo, isIntact);
-    const pages = new Set([...answers.keys(), '/archive', ...archive.pages.map(({ address }) => address)].map(fileOf));
+    const addresses = [
+      ...answers.keys(),
+      ...videoIds.map(videoAddress),
+      ...archive.pages.map(({ address }) => address),
+    ];
+    const pages = new Set([...addresses, '/archive'].map(fileOf));
     const drawn = new Map(Object.entries(assets));
 
-    const draw: DrawPage = (address, answer) => {
+    const draw: DrawPage = async (address, answer) => {
+      // Between two pages, the engine is given its next query.
+      await setImmediate();
       const file = fileOf(address);
       const files = [file];
       function hrefTo(target: string): string | undefined {
@@ -83,26 +97,44 @@ export function buildSite(context: Context, { out, rebuild }: SiteOptions): Prom
       return files;
     };
 
-    const { memo, kept } = await drawArchive(context, archive, draw);
-    for (const [address, answer] of answers) draw(address, answer);
+    async function drawAll(each: Iterable<readonly [string, object]>): Promise<void> {
+      for (const [address, answer] of each) await draw(address, answer);
+    }
+    const [{ memo, kept }] = await together(
+      drawArchive(context, archive, charts, draw),
+      drawAll(answers),
+      videoAnswers(reader, videoIds).then(drawAll),
+    );
     return {
       as_of: source.lastDay,
       pages: pages.size,
       drawn: [...drawn.keys()].filter((file) => pages.has(file)).length,
       ...writeSite(out, before, { drawn, kept, memo }),
+      archive_from: archive.isCut ? memo.from : null,
       isFirst: !before,
     };
   });
 }
 
-/** The pages that change every day. */
-async function latestAnswers(reader: Reader, firstDay: string): Promise<Answers> {
-  const [charts, surging, released, acts] = await Promise.all([
+const videoAddress = (id: string): string => `/video?${new URLSearchParams({ id })}`;
+
+/** A page gives the video's place among other acts' releases, but does not list them: there may be hundreds. */
+async function videoAnswers(reader: Reader, ids: string[]): Promise<Answers> {
+  const found = [...(await videoReleases(reader, ids))];
+  return new Map(found.map(([id, release]) => [videoAddress(id), { release: { ...release, others: [] } }]));
+}
+
+/** The pages that change every day, and the videos on them that get a page. */
+async function latestAnswers(
+  reader: Reader,
+  firstDay: string,
+): Promise<{ answers: Answers; charts: Charts; videoIds: string[] }> {
+  const [charts, released, acts] = await together(
     latestCharts(reader),
-    surges(reader, new URLSearchParams()),
     releases(reader),
     everyArtist(reader, firstDay),
-  ]);
+  );
+  const front = charts.get('/?of=acts&period=day')!;
   const profiles = acts.map(({ artist }) => artist!);
   const index: ActIndex = {
     rows: profiles.map(({ artist, total_views, videos, latest }) => ({
@@ -116,22 +148,21 @@ async function latestAnswers(reader: Reader, firstDay: string): Promise<Answers>
     ...['/?of=videos&period=day', '/?of=videos&period=week'].flatMap((address) =>
       charts.get(address)!.rows.flatMap((row) => ('video_id' in row ? row : [])),
     ),
-    ...[surging.rows, released.recent, profiles.flatMap(({ latest }) => latest ?? [])].flat(),
+    ...[front.surges!.rows, released.recent, profiles.flatMap(({ latest }) => latest ?? [])].flat(),
   ];
-  const videos = await videoReleases(reader, [...new Set(listed.map(({ video_id }) => video_id))]);
-  return new Map<string, object>([
+  const answers = new Map<string, object>([
     ...charts,
-    ['/surges', surging],
+    ['/surges', { ...front, ...front.surges }],
     ['/releases', released],
     ['/acts', index],
     ...acts.map((answer) => [`/artist?${new URLSearchParams({ name: answer.artist!.artist })}`, answer] as const),
-    ...[...videos].map(([id, release]) => [`/video?${new URLSearchParams({ id })}`, { release }] as const),
   ]);
+  return { answers, charts, videoIds: [...new Set(listed.map(({ video_id }) => video_id))] };
 }
 
 /** A filter that leaves nothing has no page. */
-async function latestCharts(reader: Reader): Promise<Map<string, ChartAnswer>> {
-  const charts = new Map<string, ChartAnswer>();
+async function latestCharts(reader: Reader): Promise<Charts> {
+  const charts: Charts = new Map();
   async function add(...filters: string[]): Promise<ChartAnswer> {
     const query = filters.join('&');
     const answer = await chart(reader, new URLSearchParams(query));
@@ -147,7 +178,7 @@ async function latestCharts(reader: Reader): Promise<Map<string, ChartAnswer>> {
       await Promise.all([
         ...types.flatMap((type) => [
           add(whole, `type=${type}`),
-          hasRookies && add(whole, `type=${type}`, 'debut-within=24m'),
+          hasRookies && of === 'acts' && add(whole, `type=${type}`, 'debut-within=24m'),
         ]),
         of === 'videos' ? add(whole, 'kind=mv') : has_members && add(whole, 'with-members=1'),
       ]);

@@ -23,6 +23,7 @@ function artistLegend(artists: ArtistHistory[]): Child {
 
 export function dailyPanel(artists: ArtistHistory[], timezone: string): HTMLElement {
   const rows = artists.flatMap(({ artist, daily }, index) => daily.map((day) => ({ artist, index, ...day })));
+  type Row = (typeof rows)[number];
   const days = artists[0]!.daily.map(({ day }) => day);
   // A lake of single events has engagement, but no views.
   const y =
@@ -59,7 +60,9 @@ export function dailyPanel(artists: ArtistHistory[], timezone: string): HTMLElem
       rows,
       columns: [
         ...dayAndArtist,
-        numberColumn('engagement', labels.engagement),
+        ...(rows.some(({ engagement }) => engagement !== null)
+          ? [numberColumn<Row>('engagement', labels.engagement)]
+          : []),
         numberColumn('views', labels.viewsGained),
       ],
     }),
