@@ -49,7 +49,7 @@ test('an empty lake is served from 127.0.0.1, and stays empty', async () => {
     /^default-src 'none'; script-src 'self'; style-src 'self';/,
   );
   expect(await page.text()).toContain('<script src="/app.js"');
-  expect(await (await fetch(`${dashboard.url}app.js`)).text()).toContain('Who breaks out next?');
+  expect(await (await fetch(`${dashboard.url}app.js`)).text()).toContain('Skip to the content');
 
   const [status, overview] = await Promise.all(endpoints.map((name) => api(name)));
   expect(status.generated).toBe(false);
