@@ -41,8 +41,8 @@ export async function checkKpopTables(context: Context): Promise<Finding[]> {
   const bronze = await openTable(store, bronzeTable);
   const done = dailyState(daily);
   if (!done) return [];
-  if (done.format < silverFormat) {
-    const detail = `the K-POP tables are in format ${done.format}, and were not compared`;
+  if (done.format === 1) {
+    const detail = 'the K-POP tables are in format 1, and were not compared';
     return [warning(check, detail, 'Run `pipeline run`, which migrates them.')];
   }
   if (bronze.version < 0)
@@ -80,14 +80,16 @@ export async function checkKpopTables(context: Context): Promise<Finding[]> {
   const query = await judgedEventsQuery(engine, { ...sightings, arrived: read }, { ...done, corrections });
   const computed = await engine.view(query.sql, query.params);
   const [gains, isMeasured] = ['gain + coalesce(engagement_gained, 0)', 'measured_from IS NOT NULL'];
+  // An older format measured by other rules, so only what these leave alone is compared.
+  const isCurrent = done.format === silverFormat;
   const artistAndVideo = "artist || ' ' || video_id";
   const comparisons: Comparison[] = [
     {
       table: 'silver_events',
       source: 'bronze',
       per: 'videos',
-      stored: totals(events, artistAndVideo, gains),
-      expected: totals(computed, artistAndVideo, gains),
+      stored: totals(events, artistAndVideo, isCurrent ? gains : '1'),
+      expected: totals(computed, artistAndVideo, isCurrent ? gains : '1'),
     },
     {
       table: 'videos',
@@ -118,7 +120,7 @@ export async function checkKpopTables(context: Context): Promise<Finding[]> {
   }
   const gold = await openTable(store, goldTable);
   const ranked = goldState(gold);
-  if (ranked?.silver === silverMark(daily)) {
+  if (ranked?.silver === silverMark(daily) && (isCurrent || !ranked.periodDays)) {
     const { asOf, periodDays } = ranked;
     const { actDaily, credited } = await defineSources(context, silver, credits);
     const period = await definePeriod(context, silver, asOf, periodDays);
