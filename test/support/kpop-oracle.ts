@@ -24,10 +24,10 @@ function videosOf(rows: any[]) {
   );
 }
 
-const isFarAbove = (high: number, low: number, times: number) => high - low >= 100 && high >= low * times;
-
 /** Whether the readings around one, or the two after a first one, contradict it in this counter. */
 function isContradicted(readings: any[], at: number, name: string, mayBeNew: boolean) {
+  const least = name === 'view_count' ? 100 : 1000;
+  const isFarAbove = (high: number, low: number, times: number) => high - low >= least && high >= low * times;
   const [before, own, after, third] = [-1, 0, 1, 2].map((step) => readings[at + step]?.[name] || NaN);
   if (at > 0) {
     const [high, low] = own > after ? [own, Math.max(before, after)] : [Math.min(before, after), own];
@@ -243,11 +243,17 @@ function rateOf(videos: Video[], singles: number[] | undefined, today: number, l
 }
 
 /** The 7-day and 30-day rates. New videos alone give none, unless the act has no others. */
-function growthOf(videos: Video[], singlesIn: (days: number) => number[] | undefined, today: number, viewWeight = 1) {
+function growthOf(
+  videos: Video[],
+  singlesIn: (days: number) => number[] | undefined,
+  today: number,
+  viewWeight = 1,
+  isChartLake = false,
+) {
   const [week, month] = [7, 30].map((length) => rateOf(videos, singlesIn(2 * length), today, length, viewWeight));
   const older = videos.filter(({ publishDay, days }) => !days.has(publishDay) || today - publishDay >= 14);
   const catalogue = rateOf(older, singlesIn(14), today, 7, viewWeight);
-  const isThin = week.trend !== 'UNKNOWN' && older.length > 0 && catalogue.compared === 0;
+  const isThin = week.trend !== 'UNKNOWN' && (older.length > 0 || isChartLake) && catalogue.compared === 0;
   return isThin ? [week, month].map((growth) => ({ ...growth, rate: null, trend: 'UNKNOWN' })) : [week, month];
 }
 
@@ -274,11 +280,23 @@ export function trendsOf(rows: any[], asOf: string) {
   );
 }
 
+function hasMostlyDroppedVideos(rows: any[]) {
+  const spans = videosOf(rows).flatMap((sightings) => {
+    const last = readingsOf(sightings).at(-1)?.at;
+    return last === undefined ? [] : [{ first: sightings[0].fetched_at, last }];
+  });
+  const [first, last] = [Math.min(...spans.map((span) => span.first)), Math.max(...spans.map((span) => span.last))];
+  const lately = last - Math.min(Math.max((last - first) / 2, day), 8 * day);
+  const known = spans.filter((span) => span.first < lately);
+  return known.filter((span) => span.last < lately).length > known.length / 2;
+}
+
 export function goldOf(allRows: any[], asOf: string, window?: number, slide?: number, weights = defaultWeights) {
   const today = Date.parse(asOf) / day;
   const rows = judged(allRows).filter((row) => row.fetched_at < (today + 1) * day);
   const events = eventsOf(rows, weights);
   const measured = measuredDays(rows, weights);
+  const isChartLake = hasMostlyDroppedVideos(rows);
   const artists = groups(events, (event) => event.artist).sort((a, b) => (a[0].artist < b[0].artist ? -1 : 1));
   const totals = artists.map((own) => sum(own.map((event) => event.gain)));
   const timed = new Set(rows.filter((row) => hasCounters(row) && row.fetched_at !== row.ts).map((row) => row.video_id));
@@ -290,7 +308,7 @@ export function goldOf(allRows: any[], asOf: string, window?: number, slide?: nu
       sum(lone.filter(({ at }) => Math.floor(at / day) === today - ago).map(({ gain }) => gain)),
     );
     const singlesIn = (days: number) => (!isCounted || sum(daily.slice(0, days)) > 0 ? daily : undefined);
-    const [week, month] = growthOf(videos, singlesIn, today, weights[0]);
+    const [week, month] = growthOf(videos, singlesIn, today, weights[0], isChartLake);
     const lastTimes = isCounted
       ? videos.flatMap((video) => video.lastMeasured ?? [])
       : own.map((event) => event.fetched_at);

@@ -15,7 +15,9 @@ joined AS (
     growth_rate_7d AS rate, growth_rate_30d, catalogue_growth_7d, coverage, volatility, is_known, is_from_new_videos,
     CASE WHEN market_engagement > 0 THEN total_engagement / market_engagement * 100 ELSE 0 END AS market_share,
     -- New videos alone say nothing of an act whose older ones were not measured, and teasers alone of any act.
-    coalesce(is_known AND NOT has_catalogue AND (videos > new_videos OR new_teasers = new_videos), false) AS is_thin
+    coalesce(
+      is_known AND NOT has_catalogue AND ($lacksCatalogues OR videos > new_videos OR new_teasers = new_videos), false
+    ) AS is_thin
   FROM standings
   JOIN market ON market.as_of = standings.as_of
   LEFT JOIN {{growth}} AS growth ON growth.as_of = standings.as_of AND growth.artist = standings.artist

@@ -87,12 +87,15 @@ export function definePeriodDays(engine: Engine, daily: Relation, gains: Relatio
   return defineGainedDays(engine, daily, sql);
 }
 
-/** Gold's columns, but for `max_engagement`, on each of the days. With a period, there must be only one day. */
+/**
+ * Gold's columns, but for `max_engagement`, on each of the days. With a period, there must be only one day.
+ * `lacksCatalogues` is for a lake of chart sightings, where an act without older videos need not be new.
+ */
 export async function defineFeatures(
   engine: Engine,
   silver: Sources,
   days: string[],
-  rules: FeatureRules,
+  rules: FeatureRules & { lacksCatalogues?: boolean },
   period?: PeriodGains,
 ): Promise<Relation> {
   const actGains = period && (await silver.credited(period.gains));
@@ -121,6 +124,7 @@ export async function defineFeatures(
     singleDays,
     days: await silver.credited(videoDays),
     market: silver.guestEvents ? (await totalsOf(silver.daily, period?.gains)).standings : 'standings',
+    lacksCatalogues: rules.lacksCatalogues ?? false,
     growth: `(${growthSql})`,
     volatility: `(${volatilitySql})`,
     // A video is new on one day only, so all-time totals can add these up. A period cannot.

@@ -22,7 +22,7 @@ import { cutoffsFrom, defineFeatures, firstDayCompared } from './features.ts';
 import goldSql from './gold.sql';
 import { byEngagement, type GoldRow, withNames, withTrendNotes } from './ranking.ts';
 import { definePeriod, defineSources, type PeriodGains, type Sources } from './sources.ts';
-import { chartNotice, type GoldState, goldState, silverMark, trackingAsOf, trackingOf } from './state.ts';
+import { chartNotice, type GoldState, goldState, isChartLake, silverMark, trackingAsOf, trackingOf } from './state.ts';
 
 export interface GoldOptions {
   asOf?: string;
@@ -121,9 +121,11 @@ async function rewrite(context: Context, gold: Snapshot, daily: Snapshot, state:
   const period = await definePeriod(context, silver, asOf, periodDays);
   const isLatest = silver.state!.lastFetchedAt! < calendar.endOf(asOf);
   const allEvents = isLatest ? undefined : await scanTable(engine, tables.events);
-  const [features, tracking, windows] = await together(
-    defineFeatures(engine, silver, [asOf], state, period),
-    allEvents ? trackingAsOf(engine, allEvents, asOf, calendar) : trackingOf(engine, silver.videos),
+  const tracking = await (allEvents
+    ? trackingAsOf(engine, allEvents, asOf, calendar)
+    : trackingOf(engine, silver.videos));
+  const [features, windows] = await together(
+    defineFeatures(engine, silver, [asOf], { ...state, lacksCatalogues: isChartLake(tracking) }, period),
     windowsSqlOf(engine, silver, calendar.endOf(asOf), period, allEvents),
   );
   const names = await defineNames(context, features);

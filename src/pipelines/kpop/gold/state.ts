@@ -3,7 +3,7 @@ import { type Snapshot, stateOf } from '../../../lake/snapshot.ts';
 import type { Language } from '../../../runtime/language.ts';
 import { dayMs } from '../../../runtime/time.ts';
 import { rankingMessages } from '../messages/ranking.ts';
-import { calendarOf } from '../silver/calendar.ts';
+import type { Calendar } from '../silver/calendar.ts';
 import { maxIntervalMs } from '../silver/measuring.ts';
 import { dailyState } from '../silver/state.ts';
 import type { FeatureRules } from './features.ts';
@@ -55,12 +55,7 @@ export function trackingOf(engine: Engine, videos: Relation): Promise<Tracking> 
 }
 
 /** From `silver_events`, as it stood at the end of a day. */
-export function trackingAsOf(
-  engine: Engine,
-  events: Relation,
-  day: string,
-  calendar = calendarOf('UTC'),
-): Promise<Tracking> {
+export function trackingAsOf(engine: Engine, events: Relation, day: string, calendar: Calendar): Promise<Tracking> {
   const seen = `SELECT min(fetched_at) AS first_seen, max(fetched_at) AS last_seen FROM ${events}
     WHERE is_measuring_point AND fetched_at < ${calendar.endOf(day)} GROUP BY video_id`;
   return count(engine, seen);

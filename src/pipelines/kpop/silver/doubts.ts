@@ -23,9 +23,10 @@ type Counter = keyof typeof columnOf;
 const anyCounter = (test: (counter: Counter) => string): string =>
   `(${(Object.keys(columnOf) as Counter[]).map((counter) => `(${test(counter)})`).join(' OR ')})`;
 
-/** Counts waver as YouTube checks them, so a smaller difference than this contradicts nothing. */
-const exceeds = (high: string, low: string, percent = 105): string =>
-  `${high} - ${low} >= 100 AND CAST(${high} AS DOUBLE) * 100 >= CAST(${low} AS DOUBLE) * ${percent}`;
+/** Counts waver as YouTube checks them, and spam comments come and go, so a smaller difference contradicts nothing. */
+const leastDifference = { views: 100, likes: 1000, comments: 1000 };
+const exceeds = (counter: Counter, high: string, low: string, percent = 105): string =>
+  `${high} - ${low} >= ${leastDifference[counter]} AND CAST(${high} AS DOUBLE) * 100 >= CAST(${low} AS DOUBLE) * ${percent}`;
 const agree = (earlier: string, later: string): string => `${later} >= CAST(${earlier} AS DOUBLE) * 9 / 10`;
 /** A first reading has neighbours on one side only, so it takes more to contradict it. */
 const firstPercent = 250;
@@ -33,8 +34,8 @@ const firstPercent = 250;
 /** Between neighbours that agree: off by half, or by 5%, 1,000 and ten times the gain from one to the other. */
 function contradicts(counter: Counter, high: string, low: string): string {
   const [former, latter] = [`former.${counter}`, `latter.${counter}`];
-  return `${agree(former, latter)} AND ${exceeds(high, low)}
-    AND (${exceeds(high, low, 150)} OR (${high} - ${low}) / 10 > greatest(abs(${latter} - ${former}), 100))`;
+  return `${agree(former, latter)} AND ${exceeds(counter, high, low)}
+    AND (${exceeds(counter, high, low, 150)} OR (${high} - ${low}) / 10 > greatest(abs(${latter} - ${former}), 100))`;
 }
 
 const isFirst = (counter: Counter): string =>
@@ -42,13 +43,13 @@ const isFirst = (counter: Counter): string =>
 
 const isTooHigh = anyCounter(
   (counter) => `${contradicts(counter, `own.${counter}`, `greatest(former.${counter}, latter.${counter})`)}
-    OR ${isFirst(counter)} AND ${exceeds(`own.${counter}`, `greatest(latter.${counter}, third.${counter})`, firstPercent)}`,
+    OR ${isFirst(counter)} AND ${exceeds(counter, `own.${counter}`, `greatest(latter.${counter}, third.${counter})`, firstPercent)}`,
 );
 
 /** A first reading is too low if a video that is not new leaps from it, and then at once goes on at a tenth of the pace. */
 const isTooLow = anyCounter(
   (counter) => `${contradicts(counter, `least(former.${counter}, latter.${counter})`, `own.${counter}`)}
-    OR ${isFirst(counter)} AND ${exceeds(`latter.${counter}`, `own.${counter}`, firstPercent)}
+    OR ${isFirst(counter)} AND ${exceeds(counter, `latter.${counter}`, `own.${counter}`, firstPercent)}
     AND NOT may_be_new AND latter."time" - fetched_at <= ${maxIntervalMs}
     AND CAST(latter.${counter} - own.${counter} AS DOUBLE) * (third."time" - latter."time")
       > CAST(third.${counter} - latter.${counter} AS DOUBLE) * (latter."time" - fetched_at) * 10`,
@@ -57,8 +58,8 @@ const isTooLow = anyCounter(
 /** For events.sql: a count that fell, a second one that leapt, or the first real one after zeros. */
 const isAbrupt = `view_count > 0 AND (earlier_views = 0 OR ${anyCounter((counter) => {
   const [own, point] = [columnOf[counter], `point_${counter}`];
-  return `${own} > 0 AND ${exceeds(point, own)} OR earlier_pace IS NULL AND ${point} > 0
-    AND ${exceeds(own, point, firstPercent)} AND coalesce(point_at - ts > ${maxIntervalMs}, true)`;
+  return `${own} > 0 AND ${exceeds(counter, point, own)} OR earlier_pace IS NULL AND ${point} > 0
+    AND ${exceeds(counter, own, point, firstPercent)} AND coalesce(point_at - ts > ${maxIntervalMs}, true)`;
 })})`;
 
 /** What was found in all the sightings of some videos. */
@@ -68,7 +69,7 @@ export interface Verdicts {
 }
 
 export async function judge(engine: Engine, sightings: Params): Promise<Verdicts> {
-  const hasFallen = anyCounter((counter) => exceeds(`former.${counter}`, `own.${counter}`));
+  const hasFallen = anyCounter((counter) => exceeds(counter, `former.${counter}`, `own.${counter}`));
   const [setAside, openings] = await together(
     engine.materialize(setAsideSql, { ...sightings, isTooHigh, isTooLow, hasFallen, maxIntervalMs }),
     // A new upload's counter may read zero for a while.

@@ -142,6 +142,3 @@ export async function bronzeChangeSince(done: DailyState | undefined, bronze: Sn
   if (bronze.version < 0) return 'same';
   return done ? changeSince(bronze, done.bronze) : 'rewritten';
 }
-
-/** @deprecated Readers need no such branch: see measurements.ts. */
-export const needsMigration = (done: DailyState | undefined): boolean => formatOf(done) === 1;
