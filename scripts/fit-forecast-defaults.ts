@@ -19,7 +19,7 @@ const { calibrate, scoresOf } = await import('../src/pipelines/kpop/forecast/bac
 const { applyForecaster, untrainedForecaster } = await import('../src/pipelines/kpop/forecast/forecaster.ts');
 const { between, readHistory } = await import('../src/pipelines/kpop/forecast/history.ts');
 const { dayName, openSource } = await import('../src/pipelines/kpop/forecast/source.ts');
-const { byRule, isBusy } = await import('../src/pipelines/kpop/forecast/video-views.ts');
+const { byRule, isBusy, videoGroups } = await import('../src/pipelines/kpop/forecast/video-views.ts');
 
 interface Lake {
   name: string;
@@ -96,7 +96,20 @@ function forecast({ isChart, history }: Lake, defaults: Partial<Defaults>): Retu
 /** Charts do count for the ranges, which must have room for the hits. */
 function fitDefaults(lakes: Lake[]): Defaults {
   const rule = fitRule(lakes);
-  const { videoSpreads, actSpreads } = calibrate(lakes.map((lake) => forecast(lake, { rule })));
+  const tested = lakes.map((lake) => forecast(lake, { rule }));
+  const { videoSpreads, actSpreads } = calibrate(tested);
+  // A release's upside has a long tail and few examples, so its range reaches the 95th percentile, within a width of ten.
+  for (const group of ['new song', 'new large'].filter((name) => name in videoSpreads)) {
+    const errors = tested
+      .flatMap(({ videos }) => videos.filter((row) => videoGroups(row)[0] === group))
+      .flatMap(({ video, expected }) => {
+        const { actual } = video as PastVideo;
+        return actual === null ? [] : Math.log1p(actual) - Math.log1p(expected);
+      })
+      .sort((a, b) => a - b);
+    const below = videoSpreads[group]![0]!;
+    videoSpreads[group] = [below, Math.min(errors[Math.floor(0.95 * errors.length)]!, below + Math.log(10))];
+  }
   return { rule, videoSpreads, actSpreads: { catalogue: actSpreads.catalogue!, releases: actSpreads.releases! } };
 }
 

@@ -56,16 +56,22 @@ export function expectActs(
   });
 }
 
-/** Acts whose errors are alike, from narrow to wide. */
-export function actGroups({ act, expected, fromReleases }: ActViews): string[] {
-  const group = fromReleases > expected! / 4 ? 'releases' : 'catalogue';
-  return isComebackDue(act) ? ['comeback'] : [group, 'no comeback'];
-}
+const sourceOfViews = ({ expected, fromReleases }: ActViews): string =>
+  fromReleases > expected! / 4 ? 'releases' : 'catalogue';
 
-/** The data that the defaults come from has too few comebacks to fit their range. One can bring far more. */
-const defaultSpreads: Record<string, Spread> = { ...defaults.actSpreads, comeback: [-0.4, 2] };
+/** Acts whose errors are alike, from narrow to wide. */
+export const actGroups = (views: ActViews): string[] =>
+  isComebackDue(views.act) ? ['comeback'] : [sourceOfViews(views), 'no comeback'];
+
+const defaultSpreads: Record<string, Spread> = defaults.actSpreads;
+/** Assumed, since the defaults' data has too few comebacks: an MV's first week rarely brings more, per view of its teaser. */
+const maxComebackFactor = 10;
 
 export function actRange(spreads: Record<string, Spread>, views: ActViews): Range {
-  const groups = actGroups(views);
-  return rangeOf(views.expected!, groups.map((group) => spreads[group]).find(Boolean) ?? defaultSpreads[groups[0]!]!);
+  const tested = actGroups(views)
+    .map((group) => spreads[group])
+    .find(Boolean);
+  if (tested) return rangeOf(views.expected!, tested);
+  const { low, high } = rangeOf(views.expected!, defaultSpreads[sourceOfViews(views)]!);
+  return { low, high: high + maxComebackFactor * (views.act.teaser_views ?? 0) };
 }

@@ -29,7 +29,7 @@ known_gains AS (
     AND daily.event_day > @add_days(days.as_of, -$lookback)
 ),
 
--- A new video's first score is dated at its release, days back, so the last days are counted by the day of the fetch.
+-- The last day is measured only up to its fetch, so gains are counted by the day of the fetch, which gives whole days.
 recent AS (
   SELECT
     artist,
@@ -37,7 +37,7 @@ recent AS (
     @exact_sum(CASE WHEN known_for = 0 THEN gain ELSE 0 END) AS gain_1d,
     @exact_sum(CASE WHEN known_for = 1 THEN gain ELSE 0 END) AS gain_day_before,
     @exact_sum(CASE WHEN known_for < 3 THEN gain ELSE 0 END) AS gain_3d,
-    @exact_sum(CASE WHEN age < $horizon THEN gain ELSE 0 END) AS gain_period,
+    @exact_sum(CASE WHEN known_for < $horizon AND age <= $horizon THEN gain ELSE 0 END) AS gain_period,
     sum(event_count) FILTER (WHERE known_for = 0) AS events_1d,
     sum(new_videos) FILTER (WHERE known_for < 3) AS new_videos_3d,
     min(age) FILTER (WHERE new_videos > 0) AS days_since_release,

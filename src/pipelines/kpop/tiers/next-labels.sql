@@ -16,7 +16,9 @@ next_gains AS (
   FROM features
   LEFT JOIN {{daily}} AS daily
     ON daily.artist = features.artist
-    AND daily.event_day > features.as_of
+    -- The horizon's first fetch also measures what was left of the day before.
+    AND daily.event_day >= features.as_of
+    AND daily.fetched_day > features.as_of
     AND daily.event_day <= @add_days(features.as_of, $horizon)
     AND daily.fetched_day <= @add_days(features.as_of, $horizon)
   GROUP BY features.artist, features.as_of

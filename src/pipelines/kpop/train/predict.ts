@@ -85,9 +85,8 @@ export async function predictionsOf(
   const predictions = answer.predictions.flatMap((act): Prediction | [] => {
     const tier = tiers.get(act.artist);
     const reason = since.get(act.artist) ?? t.neverMeasured;
-    const isMeasured = act.expected_views !== null;
-    const gained = (isMeasured && lastWeek.get(act.artist)) || unmeasuredWeek;
-    return tier ? { ...act, ...gained, ...tier, not_measured: isMeasured ? null : reason } : [];
+    const gained = lastWeek.get(act.artist) ?? unmeasuredWeek;
+    return tier ? { ...act, ...gained, ...tier, not_measured: act.expected_views === null ? reason : null } : [];
   });
   // Scripts rely on this order. On a chart it would bury the acts with a comeback due, which have no tier forecast.
   if (!answer.is_chart) predictions.sort((a, b) => (b.probabilities?.[0] ?? -1) - (a.probabilities?.[0] ?? -1));
