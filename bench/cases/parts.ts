@@ -27,7 +27,7 @@ export const run: BenchCase = async ({ folder, scale }) => {
     agreements,
   });
   return [
-    againstSpark(`parts, ${rows.toLocaleString('en')} listings`, trial, 8),
+    againstSpark(`parts, ${rows.toLocaleString('en')} listings`, trial, 10),
     withinBudget('The same: time and memory', trial.ours, 5),
   ];
 };

@@ -57,7 +57,11 @@ export interface Car {
 }
 
 /** Spaces and case do not count. In SQL it is `lower(replace(name, ' ', ''))`. */
-export const nameKey = (name: string): string => name.normalize('NFC').replace(/\s/g, '').toLowerCase();
+export const nameKey = (name: string): string =>
+  name
+    .normalize('NFC')
+    .replace(/[\s\p{C}]/gu, '')
+    .toLowerCase();
 
 /** As the mart spells part numbers. */
 export const numberKey = (text: string): string =>

@@ -122,6 +122,7 @@ function doubtsAbout(line: QuoteLine, match: Match, car: Car, dt: string): strin
     match.matched_by === 'name' && part_no !== null && `by name, as ${part_no} has no price`,
     name !== '' && nameKey(name) !== nameKey(match.part_official_name) && `listed as ${match.part_official_name}`,
     Math.abs(amount! - labour - (unit_price ?? 0) * quantity!) >= 1 && 'the amount is not quantity × unit price',
+    amount! - labour < (match.min_price * quantity!) / 5 && 'far below the shops: is it in won?',
     labour > 0 && 'its labour is not checked',
   ];
   return doubts.filter((doubt) => typeof doubt === 'string');

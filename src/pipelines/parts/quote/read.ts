@@ -39,12 +39,19 @@ interface Row {
   labour: number | null;
 }
 
+/** Won have no fractions, so 90.000 is ninety thousand. Korean Windows writes ₩ as a backslash. */
+function plainWon(written: string): string {
+  const text = written.replace(/^\s*(?:\\|₩|KRW)|(?:KRW|원)\s*$/gi, '').trim();
+  if (/^-?[1-9]\d{0,2}(?:\.\d{3})+$/.test(text)) return text.replaceAll('.', '');
+  return /^\d+(?:\.\d+)? ?만$/.test(text) ? String(Math.round(parseFloat(text) * 10_000)) : text;
+}
+
 const inWon = (name: string, aliases: string[]): Field => ({
   name,
   type: 'number',
   lenient: true,
   aliases: aliases.flatMap((alias) => [alias, `${alias}(원)`]),
-  respell: (text) => /^\s*(?:\\|KRW)\s*(.+)$/i.exec(text)?.[1] ?? /^(.*\d)\s*KRW\s*$/i.exec(text)?.[1],
+  respell: plainWon,
 });
 
 const quoteSpec: InputSpec = {
@@ -119,10 +126,12 @@ function lineOf(row: Row, amountHasLabour: boolean): QuoteLine {
   };
 }
 
-/** A row of sums says so, or has no name and repeats the total of the lines above it. */
-function isSum(row: Row, above: QuoteLine[]): boolean {
+/** A row of sums says so, or has no name and repeats the total above it. One of units has neither name nor charge. */
+function isNoLine(row: Row, above: QuoteLine[]): boolean {
   if ([row.name, row.part_no, row.kind].some((cell) => sums.test(compact(cell)))) return true;
-  return !compact(row.name) && !row.part_no && row.amount === above.reduce((sum, { amount }) => sum + (amount ?? 0), 0);
+  if (compact(row.name) || /\d/.test(row.part_no ?? '')) return false;
+  const total = above.reduce((sum, { amount }) => sum + (amount ?? 0), 0);
+  return row.amount === total || (row.amount ?? row.unit_price ?? row.labour) === null;
 }
 
 export async function readQuote(context: Context, file: InputFile, options: InputOptions): Promise<Quote> {
@@ -144,7 +153,7 @@ export async function readQuote(context: Context, file: InputFile, options: Inpu
 
   const amountHasLabour = !/부품/.test(layout?.fields.amount ?? '');
   const lines: QuoteLine[] = [];
-  for (const row of rows) if (!isSum(row, lines)) lines.push(lineOf(row, amountHasLabour));
+  for (const row of rows) if (!isNoLine(row, lines)) lines.push(lineOf(row, amountHasLabour));
   const unread = rejects.filter(
     ({ raw }) => /[\p{L}]/u.test(raw) && !sums.test(compact(/[^,;\t"]+/.exec(raw)?.[0] ?? '')),
   );
