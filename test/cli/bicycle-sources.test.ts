@@ -64,6 +64,18 @@ test.each([
   expect((await sandbox().run(args, { input: `${header}\n${rows}` })).stderr).toMatch(message);
 });
 
+test('a status in words closes a station, and a number does not', async () => {
+  const lake = sandbox();
+  const csv = (id: string, ...rows: string[]) =>
+    lake.write(
+      `in/${id}.csv`,
+      ['stt_id,time,bikes,status', ...rows.map((row, at) => `${id},2024-05-13 11:0${at},${row}`)].join('\n'),
+    );
+  csv('A', '9,OPEN', '0,CLOSED', '9,OPEN', '8,OPEN');
+  csv('B', '9,0', '7,0');
+  expect(await lake.json(['bicycle', '--from', 'in'])).toMatchObject({ rentals: 3, returns: 0 });
+});
+
 const feed3 = (last_updated: string, data: object) => JSON.stringify({ last_updated, version: '3.0', data });
 const status3 = (time: string, bikes: number) =>
   feed3(time, {

@@ -1,3 +1,4 @@
+// The stations in a reply of Seoul's API, or of a feed in the General Bikeshare Feed Specification, versions 1 to 3.
 import { PipelineError, tryLaterError } from '../../runtime/errors.ts';
 import { isObject } from '../../runtime/json.ts';
 
@@ -50,9 +51,7 @@ export function readReply(text: string): StationRow[] {
   return rows;
 }
 
-// The General Bikeshare Feed Specification, versions 1 to 3.
-
-/** From version 3, a name is a list of translations. */
+/** From GBFS 3, a name is a list of translations. */
 function plainName(name: unknown): unknown {
   return Array.isArray(name) && isObject(name[0]) ? name[0].text : name;
 }

@@ -27,13 +27,21 @@ export const stationSpec: InputSpec = {
   wrapper: { keys: ['data'], unwrap: stationsOfFeed },
 };
 
+const closedWords = /^(?:false|no|closed|not in service|out of service)$/i;
+const openWords = /^(?:true|yes|open|in service)$/i;
+
 /** GBFS 1 writes 0 and 1, later versions false and true, and other feeds a word. Any other value says nothing. */
-function flagField(name: string, aliases: string[]): Field {
-  const respell = (text: string): string => {
-    if (/^(?:false|no|closed|not in service|out of service)$/i.test(text.trim())) return '0';
-    return /^(?:true|yes|open|in service)$/i.test(text.trim()) ? '1' : '';
-  };
-  return { name, type: 'integer', lenient: true, aliases, respell };
+function flagField(name: string): Field {
+  const respell = (text: string): string =>
+    closedWords.test(text.trim()) ? '0' : openWords.test(text.trim()) ? '1' : '';
+  return { name: `is_${name}`, type: 'integer', lenient: true, aliases: [name], respell };
+}
+
+/** Only words are taken, since a status of 0 could as well mean that all is well. */
+function guessStatus(table: Guessing): void {
+  const isWord = (text: string): boolean => closedWords.test(text) || openWords.test(text);
+  const [column] = table.lacks('is_installed') ? columnsLike(table, /^status(?: value)?$/, isWord) : [];
+  if (column) table.take('is_installed', column, 'which tells when a station is closed');
 }
 
 /** Fills an empty cell in the column of hours, so that its row is rejected instead of being read as midnight. */
@@ -130,14 +138,15 @@ export function snapshotSpec(hasDefaultTime: boolean, timeZone = seoul): InputSp
         lenient: true,
         aliases: ['num_bikes_disabled', 'num_vehicles_disabled', 'bikes_disabled'],
       },
-      flagField('is_installed', ['installed', 'status', 'statusValue']),
-      flagField('is_renting', ['renting']),
-      flagField('is_returning', ['returning']),
+      flagField('installed'),
+      flagField('renting'),
+      flagField('returning'),
       { name: 'crt_hour', type: 'number', min: 0, respell: hoursOf },
     ],
     guess(table) {
       guessTimeOfDay(table);
       guessOneStation(table);
+      guessStatus(table);
       if (!hasDefaultTime) requireTime(table, timeZone);
     },
     rejectWhen: `CASE

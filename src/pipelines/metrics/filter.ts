@@ -78,8 +78,6 @@ export function columnsOf(filter: Filter | undefined): string[] {
   return [...new Map(names.map((name) => [foldName(name), name])).values()];
 }
 
-// Warnings about a table that seems to need a filter, and about a filter that keeps nothing.
-
 /** A source table's column. Only a database knows its type. */
 export interface SourceColumn {
   name: string;

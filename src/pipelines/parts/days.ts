@@ -1,5 +1,6 @@
 // The clean/ and mart/ folders, which other programs read with a plain glob. Each holds one file under a fixed name,
-// so that replacing it is one atomic write and no reader ever meets two copies of a day.
+// so that replacing it is one atomic write and no reader ever meets two copies of a day. The Delta tables
+// repeat a day's rows.
 import { copyFile } from 'node:fs/promises';
 import type { Context } from '../../engine/context.ts';
 import { writeCsv } from '../../engine/csv.ts';
@@ -120,8 +121,6 @@ export async function prepareRollback(store: Store, days: readonly DayFile[]): P
     for (const { key, bytes } of old) if (bytes) await store.replace(key, bytes);
   };
 }
-
-// A day's rows in the Delta tables, which repeat the day's files.
 
 export function filesOfDay(snapshot: Snapshot, dt: string): AddFile[] {
   return partitionFiles(snapshot, (values) => values.dt === dt);

@@ -86,8 +86,6 @@ export function describeUnfinished(entry: Entry): { detail: string; fix: string 
       };
 }
 
-// Finishes what a killed run recorded in the journal. Each step may be repeated, so the run may even still be alive.
-
 /** Whether each new file is still staged or already in place. */
 async function hasAllFiles(store: Store, { files, sizes }: LakeWork): Promise<boolean> {
   const staged = await stagedKeys(store);
@@ -126,6 +124,7 @@ interface FinishOptions {
   replacing?: string;
 }
 
+/** Finishes what a killed run recorded. Each step may be repeated, so the run may even still be alive. */
 export async function finishInterrupted(context: Context, { database, replacing }: FinishOptions = {}): Promise<void> {
   const { store, log } = context;
   const entries = await unfinishedWork(store);

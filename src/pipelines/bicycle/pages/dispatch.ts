@@ -26,7 +26,7 @@ function stopTable<Row extends Stop>(id: string, rows: Row[], own: Column<Row>[]
     ...(rows.some((row) => row.usual_drop !== null) ? [drop] : []),
     ...(rows.some((row) => row.nearest_surplus) ? [surplus] : []),
   ];
-  return table({ id, columns, rows, shown: 8 });
+  return table({ id, columns, rows, shown: 5 });
 }
 
 export function dispatchPanels(dispatch: Dispatch): Child {
@@ -34,7 +34,6 @@ export function dispatchPanels(dispatch: Dispatch): Child {
   const since: Column<EmptyStop> = {
     key: 'since',
     label: 'Since',
-    kind: 'prose',
     show: (row) => sinceText(row, dispatch),
   };
   const risk = [numberColumn<RiskyStop>('bikes', 'Bikes'), numberColumn<RiskyStop>('chance', 'Chance', percent)];
@@ -43,7 +42,7 @@ export function dispatchPanels(dispatch: Dispatch): Child {
   return [
     warnings.length > 0 && notice(warnings.join(' ')),
     panel(
-      { id: 'empty', title: 'Empty stations', note, size: 'half' },
+      { id: 'empty', title: 'Empty stations', note },
       empty.length > 0 ? stopTable('empty', empty, [since]) : quiet('Every open station has a bike.'),
     ),
     at_risk.length > 0 &&
@@ -52,7 +51,6 @@ export function dispatchPanels(dispatch: Dispatch): Child {
           id: 'at-risk',
           title: 'At risk within the hour',
           note: `Those that may run out: ${rankingText(dispatch)}.`,
-          size: 'half',
         },
         stopTable('at-risk', at_risk, ranked_by === 'bikes' ? risk.slice(0, 1) : risk),
       ),

@@ -64,7 +64,6 @@ function quotePanel(check: PartsAnswer['check'], isDemo: boolean): HTMLElement {
     {
       key: 'verdict',
       label: 'Verdict',
-      kind: 'prose',
       show: ({ verdict }) => (verdict === 'over' ? h('strong', {}, verdict) : verdict),
     },
     numberColumn('excess', 'Excess', (excess) => won(excess || null)),

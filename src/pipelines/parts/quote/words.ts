@@ -1,17 +1,17 @@
 // What the terminal and the page both say of a checked quote.
 import type { CheckedQuote } from './check.ts';
 
-export function verdictText({ lines, total }: CheckedQuote, won: (amount: number) => string): string {
+const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+export function verdictText({ lines, total, unread }: CheckedQuote, won: (amount: number) => string): string {
   const count = (verdict: string): number => lines.filter((line) => line.verdict === verdict).length;
-  const some = (number: number): string => `${number} line${number === 1 ? '' : 's'}`;
   const [over, unchecked] = [count('over'), count('not checked')];
   if (unchecked === lines.length) return `No line of this quote for ${won(total.amount)} could be checked.`;
-  return [
+  const verdict =
     over > 0
-      ? `${won(total.excess)} over the shops' highest prices, on ${some(over)}.`
-      : "No checked line is over the shops' highest price.",
-    `Of ${won(total.amount)} in all, ${won(total.checked)} was checked${
-      unchecked > 0 || total.not_checked !== 0 ? ` and ${won(total.not_checked)} was not` : ''
-    }.`,
-  ].join(' ');
+      ? `${won(total.excess)} over the shops' highest prices, on ${counted(over, 'line')}.`
+      : "No checked line is over the shops' highest price.";
+  const scope = unread.length > 0 ? `without the ${counted(unread.length, 'row')} not read` : 'in all';
+  const rest = total.not_checked !== 0 ? ` and ${won(total.not_checked)} was not` : '';
+  return `${verdict} Of ${won(total.amount)} ${scope}, ${won(total.checked)} was checked${rest}.`;
 }
