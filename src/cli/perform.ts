@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import type { Context } from '../engine/context.ts';
+import { bytesOf, leastJobBytes } from '../engine/duckdb/memory.ts';
 import { exitCodes, messageOf, PipelineError } from '../runtime/errors.ts';
 import { toJson } from '../runtime/json.ts';
 import { type CommonOptions, type Handler, optionsOf, type Outcome, type Overrides } from '../terminal/command.ts';
@@ -10,7 +11,7 @@ import { withContext } from './context.ts';
 import { printError } from './failure.ts';
 import { entryOf, loadHooks } from './lazy-commands.ts';
 import { warnOfMissingLake } from './missing-lake.ts';
-import { loadEnvironment, readSettings } from './settings.ts';
+import { loadEnvironment, readSettings, type Settings } from './settings.ts';
 
 /** A command's flags, completed from the variables that stand for them and from pipeline.yaml. */
 export async function gatherOptions<Options>(command: Command): Promise<Options & CommonOptions> {
@@ -32,7 +33,7 @@ export function perform<Options>(
       withContext(
         settings,
         async (context) =>
-          (await beforeCommand(command, context)) ??
+          (await beforeCommand(command, context, settings)) ??
           afterCommand(command, context, await handler(context, options, command.args)),
       );
     const outcome = await (process.env.PIPELINE_WEBHOOK_URL
@@ -50,7 +51,16 @@ export function perform<Options>(
 }
 
 /** An outcome stands in for the command's own. */
-async function beforeCommand(command: Command, context: Context): Promise<Outcome | undefined> {
+async function beforeCommand(
+  command: Command,
+  context: Context,
+  { memoryLimit }: Settings,
+): Promise<Outcome | undefined> {
+  if (memoryLimit && bytesOf(memoryLimit) < leastJobBytes && entryOf(command).role === 'job') {
+    context.log.warn(
+      `--memory-limit ${memoryLimit} cannot be kept: a job may take about ${leastJobBytes / 1e6} MB, since Node and the file writers cannot spill.`,
+    );
+  }
   for (const hooks of await loadHooks()) {
     const outcome = await hooks.beforeCommand?.(command, context, tables);
     if (outcome) return outcome;

@@ -60,7 +60,11 @@ const commonOptions: [flags: string, description: string, variable?: string][] =
   ['--verbose', 'log each step, and the stack of an error'],
   ['--engine <name>', 'duckdb or spark (PIPELINE_ENGINE; default: duckdb)', 'PIPELINE_ENGINE'],
   ['--spark-url <url>', 'Spark Connect, as sc://host:15002 (SPARK_REMOTE)', 'SPARK_REMOTE'],
-  ['--memory-limit <size>', 'spill to disk beyond this, such as 2GB (PIPELINE_MEMORY_LIMIT)', 'PIPELINE_MEMORY_LIMIT'],
+  [
+    '--memory-limit <size>',
+    'keep the process near this by spilling to disk, such as 2GB (PIPELINE_MEMORY_LIMIT)',
+    'PIPELINE_MEMORY_LIMIT',
+  ],
   ['--threads <count>', 'cores to use (PIPELINE_THREADS; default: all)', 'PIPELINE_THREADS'],
 ];
 

@@ -96,3 +96,16 @@ describe('query', () => {
     }
   });
 });
+
+test('the engine gets what a memory limit leaves, and a job says when the limit cannot be kept', async () => {
+  const lake = sandbox();
+  const { rows } = await lake.json([
+    'query',
+    "SELECT current_setting('memory_limit') AS size",
+    '--memory-limit',
+    '1GB',
+  ]);
+  // 750 MB.
+  expect(rows).toEqual([{ size: '715.2 MiB' }]);
+  expect((await lake.run(['bronze', '--memory-limit', '300MB'])).stderr).toContain('300MB cannot be kept');
+});

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
 import { processFolderName, removeAbandoned } from '../../runtime/process-folders.ts';
+import { engineLimit } from './memory.ts';
 
 export interface DuckDbSettings {
   memoryLimit?: string;
@@ -41,11 +42,12 @@ export function createDatabase({ memoryLimit, threads }: DuckDbSettings): Databa
 
   async function start(): Promise<DuckDBInstance> {
     const { DuckDBInstance } = await import('./library.ts');
+    const limit = engineLimit(memoryLimit);
     const started = await DuckDBInstance.create(':memory:', {
       autoinstall_known_extensions: 'false',
       autoload_known_extensions: 'false',
       temp_directory: scratchPath('-spill'),
-      ...(memoryLimit && { memory_limit: memoryLimit }),
+      ...(limit && { memory_limit: limit }),
       ...(threads && { threads: String(threads) }),
     });
     const connection = await started.connect();
