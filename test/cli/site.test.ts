@@ -58,8 +58,8 @@ test('the next day draws only what is new, and what was deleted', async () => {
   rmSync(box.path('site/archive/2026-01-03.html'));
   await run(7);
   const { as_of, pages, drawn, notice } = await box.json(['site']);
-  // Kept: both charts of the 1st, 2nd and 4th, those of the week to Sunday the 4th, and the videos of the 3rd.
-  expect({ as_of, kept: pages - drawn, notice }).toEqual({ as_of: '2026-01-06', kept: 9, notice: null });
+  // Kept: both charts of the 1st, the 2nd and the week to the 4th, and the videos of the 3rd. Later ones link anew.
+  expect({ as_of, kept: pages - drawn, notice }).toEqual({ as_of: '2026-01-06', kept: 7, notice: null });
   expect(statSync(box.path('site/archive/2026-01-02.html')).mtimeMs).toBe(written);
   expect(archive()).toHaveLength(6);
   expect(box.read('site/archive/2026-01-05.html')).toContain('href="2026-01-06.html"');

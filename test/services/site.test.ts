@@ -125,7 +125,12 @@ describe('in Korean', () => {
     const sql =
       'SELECT DISTINCT unnest([title, channel_title]) AS text FROM videos UNION SELECT unnest([name, label]) FROM acts';
     const texts: string[] = (await box.json(['query', sql, ...root])).rows.flatMap((row: any) => row.text ?? []);
-    data = texts.flatMap((text) => [text, ...text.split(/ (?=\S*[가-힣])/)]).sort((a, b) => b.length - a.length);
+    const rules = JSON.parse(box.read('pipeline-demo/artifacts/forecast.json')).baselines.map(
+      (rule: any) => rule.model,
+    );
+    data = [...texts, ...rules]
+      .flatMap((text) => [text, ...text.split(/ (?=\S*[가-힣])/)])
+      .sort((a, b) => b.length - a.length);
   });
 
   /** Two English words in a row, or a common one by itself, in anything that is seen or read out. */
