@@ -81,7 +81,7 @@ test('the menu opens with the chart, and old addresses still lead to their pages
 test('the forecast gives its dates, and the answer on the first screen', async () => {
   await tab.visit('/forecast');
 
-  expect(await tab.text('h1')).toBe('Who breaks out next?');
+  expect(await tab.text('h1')).toBe('Who gains most next week?');
   expect(await tab.text('.generated')).toContain('Generated data');
   expect(await tab.text('#freshness')).toMatch(
     new RegExp(`As of ${asOf}Last fetched \\d+ days ago${gold.length} artists`),
@@ -265,7 +265,7 @@ test('the Releases page leads to a video’s page, which agrees with `release`',
   ]);
   expect(await tab.rows('milestones')).toContainEqual([
     'aespa Second MV',
-    '900K',
+    '900,000',
     '1M',
     expect.stringMatching(/^2026-04-0/),
   ]);
