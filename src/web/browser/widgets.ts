@@ -29,14 +29,18 @@ export interface PanelOptions {
 }
 
 export function panel({ id, title, note, size = 'full' }: PanelOptions, ...content: Child[]): HTMLElement {
-  const caption = [h('h2', { id: `${id}-title` }, title), note ? h('p.note', {}, withWholeDates(note)) : null];
+  const caption = [
+    h('h2', { id: `${id}-title` }, withWholeDates(title)),
+    note
+      ? h('p.note', {}, typeof note === 'string' && note.includes('`') ? withCode(note) : withWholeDates(note))
+      : null,
+  ];
   return h(`section.panel.${size}`, { id, 'aria-labelledby': `${id}-title` }, caption, content);
 }
 
 /** Browsers break lines at hyphens, also in the middle of a date. */
 function withWholeDates(note: Child): Child {
   if (typeof note !== 'string') return note;
-  if (note.includes('`')) return withCode(note);
   return note.split(/(\d{4}-\d\d-\d\d)/).map((piece, index) => (index % 2 === 1 ? h('time', {}, piece) : piece));
 }
 

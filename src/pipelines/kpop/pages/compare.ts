@@ -5,7 +5,7 @@ import { type Child, h } from '../../../web/browser/dom.ts';
 import { compact, listed, share } from '../../../web/browser/format.ts';
 import { language } from '../../../web/browser/language.ts';
 import type { Page } from '../../../web/browser/page.ts';
-import { type Column, numberColumn, table } from '../../../web/browser/table.ts';
+import { type Column, minor, numberColumn, table } from '../../../web/browser/table.ts';
 import { notice, panel, swatch } from '../../../web/browser/widgets.ts';
 import type { ArtistHistory, Comparison } from '../api/artists.ts';
 import { chanceWords } from '../forecast/words.ts';
@@ -57,9 +57,9 @@ function sideBySide(rows: ArtistHistory[]): HTMLElement {
     { ...cells.artistColumn, show: (row) => swatch(seriesColour(rows.indexOf(row)), cells.artistColumn.show!(row)) },
     cells.tierColumn,
     numberColumn('total_engagement', labels.engagement, compact),
-    numberColumn('market_share', labels.share, share),
-    numberColumn('total_videos', labels.videos),
-    numberColumn('avg_engagement', labels.perVideo, compact),
+    minor<ArtistHistory>(numberColumn('market_share', labels.share, share)),
+    minor<ArtistHistory>(numberColumn('total_videos', labels.videos)),
+    minor<ArtistHistory>(numberColumn('avg_engagement', labels.perVideo, compact)),
     {
       key: 'views_7d',
       label: t.weekViews,
@@ -68,11 +68,12 @@ function sideBySide(rows: ArtistHistory[]): HTMLElement {
       show: (row) => compact(row.gained_week.views),
     },
     cells.weekColumn,
-    cells.monthColumn,
-    cells.momentumColumn,
+    minor<ArtistHistory>(cells.monthColumn),
+    minor<ArtistHistory>(cells.momentumColumn),
     {
       key: 'top_five_chance',
       label: t.topFive,
+      isMinor: true,
       kind: 'number',
       value: chance,
       show: (row) => chanceWords(chance(row)) || '–',
