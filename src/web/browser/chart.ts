@@ -61,7 +61,7 @@ export function dayAxis(days: readonly string[], width: number): Plot.ScaleOptio
     label: null,
     inset: 8,
     ...(spanDays <= ticks ? { ticks: 'day', tickFormat: '%b %-d' } : { ticks }),
-    ...(language === 'ko' && { tickFormat: spanDays > 365 ? '%Y년 %-m월' : '%-m월 %-d일' }),
+    ...(language === 'ko' && { tickFormat: spanDays > 365 ? '%Y년 %-m월' : '%-m/%-d' }),
   };
 }
 

@@ -31,7 +31,7 @@ async function writeSite(context: Context, options: SiteOptions): Promise<Outcom
   const lines = [
     t.wrote(options.out, site.as_of, site.pages, formatBytes(site.bytes)),
     t.changes(site.written, site.unchanged, site.removed),
-    ...(isFirst && site.archive_from ? [t.archiveFrom(site.archive_from)] : []),
+    ...(isFirst && site.archive_from && !options.archiveFrom ? [t.archiveFrom(site.archive_from)] : []),
     ...(isFirst ? [t.open(join(options.out, 'index.html')), '', t.policy] : []),
   ];
   const notice = isFirst ? pageMessages.en.site.policy : null;
