@@ -37,7 +37,7 @@ describe.skipIf(!realData)('the tracker’s site', () => {
     const folder = join(realData!, 'youtube');
     const from = ['--from', join(folder, 'tracker'), '--artists', join(folder, 'tracker_artists.csv')];
     await box.json(['run', ...from, '--timezone', 'Asia/Seoul']);
-    await box.json(['site', '--out', 'site']);
+    await box.json(['site', '--out', 'site', '--archive-from', '2026-05-10']);
   });
 
   test('every link leads somewhere under a sub-path, and every page is reached', async () => {
@@ -80,8 +80,8 @@ describe.skipIf(!realData)('the tracker’s site', () => {
     ['index.html', []],
     ['charts/week.html', ['--period', 'week']],
     ['charts/videos.html', ['videos']],
-    ['archive/2026-04-12.html', ['--date', '2026-04-12']],
-    ['archive/2026-04-12-videos-week.html', ['videos', '--period', 'week', '--date', '2026-04-12']],
+    ['archive/2026-05-17.html', ['--date', '2026-05-17']],
+    ['archive/2026-05-17-videos-week.html', ['videos', '--period', 'week', '--date', '2026-05-17']],
   ])('%s, opened from the disk, has the figures of `chart --json`', async (file, args) => {
     const { rows } = await box.json(['chart', ...args, '--top', '100']);
     const root = pathToFileURL(box.path('site')).href;
@@ -89,8 +89,8 @@ describe.skipIf(!realData)('the tracker’s site', () => {
     await tab.page.goto(`${root}/${file}`);
     const shown = await tab.rows('chart');
     expect([shown.length, rows.length > 20]).toEqual([rows.length, true]);
-    for (const [at, { rank, name, title, views }] of rows.entries()) {
-      expect(shown[at]![0]).toBe(String(rank ?? '–'));
+    expect(await tab.texts('#chart .place')).toEqual(rows.map(({ rank }: any) => String(rank ?? '–')));
+    for (const [at, { name, title, views }] of rows.entries()) {
       expect(shown[at]!.join('|')).toContain(title ?? name);
       if (views !== null)
         expect(shown[at]!.map((cell) => cell.replace(/[^\d,]/g, ''))).toContain(views.toLocaleString('en-US'));
@@ -197,7 +197,8 @@ describe('in Korean', () => {
   });
 
   test('nor has the report, or any kind of page of the site', async () => {
-    await box.json(['site', '--out', 'site', '--lang', 'ko', ...root]);
+    const lastWeek = new Date(Date.now() - 9 * 86_400_000).toISOString().slice(0, 10);
+    await box.json(['site', '--out', 'site', '--lang', 'ko', '--archive-from', lastWeek, ...root]);
     await box.json(['report', '--out', 'site/report.html', '--lang', 'ko', ...root]);
     const all = pagesIn(box.path('site'));
     const some = ['acts/', 'videos/', 'charts/', 'archive/'].flatMap((folder) =>
