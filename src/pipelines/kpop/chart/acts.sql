@@ -1,13 +1,13 @@
 -- One row per act and period, the chart's own and the one before it.
 WITH periods AS (
   SELECT
-    act, false AS is_previous, video_id, is_new, is_followed, latest_views, views, coverage,
+    act, false AS is_previous, is_new, is_followed, latest_views, views, coverage,
     previous_views / nullif(previous_coverage, 0) AS other_whole, total_views, likes, views_with_likes,
     previous_views, least(coverage, previous_coverage) >= $wholeCoverage AS is_whole_in_both
   FROM {{entries}} WHERE is_listed
   UNION ALL
   SELECT
-    act, true, video_id, is_new, is_followed, latest_views, previous_views, previous_coverage,
+    act, true, is_new, is_followed, latest_views, previous_views, previous_coverage,
     views / nullif(coverage, 0), NULL, NULL, NULL, NULL, NULL
   FROM {{entries}} WHERE was_listed
 ),
@@ -28,7 +28,7 @@ acts AS (
     sum(views) FILTER (NOT is_new AND is_whole_in_both) AS compared_now,
     sum(total_views) AS total_views,
     sum(likes) / nullif(sum(views_with_likes), 0) AS likes_per_view,
-    first(video_id ORDER BY views DESC, video_id) FILTER (views >= 1) AS top_video_id,
+    max(views) FILTER (views >= 1 AND NOT is_previous) AS top_views,
     sum((whole + 1) * coverage) AS measured_weight,
     sum(whole + 1) FILTER (is_followed OR coverage > 0) AS known_weight,
     coalesce(sum(latest_views) FILTER (whole IS NULL AND is_followed), 0)
@@ -47,6 +47,8 @@ SELECT
   round(acts.total_views) AS total_views,
   likes_per_view,
   CASE WHEN acts.views IS NULL THEN 0 ELSE measured_weight / (known_weight + unknown_weight) END AS coverage,
-  top_video_id, top.title AS top_title, round(top.views) AS top_views, top.likely_advertised
+  top.video_id AS top_video_id, described.title AS top_title, round(top.views) AS top_views, top.likely_advertised
 FROM acts
-LEFT JOIN {{entries}} AS top ON top.act = acts.act AND top.video_id = acts.top_video_id
+LEFT JOIN {{entries}} AS top ON top.act = acts.act AND top.views = acts.top_views
+LEFT JOIN {{videos}} AS described ON described.video_id = top.video_id
+QUALIFY row_number() OVER (PARTITION BY acts.act, is_previous ORDER BY top.video_id) = 1

@@ -36,6 +36,7 @@ export function rankActs(outer: Context, period: Period, filter: ChartFilter = {
     const all = await context.local.query<ActPeriod>(actsSql, {
       wholeCoverage,
       minComparedViews,
+      videos: period.source.videos,
       entries: await defineEntries(context, period, filter),
     });
     const earlier = ranked(all.filter(({ is_previous }) => is_previous));
@@ -82,6 +83,7 @@ export function rankVideos(
 ): Promise<Chart<VideoRow>> {
   return inScope(outer, async (context) => {
     const all = await context.local.query<VideoPeriod>(videosSql, {
+      videos: period.source.videos,
       entries: await defineEntries(context, period, filter),
       places: await definePlaces(context, period),
       ...{ top, isEvery: !videoIds, videoIds },

@@ -15,6 +15,8 @@ WITH later_readings AS (
     END AS total_views
   FROM {{events}}
   WHERE fetched_at > $end AND fetched_at <= $end + $maxIntervalMs AND is_measuring_point
+    -- Only each video's first one is wanted.
+    AND coalesce(measured_from, 0) <= $end
 ),
 
 totals AS (
@@ -22,8 +24,7 @@ totals AS (
 )
 
 SELECT
-  videos.video_id, videos.artist, kind, title, published_at, first_seen,
-  {{isFanUpload}} AS is_fan_upload,
+  videos.video_id, videos.artist, kind, is_fan_upload,
   recent.views,
   previous.views AS previous_views,
   CASE WHEN recent.views IS NULL THEN 0 ELSE recent.coverage END AS coverage,

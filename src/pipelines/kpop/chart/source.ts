@@ -19,6 +19,7 @@ import periodSql from './period.sql';
 
 export interface ChartSource {
   silver: Silver;
+  /** With `is_fan_upload`. */
   videos: Relation;
   dictionary: Dictionary;
   credits: Snapshot;
@@ -52,6 +53,20 @@ const newDaysBefore = 7;
 /** Views are for a day. Of the tracker's videos that busy, this marks one week in fifty. */
 const advertised = { timesFewer: 5, maxLikeRate: 0.01, minViews: 1000, minSampleViews: 100 };
 
+interface Readings {
+  artists: string[] | null;
+  twice: boolean | null;
+  at: number | null;
+}
+
+/** A day is complete once most videos have been read after it, so an hourly run for a few releases does not end it. */
+const readingsSql = `
+  SELECT
+    list(DISTINCT artist) AS artists,
+    bool_or(last_seen > first_seen) AS twice,
+    -quantile_disc(-epoch_ms(last_seen), 0.5) FILTER (view_count > 0 AND epoch_ms(last_seen) >= $since) AS "at"
+  FROM {{videos}}`;
+
 /** Every chart is read on this machine, whatever engine the jobs use. */
 export async function openChartSource(context: Context): Promise<ChartSource> {
   const { local, store } = context;
@@ -62,18 +77,18 @@ export async function openChartSource(context: Context): Promise<ChartSource> {
     openTable(store, chartPlacesTable),
     openTable(store, subscribersTable),
   );
-  const videos = await defineVideos({ ...context, engine: local }, silver);
-  // A day is complete once most videos have been read after it, so an hourly run for a few releases does not end it.
-  const [read] = await local.query<{ artists: string[] | null; at: number | null; twice: boolean | null }>(
-    `SELECT
-       list(DISTINCT artist) AS artists,
-       bool_or(last_seen > first_seen) AS twice,
-       -quantile_disc(-epoch_ms(last_seen), 0.5) FILTER (view_count > 0 AND epoch_ms(last_seen) >= $since) AS "at"
-     FROM {{videos}}`,
-    {
-      videos: await defineCredited(local, credits, videos),
+  const stored = await defineVideos({ ...context, engine: local }, silver);
+  const [{ relation: fanUploads }, [read]] = await together(
+    // Telling a fan's upload takes several patterns, so it is done once for all periods.
+    local.materialize('SELECT video_id FROM {{stored}} WHERE {{fanUploadSql}}', { stored, fanUploadSql }),
+    local.query<Readings>(readingsSql, {
+      videos: await defineCredited(local, credits, stored),
       since: (silver.state?.lastFetchedAt ?? 0) - lastRoundMs,
-    },
+    }),
+  );
+  const videos = await local.view(
+    'SELECT *, video_id IN (SELECT video_id FROM {{fanUploads}}) AS is_fan_upload FROM {{stored}}',
+    { stored, fanUploads },
   );
   const { first: firstDay, last } = await measuredDays(context, silver.tables.videoDaily);
   const complete = read!.at === null ? last : addDays(silver.calendar.dayOf(read!.at), -1);
@@ -130,10 +145,6 @@ export async function defineChartedDays(
   to: string,
 ): Promise<Relation> {
   const { local } = context;
-  const videos = await local.view('SELECT video_id, artist, {{fanUploadSql}} AS is_fan_upload FROM {{videos}}', {
-    fanUploadSql,
-    videos: source.videos,
-  });
   return local.view(
     `SELECT days.* EXCLUDE (artist), videos.artist, is_lead
      FROM {{days}} AS days JOIN {{videos}} AS videos ON videos.video_id = days.video_id
@@ -141,7 +152,7 @@ export async function defineChartedDays(
        AND videos.artist <> $otherArtist AND (is_corrected OR NOT is_fan_upload)`,
     {
       days: await scanDays(context, source, from, to),
-      videos: await defineCredited(local, source.credits, videos),
+      videos: await defineCredited(local, source.credits, source.videos),
       ...{ from, to, otherArtist },
     },
   );
@@ -168,7 +179,6 @@ export async function measurePeriod(
     recent: await gainsIn(from, to),
     previous: await gainsIn(addDays(from, -days), addDays(from, -1)),
     events: await scanBetween(context, silver.tables.events, 'fetched_at', end + 1, end + maxIntervalMs),
-    isFanUpload: fanUploadSql,
     newFrom: calendar.startOf(newSince),
     ...{ start, end, maxIntervalMs, youngAgeMs, ...curveParams },
   });
