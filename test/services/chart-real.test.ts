@@ -132,3 +132,20 @@ test.skipIf(!realData)(
   },
   300_000,
 );
+
+test.skipIf(!realData)(
+  'frozen counts are unmeasured, and the chart and the digest say so',
+  async () => {
+    const hook = await webhook('/services/T01/B01/hook');
+    const lake = sandbox({ PIPELINE_WEBHOOK_URL: hook.url, PIPELINE_CACHE_DIR: 'cache' });
+    await lake.json(['run', '--from', data('kpop/blackpink_frozen_tail.csv.gz')]);
+    expect(await lake.json(['chart'])).toMatchObject({
+      to: '2021-07-10',
+      notices: [expect.stringContaining('frozen')],
+    });
+    const { rows } = await lake.json(['chart', '--date', '2021-07-12']);
+    expect(rows.map((row: any) => [row.rank, row.views])).toEqual(Array(5).fill([null, null]));
+    expect(hook.posts[0].text).toContain('Counts stand still');
+  },
+  300_000,
+);

@@ -44,7 +44,7 @@ test('a project prints a true chart on its third day, and moves on its fourth', 
 
   const third = await runAt(48 + cron);
   expect(third).toMatch(/^Most views gained, 2026-12-02 Wed \(Asia\/Seoul\)\n.*\n1 .*aespa 에스파 +48,000 .* 7\.65M /);
-  expect(third).toContain('Surges can be told from 2026-12-18');
+  expect((await project.json(['chart', 'surges'])).told_from).toBe('2026-12-18');
 
   expect(await runAt(72 + cron, '--lang', 'ko')).toMatch(
     /^조회수 증가 순위, 2026-12-03 목.*\n.*\n +1 +▲1 +스트레이 키즈.*\n +2 +▼1 /,

@@ -6,10 +6,10 @@ import { otherArtist } from '../artists/dictionary.ts';
 import { displayName } from '../artists/display.ts';
 import { chartMessages } from '../messages/chart.ts';
 import { maxIntervalMs } from '../silver/measuring.ts';
-import { countingChangeIn, countingNotice, frozenNotice } from '../silver/notices.ts';
+import { countingChangeIn, countingNotice } from '../silver/notices.ts';
 import actsSql from './acts.sql';
-import { type ChartFilter, listedAs } from './filter.ts';
-import { type Period, scanBetween } from './source.ts';
+import { type ChartFilter, countUnknown, listedAs } from './filter.ts';
+import { frozenIn, type Period, scanBetween } from './source.ts';
 import { type ActRow, type Chart, wholeCoverage, type Standing, type VideoRow } from './standings.ts';
 import videosSql from './videos.sql';
 
@@ -67,7 +67,7 @@ export function rankActs(outer: Context, period: Period, filter: ChartFilter = {
       ranked: rows.filter(({ rank }) => rank).length,
       previous: earlier.filter(({ rank }) => rank).length,
     };
-    return chartOf('acts', context, period, rows, counts);
+    return chartOf('acts', context, period, filter, rows, counts);
   });
 }
 
@@ -96,7 +96,7 @@ export function rankVideos(
       };
     });
     const counts = { ranked: all[0]?.ranked_count ?? 0, previous: all[0]?.previous_count ?? 0 };
-    return chartOf('videos', context, period, rows, counts);
+    return chartOf('videos', context, period, filter, rows, counts);
   });
 }
 
@@ -190,10 +190,13 @@ function standing(artist: string, name: string, row: Measured): Standing {
 function chartOf<Row extends Standing>(
   of: Chart['of'],
   { language }: Context,
-  { source, days, from, to, newSince }: Period,
+  period: Period,
+  filter: ChartFilter,
   rows: Row[],
   counts: { ranked: number; previous: number },
 ): Chart<Row> {
+  const { source, days, from, to, newSince } = period;
+  const unknown = countUnknown(source.dictionary, filter, source.artists);
   const { silver, firstDay, lastDay, artists } = source;
   const readAt = silver.state?.lastFetchedAt;
   const compared = { from: addDays(from, -days), to };
@@ -213,7 +216,8 @@ function chartOf<Row extends Standing>(
     counting_changed_on: countingChangeIn(compared) ?? null,
     notices: [
       counts.ranked > 0 && !source.isReadTwice && chartMessages[language].notes.oneFetch,
-      frozenNotice(silver.state, { from, to }, language),
+      frozenIn(period, language),
+      unknown > 0 && chartMessages[language].notes.unknownFacts(unknown),
       counts.previous > 0 && countingNotice(compared, language),
     ].filter((notice) => typeof notice === 'string'),
     rows,

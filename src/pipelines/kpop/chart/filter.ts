@@ -55,6 +55,18 @@ export function listedAs(dictionary: Dictionary, filter: ChartFilter, day: strin
   };
 }
 
+/** How many of these acts might pass the filter, if a fact that it asks about were known. */
+export function countUnknown(dictionary: Dictionary, filter: ChartFilter, keys: string[]): number {
+  const facts = actFacts(dictionary);
+  const { type, debutWithin, label, artists } = filter;
+  return keys.filter((key) => {
+    const act = facts.get(key);
+    const isAskedFor = key !== otherArtist && (!artists?.length || artists.includes(key));
+    const couldPass = !type || !act?.type || act.type === type;
+    return isAskedFor && couldPass && ((type && !act?.type) || (debutWithin && !act?.debut) || (label && !act?.label));
+  }).length;
+}
+
 /** Only for comparing: it can be the 31st of a short month. */
 function monthsBefore(day: string, months: number): string {
   const month = new Date(`${day.slice(0, 7)}-01`);

@@ -4,6 +4,7 @@ import type { Relation } from '../../../engine/engine.ts';
 import { scanTable } from '../../../engine/tables.ts';
 import { filesInRange, statsOf } from '../../../lake/files.ts';
 import { openTable, type Snapshot } from '../../../lake/snapshot.ts';
+import type { Language } from '../../../runtime/language.ts';
 import { together } from '../../../runtime/parallel.ts';
 import { addDays, hourMs } from '../../../runtime/time.ts';
 import { fanUploadSql } from '../artists/channel.ts';
@@ -14,6 +15,7 @@ import { chartPlacesTable, subscribersTable } from '../bronze/tables.ts';
 import { defineGains } from '../silver/gains.ts';
 import { defineVideos, readSilver, type Silver } from '../silver/measurements.ts';
 import { curveParams, maxIntervalMs, youngAgeMs } from '../silver/measuring.ts';
+import { frozenNotice } from '../silver/notices.ts';
 import advertisedSql from './advertised.sql';
 import periodSql from './period.sql';
 
@@ -193,4 +195,10 @@ export async function measurePeriod(
     { marked, credited: await defineCredited(local, source.credits, measured) },
   );
   return { source, days, from, to, newSince, videos };
+}
+
+/** The latest chart also tells of later days, since frozen counts are then why there is no newer one. */
+export function frozenIn({ source: { silver, lastDay }, from, to }: Period, language: Language): string | null {
+  const until = to === lastDay ? silver.calendar.dayOf(silver.state!.lastFetchedAt!) : to;
+  return frozenNotice(silver.state, { from, to: until }, language);
 }

@@ -1,11 +1,10 @@
 // Old videos that take off (역주행). docs/chart.md has the rule's record.
 import { type Context, inScope } from '../../../engine/context.ts';
 import { addDays, dayMs } from '../../../runtime/time.ts';
-import { frozenNotice } from '../silver/notices.ts';
 import { rankVideos } from './chart.ts';
 import type { ChartFilter } from './filter.ts';
 import liftedSql from './lifted.sql';
-import { type Period, scanDays } from './source.ts';
+import { frozenIn, type Period, scanDays } from './source.ts';
 import type { SurgeRow, Surges } from './standings.ts';
 
 const rule = {
@@ -58,7 +57,7 @@ export function findSurges(outer: Context, period: Period, filter: ChartFilter =
     const rows = listed.map(({ video_id, artist, name, title, total_views, likely_advertised }): SurgeRow => {
       return { video_id, artist, name, title, ...surges.get(video_id)!, total_views, likely_advertised };
     });
-    const notice = frozenNotice(state, { from: to, to }, context.language);
+    const notice = frozenIn(period, context.language);
     return {
       ...{ of: 'surges', from: to, to, timezone: calendar.zone },
       read_at: state?.lastFetchedAt ? new Date(state.lastFetchedAt).toISOString() : null,

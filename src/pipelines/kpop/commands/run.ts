@@ -4,13 +4,12 @@ import type { Context } from '../../../engine/context.ts';
 import { usageError } from '../../../runtime/errors.ts';
 import { addExamples, type Outcome, type Perform } from '../../../terminal/command.ts';
 import { commandFor } from '../../../terminal/hints.ts';
-import type { Morning } from '../chart/morning.ts';
 import { type FetchOptions, nothingToFetch, wantsFetch } from '../fetch/options.ts';
 import { failureOf } from '../fetch/result.ts';
 import { chartMessages } from '../messages/chart.ts';
 import { followReleases, type Job, type JobResult, runJob } from '../run/job.ts';
 import { addBronzeOptions, bronzeFailure, describeBronze } from './bronze.ts';
-import { describeActs, describeSurges } from './chart-output.ts';
+import { describeActs } from './chart-output.ts';
 import { addFetchOptions } from './fetch-options.ts';
 import { describeFetch } from './fetch-output.ts';
 import { summariseForecast } from './forecast-output.ts';
@@ -34,7 +33,6 @@ interface Options extends PrintOptions {
 
 /** Options that more than one step reads, or that no flag stands for. */
 const sharedOptions = ['rebuild', 'artists', 'timezone', 'isZoneTyped'];
-const printedSurges = 5;
 
 /** Adds a step's flags, and gives the function that takes that step's options out of the command's. */
 function addStep<Own>(command: Command, add: (command: Command) => unknown): (options: object) => Own {
@@ -71,14 +69,16 @@ export function define(command: Command, perform: Perform): void {
       withChart: options.inProject,
     };
     const result = await (fetch.releases ? followReleases : runJob)(context, job);
-    const { json, failure, steps, morning, forecast, ranking } = describeJob(context, result, options);
+    const { json, failure, steps, chart, forecast, ranking } = describeJob(context, result, options);
+    const t = chartMessages[context.language];
     if (result.releases) return { json, failure, text: paragraphs(result.releases.text, steps) };
-    if (morning) {
+    if (chart) {
       // The chart stands in for the ranking, unless there is none yet or the user has asked for a certain ranking.
-      const ranks = result.morning?.chart.ranked === 0 || job.gold?.period || job.gold?.asOf;
-      return { json, failure, text: paragraphs(morning, forecast, !!ranks && ranking, steps) };
+      const ranks = result.chart?.ranked === 0 || job.gold?.period || job.gold?.asOf;
+      const hint = !ranks && prose(t.moreHint(commandFor(context, 'chart surges')));
+      return { json, failure, text: paragraphs(chart, hint, forecast, !!ranks && ranking, steps) };
     }
-    const hint = !!forecast && prose(chartMessages[context.language].hint(commandFor(context, 'chart')));
+    const hint = !!forecast && prose(t.hint(commandFor(context, 'chart')));
     return {
       json,
       failure,
@@ -91,14 +91,14 @@ export function define(command: Command, perform: Perform): void {
 interface Sections extends Omit<Outcome, 'text'> {
   /** A line or so for each step. */
   steps: string;
-  morning?: string;
+  chart?: string;
   forecast?: string;
   ranking?: string;
 }
 
 export function describeJob(context: Context, job: JobResult, { top, train = false, verbose }: PrintOptions): Sections {
   const { language } = context;
-  const { fetch, bronze, silver, gold, morning, training, releases } = job;
+  const { fetch, bronze, silver, gold, chart, training, releases } = job;
   const fetched = fetch ? describeFetch(context, fetch) : '';
   if (!bronze || !silver) return { json: { fetch }, steps: fetched };
 
@@ -106,7 +106,7 @@ export function describeJob(context: Context, job: JobResult, { top, train = fal
     training?.result &&
     (verbose ? describeTrain(training.result, true, language) : summariseTrain(training.result, language));
   const forecast = job.forecast && summariseForecast(job.forecast, train, language);
-  const morningText = morning && describeMorning(context, morning, top);
+  const chartText = chart && describeActs(chart, { language, top });
   const steps = [
     fetched,
     describeBronze(context, bronze),
@@ -122,23 +122,13 @@ export function describeJob(context: Context, job: JobResult, { top, train = fal
       gold: gold ? goldJson(gold) : null,
       ...(training && { train: training.result }),
       ...(forecast?.json ?? { stored_forecast: null }),
-      ...morning,
+      ...(chart && { chart }),
       ...releases?.json,
     },
     steps: steps.filter(Boolean).join('\n'),
-    morning: morningText,
+    chart: chartText,
     forecast: forecast?.text,
-    ranking: gold && describeRanking(gold, top, language, [morningText, forecast?.text].join('\n')),
+    ranking: gold && describeRanking(gold, top, language, [chartText, forecast?.text].join('\n')),
     failure: (fetch && failureOf(fetch)) ?? bronzeFailure(bronze) ?? training?.failure,
   };
-}
-
-/** No surge is no news, except in a lake that is too young to tell. */
-function describeMorning({ language }: Context, { chart, surges }: Morning, top: number): string {
-  const isTooYoung = chart.ranked > 0 && surges.told_from !== null && surges.to < surges.told_from;
-  return paragraphs(
-    describeActs(chart, { language, top }),
-    surges.rows.length > 0 && describeSurges(surges, { language, top: printedSurges }),
-    isTooYoung && prose(chartMessages[language].surges.toldFrom(surges.told_from!)),
-  );
 }

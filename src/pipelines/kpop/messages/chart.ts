@@ -41,6 +41,8 @@ const en = {
     split: (since: string): string =>
       `From new: the share from videos out since ${since}. Catalogue: the change of the older ones.`,
     oneFetch: 'After one fetch, only the newest videos are measured. Run `pipeline run` again tomorrow.',
+    unknownFacts: (acts: number): string =>
+      `${acts === 1 ? '1 act is' : `${acts} acts are`} left out for an unknown type, debut or label. --artists can give them.`,
     noMoves: 'No moves: the period before was not measured.',
     advertised: 'Likely advertised: its new views bring far fewer likes than its act’s usual.',
     subscribers: 'YouTube rounds subscribers down to three figures.',
@@ -62,6 +64,7 @@ const en = {
       `${daily} views a day, ${multiple} its usual, since ${since}`,
   },
   newestMv: 'The newest MV',
+  moreHint: (command: string): string => `Old videos that are taking off: ${command}`,
   hint: (command: string): string => `Who gained most yesterday: ${command}`,
   page: {
     title: 'Chart',
@@ -129,6 +132,7 @@ const ko: typeof en = {
     allPartly: (percent) => `* 약 ${percent}%만 집계되어 실제 조회수는 더 많습니다.`,
     split: (since) => `신작 비중: ${since} 이후 공개된 영상의 몫. 기존 영상: 그 전에 나온 영상의 증감.`,
     oneFetch: '한 번만 수집해 최근 공개된 영상만 집계되었습니다. 내일 `pipeline run`을 다시 실행하세요.',
+    unknownFacts: (acts) => `유형, 데뷔일, 소속사를 알 수 없는 ${acts}팀은 빠졌습니다. --artists로 입력할 수 있습니다.`,
     noMoves: '직전 기간이 집계되지 않아 순위 변동은 없습니다.',
     advertised: '광고 추정: 새 조회수에 비해 좋아요가 그 아티스트의 평소보다 훨씬 적습니다.',
     subscribers: '구독자 수는 유튜브가 앞 세 자리만 공개한 값입니다.',
@@ -149,6 +153,7 @@ const ko: typeof en = {
     line: (daily, multiple, since) => `${since}부터 역주행, 하루 ${daily} 회 (평소의 ${multiple})`,
   },
   newestMv: '최신 뮤직비디오',
+  moreHint: (command) => `역주행 중인 영상: ${command}`,
   hint: (command) => `어제 조회수 순위: ${command}`,
   page: {
     title: '차트',

@@ -5,7 +5,7 @@ import { PipelineError } from '../../../runtime/errors.ts';
 import { together } from '../../../runtime/parallel.ts';
 import { displayName, loadNames } from '../artists/display.ts';
 import { type BronzeOptions, type BronzeResult, runBronze } from '../bronze/bronze.ts';
-import type { Morning } from '../chart/morning.ts';
+import type { ActRow, Chart } from '../chart/standings.ts';
 import type { FetchOptions } from '../fetch/options.ts';
 import type { FetchResult } from '../fetch/result.ts';
 import type { Answer } from '../forecast/answer.ts';
@@ -41,7 +41,7 @@ export interface JobResult {
   bronze?: BronzeResult;
   silver?: SilverResult;
   gold?: GoldResult;
-  morning?: Morning;
+  chart?: Chart<ActRow>;
   training?: Training;
   forecast?: Answer;
   releases?: ReleasesNow;
@@ -78,16 +78,16 @@ export async function runJob(context: Context, job: Job): Promise<JobResult> {
   const artists = job.bronze?.artists;
   const trains = job.trains === 'now' || (job.trains === 'weekly' && (await isTrainingDue(context)));
   // These need only silver, so they share the cores. The forecast waits if a new model is coming.
-  const [gold, morning, forecast] = await together(
+  const [gold, chart, forecast] = await together(
     step(context, 'gold', (context) => runGold(context, job.gold ?? {})),
-    job.withChart ? import('../chart/morning.ts').then(({ readMorning }) => readMorning(context)) : undefined,
+    job.withChart ? inScope(context, chartOfTheDay) : undefined,
     trains ? undefined : forecastToday(context, artists, { again: false }),
   );
-  if (!trains) return { ...collected, gold, morning, forecast };
+  if (!trains) return { ...collected, gold, chart, forecast };
 
   const training = await train(context, job);
   const again = job.trains === 'now' || training.result !== null;
-  return { ...collected, gold, morning, training, forecast: await forecastToday(context, artists, { again }) };
+  return { ...collected, gold, chart, training, forecast: await forecastToday(context, artists, { again }) };
 }
 
 /** The hourly run. Gold, the models and the forecast go by whole days, so they are left to the daily one. */
@@ -96,6 +96,13 @@ export async function followReleases(context: Context, job: Job): Promise<JobRes
   if (!collected.silver) return collected;
   const { releasesNow } = await import('../release/post.ts');
   return { ...collected, releases: await releasesNow({ ...context, engine: context.local }) };
+}
+
+/** Without the surges, which read two months where the chart reads two days. */
+async function chartOfTheDay(context: Context): Promise<Chart<ActRow>> {
+  const { measurePeriod, openChartSource } = await import('../chart/source.ts');
+  const { rankActs } = await import('../chart/chart.ts');
+  return rankActs(context, await measurePeriod(context, await openChartSource(context), 1));
 }
 
 /** Gold is committed by now, so a failure is returned, to be reported after the ranking instead of hiding it. */
