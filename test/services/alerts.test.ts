@@ -53,13 +53,12 @@ test('each K-POP event is posted once, through an outage of the hook, two runs a
   hook.statuses.push(500);
   const refused = await lake.run(['run', '--verbose'], on(11));
   expect(refused.code).toBe(0);
-  expect(refused.stderr).toContain('The next run tries its 4 alerts again.');
+  expect(refused.stderr).toContain('The next run tries its 3 alerts again.');
   expect(refused.stdout + refused.stderr).not.toContain(token);
 
   const stored = filesOf(lake.dir);
   const { alerts } = await lake.json(['run', '--dry-run'], on(11));
   expect(alerts.pending.map(({ key }: any) => key)).toEqual([
-    'chart:2026-03-10',
     'release:new00000000',
     'release:teaser00000',
     'milestone:hit00000000:10000000',
@@ -74,7 +73,6 @@ test('each K-POP event is posted once, through an outage of the hook, two runs a
   const [{ text, ...fields }] = hook.posts;
   expect(fields).toEqual({ mrkdwn: false, unfurl_links: false, unfurl_media: false, path: slackPath });
   expect(text.split('\n\n').slice(1)).toEqual([
-    expect.stringMatching(/^Most views gained, 2026-03-10 Tue \(UTC\)\n1\. aespa 에스파: [\d,]+/),
     "New MVs\n• aespa 에스파: “aespa 'Nova' MV &lt;!channel&gt; @\u200beveryone &amp; *more*” https://youtu.be/new00000000",
     "New teasers\n• aespa 에스파: “aespa 'Next' MV Teaser” https://youtu.be/teaser00000",
     "Milestones\n• aespa 에스파 passed 10M views: “aespa 'Savage' MV” https://youtu.be/hit00000000",

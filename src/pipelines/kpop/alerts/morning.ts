@@ -51,7 +51,10 @@ export async function findMorning(
   // The key of a surge has its start, which late rows can move. Any alert since it started was about this one.
   const isTold = (id: string, started: string): boolean =>
     Object.entries(told).some(([key, at]) => key.startsWith(`surge:${id}:`) && at >= calendar.startOf(started));
-  const isWorthPosting = calendar.endOf(chart.to) <= latest && chart.rows.some(({ coverage }) => coverage >= 0.5);
+  const isWorthPosting =
+    period.source.isReadTwice &&
+    calendar.endOf(chart.to) <= latest &&
+    chart.rows.some(({ coverage }) => coverage >= 0.5);
   const news = surges.rows.filter(({ video_id, started }) => !isTold(video_id, started));
   return [
     ...(isWorthPosting ? [chartAlert(chart, latest, language)] : []),

@@ -13,7 +13,7 @@ WITH periods AS (
 ),
 
 -- Coverage is the measured share of the views, not of the videos. So each video weighs what it would have gained in the
--- whole period: going by the measured part, else by the other period, else by its size among the act's videos.
+-- whole period: going by the measured part, else by the other period, else by its size among the act's older videos.
 weighed AS (
   SELECT *, CASE WHEN coverage > 0 THEN coalesce(views, 0) / coverage ELSE other_whole END AS whole FROM periods
 ),
@@ -31,8 +31,10 @@ acts AS (
     max(views) FILTER (views >= 1 AND NOT is_previous) AS top_views,
     sum((whole + 1) * coverage) AS measured_weight,
     sum(whole + 1) FILTER (is_followed OR coverage > 0) AS known_weight,
-    coalesce(sum(latest_views) FILTER (whole IS NULL AND is_followed), 0)
-      * sum(whole + 1) / greatest(sum(latest_views) FILTER (whole IS NOT NULL), 1) AS unknown_weight
+    coalesce(sum(latest_views) FILTER (whole IS NULL AND is_followed), 0) * coalesce(
+      sum(whole + 1) FILTER (NOT is_new) / greatest(sum(latest_views) FILTER (whole IS NOT NULL AND NOT is_new), 1),
+      $usualGain * $days
+    ) AS unknown_weight
   FROM weighed
   GROUP BY act, is_previous
 )

@@ -18,6 +18,9 @@ const closingMs = hourMs;
 /** A change from fewer views than this is chance. */
 const minComparedViews = 100;
 
+/** The share of its total that an old video gains in a day, for an act that has no measured one to go by. */
+const usualGain = 0.001;
+
 interface ActPeriod extends Pick<
   ActRow,
   'views' | 'new_views' | 'catalogue_change' | 'total_views' | 'likes_per_view' | 'coverage'
@@ -36,6 +39,8 @@ export function rankActs(outer: Context, period: Period, filter: ChartFilter = {
     const all = await context.local.query<ActPeriod>(actsSql, {
       wholeCoverage,
       minComparedViews,
+      usualGain,
+      days: period.days,
       videos: period.source.videos,
       entries: await defineEntries(context, period, filter),
     });
