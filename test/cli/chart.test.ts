@@ -1,4 +1,4 @@
-import { readdirSync, statSync } from 'node:fs';
+import { cpSync, readdirSync, statSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
 import { ndjson, sandbox } from '../support/cli.ts';
 
@@ -140,4 +140,28 @@ test('--out saves every row, and wrong usage says what to give', async () => {
   expect(lines[1]).toMatch(/^1,3,AESPA,aespa 에스파,10000,5000,.*,2026-04-09,Asia\/Seoul$/);
   expect([period.code, period.stderr]).toEqual([2, expect.stringContaining('day, week, month')]);
   expect([empty.code, empty.stderr]).toEqual([1, expect.stringContaining('pipeline run')]);
+});
+
+test('a collaboration counts in full for each of its acts, and once for a group with its member', async () => {
+  await lake.json(['credit', 'itzyHit', 'BTS', 'JIMIN']);
+  const [acts, together, videos] = await Promise.all([
+    lake.json(['chart', '--artist', 'BTS', 'JIMIN', 'ITZY']),
+    lake.json(['chart', '--artist', 'BTS', '--with-members']),
+    lake.json(['chart', 'videos', '--artist', 'BTS', 'JIMIN', '--top', '2']),
+  ]);
+  expect(gains(acts).flat()).toEqual([1, 'BTS', 9000, 2, 'JIMIN', 6800, 3, 'ITZY', 1000]);
+  expect(gains(together).flat()).toEqual([1, 'BTS', 9800]);
+  expect(gains(videos).flat()).toEqual([1, 'itzyHit', 6000, 2, 'btsBought', 2000]);
+});
+
+test('a lake of format 2 is charted as it is, in UTC', async () => {
+  const old = sandbox();
+  cpSync('test/fixtures/lake-format-2', old.dir, { recursive: true });
+  const [chart, stored] = await Promise.all([
+    old.json(['chart', '--fan-uploads', '--top', '3']),
+    old.query(`SELECT artist, round(sum(views)) AS views FROM video_daily WHERE day = '2026-03-09' AND artist <> 'OTHER'
+      GROUP BY artist ORDER BY views DESC LIMIT 3`),
+  ]);
+  expect(chart).toMatchObject({ to: '2026-03-09', timezone: 'UTC', rows: stored });
+  expect(JSON.parse(old.read('data/_lake.json')).format).toBe(2);
 });

@@ -83,7 +83,7 @@ test('each K-POP event is posted once, through an outage of the hook, two runs a
   land(lake, 13, [hit(10_250_000), steady(2_920_000)]);
   await lake.json(['run', '--rebuild'], on(13));
   expect(hook.posts).toHaveLength(2);
-  expect(hook.posts[1].text.split('\n\n').slice(2).join().split('\n')).toEqual([
+  expect(hook.posts[1].text.split('\n').slice(2)).toEqual([
     'Far above forecast',
     expect.stringMatching(/gained 900K views .*youtu.be\/steady00000$/),
   ]);

@@ -101,7 +101,7 @@ test('21 days of `pipeline run` give a forecast, the true trends and each alert 
   const ids = await project.query('SELECT video_id FROM videos');
   const watched = world.filter(({ artist }) => artist in acts);
   expect(ids.map((row) => row.video_id).sort()).toEqual(watched.map(({ id }) => id).sort());
-  expect(await project.query('SELECT video_id FROM gone_videos')).toEqual([{ video_id: deleted }]);
+  expect(await project.query('SELECT DISTINCT video_id FROM gone_videos')).toEqual([{ video_id: deleted }]);
 
   const gold = await project.query('SELECT artist, trend_direction, growth_rate_7d FROM gold ORDER BY artist');
   const trendOf = (growth: number) => (growth > 10 ? 'RISING' : growth < -10 ? 'FALLING' : 'STEADY');

@@ -36,7 +36,7 @@ const en = {
   unmeasured: (rows: number, names: string): string =>
     `Not measured, so not ranked: ${names}${rows > 0 ? ` and ${count(rows)} more` : ''}.`,
   notes: {
-    partly: '* Only part of the period was measured, so the true figure is higher.',
+    partly: '* Only part of the period was measured, so the true figure may be higher.',
     allPartly: (percent: number): string => `* Only about ${percent}% was measured, so the true figures are higher.`,
     split: (since: string): string =>
       `From new: the share from videos out since ${since}. Catalogue: the change of the older ones.`,
@@ -90,7 +90,6 @@ const en = {
     readAt: 'Counts read',
     stale: 'No fetch for over two days',
     noLake: 'There is no chart yet',
-    allSurges: 'All surges',
   },
 };
 
@@ -128,7 +127,7 @@ const ko: typeof en = {
   more: (rows) => `${count(rows)}개 더 있습니다. --top으로 늘릴 수 있습니다.`,
   unmeasured: (rows, names) => `집계되지 않아 순위 없음: ${names}${rows > 0 ? ` 외 ${count(rows)}` : ''}`,
   notes: {
-    partly: '* 기간의 일부만 집계되어 실제 조회수는 더 많습니다.',
+    partly: '* 기간의 일부만 집계되어 실제 조회수는 더 많을 수 있습니다.',
     allPartly: (percent) => `* 약 ${percent}%만 집계되어 실제 조회수는 더 많습니다.`,
     split: (since) => `신작 비중: ${since} 이후 공개된 영상의 몫. 기존 영상: 그 전에 나온 영상의 증감.`,
     oneFetch: '한 번만 수집해 최근 공개된 영상만 집계되었습니다. 내일 `pipeline run`을 다시 실행하세요.',
@@ -179,7 +178,6 @@ const ko: typeof en = {
     readAt: '집계 시각',
     stale: '이틀 넘게 수집되지 않았습니다',
     noLake: '아직 차트가 없습니다',
-    allSurges: '역주행 전체 보기',
   },
 };
 
