@@ -26,6 +26,8 @@ function videosOf(rows: any[]) {
 
 /** Whether the readings around one, or the two after a first one, contradict it in this counter. */
 function isContradicted(readings: any[], at: number, name: string, mayBeNew: boolean) {
+  if (at > 0 && readings[at - 1][name] <= readings[at][name] && readings[at][name] <= readings[at + 1]?.[name])
+    return false;
   const least = name === 'view_count' ? 100 : 1000;
   const isFarAbove = (high: number, low: number, times: number) => high - low >= least && high >= low * times;
   const [before, own, after, third] = [-1, 0, 1, 2].map((step) => readings[at + step]?.[name] || NaN);
@@ -58,12 +60,13 @@ function judged(rows: any[]): any[] {
   const frozenHours = new Set<number>();
   const videos = videosOf(rows).map((sightings) => {
     const readings = sightings.filter((row) => row.view_count > 0 && row.fetched_at > row.ts);
+    const firstZero = sightings.find((row) => row.view_count === 0)?.fetched_at;
     const wrong = readings.filter(({ fetched_at, ts }, at) => {
-      const hadZero = sightings.some((row) => row.view_count === 0 && row.fetched_at < fetched_at);
+      const hadZero = firstZero < fetched_at;
       return counters.some((name) => isContradicted(readings, at, name, hadZero || fetched_at - ts <= 8 * day));
     });
     const published = openingOf(sightings);
-    return sightings.map((row) => ({ ...row, isWrong: wrong.includes(row), published, frozenHours }));
+    return sightings.map((row) => Object.assign({ isWrong: wrong.includes(row), published, frozenHours }, row));
   });
   const busy = videos.flatMap((sightings) =>
     readingsOf(sightings).flatMap((to, at, readings) => {
