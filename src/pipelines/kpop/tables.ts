@@ -1,7 +1,4 @@
 import { arrayOf, structOf, type Table } from '../../lake/schema.ts';
-import { bronzeTable } from './bronze/tables.ts';
-
-export { bronzeTable };
 
 const counts = { view_count: 'long', like_count: 'long', comment_count: 'long', engagement_score: 'double' } as const;
 /** Retention must be able to remove these, so the log keeps no bounds of them. */
@@ -193,5 +190,3 @@ export const derivedTables: readonly Table[] = [
   videosTable,
   videoDailyTable,
 ];
-
-export const kpopTables: readonly Table[] = [bronzeTable, ...derivedTables];

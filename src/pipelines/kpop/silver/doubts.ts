@@ -9,7 +9,6 @@ import { noRowsSql, type Params } from '../../../engine/sql.ts';
 import { scanTable } from '../../../engine/tables.ts';
 import { filesInRange } from '../../../lake/files.ts';
 import type { Snapshot } from '../../../lake/snapshot.ts';
-import { together } from '../../../runtime/parallel.ts';
 import { dayMs, hourMs, minuteMs } from '../../../runtime/time.ts';
 import { maxIntervalMs } from './measuring.ts';
 import openingsSql from './openings.sql';
@@ -55,8 +54,8 @@ const isTooLow = anyCounter(
       > CAST(third.${counter} - latter.${counter} AS DOUBLE) * (latter."time" - fetched_at) * 10`,
 );
 
-/** For events.sql: a count that fell, a second one that leapt, or the first real one after zeros. */
-const isAbrupt = `view_count > 0 AND (earlier_views = 0 OR ${anyCounter((counter) => {
+/** For events.sql: a count that fell, or a second one that leapt. It marks the first real count after zeros itself. */
+const isAbrupt = `view_count > 0 AND (${anyCounter((counter) => {
   const [own, point] = [columnOf[counter], `point_${counter}`];
   return `${own} > 0 AND ${exceeds(counter, point, own)} OR earlier_pace IS NULL AND ${point} > 0
     AND ${exceeds(counter, own, point, firstPercent)} AND coalesce(point_at - ts > ${maxIntervalMs}, true)`;
@@ -68,27 +67,31 @@ export interface Verdicts {
   openings: Relation;
 }
 
-export async function judge(engine: Engine, sightings: Params): Promise<Verdicts> {
+/** See set-aside.sql. `sightings` has its parameter of that name, and what that needs. */
+export async function findWrongReadings(engine: Engine, sightings: Params): Promise<Relation> {
   const hasFallen = anyCounter((counter) => exceeds(counter, `former.${counter}`, `own.${counter}`));
-  const [setAside, openings] = await together(
-    engine.materialize(setAsideSql, { ...sightings, isTooHigh, isTooLow, hasFallen, maxIntervalMs }),
-    // A new upload's counter may read zero for a while.
-    engine.materialize(openingsSql, { ...sightings, maxIntervalMs, maxWaitMs, counterLagMs: hourMs }),
-  );
-  return { setAside: setAside.relation, openings: openings.relation };
+  const rules = { isTooHigh, isTooLow, hasFallen, maxIntervalMs };
+  return (await engine.materialize(setAsideSql, { ...sightings, ...rules })).relation;
+}
+
+/** See openings.sql. It sorts nothing, so it is cheap even for all of bronze. */
+export async function findOpenings(engine: Engine, sightings: Params): Promise<Relation> {
+  // A new upload's counter may read zero for a while.
+  const rules = { maxIntervalMs, maxWaitMs, counterLagMs: hourMs };
+  return (await engine.materialize(openingsSql, { ...sightings, ...rules })).relation;
 }
 
 /** The parameters by which events.sql marks doubtful readings, and applies the verdicts on them if there are any yet. */
-export function doubtParams({ kind }: Engine, frozenHours: number[], verdicts?: Verdicts): Params {
+export function doubtParams({ kind }: Engine, frozenHours: number[], verdicts?: Partial<Verdicts>): Params {
   const counts = { view_count: 'long', like_count: 'long', comment_count: 'long' } as const;
   const noneAside = noRowsSql({ video_id: 'string', fetched_at: 'long', ...counts, set_aside: 'string' }, kind);
   const noOpenings = noRowsSql({ video_id: 'string', opened_at: 'long', is_estimated: 'boolean' }, kind);
-  const times = ['point_at', 'fetched_at', 'next_fetched_at'];
   return {
     setAside: verdicts?.setAside ?? `(${noneAside})`,
     openings: verdicts?.openings ?? `(${noOpenings})`,
     isAbrupt,
-    touchesFrozen: times.map((time) => isInHours(time, frozenHours)).join(' OR '),
+    startsFrozen: isInHours('point_at', frozenHours),
+    meetsFrozen: `(${isInHours('fetched_at', frozenHours)} OR ${isInHours('next_fetched_at', frozenHours)})`,
     // YouTube itself repeats a count for some minutes.
     busyIntervalMs: 50 * minuteMs,
     busyViews: 100,

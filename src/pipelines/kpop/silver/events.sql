@@ -7,10 +7,7 @@ WITH screened AS (
     seen.video_id, author_id, matched_artist, matched_kind, ts, seen.fetched_at,
     seen.view_count, seen.like_count, seen.comment_count, engagement_score,
     has_counters, is_expired, ingest_batch, count_changes, verdict.set_aside,
-    verdict.video_id IS NOT NULL AS was_doubted,
-    CASE WHEN verdict.set_aside IS NULL THEN seen.view_count END AS views,
-    CASE WHEN verdict.set_aside IS NULL THEN seen.like_count END AS likes,
-    CASE WHEN verdict.set_aside IS NULL THEN seen.comment_count END AS comments
+    verdict.video_id IS NOT NULL AS was_doubted
   FROM {{sightings}} AS seen
   LEFT JOIN {{setAside}} AS verdict
     ON verdict.video_id = seen.video_id AND verdict.fetched_at = seen.fetched_at AND verdict.view_count = seen.view_count
@@ -25,10 +22,11 @@ ordered AS (
     lead(fetched_at) OVER in_order AS next_fetched_at,
     @first_known(matched_artist) OVER all_rows AS first_artist,
     @first_known(ts) OVER all_rows AS first_ts,
-    max(CASE WHEN views > 0 AND coalesce(fetched_at > ts, true) THEN fetched_at END) OVER earlier_rows AS batch_read_at,
-    max(views) OVER earlier_rows AS batch_max_views,
-    max(likes) OVER earlier_rows AS batch_max_likes,
-    max(comments) OVER earlier_rows AS batch_max_comments
+    @last_known(CASE WHEN set_aside IS NULL AND view_count > 0 AND coalesce(fetched_at > ts, true) THEN fetched_at END)
+      OVER earlier_rows AS batch_read_at,
+    max(CASE WHEN set_aside IS NULL THEN view_count END) OVER earlier_rows AS batch_max_views,
+    max(CASE WHEN set_aside IS NULL THEN like_count END) OVER earlier_rows AS batch_max_likes,
+    max(CASE WHEN set_aside IS NULL THEN comment_count END) OVER earlier_rows AS batch_max_comments
   FROM screened
   WINDOW
     in_order AS (PARTITION BY video_id ORDER BY {{order}}),
@@ -41,7 +39,10 @@ continued AS (
     ordered.video_id, author_id, matched_artist, matched_kind, ts, fetched_at,
     ordered.view_count, ordered.like_count, ordered.comment_count, engagement_score,
     has_counters, is_expired, ingest_batch, count_changes, position, next_fetched_at,
-    set_aside, was_doubted, views, likes, comments,
+    set_aside, was_doubted,
+    CASE WHEN set_aside IS NULL THEN ordered.view_count END AS views,
+    CASE WHEN set_aside IS NULL THEN ordered.like_count END AS likes,
+    CASE WHEN set_aside IS NULL THEN ordered.comment_count END AS comments,
     coalesce(batch_read_at, CASE WHEN earlier.state.point_views > 0 THEN earlier.state.point_at END) AS last_read_at,
     position = 1 AND earlier.video_id IS NULL AS is_first,
     coalesce(corrected.artist, earlier.artist, first_artist, $other) AS artist,
@@ -60,7 +61,9 @@ scored AS (
   SELECT
     video_id, author_id, matched_artist, matched_kind, ts, fetched_at, view_count, like_count, comment_count,
     engagement_score, has_counters, is_expired, ingest_batch, count_changes, position, is_first, artist, published_ts,
-    set_aside, was_doubted, is_opening_estimated, next_fetched_at, earlier_views,
+    set_aside, is_opening_estimated,
+    was_doubted OR (view_count > 0 AND earlier_views = 0) AS is_doubted,
+    {{meetsFrozen}} AS meets_frozen,
     earlier_likes > 0 AS had_likes,
     earlier_comments > 0 AS had_comments,
     (has_counters AND set_aside IS NULL) OR engagement_score IS NOT NULL AS has_counts,
@@ -121,7 +124,7 @@ intervals AS (
       WHEN is_measuring_point
         AND fetched_at - coalesce(point_at, published_ts) <= $maxIntervalMs
         AND coalesce(view_count >= point_views, true)
-        AND NOT ({{touchesFrozen}})
+        AND NOT (meets_frozen OR {{startsFrozen}})
       THEN coalesce(point_at, published_ts)
     END AS measured_from
   FROM compared
@@ -162,7 +165,7 @@ SELECT
     ELSE greatest(own_score - coalesce(point_score, earlier_score), 0)
   END AS engagement_gained,
   ingest_batch, count_changes, set_aside, is_opening_estimated,
-  CASE WHEN was_doubted OR ({{isAbrupt}}) THEN true END AS is_abrupt,
+  CASE WHEN is_doubted OR ({{isAbrupt}}) THEN true END AS is_abrupt,
   pace,
   CASE
     WHEN is_measuring_point

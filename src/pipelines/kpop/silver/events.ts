@@ -27,7 +27,7 @@ import { dayMs } from '../../../runtime/time.ts';
 import { otherArtist } from '../artists/dictionary.ts';
 import { eventsTable } from '../tables.ts';
 import changedTimesSql from './changed-times.sql';
-import { findFrozenHours, isInHours, maxWaitMs, videosSeenIn } from './doubts.ts';
+import { findFrozenHours, findOpenings, findWrongReadings, isInHours, maxWaitMs, videosSeenIn } from './doubts.ts';
 import reopenedVideosSql from './reopened-videos.sql';
 import {
   defineAllSightings,
@@ -37,6 +37,7 @@ import {
   judgedEventsQuery,
   noVideos,
   type Rules,
+  sightingParams,
 } from './sightings.ts';
 import type { SilverTables } from './state.ts';
 import videosSql from './videos.sql';
@@ -80,13 +81,18 @@ export async function stageAllEvents(
   const { rows, sightings, expiredVideos } = await defineAllSightings(context, bronze, stored);
   const rowsRead = countRows(bronze.files) ?? 0;
   const splitBy = rowsRead > smallWriteRows ? eventsLayout : undefined;
+  const openings = await findOpenings(engine, sightingParams(sightings));
+  async function withCounts(snapshot: Snapshot): Promise<Relation> {
+    const events = await scanTable(engine, snapshot);
+    return sightings.kept ? defineRestored(engine, events) : events;
+  }
 
   return settleFrozenHours(engine, tables.events, firstRules, 'all', async (rules) => {
-    const first = await stageOverwrite(engine, tables.events, { ...eventsQuery(engine, sightings, rules), splitBy });
+    const all = eventsQuery(engine, sightings, rules, { verdicts: { openings } });
+    const first = await stageOverwrite(engine, tables.events, { ...all, splitBy });
     let events = withStaged(tables.events, first);
-    const abruptSql = `SELECT DISTINCT video_id FROM ${await scanTable(engine, events)} WHERE is_abrupt`;
-    const abrupt = await engine.materialize(abruptSql);
-    const revision = abrupt.rows > 0 ? await reviseEvents(engine, events, abrupt.relation, rules) : undefined;
+    const misread = await findMisreadVideos(engine, await withCounts(events));
+    const revision = misread && (await reviseEvents(engine, events, misread, rules));
     if (revision) {
       const second = await stageReplace(engine, events, { ...revision.replacement, splitBy, splitAbove: 0 });
       await discard(events, second.remove);
@@ -94,8 +100,12 @@ export async function stageAllEvents(
     }
 
     async function stageVideos(): Promise<Staged> {
-      const all = await defineRestored(engine, await scanTable(engine, events));
-      const params = { ...videoParams(rules), events: all, earlier: noVideos(engine), bronze: rows };
+      const params = {
+        ...videoParams(rules),
+        events: await withCounts(events),
+        earlier: noVideos(engine),
+        bronze: rows,
+      };
       return stageOverwrite(engine, tables.videos, {
         sql: videosSql,
         params: { ...params, described: expiredVideos },
@@ -104,6 +114,18 @@ export async function stageAllEvents(
     }
     return { staged: { ...first, add: events.files }, rowsRead, setAside: revision?.setAside, stageVideos };
   });
+}
+
+/** The videos with a reading to set aside, if any. Only those with an abrupt one are looked at. */
+async function findMisreadVideos(engine: Engine, events: Relation): Promise<Relation | undefined> {
+  const abrupt = await engine.materialize(`SELECT DISTINCT video_id FROM ${events} WHERE is_abrupt`);
+  if (abrupt.rows === 0) return undefined;
+  const theirs = await materialize(engine, {
+    sql: `SELECT video_id, ts, fetched_at, view_count, like_count, comment_count FROM (${ofVideos(events, abrupt.relation)}) AS theirs`,
+  });
+  const readings = await findWrongReadings(engine, { sightings: theirs });
+  const misread = await engine.materialize(`SELECT DISTINCT video_id FROM ${readings} WHERE set_aside IS NOT NULL`);
+  return misread.rows > 0 ? misread.relation : undefined;
 }
 
 /** Sightings that come in order go on from their video's state. Only a reopened video's earlier events are read. */

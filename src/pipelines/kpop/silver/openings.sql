@@ -1,6 +1,12 @@
 -- One row per video that was seen with zero views before its first real count, with the time at which it opened.
-WITH counted AS (
-  SELECT video_id, min(fetched_at) AS counted_at FROM {{sightings}} AS seen WHERE view_count > 0 GROUP BY video_id
+WITH own_rows AS (
+  SELECT seen.video_id, ts, fetched_at, view_count
+  FROM {{sightings}} AS seen
+  SEMI JOIN (SELECT video_id FROM {{sightings}} AS seen WHERE view_count = 0) AS zeros ON zeros.video_id = seen.video_id
+),
+
+counted AS (
+  SELECT video_id, min(fetched_at) AS counted_at FROM own_rows WHERE view_count > 0 GROUP BY video_id
 ),
 
 waits AS (
@@ -11,7 +17,7 @@ waits AS (
     max(CASE WHEN view_count = 0 AND fetched_at < counted_at THEN fetched_at END) AS last_zero,
     min(CASE WHEN fetched_at < counted_at THEN ts END) AS listed_at,
     min(CASE WHEN fetched_at = counted_at THEN ts END) AS told_at
-  FROM {{sightings}} AS seen
+  FROM own_rows AS seen
   JOIN counted ON counted.video_id = seen.video_id AND fetched_at <= counted_at
   GROUP BY counted.video_id, counted_at
 ),

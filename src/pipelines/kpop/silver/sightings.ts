@@ -4,13 +4,14 @@ import type { Engine, Relation } from '../../../engine/engine.ts';
 import { noRowsSql, type Params, typeName } from '../../../engine/sql.ts';
 import { type Rows, scanTable } from '../../../engine/tables.ts';
 import type { Snapshot } from '../../../lake/snapshot.ts';
+import { together } from '../../../runtime/parallel.ts';
 import { dayMs } from '../../../runtime/time.ts';
 import { otherArtist } from '../artists/dictionary.ts';
 import { sameCounts } from '../bronze/state.ts';
 import { eventsTable, videosTable } from '../tables.ts';
 import allSightingsSql from './all-sightings.sql';
 import bronzeSightingsSql from './bronze-sightings.sql';
-import { doubtParams, judge, type Verdicts } from './doubts.ts';
+import { doubtParams, findOpenings, findWrongReadings, type Verdicts } from './doubts.ts';
 import eventsSql from './events.sql';
 import expiredVideosSql from './expired-videos.sql';
 import { maxIntervalMs } from './measuring.ts';
@@ -104,7 +105,7 @@ END`;
 /** In place of `videos`, where no video goes on from a stored state. */
 export const noVideos = ({ kind }: Engine): string => `(${noRowsSql(videosTable.columns, kind)})`;
 
-function sightingParams({ arrived, kept }: Sightings): Params {
+export function sightingParams({ arrived, kept }: Sightings): Params {
   const sightings = arrived && kept ? `(${allSightingsSql})` : (arrived ?? kept);
   return { sightings, arrived, kept, columns: sightingColumns, sameCountsAsExpired: sameCounts('expired', 'arrived') };
 }
@@ -117,7 +118,7 @@ export function eventsQuery(
   engine: Engine,
   sightings: Sightings,
   { settings, frozenHours, corrections }: Rules,
-  { earlier, verdicts }: { earlier?: Relation; verdicts?: Verdicts } = {},
+  { earlier, verdicts }: { earlier?: Relation; verdicts?: Partial<Verdicts> } = {},
 ): Rows {
   const params = {
     ...settings,
@@ -136,5 +137,7 @@ export function eventsQuery(
 
 /** The events of videos that come with all their sightings, after the doubtful ones have been judged. */
 export async function judgedEventsQuery(engine: Engine, sightings: Sightings, rules: Rules): Promise<Rows> {
-  return eventsQuery(engine, sightings, rules, { verdicts: await judge(engine, sightingParams(sightings)) });
+  const params = sightingParams(sightings);
+  const [setAside, openings] = await together(findWrongReadings(engine, params), findOpenings(engine, params));
+  return eventsQuery(engine, sightings, rules, { verdicts: { setAside, openings } });
 }
