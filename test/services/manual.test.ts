@@ -12,6 +12,7 @@ import { freePort, waitFor } from './peers/install.ts';
 
 const pages = [
   'README.md',
+  'README.ko.md',
   ...readdirSync('docs')
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
