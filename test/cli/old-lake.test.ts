@@ -1,4 +1,5 @@
 // Each lake in fixtures/ was written by the release of its format, from generated data. Never regenerate one: add another.
+// That of format 3 is the one of format 2, carried on in Asia/Seoul with a premiere, a wrong count and a collaboration.
 import { createHash } from 'node:crypto';
 import { cpSync, readFileSync, rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
@@ -12,7 +13,7 @@ function oldLake(from = fixture, now = '2026-03-11T11:00:00Z') {
   return lake;
 }
 
-test.each([1, 2])('a lake of format %i opens whole', async (format) => {
+test.each([1, 2, 3])('a lake of format %i opens whole', async (format) => {
   const lake = oldLake(`test/fixtures/lake-format-${format}`);
   const stored: Record<string, { rows: number; columns: string; sha256: string }> = JSON.parse(
     readFileSync(`test/fixtures/lake-format-${format}.json`, 'utf8'),
@@ -30,13 +31,19 @@ test.each([1, 2])('a lake of format %i opens whole', async (format) => {
   expect((await lake.json(['predict', '--set', 'total_engagement=10000000'])).predictions).toHaveLength(1);
 });
 
-test('work goes on in a lake of format 2, from the state of its videos', async () => {
+test('a lake of format 2 charts as it is, and work goes on in it', async () => {
   const lake = oldLake('test/fixtures/lake-format-2');
+  const chart = await lake.json(['chart', '--period', 'week']);
+  expect([chart.timezone, chart.rows.length > 0, JSON.parse(lake.read('data/_lake.json'))]).toEqual([
+    'UTC',
+    true,
+    { format: 2 },
+  ]);
   // Retention has removed this video's rows. It had 39,783 views.
   const row = { video_id: 'dLpgM2FI_Ne', fetched_at: Date.parse('2026-03-11'), view_count: 39_883 };
   lake.write('data/landing/new.json', ndjson([row]));
   const { bronze, silver, gold } = await lake.json(['run', '--bloom-capacity', '500']);
-  expect([bronze.files, silver.rows_read, silver.rebuilt]).toEqual([1, 1, null]);
+  expect([bronze.files, silver.rows_read, silver.rebuilt, silver.upgraded_from]).toEqual([1, 1, null, 2]);
   expect(gold.ranking).toContainEqual(
     expect.objectContaining({ artist: 'NEWJEANS', total_engagement: 2_609_557 + 100 }),
   );
