@@ -28,12 +28,7 @@ export interface VideoPath {
 export async function forecastVideo(context: Context, videoId: string, days: number): Promise<VideoPath | undefined> {
   const source = await openSource(context, { latestOnly: true });
   const prepared = await prepareDay(context.store, source, await readSavedViews(context.store), { alsoVideo: videoId });
-  return prepared && pathOf(prepared, videoId, days);
-}
-
-/** Undefined for a video that is not being measured. */
-export async function pathOf(prepared: PreparedDay, videoId: string, days: number): Promise<VideoPath | undefined> {
-  return (await pathsOf(prepared, [videoId], days)).get(videoId);
+  return prepared && (await pathsOf(prepared, [videoId], days)).get(videoId);
 }
 
 /** By id, for those that are being measured. */

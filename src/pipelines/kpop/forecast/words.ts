@@ -10,14 +10,12 @@ export const percent = (share: number): string => `${Math.round(share * 100)}%`;
 const finePercent = (share: number): string => `${(share * 100).toFixed(1)}%`;
 
 /** Three digits, as in 1.25M. In English without Intl, since loading its locale data would slow every `run`. */
-export function compact(count: number): string {
+export function compactIn(count: number, language: Language): string {
+  if (language !== 'en') return compactNumber(count, language);
   const rounded = Number(Math.round(count).toPrecision(3));
   const power = Math.min(3, Math.floor(Math.log10(Math.max(rounded, 1)) / 3));
   return `${rounded / 1000 ** power}${['', 'K', 'M', 'B'][power]}`;
 }
-
-export const compactIn = (count: number, language: Language): string =>
-  language === 'en' ? compact(count) : compactNumber(count, language);
 
 export function rangeWords({ low, high }: Maybe<'low' | 'high'>, language: Language = 'en'): string {
   return low === null || high === null ? '' : `${compactIn(low, language)}–${compactIn(high, language)}`;

@@ -212,13 +212,13 @@ const ko: typeof en = {
 
   today: {
     title: '티어 모델',
-    note: '이 모델은 현재 티어를 설명할 뿐 예측하지 않습니다. 티어는 모델의 입력이기도 한 참여도의 순위이므로, 점수가 높아도 미래를 맞힌다는 뜻은 아닙니다.',
+    note: '이 모델은 현재 티어를 설명할 뿐 예측하지 않습니다. 티어는 모델의 입력이기도 한 반응 점수의 순위이므로, 점수가 높아도 미래를 맞힌다는 뜻은 아닙니다.',
     size: (rows, artists, asOf, tested) => `${asOf}까지 ${artists}팀의 ${rows}행, 무작위 ${tested}행으로 검증`,
   },
 
   next: {
     title: '티어 예측',
-    meaning: (horizon) => `앞으로 ${horizon}일 동안 늘어날 참여도로 매긴 티어`,
+    meaning: (horizon) => `앞으로 ${horizon}일 동안 늘어날 반응 점수로 매긴 티어`,
     periods: (folds, foldsUntil, from, until) =>
       `${foldsUntil}까지 ${folds}개 구간의 F1로 골랐고, 나머지 점수는 ${from} ~ ${until} 기준입니다.`,
     legend:
@@ -229,7 +229,7 @@ const ko: typeof en = {
     modelWon: (name, f1, rival, rivalF1, lead) =>
       `${name} 모델이 앞 구간에서 모든 단순 규칙을 이겼습니다. 마지막 구간의 F1은 ${f1}, ${rival} 규칙은 ${rivalF1}${lead ? `: ${lead}` : ''}.`,
     columns: ['아티스트', '현재', '다음', '1티어 확률', '주된 이유 (+는 확률을 높임)'],
-    columnsMeaning: '"현재"는 누적 참여도로, "다음"은 집계 중인 아티스트끼리 앞으로의 증가량으로 매긴 티어입니다.',
+    columnsMeaning: '"현재"는 누적 반응 점수로, "다음"은 집계 중인 아티스트끼리 앞으로의 증가량으로 매긴 티어입니다.',
     untrained: '학습한 모델이 없어 "다음"은 예상 조회수 순위를 따릅니다.',
   },
 
@@ -282,20 +282,20 @@ const ko: typeof en = {
     empty: '아직 저장된 티어 모델이 없습니다',
     automatic: '자동',
     features: {
-      total_engagement: '참여도',
+      total_engagement: '반응 점수',
       total_videos: '영상 수',
       unique_viewers_est: '채널 수',
       growth_rate_7d: '7일 성장률, %',
       growth_rate_30d: '30일 성장률, %',
       volatility: '변동성',
-      avg_engagement: '영상당 참여도',
+      avg_engagement: '영상당 반응 점수',
       momentum: '모멘텀',
     },
     answer: '예상 티어',
     by: (model) => `저장된 ${model} 모델의 결과입니다. 현재 티어를 설명할 뿐 예측은 아닙니다.`,
     byInline: (model) => `${model} 모델의 결과입니다. 현재 티어를 설명할 뿐 예측은 아닙니다.`,
     unread: (features) => `이 모델이 읽지 않는 값: ${features}.`,
-    cutoffs: '참고로, 현재 각 티어가 시작되는 참여도는 다음과 같습니다.',
+    cutoffs: '참고로, 현재 각 티어가 시작되는 반응 점수는 다음과 같습니다.',
     given: '모델에 넣은 값',
     columns: { feature: '항목', value: '값', source: '출처', chance: '확률' },
     sources: {
