@@ -2,7 +2,7 @@
 import type { Command } from 'commander';
 import type { Language } from '../../../runtime/language.ts';
 import { addExamples, type Perform } from '../../../terminal/command.ts';
-import { bar, formatNumber, formatTable, paint, plural, printable, right, wrap } from '../../../terminal/format.ts';
+import { bar, formatNumber, formatTable, paint, printable, right, wrap } from '../../../terminal/format.ts';
 import { day, integerIn, numberIn, wholeDays } from '../../../terminal/parsers.ts';
 import { type GoldOptions, type GoldResult, runGold } from '../gold/gold.ts';
 import {
@@ -23,7 +23,7 @@ export function define(command: Command, perform: Perform): void {
     const result = await runGold(context, options);
     return {
       json: goldJson(result),
-      text: `${describeGold(result)}\n\n${describeRanking(result, options.top, context.language)}`.trimEnd(),
+      text: `${describeGold(result, context.language)}\n\n${describeRanking(result, options.top, context.language)}`.trimEnd(),
     };
   });
 }
@@ -37,11 +37,11 @@ export function addGoldOptions(command: Command): Command {
     .option('--top <count>', 'how many artists to print', integerIn(1), 15);
 }
 
-export function describeGold({ summary, rows }: GoldResult): string {
-  if (summary.as_of === null)
-    return 'gold: silver has no rows yet. Start with `pipeline run --from PATH` or `pipeline demo`.';
-  const tiers = Object.entries(summary.tier_distribution).map(([tier, count]) => `${count} in Tier ${tier}`);
-  return `gold: ${plural(summary.gold_rows, 'row')} as of ${summary.as_of}: ${tierNotice(rows) ? 'too few acts for tiers' : tiers.join(', ')}`;
+export function describeGold({ summary, rows }: GoldResult, language: Language): string {
+  const words = rankingMessages[language];
+  if (summary.as_of === null) return `gold: ${words.noRows}`;
+  const tiers = Object.entries(summary.tier_distribution).map(([tier, acts]) => words.inTier(acts, tier));
+  return `gold: ${words.rows(summary.gold_rows, summary.as_of)}: ${tierNotice(rows) ? words.noTiers : tiers.join(', ')}`;
 }
 
 export function goldJson({ summary, rows, timezone, noticesIn }: GoldResult): object {

@@ -111,7 +111,7 @@ export function describeJob(context: Context, job: JobResult, { top, train = fal
     fetched,
     describeBronze(context, bronze),
     describeSilver(silver, language),
-    gold && describeGold(gold),
+    gold && describeGold(gold, language),
     trained,
   ];
   return {

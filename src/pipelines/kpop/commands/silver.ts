@@ -4,7 +4,7 @@ import type { Language } from '../../../runtime/language.ts';
 import { secondMs } from '../../../runtime/time.ts';
 import { canonicalZone } from '../../../runtime/time-zone.ts';
 import { addExamples, type Perform } from '../../../terminal/command.ts';
-import { plural, printable, wrap } from '../../../terminal/format.ts';
+import { printable, wrap } from '../../../terminal/format.ts';
 import { duration, numberIn } from '../../../terminal/parsers.ts';
 import { silverMessages } from '../messages/silver.ts';
 import { calendarOf } from '../silver/calendar.ts';
@@ -62,14 +62,15 @@ export function addSilverOptions(command: Command): Command {
 
 export function describeSilver(result: SilverResult, language: Language = 'en'): string {
   const { updated, rows_read, late_rows, late_policy, windows, rebuilt, frozen_days } = result;
-  if (!updated) return `silver: ${windows === 0 ? 'bronze has no rows yet' : 'up to date'}`;
-  const fate = late_policy === 'drop' ? 'dropped from final windows' : 'reopened final windows';
-  const late = late_rows > 0 ? `; ${plural(late_rows, 'late row')} ${fate}` : '';
-  const frozen = frozen_days.length > 0 ? `; counts frozen on ${plural(frozen_days.length, 'day')}` : '';
-  return [
-    `silver: ${plural(rows_read, 'row')} read, ${plural(windows, 'window')} in all${late}${frozen}${rebuilt ? ` (rebuilt: ${rebuilt})` : ''}`,
-    ...describeSetAside(result, language),
-  ].join('\n');
+  const words = silverMessages[language];
+  if (!updated) return `silver: ${windows === 0 ? words.noRows : words.upToDate}`;
+  const parts = [
+    words.read(rows_read, windows),
+    ...(late_rows > 0 ? [words.late(late_rows, late_policy === 'drop')] : []),
+    ...(frozen_days.length > 0 ? [words.frozenDays(frozen_days.length)] : []),
+  ];
+  const line = `silver: ${parts.join('; ')}${rebuilt ? ` (${words.rebuilt(rebuilt)})` : ''}`;
+  return [line, ...describeSetAside(result, language)].join('\n');
 }
 
 const maxNamedAside = 5;

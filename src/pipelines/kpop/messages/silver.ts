@@ -1,6 +1,14 @@
 const count = (value: number): string => value.toLocaleString('en-US');
+const some = (value: number, noun: string): string => `${count(value)} ${noun}${value === 1 ? '' : 's'}`;
 
 const en = {
+  noRows: 'bronze has no rows yet',
+  upToDate: 'up to date',
+  read: (rows: number, windows: number): string => `${some(rows, 'row')} read, ${some(windows, 'window')} in all`,
+  late: (rows: number, areDropped: boolean): string =>
+    `${some(rows, 'late row')} ${areDropped ? 'dropped from' : 'reopened'} final windows`,
+  frozenDays: (days: number): string => `counts frozen on ${some(days, 'day')}`,
+  rebuilt: (cause: string): string => `rebuilt: ${cause}`,
   frozen: (first: string, last: string): string =>
     `Counts were frozen ${first === last ? `on ${first}` : `from ${first} to ${last}`}: nearly all busy videos stood still at once. That time is not measured, nor is the interval in which it began. Check the source.`,
   countingChanged: (when: string): string =>
@@ -18,6 +26,12 @@ const en = {
 };
 
 const ko: typeof en = {
+  noRows: 'bronze에 아직 행이 없습니다',
+  upToDate: '최신 상태',
+  read: (rows, windows) => `${count(rows)}행 읽음, 윈도 총 ${count(windows)}개`,
+  late: (rows, areDropped) => `늦게 온 ${count(rows)}행을 확정된 윈도${areDropped ? '에서 제외' : '에 반영'}`,
+  frozenDays: (days) => `조회수가 멈춘 날 ${count(days)}일`,
+  rebuilt: (cause) => `다시 계산: ${cause}`,
   frozen: (first, last) =>
     `${first === last ? `${first}에` : `${first}부터 ${last}까지`} 조회수가 멈춰 있었습니다. 조회수가 오르던 영상이 거의 모두 동시에 그대로여서, 그 기간과 멈추기 시작한 구간은 집계하지 않습니다. 데이터 출처를 확인하세요.`,
   countingChanged: (when) => `유튜브가 ${when} 조회수 집계 방식을 바꿔, 그 전후의 증감은 비교할 수 없습니다.`,
