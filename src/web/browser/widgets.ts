@@ -39,7 +39,7 @@ export function panel({ id, title, note, size = 'full' }: PanelOptions, ...conte
 }
 
 /** Browsers break lines at hyphens, also in the middle of a date. */
-function withWholeDates(note: Child): Child {
+export function withWholeDates(note: Child): Child {
   if (typeof note !== 'string') return note;
   return note.split(/(\d{4}-\d\d-\d\d)/).map((piece, index) => (index % 2 === 1 ? h('time', {}, piece) : piece));
 }

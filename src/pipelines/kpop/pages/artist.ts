@@ -7,7 +7,7 @@ import { clock, compact, growth, percent, share, signed, whole } from '../../../
 import { language } from '../../../web/browser/language.ts';
 import type { Page } from '../../../web/browser/page.ts';
 import { chartTable, type Column, minor, numberColumn, table } from '../../../web/browser/table.ts';
-import { figures, link, notice, panel, quiet } from '../../../web/browser/widgets.ts';
+import { figures, link, notice, panel, quiet, withWholeDates } from '../../../web/browser/widgets.ts';
 import type { ActVideo, ArtistAnswer, ArtistProfile, Gain } from '../api/artists.ts';
 import type { SlidingWindow, WindowWeek } from '../api/history.ts';
 import { pageMessages } from '../messages/pages.ts';
@@ -91,7 +91,7 @@ function summaryPanel(act: ArtistProfile, answer: ArtistAnswer): HTMLElement {
         h('strong', {}, videoLink(latest)),
         h('span.note', {}, [latest.published, t.viewCount(compact(latest.views))].filter(Boolean).join(' · ')),
       ),
-    h('h3', {}, t.standing(act.rank, answer.names.length, answer.as_of!)),
+    h('h3', {}, withWholeDates(t.standing(act.rank, answer.names.length, answer.as_of!))),
     standingFigures(act, !answer.tier_notice),
     prediction &&
       prediction.reasons.length > 0 &&
