@@ -38,7 +38,8 @@ export interface ArtistHistory extends RankedRow, Pick<ActRow, 'total_views' | '
   gained_week: Gain;
   daily: (DailyEngagement & { views: number | null })[];
   tiers: TierDay[];
-  prediction: Prediction | null;
+  /** The site has none. */
+  prediction?: Prediction | null;
 }
 
 export interface ActVideo {
@@ -121,7 +122,7 @@ export async function compare(reader: Reader, query: URLSearchParams): Promise<C
   return { ...(await fullHistories(reader, query, names, 2)), most_artists: maxCompared };
 }
 
-/** Every ranked act's answer, less the hourly windows and the history of engagement and tiers, and with no day before `firstDay`. */
+/** Every ranked act's answer, less the forecast, the windows and the engagement and tier history, and with no day before `firstDay`. */
 export async function everyArtist(reader: Reader, firstDay: string): Promise<ArtistAnswer[]> {
   const { as_of } = await ranking(reader);
   const days = Math.min(siteDays, (Date.parse(as_of ?? firstDay) - Date.parse(firstDay)) / dayMs + 1);
@@ -139,6 +140,8 @@ async function fullHistories(
   const found = await histories(reader, integerIn(query, 'days', 1, maxDays) ?? defaultDays, names, byDefault);
   const { as_of, days } = found;
   for (const act of found.artists) {
+    const { forecast } = await outlook(reader);
+    act.prediction = forecast?.predictions.find(({ artist }) => artist === act.artist) ?? null;
     const engagement = (await dailyEngagement(reader, as_of!, days))(act.artist);
     act.daily = act.daily.map((day, at) => ({ ...day, ...engagement[at] }));
     act.tiers = await tierHistory(reader, act.artist, addDays(as_of!, 1 - days), as_of!);
@@ -161,11 +164,10 @@ async function histories(reader: Reader, days: number, names: string[], byDefaul
   };
   if (ranked.as_of === null) return { ...choices, artists: [] };
 
-  const [viewsOn, day, week, { forecast }] = await Promise.all([
+  const [viewsOn, day, week] = await Promise.all([
     dailyViews(reader, addDays(ranked.as_of, 1 - days)),
     chartRows(reader, 1),
     chartRows(reader, 7),
-    outlook(reader),
   ]);
   const calendar = Array.from({ length: days }, (_, at) => addDays(ranked.as_of!, 1 - days + at));
   const rows = new Set(names.length > 0 ? found.flatMap((row) => row ?? []) : ranked.artists.slice(0, byDefault));
@@ -179,7 +181,6 @@ async function histories(reader: Reader, days: number, names: string[], byDefaul
       subscribers: day.get(artist)?.subscribers ?? null,
       daily: calendar.map((day) => ({ day, engagement: null, views: viewsOn(artist, day) })),
       tiers: [],
-      prediction: forecast?.predictions.find((prediction) => prediction.artist === artist) ?? null,
     };
   });
   return { ...choices, artists };

@@ -2,7 +2,7 @@ import * as Plot from '@observablehq/plot';
 import { filters, hrefTo } from '../../../web/browser/address.ts';
 import { chart, dayAxis, tip } from '../../../web/browser/chart.ts';
 import { input, options, periodSelect } from '../../../web/browser/controls.ts';
-import { h, isInteractive } from '../../../web/browser/dom.ts';
+import { type Child, h, isInteractive } from '../../../web/browser/dom.ts';
 import { clock, compact, growth, percent, share, signed, whole } from '../../../web/browser/format.ts';
 import { language } from '../../../web/browser/language.ts';
 import type { Page } from '../../../web/browser/page.ts';
@@ -81,14 +81,14 @@ function summaryPanel(act: ArtistProfile, answer: ArtistAnswer): HTMLElement {
       gainFigure(t.gainedInWeek, act.gained_week),
       [labels.totalViews, compact(act.total_views)],
       ...subscribed,
-      forecastFigure(prediction),
+      ...(prediction === undefined ? [] : [forecastFigure(prediction)]),
     ]),
     latest &&
       h(
         'p.latest',
         { id: 'latest' },
         h('span.note', {}, latest.kind === 'mv' ? t.latest : t.latestUpload),
-        h('strong', {}, videoLink(latest)),
+        h('strong', {}, releaseLink(latest)),
         h('span.note', {}, [latest.published, t.viewCount(compact(latest.views))].filter(Boolean).join(' · ')),
       ),
     h('h3', {}, withWholeDates(t.standing(act.rank, answer.names.length, answer.as_of!))),
@@ -97,6 +97,14 @@ function summaryPanel(act: ArtistProfile, answer: ArtistAnswer): HTMLElement {
       prediction.reasons.length > 0 &&
       h('div.why', {}, h('span', {}, t.behindChance(percent(prediction.probabilities?.[0]))), reasons(prediction, 3)),
   );
+}
+
+/** The site has no page for the releases of the smaller acts. */
+function releaseLink(video: ActVideo): Child {
+  const { video_id: id, title, is_generated } = video;
+  if (hrefTo(`/video?${new URLSearchParams({ id })}`) || is_generated || !/^[\w-]{11}$/.test(id))
+    return videoLink(video);
+  return h('a', { href: `https://www.youtube.com/watch?v=${id}`, rel: 'noreferrer' }, title ?? id);
 }
 
 function standingFigures(act: ArtistProfile, hasTiers: boolean): HTMLElement {

@@ -6,8 +6,8 @@ import { language } from '../../../web/browser/language.ts';
 import type { Page, Route } from '../../../web/browser/page.ts';
 import { type Column, minor, numberColumn, table } from '../../../web/browser/table.ts';
 import { link, panel } from '../../../web/browser/widgets.ts';
+import type { ActIndex, ArchiveIndex } from '../api/drawing.ts';
 import { pageMessages } from '../messages/pages.ts';
-import type { ActIndex, ArchiveIndex } from '../site/drawing.ts';
 import { artistColumn, artistLink, nameOf, videoLink } from './panels/artist-cells.ts';
 
 const { site: t, artist, columns: labels } = pageMessages[language];

@@ -8,9 +8,9 @@ import { mapInParallel } from '../../../runtime/parallel.ts';
 import { addDays } from '../../../runtime/time.ts';
 import { createReading, type Reader } from '../../../web/reader.ts';
 import { chart, type ChartAnswer } from '../api/chart.ts';
+import type { ArchiveIndex, Charts, DrawPage } from '../api/drawing.ts';
 import { creditsStamp } from '../artists/credits.ts';
 import type { ChartSource } from '../chart/source.ts';
-import type { ArchiveIndex, Charts, DrawPage } from './drawing.ts';
 import { hashOf } from './folder.ts';
 import { drawingCode } from './report.ts';
 

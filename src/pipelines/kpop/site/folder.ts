@@ -59,7 +59,8 @@ export function writeSite<Memo>(
   try {
     const changed: string[] = [];
     for (const file of site.drawn.keys()) {
-      const found = hashOnDisk(file);
+      const isOutdated = Object.hasOwn(owned, file) && owned[file] !== files[file];
+      const found = isOutdated ? undefined : hashOnDisk(file);
       if (found && found !== files[file] && !Object.hasOwn(owned, file))
         throw new PipelineError(
           `${at(file)} is in the way, and \`site\` did not write it. Move it, or give another --out.`,

@@ -5,10 +5,10 @@ import { createReading, type Reader } from '../../../web/reader.ts';
 import { loadScript } from '../../../web/static-page.ts';
 import { styles } from '../../../web/styles.ts';
 import { chart } from '../api/chart.ts';
+import type { Drawing, ReportData } from '../api/drawing.ts';
 import { overview } from '../api/overview.ts';
 import { displayNames, isGenerated } from '../api/status.ts';
 import script from '../pages/static.ts?browser';
-import type { Drawing, ReportData } from './drawing.ts';
 
 export async function loadDrawing(reader: Reader): Promise<Drawing> {
   const drawing = loadScript<Drawing>(script, reader.language);

@@ -9,11 +9,11 @@ import { createReading, type Reader } from '../../../web/reader.ts';
 import { icon, styles } from '../../../web/styles.ts';
 import { everyArtist } from '../api/artists.ts';
 import { chart, type ChartAnswer, chartPeriod } from '../api/chart.ts';
+import type { ActIndex, Charts, DrawPage, SiteFacts } from '../api/drawing.ts';
 import { releases, videoReleases } from '../api/releases.ts';
 import { isGenerated } from '../api/status.ts';
 import { retainedFrom } from '../retention/state.ts';
 import { type ArchiveMemo, type ArchiveOptions, drawArchive, planArchive } from './archive.ts';
-import type { ActIndex, Charts, DrawPage, SiteFacts } from './drawing.ts';
 import { fileOf, relativeUrl } from './files.ts';
 import { type Changes, readRecord, writeSite } from './folder.ts';
 import { loadDrawing } from './report.ts';
@@ -38,6 +38,7 @@ type Answers = Map<string, object>;
 /** Without .nojekyll, GitHub Pages would pass the site through a generator of its own. */
 const assets = { 'style.css': styles, 'icon.svg': icon, '.nojekyll': '' };
 const actRowsShown = 25;
+const actsWithReleasePage = 50;
 
 export function buildSite(context: Context, options: SiteOptions): Promise<Site> {
   const { out } = options;
@@ -144,11 +145,14 @@ async function latestAnswers(
       latest,
     })),
   };
+  const leaders = profiles
+    .toSorted((a, b) => (b.gained_week.views ?? 0) - (a.gained_week.views ?? 0))
+    .slice(0, actsWithReleasePage);
   const listed = [
     ...['/?of=videos&period=day', '/?of=videos&period=week'].flatMap((address) =>
       charts.get(address)!.rows.flatMap((row) => ('video_id' in row ? row : [])),
     ),
-    ...[front.surges!.rows, released.recent, profiles.flatMap(({ latest }) => latest ?? [])].flat(),
+    ...[front.surges!.rows, released.recent, leaders.flatMap(({ latest }) => latest ?? [])].flat(),
   ];
   const answers = new Map<string, object>([
     ...charts,

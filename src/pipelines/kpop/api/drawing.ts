@@ -1,7 +1,7 @@
 // What the server hands to the pages' own code, to have them drawn into files.
 import type { Place } from '../../../web/static-page.ts';
-import type { ChartAnswer } from '../api/chart.ts';
-import type { Overview } from '../api/overview.ts';
+import type { ChartAnswer } from './chart.ts';
+import type { Overview } from './overview.ts';
 
 export interface ReportData {
   chart: ChartAnswer;
