@@ -1,4 +1,4 @@
-// What polling needs of a service, and the HTTP that both services share.
+// The two services that can be polled, Seoul's API and a GBFS feed, and the HTTP that they share.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Context } from '../../engine/context.ts';
 import { codeOf, exitCodes, messageOf, PipelineError, tryLaterError, usageError } from '../../runtime/errors.ts';

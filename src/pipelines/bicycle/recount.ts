@@ -1,4 +1,4 @@
-// Brings stored snapshots' counts back in line with their neighbours.
+// Brings stored snapshots' counts back in line with their neighbours, and the hourly totals with them.
 import { compactIfNeeded } from '../../engine/compact.ts';
 import type { Context } from '../../engine/context.ts';
 import type { Engine, Materialized, Relation } from '../../engine/engine.ts';

@@ -1,4 +1,4 @@
-// Which PostgreSQL database and table the scores go to.
+// Scores the blog in its own PostgreSQL database.
 import type { Context } from '../../engine/context.ts';
 import { type Note, reportReading } from '../../input/notes.ts';
 import { type Address, describeAddress, type Login, parseAddress } from '../../postgres/address.ts';

@@ -1,4 +1,4 @@
-// For `doctor`.
+// For `status`, `doctor` and `maintain`.
 import type { Context } from '../../engine/context.ts';
 import { openTable } from '../../lake/snapshot.ts';
 import { countDifferences } from '../../steps/derived.ts';
