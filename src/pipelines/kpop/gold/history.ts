@@ -1,7 +1,6 @@
 import type { Context } from '../../../engine/context.ts';
 import { type Engine, type Relation, withScope } from '../../../engine/engine.ts';
 import { openTable } from '../../../lake/snapshot.ts';
-import { addDays } from '../../../runtime/time.ts';
 import { openCredits } from '../artists/credits.ts';
 import { defineDayParts } from '../silver/daily.ts';
 import { defineMeasurements } from '../silver/measurements.ts';
@@ -53,21 +52,32 @@ export async function defineArtistDays(context: Context, options: ArtistDaysOpti
   };
 }
 
-/** Days this far apart are computed apart, so that the memory that it takes does not grow with the lake's age. */
-const spanDays = 45;
+const eventsAtOnce = 200_000;
 
+/** A few acts at a time, which bounds the memory: an act's rows need only its own videos' events. */
 async function defineEachDay(engine: Engine, silver: Sources, days: string[], rules: FeatureRules): Promise<Relation> {
-  const spans: Relation[] = [];
-  let rest = days;
-  do {
-    const span = rest.filter((day) => day < addDays(rest[0]!, spanDays));
-    rest = rest.slice(span.length);
+  const [counted] = await engine.query<{ events: number }>(`SELECT count(*) AS events FROM ${silver.events}`);
+  const groups = Math.ceil(counted!.events / eventsAtOnce);
+  if (groups <= 1 || days.length <= 1) return defineFeatures(engine, silver, days, rules);
+
+  // Dealt out from the largest act down, so that the groups are of a size.
+  const videos = await silver.credited(silver.videos);
+  const { relation: acts } = await engine.materialize(
+    `SELECT artist, row_number() OVER (ORDER BY count(*) DESC, artist) % ${groups} AS part FROM ${videos} GROUP BY artist`,
+  );
+  const parts: string[] = [];
+  for (let part = 0; part < groups; part++) {
+    const inPart = `artist IN (SELECT artist FROM ${acts} WHERE part = ${part})`;
     await withScope(engine, async (scratch) => {
-      const features = await defineFeatures(scratch, silver, span, rules);
-      spans.push((await engine.materialize(`SELECT * FROM ${features}`)).relation);
+      const events = await scratch.view(
+        `SELECT * FROM ${silver.events} WHERE video_id IN (SELECT video_id FROM ${videos} WHERE ${inPart})`,
+      );
+      const features = await defineFeatures(scratch, { ...silver, events }, days, rules);
+      const { relation } = await engine.materialize(`SELECT * FROM ${features} WHERE ${inPart}`);
+      parts.push(`SELECT * FROM ${relation}`);
     });
-  } while (rest.length > 0);
-  return engine.view(spans.map((span) => `SELECT * FROM ${span}`).join(' UNION ALL '));
+  }
+  return engine.view(parts.join(' UNION ALL '));
 }
 
 /** The `daily` of `ArtistDays` alone. */
