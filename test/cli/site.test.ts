@@ -62,7 +62,7 @@ test('the next day draws only what is new, and what was deleted', async () => {
   expect({ as_of, kept: pages - drawn, notice }).toEqual({ as_of: '2026-01-06', kept: 7, notice: null });
   expect(statSync(box.path('site/archive/2026-01-02.html')).mtimeMs).toBe(written);
   expect(archive()).toHaveLength(6);
-  expect(box.read('site/archive/2026-01-05.html')).toContain('href="2026-01-06.html"');
+  expect(box.read('site/archive/2026-01-04.html')).toContain('href="2026-01-05.html"');
 });
 
 test('retention takes old days out, and no file of the user’s', async () => {

@@ -125,9 +125,8 @@ describe('in Korean', () => {
     const sql =
       'SELECT DISTINCT unnest([title, channel_title]) AS text FROM videos UNION SELECT unnest([name, label]) FROM acts';
     const texts: string[] = (await box.json(['query', sql, ...root])).rows.flatMap((row: any) => row.text ?? []);
-    const rules = JSON.parse(box.read('pipeline-demo/artifacts/forecast.json')).baselines.map(
-      (rule: any) => rule.model,
-    );
+    const named = box.read('pipeline-demo/artifacts/forecast.json').matchAll(/"(?:model|rule|name)": ?"([\w-]+)"/g);
+    const rules = [...named].map(([, name]) => name!);
     data = [...texts, ...rules]
       .flatMap((text) => [text, ...text.split(/ (?=\S*[가-힣])/)])
       .sort((a, b) => b.length - a.length);

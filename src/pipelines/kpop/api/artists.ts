@@ -223,7 +223,9 @@ async function profiles(reader: Reader, acts: ArtistHistory[]): Promise<ArtistPr
   return acts.map((act) => {
     const videos = byAct.get(act.artist)!;
     const { type = null, debut = null, label = null } = facts.get(act.artist) ?? {};
-    const release = videos.find(({ video_id }) => video_id === latest.get(act.artist)?.video_id);
+    // A video with no publish time cannot be called the latest.
+    const dated = videos.filter(({ published }) => published).sort((a, b) => b.published!.localeCompare(a.published!));
+    const release = dated.find(({ video_id }) => video_id === latest.get(act.artist)?.video_id) ?? dated[0];
     return { ...act, type, debut, label, videos, latest: release ?? null, kinds: kindsOf(videos), windows: null };
   });
 }
