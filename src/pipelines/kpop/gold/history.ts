@@ -52,7 +52,7 @@ export async function defineArtistDays(context: Context, options: ArtistDaysOpti
   };
 }
 
-const eventsAtOnce = 200_000;
+const eventsAtOnce = 80_000;
 
 /** A few acts at a time, which bounds the memory: an act's rows need only its own videos' events. */
 async function defineEachDay(engine: Engine, silver: Sources, days: string[], rules: FeatureRules): Promise<Relation> {
@@ -62,11 +62,11 @@ async function defineEachDay(engine: Engine, silver: Sources, days: string[], ru
 
   // Dealt out from the largest act down, so that the groups are of a size.
   const videos = await silver.credited(silver.videos);
-  const { relation: acts } = await engine.materialize(
-    `SELECT artist, row_number() OVER (ORDER BY count(*) DESC, artist) % ${groups} AS part FROM ${videos} GROUP BY artist`,
+  const { relation: acts, rows: actCount } = await engine.materialize(
+    `SELECT artist, (row_number() OVER (ORDER BY count(*) DESC, artist) - 1) % ${groups} AS part FROM ${videos} GROUP BY artist`,
   );
   const parts: string[] = [];
-  for (let part = 0; part < groups; part++) {
+  for (let part = 0; part < Math.min(groups, actCount); part++) {
     const inPart = `artist IN (SELECT artist FROM ${acts} WHERE part = ${part})`;
     await withScope(engine, async (scratch) => {
       const events = await scratch.view(
