@@ -40,10 +40,10 @@ test('a suggested command works as pasted, wherever the lake is', async () => {
 
 test('a lake from a later release is refused', async () => {
   const lake = sandbox();
-  lake.write('data/_lake.json', '{"format": 3}');
+  lake.write('data/_lake.json', '{"format": 4}');
   expect(await lake.run(['status'])).toMatchObject({
     code: 1,
-    stderr: expect.stringMatching(/format version 3.*Upgrade/),
+    stderr: expect.stringMatching(/format version 4.*Upgrade/),
   });
 });
 
