@@ -117,7 +117,9 @@ export function faultTests(cluster: () => Promise<SparkPeer>) {
     const args = ['review', '--from', lake.write('in.ndjson', ndjson(reviews)), ...onSpark, peer.url];
     const { child, done } = lake.start([...args, '--verbose']);
     // From this step on, the executors hold the rows that the write needs.
-    await new Promise((resolve) => child.stderr!.on('data', (text) => /ms: WITH fingerprints/.test(text) && resolve(0)));
+    await new Promise((resolve) =>
+      child.stderr!.on('data', (text) => /ms: WITH fingerprints/.test(text) && resolve(0)),
+    );
     peer.killExecutors();
     expect(await done).toMatchObject({ code: 75, stderr: expect.stringContaining('The step committed nothing') });
     expect(await lake.json(args)).toMatchObject({ rows: 4, added: 3, duplicates: 1 });

@@ -86,8 +86,8 @@ const en = {
   },
 
   reasons: {
-    lastDay: (gain: string) => `gained ${gain} on the last day`,
-    threeDays: (gain: string) => `gained ${gain} in 3 days, none on the last`,
+    lastDay: (gain: string) => `gained ${gain} engagement on the last day`,
+    threeDays: (gain: string) => `gained ${gain} engagement in 3 days, none on the last`,
     noGain: (days: number, orMore: boolean) => `no gain for ${days}${orMore ? '+' : ''} days`,
     period: (tier: number, days: number, gain: string) => `Tier ${tier} over the last ${s(days, 'day')} (${gain})`,
     noVideo: (days: number) => `no new video for ${days}+ days`,
