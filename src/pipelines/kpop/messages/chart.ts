@@ -156,7 +156,7 @@ const ko: typeof en = {
   hint: (command) => `어제 조회수 순위: ${command}`,
   page: {
     title: '차트',
-    heading: '조회수가 가장 많이 오른 아티스트는?',
+    heading: '누가 조회수를 가장 많이 올렸을까?',
     lead: '기간 동안 늘어난 유튜브 조회수로 매긴 K-POP 순위입니다.',
     surgesLead: '평소보다 조회수가 갑자기 크게 오른 예전 영상입니다.',
     of: '차트',

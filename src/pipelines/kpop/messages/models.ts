@@ -234,8 +234,8 @@ const ko: typeof en = {
   },
 
   reasons: {
-    lastDay: (gain) => `마지막 날 ${gain} 증가`,
-    threeDays: (gain) => `3일 동안 ${gain} 증가, 마지막 날은 없음`,
+    lastDay: (gain) => `마지막 날 반응 점수 ${gain} 증가`,
+    threeDays: (gain) => `3일 동안 반응 점수 ${gain} 증가, 마지막 날은 없음`,
     noGain: (days, orMore) => `${days}일${orMore ? ' 이상' : '째'} 증가 없음`,
     period: (tier, days, gain) => `최근 ${days}일 기준 ${tier}티어 (${gain})`,
     noVideo: (days) => `${days}일 이상 새 영상 없음`,
