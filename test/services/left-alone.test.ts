@@ -59,9 +59,14 @@ test('a project removes replaced files and compresses old landing files, and und
   ]);
   // Gold is written whole each day. The file that day 10 replaced has its week yet to come.
   expect([project, untidy].map((box) => filesIn(box, 'data/gold', /^features\/part/).length)).toEqual([2, 4]);
-  const space = async (box: Sandbox) =>
-    (await box.json(['doctor'], on(10))).findings.filter(({ check }: any) => check === 'space');
-  expect([await space(project), await space(untidy)]).toMatchObject([[], [{ fix: 'Run `pipeline maintain`.' }]]);
+
+  // Each rebuild replaces every file.
+  for (let round = 0; round < 3; round++) await untidy.json(['run', '--rebuild'], on(10));
+  const space = async () =>
+    (await untidy.json(['doctor'], on(18))).findings.filter(({ check }: any) => check === 'space');
+  expect(await space()).toMatchObject([{ fix: 'Run `pipeline maintain`.' }]);
+  await untidy.json(['maintain'], on(18));
+  expect(await space()).toEqual([]);
 
   expect(await project.json(['run'], on(10))).toMatchObject({ bronze: { files: 0 }, silver: { updated: false } });
   const { imports } = await project.json(['undo'], on(10));

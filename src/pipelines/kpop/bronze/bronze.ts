@@ -49,6 +49,7 @@ export async function runBronze(
       ? await retryOnConflict(() => inScope(context, (step) => rematch(step, settings)))
       : null,
   };
+  let unchanged: Snapshot | undefined;
   for (let isLast = false; !isLast;) {
     isLast = await retryOnConflict(async () => {
       let bronze = await openBronze(context, settings);
@@ -58,13 +59,14 @@ export async function runBronze(
         bronze = await commit(context, bronze, { operation: bronzeOperations.take, txns });
       }
       const batch = firstBatch(pending, settings.batchBytes);
+      unchanged = batch.length === 0 ? bronze : undefined;
       if (batch.length === 0) total.bloom = await refreshBloom(context, bronze, settings.bloom);
       else
         addBatch(total, await inScope(context, (step) => takeFiles(step, bronze, batch, settings, obsoleteReceipts)));
       return batch.length === pending.length;
     });
   }
-  const bronze = await openTable(context.store, bronzeTable);
+  const bronze = unchanged ?? (await openTable(context.store, bronzeTable));
   // A run in the wrong folder must create nothing.
   if (bronze.version >= 0 || options.artists) await keepActs(context, settings.dictionary);
   const wrongClock = await findWrongClock(context, bronze);

@@ -24,13 +24,15 @@ export const landingCompressedAfterMs = 7 * dayMs;
 
 /** Gives keys for the run's JSON: `retention` and `tidy`, each only where it was done. */
 export async function tidyAfterRun(context: Context, tables: readonly Table[], options: TidyOptions): Promise<object> {
-  // By a wrong clock, everything might look old enough to delete.
-  if (options.dryRun || (await findWrongClock(context, await openTable(context.store, bronzeTable)))) return {};
+  const wantsTidying = (options.tidy ?? options.inProject) && !options.releases;
+  if (options.dryRun || (!wantsTidying && !ruleOf(options))) return {};
   const isDue = await isTidyingDue(context);
-  const tidies = isDue && (options.tidy ?? options.inProject) && !options.releases;
+  const tidies = isDue && wantsTidying;
   // Hourly runs would rewrite the oldest files 24 times a day.
   const rule = options.releases && !isDue ? undefined : ruleOf(options);
   if (!tidies && !rule) return {};
+  // With rows from the future there is no telling what is old enough to delete.
+  if (await findWrongClock(context, await openTable(context.store, bronzeTable))) return {};
 
   const { tidyTables } = await import('../../../steps/tidy.ts');
   const { applyRetention, rawTables } = await import('../retention/retention.ts');
