@@ -1,4 +1,5 @@
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer, type TestSpecification } from 'vitest/node';
 import { assetSuffix, assetText } from './scripts/assets.ts';
 
 const assets = {
@@ -9,10 +10,21 @@ const assets = {
   },
 };
 
+/** Vitest starts with the largest files. These are small and long, and would end the run with one core idle. */
+const longFiles = /services\/(spark|manual|faults|binary|kpop-histories)\.test\.ts$/;
+
+class LongFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]) {
+    const isLong = ({ moduleId }: TestSpecification) => Number(longFiles.test(moduleId));
+    return (await super.sort(files)).sort((a, b) => isLong(b) - isLong(a));
+  }
+}
+
 export default defineConfig({
   plugins: [assets],
   test: {
     maxWorkers: 2,
+    sequence: { sequencer: LongFirst },
     projects: [
       {
         extends: true,

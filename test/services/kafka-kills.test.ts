@@ -20,12 +20,7 @@ const reviewKills = [
   /sent \d+ reviews/,
   /committed the Kafka transaction/,
 ];
-const bicycleKills = [
-  /rejects: committed/,
-  /bicycle: committed/,
-  /bicycle_hourly: committed/,
-  /TABLE "changed_snapshots"/,
-];
+const bicycleKills = [/rejects: committed/, /bicycle: committed/, /bicycle_hourly: committed/, /AS WITH kept AS/];
 
 const waves = <Item>(items: Item[], count: number) =>
   Array.from({ length: count }, (_, at) => items.slice((at * items.length) / count, ((at + 1) * items.length) / count));
