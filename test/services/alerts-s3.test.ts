@@ -19,7 +19,13 @@ test('a lake on S3 posts a milestone once, also when its import is undone and ma
   await lake.json(['run', '--from', 'first.json']);
   await lake.json(['run', '--from', 'second.json']);
   expect(hook.posts.map(({ text }) => text)).toEqual([
-    "pipeline: s3:\u200b//lake/alerts\n\nMilestones\n• aespa 에스파 passed 1M views: “aespa 'Savage' MV” https://youtu.be/savage00000",
+    // 15 of the 24 hours between the two fetches fall on 03-10.
+    expect.stringMatching(
+      /^pipeline: s3:\u200b\/\/lake\/alerts\n\nMost views gained, 2026-03-10.*\n1. aespa 에스파: 12,500\*/,
+    ),
+  ]);
+  expect(hook.posts[0].text.split('\n\n').slice(2)).toEqual([
+    "Milestones\n• aespa 에스파 passed 1M views: “aespa 'Savage' MV” https://youtu.be/savage00000",
   ]);
 
   const { imports } = await lake.json(['undo']);

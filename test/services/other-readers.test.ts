@@ -49,6 +49,7 @@ test('delta-rs reads the K-POP tables after overwrites, from their checkpoints a
     'videos',
     'video_daily',
     'forecasts',
+    'acts',
     'rejects',
   ]);
 });
