@@ -73,7 +73,7 @@ function expand({ name, before, args }: Call, dialect: Dialect): string {
 
 /** The start of a statement on one line, for the verbose log. */
 export function sqlExcerpt(sql: string): string {
-  return sql.slice(0, 400).replace(/\s+/g, ' ').slice(0, 90);
+  return sql.slice(0, 400).replace(/\s+/g, ' ').trim().slice(0, 90);
 }
 
 export function literal(value: Literal, dialect: Dialect = 'duckdb'): string {
