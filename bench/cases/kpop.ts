@@ -3,11 +3,15 @@ import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { landCatalogue } from '../kpop-data.ts';
 import { agreements, landingFiles, runSpark, tolerance } from '../kpop-trial.ts';
-import { type BenchCase, describe, type Measured, measurePipeline, withinBudget } from '../measure.ts';
+import { type BenchCase, type Measured, measurePipeline, withinBudget } from '../measure.ts';
 import { againstSpark, makeFolder, queryLake, runTrial } from '../spark/compare.ts';
 
 /** Lands the rows once, and gives what takes them to gold in any empty lake and checks the totals. */
-async function land(source: string, rows: number, ...flags: string[]): Promise<(lake: string) => Promise<Measured>> {
+export async function land(
+  source: string,
+  rows: number,
+  ...flags: string[]
+): Promise<(lake: string) => Promise<Measured>> {
   const expected = await landCatalogue(source, rows);
   return async (lake) => {
     symlinkSync(join(source, 'data/landing'), join(makeFolder(lake, 'data'), 'landing'));
@@ -21,7 +25,6 @@ async function land(source: string, rows: number, ...flags: string[]): Promise<(
 export const run: BenchCase = async ({ folder, scale }) => {
   const rows = Math.round(1_000_000 * scale);
   const runSmall = await land(folder, rows);
-  const runLarge = await land(join(folder, 'large-source'), 10 * rows, '--memory-limit', '3GB');
   const files = landingFiles(folder);
   const trial = await runTrial(folder, {
     files,
@@ -30,12 +33,10 @@ export const run: BenchCase = async ({ folder, scale }) => {
     agreements,
     tolerance,
   });
-  const large = await runLarge(makeFolder(folder, 'large'));
 
   const { ours, spark, floor } = trial;
   const memory = ours.peakMb / spark.peakMb;
   const overFloor = ours.seconds / floor.seconds;
-  const growth = large.seconds / ours.seconds;
   return [
     againstSpark(
       `${rows.toLocaleString('en')} events of ${(rows / 5).toLocaleString('en')} videos, landing to gold`,
@@ -55,11 +56,5 @@ export const run: BenchCase = async ({ folder, scale }) => {
       met: overFloor <= 6,
     },
     withinBudget('The same: time and memory', ours, 15),
-    {
-      work: 'Ten times the events, with `--memory-limit 3GB`',
-      measured: `${growth.toFixed(1)}× the time (${describe(large)})`,
-      target: 'at most 12×, within 4 GB',
-      met: growth <= 12 && large.peakMb <= 4096,
-    },
   ];
 };

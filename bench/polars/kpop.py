@@ -127,7 +127,7 @@ def update_videos(videos, events):
         engagement="score",
         state=pl.struct(**state),
     )
-    touched = touched.select(col(name).cast(kind) for name, kind in videos.schema.items())
+    touched = touched.select((col(name) if name in touched else pl.lit(None)).cast(kind).alias(name) for name, kind in videos.schema.items())
     updated = pl.concat([videos.join(touched, on="video_id", how="anti"), touched])
     write("videos", updated, "overwrite")
     return updated

@@ -37,9 +37,12 @@ export interface TidyOptions {
   dryRun: boolean;
   /** Tables whose replaced files must go at once. */
   purge?: readonly Table[];
-  /** A partition with fewer small files is not compacted. */
-  minFiles?: number;
+  /** For a daily run. Steps compact as they go, in their own layout, and leave only partitions that get no more rows. */
+  isRoutine?: boolean;
 }
+
+/** Merging two files every day would write far more than it saves. */
+const routineMinFiles = 4;
 
 export async function tidyTables(context: Context, tables: readonly Table[], options: TidyOptions): Promise<Tidied> {
   const { grace, dryRun, purge = [] } = options;
@@ -74,10 +77,14 @@ export async function tidyTables(context: Context, tables: readonly Table[], opt
   return { tables: tidied, leftovers: await remove(context, leftovers, dryRun), left_alone: foreign };
 }
 
-function compactTable(context: Context, table: Table, { dryRun, minFiles }: TidyOptions): Promise<AddFile[][]> {
+function compactTable(context: Context, table: Table, { dryRun, isRoutine }: TidyOptions): Promise<AddFile[][]> {
   return retryOnConflict(async () => {
     const snapshot = await openTable(context.store, table);
-    const planned = planCompaction(snapshot, minFiles);
+    const planned = !isRoutine
+      ? planCompaction(snapshot)
+      : table.partitionBy
+        ? planCompaction(snapshot, routineMinFiles)
+        : [];
     if (!dryRun) await compact(context, snapshot, planned);
     return planned;
   });

@@ -18,8 +18,6 @@ export interface TidyOptions extends RetentionOptions {
 const markKey = 'data/_tidied.json';
 /** Under a day, so that a daily run which starts a little early still counts. */
 const intervalMs = 20 * hourMs;
-/** Merging two files every day would write far more than it saves. */
-const minFiles = 4;
 export const landingCompressedAfterMs = 7 * dayMs;
 
 /** Gives keys for the run's JSON: `retention` and `tidy`, each only where it was done. */
@@ -39,7 +37,7 @@ export async function tidyAfterRun(context: Context, tables: readonly Table[], o
   const retention = rule && (await applyRetention(context, rule, false));
   const purge = retention ? rawTables : [];
   const { grace } = options;
-  const tidied = await tidyTables(context, tidies ? tables : purge, { grace, dryRun: false, purge, minFiles });
+  const tidied = await tidyTables(context, tidies ? tables : purge, { grace, dryRun: false, purge, isRoutine: true });
   if (!tidies) return { retention };
 
   const { compressTakenLanding } = await import('../bronze/compress-landing.ts');
