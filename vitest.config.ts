@@ -23,7 +23,8 @@ class LongFirst extends BaseSequencer {
 export default defineConfig({
   plugins: [assets],
   test: {
-    maxWorkers: 2,
+    // One more than the cores of a small machine, since a test often waits for a server or a back-off.
+    maxWorkers: 3,
     sequence: { sequencer: LongFirst },
     projects: [
       {

@@ -198,7 +198,9 @@ def growth_of(spark, as_of):
 
     by_day = spark.sql(DISTANCES).groupBy("artist", "ago").agg(F.sum("distance").alias("distance"))
     volatility = by_day.groupBy("artist").agg(F.stddev("distance").alias("volatility"))
-    return periods.groupBy("artist").agg(*compare(7), *compare(30)).join(volatility, "artist", "left")
+    new_videos = F.expr("count_if(published_ago < 14) AS new_videos")
+    has_catalogue = F.expr("any(published_ago >= 14 AND least(recent_7_days, previous_7_days) >= 3.5) AS has_catalogue")
+    return periods.groupBy("artist").agg(*compare(7), *compare(30), new_videos, has_catalogue).join(volatility, "artist", "left")
 
 
 def gold(spark):
@@ -214,7 +216,9 @@ def gold(spark):
         totals.join(best, "artist")
         .join(growth_of(spark, as_of), "artist", "left")
         .withColumnRenamed("coverage_7", "coverage")
-        .drop("coverage_30")
+        # New videos alone tell no trend of an act whose older ones were not measured.
+        .withColumn("is_thin", F.expr("NOT has_catalogue AND total_videos > new_videos"))
+        .withColumns({rate: F.expr(f"if(is_thin, NULL, {rate})") for rate in ("growth_rate_7d", "growth_rate_30d")})
         .selectExpr(
             "*",
             "total_engagement / total_videos AS avg_engagement",
@@ -225,9 +229,10 @@ def gold(spark):
         .selectExpr(
             "*",
             "CASE WHEN percentile >= 0.9 THEN 1 WHEN percentile >= 0.75 THEN 2 WHEN percentile >= 0.4 THEN 3 ELSE 4 END AS tier",
-            """CASE WHEN coalesce(coverage, 0) < 0.5 THEN 'UNKNOWN' WHEN growth_rate_7d IS NULL OR growth_rate_7d > 10 THEN 'RISING'
+            """CASE WHEN coalesce(coverage, 0) < 0.5 OR is_thin THEN 'UNKNOWN' WHEN growth_rate_7d IS NULL OR growth_rate_7d > 10 THEN 'RISING'
                 WHEN growth_rate_7d < -10 THEN 'FALLING' ELSE 'STEADY' END AS trend_direction""",
         )
+        .drop("coverage_30", "new_videos", "has_catalogue", "is_thin")
     )
     save(features, "data/gold/features")
 

@@ -83,6 +83,11 @@ export interface LocalEngine extends Engine {
   native(sql: string): Promise<{ columns: string[]; rows: Value[][] }>;
   /** A fresh path in a scratch folder that is removed on `close`. */
   scratchPath(suffix?: string): string;
+  /**
+   * Gives each statement of `work` half of the cores, or all. Half suits statements that overlap or that read one row
+   * group: DuckDB's idle threads spin, and those that share a statement each build a hash table of their own.
+   */
+  withCores<Result>(share: 'half' | 'all', work: () => Promise<Result>): Promise<Result>;
 }
 
 /** Frees what `work` defines through `scratch` when it ends. What it defines through `engine` stays. */
@@ -105,5 +110,11 @@ export interface ResultSet {
 }
 
 export function rowObjects<Result>({ columns, rows }: ResultSet): Result[] {
-  return rows.map((row) => Object.fromEntries(columns.map((name, at) => [name, row[at]])) as Result);
+  // Copying an object of the right shape is several times quicker than building each from its entries.
+  const blank: Row = Object.fromEntries(columns.map((name) => [name, null]));
+  return rows.map((row) => {
+    const object = { ...blank };
+    for (let at = 0; at < columns.length; at++) object[columns[at]!] = row[at]!;
+    return object as Result;
+  });
 }

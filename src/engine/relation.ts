@@ -2,17 +2,24 @@
 
 let made = 0;
 
-/** A view or table that an engine has defined, under a name of its own. SQL reads it as a `{{parameter}}`. */
+/** A view or table that an engine has defined. SQL reads it as a `{{parameter}}`. */
 class Relation {
-  readonly #name = `_relation_${made++}`;
+  readonly #sql: string;
+
+  constructor(sql = `_relation_${made++}`) {
+    this.#sql = sql;
+  }
 
   toString(): string {
-    return this.#name;
+    return this.#sql;
   }
 }
 export type { Relation };
 
 export const isRelation = (value: unknown): value is Relation => value instanceof Relation;
+
+/** A view that the engine need not hold, since each statement that reads it carries its query. */
+export const subquery = (sql: string): Relation => new Relation(`(${sql}\n)`);
 
 /** The relations defined through one engine value, with what the engine needs to free each. */
 export interface Scope<Held> {

@@ -85,6 +85,8 @@ test('a premiere is announced as due and on opening, updated at 6 and 24 hours, 
     printed = await runAt(hours, ...(hourly.includes(hours) ? ['--releases'] : []));
   expect(printed).toMatch(/^New releases\n.*\naespa 에스파 +aespa 에스파 'Comet' MV +26\.5 hours/);
   expect(printed).not.toMatch(/gold:|Most views gained/);
+  // Gold is the daily run's to write, so hourly runs leave nothing pending.
+  expect((await project.json(['status'])).kpop.gold_is_behind).toBe(false);
 
   const told = posts.flatMap(({ hours, text }) =>
     text
@@ -102,6 +104,8 @@ test('a premiere is announced as due and on opening, updated at 6 and 24 hours, 
     [24, 'Release updates'],
   ]);
   expect(posts[0]!.text).toContain('due at 2026-12-05 18:00 Asia/Seoul');
+  // The curve has 8,111,000 views after 6 hours.
+  expect(posts.find(({ hours }) => Math.floor(hours - opens) === 6)!.text).toMatch(/6 hours: ~?8[.,]1/);
 
   const { marks } = await project.json(['release', 'comet000000']);
   expect(Math.abs(marks['24h'].views / viewsAt(24) - 1)).toBeLessThan(0.02);

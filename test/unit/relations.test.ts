@@ -15,7 +15,7 @@ const defined = async (engine: Engine) => (await engine.query('SHOW TABLES')).le
 test('a scope frees its own relations and those of scopes in it, also when its work fails', async () => {
   const { engine } = testContext();
   const work = withScope(engine, async (scratch) => {
-    const one = await scratch.view('SELECT 1 AS n');
+    const one = await scratch.load({ n: 'long' }, [[[1]]]);
     await scratch.openScope().load({ n: 'long' }, [[[2]]]);
     await engine.materialize('FROM {{one}}', { one });
     expect(await defined(engine)).toBe(3);

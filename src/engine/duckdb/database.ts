@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
 import { processFolderName, removeAbandoned } from '../../runtime/process-folders.ts';
+import type { LocalEngine } from '../engine.ts';
 import { engineLimit } from './memory.ts';
 
 export interface DuckDbSettings {
@@ -11,10 +12,9 @@ export interface DuckDbSettings {
 }
 
 /** An in-memory DuckDB that starts on first use. Each call has a connection of its own, so calls may overlap. */
-export interface Database {
+export interface Database extends Pick<LocalEngine, 'scratchPath' | 'withCores'> {
   connect(): Promise<{ connection: DuckDBConnection; release(): void }>;
   use<Result>(work: (connection: DuckDBConnection) => Promise<Result>): Promise<Result>;
-  scratchPath(suffix?: string): string;
   /** Interrupts what is running and removes the scratch folder. */
   close(): void;
 }
@@ -34,6 +34,9 @@ export function createDatabase({ memoryLimit, threads }: DuckDbSettings): Databa
   let instance: Promise<DuckDBInstance> | undefined;
   let scratch: string | undefined;
   let scratchCount = 0;
+  let cores = 1;
+  let share: 'half' | 'all' = 'all';
+  let applied: { threads: number; done?: Promise<unknown> };
 
   function scratchPath(suffix = ''): string {
     scratch ??= makeScratchFolder();
@@ -51,7 +54,9 @@ export function createDatabase({ memoryLimit, threads }: DuckDbSettings): Databa
       ...(threads && { threads: String(threads) }),
     });
     const connection = await started.connect();
-    await connection.run("SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'");
+    const setUp = "SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'; SELECT current_setting('threads')";
+    cores = Number((await connection.run(setUp)).getChunk(0).getRowValues(0)[0]);
+    applied = { threads: cores };
     connection.closeSync();
     return started;
   }
@@ -60,6 +65,12 @@ export function createDatabase({ memoryLimit, threads }: DuckDbSettings): Databa
     instance ??= start();
     const connection = await (await instance).connect();
     connections.add(connection);
+    const wanted = share === 'all' ? cores : Math.ceil(cores / 2);
+    if (wanted !== applied.threads) {
+      const set = (): Promise<unknown> => connection.run(`SET GLOBAL threads = ${wanted}`);
+      applied = { threads: wanted, done: Promise.resolve(applied.done).then(set) };
+    }
+    await applied.done;
     return {
       connection,
       release() {
@@ -74,6 +85,15 @@ export function createDatabase({ memoryLimit, threads }: DuckDbSettings): Databa
     async use(work) {
       const { connection, release } = await connect();
       return work(connection).finally(release);
+    },
+    async withCores(wanted, work) {
+      const before = share;
+      share = wanted;
+      try {
+        return await work();
+      } finally {
+        share = before;
+      }
     },
     scratchPath,
     close() {

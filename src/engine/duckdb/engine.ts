@@ -3,7 +3,7 @@ import type { DataType } from '../../lake/schema.ts';
 import type { Log } from '../../runtime/log.ts';
 import { dayMs, dayOf } from '../../runtime/time.ts';
 import { type LocalEngine, type Materialized, rowObjects, type Value } from '../engine.ts';
-import { createScope, type Scope } from '../relation.ts';
+import { createScope, type Scope, subquery } from '../relation.ts';
 import { identifier, type Params, renderSql, sqlExcerpt, typeName } from '../sql.ts';
 import { createDatabase, type Database, type DuckDbSettings } from './database.ts';
 import { scanSql, writeParquet } from './parquet.ts';
@@ -78,29 +78,28 @@ async function* batchesOf(result: DuckDBResult): AsyncIterable<Value[][]> {
   }
 }
 
-type Kind = 'TABLE' | 'VIEW';
-
 export function createDuckDb(settings: DuckDbSettings, log: Log): DuckDb {
   const database = createDatabase(settings);
-  const scope = createScope<Kind>(async (relations) => {
-    await root.native(relations.map(([relation, kind]) => `DROP ${kind} IF EXISTS ${relation}`).join('; '));
+  const scope = createScope<void>(async (relations) => {
+    await root.native(relations.map(([relation]) => `DROP TABLE IF EXISTS ${relation}`).join('; '));
   });
   const root: DuckDb = { ...engineIn(scope, database, log), close: async () => database.close() };
   return root;
 }
 
-function engineIn(scope: Scope<Kind>, database: Database, log: Log): DuckDb {
+function engineIn(scope: Scope<void>, database: Database, log: Log): DuckDb {
   const render = (sql: string, params?: Params): string => renderSql('duckdb', sql, params);
 
-  async function define(kind: Kind, body: string): Promise<Materialized> {
-    const relation = scope.add(kind);
-    const { rows } = await engine.native(`CREATE ${kind} ${relation} ${body}`);
+  async function createTable(body: string): Promise<Materialized> {
+    const relation = scope.add();
+    const { rows } = await engine.native(`CREATE TABLE ${relation} ${body}`);
     return { relation, rows: rows[0]?.[0] as number };
   }
 
   const engine: DuckDb = {
     kind: 'duckdb',
     scratchPath: database.scratchPath,
+    withCores: database.withCores,
 
     native: (sql) =>
       database.use(async (connection) => {
@@ -140,9 +139,10 @@ function engineIn(scope: Scope<Kind>, database: Database, log: Log): DuckDb {
       }
     },
 
-    view: async (sql, params) => (await define('VIEW', `AS ${render(sql, params)}`)).relation,
+    // DuckDB plans a view anew for each statement anyway, so creating one would only add a round trip and a plan.
+    view: async (sql, params) => subquery(render(sql, params)),
 
-    materialize: async (sql, params) => define('TABLE', `AS ${render(sql, params)}`),
+    materialize: async (sql, params) => createTable(`AS ${render(sql, params)}`),
 
     async load(columns, batches) {
       const entries = Object.entries(columns);
@@ -150,7 +150,7 @@ function engineIn(scope: Scope<Kind>, database: Database, log: Log): DuckDb {
       const definitions = entries.map(
         ([column, type]) => `${identifier(column)} ${typeof type === 'string' ? typeName(type, 'duckdb') : 'JSON'}`,
       );
-      const { relation } = await define('TABLE', `(${definitions.join(', ')})`);
+      const { relation } = await createTable(`(${definitions.join(', ')})`);
       await database.use(async (connection) => {
         const appender = await connection.createAppender(String(relation));
         const appends = entries.map(([, type]) => appenderFor(appender, type));
@@ -170,7 +170,7 @@ function engineIn(scope: Scope<Kind>, database: Database, log: Log): DuckDb {
       return relation;
     },
 
-    scan: async (source) => (await define('VIEW', `AS ${await scanSql(source)}`)).relation,
+    scan: async (source) => subquery(await scanSql(source)),
 
     writeParquet: (target, sql, params) =>
       writeParquet(

@@ -6,9 +6,13 @@ function braced(args: string[]): string {
   return `{${pairs.join(', ')}}`;
 }
 
+const chosen = (flag: string, then: string, otherwise: string): string => (flag === 'true' ? then : otherwise);
+
 export const collectionFunctions: SqlFunctions = {
   /** `WITH a AS @inlined() (…)`: for a cheap step that is used twice, which DuckDB would otherwise copy into memory. */
   inlined: { duckdb: () => 'NOT MATERIALIZED', spark: () => '' },
+  /** `@if($flag, a, b)`: the engine sees only one of the two. A CASE would still compute a window in the other. */
+  if: { duckdb: chosen, spark: chosen },
   array: named('list_value', 'array'),
   /** `@struct('a', 1, 'b', 2)` */
   struct: {

@@ -78,7 +78,11 @@ export async function videoRelease(reader: Reader, id: string): Promise<VideoRel
 }
 
 /** By video id. The counts of all are read together. */
-export async function videoReleases(reader: Reader, ids: string[]): Promise<Map<string, VideoRelease>> {
+export async function videoReleases(
+  reader: Reader,
+  ids: string[],
+  maxOthers?: number,
+): Promise<Map<string, VideoRelease>> {
   const answers = new Map<string, VideoRelease>();
   const catalog = await catalogOf(reader);
   const videos = ids.length > 0 ? await catalog.find('video_id IN ($ids)', { ids }) : [];
@@ -95,7 +99,7 @@ export async function videoReleases(reader: Reader, ids: string[]): Promise<Map<
 
   for (const video of videos) {
     const id = video.video_id;
-    const release = await releaseOf(catalog, video, paths?.get(id));
+    const release = await releaseOf(catalog, video, paths?.get(id), maxOthers);
     const hourly = await hourlyOf(catalog, video, []);
     const drawn = [release, ...release.earlier, ...release.others.slice(0, othersDrawn)];
     answers.set(id, {

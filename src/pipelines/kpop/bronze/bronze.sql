@@ -6,9 +6,12 @@ WITH incoming AS @inlined() (
     _source, _line, post_id, text, video_id, author_id, lang, ts, source, channel_title,
     coalesce(fetched_at, ts) AS fetched_at,
     view_count, like_count, comment_count, engagement_score, duration_seconds, named_artist,
+    artist, kind, is_official,
     {{isMeasurement}} AS is_measurement,
     {{repeatKey}} AS repeat_key
   FROM {{incoming}}
+  -- After the anti joins, the engine would expect few rows, and hash those instead of the narrow matches.
+  LEFT JOIN {{matches}} AS matches ON matches.names_key = {{namesKey}}
 ),
 
 -- Few rows repeat, so only those that may are sorted.
@@ -27,10 +30,10 @@ repeats AS (
 ),
 
 distinct_rows AS (
-  SELECT {{columns}}, is_measurement
+  SELECT {{columns}}, artist, kind, is_official, is_measurement
   FROM incoming ANTI JOIN repeated_keys ON incoming.repeat_key = repeated_keys.repeat_key
   UNION ALL
-  SELECT {{columns}}, is_measurement
+  SELECT {{columns}}, artist, kind, is_official, is_measurement
   FROM repeats WHERE previous_at IS NULL OR (is_measurement AND previous_at < fetched_at)
 ),
 
@@ -50,15 +53,14 @@ fresh AS (
 SELECT
   coalesce(post_id, video_id) AS post_id,
   text, video_id, author_id, lang, ts, source,
-  coalesce(matches.artist, $other) AS artist,
+  coalesce(artist, $other) AS artist,
   $today AS ingest_date,
   channel_title, fetched_at, view_count, like_count, comment_count, engagement_score,
   $now AS ingested_at,
   $batch AS ingest_batch,
   _source AS landing_file,
   duration_seconds, named_artist,
-  coalesce(matches.kind, 'other') AS kind,
-  coalesce(matches.is_official, false) AS is_official,
+  coalesce(kind, 'other') AS kind,
+  coalesce(is_official, false) AS is_official,
   $dictionary AS matched_with
 FROM fresh
-LEFT JOIN {{matches}} AS matches ON matches.names_key = {{namesKey}}

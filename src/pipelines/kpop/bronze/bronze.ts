@@ -30,6 +30,8 @@ export interface BronzeResult extends Taken {
 
 /** About a million rows, which fit in memory. Spilling doubles the cost of a read. */
 const defaultBatchBytes = 400e6;
+/** About as many rows as DuckDB gives one thread. */
+const smallBatchBytes = 32e6;
 
 export async function runBronze(
   context: Context,
@@ -61,8 +63,13 @@ export async function runBronze(
       const batch = firstBatch(pending, settings.batchBytes);
       unchanged = batch.length === 0 ? bronze : undefined;
       if (batch.length === 0) total.bloom = await refreshBloom(context, bronze, settings.bloom);
-      else
-        addBatch(total, await inScope(context, (step) => takeFiles(step, bronze, batch, settings, obsoleteReceipts)));
+      else {
+        const bytes = batch.reduce((sum, { size }) => sum + size, 0);
+        const taken = await context.local.withCores(bytes > smallBatchBytes ? 'all' : 'half', () =>
+          inScope(context, (step) => takeFiles(step, bronze, batch, settings, obsoleteReceipts)),
+        );
+        addBatch(total, taken);
+      }
       return batch.length === pending.length;
     });
   }

@@ -52,7 +52,7 @@ export async function matchTitles(context: Context, titles: Titles, dictionary: 
     { names_keys: 'string', ...answerColumns },
     matchAll(context, dictionary, unanswered),
   );
-  const { relation: matches } = await engine.materialize(matchesSql, { answered, matched });
+  const matches = await engine.view(matchesSql, { answered, matched });
   return { params: { ...params, matches } };
 }
 

@@ -26,7 +26,7 @@ export function define(command: Command, perform: Perform): void {
 
 async function writeSite(context: Context, options: SiteOptions): Promise<Outcome> {
   const { buildSite } = await import('../site/site.ts');
-  const { isFirst, ...site } = await buildSite(context, options);
+  const { isFirst, ...site } = await context.local.withCores('half', () => buildSite(context, options));
   const t = pageMessages[context.language].site;
   const lines = [
     t.wrote(options.out, site.as_of, site.pages, formatBytes(site.bytes)),

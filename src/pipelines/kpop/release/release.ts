@@ -111,7 +111,13 @@ export function rowOf(catalog: Catalog, video: Video, points: Point[] = [], ageD
   };
 }
 
-export async function releaseOf(catalog: Catalog, video: Video, path: VideoPath | undefined): Promise<Release> {
+/** It is ranked among all the other acts' releases, of which the first `maxOthers` are listed. */
+export async function releaseOf(
+  catalog: Catalog,
+  video: Video,
+  path: VideoPath | undefined,
+  maxOthers = Infinity,
+): Promise<Release> {
   const releases = await catalog.releases(video.kind, video.is_official);
   const earlier = earlierThan(video, releases);
   const months = await catalog.firstMonths([video, ...earlier]);
@@ -126,12 +132,12 @@ export async function releaseOf(catalog: Catalog, video: Video, path: VideoPath 
         .slice(0, triedPerAct),
     );
   await catalog.firstMonths(rivals.flat());
-  const isMeasuredAtSameAge = ({ video_id }: Video): boolean =>
-    viewsAt(months.get(video_id) ?? [], Math.round(standing!.age_days * dayMs)) !== null;
+  const atSameAge = ({ video_id }: Video): number | undefined =>
+    viewsAt(months.get(video_id) ?? [], Math.round(standing!.age_days * dayMs))?.views;
   const others = rivals
-    .flatMap((videos) => videos.find(isMeasuredAtSameAge) ?? [])
-    .map(row)
-    .sort((a, b) => b.same_age!.views - a.same_age!.views);
+    .flatMap((videos) => videos.find((other) => atSameAge(other) !== undefined) ?? [])
+    .map((other) => ({ other, views: atSameAge(other)! }))
+    .sort((a, b) => b.views - a.views);
 
   return {
     ...row(video),
@@ -142,11 +148,11 @@ export async function releaseOf(catalog: Catalog, video: Video, path: VideoPath 
     }),
     comparison: standing && {
       ...standing,
-      rank: 1 + others.filter(({ same_age }) => same_age!.views > standing.views).length,
+      rank: 1 + others.filter(({ views }) => views > standing.views).length,
       rank_of: others.length + 1,
     },
     earlier: earlier.map(row),
-    others,
+    others: others.slice(0, maxOthers).map(({ other }) => row(other)),
     ...outlookOf(video, months.get(video.video_id) ?? [], path, catalog.calendar),
   };
 }

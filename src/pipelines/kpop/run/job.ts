@@ -78,10 +78,13 @@ export async function runJob(context: Context, job: Job): Promise<JobResult> {
   const artists = job.bronze?.artists;
   const trains = job.trains === 'now' || (job.trains === 'weekly' && (await isTrainingDue(context)));
   // These need only silver, so they share the cores. The forecast waits if a new model is coming.
-  const [gold, chart, forecast] = await together(
-    step(context, 'gold', (context) => runGold(context, job.gold ?? {})),
-    job.withChart ? inScope(context, chartOfTheDay) : undefined,
-    trains ? undefined : forecastToday(context, artists, { again: false }),
+  const looksBack = job.gold?.asOf ?? job.gold?.period;
+  const [gold, chart, forecast] = await context.local.withCores(looksBack ? 'all' : 'half', () =>
+    together(
+      step(context, 'gold', (context) => runGold(context, job.gold ?? {})),
+      job.withChart ? inScope(context, chartOfTheDay) : undefined,
+      trains ? undefined : forecastToday(context, artists, { again: false }),
+    ),
   );
   if (!trains) return { ...collected, gold, chart, forecast };
 
@@ -92,7 +95,7 @@ export async function runJob(context: Context, job: Job): Promise<JobResult> {
 
 /** The hourly run. Gold, the models and the forecast go by whole days, so they are left to the daily one. */
 export async function followReleases(context: Context, job: Job): Promise<JobResult> {
-  const collected = await collect(context, job);
+  const collected = await collect(context, { ...job, silver: { ...job.silver, isHourly: true } });
   if (!collected.silver) return collected;
   const { releasesNow } = await import('../release/post.ts');
   return { ...collected, releases: await releasesNow({ ...context, engine: context.local }) };

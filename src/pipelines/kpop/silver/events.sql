@@ -1,6 +1,7 @@
 -- One row per sighting, with its gain over the video's earlier score, and what it measured since the last measuring point.
 -- {{earlier}} is the state of the videos whose earlier sightings are left out. Every other video comes with all of its own.
 -- The order of a video's sightings depends only on their values, never on when they arrived.
+-- With $isAlone each video has one sighting here, as in a daily run, and nothing needs sorting.
 -- doubts.ts has the rules for abrupt readings, those set aside, openings and frozen counts.
 WITH screened AS (
   SELECT
@@ -18,15 +19,17 @@ WITH screened AS (
 ordered AS (
   SELECT
     *,
-    row_number() OVER in_order AS position,
-    lead(fetched_at) OVER in_order AS next_fetched_at,
-    @first_known(matched_artist) OVER all_rows AS first_artist,
-    @first_known(ts) OVER all_rows AS first_ts,
-    @last_known(CASE WHEN set_aside IS NULL AND view_count > 0 AND coalesce(fetched_at > ts, true) THEN fetched_at END)
-      OVER earlier_rows AS batch_read_at,
-    max(CASE WHEN set_aside IS NULL THEN view_count END) OVER earlier_rows AS batch_max_views,
-    max(CASE WHEN set_aside IS NULL THEN like_count END) OVER earlier_rows AS batch_max_likes,
-    max(CASE WHEN set_aside IS NULL THEN comment_count END) OVER earlier_rows AS batch_max_comments
+    @if($isAlone, 1, row_number() OVER in_order) AS position,
+    @if($isAlone, {{none}}, lead(fetched_at) OVER in_order) AS next_fetched_at,
+    @if($isAlone, matched_artist, @first_known(matched_artist) OVER all_rows) AS first_artist,
+    @if($isAlone, ts, @first_known(ts) OVER all_rows) AS first_ts,
+    @if($isAlone, {{none}},
+      @last_known(CASE WHEN set_aside IS NULL AND view_count > 0 AND coalesce(fetched_at > ts, true) THEN fetched_at END)
+        OVER earlier_rows
+    ) AS batch_read_at,
+    @if($isAlone, {{none}}, max(CASE WHEN set_aside IS NULL THEN view_count END) OVER earlier_rows) AS batch_max_views,
+    @if($isAlone, {{none}}, max(CASE WHEN set_aside IS NULL THEN like_count END) OVER earlier_rows) AS batch_max_likes,
+    @if($isAlone, {{none}}, max(CASE WHEN set_aside IS NULL THEN comment_count END) OVER earlier_rows) AS batch_max_comments
   FROM screened
   WINDOW
     in_order AS (PARTITION BY video_id ORDER BY {{order}}),
@@ -90,12 +93,13 @@ scored AS (
 preceded AS (
   SELECT
     *,
-    max(own_score) OVER earlier_rows AS batch_score,
-    @last_known(CASE WHEN has_counts THEN true END) OVER earlier_rows AS batch_had_counts,
-    @last_known(pace) OVER earlier_rows AS batch_pace,
-    @last_known(CASE WHEN is_measuring_point THEN
-      @struct('at', fetched_at, 'views', view_count, 'likes', like_count, 'comments', comment_count, 'score', engagement_score)
-    END) OVER earlier_rows AS batch_point
+    @if($isAlone, {{none}}, max(own_score) OVER earlier_rows) AS batch_score,
+    @if($isAlone, NULL, @last_known(CASE WHEN has_counts THEN true END) OVER earlier_rows) AS batch_had_counts,
+    @if($isAlone, {{none}}, @last_known(pace) OVER earlier_rows) AS batch_pace,
+    @if($isAlone,
+      CASE WHEN false THEN {{point}} END,
+      @last_known(CASE WHEN is_measuring_point THEN {{point}} END) OVER earlier_rows
+    ) AS batch_point
   FROM scored
   WINDOW earlier_rows AS (PARTITION BY video_id ORDER BY position ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
 ),

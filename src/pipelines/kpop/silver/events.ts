@@ -130,7 +130,7 @@ async function findMisreadVideos(engine: Engine, events: Relation): Promise<Rela
 
 /** Sightings that come in order go on from their video's state. Only a reopened video's earlier events are read. */
 export async function stageNewEvents(
-  { engine }: Context,
+  { engine, local }: Context,
   bronze: Snapshot,
   tables: SilverTables,
   firstRules: Rules,
@@ -154,12 +154,14 @@ export async function stageNewEvents(
     ]
       .map((sql) => ` UNION ${sql}`)
       .join('');
-    const [{ relation: rows, rows: rowsRead }, { relation: touched, rows: touchedCount }] = await together(
+    const [{ relation: rows, rows: rowsRead }, { relation: touched, rows: touchedCount }, [seen]] = await together(
       engine.materialize(unread),
       engine.materialize(ofVideos(storedVideos, `(SELECT video_id FROM (${unread}) AS unread${otherReasons})`)),
+      engine.query<{ videos: number }>(`SELECT count(DISTINCT video_id) AS videos FROM (${unread}) AS unread`),
     );
     const arrived = await defineSightings(engine, rows);
-    const newEvents = await materialize(engine, eventsQuery(engine, { arrived }, rules, { earlier: touched }));
+    const batch = { earlier: touched, isAlone: seen!.videos === rowsRead };
+    const newEvents = await materialize(engine, eventsQuery(engine, { arrived }, rules, batch));
     const isFrozen = (time: string): string => isInHours(time, rules.frozenHours);
     const reopened = await engine.materialize(reopenedVideosSql, {
       arrived,
@@ -174,12 +176,9 @@ export async function stageNewEvents(
     const { earlier, events, changes, replacement, setAside } =
       reopened.rows === 0
         ? { earlier: touched, events: newEvents, changes: newEvents, replacement: appended, setAside: undefined }
-        : await mergeReopened(engine, tables.events, rules, {
-            reopened: reopened.relation,
-            arrived,
-            newEvents,
-            touched,
-          });
+        : await local.withCores('all', () =>
+            mergeReopened(engine, tables.events, rules, { reopened: reopened.relation, arrived, newEvents, touched }),
+          );
     const layout = { splitBy: eventsLayout, rowCount: rowsRead, splitAbove: smallWriteRows };
 
     // A run that follows a few videos is likely to be repeated, so they get a file of their own whatever their age.

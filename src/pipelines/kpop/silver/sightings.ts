@@ -112,13 +112,13 @@ export function sightingParams({ arrived, kept }: Sightings): Params {
 
 /**
  * The events of some sightings. Without verdicts they hold for each video that has no abrupt one. See events.sql for
- * `earlier`.
+ * `earlier` and `isAlone`.
  */
 export function eventsQuery(
   engine: Engine,
   sightings: Sightings,
   { settings, frozenHours, corrections }: Rules,
-  { earlier, verdicts }: { earlier?: Relation; verdicts?: Partial<Verdicts> } = {},
+  { earlier, verdicts, isAlone = false }: { earlier?: Relation; verdicts?: Partial<Verdicts>; isAlone?: boolean } = {},
 ): Rows {
   const params = {
     ...settings,
@@ -126,6 +126,10 @@ export function eventsQuery(
     ...doubtParams(engine, frozenHours, verdicts),
     earlier: earlier ?? noVideos(engine),
     corrections,
+    isAlone,
+    none: 'CAST(NULL AS BIGINT)',
+    point:
+      "@struct('at', fetched_at, 'views', view_count, 'likes', like_count, 'comments', comment_count, 'score', engagement_score)",
     order: sightingOrder,
     other: otherArtist,
     maxIntervalMs,

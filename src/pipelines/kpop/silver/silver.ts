@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Context, inScope } from '../../../engine/context.ts';
 import { commit, retryOnConflict } from '../../../lake/commit.ts';
+import { countRows, filesInRange } from '../../../lake/files.ts';
 import { openTable, type Snapshot } from '../../../lake/snapshot.ts';
 import { together } from '../../../runtime/parallel.ts';
 import { creditsStamp, openCredits } from '../artists/credits.ts';
@@ -25,6 +26,7 @@ export interface SilverOptions extends Partial<SilverSettings> {
   dropLate?: boolean;
   /** `timezone` was typed as a flag. One from the project file gives way to the lake's, so that cron's runs go on. */
   isZoneTyped?: boolean;
+  isHourly?: boolean;
 }
 
 export interface SilverResult extends Update {
@@ -48,6 +50,9 @@ const noUpdate: Update = {
   set_aside: [],
 };
 
+/** DuckDB's row group, which one thread reads. */
+const smallBatchRows = 122_880;
+
 /** Brings the silver tables up to date with bronze and with the user's corrections. */
 export function runSilver(context: Context, options: SilverOptions): Promise<SilverResult> {
   return retryOnConflict(async () => {
@@ -56,15 +61,20 @@ export function runSilver(context: Context, options: SilverOptions): Promise<Sil
     const [bronze, credits] = await together(openBronze(context), openCredits(context.store));
     const done = dailyState(daily);
     const settings = await settingsFor(context, options, daily);
-    const { rebuild, dropLate } = options;
+    const { rebuild, dropLate, isHourly } = options;
     const isStale =
       done &&
       ((done.format < silverFormat && bronze.version >= 0) ||
         done.credits !== creditsStamp(credits) ||
         (done.windows.hasDropped && !dropLate));
-    if ((await bronzeChangeSince(done, bronze)) !== 'same' || rebuild || isStale) {
-      const request = { daily, credits, settings, rebuild, dropLate };
-      const { state, ...update } = await inScope(context, (step) => updateSilver(step, request));
+    const change = await bronzeChangeSince(done, bronze);
+    if (change !== 'same' || rebuild || isStale) {
+      const request = { daily, credits, settings, rebuild, dropLate, isHourly };
+      const unread = countRows(filesInRange(bronze.files, 'ingest_batch', (done?.bronze.batch ?? 0) + 1)) ?? Infinity;
+      const isRoutine = (change === 'appended' || !done) && !rebuild && !isStale && unread <= smallBatchRows;
+      const { state, ...update } = await context.local.withCores(isRoutine ? 'half' : 'all', () =>
+        inScope(context, (step) => updateSilver(step, request)),
+      );
       const frozenHours = state.frozenHours.filter((hour) => !done?.frozenHours.includes(hour));
       const frozen_days = frozenDays({ ...state, frozenHours });
       return { updated: true, ...update, ...standing(state, settings, dropLate), frozen_days };

@@ -85,6 +85,8 @@ export interface DailyState extends Revision {
   frozenHours: number[];
   /** The `creditsStamp` of the corrections that the tables hold. */
   credits: string;
+  /** An hourly run made this revision, and left gold to the daily one. */
+  isHourly?: boolean;
 }
 
 export interface SilverTables {

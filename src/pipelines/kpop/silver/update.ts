@@ -63,6 +63,7 @@ export interface UpdateRequest {
   settings: SilverSettings;
   rebuild?: boolean;
   dropLate?: boolean;
+  isHourly?: boolean;
 }
 
 const maxOverlappingRows = 2_000_000;
@@ -77,7 +78,7 @@ const warnings: Partial<Record<RebuildCause, string>> = {
 
 export async function updateSilver(
   context: Context,
-  { daily, credits, settings, rebuild, dropLate }: UpdateRequest,
+  { daily, credits, settings, rebuild, dropLate, isHourly }: UpdateRequest,
 ): Promise<Update & { state: DailyState }> {
   const { engine, store } = context;
   const tables = await openSilver(store, daily);
@@ -126,6 +127,7 @@ export async function updateSilver(
     lastFetchedAt: await highestOf(engine, withStaged(tables.videos, videos), 'last_seen'),
     frozenHours: events.frozenHours,
     credits: creditsStamp(credits),
+    isHourly,
   };
   // Of two writers only one gets past `silver_events`, and `silver_daily` is never ahead of the others.
   const committed = await commitInStages(context, [

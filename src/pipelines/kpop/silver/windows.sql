@@ -5,15 +5,15 @@ WITH spans AS (
   SELECT * FROM {{spans}}
 ),
 
-totals AS (
+-- One fetch puts all of a channel's videos in the same windows, so channels are far fewer from here on.
+channels AS (
   SELECT
-    artist, block, first_window, last_window,
+    artist, block, first_window, last_window, author_id,
     count(*) AS events,
-    count(author_id) AS authors,
     CAST(sum(CAST(floor(gain) AS BIGINT)) AS BIGINT) AS whole,
     CAST(sum(CAST(floor((gain - floor(gain)) * 1e9 + 0.5) AS BIGINT)) AS BIGINT) AS billionths
   FROM spans
-  GROUP BY artist, block, first_window, last_window
+  GROUP BY artist, block, first_window, last_window, author_id
 ),
 
 identities AS @inlined() (
@@ -21,7 +21,7 @@ identities AS @inlined() (
   FROM spans
   UNION ALL
   SELECT artist, block, first_window, last_window, 0 AS is_video, author_id AS id, @hash(block, artist, author_id) AS id_key
-  FROM spans
+  FROM channels
   WHERE author_id IS NOT NULL
 ),
 
@@ -45,13 +45,13 @@ shared AS (
 steps AS (
   SELECT
     artist, block, first_window AS n,
-    events, events AS videos, authors, whole, billionths
-  FROM totals
+    events, events AS videos, CAST(author_id IS NOT NULL AS INT) AS authors, whole, billionths
+  FROM channels
   UNION ALL
   SELECT
     artist, block, last_window + 1 AS n,
-    -events AS events, -events AS videos, -authors AS authors, -whole AS whole, -billionths AS billionths
-  FROM totals
+    -events AS events, -events AS videos, -CAST(author_id IS NOT NULL AS INT) AS authors, -whole AS whole, -billionths AS billionths
+  FROM channels
   UNION ALL
   SELECT
     artist, block, first_window AS n,

@@ -121,8 +121,8 @@ const videoAddress = (id: string): string => `/video?${new URLSearchParams({ id 
 
 /** A page gives the video's place among other acts' releases, but does not list them: there may be hundreds. */
 async function videoAnswers(reader: Reader, ids: string[]): Promise<Answers> {
-  const found = [...(await videoReleases(reader, ids))];
-  return new Map(found.map(([id, release]) => [videoAddress(id), { release: { ...release, others: [] } }]));
+  const found = [...(await videoReleases(reader, ids, 0))];
+  return new Map(found.map(([id, release]) => [videoAddress(id), { release }]));
 }
 
 /** The pages that change every day, and the videos on them that get a page. */

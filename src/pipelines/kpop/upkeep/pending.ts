@@ -1,6 +1,7 @@
 import type { Context } from '../../../engine/context.ts';
 import { countRows, filesInRange } from '../../../lake/files.ts';
 import { openTable } from '../../../lake/snapshot.ts';
+import { hourMs } from '../../../runtime/time.ts';
 import { bronzeTable } from '../bronze/tables.ts';
 import { defaultCutoffs } from '../gold/features.ts';
 import { type GoldState, goldState, silverMark } from '../gold/state.ts';
@@ -29,6 +30,9 @@ export interface KpopProgress {
   needs_migration: boolean;
 }
 
+/** A day, and some hours for a run that is late. */
+const dailyRunMs = 26 * hourMs;
+
 /** What each step has left to do, from the logs alone. */
 export async function kpopProgress({ store }: Context): Promise<KpopProgress> {
   const gold = await openTable(store, goldTable);
@@ -40,19 +44,20 @@ export async function kpopProgress({ store }: Context): Promise<KpopProgress> {
   const backlog = isFormat1 ? 'appended' : await bronzeChangeSince(silver, bronze);
   const read = backlog === 'appended' ? silver!.bronze.batch : 0;
   const unread = backlog === 'same' ? 0 : (countRows(filesInRange(bronze.files, 'ingest_batch', read + 1)) ?? 0);
-  const isGoldBehind = lastFetchedAt !== null && ranked?.silver !== silverMark(daily);
+  const isGoldOlder = lastFetchedAt !== null && ranked?.silver !== silverMark(daily);
+  const awaitsDailyRun = silver?.isHourly && ranked && daily.committedAt! - gold.committedAt! < dailyRunMs;
   const { timezone } = silver?.settings ?? defaultSilver;
   const lastDay = lastFetchedAt === null ? null : calendarOf(timezone).dayOf(lastFetchedAt);
   return {
     landing_files: (await inspectLanding(bronze)).pending.length,
     bronze_rows: unread,
     silver_is_behind: isFormat1 ? unread > 0 : backlog !== 'same',
-    gold_is_behind: isGoldBehind,
+    gold_is_behind: isGoldOlder && !awaitsDailyRun,
     last_fetched_at: lastFetchedAt === null ? null : new Date(lastFetchedAt).toISOString(),
     timezone,
     last_fetched_day: lastDay,
     gold_as_of: ranked?.asOf ?? null,
-    gold_flags: ranked ? flagsOf(ranked, isGoldBehind ? null : lastDay) : [],
+    gold_flags: ranked ? flagsOf(ranked, isGoldOlder ? null : lastDay) : [],
     bronze_was_replaced: backlog === 'replaced',
     needs_migration: isFormat1,
   };

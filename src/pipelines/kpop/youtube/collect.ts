@@ -33,7 +33,7 @@ export async function workOf(context: Context, options: YouTubeOptions): Promise
     const list = await channelsToRead(context, { ...options, artist, watch: true });
     return {
       listings: listingsOf({ channels: [] }, { channel: options.channel }),
-      known: await knownVideos(context),
+      known: await knownVideos(context, context.now() - releaseMs),
       releases: await openReleaseWatch(context, list),
     };
   }

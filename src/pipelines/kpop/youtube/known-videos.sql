@@ -4,6 +4,8 @@ WITH sightings AS (
     video_id, artist, channel_id, @epoch_ms(published_at) AS ts, @epoch_ms(last_seen) AS fetched_at, view_count,
     CASE WHEN title IS NOT NULL THEN state.described_at END AS titled_at
   FROM {{videos}}
+  WHERE $publishedAfter IS NULL OR @epoch_ms(published_at) > $publishedAfter OR coalesce(view_count, 0) = 0
+    OR video_id IN (SELECT video_id FROM {{premieres}})
   UNION ALL
   SELECT video_id, artist, author_id, ts, fetched_at, view_count, CASE WHEN text <> '' THEN fetched_at END
   FROM {{unread}}

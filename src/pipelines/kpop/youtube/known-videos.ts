@@ -36,8 +36,11 @@ export interface KnownVideo {
 
 const weekMs = 7 * dayMs;
 
-/** The lake's videos, without those long absent. It reads a row per video and a week of days, not the history. */
-export async function knownVideos({ store, local, now }: Context): Promise<KnownVideo[]> {
+/**
+ * The lake's videos, without those long absent. It reads a row per video and a week of days, not the history.
+ * `publishedAfter` keeps only those that are new or may be premieres, and leaves the days unread.
+ */
+export async function knownVideos({ store, local, now }: Context, publishedAfter?: number): Promise<KnownVideo[]> {
   const silver = dailyState(await openTable(store, dailyTable));
   const [bronze, videos, videoDaily, gone, premieres] = await together(
     openTable(store, bronzeTable),
@@ -52,7 +55,7 @@ export async function knownVideos({ store, local, now }: Context): Promise<Known
   const readBatch = usesSilver ? silver.bronze.batch : -1;
   const unread = usesSilver ? filesInRange(bronze.files, 'ingest_batch', readBatch + 1) : bronze.files;
   const since = dayOf(now() - weekMs);
-  const recentDays = filesInRange(videoDaily.files, 'day', Date.parse(since));
+  const recentDays = publishedAfter ? [] : filesInRange(videoDaily.files, 'day', Date.parse(since));
 
   const known = await local.query<KnownVideo>(knownSql, {
     videos: await scanTable(local, videos, { files: usesSilver ? videos.files : [] }),
@@ -61,6 +64,7 @@ export async function knownVideos({ store, local, now }: Context): Promise<Known
     gone: await scanTable(local, gone),
     premieres: await latestPremieres(local, premieres),
     patienceMs: patienceDays * dayMs,
+    publishedAfter,
     readBatch,
     since,
     other: otherArtist,

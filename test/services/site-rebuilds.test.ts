@@ -65,6 +65,13 @@ test('the next day draws only what is new, and what was deleted', async () => {
   expect(box.read('site/archive/2026-01-04.html')).toContain('href="2026-01-05.html"');
 });
 
+test('a correction reaches the archive', async () => {
+  await box.json(['credit', 'bbbbbbbbbbb', 'ITZY']);
+  await box.json(['site']);
+  expect(box.read('site/archive/2026-01-02.html')).toMatch(/ITZY.*300/s);
+  expect(box.read('site/archive/2026-01-02.html')).not.toContain('NewJeans');
+});
+
 test('retention takes old days out, and no file of the user’s', async () => {
   box.write('site/archive/2026-01-01.html', 'edited');
   await box.json(['maintain', '--retain', '3d'], { env: { PIPELINE_NOW: '2026-01-07T00:00:00Z' } });
