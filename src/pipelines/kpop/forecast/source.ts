@@ -82,8 +82,17 @@ export async function defineOrigins(source: Source, days: readonly number[], hor
   );
   const { relation: origins } = await engine.materialize(
     `SELECT day, last_fetch, {{start}} / 864e5 AS day_start, {{end}} / 864e5 AS day_end
-      FROM (SELECT fetched_day AS day, max(fetched_at) / 864e5 AS last_fetch FROM {{recent}} WHERE fetched_day IN ($days) GROUP BY 1)`,
-    { recent, days, start: calendar.startOfNumberSql('day'), end: calendar.startOfNumberSql('day + 1') },
+      FROM (
+        SELECT fetched_day AS day, max(fetched_at) / 864e5 AS last_fetch FROM {{recent}}
+        WHERE fetched_at >= $firstStart AND fetched_day IN ($days) GROUP BY 1
+      )`,
+    {
+      recent,
+      days,
+      firstStart: calendar.startOf(dayName(firstDay)),
+      start: calendar.startOfNumberSql('day'),
+      end: calendar.startOfNumberSql('day + 1'),
+    },
   );
   // Today's counts have not expired, and a source that is opened for today lacks the files to restore any.
   const isPast = range.until <= (silver.state?.lastFetchedAt ?? 0);

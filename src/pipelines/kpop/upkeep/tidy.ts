@@ -2,6 +2,7 @@
 import type { Context } from '../../../engine/context.ts';
 import type { Table } from '../../../lake/schema.ts';
 import { openTable } from '../../../lake/snapshot.ts';
+import { together } from '../../../runtime/parallel.ts';
 import { dayMs, hourMs } from '../../../runtime/time.ts';
 import { findWrongClock } from '../bronze/clock.ts';
 import { bronzeTable } from '../bronze/tables.ts';
@@ -37,11 +38,12 @@ export async function tidyAfterRun(context: Context, tables: readonly Table[], o
   const retention = rule && (await applyRetention(context, rule, false));
   const purge = retention ? rawTables : [];
   const { grace } = options;
-  const tidied = await tidyTables(context, tidies ? tables : purge, { grace, dryRun: false, purge, isRoutine: true });
-  if (!tidies) return { retention };
-
   const { compressTakenLanding } = await import('../bronze/compress-landing.ts');
-  const compressed = await compressTakenLanding(context, { olderThan: landingCompressedAfterMs, dryRun: false });
+  const [tidied, compressed] = await together(
+    tidyTables(context, tidies ? tables : purge, { grace, dryRun: false, purge, isRoutine: true }),
+    tidies && compressTakenLanding(context, { olderThan: landingCompressedAfterMs, dryRun: false }),
+  );
+  if (!tidies) return { retention };
   await context.store.replace(markKey, JSON.stringify({ at: context.now() }));
   return { retention, tidy: { ...tidied, compressed } };
 }
