@@ -88,9 +88,12 @@ async function decode(bytes: Buffer, partitionValues: object) {
   const rows = await parquetReadObjects({ file: new Uint8Array(bytes).buffer });
   const plain = (name: string, value: unknown) =>
     bookkeeping.has(name) ? undefined : typeof value === 'bigint' ? String(value) : value;
-  // A file may hold its partition's column too, and the log is the authority.
+  // A file may hold its partition's column too, in any place, and the log is the authority.
   // Rejects name their source, which is in another folder in each trial.
   return rows.map((row) =>
-    JSON.stringify({ ...row, ...partitionValues }, plain).replace(/"[^"]*\/trial-\d+(\/lake)?\//g, '"'),
+    JSON.stringify({ ...partitionValues, ...row, ...partitionValues }, plain).replace(
+      /"[^"]*\/trial-\d+(\/lake)?\//g,
+      '"',
+    ),
   );
 }
