@@ -79,4 +79,6 @@ export interface Table {
   internalColumns?: readonly string[];
   /** Columns (`a.b` inside a struct) whose bounds stay out of the log, which outlives rows that must be deleted. */
   unindexed?: readonly string[];
+  /** Its whole log fits in one listing, so asking where the last checkpoint is would only cost a request. */
+  isSeldomWritten?: boolean;
 }

@@ -170,7 +170,7 @@ async function findStart(store: Store, table: Table, known?: Snapshot): Promise<
     // Otherwise the table was deleted or restored since we read it.
     if (info && commitIdOf(info) === known.commitId) return [{ ...known, table }, listing];
   }
-  const hint = await readCheckpointHint(store, table.path);
+  const hint = table.isSeldomWritten ? 0 : await readCheckpointHint(store, table.path);
   const listing = await listLog(store, table.path, hint);
   const isUsable = hint === 0 || listing.checkpoints.size > 0;
   return [emptySnapshot(store, table), isUsable ? listing : await listLog(store, table.path)];

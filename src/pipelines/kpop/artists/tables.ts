@@ -6,6 +6,7 @@ export const actsTable: Table = {
   path: 'data/acts',
   columns: { artist: 'string', name: 'string', type: 'string', debut: 'date', label: 'string', member_of: 'string' },
   exportOrder: 'artist',
+  isSeldomWritten: true,
 };
 
 /**
@@ -17,4 +18,5 @@ export const creditsTable: Table = {
   path: 'data/credits',
   columns: { video_id: 'string', position: 'integer', artist: 'string', kind: 'string', corrected_at: 'timestamp' },
   exportOrder: 'video_id, position',
+  isSeldomWritten: true,
 };
