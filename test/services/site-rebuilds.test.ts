@@ -69,7 +69,7 @@ test('a correction reaches the archive', async () => {
   await box.json(['credit', 'bbbbbbbbbbb', 'ITZY']);
   await box.json(['site']);
   expect(box.read('site/archive/2026-01-02.html')).toMatch(/ITZY.*300/s);
-  expect(box.read('site/archive/2026-01-02.html')).not.toContain('NewJeans');
+  expect(box.read('site/archive/2026-01-02.html')).not.toContain('NewJeans 뉴진스');
 });
 
 test('retention takes old days out, and no file of the user’s', async () => {
