@@ -40,7 +40,7 @@ async function quickCases(folder: string, scale: number): Promise<QuickCase[]> {
       cli(args, makeFolder(home, String(round)));
   const count = (number: number): string => number.toLocaleString('en');
   return [
-    { work: '`--help`', rounds: 21, run: (cli, home) => cli(['--help'], home) },
+    { work: '`--help`', rounds: 41, run: (cli, home) => cli(['--help'], home) },
     {
       work: `A first import of ${count(rows)} events`,
       run(cli, home, round) {
@@ -50,7 +50,7 @@ async function quickCases(folder: string, scale: number): Promise<QuickCase[]> {
     },
     {
       work: `A day of ${count(videos)} videos after ${historyDays} days`,
-      rounds: 7,
+      rounds: 11,
       async run(cli, home, round) {
         if (round === 0) {
           cpSync(join(folder, 'history'), home, { recursive: true });
@@ -87,8 +87,10 @@ export async function compareWith(commit: string, folder: string, scale: number)
       }
     }
     const [ours, theirs] = seconds.map(median) as [number, number];
-    const measured = `${(ours / theirs).toFixed(2)}× the time of ${commit} (${ours.toFixed(2)} s against ${theirs.toFixed(2)} s)`;
-    findings.push({ work, measured, target: `within ${noise}×`, met: ours <= noise * theirs });
+    // The machine's speed drifts from round to round, so each run is set against the one beside it.
+    const ratio = median(seconds[0]!.map((time, round) => time / seconds[1]![round]!));
+    const measured = `${ratio.toFixed(2)}× the time of ${commit} (${ours.toFixed(2)} s against ${theirs.toFixed(2)} s)`;
+    findings.push({ work, measured, target: `within ${noise}×`, met: ratio <= noise });
   }
   return findings;
 }

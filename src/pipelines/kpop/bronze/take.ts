@@ -85,10 +85,11 @@ export async function takeFiles(
   const videos = await scanTable(engine, await openTable(store, videosTable));
   const now = context.now();
   const state = { ...bronzeState(bronze), batch: lastBatch(bronze) + 1 };
+  const titles = await matchTitles(context, { rows, rowCount, videos }, settings.dictionary);
+  // Titles and ids both keep JavaScript busy, so the ids wait until the engine has the rows to write.
   const filtering = addToFilter(context, bronze, settings.bloom, rows);
 
   async function stageRows(): Promise<Staged> {
-    const titles = await matchTitles(context, { rows, rowCount, videos }, settings.dictionary);
     // A daily fetch is later than every stored row, so this is no file at all.
     const files = filesInSpans(bronze.files, 'fetched_at', spans);
     const params = {
