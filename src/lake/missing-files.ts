@@ -3,7 +3,7 @@ import { exitCodes, PipelineError } from '../runtime/errors.ts';
 import type { AddFile } from './actions.ts';
 import { keyOf } from './files.ts';
 import { openTable, type Snapshot } from './snapshot.ts';
-import { MissingObjectError } from './store.ts';
+import { MissingObjectError, type Store, type StoredObject } from './store.ts';
 
 /** Whether any of these data files of the snapshot is gone from the store. */
 export async function isAnyMissing(snapshot: Snapshot, files: readonly AddFile[]): Promise<boolean> {
@@ -22,6 +22,22 @@ export async function isVacuumRace(error: unknown, snapshots: readonly Snapshot[
     // The step's own error is the one to report.
   }
   return false;
+}
+
+/** Reads files that a listing named. Gives undefined when that fails and one of them has been removed since. */
+export async function unlessRemoved<Result>(
+  store: Store,
+  files: readonly StoredObject[],
+  read: () => Promise<Result>,
+): Promise<Result | undefined> {
+  try {
+    return await read();
+  } catch (error) {
+    // A bucket's files are fetched first, which has its own error. On disk, any reader may be the one to fail.
+    if (store.kind === 's3' && !(error instanceof MissingObjectError)) throw error;
+    for (const { key } of files) if (!(await store.stat(key))) return undefined;
+    throw error;
+  }
 }
 
 /** Only these can have been vacuumed. A missing file that the table still names is damage, which no retry repairs. */

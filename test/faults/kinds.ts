@@ -71,11 +71,17 @@ async function kill(trial: Trial, scenario: Scenario, at: number): Promise<Outco
   return { struck: hasStruck(), runs };
 }
 
-/** Holds the command just before one of its writes, while the rival runs from start to end. */
-async function overtake(trial: Trial, scenario: Scenario, at: number, rival: Step): Promise<Outcome> {
+/** Holds the command just before one of its writes, or any request, while the rival runs from start to end. */
+async function overtake(
+  trial: Trial,
+  scenario: Scenario,
+  at: number,
+  rival: Step,
+  which: 'any' | 'write' = 'write',
+): Promise<Outcome> {
   let other: Promise<Ended> | undefined;
   const runRival = () => (other ??= trial.start(rival).ended);
-  const { network } = fromRequest(at, 'write', () => runRival().then(() => 'pass'));
+  const { network } = fromRequest(at, which, () => runRival().then(() => 'pass'));
   const held = trial.start(
     scenario,
     trial.place === 's3' ? { network, env: { PIPELINE_S3_TIMEOUT: '5m' } } : { disk: { action: 'pause', at } },
@@ -139,6 +145,14 @@ export const kinds: Kind[] = [
     draws: 1,
     isAbsorbed: true,
     inflict: (trial, scenario, at) => overtake(trial, scenario, at, scenario),
+  },
+  {
+    // The copy may remove or compress a landing file that this one has listed.
+    name: 'overtaken-while-reading',
+    points: onS3(({ requests }) => upTo(requests.length).filter((at) => /^GET \S*data\/landing\//.test(requests[at]!))),
+    draws: 1,
+    isAbsorbed: true,
+    inflict: (trial, scenario, at) => overtake(trial, scenario, at, scenario, 'any'),
   },
   {
     name: 'beside-maintain',

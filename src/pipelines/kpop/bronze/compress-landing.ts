@@ -4,6 +4,7 @@ import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import type { Context } from '../../../engine/context.ts';
 import { type Commit, commit, retryOnConflict } from '../../../lake/commit.ts';
+import { unlessRemoved } from '../../../lake/missing-files.ts';
 import { openTable } from '../../../lake/snapshot.ts';
 import type { StoredObject } from '../../../lake/store.ts';
 import { fingerprint, inspectLanding, isFetchedFile } from '../landing/files.ts';
@@ -17,6 +18,15 @@ export interface Compressed {
   bytes_after: number | null;
 }
 
+/** A compressed copy in scratch space, with the receipt that bronze gets for it. */
+interface Packed {
+  original: StoredObject;
+  path: string;
+  size: number;
+  appId: string;
+  version: number;
+}
+
 /** So that a year's backlog needs neither a commit for each file nor scratch space for all of them. */
 const filesPerCommit = 50;
 
@@ -28,14 +38,14 @@ export async function compressTakenLanding(
   context: Context,
   { olderThan, dryRun }: { olderThan: number; dryRun: boolean },
 ): Promise<Compressed> {
-  const { store, local } = context;
+  const { store } = context;
   const isDue = (file: StoredObject): boolean => isFetchedFile(file.key) && landedAt(file) <= context.now() - olderThan;
   const { taken, touched, pending } = await inspectLanding(await openTable(store, bronzeTable));
   const untaken = new Set(pending.map(({ key }) => key));
   const samples = new Set((await store.list(samplesFolder)).filter(isDue));
   const due = [...[...taken, ...touched].filter((file) => isDue(file) && !untaken.has(`${file.key}.gz`)), ...samples];
-  const result = { files: due.length, bytes_before: sizeOf(due), bytes_after: 0 };
-  if (dryRun) return { ...result, bytes_after: null };
+  if (dryRun) return { files: due.length, bytes_before: sizeOf(due), bytes_after: null };
+  const result = { files: 0, bytes_before: 0, bytes_after: 0 };
 
   async function tellBronze(change: Pick<Commit, 'txns' | 'forget'>): Promise<void> {
     if (change.txns?.length)
@@ -46,16 +56,12 @@ export async function compressTakenLanding(
 
   for (let at = 0; at < due.length; at += filesPerCommit) {
     const batch = due.slice(at, at + filesPerCommit);
-    const packed = [];
-    for (const [index, source] of (await store.localPaths(batch)).entries()) {
-      const path = local.scratchPath('.gz');
-      // This level takes under half the default's time, in every daily run, for a slightly larger file.
-      const gzip = createGzip({ level: 2, chunkSize: 2 ** 20 });
-      await pipeline(createReadStream(source, { highWaterMark: 2 ** 20 }), gzip, createWriteStream(path));
-      const original = batch[index]!;
-      packed.push({ original, path, appId: `${original.key}.gz`, version: await fingerprint(path) });
-      result.bytes_after += (await stat(path)).size;
-    }
+    const packed = await unlessRemoved(store, batch, () => pack(context, batch));
+    // Another process is tidying these files. Any that it leaves are due next time.
+    if (!packed) continue;
+    result.files += batch.length;
+    result.bytes_before += sizeOf(batch);
+    result.bytes_after += sizeOf(packed);
     const landed = packed.filter(({ original }) => !samples.has(original));
     // Bronze knows each new file before it appears, and each original until it is gone, so a kill leaves nothing pending.
     await tellBronze({ txns: landed.map(({ appId, version }) => ({ appId, version })) });
@@ -73,7 +79,21 @@ export async function compressTakenLanding(
   return result;
 }
 
-const sizeOf = (files: StoredObject[]): number => files.reduce((sum, { size }) => sum + size, 0);
+async function pack({ store, local }: Context, files: StoredObject[]): Promise<Packed[]> {
+  const packed: Packed[] = [];
+  for (const [index, source] of (await store.localPaths(files)).entries()) {
+    const path = local.scratchPath('.gz');
+    // This level takes under half the default's time, in every daily run, for a slightly larger file.
+    const gzip = createGzip({ level: 2, chunkSize: 2 ** 20 });
+    await pipeline(createReadStream(source, { highWaterMark: 2 ** 20 }), gzip, createWriteStream(path));
+    const original = files[index]!;
+    const { size } = await stat(path);
+    packed.push({ original, path, size, appId: `${original.key}.gz`, version: await fingerprint(path) });
+  }
+  return packed;
+}
+
+const sizeOf = (files: { size: number }[]): number => files.reduce((sum, { size }) => sum + size, 0);
 
 /** The milliseconds in its name, which a copy of the lake keeps. */
 const landedAt = ({ key, modifiedAt }: StoredObject): number => Number(/_(\d{13})\.json$/.exec(key)?.[1] ?? modifiedAt);

@@ -3,7 +3,8 @@ import { createReadStream } from 'node:fs';
 import { readFile, stat } from 'node:fs/promises';
 import { isDataFile } from '../../../input/locate.ts';
 import type { Txn } from '../../../lake/actions.ts';
-import type { Snapshot } from '../../../lake/snapshot.ts';
+import { unlessRemoved } from '../../../lake/missing-files.ts';
+import { openTable, type Snapshot } from '../../../lake/snapshot.ts';
 import type { Store, StoredObject } from '../../../lake/store.ts';
 import { mapInParallel } from '../../../runtime/parallel.ts';
 import { landingFolder, samplesFolder } from './landing.ts';
@@ -65,7 +66,8 @@ export async function inspectLanding(bronze: Snapshot): Promise<LandingState> {
     obsoleteReceipts: [...txns.keys()].filter((key) => key.startsWith(`${landingFolder}/`) && !present.has(key)),
   };
   const changed = files.filter((file) => !isUnchanged(file));
-  const versions = await fingerprints(store, changed);
+  const versions = await unlessRemoved(store, changed, () => fingerprints(store, changed));
+  if (!versions) return inspectLanding(await openTable(store, bronze.table));
   for (const [index, file] of changed.entries()) {
     const receipt = { appId: file.key, version: versions[index]!, lastUpdated: file.modifiedAt };
     const hasSameContent = txns.get(file.key)?.version === receipt.version;

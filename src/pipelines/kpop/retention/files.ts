@@ -5,6 +5,7 @@ import { isDataFile } from '../../../input/locate.ts';
 import { readInput } from '../../../input/read.ts';
 import { commit, retryOnConflict } from '../../../lake/commit.ts';
 import { upkeepOperations } from '../../../lake/history.ts';
+import { unlessRemoved } from '../../../lake/missing-files.ts';
 import { openTable } from '../../../lake/snapshot.ts';
 import type { StoredObject } from '../../../lake/store.ts';
 import { bronzeTable } from '../bronze/tables.ts';
@@ -46,9 +47,12 @@ export async function expireFiles(
   const result = { rows: 0, removed: 0, trimmed: 0, waiting: pending.size, earliest };
   if (files.length === 0) return result;
 
-  const paths = await store.localPaths(files);
-  const inputFiles = files.map(({ key }, index) => ({ source: key, path: paths[index]! }));
-  const input = await readInput(context, inputFiles, { ...landingSpec, allowEmpty: true }, { tolerateBadFiles: true });
+  const input = await unlessRemoved(store, files, async () => {
+    const paths = await store.localPaths(files);
+    const inputFiles = files.map(({ key }, index) => ({ source: key, path: paths[index]! }));
+    return readInput(context, inputFiles, { ...landingSpec, allowEmpty: true }, { tolerateBadFiles: true });
+  });
+  if (!input) return expireFiles(outer, { cutoff, dryRun }, known);
   const counts = await local.query<{ key: string; old: number; total: number; first: number | null }>(
     `SELECT _source AS key, count(CASE WHEN ${fetchedAt} < $cutoff THEN 1 END) AS old, count(*) AS total, min(${fetchedAt}) AS first
      FROM ${input.rows} GROUP BY _source`,
