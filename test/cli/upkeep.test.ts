@@ -113,6 +113,17 @@ test('--retain removes old raw rows from every file, and old views are not count
   ]);
 });
 
+test('a run with nothing new finishes what the loser of a race left of silver, so that retention goes on', async () => {
+  const [lake, loser] = [copyOfLake(), copyOfLake()];
+  await loser.json(['silver', '--rebuild']);
+  cpSync(loser.path('data/silver_events'), lake.path('data/silver_events'), { recursive: true });
+  expect(await lake.json(['run', '--retain', '30d'])).toMatchObject({
+    silver: { rebuilt: 'tables out of step' },
+    retention: { bronze_rows: 3, waiting: { bronze_rows: 0 } },
+  });
+  expect((await lake.json(['doctor', '--deep'])).ok).toBe(true);
+});
+
 test('doctor passes a sound lake, and names each fault with its fix', async () => {
   const lake = copyOfLake();
   expect((await lake.json(['doctor', '--deep', '--max-age', '24h'])).ok).toBe(true);

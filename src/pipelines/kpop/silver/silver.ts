@@ -14,6 +14,7 @@ import {
   type DailyState,
   dailyState,
   formatOf,
+  isHalfUpdated,
   resolveSettings,
   silverFormat,
   type SilverSettings,
@@ -68,7 +69,7 @@ export function runSilver(context: Context, options: SilverOptions): Promise<Sil
         done.credits !== creditsStamp(credits) ||
         (done.windows.hasDropped && !dropLate));
     const change = await bronzeChangeSince(done, bronze);
-    if (change !== 'same' || rebuild || isStale) {
+    if (change !== 'same' || rebuild || isStale || (bronze.version >= 0 && (await isHalfUpdated(daily)))) {
       const request = { daily, credits, settings, rebuild, dropLate, isHourly };
       const unread = countRows(filesInRange(bronze.files, 'ingest_batch', (done?.bronze.batch ?? 0) + 1)) ?? Infinity;
       const isRoutine = (change === 'appended' || !done) && !rebuild && !isStale && unread <= smallBatchRows;

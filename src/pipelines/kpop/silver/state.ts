@@ -137,6 +137,14 @@ export function tablesOutOfStep(tables: SilverTables): string[] {
     .map((snapshot: Snapshot) => snapshot.table.name);
 }
 
+/**
+ * Whether an update stopped between its commits, as the loser of a race may, after the winner has read all of bronze.
+ * Every update commits `silver_events` first, so the other tables need not be opened.
+ */
+export async function isHalfUpdated(daily: Snapshot): Promise<boolean> {
+  return stateOf<Revision>(await openTable(daily.store, eventsTable))?.revision !== dailyState(daily)?.revision;
+}
+
 /** How bronze has changed since silver read it. Before silver's first run, and in format 1, all of it is to be read. */
 export async function bronzeChangeSince(done: DailyState | undefined, bronze: Snapshot): Promise<BronzeChange> {
   if (formatOf(done) === 1) return 'rewritten';

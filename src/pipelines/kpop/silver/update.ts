@@ -73,7 +73,7 @@ const warnings: Partial<Record<RebuildCause, string>> = {
   'bronze replaced':
     'bronze is not the table that silver last read: it was restored, or changed by another program. Silver is rebuilt from it.',
   'tables out of step':
-    'the silver tables are out of step with each other, as after a killed run or a partial restore. They are rebuilt from bronze.',
+    'the silver tables are out of step with each other, as after a killed run, two runs at once or a partial restore. They are rebuilt from bronze.',
 };
 
 export async function updateSilver(
