@@ -50,7 +50,6 @@ async function quickCases(folder: string, scale: number): Promise<QuickCase[]> {
     },
     {
       work: `A day of ${count(videos)} videos after ${historyDays} days`,
-      rounds: 11,
       async run(cli, home, round) {
         if (round === 0) {
           cpSync(join(folder, 'history'), home, { recursive: true });
@@ -78,7 +77,7 @@ function buildCommit(commit: string, folder: string): string {
 export async function compareWith(commit: string, folder: string, scale: number): Promise<Finding[]> {
   const builds = [launcher, buildCommit(commit, makeFolder(folder, 'earlier'))];
   const findings: Finding[] = [];
-  for (const [index, { work, rounds = 5, run }] of (await quickCases(folder, scale)).entries()) {
+  for (const [index, { work, rounds = 9, run }] of (await quickCases(folder, scale)).entries()) {
     const seconds: number[][] = [[], []];
     for (let round = 0; round < rounds; round++) {
       for (const side of round % 2 === 0 ? [0, 1] : [1, 0]) {
