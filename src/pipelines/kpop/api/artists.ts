@@ -211,14 +211,15 @@ function findRanked({ artists }: Ranking, dictionary: Dictionary, name: string):
 async function profiles(reader: Reader, acts: ArtistHistory[]): Promise<ArtistProfile[]> {
   if (acts.length === 0) return [];
   const { silver, credits, dictionary } = await sourceOf(reader);
+  const artists = acts.map(({ artist }) => artist);
   const rows = await reader.local.query<ActVideo>(actVideosSql, {
     videos: await defineCredited(reader.local, credits, await defineVideos(reader, silver)),
     publishedDay: silver.calendar.daySql('epoch_ms(published_at)'),
-    artists: acts.map(({ artist }) => artist),
+    artists,
   });
-  const byAct = new Map(acts.map(({ artist }) => [artist, [] as ActVideo[]]));
+  const byAct = new Map(artists.map((artist) => [artist, [] as ActVideo[]]));
   for (const row of rows) byAct.get(row.artist)!.push({ ...row, title: row.title && unescapeHtml(row.title) });
-  const latest = await latestReleases(await catalogOf(reader));
+  const latest = await latestReleases(await catalogOf(reader), artists);
   const facts = actFacts(dictionary);
   return acts.map((act) => {
     const videos = byAct.get(act.artist)!;

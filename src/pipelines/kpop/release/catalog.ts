@@ -160,10 +160,13 @@ export async function searchVideos(catalog: Catalog, text: string): Promise<Vide
 }
 
 /** Each act's latest official MV, or else its latest MV, or else its latest upload. By act. */
-export async function latestReleases(catalog: Catalog): Promise<Map<string, Video>> {
-  const latest = await catalog.find(`true QUALIFY 1 = row_number() OVER (
-    PARTITION BY artist ORDER BY kind = 'mv' DESC, is_official DESC, published DESC NULLS LAST, views DESC NULLS LAST, video_id
-  )`);
+export async function latestReleases(catalog: Catalog, artists: string[]): Promise<Map<string, Video>> {
+  const latest = await catalog.find(
+    `artist IN ($artists) QUALIFY 1 = row_number() OVER (
+      PARTITION BY artist ORDER BY kind = 'mv' DESC, is_official DESC, published DESC NULLS LAST, views DESC NULLS LAST, video_id
+    )`,
+    { artists },
+  );
   return new Map(latest.map((video) => [video.artist, video]));
 }
 
