@@ -56,8 +56,8 @@ export async function matchTitles(context: Context, titles: Titles, dictionary: 
   return { params: { ...params, matches } };
 }
 
-/** About 60,000 titles, which take up to a second. A thread needs a fifth of one to start and index the names. */
-const minCharactersPerThread = 6e6;
+/** About 20,000 titles, which take longer to match than a thread needs to start and index the names. */
+const minCharactersPerThread = 2e6;
 /** Titles are matched in rounds of this much text, which bounds the memory. */
 const maxCharactersPerRound = 50e6;
 
