@@ -4,7 +4,7 @@ import { highestOf } from '../../../engine/file-spans.ts';
 import { commit, retryOnConflict } from '../../../lake/commit.ts';
 import { openTable } from '../../../lake/snapshot.ts';
 import { dayMs, dayOf } from '../../../runtime/time.ts';
-import { inspectLanding } from '../landing/files.ts';
+import { importName, inspectLanding } from '../landing/files.ts';
 import { bronzeOperations, isFormat1, lastBatch } from './state.ts';
 import { bronzeTable } from './tables.ts';
 import { firstBatch, takeFiles, type TakeSettings } from './take.ts';
@@ -17,15 +17,19 @@ import { stageRematch } from './titles.ts';
 export async function migrateBronze(outer: Context, settings: TakeSettings): Promise<void> {
   // Their bad rows were reported when they were first taken, so --strict must not fail on them again.
   const context = { ...outer, strict: false };
-  const { taken, touched } = await inspectLanding(await openTable(context.store, bronzeTable));
+  const reread = new Set<string>();
   let recovered = 0;
-  for (let files = [...taken, ...touched]; files.length > 0;) {
-    const batch = firstBatch(files, settings.batchBytes);
-    recovered += await retryOnConflict(async () => {
+  for (let isLast = false; !isLast;) {
+    isLast = await retryOnConflict(async () => {
       const bronze = await openTable(context.store, bronzeTable);
-      return isFormat1(bronze) ? (await takeFiles(context, bronze, batch, settings)).rows_kept : 0;
+      if (!isFormat1(bronze)) return true;
+      const { taken, touched } = await inspectLanding(bronze);
+      const files = [...taken, ...touched].filter(({ key }) => !reread.has(importName(key)));
+      const batch = firstBatch(files, settings.batchBytes);
+      if (batch.length > 0) recovered += (await takeFiles(context, bronze, batch, settings)).rows_kept;
+      for (const { key } of batch) reread.add(importName(key));
+      return batch.length === files.length;
     });
-    files = files.slice(batch.length);
   }
 
   await retryOnConflict(async () => {

@@ -3,15 +3,16 @@ import { filesInSpans } from '../../../engine/file-spans.ts';
 import { scanTable, stageAppend } from '../../../engine/tables.ts';
 import { storedFiles } from '../../../input/locate.ts';
 import { readInput } from '../../../input/read.ts';
-import { commit, type Staged } from '../../../lake/commit.ts';
+import { commit, CommitConflict, type Staged } from '../../../lake/commit.ts';
 import { countRows } from '../../../lake/files.ts';
+import { unlessRemoved } from '../../../lake/missing-files.ts';
 import { openTable, type Snapshot } from '../../../lake/snapshot.ts';
 import { together } from '../../../runtime/parallel.ts';
 import { dayOf } from '../../../runtime/time.ts';
 import { recordRejects } from '../../../steps/rejects.ts';
 import type { Dictionary } from '../artists/dictionary.ts';
 import { importName, type LandingFile } from '../landing/files.ts';
-import { landingSpec } from '../landing/landing.ts';
+import { landingFolder, landingSpec } from '../landing/landing.ts';
 import { videosTable } from '../tables.ts';
 import type { BloomSettings } from './bloom.ts';
 import bronzeSql from './bronze.sql';
@@ -73,12 +74,16 @@ export async function takeFiles(
   forget: string[] = [],
 ): Promise<Taken> {
   const { engine, store } = context;
-  const input = await readInput(
-    context,
-    await storedFiles(context, store, files, importName),
-    { ...landingSpec, allowEmpty: true },
-    { tolerateBadFiles: !context.strict },
+  const input = await unlessRemoved(store, files, async () =>
+    readInput(
+      context,
+      await storedFiles(context, store, files, importName),
+      { ...landingSpec, allowEmpty: true },
+      { tolerateBadFiles: !context.strict },
+    ),
   );
+  // Another process has compressed or removed a file, so the caller's retry must list them again.
+  if (!input) throw new CommitConflict(store.locate(landingFolder));
   const { rows, rowCount } = input;
   const spans = await engine.query<FetchedDay & { all_measurements: boolean }>(fetchSpansSql, { rows });
   const allMeasurements = spans.every((span) => span.all_measurements);
