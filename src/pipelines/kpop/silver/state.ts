@@ -1,4 +1,5 @@
 // Silver is five tables that share a revision. `silver_daily` is committed last, and its state speaks for them all.
+import { listLogSince } from '../../../lake/log.ts';
 import { openTable, type Snapshot, stateOf } from '../../../lake/snapshot.ts';
 import type { Store } from '../../../lake/store.ts';
 import { usageError } from '../../../runtime/errors.ts';
@@ -87,6 +88,8 @@ export interface DailyState extends Revision {
   credits: string;
   /** An hourly run made this revision, and left gold to the daily one. */
   isHourly?: boolean;
+  /** The commit of `silver_events` that has this revision. */
+  eventsVersion?: number;
 }
 
 export interface SilverTables {
@@ -142,7 +145,13 @@ export function tablesOutOfStep(tables: SilverTables): string[] {
  * Every update commits `silver_events` first, so the other tables need not be opened.
  */
 export async function isHalfUpdated(daily: Snapshot): Promise<boolean> {
-  return stateOf<Revision>(await openTable(daily.store, eventsTable))?.revision !== dailyState(daily)?.revision;
+  const { eventsVersion, revision } = dailyState(daily) ?? {};
+  if (eventsVersion !== undefined) {
+    // One request, where opening the table on a machine with an empty cache takes several.
+    const { commits } = await listLogSince(daily.store, eventsTable.path, eventsVersion);
+    if (commits.has(eventsVersion) && !commits.has(eventsVersion + 1)) return false;
+  }
+  return stateOf<Revision>(await openTable(daily.store, eventsTable))?.revision !== revision;
 }
 
 /** How bronze has changed since silver read it. Before silver's first run, and in format 1, all of it is to be read. */

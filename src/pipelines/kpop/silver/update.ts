@@ -128,6 +128,7 @@ export async function updateSilver(
     frozenHours: events.frozenHours,
     credits: creditsStamp(credits),
     isHourly,
+    eventsVersion: tables.events.version + 1,
   };
   // Of two writers only one gets past `silver_events`, and `silver_daily` is never ahead of the others.
   const committed = await commitInStages(context, [
