@@ -38,3 +38,7 @@ function endingOf(word: string): Ending {
   if (isInitials) return /[MN]$/.test(word) ? 'consonant' : 'vowel';
   return /[036んン]$|([mn]|ng|ck|[aeiou][mn]e|(?<![aeiou])[aeiou]p)$/i.test(word) ? 'consonant' : 'vowel';
 }
+
+/** `1 day`, `1,200 days`. For messages that the browser loads too, which cannot use the terminal's `plural`. */
+export const counted = (count: number, noun: string): string =>
+  `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;

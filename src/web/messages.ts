@@ -1,6 +1,5 @@
 // The words of the frame and of what every page is made of.
-const english = (count: number, noun: string): string =>
-  `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+import { counted } from '../runtime/language.ts';
 
 const en = {
   skip: 'Skip to the content',
@@ -26,7 +25,7 @@ const en = {
   period: 'Period',
   lastDays: (days: number): string => `Last ${days} days`,
   rowsShown: 'Rows',
-  rows: (shown: number, all: number): string => `${shown < all ? `${shown} of ` : ''}${english(all, 'row')}`,
+  rows: (shown: number, all: number): string => `${shown < all ? `${shown} of ` : ''}${counted(all, 'row')}`,
   search: 'Search this table',
   noMatch: 'No row fits.',
   showAll: 'Show all',
@@ -35,7 +34,7 @@ const en = {
   download: 'Download CSV',
   asTable: 'Show as a table',
   justNow: 'just now',
-  ago: (count: number, unit: 'minute' | 'hour' | 'day'): string => `${english(count, unit)} ago`,
+  ago: (count: number, unit: 'minute' | 'hour' | 'day'): string => `${counted(count, unit)} ago`,
 };
 
 const ko: typeof en = {

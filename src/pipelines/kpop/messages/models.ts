@@ -1,8 +1,6 @@
 // What `train`, the Models page and the simulator say. Counts and shares arrive as text.
 import type { Lead } from '../../../ml/walk-forward.ts';
-import type { Language } from '../../../runtime/language.ts';
-
-const s = (count: number, noun: string): string => `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+import { counted, type Language } from '../../../runtime/language.ts';
 
 const en = {
   tooFewWeeks: 'too few weeks to tell which is better',
@@ -51,27 +49,27 @@ const en = {
           : `only ${labelled} of the ${days} here are followed by a measured gain`
       }. Keep fetching daily${horizon > 1 ? ', or pass a shorter --horizon' : ''}.`,
     viewsWaiting: 'Too few horizons have been measured to test the views forecast, so `predict` uses an untested rule.',
-    views: (horizon: number) => `Views in the next ${s(horizon, 'day')}`,
+    views: (horizon: number) => `Views in the next ${counted(horizon, 'day')}`,
     testedOn: (from: string, until: string) =>
       `tested on forecasts from ${from} to ${until}, which took no part in the choice.`,
     wrote: (runId: string, files: string[]) =>
       `Run ${runId} wrote ${files.join(' and ')}, and the chosen models to artifacts/models. \`pipeline runs ${runId}\` has every score.`,
     tracked: (runs: number, experiment: string, location: string) =>
-      `MLflow: ${s(runs, 'run')} of ${experiment} in ${location}`,
+      `MLflow: ${counted(runs, 'run')} of ${experiment} in ${location}`,
   },
 
   today: {
     title: 'Tier model',
     note: "This model describes today's tier; it does not forecast. The tier is a rank of total_engagement, one of its own features, so its scores say nothing about the future.",
     size: (rows: number, artists: number, asOf: string, tested: number) =>
-      `${s(rows, 'row')} of ${s(artists, 'artist')} up to ${asOf}, tested on a random ${tested.toLocaleString('en')}`,
+      `${counted(rows, 'row')} of ${counted(artists, 'artist')} up to ${asOf}, tested on a random ${tested.toLocaleString('en')}`,
   },
 
   next: {
     title: 'Tier forecast',
-    meaning: (horizon: number) => `the tier by engagement gained in the next ${s(horizon, 'day')}`,
+    meaning: (horizon: number) => `the tier by engagement gained in the next ${counted(horizon, 'day')}`,
     periods: (folds: number, foldsUntil: string, from: string, until: string) =>
-      `Chosen by F1 on ${s(folds, 'fold')} up to ${foldsUntil}; the other scores are from ${from} to ${until}.`,
+      `Chosen by F1 on ${counted(folds, 'fold')} up to ${foldsUntil}; the other scores are from ${from} to ${until}.`,
     legend:
       "Of each day's five likeliest, Top 5 is the share among the five largest gains; In Tier 1, the share that got there.\nBrier is the squared error of the chance of Tier 1: lower is better.",
     calibration: (bins: string) => `Chance of Tier 1 given → how often it came true (rows): ${bins}`,
@@ -89,10 +87,11 @@ const en = {
     lastDay: (gain: string) => `gained ${gain} engagement on the last day`,
     threeDays: (gain: string) => `gained ${gain} engagement in 3 days, none on the last`,
     noGain: (days: number, orMore: boolean) => `no gain for ${days}${orMore ? '+' : ''} days`,
-    period: (tier: number, days: number, gain: string) => `Tier ${tier} over the last ${s(days, 'day')} (${gain})`,
+    period: (tier: number, days: number, gain: string) =>
+      `Tier ${tier} over the last ${counted(days, 'day')} (${gain})`,
     noVideo: (days: number) => `no new video for ${days}+ days`,
-    latestVideo: (days: number) => `latest video ${days === 0 ? 'on the last day' : `${s(days, 'day')} old`}`,
-    total: (engagement: string, videos: number) => `${engagement} in all from ${s(videos, 'video')}`,
+    latestVideo: (days: number) => `latest video ${days === 0 ? 'on the last day' : `${counted(days, 'day')} old`}`,
+    total: (engagement: string, videos: number) => `${engagement} in all from ${counted(videos, 'video')}`,
     growth: (growth: string | null, volatility: string | null) =>
       `7-day growth ${growth ?? 'unknown'}, volatility ${volatility ?? 'unknown'}`,
     none: 'nothing sets it apart from the other artists',
@@ -111,7 +110,7 @@ const en = {
     breakoutCount: (count: string) => `The final period had ${count}, counting an act once for each day of forecast.`,
     noBreakoutRule: 'No rule foresaw enough of them to be used.',
     tierModels: 'Tier models',
-    tierRows: (rows: number, asOf: string) => `From ${s(rows, 'artist-day')} up to ${asOf}.`,
+    tierRows: (rows: number, asOf: string) => `From ${counted(rows, 'artist-day')} up to ${asOf}.`,
     frontNote:
       'Numbered as in the table. On the front, no other model is as good in accuracy, F1, speed and features at once.',
     frontChart: 'Accuracy against latency for each tier model',
@@ -125,7 +124,7 @@ const en = {
     chanceGiven: 'Chance given',
     cameTrue: 'Came true',
     bin: (rows: number, given: string, observed: string) =>
-      `${s(rows, 'forecast')} of about ${given}\n${observed} came true`,
+      `${counted(rows, 'forecast')} of about ${given}\n${observed} came true`,
     binsNote: 'Above each point is the number of forecasts in it.',
     forecastModels: 'Tier forecast models',
   },

@@ -1,8 +1,6 @@
 // The words of the pages about acts, videos and tiers, and of the report and the site. Figures arrive formatted.
-import { withParticle } from '../../../runtime/language.ts';
+import { counted, withParticle } from '../../../runtime/language.ts';
 
-const some = (count: number, noun: string): string =>
-  `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
 const grouped = (count: number): string => count.toLocaleString('ko');
 
 const en = {
@@ -63,7 +61,7 @@ const en = {
     aheadOf: (share: string): string => `ahead of ${share}`,
     tooFewForTiers: 'too few acts for tiers',
     ofAll: (share: string): string => `${share} of all`,
-    onChannels: (count: number): string => `on ${some(count, 'channel')}`,
+    onChannels: (count: number): string => `on ${counted(count, 'channel')}`,
     weekGrowth: '7-day growth',
     fromNewVideos: 'mostly from new videos',
     unknownGrowth: 'Unknown',
@@ -83,7 +81,7 @@ const en = {
     windows: 'Hourly windows',
     windowsNote: (length: string, slide: string, from: string, until: string): string =>
       `Engagement in windows of ${length}, one every ${slide}, from ${from} to ${until} in UTC.`,
-    window: (engagement: string, videos: number): string => `${engagement} from ${some(videos, 'video')}`,
+    window: (engagement: string, videos: number): string => `${engagement} from ${counted(videos, 'video')}`,
     start: 'Start',
     end: 'End',
     emptyWeek: 'Nothing was gained in that week.',
@@ -113,7 +111,7 @@ const en = {
     lead: 'Who has the most engagement (views, likes and comments), and what it takes to reach each tier.',
     panel: 'Ranking by engagement',
     basis: (days: number | null, day: string): string =>
-      `By ${days ? `engagement in the ${some(days, 'day')}` : 'all engagement'} up to ${day}.`,
+      `By ${days ? `engagement in the ${counted(days, 'day')}` : 'all engagement'} up to ${day}.`,
     unnamed: (share: string): string => ` Videos that name no artist hold ${share} and have no rank.`,
     risingStars: 'Rising stars',
     risingRule:
@@ -123,7 +121,7 @@ const en = {
     newcomers: 'Also rising, with too little history for a momentum',
     profiles: 'What each tier has in common',
     profile: (tier: number, videos: number, each: string): string =>
-      `An artist in Tier ${tier} has on average ${some(videos, 'video')}, with an engagement of ${each} each.`,
+      `An artist in Tier ${tier} has on average ${counted(videos, 'video')}, with an engagement of ${each} each.`,
     meanVideos: 'Mean videos',
     meanPerVideo: 'Mean per video',
     medianEngagement: 'Median engagement',
@@ -141,7 +139,7 @@ const en = {
     pdf: 'How engagement is spread (PDF)',
     pdfNote: 'Four bars to each factor of ten.',
     otherCounts: ' Videos that name no artist count as one more, OTHER.',
-    zeros: (count: number): string => ` A log scale cannot show the ${some(count, 'artist')} with no engagement.`,
+    zeros: (count: number): string => ` A log scale cannot show the ${counted(count, 'artist')} with no engagement.`,
   },
   growth: {
     title: 'Trends',
@@ -178,13 +176,14 @@ const en = {
     notAnId: 'That is no video id. The Video page finds a video by its title.',
     isNew: 'New video',
     isCollected: 'Already collected',
-    wasCollected: (days: number): string => `Collected before the last ${some(days, 'day')}`,
+    wasCollected: (days: number): string => `Collected before the last ${counted(days, 'day')}`,
     filter: 'Bloom filter',
     maybe: 'Maybe',
     yes: 'Yes',
     no: 'No',
     exact: 'Exact answer',
-    taken: (isTaken: boolean, days: number): string => `${isTaken ? '' : 'not '}taken in the last ${some(days, 'day')}`,
+    taken: (isTaken: boolean, days: number): string =>
+      `${isTaken ? '' : 'not '}taken in the last ${counted(days, 'day')}`,
     sightings: 'Sightings',
     lastTaken: (time: string): string => `last taken ${time} UTC`,
     noAct: 'none named',
@@ -203,7 +202,7 @@ const en = {
     },
     note: 'Its “maybe” is sometimes wrong, so only the table’s answer is exact.',
     held: 'Ids held',
-    heldFrom: (days: number): string => `from the last ${some(days, 'day')}`,
+    heldFrom: (days: number): string => `from the last ${counted(days, 'day')}`,
     capacity: 'Capacity',
     full: (share: string): string => `${share} full`,
     falsePositives: 'False positives',
@@ -217,7 +216,7 @@ const en = {
     title: (day: string): string => `K-POP overview as of ${day}`,
     written: (time: string): string => `Written by \`pipeline report\` at ${time} UTC.`,
     wrote: (out: string, size: string, artists: number, day: string, hasForecast: boolean): string =>
-      `Wrote ${out} (${size}): ${some(artists, 'artist')} as of ${day}, ${hasForecast ? 'with the' : 'without a'} forecast.`,
+      `Wrote ${out} (${size}): ${counted(artists, 'artist')} as of ${day}, ${hasForecast ? 'with the' : 'without a'} forecast.`,
   },
   site: {
     name: 'K-POP chart',
@@ -234,9 +233,9 @@ const en = {
     weeklyActs: 'Weekly acts',
     weeklyVideos: 'Weekly videos',
     wrote: (out: string, day: string, pages: number, size: string): string =>
-      `The site of ${day} is in ${out}: ${some(pages, 'page')}, ${size}.`,
+      `The site of ${day} is in ${out}: ${counted(pages, 'page')}, ${size}.`,
     changes: (written: number, unchanged: number, removed: number): string =>
-      `${some(written, 'file')} written, ${unchanged.toLocaleString('en-US')} unchanged, ${removed.toLocaleString('en-US')} removed.`,
+      `${counted(written, 'file')} written, ${unchanged.toLocaleString('en-US')} unchanged, ${removed.toLocaleString('en-US')} removed.`,
     archiveFrom: (day: string): string =>
       `The archive begins on ${day}. For earlier days, give --archive-from DAY once.`,
     open: (file: string): string => `Open ${file}, or copy the folder to any web host.`,
