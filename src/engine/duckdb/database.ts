@@ -20,6 +20,9 @@ export interface Database extends Pick<LocalEngine, 'scratchPath' | 'withCores'>
 }
 
 const scratchPrefix = 'pipeline-';
+// By default each thread of a partitioned write holds back four row groups, which costs memory and gains nothing.
+const setUpSql = `SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian';
+  SET GLOBAL partitioned_write_flush_threshold = 122880;`;
 
 /** A killed process leaves its folder behind, with spills that may be many gigabytes. The next one removes it. */
 function makeScratchFolder(): string {
@@ -54,8 +57,9 @@ export function createDatabase({ memoryLimit, threads }: DuckDbSettings): Databa
       ...(threads && { threads: String(threads) }),
     });
     const connection = await started.connect();
-    const setUp = "SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'; SELECT current_setting('threads')";
-    cores = Number((await connection.run(setUp)).getChunk(0).getRowValues(0)[0]);
+    cores = Number(
+      (await connection.run(`${setUpSql} SELECT current_setting('threads')`)).getChunk(0).getRowValues(0)[0],
+    );
     applied = { threads: cores };
     connection.closeSync();
     return started;
