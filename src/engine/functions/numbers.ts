@@ -60,7 +60,7 @@ export const parsingFunctions: SqlFunctions = {
    * On DuckDB these tests are three times as fast as the one pattern.
    */
   is_plain_id: {
-    duckdb: (id) => `(${id} >= '-' AND strlen(${id}) = length(${id}) AND ascii(${id}[-1]) > 34
+    duckdb: (id) => `(${id} >= '-' AND strlen(${id}) = length(${id}) AND ${id}[-1] > '"'
       AND NOT (contains(${id}, '+') OR suffix(${id}, '0') AND contains(${id}, '.')))`,
     spark: (id) => `(regexp_like(${id}, '^[--~]([ -*,-~]*[#-*,-~])?\\\\z') AND NOT regexp_like(${id}, '[.].*0$'))`,
   },

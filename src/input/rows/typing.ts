@@ -130,9 +130,11 @@ function standardValue(
       // A zone's offset changes with the date, so JavaScript reads each distinct local time.
       const local = `WHEN ${like(localTime)} THEN @iso_millis(${text})${offset}
         WHEN ${like(dottedTime)} THEN @iso_millis(${dashed})${offset}`;
+      // Its length spares a local time the two patterns for a zone.
+      const mayHaveZone = `@byte_length(${text}) > ${'2025-03-01 00:00:00'.length}`;
       return `CASE WHEN ${integer} BETWEEN 1000000000000 AND 1999999999999 THEN ${integer}
-        WHEN ${like(utcTime)} THEN @iso_millis(${text})
-        WHEN ${like(zonedTime)} THEN @zoned_millis(${text})
+        WHEN ${mayHaveZone} AND ${like(utcTime)} THEN @iso_millis(${text})
+        WHEN ${mayHaveZone} AND ${like(zonedTime)} THEN @zoned_millis(${text})
         ${spec.timeZone === undefined ? local : ''}
         WHEN ${like('1[0-8][0-9]{8}')} THEN TRY_CAST(${text} AS BIGINT) * 1000 END`;
     }
