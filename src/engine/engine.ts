@@ -36,6 +36,8 @@ export interface ParquetTarget {
   /** The query's columns of these names are cast to these types. */
   columns: Columns;
   partitionBy: readonly string[];
+  /** The partition of every row, where it is known. The rows then need no sorting into partitions. */
+  onlyPartition?: Record<string, string>;
   /** An SQL expression: rows with different values go to different files, so that later reads can skip some. */
   splitBy?: string;
   /** With neither partitions nor `splitBy`: one file, however many rows there are. */

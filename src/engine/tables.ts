@@ -20,9 +20,11 @@ export interface Rows {
   params?: Params;
   /** See `ParquetTarget.splitBy`. */
   splitBy?: string;
+  /** See `ParquetTarget.onlyPartition`. */
+  onlyPartition?: Record<string, string>;
 }
 
-export interface Replacement extends Omit<Rows, 'splitBy'> {
+export interface Replacement extends Pick<Rows, 'sql' | 'params'> {
   /** See `ParquetTarget.splitBy`. A function is given the number of rows to write. */
   splitBy?: string | ((rows: number) => string);
   /** Picks the stored rows to remove, which it calls `old`: `old.id IN (SELECT id FROM {{changed}})`. */
@@ -71,11 +73,12 @@ export function withStaged(snapshot: Snapshot, { add, remove }: Staged): Snapsho
   return { ...snapshot, files: [...snapshot.files.filter((file) => !removed.has(file.path)), ...add] };
 }
 
-export async function stageAppend(engine: Engine, snapshot: Snapshot, { sql, params, splitBy }: Rows): Promise<Staged> {
+export async function stageAppend(engine: Engine, snapshot: Snapshot, rows: Rows): Promise<Staged> {
   checkWritable(snapshot);
+  const { sql, params, splitBy, onlyPartition } = rows;
   const { path: folder, columns, partitionBy = [] } = snapshot.table;
   const written = await engine.writeParquet(
-    { store: snapshot.store, folder, columns, partitionBy, splitBy },
+    { store: snapshot.store, folder, columns, partitionBy, splitBy, onlyPartition },
     sql,
     params,
   );

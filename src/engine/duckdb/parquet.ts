@@ -45,7 +45,10 @@ export async function scanSql(source: ParquetSource): Promise<string> {
 
 /** Writes to the scratch folder first, so that a file reaches the store whole or not at all. */
 export async function writeParquet(engine: LocalEngine, target: ParquetTarget, sql: string): Promise<WrittenFile[]> {
-  const { store, folder, columns, partitionBy, splitBy } = target;
+  const { store, folder, splitBy, onlyPartition = {} } = target;
+  const varies = (name: string): boolean => !(name in onlyPartition);
+  const columns = Object.fromEntries(Object.entries(target.columns).filter(([name]) => varies(name)));
+  const partitionBy = target.partitionBy.filter(varies);
   const groups = [...partitionBy.map((name) => identifier(name)), ...(splitBy ? ['_split'] : [])];
   const scratch = engine.scratchPath();
   const select = `SELECT ${castList(columns, 'duckdb')}${splitBy ? `, ${splitBy} AS _split` : ''} FROM (${sql}\n)`;
@@ -57,7 +60,8 @@ export async function writeParquet(engine: LocalEngine, target: ParquetTarget, s
     const results = (rows as unknown as CopyResult[]).filter(([, rowCount]) => rowCount > 0);
     return await Promise.all(
       results.map(async ([path, rowCount, size, , stats, partitions]) => {
-        const partitionValues = Object.fromEntries(partitionBy.map((name) => [name, partitions?.[name] || null]));
+        const known = { ...partitions, ...onlyPartition };
+        const partitionValues = Object.fromEntries(target.partitionBy.map((name) => [name, known[name] || null]));
         const key = newDataFileKey(folder, partitionValues);
         await store.createFromFile(key, path);
         return { key, size, modifiedAt: Date.now(), partitionValues, rows: rowCount, ...boundsOf(target, stats) };

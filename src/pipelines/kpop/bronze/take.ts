@@ -115,7 +115,7 @@ export async function takeFiles(
       now,
       batch: state.batch,
     };
-    return stageAppend(engine, bronze, { sql: bronzeSql, params });
+    return stageAppend(engine, bronze, { sql: bronzeSql, params, onlyPartition: { ingest_date: params.today } });
   }
   const [prefilter, staged] = await together(filtering, stageRows());
 
