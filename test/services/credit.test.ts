@@ -74,3 +74,41 @@ describe('credit', () => {
     expect(await box.run(['credit', ...args])).toMatchObject({ code, stderr: expect.stringContaining(message) });
   });
 });
+
+test("an act's forecast and its score cover the videos that its chart row does", async () => {
+  const box = sandbox();
+  const withFan = (days: number[]) => [
+    ...sightings(days),
+    ...sightings(days)
+      .filter(({ video_id }) => video_id === 'own')
+      .map((row) => ({ ...row, video_id: 'fan', text: "ITZY 'Own' Dance Cover", view_count: 50 * row.view_count })),
+  ];
+  const take = (first: number, count: number) => {
+    const days = Array.from({ length: count }, (_, at) => first + at);
+    return box.json(['run', '--from', box.write(`${first}.ndjson`, ndjson(withFan(days)))]);
+  };
+  await take(0, 1);
+  await box.json(['credit', 'duet', 'aespa', 'ITZY', 'IVE']);
+  await take(1, 8);
+
+  const { predictions } = await box.json(['predict']);
+  const videos = await box.query('SELECT video_id, expected_views FROM forecasts QUALIFY as_of = max(as_of) OVER ()');
+  const expected = (id: string) => videos.find(({ video_id }: any) => video_id === id).expected_views;
+  const counted = { AESPA: ['duet', 'stray'], ITZY: ['duet', 'own'], IVE: ['duet'] } as const;
+  const weekly = { AESPA: 7070, ITZY: 7700, IVE: 7000 };
+  expect(expected('fan')).toBeGreaterThan(30_000);
+  expect(predictions).toHaveLength(3);
+  for (const { artist, expected_views, views_last_7d, measured_videos } of predictions) {
+    const act = artist as keyof typeof counted;
+    expect({ views_last_7d, measured_videos }).toEqual({
+      views_last_7d: weekly[act],
+      measured_videos: counted[act].length,
+    });
+    const sum = counted[act].reduce((views, id) => views + expected(id), 0);
+    expect(Math.abs(expected_views - sum)).toBeLessThanOrEqual(1);
+  }
+
+  // Every week is like the last, so repeating it is right only if the outcomes are of the same videos.
+  await take(9, 9);
+  expect((await box.json(['predict', '--score'])).acts).toMatchObject({ count: 3, baselines: { 'last-7-days': 0 } });
+});

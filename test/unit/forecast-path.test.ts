@@ -12,7 +12,15 @@ function videoOf(overrides: Partial<VideoRow>): VideoRow {
   const paces = { decayed_1d: 7000, decayed_2d: 7000, decayed_3d: 7000, decayed_7d: 7000 };
   const recent = { last_1d: 7000, last_3d: 7000, last_7d: 7000 };
   const times = { day, day_end: day + 1, measured_until: day + 0.5, published: 0, age: day };
-  const facts = { video_id: 'v', artist: 'A', place: 1, view_count: 1e6, is_song: false, shared_swing: 1 };
+  const facts = {
+    video_id: 'v',
+    artist: 'A',
+    counts_for: null,
+    place: 1,
+    view_count: 1e6,
+    is_song: false,
+    shared_swing: 1,
+  };
   return { ...paces, ...recent, ...times, ...facts, ...overrides };
 }
 

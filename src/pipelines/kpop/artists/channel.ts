@@ -90,6 +90,6 @@ function namesakeOf(text: string, all: readonly Found[], isMarked: boolean): str
  * broadcaster's stage is, and an act's own cover on an unlisted channel.
  */
 export const fanUploadSql = `(NOT is_official AND (
-  (kind = 'reaction' AND NOT @matches(lower(coalesce(channel_title, '')), 'mnet|kbs|sbs|mbc|jtbc|tvn'))
-  OR @matches(lower(coalesce(channel_title, '')), '(^|[^a-z])(fans?|fan(base|cam|club|page)|army|edits?|updates?|subs?|lyrics|unofficial|stan)($|[^a-z])|팬(채널|튜브|계정|클럽|캠|$)')
-  OR @matches(lower(coalesce(title, '')), 'fan ?made|(^|[^a-z])fmv($|[^a-z])|colou?r coded|k-?pop in public|dance cover|cover dance|커버 ?댄스|팬메이드|교차 ?편집')))`;
+  (kind = 'reaction' AND NOT @matches(coalesce(channel_title, ''), '(?i)mnet|kbs|sbs|mbc|jtbc|tvn'))
+  OR @matches(coalesce(channel_title, ''), '(?i)(^|[^a-z])(fans?|fan(base|cam|club|page)|army|edits?|updates?|subs?|lyrics|unofficial|stan)($|[^a-z])|팬(채널|튜브|계정|클럽|캠|$)')
+  OR @matches(coalesce(title, ''), '(?i)fan ?made|(^|[^a-z])fmv($|[^a-z])|colou?r coded|k-?pop in public|dance cover|cover dance|커버 ?댄스|팬메이드|교차 ?편집')))`;

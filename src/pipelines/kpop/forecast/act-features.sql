@@ -1,6 +1,12 @@
 -- One row per day of {{origins}} and named act known by then, from only the sightings fetched by that day.
 WITH acts AS (
-  SELECT artist, @days_between(DATE '1970-01-01', min(fetched_day)) AS first_day FROM {{daily}} GROUP BY artist
+  SELECT artist, min(first_day) AS first_day
+  FROM (
+    SELECT artist, @days_between(DATE '1970-01-01', fetched_day) AS first_day FROM {{daily}}
+    UNION ALL
+    SELECT @explode(counts_for) AS artist, first_day FROM {{recredited}}
+  )
+  GROUP BY artist
 ),
 
 -- A chart shows every act's releases from the lake's first day. A watch list shows them once the act is on it.
@@ -21,14 +27,14 @@ measured AS (
     sum(round(1024 * last_3d)) / 1024 AS last_3d,
     sum(round(1024 * last_7d)) / 1024 AS last_7d,
     min(age) AS days_since_upload
-  FROM {{videoFeatures}}
+  FROM (SELECT * REPLACE ({{eachAct}} AS artist) FROM {{videoFeatures}})
   GROUP BY day, artist
 ),
 
 -- Only young videos matter here, except on a chart, where every gain does.
 sightings AS (
   SELECT
-    day, last_fetch, day_end, video_id, artist, matched_kind, has_counters, fetched_at, views_gained,
+    day, last_fetch, day_end, video_id, {{eachAct}} AS artist, matched_kind, has_counters, fetched_at, views_gained,
     day - seen_day AS days_ago,
     published_ts / 864e5 AS published,
     -- The age by which half of the interval's views had come.
@@ -38,6 +44,7 @@ sightings AS (
       1 / $curveExponent
     ) - $curveOffsetDays AS age
   FROM {{events}}
+  LEFT JOIN {{recredited}} USING (video_id)
   JOIN (SELECT day, last_fetch, day_end, @series(day - 27, day, 1) AS seen_day FROM {{origins}}) AS days
     ON seen_day = fetched_day
   WHERE $isChart OR (published_ts > $publishedFrom AND fetched_at - published_ts < $youngMs)

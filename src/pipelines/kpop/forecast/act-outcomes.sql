@@ -14,7 +14,7 @@ WITH totals AS (
         ELSE views_after
       END
     ) AS views
-  FROM {{videoOutcomes}}
+  FROM (SELECT * REPLACE ({{eachAct}} AS artist) FROM {{videoOutcomes}} LEFT JOIN {{recredited}} USING (video_id))
   GROUP BY day, artist
 )
 

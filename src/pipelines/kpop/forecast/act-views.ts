@@ -40,12 +40,14 @@ export function expectActs(
   expected: Float64Array,
 ): ActViews[] {
   const sums = new Map<string, { change: number; young: number }>();
-  videos.forEach(({ day, artist, age, decayed_7d, weight = 1 }, index) => {
-    const key = `${day} ${artist}`;
-    const sum = sums.get(key) ?? { change: 0, young: 0 };
-    sums.set(key, sum);
-    sum.change += weight * (expected[index]! - decayed_7d);
-    if (age < 7) sum.young += weight * expected[index]!;
+  videos.forEach(({ day, artist, counts_for, age, decayed_7d, weight = 1 }, index) => {
+    for (const act of counts_for ?? [artist]) {
+      const key = `${day} ${act}`;
+      const sum = sums.get(key) ?? { change: 0, young: 0 };
+      sums.set(key, sum);
+      sum.change += weight * (expected[index]! - decayed_7d);
+      if (age < 7) sum.young += weight * expected[index]!;
+    }
   });
   return acts.map((act) => {
     if (act.measured_videos === 0) return { act, expected: null, fromUploads: 0, fromReleases: 0 };

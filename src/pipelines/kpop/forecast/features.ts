@@ -20,6 +20,8 @@ export interface VideoRow extends RecentViews {
   day: number;
   video_id: string;
   artist: string;
+  /** The acts that it counts for, if not just `artist`. */
+  counts_for: string[] | null;
   /** Among the day's videos: the new ones first, and then by their recent views. */
   place: number;
   /** At `measured_until`. */

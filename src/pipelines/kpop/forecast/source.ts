@@ -3,11 +3,15 @@ import type { Context } from '../../../engine/context.ts';
 import type { Engine, Relation } from '../../../engine/engine.ts';
 import type { Params } from '../../../engine/sql.ts';
 import type { Snapshot } from '../../../lake/snapshot.ts';
+import { together } from '../../../runtime/parallel.ts';
 import { addDays, dayMs, dayOf } from '../../../runtime/time.ts';
+import { fanUploadSql } from '../artists/channel.ts';
+import { defineCredited, openCredits } from '../artists/credits.ts';
 import { otherArtist } from '../artists/dictionary.ts';
 import { isChartLake, trackingAsOf, trackingOf } from '../gold/state.ts';
 import { defineMeasurements, type Measurements, readSilver } from '../silver/measurements.ts';
 import { curveParams, maxIntervalDays } from '../silver/measuring.ts';
+import recreditedSql from './recredited.sql';
 import restoredViewsSql from './restored-views.sql';
 
 /** Days in this folder are numbers: those of the lake's zone, counted from 1970-01-01. Times are in days too. */
@@ -23,6 +27,8 @@ export interface Source {
   hasCounts: boolean;
   /** Whether most videos are seen only while they are on a chart. */
   isChart: boolean;
+  /** See recredited.sql. */
+  recredited: Relation;
 }
 
 export interface SourceOptions {
@@ -62,15 +68,25 @@ export async function openSource(context: Context, options: SourceOptions = {}):
   // The last rows may have had no counts, and then the day to forecast from is an earlier one.
   const { silver, days, hasCounts } =
     isLimited && first.days.length > 1 && first.days.at(-1) !== dayNumber(lastDay) ? await read() : first;
-  const tracking = await (asOf
-    ? trackingAsOf(engine, silver.events, asOf, silver.calendar)
-    : trackingOf(engine, silver.videos));
-  return { engine, silver, days, hasCounts, isChart: isChartLake(tracking) };
+  const [tracking, recredited] = await together(
+    asOf ? trackingAsOf(engine, silver.events, asOf, silver.calendar) : trackingOf(engine, silver.videos),
+    defineRecredited(context, silver),
+  );
+  return { engine, silver, days, hasCounts, isChart: isChartLake(tracking), recredited };
 }
+
+async function defineRecredited({ local, store }: Context, { videos, calendar }: Measurements): Promise<Relation> {
+  const credited = await defineCredited(local, await openCredits(store), videos);
+  const firstDay = calendar.numberSql('@epoch_ms(first_seen)');
+  return (await local.materialize(recreditedSql, { credited, fanUploadSql, firstDay })).relation;
+}
+
+/** In a select list, it gives a row with `counts_for` once for each act that its video counts for. */
+const eachAct = '@explode(coalesce(counts_for, [artist]))';
 
 /** Defines the days to forecast from and the sightings that they look back on, and returns what this folder's SQL needs. */
 export async function defineOrigins(source: Source, days: readonly number[], horizon: number): Promise<Params> {
-  const { engine, silver } = source;
+  const { engine, silver, recredited } = source;
   const { videos, videoDaily, daily, calendar } = silver;
   const [firstDay, lastDay] = [days[0] ?? 0, days.at(-1) ?? 0];
   const range = { from: calendar.startOf(dayName(firstDay - lookbackDays)), until: calendar.endOf(dayName(lastDay)) };
@@ -102,7 +118,7 @@ export async function defineOrigins(source: Source, days: readonly number[], hor
       : recent;
   const rules = { ...curveParams, horizon, other: otherArtist, isChart: source.isChart };
   const outcomeDays = { outcomesFrom: dayName(firstDay - 6), outcomesUntil: dayName(lastDay + horizon) };
-  return { ...rules, ...outcomeDays, events, videos, videoDaily, daily, origins };
+  return { ...rules, ...outcomeDays, events, videos, videoDaily, daily, origins, recredited, eachAct };
 }
 
 async function hasExpired(engine: Engine, events: Relation): Promise<boolean> {

@@ -10,6 +10,6 @@ WITH rates AS (
 )
 
 SELECT videos.day, artist, @exact_sum(daily_views * least(age / 28, 1) * $horizon) AS usual_views
-FROM {{videoFeatures}} AS videos
+FROM (SELECT * REPLACE ({{eachAct}} AS artist) FROM {{videoFeatures}}) AS videos
 JOIN rates ON rates.day = videos.day AND rates.video_id = videos.video_id
 GROUP BY videos.day, artist

@@ -96,7 +96,7 @@ shared_swings AS (
 
 -- Each of these is a forecast of the views over the horizon. The time before publication counts as a measured zero.
 SELECT
-  day, video_id, artist, view_count, published, measured_until, day_end, age, is_song,
+  day, video_id, artist, counts_for, view_count, published, measured_until, day_end, age, is_song,
   least(greatest(coalesce(swing, 1), 0.5), 2) AS shared_swing,
   row_number() OVER (PARTITION BY day ORDER BY artist = $other, age >= 7, pace_3d * progress_ahead DESC, video_id) AS place,
   pace_1d * progress_ahead AS decayed_1d,
@@ -108,3 +108,4 @@ SELECT
   rate_7d * least(age / 7, 1) * $horizon AS last_7d
 FROM rates
 LEFT JOIN shared_swings USING (day)
+LEFT JOIN {{recredited}} USING (video_id)
