@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { ndjson, sandbox } from '../support/cli.ts';
+import { serveDashboard } from '../support/dashboard.ts';
 
 const day = 86_400_000;
 const start = Date.parse('2026-03-01T00:00Z');
@@ -111,4 +112,15 @@ test("an act's forecast and its score cover the videos that its chart row does",
   // Every week is like the last, so repeating it is right only if the outcomes are of the same videos.
   await take(9, 9);
   expect((await box.json(['predict', '--score'])).acts).toMatchObject({ count: 3, baselines: { 'last-7-days': 0 } });
+});
+
+test("a guest's page has the collaboration as its latest release, as `release` does", async () => {
+  const box = sandbox();
+  const rows = sightings([0, 1, 2]).map((row) => (row.video_id === 'own' ? { ...row, ts: row.ts - day } : row));
+  await box.json(['run', '--from', box.write('rows.ndjson', ndjson(rows))]);
+  await box.json(['credit', 'duet', 'aespa', 'ITZY']);
+  const dashboard = await serveDashboard(box);
+  const page = await (await fetch(new URL('/api/artist?name=ITZY', dashboard.url))).json().finally(dashboard.stop);
+  expect(page.artist).toMatchObject({ artist: 'ITZY', latest: { video_id: 'duet' } });
+  expect((await box.json(['release', '--artist', 'ITZY'])).video_id).toBe('duet');
 });

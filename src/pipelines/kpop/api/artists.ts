@@ -9,7 +9,6 @@ import type { Kind } from '../artists/kind.ts';
 import { keyStyle, unescapeHtml } from '../artists/text.ts';
 import type { ChartSource } from '../chart/source.ts';
 import { type ActRow, isPartial } from '../chart/standings.ts';
-import { latestReleases } from '../release/catalog.ts';
 import type { Prediction } from '../train/predict.ts';
 import { defineVideos } from '../silver/measurements.ts';
 import actVideosSql from './act-videos.sql';
@@ -219,14 +218,14 @@ async function profiles(reader: Reader, acts: ArtistHistory[]): Promise<ArtistPr
   });
   const byAct = new Map(artists.map((artist) => [artist, [] as ActVideo[]]));
   for (const row of rows) byAct.get(row.artist)!.push({ ...row, title: row.title && unescapeHtml(row.title) });
-  const latest = await latestReleases(await catalogOf(reader), artists);
+  const latest = await (await catalogOf(reader)).latestReleases(artists);
   const facts = actFacts(dictionary);
   return acts.map((act) => {
     const videos = byAct.get(act.artist)!;
     const { type = null, debut = null, label = null } = facts.get(act.artist) ?? {};
     // A video with no publish time cannot be called the latest.
     const dated = videos.filter(({ published }) => published).sort((a, b) => b.published!.localeCompare(a.published!));
-    const release = dated.find(({ video_id }) => video_id === latest.get(act.artist)?.video_id) ?? dated[0];
+    const release = dated.find(({ video_id }) => video_id === latest.get(act.artist)) ?? dated[0];
     return { ...act, type, debut, label, videos, latest: release ?? null, kinds: kindsOf(videos), windows: null };
   });
 }

@@ -47,6 +47,8 @@ export interface Catalog {
   artists(): Promise<string[]>;
   /** Newest first, with the collaborations that it does not lead. */
   videosOf(artist: string): Promise<Video[]>;
+  /** By act, the id of its latest official MV, or else its latest MV, or else its latest upload. */
+  latestReleases(artists: string[]): Promise<Map<string, string>>;
   /** Newest first. `condition` is our own SQL on the columns of videos.sql. */
   find(condition: string, params?: Params): Promise<Video[]>;
   /** The acts' videos of a kind that were first seen in their first month, by act and newest first. */
@@ -114,6 +116,15 @@ export async function openCatalog(
     },
     videosOf: (artist) =>
       find('video_id IN (SELECT video_id FROM {{credited}} WHERE artist = $artist)', { credited, artist }),
+    async latestReleases(artists) {
+      const latest = await engine.query<Pick<Video, 'artist' | 'video_id'>>(
+        `SELECT artist, video_id FROM {{credited}} WHERE artist IN ($artists) QUALIFY 1 = row_number() OVER (
+          PARTITION BY artist ORDER BY kind = 'mv' DESC, is_official DESC, published DESC NULLS LAST, views DESC NULLS LAST, video_id
+        )`,
+        { credited, artists },
+      );
+      return new Map(latest.map(({ artist, video_id }) => [artist, video_id]));
+    },
     async releases(kind, isOfficial) {
       const key = `${kind} ${isOfficial}`;
       if (!releases.has(key)) {
@@ -157,17 +168,6 @@ export async function searchVideos(catalog: Catalog, text: string): Promise<Vide
     Object.fromEntries(words.map((word, at) => [`word${at}`, word])),
   );
   return found.sort((a, b) => (b.views ?? -1) - (a.views ?? -1));
-}
-
-/** Each act's latest official MV, or else its latest MV, or else its latest upload. By act. */
-export async function latestReleases(catalog: Catalog, artists: string[]): Promise<Map<string, Video>> {
-  const latest = await catalog.find(
-    `artist IN ($artists) QUALIFY 1 = row_number() OVER (
-      PARTITION BY artist ORDER BY kind = 'mv' DESC, is_official DESC, published DESC NULLS LAST, views DESC NULLS LAST, video_id
-    )`,
-    { artists },
-  );
-  return new Map(latest.map((video) => [video.artist, video]));
 }
 
 function isYoungAt({ published }: Video, time: number): boolean {
