@@ -109,5 +109,7 @@ describe.skipIf(!realData)('ROSÉ, "On The Ground"', () => {
       expect(views / (from.views + ((to.views - from.views) * (at - from.at)) / (to.at - from.at))).toBeCloseTo(1, 2);
     }
     expect([hours[23].views, (hours[23].views / 1e6).toFixed(1)]).toEqual([marks['24h'].views, '39.1']);
+    const post = await box.run(['release', 'CKZvWhCqx1s', '--post', '--lang', 'ko']);
+    expect(post.stdout).toContain('첫 24시간: 약 3,910만 회.');
   });
 });

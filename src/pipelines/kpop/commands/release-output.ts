@@ -97,7 +97,7 @@ export function describeHours(release: Release, hourly: Hourly, unmatched: strin
   const firstDay = release.marks['24h'];
   const answer = [
     (release.comparison?.age_days ?? 0) * 24 <= followedHours && words.headline(release),
-    firstDay.views !== null && t.firstDay(words.reading(firstDay)),
+    firstDay.views !== null && t.firstDay(words.inSentence(firstDay)),
     expected && t.expectedFirstDay(words.expected(expected)),
     (expected || release.is_too_early) && words.caveat(release),
   ];

@@ -62,6 +62,7 @@ const en = {
   timeIn: (zone: string): string => `Time (${zone})`,
   hidden: 'hidden',
   interpolated: 'interpolated',
+  about: (views: string): string => `~${views}`,
   none: 'None.',
   marksNote: '~ is interpolated between two counts at most 8 days apart. – is not known.',
 
@@ -179,6 +180,8 @@ const ko: typeof en = {
   timeIn: (zone) => `시각 (${zone})`,
   hidden: '비공개',
   interpolated: '추정치',
+  // In a Korean sentence, ~ reads as "up to".
+  about: (views) => `약 ${views}`,
   none: '없습니다.',
   marksNote: '~는 8일 이내 간격의 두 집계 사이를 추정한 값이고, –는 알 수 없는 값입니다.',
 

@@ -46,7 +46,7 @@ export function postOf(release: Release, points: Point[], words: Words): string 
   return [
     heading,
     now.filter(Boolean).join(' · '),
-    marks['24h'].views !== null && t.firstDay(words.reading(marks['24h'])),
+    marks['24h'].views !== null && t.firstDay(words.inSentence(marks['24h'])),
     expected && t.expectedFirstDay(words.expected(expected)),
     comparison?.times_usual && `${t.ofUsualAt(words.times(comparison.times_usual), words.age(comparison.age_days))}.`,
     next && t.toGo(t.count(next.views), t.count(next.views - views!)),
@@ -78,7 +78,7 @@ export async function releasePosts(context: Context, ids: string[], atHours: num
       if (!standing || !points.some((point) => Math.abs(point.age - age) <= nearEnough)) continue;
       const [likes, expected] = [likesAt(points, age), forecastFirstDay(points, age)];
       const parts = [
-        t.viewsAfter(t.hours(atHours), words.reading(viewsAt(points, age))),
+        t.viewsAfter(t.hours(atHours), words.inSentence(viewsAt(points, age))),
         likes !== null && t.likes(t.count(likes)),
         standing.times_usual && t.ofUsual(words.times(standing.times_usual)),
       ];

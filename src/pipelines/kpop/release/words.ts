@@ -20,6 +20,8 @@ export interface Words {
     reading: { views: number | null; is_interpolated: boolean } | null,
     format?: (views: number) => string,
   ): string;
+  /** The same for a sentence, which has no note to explain a mark. */
+  inSentence(reading: { views: number | null; is_interpolated: boolean } | null): string;
   range(range: Pick<Expected, 'low' | 'high'>): string;
   expected(expected: Expected): string;
   /** When it came out. Undefined where that is not known, or is still to come. */
@@ -51,6 +53,7 @@ export function wordsIn(language: Language): Words {
     times: (ratio) => t.times(Number(ratio.toPrecision(2))),
     reading: (reading, format = t.count) =>
       !reading || reading.views === null ? '–' : `${reading.is_interpolated ? '~' : ''}${format(reading.views)}`,
+    inSentence: (reading) => (reading?.is_interpolated ? t.about(t.count(reading.views!)) : words.reading(reading)),
     range: ({ low, high }) => `${t.count(low)}–${t.count(high)}`,
     expected: (expected) => `${t.count(expected.views)} (${words.range(expected)})`,
 
