@@ -1,4 +1,4 @@
-// What the catalogues of messages share. The browser loads it too.
+// Numbers and grammar for text that people read. The browser loads it too.
 
 export const languages = ['en', 'ko'] as const;
 export type Language = (typeof languages)[number];
@@ -39,6 +39,13 @@ function endingOf(word: string): Ending {
   return /[036んン]$|([mn]|ng|ck|[aeiou][mn]e|(?<![aeiou])[aeiou]p)$/i.test(word) ? 'consonant' : 'vowel';
 }
 
-/** `1 day`, `1,200 days`. For messages that the browser loads too, which cannot use the terminal's `plural`. */
-export const counted = (count: number, noun: string): string =>
-  `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+/** With thousands separators, rounded to `decimals` places. */
+export function formatNumber(value: number | bigint, decimals = 0): string {
+  const [whole = '', fraction] = (typeof value === 'bigint' ? String(value) : value.toFixed(decimals)).split('.');
+  return whole.replace(/\B(?=(\d{3})+$)/g, ',') + (fraction ? `.${fraction}` : '');
+}
+
+/** `1 row`, `2,000 rows`, `1.5 hours`. */
+export function plural(count: number, noun: string, many = `${noun}s`): string {
+  return `${formatNumber(count, 2).replace(/\.?0+$/, '')} ${count === 1 ? noun : many}`;
+}

@@ -1,23 +1,15 @@
 // Text for people. Nothing here depends on the machine's locale.
 import { stripVTControlCharacters } from 'node:util';
 import { eastAsianWidth } from 'get-east-asian-width';
+import { formatNumber, plural } from '../runtime/language.ts';
 import { dayMs, hourMs, minuteMs, secondMs } from '../runtime/time.ts';
+
+export { formatNumber, plural };
 
 /** Numbers are aligned right. Wrap text in `right` to align it so too. */
 export type Cell = string | number | bigint | boolean | null | undefined | { right: string };
 
 export const right = (text: string): Cell => ({ right: text });
-
-/** With thousands separators, rounded to `decimals` places. */
-export function formatNumber(value: number | bigint, decimals = 0): string {
-  const [whole = '', fraction] = (typeof value === 'bigint' ? String(value) : value.toFixed(decimals)).split('.');
-  return whole.replace(/\B(?=(\d{3})+$)/g, ',') + (fraction ? `.${fraction}` : '');
-}
-
-/** `1 row`, `2,000 rows`. */
-export function plural(count: number, noun: string, many = `${noun}s`): string {
-  return `${formatNumber(count)} ${count === 1 ? noun : many}`;
-}
 
 export const percent = (share: number): string => `${Math.round(share * 100)}%`;
 

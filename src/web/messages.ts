@@ -1,5 +1,5 @@
 // The words of the frame and of what every page is made of.
-import { counted } from '../runtime/language.ts';
+import { plural } from '../runtime/language.ts';
 
 const en = {
   skip: 'Skip to the content',
@@ -25,7 +25,7 @@ const en = {
   period: 'Period',
   lastDays: (days: number): string => `Last ${days} days`,
   rowsShown: 'Rows',
-  rows: (shown: number, all: number): string => `${shown < all ? `${shown} of ` : ''}${counted(all, 'row')}`,
+  rows: (shown: number, all: number): string => `${shown < all ? `${shown} of ` : ''}${plural(all, 'row')}`,
   search: 'Search this table',
   noMatch: 'No row fits.',
   showAll: 'Show all',
@@ -34,7 +34,7 @@ const en = {
   download: 'Download CSV',
   asTable: 'Show as a table',
   justNow: 'just now',
-  ago: (count: number, unit: 'minute' | 'hour' | 'day'): string => `${counted(count, unit)} ago`,
+  ago: (count: number, unit: 'minute' | 'hour' | 'day'): string => `${plural(count, unit)} ago`,
 };
 
 const ko: typeof en = {

@@ -47,11 +47,6 @@ export const signed = (value: Figure): string => (Math.abs(value ?? 0) < 1e4 ? s
 export const growth = (value: number | null): string => (value === null ? missing : `${signed(value)}%`);
 export const won = (value: Figure): string => (value === null || value === undefined ? missing : `₩${whole(value)}`);
 
-/** For pages that are in English only. */
-export function plural(count: number, noun: string): string {
-  return `${whole(count)} ${noun}${count === 1 ? '' : 's'}`;
-}
-
 export function listed(names: string[]): string {
   return language === 'ko' ? names.join(', ') : new Intl.ListFormat('en-GB').format(names);
 }

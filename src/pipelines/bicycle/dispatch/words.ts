@@ -1,4 +1,5 @@
 // What the terminal and the page both say of a dispatch.
+import { plural } from '../../../runtime/language.ts';
 import type { Dispatch, EmptyStop, Stop } from './dispatch.ts';
 
 export const stationName = ({ stt_id, stt_nm }: Pick<Stop, 'stt_id' | 'stt_nm'>): string => stt_nm ?? stt_id;
@@ -19,7 +20,7 @@ export function rankingText({ ranked_by, day_type, history_days: days }: Dispatc
   const likeDay = day_type === 'weekday' ? 'weekday' : 'weekend day';
   return ranked_by === 'bikes'
     ? `fewest bikes first, as there is no history of this hour on a ${likeDay}`
-    : `likeliest first, from this hour on ${days} earlier ${likeDay}${days === 1 ? '' : 's'}`;
+    : `likeliest first, from this hour on ${plural(days, `earlier ${likeDay}`)}`;
 }
 
 export function emptyOrderText({ ranked_by }: Dispatch): string {

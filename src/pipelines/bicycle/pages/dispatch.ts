@@ -1,5 +1,6 @@
+import { plural } from '../../../runtime/language.ts';
 import type { Child } from '../../../web/browser/dom.ts';
-import { decimal, percent, plural, whole } from '../../../web/browser/format.ts';
+import { decimal, percent, whole } from '../../../web/browser/format.ts';
 import { type Column, minor, numberColumn, table } from '../../../web/browser/table.ts';
 import { link, notice, panel, quiet } from '../../../web/browser/widgets.ts';
 import type { Dispatch, EmptyStop, RiskyStop, Stop } from '../dispatch/dispatch.ts';

@@ -1,6 +1,7 @@
+import { plural } from '../../../runtime/language.ts';
 import { chart, countTick, seriesColour, tip } from '../../../web/browser/chart.ts';
 import { type Choice, select } from '../../../web/browser/controls.ts';
-import { plural, whole } from '../../../web/browser/format.ts';
+import { whole } from '../../../web/browser/format.ts';
 import { type Menu, type Page, routesTo } from '../../../web/browser/page.ts';
 import { chartTable, type Column, minor, numberColumn, table } from '../../../web/browser/table.ts';
 import { emptyPage, figures, legend, link, notice, panel, quiet } from '../../../web/browser/widgets.ts';

@@ -1,7 +1,8 @@
+import { plural } from '../../../runtime/language.ts';
 import * as Plot from '@observablehq/plot';
 import { navigate, withFilters } from '../../../web/browser/address.ts';
 import { chart, tip } from '../../../web/browser/chart.ts';
-import { plural, whole } from '../../../web/browser/format.ts';
+import { whole } from '../../../web/browser/format.ts';
 import { legend, panel, quiet } from '../../../web/browser/widgets.ts';
 import type { Station } from '../api/index.ts';
 import { stationName } from '../dispatch/words.ts';

@@ -1,5 +1,5 @@
 // The words of the chart and its surges: in the terminal, the digest and the pages.
-const count = (value: number): string => value.toLocaleString('en-US');
+import { formatNumber } from '../../../runtime/language.ts';
 
 const en = {
   acts: 'Acts',
@@ -32,9 +32,9 @@ const en = {
   advertised: 'likely advertised',
   countries: (all: number, first: string[]): string =>
     first.length === 0 ? `${all}` : `${all}, first in ${first.length > 2 ? first.length : first.join(' ')}`,
-  more: (rows: number): string => `${count(rows)} more: raise --top.`,
+  more: (rows: number): string => `${formatNumber(rows)} more: raise --top.`,
   unmeasured: (rows: number, names: string): string =>
-    `Not measured, so not ranked: ${names}${rows > 0 ? ` and ${count(rows)} more` : ''}.`,
+    `Not measured, so not ranked: ${names}${rows > 0 ? ` and ${formatNumber(rows)} more` : ''}.`,
   notes: {
     partly: '* Only part of the period was measured, so the true figure may be higher.',
     allPartly: (percent: number): string => `* Only about ${percent}% was measured, so the true figures are higher.`,
@@ -124,8 +124,8 @@ const ko: typeof en = {
   advertised: '광고 추정',
   countries: (all, first) =>
     `${all}개국${first.length === 0 ? '' : `, ${first.length > 2 ? `${first.length}개국` : first.join(' ')} 1위`}`,
-  more: (rows) => `${count(rows)}개 더 있습니다. --top으로 늘릴 수 있습니다.`,
-  unmeasured: (rows, names) => `집계되지 않아 순위 없음: ${names}${rows > 0 ? ` 외 ${count(rows)}` : ''}`,
+  more: (rows) => `${formatNumber(rows)}개 더 있습니다. --top으로 늘릴 수 있습니다.`,
+  unmeasured: (rows, names) => `집계되지 않아 순위 없음: ${names}${rows > 0 ? ` 외 ${formatNumber(rows)}` : ''}`,
   notes: {
     partly: '* 기간의 일부만 집계되어 실제 조회수는 더 많을 수 있습니다.',
     allPartly: (percent) => `* 약 ${percent}%만 집계되어 실제 조회수는 더 많습니다.`,

@@ -1,9 +1,8 @@
 // What `predict`, `run` and the Forecast page say of the views ahead. Counts and shares arrive as text.
+import { plural } from '../../../runtime/language.ts';
 
 /** How a score compares with the best simple rule's. */
 export type Standing = 'better' | 'level' | 'worse';
-
-const s = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 const en = {
   title: (days: number, from: string, until: string) =>
@@ -87,16 +86,16 @@ const en = {
   noAct: 'No act is being measured, so no views can be forecast.',
   noVideo: "No named act's video is being measured.",
   offChart: (count: number) =>
-    `${s(count, 'act')} not on the chart now ${count === 1 ? 'is' : 'are'} not measured, and so without a views or tier forecast. \`pipeline run --refresh\` keeps following their videos.`,
+    `${plural(count, 'act')} not on the chart now ${count === 1 ? 'is' : 'are'} not measured, and so without a views or tier forecast. \`pipeline run --refresh\` keeps following their videos.`,
 
   record: {
     title: 'Track record',
     span: (horizon: number, days: number, from: string, until: string) =>
-      `the ${horizon}-day forecasts of ${s(days, 'day')}, ${from} to ${until}`,
+      `the ${horizon}-day forecasts of ${plural(days, 'day')}, ${from} to ${until}`,
     none: 'No stored forecast can be scored yet.',
     howStored: 'Each `pipeline run` stores one, from the second day on.',
     running: (days: number, next: string) =>
-      `Forecasts of ${s(days, 'day')} are still running; the first can be scored after a run on ${next}.`,
+      `Forecasts of ${plural(days, 'day')} are still running; the first can be scored after a run on ${next}.`,
     unmeasured: 'What followed them was not measured.',
     breakouts: (record: string) => `Of the breakout rule, ${record}.`,
     ours: 'forecast',
@@ -111,7 +110,7 @@ const en = {
     noArtist: 'No video names a known artist.',
     asOf: 'As of ',
     lastFetched: 'Last fetched ',
-    artists: (count: number) => s(count, 'artist'),
+    artists: (count: number) => plural(count, 'artist'),
     behind: 'Newer data waits for `pipeline run`',
     needsSecondDay: 'needs a second day',
     forTopFive: ' for the top five',
@@ -130,7 +129,7 @@ const en = {
     allScores: 'All scores',
     everyAct: 'Every act’s forecast',
     everyActNote: (days: number) =>
-      `Views in the next ${s(days, 'day')}: those of an act’s measured videos, and what its new uploads usually bring.`,
+      `Views in the next ${plural(days, 'day')}: those of an act’s measured videos, and what its new uploads usually bring.`,
   },
 };
 

@@ -1,6 +1,6 @@
 // What `train`, the Models page and the simulator say. Counts and shares arrive as text.
 import type { Lead } from '../../../ml/walk-forward.ts';
-import { counted, type Language } from '../../../runtime/language.ts';
+import { formatNumber, type Language, plural } from '../../../runtime/language.ts';
 
 const en = {
   tooFewWeeks: 'too few weeks to tell which is better',
@@ -49,27 +49,27 @@ const en = {
           : `only ${labelled} of the ${days} here are followed by a measured gain`
       }. Keep fetching daily${horizon > 1 ? ', or pass a shorter --horizon' : ''}.`,
     viewsWaiting: 'Too few horizons have been measured to test the views forecast, so `predict` uses an untested rule.',
-    views: (horizon: number) => `Views in the next ${counted(horizon, 'day')}`,
+    views: (horizon: number) => `Views in the next ${plural(horizon, 'day')}`,
     testedOn: (from: string, until: string) =>
       `tested on forecasts from ${from} to ${until}, which took no part in the choice.`,
     wrote: (runId: string, files: string[]) =>
       `Run ${runId} wrote ${files.join(' and ')}, and the chosen models to artifacts/models. \`pipeline runs ${runId}\` has every score.`,
     tracked: (runs: number, experiment: string, location: string) =>
-      `MLflow: ${counted(runs, 'run')} of ${experiment} in ${location}`,
+      `MLflow: ${plural(runs, 'run')} of ${experiment} in ${location}`,
   },
 
   today: {
     title: 'Tier model',
     note: "This model describes today's tier; it does not forecast. The tier is a rank of total_engagement, one of its own features, so its scores say nothing about the future.",
     size: (rows: number, artists: number, asOf: string, tested: number) =>
-      `${counted(rows, 'row')} of ${counted(artists, 'artist')} up to ${asOf}, tested on a random ${tested.toLocaleString('en')}`,
+      `${plural(rows, 'row')} of ${plural(artists, 'artist')} up to ${asOf}, tested on a random ${formatNumber(tested)}`,
   },
 
   next: {
     title: 'Tier forecast',
-    meaning: (horizon: number) => `the tier by engagement gained in the next ${counted(horizon, 'day')}`,
+    meaning: (horizon: number) => `the tier by engagement gained in the next ${plural(horizon, 'day')}`,
     periods: (folds: number, foldsUntil: string, from: string, until: string) =>
-      `Chosen by F1 on ${counted(folds, 'fold')} up to ${foldsUntil}; the other scores are from ${from} to ${until}.`,
+      `Chosen by F1 on ${plural(folds, 'fold')} up to ${foldsUntil}; the other scores are from ${from} to ${until}.`,
     legend:
       "Of each day's five likeliest, Top 5 is the share among the five largest gains; In Tier 1, the share that got there.\nBrier is the squared error of the chance of Tier 1: lower is better.",
     calibration: (bins: string) => `Chance of Tier 1 given → how often it came true (rows): ${bins}`,
@@ -87,11 +87,10 @@ const en = {
     lastDay: (gain: string) => `gained ${gain} engagement on the last day`,
     threeDays: (gain: string) => `gained ${gain} engagement in 3 days, none on the last`,
     noGain: (days: number, orMore: boolean) => `no gain for ${days}${orMore ? '+' : ''} days`,
-    period: (tier: number, days: number, gain: string) =>
-      `Tier ${tier} over the last ${counted(days, 'day')} (${gain})`,
+    period: (tier: number, days: number, gain: string) => `Tier ${tier} over the last ${plural(days, 'day')} (${gain})`,
     noVideo: (days: number) => `no new video for ${days}+ days`,
-    latestVideo: (days: number) => `latest video ${days === 0 ? 'on the last day' : `${counted(days, 'day')} old`}`,
-    total: (engagement: string, videos: number) => `${engagement} in all from ${counted(videos, 'video')}`,
+    latestVideo: (days: number) => `latest video ${days === 0 ? 'on the last day' : `${plural(days, 'day')} old`}`,
+    total: (engagement: string, videos: number) => `${engagement} in all from ${plural(videos, 'video')}`,
     growth: (growth: string | null, volatility: string | null) =>
       `7-day growth ${growth ?? 'unknown'}, volatility ${volatility ?? 'unknown'}`,
     none: 'nothing sets it apart from the other artists',
@@ -110,7 +109,7 @@ const en = {
     breakoutCount: (count: string) => `The final period had ${count}, counting an act once for each day of forecast.`,
     noBreakoutRule: 'No rule foresaw enough of them to be used.',
     tierModels: 'Tier models',
-    tierRows: (rows: number, asOf: string) => `From ${counted(rows, 'artist-day')} up to ${asOf}.`,
+    tierRows: (rows: number, asOf: string) => `From ${plural(rows, 'artist-day')} up to ${asOf}.`,
     frontNote:
       'Numbered as in the table. On the front, no other model is as good in accuracy, F1, speed and features at once.',
     frontChart: 'Accuracy against latency for each tier model',
@@ -124,7 +123,7 @@ const en = {
     chanceGiven: 'Chance given',
     cameTrue: 'Came true',
     bin: (rows: number, given: string, observed: string) =>
-      `${counted(rows, 'forecast')} of about ${given}\n${observed} came true`,
+      `${plural(rows, 'forecast')} of about ${given}\n${observed} came true`,
     binsNote: 'Above each point is the number of forecasts in it.',
     forecastModels: 'Tier forecast models',
   },
@@ -258,7 +257,7 @@ const ko: typeof en = {
     breakoutCount: (count) => `아티스트를 예측일마다 한 번씩 세면, 마지막 구간에는 ${count}건이 있었습니다.`,
     noBreakoutRule: '쓸 수 있을 만큼 맞힌 규칙은 없습니다.',
     tierModels: '티어 모델',
-    tierRows: (rows, asOf) => `${asOf}까지의 아티스트별 일간 데이터 ${rows.toLocaleString('ko')}행을 썼습니다.`,
+    tierRows: (rows, asOf) => `${asOf}까지의 아티스트별 일간 데이터 ${formatNumber(rows)}행을 썼습니다.`,
     frontNote: '번호는 표와 같습니다. 파레토 최적은 정확도, F1, 속도, 특성 수 모두에서 더 나은 모델이 없다는 뜻입니다.',
     frontChart: '티어 모델별 정확도와 속도',
     latencyAxis: '예측 1,000건당 ms, 로그 눈금',

@@ -1,7 +1,5 @@
 // The words of the pages about acts, videos and tiers, and of the report and the site. Figures arrive formatted.
-import { counted, withParticle } from '../../../runtime/language.ts';
-
-const grouped = (count: number): string => count.toLocaleString('ko');
+import { formatNumber, plural, withParticle } from '../../../runtime/language.ts';
 
 const en = {
   lab: 'Under the hood',
@@ -61,7 +59,7 @@ const en = {
     aheadOf: (share: string): string => `ahead of ${share}`,
     tooFewForTiers: 'too few acts for tiers',
     ofAll: (share: string): string => `${share} of all`,
-    onChannels: (count: number): string => `on ${counted(count, 'channel')}`,
+    onChannels: (count: number): string => `on ${plural(count, 'channel')}`,
     weekGrowth: '7-day growth',
     fromNewVideos: 'mostly from new videos',
     unknownGrowth: 'Unknown',
@@ -81,7 +79,7 @@ const en = {
     windows: 'Hourly windows',
     windowsNote: (length: string, slide: string, from: string, until: string): string =>
       `Engagement in windows of ${length}, one every ${slide}, from ${from} to ${until} in UTC.`,
-    window: (engagement: string, videos: number): string => `${engagement} from ${counted(videos, 'video')}`,
+    window: (engagement: string, videos: number): string => `${engagement} from ${plural(videos, 'video')}`,
     start: 'Start',
     end: 'End',
     emptyWeek: 'Nothing was gained in that week.',
@@ -111,7 +109,7 @@ const en = {
     lead: 'Who has the most engagement (views, likes and comments), and what it takes to reach each tier.',
     panel: 'Ranking by engagement',
     basis: (days: number | null, day: string): string =>
-      `By ${days ? `engagement in the ${counted(days, 'day')}` : 'all engagement'} up to ${day}.`,
+      `By ${days ? `engagement in the ${plural(days, 'day')}` : 'all engagement'} up to ${day}.`,
     unnamed: (share: string): string => ` Videos that name no artist hold ${share} and have no rank.`,
     risingStars: 'Rising stars',
     risingRule:
@@ -121,7 +119,7 @@ const en = {
     newcomers: 'Also rising, with too little history for a momentum',
     profiles: 'What each tier has in common',
     profile: (tier: number, videos: number, each: string): string =>
-      `An artist in Tier ${tier} has on average ${counted(videos, 'video')}, with an engagement of ${each} each.`,
+      `An artist in Tier ${tier} has on average ${plural(videos, 'video')}, with an engagement of ${each} each.`,
     meanVideos: 'Mean videos',
     meanPerVideo: 'Mean per video',
     medianEngagement: 'Median engagement',
@@ -139,7 +137,7 @@ const en = {
     pdf: 'How engagement is spread (PDF)',
     pdfNote: 'Four bars to each factor of ten.',
     otherCounts: ' Videos that name no artist count as one more, OTHER.',
-    zeros: (count: number): string => ` A log scale cannot show the ${counted(count, 'artist')} with no engagement.`,
+    zeros: (count: number): string => ` A log scale cannot show the ${plural(count, 'artist')} with no engagement.`,
   },
   growth: {
     title: 'Trends',
@@ -176,14 +174,14 @@ const en = {
     notAnId: 'That is no video id. The Video page finds a video by its title.',
     isNew: 'New video',
     isCollected: 'Already collected',
-    wasCollected: (days: number): string => `Collected before the last ${counted(days, 'day')}`,
+    wasCollected: (days: number): string => `Collected before the last ${plural(days, 'day')}`,
     filter: 'Bloom filter',
     maybe: 'Maybe',
     yes: 'Yes',
     no: 'No',
     exact: 'Exact answer',
     taken: (isTaken: boolean, days: number): string =>
-      `${isTaken ? '' : 'not '}taken in the last ${counted(days, 'day')}`,
+      `${isTaken ? '' : 'not '}taken in the last ${plural(days, 'day')}`,
     sightings: 'Sightings',
     lastTaken: (time: string): string => `last taken ${time} UTC`,
     noAct: 'none named',
@@ -202,7 +200,7 @@ const en = {
     },
     note: 'Its “maybe” is sometimes wrong, so only the table’s answer is exact.',
     held: 'Ids held',
-    heldFrom: (days: number): string => `from the last ${counted(days, 'day')}`,
+    heldFrom: (days: number): string => `from the last ${plural(days, 'day')}`,
     capacity: 'Capacity',
     full: (share: string): string => `${share} full`,
     falsePositives: 'False positives',
@@ -216,7 +214,7 @@ const en = {
     title: (day: string): string => `K-POP overview as of ${day}`,
     written: (time: string): string => `Written by \`pipeline report\` at ${time} UTC.`,
     wrote: (out: string, size: string, artists: number, day: string, hasForecast: boolean): string =>
-      `Wrote ${out} (${size}): ${counted(artists, 'artist')} as of ${day}, ${hasForecast ? 'with the' : 'without a'} forecast.`,
+      `Wrote ${out} (${size}): ${plural(artists, 'artist')} as of ${day}, ${hasForecast ? 'with the' : 'without a'} forecast.`,
   },
   site: {
     name: 'K-POP chart',
@@ -233,9 +231,9 @@ const en = {
     weeklyActs: 'Weekly acts',
     weeklyVideos: 'Weekly videos',
     wrote: (out: string, day: string, pages: number, size: string): string =>
-      `The site of ${day} is in ${out}: ${counted(pages, 'page')}, ${size}.`,
+      `The site of ${day} is in ${out}: ${plural(pages, 'page')}, ${size}.`,
     changes: (written: number, unchanged: number, removed: number): string =>
-      `${counted(written, 'file')} written, ${unchanged.toLocaleString('en-US')} unchanged, ${removed.toLocaleString('en-US')} removed.`,
+      `${plural(written, 'file')} written, ${formatNumber(unchanged)} unchanged, ${formatNumber(removed)} removed.`,
     archiveFrom: (day: string): string =>
       `The archive begins on ${day}. For earlier days, give --archive-from DAY once.`,
     open: (file: string): string => `Open ${file}, or copy the folder to any web host.`,
@@ -305,7 +303,7 @@ const ko: typeof en = {
     aheadOf: (share) => `백분위 ${share}`,
     tooFewForTiers: '티어를 나누기엔 아티스트가 적음',
     ofAll: (share) => `전체의 ${share}`,
-    onChannels: (count) => `채널 ${grouped(count)}개`,
+    onChannels: (count) => `채널 ${formatNumber(count)}개`,
     weekGrowth: '7일 성장률',
     fromNewVideos: '주로 새 영상의 영향',
     unknownGrowth: '알 수 없음',
@@ -324,7 +322,7 @@ const ko: typeof en = {
     windows: '시간대별 반응',
     windowsNote: (length, slide, from, until) =>
       `${from}부터 ${until}까지(UTC), ${slide} 간격으로 본 ${length} 구간의 반응 점수입니다.`,
-    window: (engagement, videos) => `영상 ${grouped(videos)}개에서 ${engagement}`,
+    window: (engagement, videos) => `영상 ${formatNumber(videos)}개에서 ${engagement}`,
     start: '시작',
     end: '끝',
     emptyWeek: '그 주에는 증가분이 없습니다.',
@@ -363,7 +361,7 @@ const ko: typeof en = {
     newcomers: '상승 중이지만 모멘텀을 구하기엔 기록이 짧은 아티스트',
     profiles: '티어별 특징',
     profile: (tier, videos, each) =>
-      `${tier}티어 아티스트의 영상은 평균 ${grouped(videos)}개, 영상당 반응 점수는 ${each}입니다.`,
+      `${tier}티어 아티스트의 영상은 평균 ${formatNumber(videos)}개, 영상당 반응 점수는 ${each}입니다.`,
     meanVideos: '평균 영상 수',
     meanPerVideo: '영상당 평균',
     medianEngagement: '반응 점수 중앙값',
@@ -456,7 +454,7 @@ const ko: typeof en = {
     title: (day) => `K-POP 리포트 (${day} 기준)`,
     written: (time) => `${time} UTC에 \`pipeline report\`로 작성했습니다.`,
     wrote: (out, size, artists, day, hasForecast) =>
-      `${out}에 저장했습니다(${size}). ${day} 기준 ${grouped(artists)}팀, 예측 ${hasForecast ? '포함' : '없음'}.`,
+      `${out}에 저장했습니다(${size}). ${day} 기준 ${formatNumber(artists)}팀, 예측 ${hasForecast ? '포함' : '없음'}.`,
   },
   site: {
     name: 'K-POP 차트',
@@ -472,9 +470,9 @@ const ko: typeof en = {
     dailyVideos: '일간 영상',
     weeklyActs: '주간 아티스트',
     weeklyVideos: '주간 영상',
-    wrote: (out, day, pages, size) => `${day} 사이트를 ${out}에 만들었습니다. ${grouped(pages)}페이지, ${size}.`,
+    wrote: (out, day, pages, size) => `${day} 사이트를 ${out}에 만들었습니다. ${formatNumber(pages)}페이지, ${size}.`,
     changes: (written, unchanged, removed) =>
-      `파일 ${grouped(written)}개 작성, ${grouped(unchanged)}개 유지, ${grouped(removed)}개 삭제.`,
+      `파일 ${formatNumber(written)}개 작성, ${formatNumber(unchanged)}개 유지, ${formatNumber(removed)}개 삭제.`,
     archiveFrom: (day) =>
       `지난 차트는 ${day}부터 있습니다. 더 이전 날짜가 필요하면 --archive-from 옵션을 한 번 지정하세요.`,
     open: (file) => `${file} 파일을 열거나, 폴더를 웹 호스팅에 그대로 올리세요.`,

@@ -1,13 +1,13 @@
-const count = (value: number): string => value.toLocaleString('en-US');
+import { formatNumber, plural } from '../../../runtime/language.ts';
 
 const en = {
   noRows: 'silver has no rows yet. Start with `pipeline run --from PATH` or `pipeline demo`.',
-  rows: (rows: number, day: string): string => `${count(rows)} row${rows === 1 ? '' : 's'} as of ${day}`,
+  rows: (rows: number, day: string): string => `${plural(rows, 'row')} as of ${day}`,
   inTier: (acts: number, tier: string): string => `${acts} in Tier ${tier}`,
   noTiers: 'too few acts for tiers',
   title: (shown: number, acts: number, days: number | null, lastDay: string): string =>
-    `Top ${shown} of ${count(acts)} artist${acts === 1 ? '' : 's'} by engagement, ${
-      days ? `the ${count(days)} day${days === 1 ? '' : 's'} to` : 'all time up to'
+    `Top ${shown} of ${plural(acts, 'artist')} by engagement, ${
+      days ? `the ${plural(days, 'day')} to` : 'all time up to'
     } ${lastDay}`,
   noActs: 'No video names a known act. `pipeline artists "TITLE"` explains a match.',
   artist: 'Artist',
@@ -43,11 +43,11 @@ const en = {
 
 const ko: typeof en = {
   noRows: 'silver에 아직 행이 없습니다. `pipeline run --from PATH`나 `pipeline demo`로 시작하세요.',
-  rows: (rows, day) => `${day} 기준 ${count(rows)}행`,
+  rows: (rows, day) => `${day} 기준 ${formatNumber(rows)}행`,
   inTier: (acts, tier) => `티어 ${tier} ${acts}팀`,
   noTiers: '티어를 나누기엔 아티스트가 적음',
   title: (shown, acts, days, lastDay) =>
-    `반응 점수 상위 ${shown}팀 (전체 ${count(acts)}팀), ${lastDay}까지 ${days ? `${count(days)}일간` : '누적'}`,
+    `반응 점수 상위 ${shown}팀 (전체 ${formatNumber(acts)}팀), ${lastDay}까지 ${days ? `${formatNumber(days)}일간` : '누적'}`,
   noActs: '아는 아티스트의 영상이 없습니다. `pipeline artists "제목"`으로 판별 이유를 볼 수 있습니다.',
   artist: '아티스트',
   engagement: '반응 점수',

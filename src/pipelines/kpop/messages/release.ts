@@ -1,4 +1,4 @@
-import { compactNumber } from '../../../runtime/language.ts';
+import { compactNumber, plural } from '../../../runtime/language.ts';
 import type { Kind } from '../artists/kind.ts';
 
 const kindsEn: Record<Kind, string> = {
@@ -35,8 +35,8 @@ const en = {
   kinds: kindsEn,
   kindsInSentence: kindsOf,
   count: (views: number): string => compactNumber(views, 'en'),
-  minutes: (minutes: number): string => `${minutes} minute${minutes === 1 ? '' : 's'}`,
-  hours: (hours: number): string => `${hours} hour${hours === 1 ? '' : 's'}`,
+  minutes: (minutes: number): string => plural(minutes, 'minute'),
+  hours: (hours: number): string => plural(hours, 'hour'),
   days: (days: number): string => `${days} days`,
   times: (ratio: number): string => `${ratio}×`,
   marks: { '24h': '24 hours', '7d': '7 days', '30d': '30 days' },

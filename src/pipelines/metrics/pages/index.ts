@@ -1,8 +1,9 @@
+import { plural } from '../../../runtime/language.ts';
 import { filters, withFilters } from '../../../web/browser/address.ts';
 import { chart, dayAxis, seriesColour, tip } from '../../../web/browser/chart.ts';
 import { input, select, topSelect } from '../../../web/browser/controls.ts';
 import type { Child } from '../../../web/browser/dom.ts';
-import { decimal, plural } from '../../../web/browser/format.ts';
+import { decimal } from '../../../web/browser/format.ts';
 import { type Menu, type Page, routesTo } from '../../../web/browser/page.ts';
 import { chartTable, type Column, minor, numberColumn, table } from '../../../web/browser/table.ts';
 import { emptyPage, legend, link, meter, panel, quiet } from '../../../web/browser/widgets.ts';

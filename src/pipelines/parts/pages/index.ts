@@ -1,8 +1,9 @@
+import { plural } from '../../../runtime/language.ts';
 import { filters, withFilters } from '../../../web/browser/address.ts';
 import { chart, tip } from '../../../web/browser/chart.ts';
 import { field, input, options, select } from '../../../web/browser/controls.ts';
 import { type Child, h } from '../../../web/browser/dom.ts';
-import { decimal, plural, whole, won } from '../../../web/browser/format.ts';
+import { decimal, whole, won } from '../../../web/browser/format.ts';
 import { type Menu, type Page, routesTo } from '../../../web/browser/page.ts';
 import { chartTable, type Column, minor, numberColumn, table } from '../../../web/browser/table.ts';
 import { emptyPage, link, notice, panel, quiet } from '../../../web/browser/widgets.ts';

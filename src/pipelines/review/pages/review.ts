@@ -1,9 +1,10 @@
+import { plural } from '../../../runtime/language.ts';
 import * as Plot from '@observablehq/plot';
 import { withFilters } from '../../../web/browser/address.ts';
 import { chart, countTick, seriesColour, tip } from '../../../web/browser/chart.ts';
 import { input, select } from '../../../web/browser/controls.ts';
 import { type Child, h } from '../../../web/browser/dom.ts';
-import { decimal, percent, plural, rating, whole } from '../../../web/browser/format.ts';
+import { decimal, percent, rating, whole } from '../../../web/browser/format.ts';
 import type { Page } from '../../../web/browser/page.ts';
 import { chartTable, type Column, minor, numberColumn, table } from '../../../web/browser/table.ts';
 import { emptyPage, figures, link, meter, meters, notice, panel, quiet, swatch } from '../../../web/browser/widgets.ts';
