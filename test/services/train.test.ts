@@ -174,6 +174,16 @@ describe('the tier forecast', () => {
     expect(predictions[0].probabilities).toEqual([1, 0, 0, 0]);
   });
 
+  test('gives one plain verdict, and the statistics with --verbose', async () => {
+    const own = copyOf(untrained);
+    const printed = async (...flags: string[]) =>
+      (await own.run(['train', '--target', 'forecast', '--no-mlflow', ...quick, ...flags])).stdout;
+    const plain = await printed();
+    expect(plain).toContain('On past weeks such forecasts were off by');
+    expect(plain).not.toMatch(/the best simple rule by|lead of/);
+    expect(await printed('--verbose')).toContain('the best simple rule by');
+  });
+
   test('says how much more data it needs', async () => {
     const short = await lakeOf(sightings.filter((row) => row.fetched_at < firstDay + dayMs));
     expect(await short.run(['train'])).toMatchObject({

@@ -2,14 +2,14 @@ import type { Language } from '../../../runtime/language.ts';
 import { type Cell, formatNumber, formatTable, paint, percent, right, wrap } from '../../../terminal/format.ts';
 import type { ViewsReport } from '../forecast/report.ts';
 import { baselineNames } from '../forecast/scores.ts';
-import { verdictsOf } from '../forecast/words.ts';
+import { plainVerdict, verdictsOf } from '../forecast/words.ts';
 import { forecastMessages } from '../messages/forecast.ts';
 import { modelsMessages, tierVerdict } from '../messages/models.ts';
 import type { NextTierReport, ParetoReport } from '../tiers/reports.ts';
 import type { TrainResult } from '../train/train.ts';
 import { paragraphs, score } from './layout.ts';
 
-/** The tables of accuracy and F1 are for `verbose`; `pipeline runs ID` has them too. */
+/** The leads' intervals and the tables of accuracy and F1 are for `verbose`; `pipeline runs ID` has them too. */
 export function describeTrain(result: TrainResult, verbose = false, language: Language = 'en'): string {
   const { run_id, tier, forecast, whyWaiting, mlflow } = result;
   const { train: t, today, next } = modelsMessages[language];
@@ -18,10 +18,12 @@ export function describeTrain(result: TrainResult, verbose = false, language: La
   const brief = (title: string, text: string): string => wrap(`${paint('bold', title)}: ${text}`);
   return paragraphs(
     forecast !== null &&
-      (forecast.views ? describeViews(forecast.views, forecast.horizon_days, language) : wrap(t.viewsWaiting)),
+      (forecast.views ? describeViews(forecast.views, forecast.horizon_days, verbose, language) : wrap(t.viewsWaiting)),
     whyWaiting && wrap(whyWaiting(language)),
     forecast !== null &&
-      (verbose ? describeNextTier(forecast, language) : brief(next.title, tierVerdict(forecast, language))),
+      (verbose
+        ? describeNextTier(forecast, language)
+        : brief(next.title, tierVerdict({ ...forecast, lead: undefined }, language))),
     tier !== null && (verbose ? describeTier(tier, language) : brief(today.title, `${tier.selected}. ${today.note}`)),
     wrap(t.wrote(run_id, files)) + tracked,
   );
@@ -38,7 +40,7 @@ export function summariseTrain({ run_id, tier, forecast, whyWaiting }: TrainResu
   return wrap([t.chose(chosen.filter(Boolean).join(', '), run_id), whyWaiting?.(language)].filter(Boolean).join('\n'));
 }
 
-function describeViews(report: ViewsReport, horizonDays: number, language: Language): string {
+function describeViews(report: ViewsReport, horizonDays: number, verbose: boolean, language: Language): string {
   const t = modelsMessages[language];
   const { results, selected, videos, acts, top_five, final_period: final, is_chart } = report;
   const row = (name: string, scores: (number | null | undefined)[], mark: string): Cell[] => [
@@ -63,9 +65,10 @@ function describeViews(report: ViewsReport, horizonDays: number, language: Langu
       ),
     ],
   );
+  const summary = !verbose && plainVerdict(report, 'acts', is_chart, language);
   const lines = [
     `${paint('bold', t.train.views(horizonDays))}, ${t.train.testedOn(final.test_from, final.test_until)}`,
-    ...verdictsOf(report, is_chart, language),
+    ...(summary ? [summary] : verdictsOf(report, is_chart, language)),
     ...(is_chart ? [forecastMessages[language].chartCaveat] : []),
   ];
   return [wrap(lines.join('\n')), '', table, wrap(`${t.wapeMeaning} ${t.topFiveMeaning}`)].join('\n');
