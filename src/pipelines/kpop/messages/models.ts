@@ -74,7 +74,7 @@ const en = {
       "Of each day's five likeliest, Top 5 is the share among the five largest gains; In Tier 1, the share that got there.\nBrier is the squared error of the chance of Tier 1: lower is better.",
     calibration: (bins: string) => `Chance of Tier 1 given → how often it came true (rows): ${bins}`,
     baselineWon: (name: string) =>
-      `No model beat every baseline on the earlier folds, so the tier forecast uses the best baseline, ${name}.`,
+      `No model beat every baseline on the earlier folds by a clear margin, so the tier forecast uses the best baseline, ${name}.`,
     modelWon: (name: string, f1: string, rival: string, rivalF1: string, lead: string | undefined) =>
       `${name} beat every baseline on the earlier folds. In the final period its F1 was ${f1}, against ${rivalF1} for ${rival}${lead ? `: ${lead}` : ''}.`,
     columns: ['Act', 'Now', 'Next', 'Tier 1', 'Main reason (+ raises the chance)'],
@@ -112,6 +112,7 @@ const en = {
     tierRows: (rows: number, asOf: string) => `From ${plural(rows, 'artist-day')} up to ${asOf}.`,
     frontNote:
       'Numbered as in the table. On the front, no other model is as good in accuracy, F1, speed and features at once.',
+    frontOnFolds: 'The choice and the Pareto front go by the earlier folds.',
     frontChart: 'Accuracy against latency for each tier model',
     latencyAxis: 'ms per 1,000 predictions, log scale',
     onFront: 'On the front',
@@ -223,7 +224,7 @@ const ko: typeof en = {
       '톱 5는 매일 가장 유력한 다섯 팀 중 실제 상위 다섯에 든 비율, 1티어 진입은 1티어가 된 비율입니다.\n브라이어 점수는 1티어 확률의 제곱 오차로, 낮을수록 좋습니다.',
     calibration: (bins) => `제시한 1티어 확률 → 실제로 맞은 비율 (행 수): ${bins}`,
     baselineWon: (name) =>
-      `앞 구간에서 모든 단순 규칙을 이긴 모델이 없어, 가장 나은 규칙(${name})으로 티어를 예측합니다.`,
+      `앞 구간에서 모든 단순 규칙을 뚜렷이 이긴 모델이 없어, 가장 나은 규칙(${name})으로 티어를 예측합니다.`,
     modelWon: (name, f1, rival, rivalF1, lead) =>
       `${name} 모델이 앞 구간에서 모든 단순 규칙을 이겼습니다. 마지막 구간의 F1은 ${f1}, ${rival} 규칙은 ${rivalF1}${lead ? `: ${lead}` : ''}.`,
     columns: ['아티스트', '현재', '다음', '1티어 확률', '주된 이유 (+는 확률을 높임)'],
@@ -259,6 +260,7 @@ const ko: typeof en = {
     tierModels: '티어 모델',
     tierRows: (rows, asOf) => `${asOf}까지의 아티스트별 일간 데이터 ${formatNumber(rows)}행을 썼습니다.`,
     frontNote: '번호는 표와 같습니다. 파레토 최적은 정확도, F1, 속도, 특성 수 모두에서 더 나은 모델이 없다는 뜻입니다.',
+    frontOnFolds: '모델 선택과 파레토 최적은 앞 구간의 점수를 따릅니다.',
     frontChart: '티어 모델별 정확도와 속도',
     latencyAxis: '예측 1,000건당 ms, 로그 눈금',
     onFront: '파레토 최적',

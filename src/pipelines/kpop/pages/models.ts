@@ -183,6 +183,7 @@ function viewsTable(report: ViewsReport): HTMLElement {
   ];
   const note = [
     t.scored(period.test_from, period.test_until),
+    t.frontOnFolds,
     words.wapeMeaning,
     ...verdictsOf(report, is_chart, language),
     ...(is_chart ? [forecastMessages[language].chartCaveat] : []),
