@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
 import { processFolderName, removeAbandoned } from '../../runtime/process-folders.ts';
 import type { LocalEngine } from '../engine.ts';
-import { engineLimit } from './memory.ts';
+import { memorySettings } from './memory.ts';
 
 export interface DuckDbSettings {
   memoryLimit?: string;
@@ -48,12 +48,11 @@ export function createDatabase({ memoryLimit, threads }: DuckDbSettings): Databa
 
   async function start(): Promise<DuckDBInstance> {
     const { DuckDBInstance } = await import('./library.ts');
-    const limit = engineLimit(memoryLimit);
     const started = await DuckDBInstance.create(':memory:', {
       autoinstall_known_extensions: 'false',
       autoload_known_extensions: 'false',
       temp_directory: scratchPath('-spill'),
-      ...(limit && { memory_limit: limit }),
+      ...memorySettings(memoryLimit),
       ...(threads && { threads: String(threads) }),
     });
     const connection = await started.connect();

@@ -9,6 +9,8 @@ const leastEngineBytes = 250e6;
 export const leastJobBytes = overheadBytes + leastEngineBytes;
 /** From here up, DuckDB's own default of four fifths leaves enough. */
 const roomyMachineBytes = 5 * overheadBytes;
+/** The lower of DuckDB's two defaults for freed memory that is kept. */
+const maxKeptKilobytes = 128e3;
 
 /** Reads `2GB` and `512MiB`, as DuckDB does. */
 export function bytesOf(size: string): number {
@@ -16,10 +18,17 @@ export function bytesOf(size: string): number {
   return Number(amount) * (binary ? 1024 : 1000) ** ('MGT'.indexOf(unit!.toUpperCase()) + 2);
 }
 
-/** DuckDB's `memory_limit` for a limit on the whole process. Without one, a small machine or container is the limit. */
-export function engineLimit(processLimit: string | undefined): string | undefined {
+/** DuckDB's settings for a limit on the whole process. Without one, a small machine or container is the limit. */
+export function memorySettings(processLimit: string | undefined): Record<string, string> {
   const machine = Math.min(totalmem(), process.constrainedMemory() || Infinity);
-  if (!processLimit && machine >= roomyMachineBytes) return undefined;
+  if (!processLimit && machine >= roomyMachineBytes) return {};
   const limit = processLimit ? bytesOf(processLimit) : machine;
-  return `${Math.floor(Math.max(limit - overheadBytes, Math.min(limit, leastEngineBytes)) / 1000)}KB`;
+  const kilobytes = Math.floor(Math.max(limit - overheadBytes, Math.min(limit, leastEngineBytes)) / 1000);
+  // The allocator keeps up to this much freed memory for reuse. Its defaults are as large as a small limit.
+  const kept = `${Math.ceil(Math.min(kilobytes / 16, maxKeptKilobytes))}KB`;
+  return {
+    memory_limit: `${kilobytes}KB`,
+    allocator_flush_threshold: kept,
+    allocator_bulk_deallocation_flush_threshold: kept,
+  };
 }
