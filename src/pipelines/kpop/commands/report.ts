@@ -6,7 +6,7 @@ import { usageError } from '../../../runtime/errors.ts';
 import { addExamples, type Outcome, type Perform } from '../../../terminal/command.ts';
 import { formatBytes } from '../../../terminal/format.ts';
 import { writeOutFile } from '../../../terminal/out-file.ts';
-import { pageMessages } from '../messages/pages.ts';
+import { siteMessages } from '../messages/site.ts';
 
 interface Options {
   out: string;
@@ -29,7 +29,7 @@ async function writeReport(context: Context, { out, json: asJson }: Options): Pr
   const bytes = Buffer.byteLength(html);
   const hasForecast = overview.forecast !== null;
   if (overview.forecast_problem) context.log.warn(overview.forecast_problem);
-  const { wrote } = pageMessages[context.language].report;
+  const { wrote } = siteMessages[context.language].report;
   return {
     json: {
       out: resolve(out),

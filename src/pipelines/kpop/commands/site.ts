@@ -4,7 +4,7 @@ import type { Context } from '../../../engine/context.ts';
 import { addExamples, type Outcome, type Perform } from '../../../terminal/command.ts';
 import { formatBytes } from '../../../terminal/format.ts';
 import { day } from '../../../terminal/parsers.ts';
-import { pageMessages } from '../messages/pages.ts';
+import { siteMessages } from '../messages/site.ts';
 import type { SiteOptions } from '../site/site.ts';
 
 export function define(command: Command, perform: Perform): void {
@@ -27,13 +27,13 @@ export function define(command: Command, perform: Perform): void {
 async function writeSite(context: Context, options: SiteOptions): Promise<Outcome> {
   const { buildSite } = await import('../site/site.ts');
   const { isFirst, ...site } = await context.local.withCores('half', () => buildSite(context, options));
-  const t = pageMessages[context.language].site;
+  const t = siteMessages[context.language].site;
   const lines = [
     t.wrote(options.out, site.as_of, site.pages, formatBytes(site.bytes)),
     t.changes(site.written, site.unchanged, site.removed),
     ...(isFirst && site.archive_from && !options.archiveFrom ? [t.archiveFrom(site.archive_from)] : []),
     ...(isFirst ? [t.open(join(options.out, 'index.html')), '', t.policy] : []),
   ];
-  const notice = isFirst ? pageMessages.en.site.policy : null;
+  const notice = isFirst ? siteMessages.en.site.policy : null;
   return { json: { out: resolve(options.out), ...site, notice }, text: lines.join('\n') };
 }

@@ -8,9 +8,11 @@ import { type Column, minor, numberColumn, table } from '../../../web/browser/ta
 import { link, panel } from '../../../web/browser/widgets.ts';
 import type { ActIndex, ArchiveIndex } from '../api/drawing.ts';
 import { pageMessages } from '../messages/pages.ts';
+import { siteMessages } from '../messages/site.ts';
 import { artistColumn, artistLink, nameOf, videoLink } from './panels/artist-cells.ts';
 
-const { site: t, artist, columns: labels } = pageMessages[language];
+const t = siteMessages[language].site;
+const { artist, columns: labels } = pageMessages[language];
 
 const actsPage: Page<ActIndex> = {
   title: t.acts,

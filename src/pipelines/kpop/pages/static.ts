@@ -6,7 +6,7 @@ import { frameWords, language } from '../../../web/browser/language.ts';
 import type { Page } from '../../../web/browser/page.ts';
 import { generatedNotice, heading, quiet } from '../../../web/browser/widgets.ts';
 import type { Drawing, ReportData, SiteFacts } from '../api/drawing.ts';
-import { pageMessages } from '../messages/pages.ts';
+import { siteMessages } from '../messages/site.ts';
 import { chartPage } from './chart.ts';
 import { menu } from './index.ts';
 import { forecastView } from './overview.ts';
@@ -17,7 +17,7 @@ import { indexRoutes } from './site-indexes.ts';
 
 declare function handOver(drawing: Drawing): void;
 
-const t = pageMessages[language];
+const t = siteMessages[language];
 const routes = [...menu.routes, ...indexRoutes];
 const siteMenu = ['/', '/surges', '/releases', '/acts', '/archive'];
 
