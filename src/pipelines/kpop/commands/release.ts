@@ -79,9 +79,9 @@ async function latestMv(catalog: Catalog, names: Dictionary, typed: string): Pro
     );
   const artist = resolveAct(names, typed, await catalog.artists());
   const videos = await catalog.videosOf(artist);
-  const mvs = videos.filter((video) => video.kind === 'mv');
-  const latest = mvs.find((video) => video.is_official) ?? mvs[0];
-  if (latest) return latest;
+  const latestId = (await catalog.latestReleases([artist])).get(artist);
+  const latest = videos.find(({ video_id }) => video_id === latestId);
+  if (latest?.kind === 'mv') return latest;
   const name = displayName(names, artist);
   throw new PipelineError(
     videos[0]
