@@ -1,5 +1,5 @@
 // The words of the frame and of what every page is made of.
-import { plural } from '../runtime/language.ts';
+import { formatNumber, plural } from '../runtime/language.ts';
 
 const en = {
   skip: 'Skip to the content',
@@ -61,8 +61,7 @@ const ko: typeof en = {
   period: '기간',
   lastDays: (days) => `최근 ${days}일`,
   rowsShown: '표시 개수',
-  rows: (shown, all) =>
-    `${shown < all ? '' : '총 '}${all.toLocaleString('ko')}개${shown < all ? ` 중 ${shown}개` : ''}`,
+  rows: (shown, all) => `${shown < all ? '' : '총 '}${formatNumber(all)}개${shown < all ? ` 중 ${shown}개` : ''}`,
   search: '표에서 검색',
   noMatch: '검색 결과가 없습니다.',
   showAll: '전체 보기',

@@ -1,5 +1,5 @@
-import { plural } from '../../../runtime/language.ts';
 import * as Plot from '@observablehq/plot';
+import { plural } from '../../../runtime/language.ts';
 import { navigate, withFilters } from '../../../web/browser/address.ts';
 import { chart, tip } from '../../../web/browser/chart.ts';
 import { whole } from '../../../web/browser/format.ts';

@@ -1,5 +1,5 @@
-import { plural } from '../../../runtime/language.ts';
 import * as Plot from '@observablehq/plot';
+import { plural } from '../../../runtime/language.ts';
 import { withFilters } from '../../../web/browser/address.ts';
 import { chart, countTick, seriesColour, tip } from '../../../web/browser/chart.ts';
 import { input, select } from '../../../web/browser/controls.ts';
